@@ -1,0 +1,81 @@
+"""What can go wrong, and how the user hears of it."""
+
+import difflib
+import importlib.util
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class TwinError(Exception):
+    """Base of every error whose message is written for the user."""
+
+
+class InputError(TwinError, ValueError):
+    """A scenario, table, option or log is wrong. The command exits with status 2."""
+
+
+class RunError(TwinError, RuntimeError):
+    """A run could not go on. The command exits with status 1."""
+
+
+class PolicyError(RunError):
+    """A routing policy breaks the rules."""
+
+
+class TwinWarning(UserWarning):
+    """Something that the user should know, but that stops nothing."""
+
+
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def warn(message: str) -> None:
+    """Tell the user something. A study shows each distinct message once, not once per run."""
+    listener = _listener.get()
+    if listener is None:
+        warnings.warn(message, TwinWarning, stacklevel=2)
+    else:
+        listener(message)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Redirect `warn` in this thread alone, which `warnings.catch_warnings` cannot do."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The fix for an unknown word: the nearest known one, or else the choices."""
+    by_lower_case = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(str(word).lower(), by_lower_case, n=1)
+    if nearest:
+        return f"Did you mean {by_lower_case[nearest[0]]!r}?"
+    return f"Choose from: {listing(by_lower_case.values(), 16)}."
+
+
+def installed(module: str) -> bool:
+    """Whether an optional dependency is there, without paying for its import."""
+    try:
+        return importlib.util.find_spec(module) is not None
+    except (ImportError, ValueError):
+        return False
+
+
+def missing_extra(purpose: str, package: str, extra: str) -> InputError:
+    return InputError(
+        f"{purpose} needs {package}. Install the extra uam-twin[{extra}]: "
+        f"in a clone of the project, pip install '.[{extra}]'"
+    )

@@ -1,0 +1,25 @@
+"""Connected parts of a graph given as arrays of sources and targets."""
+
+import numpy as np
+
+from .arrays import Bools, Ints
+
+
+def strong_components(size: int, source: Ints, target: Ints) -> list[Ints]:
+    """Groups of nodes that can all reach each other, in the order of their first nodes."""
+    start = np.arange(size) == 0
+    if reachable(start, source, target).all() and reachable(start, target, source).all():
+        return [np.arange(size)]  # The usual answer, found without importing NetworkX.
+    import networkx as nx
+
+    graph = nx.DiGraph(zip(source.tolist(), target.tolist()))
+    graph.add_nodes_from(range(size))
+    return [np.array(nodes) for nodes in sorted(map(sorted, nx.strongly_connected_components(graph)))]
+
+
+def reachable(start: Bools, source: Ints, target: Ints) -> Bools:
+    """The nodes that some path from a starting node leads to, the starting nodes included."""
+    seen = start.copy()
+    while (found := target[seen[source] & ~seen[target]]).size:
+        seen[found] = True
+    return seen

@@ -1,0 +1,140 @@
+"""The network at one moment."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, PolicyError, suggest
+from .arrays import Bools, Floats, Frozen, Ints, ratio, read_only
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(Frozen):
+    """Vertiports and the directed links between them. Times are means, in minutes.
+
+    Links are sorted by source and then by target, and keep their numbers when they close.
+    An event makes a new object, so `network is last_network` tells that nothing has changed.
+    """
+
+    names: tuple[str, ...]
+    pads: Ints
+    service_time: Floats
+    source: Ints
+    target: Ints
+    flight_time: Floats
+    open: Bools
+    demand: Floats | None = None
+    """Relative trips `[origin, destination]`; None with fixed destinations."""
+
+    def __repr__(self) -> str:
+        return f"<Network of {len(self.names)} vertiports and {len(self.source)} links>"
+
+    def link(self, source: str, target: str) -> int:
+        """The number of the link between two named vertiports."""
+        for name in (source, target):
+            if name not in self.names:
+                raise InputError(f"there is no vertiport {name!r}. {suggest(name, self.names)}")
+        ends = (self.source == self.names.index(source)) & (self.target == self.names.index(target))
+        if not ends.any():
+            raise InputError(f"there is no link from {source!r} to {target!r}.")
+        return int(ends.argmax())
+
+    def graph(self) -> "nx.DiGraph":
+        """The open links as a new NetworkX graph whose nodes are the vertiports' names."""
+        import networkx as nx
+
+        graph = nx.DiGraph()
+        for name, pads, minutes in zip(self.names, self.pads.tolist(), self.service_time.tolist()):
+            graph.add_node(name, pads=pads, service_time=minutes)
+        for link in np.flatnonzero(self.open).tolist():
+            ends = self.names[self.source[link]], self.names[self.target[link]]
+            graph.add_edge(*ends, link=link, flight_time=float(self.flight_time[link]))
+        return graph
+
+    def normalize(self, weights: ArrayLike) -> Floats:
+        """Turn weights `[link]` or `[destination, link]` into a policy `[destination, link]`.
+
+        Closed links get nothing, and a row without weight is spread over its open links.
+        """
+        given = np.asarray(weights, dtype=float)
+        shape = len(self.names), len(self.source)
+        if given.shape not in (shape, shape[1:], (1, shape[1]), ()):
+            raise PolicyError(
+                f"normalize got weights of shape {given.shape}. Give one per link, {shape[1:]}, "
+                f"or one per destination and link, {shape}."
+            )
+        kept = np.where(self.open, given, 0.0)
+        if not (kept.min() >= 0 and kept.max() < np.inf):
+            bad = tuple(np.argwhere(~np.isfinite(kept) | (kept < 0))[0])
+            raise PolicyError(
+                f"normalize got the weight {kept[bad]} for the link {link_name(self, bad[-1])}. "
+                "Weights must be finite and 0 or more."
+            )
+        totals = self.sum_out(kept)
+        if not totals.all():
+            usable = self.open | ~self.has_exit[self.source]
+            kept = np.where((totals == 0)[..., self.source], usable, kept)
+            totals = self.sum_out(kept)
+        policy = kept / totals[..., self.source]
+        return policy if policy.shape == shape else np.broadcast_to(policy, shape).copy()
+
+    def sum_out(self, per_link: Floats) -> Floats:
+        """Sum the last axis over the links out of each vertiport."""
+        return np.add.reduceat(per_link, self.first_link[:-1], axis=-1)
+
+    def sum_in(self, per_link: Floats) -> Floats:
+        """Sum the last axis over the links into each vertiport."""
+        order, starts = self._by_target
+        return np.add.reduceat(per_link[..., order], starts, axis=-1)
+
+    def min_out(self, per_link: Floats) -> Floats:
+        """The least value of the last axis over the links out of each vertiport."""
+        return np.minimum.reduceat(per_link, self.first_link[:-1], axis=-1)
+
+    @cached_property
+    def first_link(self) -> Ints:
+        """The links out of vertiport i are `first_link[i]:first_link[i + 1]`."""
+        return read_only(np.searchsorted(self.source, np.arange(len(self.names) + 1)))
+
+    @cached_property
+    def has_exit(self) -> Bools:
+        """Whether any link out of each vertiport is open."""
+        return read_only(self.sum_out(self.open.astype(float)) > 0)
+
+    @cached_property
+    def next_destination(self) -> Floats:
+        """With trips, the chance `[here, destination]` of each next trip.
+
+        A row without open demand follows the network's totals, or failing that goes anywhere
+        open. Where nothing else is open it points at itself: the trip is drawn again at take-off.
+        """
+        if self.demand is None:
+            raise InputError("destinations are fixed here: the scenario has no fleet.demand.")
+        here = np.eye(len(self.names))
+        allowed = (1 - here) * (self.pads > 0)
+        weights = self.demand * allowed
+        for fallback in (self.demand.sum(axis=0) * allowed, allowed, here):
+            weights = np.where(weights.any(axis=1, keepdims=True), weights, fallback)
+        return read_only(ratio(weights, weights.sum(axis=1, keepdims=True)))
+
+    @cached_property
+    def _by_target(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.target, kind="stable")
+        return order, np.searchsorted(self.target[order], np.arange(len(self.names)))
+
+
+def link_name(network: Network, link: int) -> str:
+    return f"{network.names[network.source[link]]} → {network.names[network.target[link]]}"
+
+
+def fingerprint(network: Network) -> tuple[bytes, ...]:
+    """Equal for networks that behave alike, whatever their vertiports are called."""
+    arrays = (network.pads, network.service_time, network.source, network.target)
+    changing = (network.flight_time, network.open, network.demand)
+    return tuple(b"" if array is None else array.tobytes() for array in (*arrays, *changing))
