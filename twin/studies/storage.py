@@ -1,0 +1,143 @@
+"""The study file: HDF5 with a row per run, which xarray opens with named coordinates."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from ..errors import InputError
+from ..version import FORMAT, FORMAT_VERSION, VERSION
+from .study import BINS, Outcome, Outline, Slot, Study, assemble, metric_names
+
+_CURVES = ("queue_time", "queue_mean", "queue_peak")
+
+
+class Row(NamedTuple):
+    slot: Slot
+    key: str
+    """A hash of everything that decides the run's numbers."""
+    outcome: Outcome
+
+
+def read_study(path: str | os.PathLike[str]) -> Study:
+    """The results in a file written by `compare` or `sweep`, finished or not."""
+    outline, rows = read_rows(Path(path))
+    return assemble(outline, {row.slot: row.outcome for row in rows})
+
+
+def read_rows(path: Path) -> tuple[Outline, list[Row]]:
+    with h5py.File(path) as file:
+        if file.attrs.get("kind") != "study":
+            raise InputError(f"{path} is the log of one run. Give a file of compare or sweep.")
+        try:
+            outline = _read_outline(file)
+            return outline, _read_rows(file, outline)
+        except (LookupError, OSError, TypeError, ValueError) as error:
+            raise InputError(f"{path} is damaged ({error}). Run the study again.") from error
+
+
+def _read_outline(file: h5py.File) -> Outline:
+    design = json.loads(file.attrs["design"])
+    return Outline(
+        kind=file.attrs["command"],
+        scenario=file.attrs["scenario"],
+        controllers=tuple(design["controllers"]),
+        points=tuple(design["points"]),
+        seeds=np.add.outer(design["first_seeds"], np.arange(design["runs"])),
+        engine=file.attrs["engine"],
+    )
+
+
+def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
+    names, labels, keys, warnings, errors = (
+        file[name].asstr()[:].tolist()
+        for name in ("metric", "controller", "key", "warnings", "error")
+    )
+    point, seed, metrics, seconds = (
+        file[name][:].tolist() for name in ("point", "seed", "metrics", "decision_seconds")
+    )
+    curves = np.stack([file[name][:] for name in _CURVES], axis=1)
+    rows = []
+    for i, key in enumerate(keys):
+        run = seed[i] - int(outline.seeds[point[i], 0])
+        if not 0 <= run < outline.runs:
+            raise ValueError(f"row {i} has seed {seed[i]}, which is not one of the study's")
+        heard = tuple(json.loads(warnings[i]))
+        outcome = (
+            Outcome(warnings=heard, error=errors[i])
+            if errors[i]
+            else Outcome(dict(zip(names, metrics[i], strict=True)), seconds[i], curves[i], heard)
+        )
+        rows.append(Row(Slot(point[i], outline.controllers.index(labels[i]), run), key, outcome))
+    return rows
+
+
+def write_rows(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
+    """Fill an empty file."""
+    rows = sorted(rows, key=lambda row: row.slot)
+    slots, outcomes = [row.slot for row in rows], [row.outcome for row in rows]
+    names = metric_names(outcomes)
+    file.attrs.update(_attributes(outline, complete=len(rows) == np.prod(outline.shape)))
+
+    coordinates = {
+        "run": np.arange(len(rows)),
+        "metric": _text(names),
+        "varied": _text(outline.varied),
+        "bin": np.arange(BINS),
+    }
+    for name, labels in coordinates.items():
+        file.create_dataset(name, data=labels).make_scale(name)
+
+    def add(name: str, data: Any, *axes: str, **options: Any) -> None:
+        axes = ("run", *axes)
+        shape = [len(coordinates[axis]) for axis in axes]
+        dataset = file.create_dataset(name, data=np.reshape(data, shape), **options)
+        for dimension, axis in zip(dataset.dims, axes):
+            dimension.attach_scale(file[axis])
+
+    settings = [[_as_text(value) for value in point.values()] for point in outline.points]
+    add("point", [slot.point for slot in slots], dtype=np.int64)
+    add("setting", _text([settings[slot.point] for slot in slots]), "varied")
+    add("controller", _text([outline.controllers[slot.controller] for slot in slots]))
+    add("seed", [outline.seeds[slot.point, slot.run] for slot in slots], dtype=np.int64)
+    add("metrics", [[each.metrics.get(n, np.nan) for n in names] for each in outcomes], "metric")
+    add("decision_seconds", [each.decision_seconds for each in outcomes])
+    add("warnings", _text([json.dumps(each.warnings) for each in outcomes]))
+    add("error", _text([each.error for each in outcomes]))
+    add("key", _text([row.key for row in rows]))
+    blank = np.full((len(_CURVES), BINS), np.nan, np.float32)
+    for i, name in enumerate(_CURVES):
+        curves = [(blank if each.curve is None else each.curve)[i] for each in outcomes]
+        add(name, curves, "bin", dtype=np.float32, compression="gzip", compression_opts=1)
+
+
+def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
+    design = {
+        "controllers": outline.controllers,
+        "points": outline.points,
+        "runs": outline.runs,
+        "first_seeds": outline.seeds[:, 0].tolist(),
+    }
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "kind": "study",
+        "complete": complete,
+        "command": outline.kind,
+        "scenario": outline.scenario,
+        "design": json.dumps(design),
+        "engine": outline.engine,
+        "version": VERSION,
+    }
+
+
+def _as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _text(strings: Any) -> Any:
+    return np.array(strings, dtype=h5py.string_dtype())

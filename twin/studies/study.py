@@ -1,0 +1,166 @@
+"""A study's results: as the rows that its file keeps, and as arrays with their statistics."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Floats, Frozen, Ints
+from .statistics import Estimate, estimate
+
+BINS = 160
+"""The most points on a run's queue curve."""
+
+
+class Slot(NamedTuple):
+    """A run's place in its study, as three indices."""
+
+    point: int
+    controller: int
+    run: int
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What is kept of one run."""
+
+    metrics: dict[str, float] = field(default_factory=dict)
+    decision_seconds: float = np.nan
+    curve: Floats | None = None
+    """Rows of time, mean queue and peak queue; a column per bin, NaN past the last."""
+    warnings: tuple[str, ...] = ()
+    error: str = ""
+    """Why it failed. Empty if it did not."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The runs of one controller at one point that failed, and why the first of them did."""
+
+    point: int
+    controller: str
+    runs: int
+    seed: int
+    message: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outline(Frozen):
+    """What a study sets out to run: every controller, at every point, on every seed."""
+
+    kind: Literal["compare", "sweep"]
+    scenario: str
+    """The resolved scenario as JSON, before any point's values are set."""
+    controllers: tuple[str, ...]
+    """Distinct labels. The first is the baseline of the differences."""
+    points: tuple[dict[str, Any], ...]
+    """The value of each varied key, the last key changing fastest. A comparison has one, empty."""
+    seeds: Ints
+    """`[point, run]`. Points share their seeds unless `run.seed` is varied."""
+    engine: str
+
+    @property
+    def name(self) -> str:
+        return str(json.loads(self.scenario).get("name", "study"))
+
+    @property
+    def varied(self) -> tuple[str, ...]:
+        return tuple(self.points[0])
+
+    @property
+    def runs(self) -> int:
+        """Runs of each controller at each point."""
+        return self.seeds.shape[1]
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.points), len(self.controllers), self.runs
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Outline):
+    """The results of `compare` or `sweep`. NaN stands wherever a run is missing or failed."""
+
+    complete: bool
+    """False if the study was stopped before every run had been tried."""
+    metrics: tuple[str, ...]
+    """The built-in metrics, then those of plugins."""
+    values: Floats
+    """`[point, controller, run, metric]`."""
+    decision_seconds: Floats
+    """The mean time of a call to the controller, `[point, controller, run]`."""
+    queue_time: Floats
+    """The minute at which each bin of samples begins, `[point, bin]`; NaN past the last bin."""
+    queue_mean: Floats
+    """The mean of a bin's samples of the whole network's queue, `[point, controller, run, bin]`."""
+    queue_peak: Floats
+    """The highest of those samples."""
+    failures: tuple[Failure, ...]
+    warnings: tuple[str, ...]
+    """Each distinct warning of the runs."""
+
+    def __repr__(self) -> str:
+        points, controllers, runs = self.shape
+        return f"<Study {self.name!r}: {points} points × {controllers} controllers × {runs} runs>"
+
+    def means(self) -> Estimate:
+        """Means with 95% intervals, `[point, controller, metric]`."""
+        return estimate(self.values, axis=2)
+
+    def differences(self) -> Estimate:
+        """The same for each controller minus the first, paired by seed."""
+        return estimate(self.values - self.values[:, :1], axis=2)
+
+    def decision_times(self) -> Floats:
+        """Mean seconds per call, `[point, controller]`."""
+        return estimate(self.decision_seconds, axis=2).mean
+
+
+def assemble(outline: Outline, outcomes: Mapping[Slot, Outcome]) -> Study:
+    """Lay outcomes out as arrays. The order in which they came in leaves no trace."""
+    ordered = dict(sorted(outcomes.items()))
+    metrics = metric_names(ordered.values())
+    values = np.full((*outline.shape, len(metrics)), np.nan)
+    decision_seconds = np.full(outline.shape, np.nan)
+    time = np.full((len(outline.points), BINS), np.nan)
+    mean, peak = np.full((2, *outline.shape, BINS), np.nan, np.float32)
+    for slot, outcome in ordered.items():
+        values[slot] = [outcome.metrics.get(name, np.nan) for name in metrics]
+        decision_seconds[slot] = outcome.decision_seconds
+        if outcome.curve is not None:
+            time[slot.point], mean[slot], peak[slot] = outcome.curve
+    bins = np.isfinite(time).sum(axis=1).max()
+    return Study(
+        **vars(outline),
+        complete=len(ordered) == decision_seconds.size,
+        metrics=metrics,
+        values=values,
+        decision_seconds=decision_seconds,
+        queue_time=time[:, :bins],
+        queue_mean=mean[..., :bins],
+        queue_peak=peak[..., :bins],
+        failures=_failures(outline, ordered),
+        warnings=tuple(dict.fromkeys(w for each in ordered.values() for w in each.warnings)),
+    )
+
+
+def metric_names(outcomes: Iterable[Outcome]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for outcome in outcomes for name in outcome.metrics))
+
+
+def _failures(outline: Outline, ordered: Mapping[Slot, Outcome]) -> tuple[Failure, ...]:
+    failed = [slot for slot, outcome in ordered.items() if outcome.error]
+    first = {slot[:2]: slot for slot in reversed(failed)}
+    return tuple(
+        Failure(
+            point=point,
+            controller=outline.controllers[controller],
+            runs=runs,
+            seed=int(outline.seeds[point, first[point, controller].run]),
+            message=ordered[first[point, controller]].error,
+        )
+        for (point, controller), runs in Counter(slot[:2] for slot in failed).items()
+    )
