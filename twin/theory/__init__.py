@@ -1,0 +1,7 @@
+"""What a policy does, worked out without simulating. Importing this needs NumPy alone."""
+
+from .erlang import erlang_c, load_limits
+from .paths import shortest_path_costs
+from .steady import SteadyState, steady_state
+
+__all__ = ["SteadyState", "erlang_c", "load_limits", "shortest_path_costs", "steady_state"]

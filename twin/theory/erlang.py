@@ -1,0 +1,44 @@
+"""One vertiport as an M/M/c queue."""
+
+from functools import lru_cache
+from numbers import Real
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.arrays import Floats
+from ..model.network import Network
+
+
+def erlang_c(pads: int, load: float) -> float:
+    """The chance that a landing finds every pad busy, when `load` pads are busy on average."""
+    if load >= pads:
+        return 1.0
+    if load <= 0:
+        return 0.0
+    with np.errstate(over="ignore"):  # An infinite sum rightly gives the chance 0.
+        some_free = np.cumprod(np.arange(pads, 0, -1) / load).sum()
+    return float(1 / (1 + (1 - load / pads) * some_free))
+
+
+def load_limits(network: Network, risk: float | None = None) -> Floats:
+    """The load at which each vertiport's chance of waiting is `risk`; its pads if that is None."""
+    if risk is None:
+        return network.pads.astype(float)
+    if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) <= 1:
+        raise InputError(
+            f"risk is {risk!r}, but it is the chance of waiting for a pad. "
+            "Give a number above 0 and at most 1, such as 0.3."
+        )
+    return np.array([load_at_risk(pads, float(risk)) for pads in network.pads.tolist()])
+
+
+@lru_cache(maxsize=4096)
+def load_at_risk(pads: int, risk: float) -> float:
+    """The inverse of `erlang_c`, by bisection to the last bit."""
+    if risk == 1:
+        return float(pads)
+    low, high = 0.0, float(pads)
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (middle, high) if erlang_c(pads, middle) <= risk else (low, middle)
+    return low

@@ -1,0 +1,132 @@
+"""The mean-field steady state of a policy: where the fleet ends up if nobody ever queues.
+
+A vehicle bound for d stays in state (d, i) from landing at i until its next landing, on average
+
+    T[d, i] = τₛ[i] + Σⱼ p[d, i→j] τ[i→j],    and so moves to (d, j) at rate p[d, i→j] / T[d, i].
+
+Each vehicle is watched only until a clock of rate δ rings. Then δ times the time spent in each
+state is the average over about 1/δ minutes from the scenario's start. As δ → 0 that is the steady
+state, also where it depends on the start, as it does under `greedy` or in a network cut in two.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats, Frozen, ratio
+from ..model.network import Network
+from ..model.scenario import Scenario
+from ..model.state import expected_start
+from .chains import Chains
+
+_FOREVER = 1e-250  # The δ of the steady state, which leaves flows of that order on the way to it.
+_TRANSIENT = 1e-200  # Fewer vehicles than this are such leftovers.
+_SETTLING_LEGS = 1000
+_UNSETTLED_SHARE = 0.1
+_ABANDONED_REACH = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState(Frozen):
+    """The long run of a policy, with as many pads as it asks for."""
+
+    objective: float
+    """`flight_part + reach_part`. NaN if no trip is ever completed, or nothing flies."""
+    flight_part: float
+    """Minutes flown per trip; with fixed destinations, per leg."""
+    reach_part: float
+    """h × stops per trip; with fixed destinations, −h × the share of legs that arrive."""
+    load: Floats
+    """Busy pads `[vertiport]`. Vehicles that no open link lets out count as on pads."""
+    flow: Floats
+    """Legs per minute `[destination, link]`."""
+    reach: Floats
+    """The share of each destination's legs that land there."""
+    legs_per_minute: float
+    trips_per_minute: float
+    settles_slowly: bool
+    """Whether over a tenth of some class is elsewhere during its first thousand legs or so."""
+    abandoned: tuple[int, ...]
+    """Destinations whose vehicles land there on less than one leg in a thousand."""
+
+
+def steady_state(scenario: Scenario, policy: Floats, network: Network | None = None) -> SteadyState:
+    """Evaluate a policy `[destination, link]`, by default on the network at time 0."""
+    network = scenario.network_at(0) if network is None else network
+    rates = take_off_rates(network, policy)
+    vehicles = long_run_vehicles(scenario, network, rates)
+    flow = vehicles[:, network.source] * rates
+    legs, minutes_flown = flow.sum(axis=1), flow @ network.flight_time
+    arrivals = np.diagonal(network.sum_in(flow))
+    reach = ratio(arrivals, legs)
+
+    if scenario.class_sizes is None:
+        flight_part = ratio(minutes_flown.sum(), arrivals.sum(), np.nan)
+        reach_part = scenario.hop_penalty * (ratio(legs.sum(), arrivals.sum(), np.nan) - 1)
+    else:
+        mass = scenario.class_sizes / scenario.fleet_size if legs.any() else legs + np.nan
+        flight_part = mass @ ratio(minutes_flown, legs)
+        reach_part = -scenario.hop_penalty * (mass @ reach)
+
+    served = network.sum_out(flow.sum(axis=0)) * network.service_time
+    load = np.where(network.has_exit, served, vehicles.sum(axis=0)) * (network.pads > 0)
+    return SteadyState(
+        objective=float(flight_part + reach_part),
+        flight_part=float(flight_part),
+        reach_part=float(reach_part),
+        load=load,
+        flow=flow,
+        reach=reach,
+        legs_per_minute=float(legs.sum()),
+        trips_per_minute=float(arrivals.sum()),
+        settles_slowly=_settles_slowly(scenario, network, rates, vehicles),
+        abandoned=tuple(np.flatnonzero(vehicles.any(axis=1) & (reach < _ABANDONED_REACH)).tolist()),
+    )
+
+
+def take_off_rates(network: Network, policy: Floats) -> Floats:
+    """p / T `[destination, link]`, for the policy as the twin flies it around closures."""
+    policy = network.normalize(policy) * network.open
+    service = network.service_time * (network.pads > 0)
+    stay = service + network.sum_out(policy * network.flight_time)
+    return ratio(policy, stay[:, network.source])
+
+
+def long_run_vehicles(scenario: Scenario, network: Network, rates: Floats) -> Floats:
+    """Vehicles `[destination, vertiport]` at each vertiport or flying from it, in the end."""
+    vehicles = _average_vehicles(scenario, network, rates, _FOREVER)
+    return np.where(vehicles > _TRANSIENT, vehicles, 0.0)
+
+
+def _settles_slowly(scenario: Scenario, network: Network, rates: Floats, steady: Floats) -> bool:
+    legs_per_vehicle = (steady * network.sum_out(rates)).sum() / scenario.fleet_size
+    if legs_per_vehicle == 0:
+        return False
+    early = _average_vehicles(scenario, network, rates, legs_per_vehicle / _SETTLING_LEGS)
+    if scenario.trips:  # Vehicles change destination, so the fleet is one class.
+        early, steady = early.sum(axis=0), steady.sum(axis=0)
+    elsewhere = np.abs(early - steady).sum(axis=-1) / 2
+    return bool((elsewhere > _UNSETTLED_SHARE * steady.sum(axis=-1)).any())
+
+
+def _average_vehicles(scenario: Scenario, network: Network, rates: Floats, delta: float) -> Floats:
+    on_ground, flying = expected_start(scenario, network)
+    start = (on_ground + network.sum_in(flying)).T  # [vertiport, destination], as Chains has it
+    clock = np.full(start.shape, delta)
+    if not scenario.trips:
+        return delta * Chains(network.source, network.target, rates.T, clock).time_spent(start).T
+
+    # A trip is a chain that ends on arrival. The trips' origins form one more chain.
+    arrives = network.target == np.arange(len(start))[:, None]
+    arrival_rate = network.sum_out(rates * arrives).T
+    trips = Chains(network.source, network.target, (rates * ~arrives).T, clock + arrival_rate)
+    delivered, next_trip = trips.collected(arrival_rate), network.next_destination
+    lost = (next_trip * trips.collected(clock)).sum(axis=1, keepdims=True)
+    pairs = np.nonzero(next_trip)
+    origins = Chains(pairs[0], pairs[1], (next_trip * delivered)[pairs][:, None], lost)
+
+    over = np.eye(len(start), dtype=bool) | (network.pads == 0)
+    under_way = start * ~over
+    first_origin = (start * over).sum(axis=1) + (under_way * delivered).sum(axis=0)
+    trips_from = origins.time_spent(first_origin[:, None])
+    return delta * trips.time_spent(under_way + trips_from * next_trip).T
