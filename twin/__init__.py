@@ -1,0 +1,99 @@
+"""A discrete-event digital twin of an urban air mobility network.
+
+Every name is imported when first used, so that `twin --help` and small controllers start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, PolicyError, RunError, TwinError, TwinWarning, warn
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .analysis.predicting import predict
+    from .analysis.sizing import size
+    from .analysis.solving import solve
+    from .calibration import calibrate
+    from .exporting import export
+    from .hooks import hookimpl
+    from .inputs import load
+    from .kit import check, new
+    from .model.network import Network
+    from .model.scenario import Scenario
+    from .model.state import State
+    from .optimizer import Plan, optimize
+    from .reporting import figures, report
+    from .runtime import Run, RunResult, Samples, Simulation, run
+    from .runtime import list_installed as list
+    from .studies import compare, sweep
+    from .theory import SteadyState, load_limits, shortest_path_costs, steady_state
+
+__all__ = [
+    "InputError",
+    "Network",
+    "Plan",
+    "PolicyError",
+    "Run",
+    "RunError",
+    "RunResult",
+    "Samples",
+    "Scenario",
+    "Simulation",
+    "State",
+    "SteadyState",
+    "TwinError",
+    "TwinWarning",
+    "__version__",
+    "calibrate",
+    "check",
+    "compare",
+    "export",
+    "figures",
+    "hookimpl",
+    "list",
+    "load",
+    "load_limits",
+    "new",
+    "optimize",
+    "predict",
+    "report",
+    "run",
+    "shortest_path_costs",
+    "size",
+    "solve",
+    "steady_state",
+    "sweep",
+    "warn",
+]
+
+_HOMES = {
+    "analysis.predicting": "predict",
+    "analysis.sizing": "size",
+    "analysis.solving": "solve",
+    "calibration": "calibrate",
+    "exporting": "export",
+    "hooks": "hookimpl",
+    "inputs": "load",
+    "kit": "check new",
+    "model.network": "Network",
+    "model.scenario": "Scenario",
+    "model.state": "State",
+    "optimizer": "Plan optimize",
+    "reporting": "figures report",
+    "runtime": "Run RunResult Samples Simulation list run",
+    "studies": "compare sweep",
+    "theory": "SteadyState load_limits shortest_path_costs steady_state",
+}
+
+if not TYPE_CHECKING:  # Hidden, so that type checkers still catch a misspelt name.
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                module = import_module(f"{__name__}.{home}")
+                globals()[name] = getattr(module, "list_installed" if name == "list" else name)
+                return globals()[name]
+        raise AttributeError(f"module 'twin' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

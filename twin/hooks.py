@@ -1,0 +1,92 @@
+"""The hooks that controllers and other plugins implement.
+
+Mark a function or a method with `@twin.hookimpl` and give it a hook's name. It may take any subset
+of the hook's arguments, by name. Every array that it receives is read-only.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pluggy
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+    from numpy.typing import ArrayLike, NDArray
+
+    from .model.arrays import Floats
+    from .model.network import Network
+    from .model.scenario import Scenario
+    from .model.state import State
+    from .optimizer import Plan
+    from .runtime.records import Run, RunResult, Samples
+
+hookimpl = pluggy.HookimplMarker("twin")
+hookspec = pluggy.HookspecMarker("twin")
+
+
+@hookspec(firstresult=True)
+def twin_routing_policy(
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator"
+) -> "ArrayLike | None":
+    """Choose how vehicles are routed from now on.
+
+    Called at time 0, every control period, and at once when an event begins or ends. `network` is
+    the network as it is now, and `scenario` holds no events: the future is not known.
+
+    Return probabilities `[destination, link]` or `[destination, from, to]`, or None to keep the
+    last answer. A wrapper (`@twin.hookimpl(wrapper=True)`) always gets a valid
+    `[destination, link]` policy from its `yield`, and returns that or an amended one.
+    """
+
+
+@hookspec(firstresult=True)
+def twin_plan(scenario: "Scenario", network: "Network", limits: "Floats | None") -> "Plan | None":
+    """Give `twin solve` the plan behind the policy, with its bound and prices.
+
+    `limits` replaces the controller's own load limits unless it is None. Without this hook, or on
+    None, `twin solve` evaluates the policy that the controller gives at time 0.
+    """
+
+
+@hookspec
+def twin_run_start(run: "Run") -> None:
+    """Called once, before the first policy is asked for."""
+
+
+@hookspec
+def twin_samples(run: "Run", samples: "Samples") -> None:
+    """Called with each batch of samples, in order. Batches differ in size, and may be kept."""
+
+
+@hookspec
+def twin_policy_changed(run: "Run", time: float, policy: "Floats", seconds: float) -> None:
+    """Called when the policy in force changes, as flown: without weight on closed links.
+
+    `seconds` is the time that the decision took on the wall clock.
+    """
+
+
+@hookspec
+def twin_legs(run: "Run", legs: "NDArray[Any]") -> None:
+    """Called with each batch of legs that have landed, in the order of landing.
+
+    The fields are `vehicle`, `link`, `destination`, and the times `arrived` and `served` at the
+    leg's first vertiport (NaN where that did not happen), `departed` and `landed`.
+    """
+
+
+@hookspec
+def twin_metrics(run: "Run", metrics: Mapping[str, float]) -> Mapping[str, float] | None:
+    """Called once after the last sample, with the built-in metrics.
+
+    Return numbers by name, which then stand in the summary, the log and studies; or None.
+    """
+
+
+@hookspec
+def twin_run_end(run: "Run", result: "RunResult | None", error: BaseException | None) -> None:
+    """Called last, however the run ends.
+
+    `result` is None unless the run reached its end. `error` is what stopped it, such as a
+    `RunError` or `KeyboardInterrupt`; both are None if a `Simulation` was closed early.
+    """
