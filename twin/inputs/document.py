@@ -1,0 +1,68 @@
+"""A scenario as it was written, which knows where each of its values came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, warn
+
+Key = tuple[str | int, ...]
+
+
+class FileRow(dict[str, Any]):
+    """A row of an inline table that was read from a file."""
+
+    __slots__ = ("columns", "file", "row")
+
+    def __init__(
+        self, values: Mapping[str, Any], file: str, row: str, columns: Mapping[str, str]
+    ) -> None:
+        super().__init__(values)
+        self.file, self.row, self.columns = file, row, columns
+
+    def where(self, field: object = None) -> str:
+        column = f", {self.columns[field]}" if field in self.columns else ""
+        return f"{self.file}, {self.row}{column}"
+
+
+@dataclass(frozen=True)
+class Document:
+    content: dict[str, Any]
+    label: str
+    folder: Path | None
+    """Where its tables are. None forbids reading files, as for a scenario from a log."""
+
+    def get(self, *key: str | int) -> Any:
+        """The value at a key, or None."""
+        node: Any = self.content
+        for part in key:
+            if isinstance(node, dict):
+                node = node.get(part)
+            elif isinstance(node, list) and isinstance(part, int) and part < len(node):
+                node = node[part]
+            else:
+                return None
+        return node
+
+    def where(self, key: Key) -> str:
+        """A file's row and column, or else the key as an override would spell it."""
+        words, ends = [], ""
+        for depth, part in enumerate(key, 1):
+            node = self.get(*key[:depth])
+            if isinstance(node, FileRow):
+                field = key[depth] if depth < len(key) else None
+                if field is None or field in node.columns:
+                    return node.where(field)
+            if isinstance(part, int) and isinstance(node, dict):
+                part = node.get("name") or part
+                if "from" in node and "to" in node:
+                    ends = f" ({node['from']} → {node['to']})"
+            words.append(str(part) if str(part).isprintable() else repr(part))
+        return f"{self.label}: {'.'.join(words)}{ends}" if words else self.label
+
+    def error(self, key: Key, message: str) -> InputError:
+        return InputError(f"{self.where(key)}: {message}")
+
+    def warn(self, key: Key, message: str) -> None:
+        warn(f"{self.where(key)}: {message}")

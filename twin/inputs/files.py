@@ -1,0 +1,78 @@
+"""Files as bytes and as text, whatever saved them."""
+
+import codecs
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, suggest, warn
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        size = path.stat().st_size
+        if size <= limits.FILE_BYTES:
+            with path.open("rb") as file:
+                data = file.read(limits.FILE_BYTES + 1)  # A pipe does not know its size.
+            size = len(data)
+    except FileNotFoundError:
+        alike = [other.name for other in path.parent.glob("*") if other.suffix == path.suffix]
+        fix = suggest(path.name, sorted(alike)) if alike else "Check its name and folder."
+        raise InputError(f"{path}: there is no such file. {fix}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    limits.enforce(str(path), size, "bytes", limits.FILE_BYTES, "Keep only what you need in it.")
+    return data
+
+
+def decode(data: bytes, label: str, encoding: str | None = None) -> str:
+    """Text with plain line ends. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(encoding) if encoding else _utf8_or_windows(data, label)
+    except LookupError:
+        raise InputError(
+            f"{label}: there is no encoding {encoding!r}. Try one such as 'utf-8' or 'cp1250'."
+        ) from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{label}, line {line}: the text is not {encoding or 'UTF-8'}. Save it as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{label} is not a text file. Save it as UTF-8 text.")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:2000]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) <= len(head) // 4 or min(even, odd) > len(head) // 20:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _utf8_or_windows(data: bytes, label: str) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError as error:
+        text, first = data.decode("cp1252"), error.start
+    if "\0" not in text:
+        line, sample = text.count("\n", 0, first) + 1, text[max(first - 12, 0) : first + 12]
+        warn(
+            f"{label} is not UTF-8, so it was read as Windows-1252: line {line} has {sample!r}. "
+            "If that looks wrong, save it as UTF-8 or give a table's `encoding`."
+        )
+    return text

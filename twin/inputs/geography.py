@@ -1,0 +1,57 @@
+"""Distances and map positions from vertiports' coordinates."""
+
+import numpy as np
+
+from ..model.arrays import Floats
+from .document import Document
+from .schema import NetworkSection
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Geography:
+    """Coordinates as degrees (lon, lat) or on a flat map (x, y). NaN where a vertiport has none."""
+
+    def __init__(self, document: Document, section: NetworkSection) -> None:
+        self._document, self._km_per_unit = document, section.km_per_unit
+        degrees = self._points(section, "lon", "lat")
+        self._on_globe = not np.isnan(degrees).all()
+        self._at = np.radians(degrees) if self._on_globe else self._points(section, "x", "y")
+        self.located = ~np.isnan(self._at[:, 0])
+
+    def distances(self) -> Floats:
+        """Kilometres `[from, to]`, along the great circle where the coordinates are degrees."""
+        east, north = self._at.T
+        across, up = east[:, None] - east, north[:, None] - north
+        if self._on_globe:
+            shrink = np.outer(np.cos(north), np.cos(north))
+            haversine = np.sin(up / 2) ** 2 + shrink * np.sin(across / 2) ** 2
+            return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+        if self._km_per_unit is None and self.located.any():
+            self._document.warn(
+                ("network", "vertiports"),
+                "x and y were taken as km. Set network.km_per_unit to give their scale.",
+            )
+        return np.hypot(across, up) * (self._km_per_unit or 1.0)
+
+    def positions(self) -> Floats | None:
+        """East and north on one scale, if every vertiport has coordinates."""
+        if not self.located.all():
+            return None
+        if not self._on_globe:
+            return self._at * (self._km_per_unit or 1.0)
+        lon, lat = self._at.T
+        east = (lon - lon[0] + np.pi) % (2 * np.pi) - np.pi  # Whole across the date line.
+        flat = np.column_stack([east * np.cos(lat.mean()), lat])
+        return EARTH_RADIUS_KM * (flat - flat.mean(axis=0))
+
+    def _points(self, section: NetworkSection, east: str, north: str) -> Floats:
+        pairs = [(getattr(row, east), getattr(row, north)) for row in section.vertiports]
+        for row, pair in enumerate(pairs):
+            if pair.count(None) == 1:
+                given, absent = (north, east) if pair[0] is None else (east, north)
+                raise self._document.error(
+                    ("network", "vertiports", row, absent),
+                    f"{given} is given without {absent}. Give both.",
+                )
+        return np.array(pairs, dtype=float)

@@ -1,0 +1,137 @@
+"""Finds a scenario and takes it through each step: overrides, tables, checks."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..model.scenario import Scenario
+from .building import build
+from .document import Document
+from .files import decode, read_bytes
+from .inlining import inline_tables
+from .overrides import builtin_copy, changes_a_row, override, warn_if_shadowed
+
+ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+
+_LOG_SUFFIXES = (".h5", ".hdf5")
+_HDF5_SIGNATURE = b"\x89HDF"
+
+
+def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario: a TOML file, a bundled name, a log, a dict or a `Scenario`.
+
+    `overrides` maps dotted keys to values, as in `{"network.vertiports.A.pads": 6}`.
+    """
+    if isinstance(scenario, Scenario) and not overrides:
+        return scenario
+    return _resolve(_open(scenario), overrides or {})
+
+
+def from_resolved(text: str) -> Scenario:
+    """The scenario whose `resolved` is `text`. No file is read."""
+    return _resolve(_parse(json.loads, text, "the stored scenario", None), {})
+
+
+def bundled() -> dict[str, str]:
+    """The name and the description of each scenario that comes with uam-twin."""
+    return {name: _first_comment(path) for name, path in _bundled_files().items()}
+
+
+def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
+    for key, value in overrides.items():
+        if not changes_a_row(key):
+            override(document, key, value)
+    inline_tables(document)
+    for key, value in overrides.items():
+        if changes_a_row(key):
+            override(document, key, value)
+    scenario = build(document)
+    for key in overrides:
+        warn_if_shadowed(document, key)
+    return scenario
+
+
+def _open(scenario: ScenarioLike) -> Document:
+    if isinstance(scenario, Scenario):
+        return _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+    if isinstance(scenario, Mapping):
+        return Document(builtin_copy(scenario), "scenario", Path.cwd())
+    if not isinstance(scenario, str | os.PathLike):
+        raise InputError(f"{scenario!r} is not a scenario. Give a path, a bundled name or a dict.")
+    path = _find(Path(scenario))
+    if _is_log(path):
+        from ..logs import stored_scenario
+
+        return _parse(json.loads, stored_scenario(path), str(scenario), None)
+    text = decode(read_bytes(path), str(scenario))
+    document = _parse(tomllib.loads, text, str(scenario), path.absolute().parent)
+    document.content.setdefault("name", path.stem)
+    return document
+
+
+def _find(path: Path) -> Path:
+    if path.suffix or len(path.parts) != 1 or os.path.isfile(path):  # noqa: PTH113, never raises
+        return path
+    files = {file.name: file for file in Path().glob("*.toml")} | _bundled_files()
+    if path.name not in files:
+        raise InputError(
+            f"there is no scenario file or bundled scenario {path.name!r}. "
+            f"{suggest(path.name, files)}"
+        )
+    return files[path.name]
+
+
+def _is_log(path: Path) -> bool:
+    if path.suffix.lower() in _LOG_SUFFIXES:
+        return True
+    try:
+        if not path.is_file():  # Peeking into a pipe would use it up.
+            return False
+        with path.open("rb") as file:
+            return file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+    except OSError:
+        return False
+
+
+def _parse(loads: Callable[[str], Any], text: str, label: str, folder: Path | None) -> Document:
+    try:
+        content = loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{label} is not a valid scenario: {error}.{_quote(text, error)}"
+        ) from None
+    if not isinstance(content, dict):
+        raise InputError(f"{label} is not a valid scenario: it has no keys.")
+    return Document(content, label, folder)
+
+
+def _quote(text: str, error: Exception) -> str:
+    """The line at which TOML gave up, and the usual causes."""
+    found = re.search(r"at line (\d+)", str(error))
+    if found is None:
+        return " Check that every bracket and quote is closed."
+    line = text.split("\n")[int(found[1]) - 1].strip()[:120]
+    return (
+        f" The line is {line!r}. In TOML, text needs straight quotes, "
+        "decimals need a point, and paths need forward slashes."
+    )
+
+
+def _bundled_files() -> dict[str, Path]:
+    try:
+        entries = resources.files("twin.scenarios").iterdir()
+    except ModuleNotFoundError:
+        return {}
+    paths = sorted((Path(str(entry)) for entry in entries), key=lambda path: path.stem)
+    return {path.stem: path for path in paths if path.suffix == ".toml"}
+
+
+def _first_comment(path: Path) -> str:
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return next((line.lstrip("# ") for line in lines if line.startswith("#")), "")

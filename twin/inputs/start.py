@@ -1,0 +1,101 @@
+"""Where the fleet is at time 0: spread out, counted by vertiport, or listed by vehicle."""
+
+import re
+
+import numpy as np
+
+from ..model.arrays import Ints, apportion, ratio
+from ..model.network import Network
+from ..model.scenario import ANY_DESTINATION, Start
+from .document import Document, Key
+from .names import Names
+from .schema import StartRow
+
+START: Key = ("fleet", "start")
+_ARROW = re.compile(r"\s*(?:→|-+>|[>–-])\s*")
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def spread_out(network: Network, size: int) -> Start:
+    """A fleet that looks as if it had been flying for a while, with nobody waiting."""
+    degree = np.maximum(network.sum_out(network.open * 1.0), network.sum_in(network.open * 1.0))
+    share = ratio(network.pads / network.service_time, degree)
+    flow = np.minimum(share[network.source], share[network.target]) * network.open
+    if not flow.any():  # Events have closed everything.
+        flow = np.ones(len(flow))
+    on_pads, flying = network.sum_in(flow) * network.service_time, flow * network.flight_time
+    grounded = round(size * on_pads.sum() / (on_pads.sum() + flying.sum()))
+    standing = np.minimum(apportion(grounded, on_pads), network.pads)
+    ground = np.repeat(np.arange(len(standing)), standing)
+    links = np.repeat(np.arange(len(flow)), apportion(size - len(ground), flying))
+    # Multiples of the golden ratio fill [0, 1) evenly, so fixed times do not move in lockstep.
+    progress = np.arange(size) * _GOLDEN % 1
+    return Start(
+        vertiport=np.r_[ground, network.source[links]],
+        link=np.r_[np.full(len(ground), -1), links],
+        destination=np.full(size, ANY_DESTINATION),
+        elapsed=progress * np.r_[network.service_time[ground], network.flight_time[links]],
+    )
+
+
+def from_counts(document: Document, counts: dict[str, int], network: Network) -> Start:
+    names = Names(document, network.names)
+    numbers = [names.number(name, (*START, name)) for name in counts]
+    vertiport = np.sort(np.repeat(numbers, list(counts.values())))
+    size = len(vertiport)
+    return Start(vertiport, np.full(size, -1), np.full(size, ANY_DESTINATION), np.zeros(size))
+
+
+def from_rows(document: Document, rows: list[StartRow], network: Network) -> Start:
+    names = Names(document, network.names)
+    links = {
+        ends: k for k, ends in enumerate(zip(network.source.tolist(), network.target.tolist()))
+    }
+    seen, vehicles = set(), []
+    for number, row in enumerate(rows):
+        key = (*START, number)
+        if row.vehicle is not None and row.vehicle in seen:
+            raise document.error(
+                (*key, "vehicle"), f"duplicate vehicle {row.vehicle!r}. List each once."
+            )
+        seen.add(row.vehicle)
+        source, target = _ends(document, row, key, names)
+        if source != target and (source, target) not in links:
+            ends = f"{network.names[source]!r} to {network.names[target]!r}"
+            raise document.error(key, f"there is no link from {ends}. Add it to network.links.")
+        destination = ANY_DESTINATION
+        if row.destination is not None:
+            destination = names.number(row.destination, (*key, "destination"))
+        vehicles.append((source, links.get((source, target), -1), destination))
+    copies = [vehicles_in(row) for row in rows]
+    vertiport, link, destinations = np.repeat(vehicles, copies, axis=0).T.copy()
+    elapsed = np.repeat([row.elapsed or 0.0 for row in rows], copies)
+    elapsed[_queued(vertiport, link, network.pads)] = 0
+    return Start(vertiport, link, destinations, elapsed)
+
+
+def vehicles_in(row: StartRow) -> int:
+    return 1 if row.count is None else row.count
+
+
+def _ends(document: Document, row: StartRow, key: Key, names: Names) -> tuple[int, int]:
+    """The ends of the vehicle's link, or its vertiport twice."""
+    field, here = ("from", row.source) if row.place is None else ("place", row.place)
+    if here is None or row.source not in (None, here):
+        raise document.error(
+            key, "give one place: a vertiport as `place`, or a link as `from` and `to`."
+        )
+    if here not in names and row.target is None:
+        splits = [(here[: arrow.start()], here[arrow.end() :]) for arrow in _ARROW.finditer(here)]
+        known = [ends for ends in splits if ends[0] in names and ends[1] in names]
+        if len(known) == 1:
+            return names.number(known[0][0], key), names.number(known[0][1], key)
+    return names.number(here, (*key, field)), names.number(row.target or here, (*key, "to"))
+
+
+def _queued(vertiport: Ints, link: Ints, pads: Ints) -> Ints:
+    """The vehicles that find every pad taken by those listed before them."""
+    standing = np.flatnonzero(link < 0)
+    standing = standing[np.argsort(vertiport[standing], kind="stable")]
+    at = vertiport[standing]
+    return standing[np.arange(len(at)) - np.searchsorted(at, at) >= pads[at]]
