@@ -1,0 +1,41 @@
+// Draws the figures and makes the tables sortable.
+"use strict";
+
+const figures = JSON.parse(document.getElementById("figures").textContent);
+const CONFIG = { responsive: true, displayModeBar: false, displaylogo: false, showTips: false };
+
+// The style sheet sets a plot's size, so that it can follow the window.
+function fluid(layout) {
+  return { ...layout, height: undefined, autosize: true };
+}
+
+async function drawCharts() {
+  for (const plot of document.querySelectorAll("[data-figure]")) {
+    await new Promise(setTimeout); // Lets the page be read and scrolled meanwhile.
+    const { data, layout } = figures[plot.dataset.figure];
+    keepLabelsApart(await Plotly.newPlot(plot, data, fluid(layout), CONFIG));
+  }
+  document.body.dataset.drawn = "";
+}
+
+function sortBy(header) {
+  const table = header.closest("table");
+  const column = header.cellIndex;
+  const byName = column === 0;
+  const before = header.getAttribute("aria-sort");
+  const ascending = before ? before === "descending" : byName;
+  const text = (row) => row.cells[column].textContent;
+  const value = (row) => parseFloat(text(row).replaceAll(",", "").replace("−", "-")) || 0;
+  const order = byName
+    ? (a, b) => text(a).localeCompare(text(b), undefined, { numeric: true })
+    : (a, b) => value(a) - value(b);
+  const body = table.tBodies[0];
+  body.append(...[...body.rows].sort((a, b) => (ascending ? order(a, b) : order(b, a))));
+  for (const other of header.parentElement.cells) other.removeAttribute("aria-sort");
+  header.setAttribute("aria-sort", ascending ? "ascending" : "descending");
+}
+
+for (const button of document.querySelectorAll(".sortable thead button")) {
+  button.addEventListener("click", () => sortBy(button.parentElement));
+}
+addEventListener("load", drawCharts);

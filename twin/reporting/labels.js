@@ -1,0 +1,66 @@
+// Plotly draws labels wherever their points are. This moves each to a free side of its marker,
+// and hides those that fit nowhere; their points still answer to hovering.
+"use strict";
+
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+
+function overlaps(a, b) {
+  return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+}
+
+function contains(outer, inner) {
+  return outer.left <= inner.left && inner.right <= outer.right
+    && outer.top <= inner.top && inner.bottom <= outer.bottom;
+}
+
+function shrunk(box, share) {
+  const by = box.width * share;
+  return new DOMRect(box.x + by, box.y + by, box.width - 2 * by, box.height - 2 * by);
+}
+
+function beside(marker, label, [across, down]) {
+  const reach = (marker.width / 2) * (across && down ? 0.75 : 1) + 2;
+  const x = marker.x + marker.width / 2 + across * (reach + 2 + label.width / 2);
+  const y = marker.y + marker.height / 2 + down * (reach + label.height / 2);
+  return new DOMRect(x - label.width / 2, y - label.height / 2, label.width, label.height);
+}
+
+// `lastSide` remembers each label's side, so that labels hold still while the map plays.
+function placeLabels(plot, lastSide) {
+  const trace = plot.querySelector(".scatterlayer .tracelabels");
+  if (!trace) return;
+  const texts = [...trace.querySelectorAll(".textpoint")];
+  for (const text of texts) text.style.cssText = "";
+  const markers = [...trace.querySelectorAll(".point")].map((dot) => dot.getBoundingClientRect());
+  const frame = plot.querySelector(".nsewdrag").getBoundingClientRect();
+  const labels = texts.map((text, index) => ({
+    text, index, box: text.getBoundingClientRect(), urgent: text.querySelector("tspan") !== null,
+  }));
+  labels.sort((a, b) => b.urgent - a.urgent || markers[b.index].width - markers[a.index].width);
+
+  const cores = markers.map((marker) => shrunk(marker, 0.15));
+  const taken = [];
+  for (const [rank, { text, index, box, urgent }] of labels.entries()) {
+    const sides = [lastSide.get(index) ?? SIDES[0], ...SIDES];
+    const freeOf = (obstacles) => sides.find((side) => {
+      const place = beside(markers[index], box, side);
+      return contains(frame, place) && !obstacles.some((other) => overlaps(place, other));
+    });
+    // The worst queues are named even where that covers a neighbour.
+    const side = freeOf([...taken, ...cores]) ?? (urgent && rank < 3 ? freeOf(taken) : undefined);
+    if (!side) {
+      text.style.visibility = "hidden";
+      continue;
+    }
+    const place = beside(markers[index], box, side);
+    text.style.translate = `${place.x - box.x}px ${place.y - box.y}px`;
+    taken.push(new DOMRect(place.x - 3, place.y, place.width + 6, place.height));
+    lastSide.set(index, side);
+  }
+}
+
+function keepLabelsApart(plot) {
+  const lastSide = new Map();
+  placeLabels(plot, lastSide);
+  plot.on("plotly_afterplot", () => placeLabels(plot, lastSide));
+}

@@ -1,0 +1,49 @@
+"""One HTML file with everything inside it."""
+
+import base64
+import hashlib
+from importlib import resources
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from ..version import VERSION
+from . import words
+from .theme import FONT, PALETTE, Chart
+
+
+def render(template: str, charts: dict[str, Chart], **context: Any) -> str:
+    """Fill a template. Whatever it is given is escaped; only this package's own files are not."""
+    from plotly.offline import get_plotlyjs
+
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_own_file),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"number": words.number, "fixed": words.fixed}
+    scripts = [get_plotlyjs(), *map(_own_file, ["labels.js", "charts.js", "player.js"])]
+    return environment.get_template(template).render(
+        charts=charts,
+        specs={key: chart.spec for key, chart in charts.items()},
+        scripts=[Markup(script) for script in scripts],
+        script_hashes=" ".join(map(_hash, scripts)),
+        style=Markup(_own_file("report.css")),
+        palette=PALETTE,
+        font=Markup(FONT),
+        version=VERSION,
+        **context,
+    )
+
+
+def _own_file(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _hash(script: str) -> str:
+    """How the content security policy names a script that may run."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

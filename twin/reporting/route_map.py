@@ -1,0 +1,98 @@
+"""The policy for one destination, as arrows on the map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints
+from . import geometry
+from .policies import Stretch
+from .theme import PALETTE, Spec, compact, literal, tint
+from .words import clock, percent
+
+MOST_ARROWS = 36_000
+"""Over all views, to keep the page small."""
+
+_LEAST_SHARE = 0.05
+_WIDTH_FROM_SHARE = {0.0: 1, 0.25: 2, 0.6: 3.25}
+_HEAD_AT = 0.6  # Past the middle, so that opposite arrows do not meet.
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """The likely links to one destination in one stretch of the run."""
+
+    stretch: Stretch
+    destination: int
+    links: Ints
+
+    @property
+    def label(self) -> str:
+        name = self.stretch.network.names[self.destination]
+        return f"Routes to {name}, {clock(self.stretch.start)}–{clock(self.stretch.end)}"
+
+
+def views(stretches: list[Stretch], destinations: Ints) -> list[View]:
+    """A view of each stretch for each destination, or for the first ones if there are too many."""
+    if not stretches:
+        return []
+    size = len(stretches[0].network.names)
+    offered = np.sort(destinations[: max(1, MOST_ARROWS // (size * len(stretches)))]).tolist()
+    most = max(size, MOST_ARROWS // (len(offered) * len(stretches)))
+    return [View(s, to, _likely_links(s, to, most)) for to in offered for s in stretches]
+
+
+def styles() -> dict[str, Spec]:
+    colour = PALETTE["route"]
+    lines = {
+        f"routes-{width}": {"mode": "lines", "line": {"color": tint(colour, 0.75), "width": width}}
+        for width in _WIDTH_FROM_SHARE.values()
+    }
+    return lines | {
+        "destination": {
+            "mode": "markers",
+            "marker": {"size": 64, "color": tint(colour, 0.2), "line": {"color": colour, "width": 2}},
+        },
+        "arrowheads": {
+            "mode": "markers",
+            "marker": {"symbol": "arrow", "color": colour, "opacity": 1, "line": {"width": 0}},
+            "hoverinfo": "text",
+        },
+    }
+
+
+def traces(view: View | None, points: Floats) -> dict[str, Spec]:
+    """What a view changes in the traces of `styles`. None clears them."""
+    if view is None:
+        return {name: {"x": [], "y": []} for name in styles()}
+    network, share = view.stretch.network, view.stretch.policy[view.destination, view.links]
+    source, target = network.source[view.links], network.target[view.links]
+    weight = np.digitize(share, list(_WIDTH_FROM_SHARE)) - 1
+    heading = points[target] - points[source]
+    lines = {
+        f"routes-{width}": geometry.segments(points, source[weight == n], target[weight == n])
+        for n, width in enumerate(_WIDTH_FROM_SHARE.values())
+    }
+    angle = np.degrees(np.arctan2(*heading.T)).round()
+    return lines | {
+        "destination": geometry.spots(points[[view.destination]]),
+        "arrowheads": geometry.spots(points[source] + _HEAD_AT * heading)
+        | {"marker": {"angle": compact(angle), "size": compact(9 + 2 * weight)}}
+        | {
+            "hovertext": [
+                f"{percent(part)} to {literal(network.names[there], 22)}"
+                for part, there in zip(share.tolist(), target)
+            ]
+        },
+    }
+
+
+def _likely_links(stretch: Stretch, destination: int, most: int) -> Ints:
+    """Each vertiport's likeliest link, then the others by their share."""
+    network, share = stretch.network, stretch.policy[destination]
+    by_row = np.lexsort((-share, network.source))
+    rank = share.copy()
+    rank[by_row[network.first_link[:-1]]] += 1
+    rank[share >= -network.min_out(-share)[network.source]] += _LEAST_SHARE
+    links = np.argsort(-rank, kind="stable")[:most]
+    return links[(rank[links] >= _LEAST_SHARE) & (share[links] > 0)]

@@ -1,0 +1,133 @@
+"""The look of every figure. A colour has one meaning, and none rests on telling red from green."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Spec = dict[str, Any]
+"""A figure, or a part of one, in Plotly's JSON schema."""
+
+PALETTE = {
+    "ink": "#1c2733",
+    "muted": "#5b6775",
+    "grid": "#e6eaee",
+    "warmup": "#eef1f4",
+    "traffic": "#7c8b9c",
+    "waiting": "#d55e00",
+    "waiting-text": "#ab4500",
+    "pads": "#0072b2",
+    "route": "#00875f",
+    "event": "#aa4499",
+}
+"""Shared with the style sheet, where each is a variable."""
+
+WAITING_SCALE = [[0, "#f7f8fa"], [0.001, "#fdf0e4"], [0.4, "#f2a262"], [0.75, "#d55e00"], [1, "#7a2e00"]]
+NEUTRAL_SCALE = [[0, "#f1f4f7"], [0.5, "#9aa8b7"], [1, "#2b3a4a"]]
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
+
+_CONTROLLER_COLOURS = ("#332288", "#3a9e8d", "#c79f1c", "#cc6677", "#5fb4e0", "#6b6b1f", "#777777")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
+_DASHES = ("solid", "dash", "dot", "dashdot")
+# Plotly reads tags and entities, fills in %{...} and hands $...$ to MathJax.
+_MARKUP = str.maketrans({sign: f"&#{ord(sign)};" for sign in "<>&%$"})
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure with the words that stand above it."""
+
+    title: str
+    note: str
+    spec: Spec
+
+
+@dataclass(frozen=True)
+class Pen:
+    """How one controller is drawn. Symbol and dash repeat what the colour says."""
+
+    colour: str
+    symbol: str
+    dash: str
+
+
+def pen(controller: int) -> Pen:
+    styles = (_CONTROLLER_COLOURS, _SYMBOLS, _DASHES)
+    return Pen(*(choices[controller % len(choices)] for choices in styles))
+
+
+def literal(text: object, longest: int = 200) -> str:
+    """Text that Plotly will show as it is. A long one loses its middle, as names differ at ends."""
+    words = " ".join(str(text).split())
+    if len(words) > longest:
+        tail = (longest - 1) // 3
+        words = f"{words[: longest - 1 - tail]}…{words[-tail:]}"
+    return words.translate(_MARKUP)
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def compact(values: ArrayLike, digits: int = 6) -> list[Any]:
+    """Numbers that are short in JSON, with None for a gap."""
+    array = np.asarray(values, dtype=float)
+    if array.ndim > 1:
+        return [compact(row, digits) for row in array]
+    rounded = (float(f"{value:.{digits}g}") for value in array.tolist())
+    return [int(v) if v.is_integer() else v if np.isfinite(v) else None for v in rounded]
+
+
+def axis(title: str = "", **settings: Any) -> Spec:
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 12}},
+        "gridcolor": PALETTE["grid"],
+        "linecolor": PALETTE["grid"],
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        "tickangle": 0,
+        "ticklabelstandoff": 4,
+        "exponentformat": "none",
+        "separatethousands": True,
+        **settings,
+    }
+
+
+def colour_bar(title: str) -> Spec:
+    """A key above the plot, where it takes no width from a phone."""
+    return {
+        "title": {"text": title, "side": "top", "font": {"size": 12}},
+        "orientation": "h",
+        "thickness": 8,
+        "len": 190,
+        "lenmode": "pixels",
+        "outlinewidth": 0,
+        "nticks": 5,
+        "tickangle": 0,
+        **{"x": 1, "xanchor": "right", "xref": "container", "xpad": 18},
+        **{"y": 1, "yanchor": "top", "yref": "container", "ypad": 0},
+    }
+
+
+def figure(traces: list[Spec], height: int, **layout: Any) -> Spec:
+    defaults = {
+        "template": {},
+        "height": height,
+        "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
+        "font": {"family": FONT, "size": 12, "color": PALETTE["muted"]},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "hoverlabel": {
+            "bgcolor": "white",
+            "bordercolor": PALETTE["traffic"],
+            "font": {"family": FONT, "color": PALETTE["ink"]},
+            "align": "left",
+        },
+        "showlegend": False,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
+        "dragmode": False,
+    }
+    return {"data": traces, "layout": defaults | layout}

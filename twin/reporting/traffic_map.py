@@ -1,0 +1,226 @@
+"""The map. One figure holds a frame for each step of time and one for each view of the routes.
+
+A vertiport is three circles whose areas count vehicles: its pads, those in use, and around them
+the queue.
+"""
+
+import numpy as np
+
+from ..model.arrays import Bools, Floats
+from ..model.events import change_times
+from . import geometry, route_map
+from .history import History
+from .theme import PALETTE, Chart, Spec, compact, figure, literal, tint
+from .words import clock, count, span
+
+_LINE_WIDTHS = (1, 2, 3.5, 5.5, 8)
+_MOST_BUSY_LINKS = 350
+_MOST_LINKS = 1500
+_MARGIN = 0.09
+
+
+def network_map(history: History, routes: list[route_map.View]) -> Chart:
+    drawing = _Drawing(history)
+    steps = [drawing.step(step) for step in range(len(history.steps.start))]
+    opening = history.telling_step()
+    views = [route_map.traces(view, drawing.points) for view in [None, *routes]]
+
+    styles = drawing.styles() | route_map.styles()
+    order = ["network", *_traffic_names(), "closed-links", *route_map.styles()]
+    order += [name for name in styles if name not in order]
+    traces = [
+        {"type": "scatter", "name": name, "hoverinfo": "skip"}
+        | _merged(styles[name], (steps[opening] | views[0]).get(name, {}))
+        for name in order
+    ]
+    # Traffic gives way to the routes, whose arrows follow the same lines.
+    views = [
+        view | {name: {"opacity": 0 if chosen else 1} for name in _traffic_names()}
+        for chosen, view in enumerate(views)
+    ]
+    frames = [_frame(f"step {n}", step, order) for n, step in enumerate(steps)]
+    frames += [_frame(f"view {n}", view, order) for n, view in enumerate(views)]
+    spec = figure(traces, 560, **drawing.layout()) | {"frames": frames}
+    return Chart("The network", _note(history), spec)
+
+
+def with_controls(spec: Spec, history: History, routes: list[route_map.View]) -> Spec:
+    """Add Plotly's own slider and menus, for notebooks. The page has native ones."""
+
+    def show(label: str, frames: list[str], milliseconds: int = 0) -> Spec:
+        pace = {"frame": {"duration": milliseconds}, "transition": {"duration": 0}}
+        return {"label": label, "method": "animate", "args": [frames, pace | {"mode": "immediate"}]}
+
+    times = {f"step {n}": clock(start) for n, start in enumerate(history.steps.start)}
+    views = ["Traffic", *(literal(view.label) for view in routes)]
+    play = [show("Play", list(times), 120), show("Pause", [])]
+    controls = {
+        "sliders": [
+            {"steps": [show(label, [frame]) for frame, label in times.items()]}
+            | {"active": history.telling_step(), "currentvalue": {"prefix": "Time (h:mm): "}}
+            | {"minorticklen": 0}
+        ],
+        "updatemenus": [
+            {"buttons": play, "type": "buttons", "direction": "right", "x": 0, "xanchor": "left"},
+            {"buttons": [show(label, [f"view {n}"]) for n, label in enumerate(views)], "x": 1},
+        ],
+    }
+    return spec | {"layout": spec["layout"] | controls}
+
+
+class _Drawing:
+    """The map's traces by name: what never changes in `styles`, and the rest in `step`."""
+
+    def __init__(self, history: History) -> None:
+        self.scenario, self.steps = history.scenario, history.steps
+        network = self.scenario.network
+        self.points = geometry.positions(self.scenario)
+        self.labels = [literal(name, 22) for name in network.names]
+        # A line stands for both directions of a link.
+        ends = np.sort([network.source, network.target], axis=0)
+        self.ends, self.line_of_link = np.unique(ends, axis=1, return_inverse=True)
+        self.traffic = np.array([self._per_line(flying) for flying in self.steps.flying])
+        self.heavy_traffic = np.quantile(self.traffic.max(axis=1), 0.9) or 1
+        self.area_per_vehicle = self._area_per_vehicle()
+
+    def layout(self) -> Spec:
+        margin = _MARGIN * geometry.EXTENT
+        x, y = ([-margin, side + margin] for side in self.points.max(axis=0).tolist())
+        return {
+            "xaxis": {"visible": False, "range": x},
+            "yaxis": {"visible": False, "range": y, "scaleanchor": "x"},
+            "margin": dict.fromkeys("lrtb", 0),
+            "plot_bgcolor": "#f8fafb",
+            "hovermode": "closest",
+        }
+
+    def styles(self) -> dict[str, Spec]:
+        network = self.scenario.network
+        used = np.argsort(-self.traffic.sum(axis=0), kind="stable")[:_MOST_LINKS]
+        traffic = [_lines(tint(PALETTE["traffic"], 0.7), width) for width in _LINE_WIDTHS]
+        return {
+            "network": _lines("#dde3e9", 0.8) | self._segments(used),
+            **dict(zip(_traffic_names(), traffic)),
+            "closed-links": _lines(PALETTE["event"], 2, dash="dot"),
+            "queues": self._circles(PALETTE["waiting"], "white"),
+            "pads": self._circles("white", PALETTE["pads"]),
+            "pads-in-use": self._circles(PALETTE["pads"]),
+            "disturbed": self._circles("rgba(0,0,0,0)", PALETTE["event"], 2.5),
+            "closed": {
+                "mode": "markers",
+                "marker": {"symbol": "x", "size": 17, "color": PALETTE["event"]},
+            },
+            "labels": self._circles("rgba(0,0,0,0)")
+            | {
+                "mode": "markers+text",
+                "textposition": "top center",
+                "textfont": {"color": PALETTE["ink"], "size": 12},
+                "hoverinfo": "text",
+                "hovertext": [literal(name, 60) for name in network.names],
+                "hovertemplate": "<b>%{hovertext}</b><br>%{customdata[0]} waiting<br>"
+                "%{customdata[1]} of %{customdata[2]} pads in use<extra></extra>",
+            },
+        }
+
+    def step(self, step: int) -> dict[str, Spec]:
+        queue, busy, pads = self.steps.queue[step], self.steps.busy[step], self.steps.pads[step]
+        usual_pads = self.scenario.network.pads
+        ground = np.maximum(pads, busy)
+        outline = np.maximum(ground + queue, usual_pads)
+        disturbed = self._disturbed_vertiports(step)
+        return {
+            **dict(zip(_traffic_names(), self._traffic(step))),
+            "closed-links": self._segments(self._closed_lines(step)),
+            "queues": _sized(np.where(queue > 0, ground + queue, 0)),
+            "pads": _sized(np.where(pads > 0, ground, usual_pads)),
+            "pads-in-use": _sized(busy * (pads > 0)),
+            "disturbed": _sized(np.where(disturbed, (outline**0.5 + self._ring_gap()) ** 2, 0)),
+            "closed": geometry.spots(self.points[pads == 0]),
+            "labels": _sized(np.where(disturbed, (outline**0.5 + self._ring_gap()) ** 2, outline))
+            | {
+                "text": list(map(_label, self.labels, queue, pads, usual_pads)),
+                "customdata": compact(np.column_stack([queue, busy.round(1), pads])),
+            },
+        }
+
+    def _traffic(self, step: int) -> list[Spec]:
+        traffic = self.traffic[step]
+        busiest = np.argsort(-traffic, kind="stable")[:_MOST_BUSY_LINKS]
+        widths = np.array(_LINE_WIDTHS)
+        wanted = widths[-1] * traffic[busiest] / self.heavy_traffic
+        nearest = np.abs(wanted[:, None] - widths).argmin(axis=1)
+        return [self._segments(busiest[(nearest == n) & (wanted > 0)]) for n in range(len(widths))]
+
+    def _closed_lines(self, step: int) -> Floats:
+        """Links shut by name. Those into a closed vertiport would only bury its cross."""
+        start, end = self.steps.start[step], self.steps.end[step]
+        changes = [t for t in change_times(self.scenario.events, np.inf) if start < t <= end]
+        networks = map(self.scenario.network_at, [start, *changes])
+        closed = np.any([~now.open & (now.pads[now.target] > 0) for now in networks], axis=0)
+        return np.flatnonzero(self._per_line(closed))
+
+    def _disturbed_vertiports(self, step: int) -> Bools:
+        start, end = self.steps.start[step], self.steps.end[step]
+        hit = [e.vertiport for e in self.scenario.events if e.at <= end and start < e.until]
+        return np.isin(np.arange(len(self.points)), [v for v in hit if v is not None])
+
+    def _area_per_vehicle(self) -> float:
+        """In square pixels of diameter: roomy pads on a small map, and no queue that hides it."""
+        usual = np.clip(150 / len(self.points) ** 0.5, 7, 40) ** 2 / max(1, self.steps.pads.max())
+        return float(min(usual, 110**2 / max(1, (self.steps.pads + self.steps.queue).max())))
+
+    def _ring_gap(self) -> float:
+        return 8 / self.area_per_vehicle**0.5
+
+    def _circles(self, fill: str, edge: str = "white", width: float | None = None) -> Spec:
+        width = (0 if edge == "white" else 1.25) if width is None else width
+        marker = {"color": fill, "opacity": 1, "line": {"color": edge, "width": width}}
+        marker |= {"sizemode": "area", "sizeref": 2 / self.area_per_vehicle}
+        return {"mode": "markers", "marker": marker} | geometry.spots(self.points)
+
+    def _per_line(self, per_link: Floats) -> Floats:
+        return np.bincount(self.line_of_link.ravel(), per_link, minlength=self.ends.shape[1])
+
+    def _segments(self, lines: Floats) -> Spec:
+        return geometry.segments(self.points, *self.ends[:, lines])
+
+
+def _traffic_names() -> list[str]:
+    return [f"traffic-{n}" for n in range(len(_LINE_WIDTHS))]
+
+
+def _lines(colour: str, width: float, dash: str = "solid") -> Spec:
+    return {"mode": "lines", "line": {"color": colour, "width": width, "dash": dash}}
+
+
+def _sized(vehicles: Floats) -> Spec:
+    return {"marker": {"size": compact(vehicles, 3)}}
+
+
+def _label(name: str, queue: float, pads: float, usual_pads: int) -> str:
+    lines = []
+    if pads != usual_pads:
+        state = count(pads, "pad") if pads else "closed"
+        lines.append(f'<span style="color:{PALETTE["event"]}">{state}</span>')
+    if queue:
+        lines.append(f'<span style="color:{PALETTE["waiting-text"]}">{queue:,.0f} waiting</span>')
+    return f"{name}<br><b>{', '.join(lines)}</b>" if lines else name
+
+
+def _merged(style: Spec, values: Spec) -> Spec:
+    both = {key: style[key] | values[key] for key in {"marker"} & style.keys() & values.keys()}
+    return style | values | both
+
+
+def _frame(name: str, changes: dict[str, Spec], order: list[str]) -> Spec:
+    return {"name": name, "data": list(changes.values()), "traces": list(map(order.index, changes))}
+
+
+def _note(history: History) -> str:
+    note = "Circles count vehicles by their area, and lines by their width."
+    if not geometry.has_coordinates(history.scenario):
+        note += " The scenario has no coordinates, so distances follow flight times."
+    if history.steps.end[0] > history.steps.start[0]:
+        minutes = span(history.steps.minutes)
+        note += f" Each step covers {minutes} and shows every vertiport's longest queue in it."
+    return note

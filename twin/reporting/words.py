@@ -1,0 +1,46 @@
+"""Numbers and times as a reader would say them."""
+
+import math
+
+UNDEFINED = "–"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """So many significant digits, but every digit before the point and no exponent."""
+    if value is None or not math.isfinite(value):
+        return UNDEFINED
+    if abs(value) < 5e-7:
+        return "0"
+    decimals = min(6, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
+    text = f"{value:,.{decimals}f}".replace("-", "−")
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float | None) -> str:
+    if share is None or not math.isfinite(share):
+        return UNDEFINED
+    # Rounding must not turn "nearly all" into "all".
+    return "over 99%" if 0.995 <= share < 1 else f"{number(100 * share, 2)}%"
+
+
+def count(amount: float, noun: str, plural: str = "") -> str:
+    return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def clock(minutes: float) -> str:
+    """Time since the start as h:mm, with seconds only where there are any."""
+    whole, seconds = divmod(round(minutes * 60), 60)
+    return f"{whole // 60}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def span(minutes: float) -> str:
+    if minutes < 120:
+        return f"{number(minutes)} min"
+    return f"{number(minutes / 60)} h" if minutes < 3 * 1440 else count(minutes / 1440, "day")
+
+
+def fixed(value: float | None, decimals: int) -> str:
+    """For a column of a table, whose points should line up."""
+    if value is None or not math.isfinite(value):
+        return UNDEFINED
+    return f"{value:z,.{decimals}f}".replace("-", "−")
