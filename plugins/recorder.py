@@ -1,0 +1,58 @@
+"""The plugin that writes a run's HDF5 log."""
+
+import json
+from typing import Any
+
+from numpy.typing import NDArray
+
+import twin
+from twin.logs import RunWriter
+
+
+class Recorder:
+    """Write the run to `run.out` as it goes."""
+
+    def __init__(self) -> None:
+        self._log: RunWriter
+
+    @twin.hookimpl
+    def twin_run_start(self, run: twin.Run) -> None:
+        if run.out is None:
+            raise twin.InputError("the recorder has no file to write. Name one with --out.")
+        self._log = RunWriter(run.out, run.scenario, run.provenance, run.legs)
+
+    @twin.hookimpl(tryfirst=True)  # So that a batch is kept even if another plugin fails on it.
+    def twin_samples(self, samples: twin.Samples) -> None:
+        self._log.add_samples(vars(samples))
+
+    @twin.hookimpl
+    def twin_policy_changed(self, time: float, policy: NDArray[Any], seconds: float) -> None:
+        self._log.add_policy(time, policy, seconds)
+
+    @twin.hookimpl
+    def twin_legs(self, run: twin.Run, legs: NDArray[Any]) -> None:
+        if run.legs:
+            self._log.add_legs(legs)
+
+    @twin.hookimpl(tryfirst=True)  # So that other plugins find the log under its final name.
+    def twin_run_end(self, result: twin.RunResult | None, error: BaseException | None) -> None:
+        if not hasattr(self, "_log"):
+            return
+        if result is None:
+            self._keep_partial(error)
+            return
+        diagnostics: dict[str, str | float] = {
+            "decisions": result.decisions,
+            "decision_time": result.decision_time,
+            "controller_failures": result.controller_failures,
+            "warnings": json.dumps(result.warnings),
+        }
+        self._log.finish(result.metrics, result.vertiports, diagnostics)
+
+    def _keep_partial(self, error: BaseException | None) -> None:
+        self._log.abandon("closed early" if error is None else str(error) or type(error).__name__)
+        where = f"The incomplete log is {self._log.path}."
+        if error is None:
+            twin.warn(f"The simulation was closed before its end. {where}")
+        elif str(self._log.path) not in str(error):
+            error.add_note(where)

@@ -1,0 +1,99 @@
+"""Writing files so that a crash or a full disk costs nothing that was there before."""
+
+import errno
+import itertools
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..errors import InputError, RunError
+
+PathLike = str | os.PathLike[str]
+
+_DISK_RESERVE = 4_000_000  # Bytes left to other programs that write meanwhile.
+
+
+def reason(error: OSError) -> str:
+    """The system's few words for an error, without HDF5's account of its internals."""
+    return os.strerror(error.errno) if error.errno else str(error)
+
+
+def prepare_target(path: PathLike) -> Path:
+    """The file to write, with its folder made. A link is followed, so that it stays a link."""
+    target = Path(path)
+    try:
+        if target.is_symlink():
+            target = Path(os.path.realpath(target))
+        if target.exists() and not target.is_file():
+            kind = "a folder" if target.is_dir() else "not an ordinary file"
+            raise InputError(f"cannot write {path}: it is {kind}. Give the name of a file.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {reason(error)}. Choose another place.") from None
+    return target
+
+
+@contextmanager
+def draft_beside(target: Path) -> Iterator[Path]:
+    """A new hidden file in the target's folder, removed at the end unless it was renamed."""
+    draft = target.with_name(f".{target.stem[:40]}.{secrets.token_hex(4)}{target.suffix[:10]}")
+    try:
+        draft.touch(exist_ok=False)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {reason(error)}. Choose another place.") from None
+    try:
+        yield draft
+    except OSError as error:
+        raise RunError(f"cannot write {target}: {reason(error)}.") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replace_atomically(path: PathLike) -> Iterator[Path]:
+    """Give a temporary file to write, which becomes `path` only if the block succeeds."""
+    target = prepare_target(path)
+    with draft_beside(target) as draft:
+        yield draft
+        draft.replace(target)
+
+
+def partial_path(target: Path, attempt: int = 1) -> Path:
+    """NAME.partial.h5, and for later attempts NAME.2.partial.h5 and so on."""
+    number = f".{attempt}" if attempt > 1 else ""
+    return target.with_name(f"{target.stem}{number}.partial{target.suffix or '.h5'}")
+
+
+def claim_partial(draft: Path, target: Path) -> Path:
+    """Give the draft the first free partial name. The others hold other runs' samples."""
+    attempts = (partial_path(target, attempt) for attempt in itertools.count(1))
+    return next(partial for partial in attempts if _claim(draft, partial))
+
+
+def _claim(draft: Path, name: Path) -> bool:
+    with suppress(OSError):
+        os.link(draft, name)  # Unlike a rename, this never replaces a file.
+        return True
+    if os.path.lexists(name):
+        return False
+    draft.rename(name)  # The file system has no hard links.
+    return True
+
+
+def require_room(path: Path, more_bytes: int) -> None:
+    """Raise the OSError that growing a file by so much would meet.
+
+    HDF5 does not survive a failed write: it may damage the file, and crash the interpreter.
+    """
+    if shutil.disk_usage(path).free < more_bytes + _DISK_RESERVE:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    if sys.platform != "win32":
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
+        if limit != resource.RLIM_INFINITY and path.stat().st_size + more_bytes > limit:
+            raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))

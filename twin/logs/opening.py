@@ -1,0 +1,130 @@
+"""Opening a log of a run or a study, or saying plainly why it cannot be opened."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+import h5py
+import numpy as np
+
+from .. import limits
+from ..errors import InputError, TwinError
+from ..version import FORMAT, FORMAT_VERSION, VERSION
+from .files import PathLike, partial_path, reason
+
+# What h5py and NumPy raise when a file's contents are not what its structure promises.
+_DAMAGE = (OSError, KeyError, IndexError, ValueError, TypeError, RuntimeError, OverflowError)
+
+
+@contextmanager
+def open_log(path: PathLike) -> Iterator[h5py.File]:
+    """A checked, read-only log: finished, cut short, or still being written."""
+    file = _open(Path(path))
+    try:
+        with reading(path):
+            _check_format(file, path)
+            _check_self_contained(file, path)
+        yield file
+    finally:
+        file.close()
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Turn whatever reading a damaged log raises into a plain message."""
+    try:
+        yield
+    except TwinError:
+        raise
+    except _DAMAGE as error:
+        raise damaged(path, "a part of it is missing or unreadable") from error
+
+
+def damaged(path: PathLike, symptom: str) -> InputError:
+    return InputError(f"{path} is damaged: {symptom}. Copy it again, or repeat the run.")
+
+
+def log_kind(path: PathLike) -> Literal["run", "study"]:
+    with open_log(path) as file:
+        return "study" if attributes(file).get("kind") == "study" else "run"
+
+
+def stored_scenario(path: PathLike) -> str:
+    """The resolved scenario that a log holds, as JSON."""
+    with open_log(path) as file, reading(path):
+        return str(attributes(file)["scenario"])
+
+
+def attributes(node: h5py.HLObject) -> dict[str, Any]:
+    """The attributes of a file, group or dataset, as built-in values."""
+    with reading(node.file.filename):
+        return {name: _built_in(value) for name, value in node.attrs.items()}
+
+
+def _built_in(value: Any) -> Any:
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _open(path: Path) -> h5py.File:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a file. Give the .h5 log of a run or a study.")
+        with path.open("rb"):
+            pass
+    except FileNotFoundError:
+        partial = partial_path(path)
+        fix = f"An unfinished run left {partial}." if partial.exists() else "Check the path."
+        raise InputError(f"there is no log {path}. {fix}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {reason(error)}.") from None
+    if not h5py.is_hdf5(path):
+        raise _foreign(path, "it is not an HDF5 file" if path.stat().st_size else "it is empty")
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        # SWMR mode reads what is cut off as zeros, so it is only for files that a writer left open.
+        if "truncated file" in str(error):
+            raise damaged(path, "its end is cut off") from None
+    try:
+        return h5py.File(path, "r", swmr=True)
+    except OSError as error:
+        if isinstance(error, BlockingIOError) or "already open" in str(error):
+            raise InputError(f"{path} is open for writing elsewhere. Close it there.") from None
+        raise damaged(path, "HDF5 cannot open it") from None
+
+
+def _foreign(path: PathLike, symptom: str) -> InputError:
+    return InputError(
+        f"{path} is not a {FORMAT} log: {symptom}. "
+        "Give the .h5 file that twin run, compare or sweep wrote."
+    )
+
+
+def _check_format(file: h5py.File, path: PathLike) -> None:
+    if _built_in(file.attrs.get("format")) != FORMAT:
+        raise _foreign(path, "it is an HDF5 file of another program")
+    version = _built_in(file.attrs.get("format_version"))
+    if not isinstance(version, int) or version < 1:
+        raise damaged(path, f"its format version is {version!r}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, which is newer than {FORMAT} {VERSION} reads "
+            f"(version {FORMAT_VERSION}). Upgrade {FORMAT}."
+        )
+
+
+def _check_self_contained(file: h5py.File, path: PathLike) -> None:
+    """Logs are passed around, and HDF5 would let one read other files on the receiver's disk."""
+    names: list[str] = []
+    file.visit_links(names.append)
+    for name in names:
+        if not isinstance(file.get(name, getlink=True), h5py.HardLink):
+            raise _foreign(path, f"{name!r} is a link to data elsewhere")
+        node = file[name]
+        if isinstance(node, h5py.Dataset):
+            if node.is_virtual or node.external:
+                raise _foreign(path, f"{name!r} is kept in another file")
+            if (node.size or 0) > 100 * limits.SAMPLED_VALUES:
+                raise damaged(path, f"{name!r} claims to hold {node.size:,} values")

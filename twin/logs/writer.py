@@ -1,0 +1,200 @@
+"""Writing a run's log as the run goes, so that it opens whenever and however the run stops.
+
+The file is written in HDF5's single-writer, multiple-reader (SWMR) mode, which orders its writes
+so that the structure on disk is always sound. A dataset may still claim rows that never reached the
+disk, so each group's `committed` count is raised only after its rows were flushed.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import RunError, warn
+from ..model.arrays import Floats
+from ..model.scenario import Scenario
+from . import layout
+from .files import (
+    PathLike,
+    claim_partial,
+    draft_beside,
+    partial_path,
+    prepare_target,
+    reason,
+    require_room,
+)
+
+_COMMIT_EVERY = 0.3  # Seconds on the wall clock.
+_BUFFER_BYTES = 1 << 17
+_METADATA_BYTES = 1 << 15  # Ample for the chunk indexes of one write, or for a short note.
+_LIBVER = h5py.h5f.LIBVER_V110
+
+
+class RunWriter:
+    """Writes NAME.partial.h5, and gives it the name `out` when the run is complete."""
+
+    def __init__(
+        self, out: PathLike, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
+    ) -> None:
+        self._target = prepare_target(out)
+        with draft_beside(self._target) as draft:
+            draft.write_bytes(_header(draft, scenario, provenance, legs))
+            self.path = claim_partial(draft, self._target)
+        if self.path != (usual := partial_path(self._target)):
+            warn(
+                f"{usual} holds another run, unfinished or still going, so this one is written to "
+                f"{self.path} until it ends. Delete the first when you no longer need it."
+            )
+        self._file = _open_swmr(self.path)
+        self._samples = _Table(self._file, layout.SAMPLED)
+        self._policy = _Table(self._file["policy"], layout.POLICY)
+        self._tables = [self._samples, self._policy]
+        if legs:
+            self._legs = _Table(self._file["legs"], layout.LEG_NUMBERS + layout.LEG_TIMES)
+            self._tables.append(self._legs)
+        self._commit_due = 0.0
+
+    def add_samples(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        self._add(self._samples, columns)
+
+    def add_policy(self, minute: float, policy: Floats, seconds: float) -> None:
+        row = np.array([minute]), np.array([seconds]), policy.astype(np.float32)[None]
+        self._add(self._policy, dict(zip(layout.POLICY, row)))
+
+    def add_legs(self, legs: NDArray[Any]) -> None:
+        self._add(self._legs, {name: legs[name] for name in self._legs.names})
+
+    def finish(
+        self,
+        metrics: Mapping[str, float],
+        vertiports: Mapping[str, Mapping[str, float]],
+        diagnostics: Mapping[str, str | float],
+    ) -> None:
+        """Add the summary, mark the log complete, and give it its final name."""
+        with self._writing():
+            self._commit()
+            require_room(self.path, _METADATA_BYTES + 2 * len(repr((metrics, diagnostics))))
+            summary = self._file["summary"]
+            summary.attrs.update(metrics)
+            for name in layout.VERTIPORT_SUMMARY:
+                summary[name][:] = [figures[name] for figures in vertiports.values()]
+            self._file["diagnostics"].attrs.update(diagnostics)
+            self._file.flush()
+            self._file.attrs.modify("complete", np.int8(True))
+            self._file.close()
+            self.path.replace(self._target)
+
+    def abandon(self, why: str) -> None:
+        """Keep what there is room for, and close the log under its partial name."""
+        if not self._file:
+            return
+        with suppress(OSError):
+            self._commit()
+        with suppress(OSError):
+            require_room(self.path, _METADATA_BYTES)
+            note = why[:2000].replace("\0", "").encode(errors="replace").decode()
+            self._file["diagnostics"].attrs["stopped_by"] = note
+        self._file.close()
+
+    def _add(self, table: "_Table", columns: Mapping[str, NDArray[Any]]) -> None:
+        table.add(columns)
+        with self._writing():
+            if time.monotonic() >= self._commit_due:
+                self._commit()
+            elif table.pending_bytes >= _BUFFER_BYTES:
+                table.write(self.path)
+
+    def _commit(self) -> None:
+        try:
+            for table in self._tables:
+                table.write(self.path)
+        finally:  # What found room counts, even if the rest did not.
+            self._file.flush()
+            for table in self._tables:
+                table.commit()
+            self._file.flush()
+        self._commit_due = time.monotonic() + _COMMIT_EVERY
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.abandon(reason(error))
+            raise RunError(
+                f"cannot write {self._target}: {reason(error)}. What was saved is in {self.path}. "
+                "Make room, choose another place, or raise run.sample_every."
+            ) from None
+
+
+class _Table:
+    """Datasets that grow together. Small batches are gathered, as each HDF5 call takes long."""
+
+    def __init__(self, group: h5py.Group, names: Sequence[str]) -> None:
+        self.names = names
+        self.pending_bytes = 0
+        self._pending: list[list[NDArray[Any]]] = []
+        self._datasets = [group[name] for name in names]
+        self._committed = group["committed"]
+        self._rows = 0
+        self._row_bytes = [math.prod(d.shape[1:]) * d.dtype.itemsize for d in self._datasets]
+        self._chunk_rows = [dataset.chunks[0] for dataset in self._datasets]
+
+    def add(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        batch = [columns[name] for name in self.names]
+        self._pending.append(batch)
+        self.pending_bytes += len(batch[0]) * sum(self._row_bytes)
+
+    def write(self, path: Path) -> None:
+        if not self.pending_bytes:
+            return
+        start = self._rows
+        end = start + sum(len(batch[0]) for batch in self._pending)
+        require_room(path, self._growth(start, end))
+        for dataset, parts in zip(self._datasets, zip(*self._pending)):
+            # NumPy converts types several times faster than HDF5.
+            block = parts[0] if len(parts) == 1 else np.concatenate(parts)
+            _append(dataset.id, start, np.ascontiguousarray(block, dataset.dtype))
+        self._rows, self._pending, self.pending_bytes = end, [], 0
+
+    def commit(self) -> None:
+        self._committed.id.write(h5py.h5s.ALL, h5py.h5s.ALL, np.array(self._rows))
+
+    def _growth(self, start: int, end: int) -> int:
+        """The most that these rows can add to the file, with the unwritten ends of its chunks."""
+        chunks = [-(-end // rows) - start // rows for rows in self._chunk_rows]
+        sizes = [rows * size + 128 for rows, size in zip(self._chunk_rows, self._row_bytes)]
+        return _METADATA_BYTES + round(1.01 * np.dot(chunks, sizes))
+
+
+def _append(dataset: h5py.h5d.DatasetID, start: int, block: NDArray[Any]) -> None:
+    """`dataset[start:] = block` after a resize, at a fraction of the high-level calls' cost."""
+    dataset.set_extent((start + len(block), *block.shape[1:]))
+    space = dataset.get_space()
+    space.select_hyperslab((start,) + (0,) * (block.ndim - 1), block.shape)
+    dataset.write(h5py.h5s.create_simple(block.shape), space, block)
+
+
+def _header(
+    name: Path, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
+) -> bytes:
+    """A log without rows, built in memory so that HDF5 cannot meet a full disk."""
+    with h5py.File(name, "w", driver="core", backing_store=False, libver=("v110", "v110")) as file:
+        layout.lay_out(file, scenario, provenance, legs)
+        file.flush()
+        return file.id.get_file_image()
+
+
+def _open_swmr(path: Path) -> h5py.File:
+    """Open straight into SWMR mode: h5py's two steps would leave a moment when a kill is fatal."""
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_libver_bounds(_LIBVER, _LIBVER)
+    access.set_cache(0, 1, 0, 1.0)  # No chunk cache: rows go straight to the file.
+    flags = h5py.h5f.ACC_RDWR | h5py.h5f.ACC_SWMR_WRITE
+    return h5py.File(h5py.h5f.open(bytes(path), flags, access))
