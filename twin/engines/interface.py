@@ -53,6 +53,9 @@ class Totals:
     def __sub__(self, earlier: "Totals") -> "Totals":
         return Totals(**{key: value - vars(earlier)[key] for key, value in vars(self).items()})
 
+    def zeroed(self) -> "Totals":
+        return self - self
+
 
 class Engine(ABC):
     """Moves vehicles, and knows nothing of controllers, events or the warm-up.

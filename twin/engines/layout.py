@@ -9,7 +9,9 @@ NOBODY = -1
 
 def _record(floats: str, integers: str, *others: tuple[str, Any]) -> np.dtype[Any]:
     fields = [(name, np.float64) for name in floats.split()]
-    return np.dtype([*fields, *((name, np.int64) for name in integers.split()), *others], align=True)
+    return np.dtype(
+        [*fields, *((name, np.int64) for name in integers.split()), *others], align=True
+    )
 
 
 VEHICLE = _record(

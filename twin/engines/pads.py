@@ -108,7 +108,9 @@ class Pads:
         if not self._queue:
             return self._violations
         return self._violations + bisect_left(
-            self._queue, True, key=lambda entry: not rules.overdue(entry[0].arrived, now, self._limit)
+            self._queue,
+            True,
+            key=lambda entry: not rules.overdue(entry[0].arrived, now, self._limit),
         )
 
     def minutes_queued(self, now: float) -> float:

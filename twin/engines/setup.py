@@ -1,6 +1,7 @@
 """The tables and the first draws that both engines start from."""
 
 import math
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,11 +55,22 @@ def draw_fleet(scenario: Scenario, network: Network) -> Fleet:
         (start.link < 0, scenario.service, rules.SERVICE, network.service_time[start.vertiport]),
         (start.link >= 0, scenario.flight, rules.FLIGHT, network.flight_time[start.link]),
     ):
-        if distribution.kind != "exponential":  # Which has no memory of the time gone by.
+        kind, sigma = shape(distribution)
+        if kind != rules.EXPONENTIAL:  # Which has no memory of the time gone by.
             elapsed[chosen] = start.elapsed[chosen]
-        whole = rules.unit_time(*shape(distribution), key, first, purpose)
+        whole = rules.unit_time(kind, sigma, key, first, purpose)
+        if kind == rules.LOGNORMAL and sigma and (begun := chosen & (elapsed > 0)).any():
+            draws = rules.uniform(key, first, purpose)[begun]
+            gone = (elapsed / mean)[begun]
+            whole[begun] = [_lognormal_above(sigma, *pair) for pair in zip(gone, draws)]
         first_time[chosen] = np.maximum(whole - elapsed / mean, 0)[chosen]
     return Fleet(key.astype(np.uint64), destination, first_time, elapsed)
+
+
+def _lognormal_above(sigma: float, floor: float, draw: float) -> float:
+    """A lognormal time of mean 1, given that it has already lasted until `floor`."""
+    tail = draw * math.erfc((math.log(floor) / sigma + sigma / 2) / math.sqrt(2)) / 2
+    return math.exp(-sigma * (NormalDist().inv_cdf(tail) + sigma / 2)) if tail else floor
 
 
 def tally_count(scenario: Scenario) -> int:

@@ -14,7 +14,9 @@ def strong_components(size: int, source: Ints, target: Ints) -> list[Ints]:
 
     graph = nx.DiGraph(zip(source.tolist(), target.tolist()))
     graph.add_nodes_from(range(size))
-    return [np.array(nodes) for nodes in sorted(map(sorted, nx.strongly_connected_components(graph)))]
+    return [
+        np.array(nodes) for nodes in sorted(map(sorted, nx.strongly_connected_components(graph)))
+    ]
 
 
 def reachable(start: Bools, source: Ints, target: Ints) -> Bools:

@@ -12,6 +12,11 @@ from ..model.plain import plain
 from ..model.scenario import Scenario
 from ..version import FORMAT, FORMAT_VERSION, VERSION
 
+_SETTING = ("scenario", "controller", "plugins", "seed", "engine")
+_DETAILS = ("vertiports", "decisions", "decision_time", "controller_failures", "warnings", "log")
+RESULT_KEYS = (*_SETTING, *_DETAILS, "report")
+"""What stands beside the metrics in a result's JSON."""
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -31,6 +36,7 @@ class Run:
     def provenance(self) -> dict[str, str | int]:
         """What a log must hold for the run to be repeated, as HDF5 attributes."""
         resolved = json.loads(self.scenario.resolved)
+        resolved["run"] = resolved.get("run", {}) | {"seed": self.scenario.seed}
         resolved["control"] = resolved.get("control", {}) | {"controller": self.controller}
         return file_stamp("run") | {
             "scenario": json.dumps(resolved),
@@ -102,19 +108,7 @@ class RunResult:
         return f"<{self.run.scenario.name} under {self.run.controller}: {figures}>"
 
     def to_dict(self) -> dict[str, Any]:
-        return plain(
-            {
-                "scenario": self.run.scenario.name,
-                "controller": self.run.controller,
-                "plugins": self.run.plugins,
-                "seed": self.run.scenario.seed,
-                "engine": self.run.engine,
-                **self.metrics,
-                "vertiports": self.vertiports,
-                "decisions": self.decisions,
-                "decision_time": self.decision_time,
-                "controller_failures": self.controller_failures,
-                "warnings": self.warnings,
-                "log": self.log,
-            }
-        )
+        run = self.run
+        setting = run.scenario.name, run.controller, run.plugins, run.scenario.seed, run.engine
+        details = {key: getattr(self, key) for key in _DETAILS}
+        return plain({**dict(zip(_SETTING, setting)), **self.metrics, **details})

@@ -1,0 +1,63 @@
+"""The `twin` command. Each subcommand is a thin layer over the function of the same name."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from ..errors import InputError, TwinError, warnings_to
+from ..version import VERSION
+from . import output
+
+_COMMANDS = {
+    "Simulate": ("run", "compare", "sweep"),
+    "Calculate": ("solve", "predict", "size"),
+    "Look at results": ("report", "export"),
+    "Make your own": ("new", "check", "calibrate", "list"),
+}
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    # Our matrices are small: further BLAS threads only slow the start and compete with workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        with warnings_to(output.warning):
+            _application()(args=arguments, prog_name="twin")
+    except TwinError as error:
+        output.error(error)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except output.Interrupted as stop:
+        output.error(stop)
+        sys.exit(_INTERRUPTED)
+    sys.exit(0)
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_twin)
+    for panel, names in _COMMANDS.items():
+        for name in names:
+            try:
+                command = import_module(f"{__name__}.{name}").command
+            except ModuleNotFoundError:
+                continue
+            app.command(name, rich_help_panel=panel)(output.framed(command))
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"uam-twin {VERSION}")
+        raise typer.Exit
+
+
+def _twin(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """A digital twin of an urban air mobility network. Try: twin run bay-area --report"""

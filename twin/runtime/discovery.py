@@ -1,0 +1,153 @@
+"""From what the user typed or passed, to a recipe."""
+
+import difflib
+import inspect
+import os
+import re
+import sys
+from collections.abc import Iterable
+from functools import lru_cache
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Literal
+
+from ..errors import InputError, installed, suggest, warn
+from ..inputs import parse_value
+from ..model.scenario import Scenario
+from .origins import File, Given, Installed, Origin
+from .recipes import Recipe
+
+PluginLike = Any
+"""A name, a `.py` file or `module:object`, with options; a class, function or object; a Recipe."""
+
+Role = Literal["controller", "plugin"]
+ON_REQUEST = ("recorder", "progress")  # Every other installed plugin joins every run.
+
+
+class Lineup(tuple[Recipe, ...]):
+    """All the plugins of a run, the installed ones included."""
+
+    def isolated(self) -> "Lineup":
+        return Lineup(recipe.isolated() for recipe in self)
+
+
+def resolve_controller(controller: PluginLike, scenario: Scenario) -> Recipe:
+    """The given controller, or else the scenario's, with the scenario's options beneath its own."""
+    if isinstance(controller, Recipe):
+        return controller
+    if controller is not None:
+        recipe = resolve("controller", controller, Path())
+    elif scenario.folder is not None or _is_built_in(_split(scenario.controller)[0]):
+        recipe = resolve("controller", scenario.controller, scenario.folder or Path())
+    else:
+        raise InputError(
+            f"this log was made with the controller {scenario.controller!r}, and a log may not "
+            "name code to run. If you trust that controller, pass it again with -c."
+        )
+    known = entry_points("controller")
+    for name in scenario.controller_options.keys() - {recipe.name, *known}:
+        if near := difflib.get_close_matches(name, known, n=1, cutoff=0.8):
+            raise InputError(
+                f"{scenario.name}: [controllers.{name}] gives options to a controller that is not "
+                f"installed. Did you mean {near[0]!r}?"
+            )
+    return recipe.with_options(**scenario.controller_options.get(recipe.name, {}) | recipe.options)
+
+
+def resolve_plugins(plugins: Iterable[PluginLike] | PluginLike) -> Lineup:
+    """The installed plugins, less those given as `no:NAME`, and then the given ones."""
+    if isinstance(plugins, Lineup):
+        return plugins
+    if isinstance(plugins, str) or not isinstance(plugins, Iterable):
+        plugins = [plugins]
+    given, left_out = [], set(ON_REQUEST)
+    for plugin in plugins:
+        if isinstance(plugin, str) and plugin.startswith("no:"):
+            left_out.add(plugin.removeprefix("no:"))
+        else:
+            given.append(resolve("plugin", plugin, Path()))
+    left_out.update(recipe.name for recipe in given)
+    working = []
+    for name in sorted(entry_points("plugin").keys() - left_out):
+        recipe = resolve("plugin", name, Path())
+        try:
+            recipe.build()
+        except InputError as error:
+            warn(f"the installed plugin {name!r} is broken and was left out. {last_line(error)}")
+        else:
+            working.append(recipe)
+    return Lineup(working + given)
+
+
+def resolve(role: Role, plugin: PluginLike, folder: Path) -> Recipe:
+    if isinstance(plugin, Recipe):
+        return plugin
+    if isinstance(plugin, str | os.PathLike):
+        label = os.fspath(plugin)
+        target, options = _split(label)
+        return Recipe(role, label, *_locate(role, target, folder), options)
+    if isinstance(plugin, ModuleType):
+        return Recipe(role, f"<{plugin.__name__}>", plugin.__name__, Given(plugin))
+    named = plugin if inspect.isclass(plugin) or inspect.isroutine(plugin) else type(plugin)
+    # The brackets keep a log from taking a function called `uniform` for the built-in.
+    name = named.__name__.strip("<>")
+    return Recipe(role, f"<{name}>", name, Given(plugin))
+
+
+def entry_points(role: Role) -> dict[str, metadata.EntryPoint]:
+    folders = [Path(folder) for folder in sys.path]
+    return _scan(role, tuple((path, path.stat().st_mtime_ns) for path in folders if path.is_dir()))
+
+
+def last_line(error: BaseException) -> str:
+    return str(error).strip().rpartition("\n")[2].strip()
+
+
+@lru_cache(maxsize=2)
+def _scan(role: Role, _folders: object) -> dict[str, metadata.EntryPoint]:
+    """Scanning takes longer than a short run, so it is repeated only when a folder changes."""
+    found = metadata.entry_points(group=f"twin.{role}s")
+    return {point.name: point for point in sorted(found, key=_is_ours)}  # Ours win a clash.
+
+
+def _is_ours(point: metadata.EntryPoint) -> bool:
+    return point.module.startswith("twin.")
+
+
+def _is_built_in(name: str) -> bool:
+    point = entry_points("controller").get(name)
+    return point is not None and _is_ours(point)
+
+
+def _split(label: str) -> tuple[str, dict[str, Any]]:
+    target, *settings = re.split(r",(?=\s*[A-Za-z_][\w-]*\s*=)", label)
+    pairs = (setting.split("=", 1) for setting in settings)
+    options = {key.strip().replace("-", "_"): parse_value(value.strip()) for key, value in pairs}
+    return target.strip(), options
+
+
+def _locate(role: Role, target: str, folder: Path) -> tuple[str, Origin]:
+    known = entry_points(role)
+    if point := known.get(target):
+        return target, Installed(point.module, point.attr or "")
+    place, attribute = target, ""
+    if match := re.fullmatch(r"(.+):([\w.]+)", target):
+        place, attribute = (target, "") if target.endswith(".py") else match.groups()
+    path = folder / Path(place).expanduser()
+    if place.endswith(".py"):
+        return path.stem, File.read(path, attribute)
+    if re.fullmatch(r"\w+(\.\w+)*", place) and (attribute or "." in place):
+        path = folder / f"{place.replace('.', '/')}.py"
+        if "." not in place and path.is_file():
+            return place, File.read(path, attribute)
+        if not installed(place) and path.is_file():
+            return path.stem, File.read(path, attribute)
+        return place.rpartition(".")[2], Installed(place, attribute)
+    if "," in target:
+        fix = f"Options follow the name as ,KEY=VALUE: {target.partition(',')[0]},risk=0.3"
+    elif (folder / f"{target}.py").is_file():
+        fix = f"For the file, write {target}.py."
+    else:
+        fix = f"{suggest(target, known)} A .py file or module:object also serves."
+    raise InputError(f"there is no {role} {target!r}. {fix}")

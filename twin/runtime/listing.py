@@ -1,0 +1,38 @@
+"""What is installed."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import warn
+from ..inputs import bundled
+from .discovery import Role, entry_points, last_line, resolve
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Each is a one-line description by name."""
+
+    controllers: dict[str, str]
+    plugins: dict[str, str]
+    scenarios: dict[str, str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def list_installed() -> Listing:
+    """The installed controllers and plugins, and the bundled scenarios."""
+    return Listing(_descriptions("controller"), _descriptions("plugin"), bundled())
+
+
+def _descriptions(role: Role) -> dict[str, str]:
+    described = {}
+    for name in sorted(entry_points(role)):
+        try:
+            text = resolve(role, name, Path()).find().__doc__ or ""
+        except (Exception, SystemExit) as error:
+            text = f"Broken: {type(error).__name__}: {last_line(error)}"
+            warn(f"the installed {role} {name!r} cannot be loaded. {text}")
+        described[name] = text.strip().partition("\n")[0]
+    return described

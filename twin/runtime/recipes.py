@@ -1,0 +1,169 @@
+"""How to make a fresh controller or plugin, in this process or in any other."""
+
+import functools
+import hashlib
+import inspect
+import traceback
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import Any, Literal
+
+import pluggy
+
+from .. import hooks
+from ..errors import InputError, listing, suggest
+from .origins import Copied, Given, Origin
+
+ROUTING = "twin_routing_policy"
+_HOOKS = {name: spec for name, spec in vars(hooks).items() if name.startswith("twin_")}
+_MACHINERY = (Path(__file__).parent, Path(pluggy.__file__).parent)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    role: Literal["controller", "plugin"]
+    label: str
+    """As the user typed it, options and all."""
+    name: str
+    origin: Origin
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"the {self.role} {self.label!r}"
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """Changes when the code or the options do."""
+        digest = hashlib.sha256(repr(sorted(self.options.items())).encode())
+        for part in self.origin.code():
+            digest.update(part)
+        return digest.hexdigest()
+
+    def with_options(self, **options: Any) -> "Recipe":
+        return replace(self, options=self.options | options)
+
+    def isolated(self) -> "Recipe":
+        """A recipe whose runs cannot reach each other through an object that the user passed."""
+        origin = self.origin
+        return replace(self, origin=Copied.of(origin.value)) if isinstance(origin, Given) else self
+
+    def build(self) -> object:
+        """A new plugin whose hooks have been checked."""
+        try:
+            plugin = self._instantiate(self.find())
+        except InputError as error:
+            raise InputError(f"{self}: {error}") from None
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self} could not be loaded:\n{own_traceback(error)}") from error
+        self._check_hooks(plugin)
+        return plugin
+
+    def find(self) -> Any:
+        """The class, function, module or object that holds the hooks."""
+        found = self.origin.load()
+        if not isinstance(found, ModuleType) or _hook_names(found):
+            return found
+        classes = [
+            value
+            for value in vars(found).values()
+            if inspect.isclass(value) and value.__module__ == found.__name__ and _hook_names(value)
+        ]
+        classes = [one for one in classes if not any(one in c.__mro__[1:] for c in classes)]
+        if len(classes) > 1:
+            names = [one.__name__ for one in classes]
+            raise InputError(
+                f"it defines several classes with hooks: {listing(names)}. "
+                f"Name one after a colon, as in :{names[0]}."
+            )
+        return classes[0] if classes else found
+
+    def _instantiate(self, found: Any) -> object:
+        if inspect.isclass(found):
+            self._check_options(found)
+            try:
+                return found(**self.options)
+            except ValueError as error:
+                raise InputError(str(error)) from error
+        if self.options:
+            raise InputError(
+                f"it takes no options, but was given {listing(self.options)}. "
+                "To take options, make the hook a method of a class whose __init__ names them."
+            )
+        return self._holder_of(found) if inspect.isroutine(found) else found
+
+    def _check_options(self, plugin_class: type) -> None:
+        parameters = inspect.signature(plugin_class).parameters.values()
+        named = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+        if not any(p.kind is p.VAR_KEYWORD for p in parameters):
+            for key in self.options.keys() - named.keys():
+                fix = suggest(key, named) if named else "It takes none."
+                raise InputError(f"there is no option {key!r}. {fix}")
+        for key, parameter in named.items():
+            if parameter.default is parameter.empty and key not in self.options:
+                raise InputError(f"the option {key!r} is missing. Add ,{key}=VALUE after its name.")
+
+    def _holder_of(self, function: Any) -> object:
+        """A plugin around one function. A controller's may have any name, and need no mark."""
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            return function(*arguments)
+
+        if not _marked(function):
+            function = hooks.hookimpl(call)
+        return SimpleNamespace(
+            **{ROUTING if self.role == "controller" else call.__name__: function}
+        )
+
+    def _check_hooks(self, plugin: object) -> None:
+        implemented = set()
+        for name in _hook_names(plugin):
+            function = getattr(plugin, name)
+            hook = (_marked(function) or {}).get("specname") or name
+            if hook not in _HOOKS:
+                raise InputError(f"{self}: there is no hook {hook!r}. {suggest(hook, _HOOKS)}")
+            if not _marked(function):
+                raise InputError(f"{self}: {name} is not marked. Put @twin.hookimpl above it.")
+            offered = inspect.signature(_HOOKS[hook]).parameters
+            for argument in inspect.signature(function).parameters.values():
+                if argument.name not in offered and argument.default is argument.empty:
+                    raise InputError(
+                        f"{self}: {hook} has no argument {argument.name!r}. "
+                        f"{suggest(argument.name, offered)}"
+                    )
+            if not (self.role == "controller" and _marked(function)["wrapper"]):
+                implemented.add(hook)
+        if self.role == "controller" and ROUTING not in implemented:
+            raise InputError(
+                f"{self} gives no policy. Define {ROUTING} and put @twin.hookimpl above it. "
+                "An observer or a wrapper is passed with --plugin."
+            )
+        if not implemented:
+            raise InputError(f"{self} implements no hook. Choose from: {listing(_HOOKS)}.")
+
+
+def own_traceback(error: BaseException) -> str:
+    """An error with the frames of the user's code, and none of those that led there."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [
+        frame
+        for frame in report.stack
+        if Path(frame.filename).parent not in _MACHINERY and "importlib" not in frame.filename
+    ]
+    return "".join(report.format()).rstrip()
+
+
+def _marked(function: object) -> Any:
+    mark = getattr(function, "twin_impl", None)
+    return mark if isinstance(mark, dict) else None
+
+
+def _hook_names(plugin: object) -> list[str]:
+    """What is marked as a hook or named like one."""
+    members = ((name, inspect.getattr_static(plugin, name, None)) for name in dir(plugin))
+    return [
+        name
+        for name, member in members
+        if inspect.isroutine(member) and (name.startswith("twin_") or _marked(member))
+    ]

@@ -1,0 +1,119 @@
+"""Asks a controller, through any wrappers, for a valid policy."""
+
+from collections.abc import Generator, Iterable
+from typing import TYPE_CHECKING, Any
+
+import pluggy
+
+from .. import hooks
+from ..engines.setup import controller_rng
+from ..errors import InputError, PolicyError, RunError, TwinError
+from ..model.arrays import Floats, read_only
+from ..model.network import Network
+from ..model.policy import check_policy
+from ..model.scenario import Scenario, without_events
+from ..model.state import State
+from .recipes import Recipe, own_traceback
+
+if TYPE_CHECKING:
+    from ..optimizer import Plan
+
+
+class Router:
+    """One run's controller and plugins, freshly built, on a plugin manager of their own."""
+
+    def __init__(self, scenario: Scenario, controller: Recipe, plugins: Iterable[Recipe] = ()):
+        self.override: Floats | None = None
+        """A policy that stands in for the controller's answer."""
+        self._scenario, self._rng = without_events(scenario), controller_rng(scenario.seed)
+        self._controller = controller
+        self._last_answer = read_only(scenario.network.normalize(1.0))
+        self._manager = pluggy.PluginManager("twin")
+        self._manager.add_hookspecs(hooks)
+        self.hook = self._manager.hook
+        self._wrappers: list[str] = []
+        for recipe in (controller, *plugins):
+            self.register(recipe)
+        self._manager.register(_Inner(self))
+        self.reads_state = any(
+            "state" in found.argnames for found in self.hook.twin_routing_policy.get_hookimpls()
+        )
+
+    def register(self, recipe: Recipe) -> None:
+        plugin = recipe.build()
+        try:
+            self._manager.register(plugin, name=str(len(self._manager.get_plugins())))
+        except (pluggy.PluginValidationError, ValueError) as error:
+            raise InputError(f"{recipe}: {error}") from None
+        if recipe.role == "plugin" and hasattr(plugin, "twin_routing_policy"):
+            self._wrappers.append(repr(recipe.label))
+
+    def ask(self, network: Network, state: State | None, time: float = 0.0) -> Floats:
+        """A valid policy; the very same array as before if nothing new was said.
+
+        `state` may be None unless `reads_state`. A failure is a `RunError` that says who and when.
+        """
+        try:
+            answer = self.hook.twin_routing_policy(
+                scenario=self._scenario, network=network, state=state, rng=self._rng
+            )
+            if answer is None or answer is self._last_answer:
+                return self._last_answer
+            return check_policy(answer, network)
+        except (Exception, SystemExit) as error:
+            raise self._failure(error, time if state is None else state.time) from error
+
+    @property
+    def fallback(self) -> Floats:
+        """The controller's last valid answer; equal shares until it has given one."""
+        return self._last_answer
+
+    def tell(self, hook: str, **arguments: Any) -> list[Any]:
+        """Call an observers' hook."""
+        try:
+            return getattr(self.hook, hook)(**arguments)
+        except TwinError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise RunError(f"a plugin failed in {hook}:\n{own_traceback(error)}") from error
+
+    def listens(self, hook: str) -> bool:
+        return bool(getattr(self.hook, hook).get_hookimpls())
+
+    def plan(self, network: Network, limits: Floats | None = None) -> "Plan | None":
+        """The controller's plan, if it is one that plans."""
+        try:
+            return self.hook.twin_plan(scenario=self._scenario, network=network, limits=limits)
+        except InputError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise self._failure(error, 0.0) from error
+
+    def accept(self, answer: object, network: Network) -> Floats:
+        """Check the controller's own answer, before any wrapper sees it."""
+        if answer is not None and answer is not self.override:
+            self._last_answer = check_policy(answer, network)
+        return self._last_answer if self.override is None else self.override
+
+    def _failure(self, error: BaseException, time: float) -> RunError:
+        who = str(self._controller)
+        if self._wrappers:
+            who += f", or the plugin {' or '.join(self._wrappers)} around it,"
+        if isinstance(error, PolicyError):
+            return PolicyError(f"{who} gave an invalid policy at minute {time:g}: {error}")
+        return RunError(f"{who} failed at minute {time:g}:\n{own_traceback(error)}")
+
+
+class _Inner:
+    """The router's own place in the hook: inside every wrapper, and ahead of the controller."""
+
+    def __init__(self, router: Router) -> None:
+        self._router = router
+
+    @hooks.hookimpl(wrapper=True, trylast=True, specname="twin_routing_policy")
+    def twin_accept(self, network: Network) -> Generator[None, Any, Floats]:
+        return self._router.accept((yield), network)
+
+    @hooks.hookimpl(tryfirst=True, specname="twin_routing_policy")
+    def twin_override(self) -> Floats | None:
+        return self._router.override

@@ -1,0 +1,220 @@
+"""One run, whole or a step at a time."""
+
+import numbers
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from dataclasses import replace
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from ..engines.interface import Totals
+from ..errors import InputError, RunError, TwinError, warn, warnings_to
+from ..inputs import ScenarioLike, load
+from ..model.arrays import Floats
+from ..model.network import Network
+from ..model.policy import check_policy
+from ..model.scenario import Scenario
+from ..model.state import State
+from . import measures
+from .clock import Clock
+from .discovery import PluginLike, resolve, resolve_controller, resolve_plugins
+from .records import RESULT_KEYS, Run, RunResult
+from .router import Router
+from .sampler import snap
+
+_WARNINGS_KEPT = 50
+
+
+def run(
+    scenario: ScenarioLike,
+    controller: PluginLike = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    plugins: Iterable[PluginLike] = (),
+    engine: str = "simpy",
+    out: str | os.PathLike[str] | None = None,
+    legs: bool = False,
+    progress: bool = False,
+) -> RunResult:
+    """Run a scenario in closed loop, under its own controller unless one is given.
+
+    A log is written only if `out` names one; with `legs` it keeps every leg.
+    """
+    return Simulation(
+        scenario,
+        controller,
+        overrides=overrides,
+        seed=seed,
+        plugins=plugins,
+        engine=engine,
+        out=out,
+        legs=legs,
+        progress=progress,
+    ).finish()
+
+
+def load_seeded(
+    scenario: ScenarioLike, overrides: Mapping[str, Any] | None, seed: int | None
+) -> Scenario:
+    """The scenario with another seed, which spares a study from reading it again for each run."""
+    loaded = load(scenario, overrides)
+    if seed is None:
+        return loaded
+    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**63:
+        raise InputError(f"the seed is {seed!r}. Give a whole number from 0 to 2⁶³ − 1.")
+    return replace(loaded, seed=int(seed))
+
+
+class Simulation:
+    """A run that can be taken a step at a time. It takes the same arguments as `twin.run`."""
+
+    def __init__(
+        self,
+        scenario: ScenarioLike,
+        controller: PluginLike = None,
+        *,
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        plugins: Iterable[PluginLike] = (),
+        engine: str = "simpy",
+        out: str | os.PathLike[str] | None = None,
+        legs: bool = False,
+        progress: bool = False,
+    ) -> None:
+        self.scenario = scenario = load_seeded(scenario, overrides, seed)
+        recipe, lineup = resolve_controller(controller, scenario), resolve_plugins(plugins)
+        log = None if out is None else Path(out)
+        self._run = Run(scenario, recipe.label, tuple(p.label for p in lineup), engine, log, legs)
+        self._router = router = Router(scenario, recipe, lineup)
+        keep_legs = legs or router.listens("twin_legs")
+        for name, wanted in (("progress", progress), ("recorder", log)):
+            if wanted:
+                router.register(resolve("plugin", name, Path()))
+        self._clock = Clock(self._run, router, keep_legs, watched=bool(log or progress))
+        self._warnings: list[str] = []
+        self._result: RunResult | None = None
+        self._ended = False
+        with self._running():
+            router.tell("twin_run_start", run=self._run)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def time(self) -> float:
+        """The simulated minutes so far."""
+        return self._clock.time
+
+    @property
+    def network(self) -> Network:
+        """The network as it is now."""
+        return self._clock.network
+
+    @property
+    def state(self) -> State:
+        """Where the fleet is now."""
+        return State(self.time, self.network, *self._clock.engine.vehicles())
+
+    @property
+    def policy(self) -> Floats | None:
+        """The policy `[destination, link]` flown up to now; None before the first step."""
+        return self._clock.dispatcher.policy
+
+    def set_policy(self, policy: ArrayLike | None) -> None:
+        """Route by this policy in place of the controller's, until None hands control back."""
+        self._router.override = None if policy is None else check_policy(policy, self.network)
+        self._clock.decision_due = True
+
+    def totals(self) -> Totals:
+        """The sums since time 0."""
+        return self._clock.engine.totals()
+
+    def advance(self, minutes: float | None = None) -> State:
+        """Go on for that long, or to the next control period, but never past the run's end."""
+        if minutes is None:
+            end = self._clock.next_period
+        elif minutes >= 0:
+            duration = self.scenario.duration
+            end = float(snap(min(self.time + minutes, duration), duration))
+        else:
+            raise InputError(f"a simulation cannot advance by {minutes} minutes. Give 0 or more.")
+        with self._running():
+            self._clock.run_until(end)
+            self._clock.deliver()
+        return self.state
+
+    def finish(self) -> RunResult:
+        """Run to the end, close the log, and sum up."""
+        if self._result is None:
+            with self._running():
+                result = self._sum_up(self._clock.run_out())
+            self._end(result, None)
+            self._result = result
+        return self._result
+
+    def close(self) -> None:
+        """Stop here. A log that was not finished keeps its partial name."""
+        if not self._ended:
+            self._end(None, None)
+
+    def _sum_up(self, totals: Totals) -> RunResult:
+        scenario, dispatcher = self.scenario, self._clock.dispatcher
+        metrics = measures.network_metrics(scenario, totals, self._clock.engine.longest_queue())
+        built_in = MappingProxyType(dict(metrics))
+        for answer in reversed(self._router.tell("twin_metrics", run=self._run, metrics=built_in)):
+            metrics |= _checked_metrics(answer, taken=(*metrics, *RESULT_KEYS))
+        return RunResult(
+            run=self._run,
+            metrics=metrics,
+            vertiports=measures.vertiport_metrics(scenario, totals),
+            decisions=dispatcher.decisions,
+            decision_time=dispatcher.seconds / dispatcher.decisions,
+            controller_failures=dispatcher.failures,
+            warnings=tuple(self._warnings),
+        )
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        """Keep each warning for the summary, and end the run in good order if anything fails."""
+        if self._ended:
+            raise RunError("this simulation has ended. Make a new one to go again.")
+        outside = copy_context()
+
+        def note(message: str) -> None:
+            if message not in self._warnings and len(self._warnings) < _WARNINGS_KEPT:
+                self._warnings.append(message)
+                outside.run(warn, message)
+
+        try:
+            with warnings_to(note):
+                yield
+        except BaseException as error:
+            with suppress(TwinError):  # The first error is the one to tell of.
+                self._clock.deliver()
+            with suppress(TwinError):
+                self._end(None, error)
+            raise
+
+    def _end(self, result: RunResult | None, error: BaseException | None) -> None:
+        self._ended = True
+        self._router.tell("twin_run_end", run=self._run, result=result, error=error)
+
+
+def _checked_metrics(answer: object, taken: tuple[str, ...]) -> dict[str, float]:
+    if not isinstance(answer, Mapping):
+        raise RunError(f"twin_metrics returned {answer!r}. Return a dict of numbers by name.")
+    for name, value in answer.items():
+        if not isinstance(name, str) or not name or name in taken:
+            raise RunError(f"twin_metrics cannot name a metric {name!r}. Choose a name not in use.")
+        if not isinstance(value, numbers.Real):
+            raise RunError(f"twin_metrics gave {value!r} for {name!r}. Give one number.")
+    return {name: float(value) for name, value in answer.items()}
