@@ -1,5 +1,6 @@
 """The study file: HDF5 with a row per run, which xarray opens with named coordinates."""
 
+import io
 import json
 import os
 from collections.abc import Mapping
@@ -9,8 +10,11 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
+from .. import limits
 from ..errors import InputError
-from ..version import FORMAT, FORMAT_VERSION, VERSION
+from ..logs.files import replace_atomically
+from ..logs.opening import open_log, reading
+from ..runtime import file_stamp
 from .study import BINS, Outcome, Outline, Slot, Study, assemble, metric_names
 
 _CURVES = ("queue_time", "queue_mean", "queue_peak")
@@ -30,21 +34,21 @@ def read_study(path: str | os.PathLike[str]) -> Study:
 
 
 def read_rows(path: Path) -> tuple[Outline, list[Row]]:
-    with h5py.File(path) as file:
+    with open_log(path) as file, reading(path):
         if file.attrs.get("kind") != "study":
             raise InputError(f"{path} is the log of one run. Give a file of compare or sweep.")
-        try:
-            outline = _read_outline(file)
-            return outline, _read_rows(file, outline)
-        except (LookupError, OSError, TypeError, ValueError) as error:
-            raise InputError(f"{path} is damaged ({error}). Run the study again.") from error
+        outline = _read_outline(file)
+        return outline, _read_rows(file, outline)
 
 
 def _read_outline(file: h5py.File) -> Outline:
     design = json.loads(file.attrs["design"])
+    count = len(design["points"]) * len(design["controllers"]) * design["runs"]
+    if not 0 < count <= limits.STUDY_RUNS or len(design["first_seeds"]) != len(design["points"]):
+        raise ValueError("the design is not that of a study")
     return Outline(
         kind=file.attrs["command"],
-        scenario=file.attrs["scenario"],
+        scenario=file["scenario"].asstr()[()],
         controllers=tuple(design["controllers"]),
         points=tuple(design["points"]),
         seeds=np.add.outer(design["first_seeds"], np.arange(design["runs"])),
@@ -61,11 +65,12 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
         file[name][:].tolist() for name in ("point", "seed", "metrics", "decision_seconds")
     )
     curves = np.stack([file[name][:] for name in _CURVES], axis=1)
+    curves = curves.reshape(len(keys), len(_CURVES), BINS)
     rows = []
     for i, key in enumerate(keys):
         run = seed[i] - int(outline.seeds[point[i], 0])
-        if not 0 <= run < outline.runs:
-            raise ValueError(f"row {i} has seed {seed[i]}, which is not one of the study's")
+        if point[i] < 0 or not 0 <= run < outline.runs:
+            raise ValueError(f"row {i} is not one of the study's runs")
         heard = tuple(json.loads(warnings[i]))
         outcome = (
             Outcome(warnings=heard, error=errors[i])
@@ -76,12 +81,23 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
     return rows
 
 
-def write_rows(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
-    """Fill an empty file."""
+def write_rows(path: Path, outline: Outline, rows: list[Row]) -> None:
+    """Replace the file in one step, so that a kill leaves either the old rows or the new."""
+    image = io.BytesIO()  # HDF5 does not survive a failed write, so it never meets the disk.
+    with h5py.File(image, "w") as file:
+        _fill(file, outline, rows)
+    with replace_atomically(path) as draft, draft.open("wb") as stream:
+        stream.write(image.getbuffer())
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _fill(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
     rows = sorted(rows, key=lambda row: row.slot)
     slots, outcomes = [row.slot for row in rows], [row.outcome for row in rows]
     names = metric_names(outcomes)
     file.attrs.update(_attributes(outline, complete=len(rows) == np.prod(outline.shape)))
+    file["scenario"] = outline.scenario
 
     coordinates = {
         "run": np.arange(len(rows)),
@@ -99,7 +115,7 @@ def write_rows(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
         for dimension, axis in zip(dataset.dims, axes):
             dimension.attach_scale(file[axis])
 
-    settings = [[_as_text(value) for value in point.values()] for point in outline.points]
+    settings = [outline.settings(point) for point in range(len(outline.points))]
     add("point", [slot.point for slot in slots], dtype=np.int64)
     add("setting", _text([settings[slot.point] for slot in slots]), "varied")
     add("controller", _text([outline.controllers[slot.controller] for slot in slots]))
@@ -122,21 +138,12 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
         "runs": outline.runs,
         "first_seeds": outline.seeds[:, 0].tolist(),
     }
-    return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "kind": "study",
+    return file_stamp("study") | {
         "complete": complete,
         "command": outline.kind,
-        "scenario": outline.scenario,
         "design": json.dumps(design),
         "engine": outline.engine,
-        "version": VERSION,
     }
-
-
-def _as_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
 
 
 def _text(strings: Any) -> Any:

@@ -67,6 +67,11 @@ class Outline(Frozen):
         return str(json.loads(self.scenario).get("name", "study"))
 
     @property
+    def trips(self) -> bool:
+        """True with trips, False with fixed destinations."""
+        return json.loads(self.scenario)["fleet"].get("demand") is not None
+
+    @property
     def varied(self) -> tuple[str, ...]:
         return tuple(self.points[0])
 
@@ -78,6 +83,13 @@ class Outline(Frozen):
     @property
     def shape(self) -> tuple[int, int, int]:
         return len(self.points), len(self.controllers), self.runs
+
+    def settings(self, point: int) -> list[str]:
+        """A point's values, as a user would type them."""
+        return [as_text(value) for value in self.points[point].values()]
+
+    def point_label(self, point: int) -> str:
+        return ", ".join(map("{}={}".format, self.varied, self.settings(point)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,6 +157,10 @@ def assemble(outline: Outline, outcomes: Mapping[Slot, Outcome]) -> Study:
         failures=_failures(outline, ordered),
         warnings=tuple(dict.fromkeys(w for each in ordered.values() for w in each.warnings)),
     )
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def metric_names(outcomes: Iterable[Outcome]) -> tuple[str, ...]:

@@ -1,0 +1,165 @@
+"""Hands runs to a pool in batches, and loses none of them when a worker dies.
+
+A batch is a few seeds of one job. Its worker makes as many as fit in half a second and hands the
+rest back, so quick runs share their overhead and slow ones are saved one by one.
+
+When a worker dies, nobody knows which run killed it, if any did. The first run of each lost batch
+becomes a suspect and is tried again with nothing else running; the rest of its job goes run by run.
+"""
+
+import time
+from collections import Counter, deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import NamedTuple
+
+import cloudpickle
+from threadpoolctl import threadpool_limits
+
+from ..errors import InputError, RunError
+from ..version import VERSION
+from .jobs import Job
+from .pools import Pool
+from .study import Outcome, Slot
+
+_BATCH_SECONDS = 0.5
+_BATCH_RUNS = 200
+_CRASHES_TO_GIVE_UP = 2
+_CRASHED = (
+    "its worker process died on every try. Look for a crash in compiled code, a call that "
+    "exits, or a lack of memory."
+)
+
+
+class Task(NamedTuple):
+    slot: Slot
+    job: Job
+    seed: int
+
+
+Finished = list[tuple[Task, Outcome]]
+Stream = Generator[Finished, None, None]
+
+
+def run_here(tasks: Sequence[Task]) -> Stream:
+    """Make the runs in this process, with the arithmetic that a worker would use."""
+    with threadpool_limits(1):
+        for task in tasks:
+            yield [(task, task.job.run(task.seed))]
+
+
+def run_on(pool: Pool, tasks: Sequence[Task]) -> Stream:
+    """Give the runs as they end. While none does, give an empty list now and then."""
+    dispatcher = _Dispatcher(pool, tasks)
+    dispatcher.hand_out()
+    while dispatcher.under_way:
+        finished = dispatcher.collect()
+        try:
+            dispatcher.hand_out()  # First, so that no worker idles while results are saved.
+        finally:
+            yield finished
+
+
+class _Dispatcher:
+    def __init__(self, pool: Pool, tasks: Sequence[Task]) -> None:
+        self.under_way: dict[Future[list[Outcome]], list[Task]] = {}
+        self._pool = pool
+        self._waiting = deque(tasks)
+        self._suspects: deque[Task] = deque()
+        self._on_trial = False
+        self._deaths: Counter[Slot] = Counter()
+        self._crashes: Counter[Job] = Counter()
+        self._proven: set[Job] = set()
+        self._unbatched: set[Job] = set()
+
+    def hand_out(self) -> None:
+        width = self._pool.width()
+        if not self.under_way:
+            self._on_trial = bool(self._suspects)
+            if self._on_trial:
+                self._submit([self._suspects.popleft()])
+        if not (self._suspects or self._on_trial):
+            while self._waiting and len(self.under_way) < width:
+                self._submit(self._next_batch(width))
+
+    def collect(self) -> Finished:
+        done, _ = wait(self.under_way, timeout=0.5, return_when=FIRST_COMPLETED)
+        finished: Finished = []
+        for future in done:
+            batch = self.under_way.pop(future)
+            try:
+                outcomes = future.result()
+            except self._pool.died:
+                finished += self._after_death(batch)
+            except Exception as error:
+                raise RunError(
+                    f"a worker could not take its runs ({type(error).__name__}: {error}). Check "
+                    f"that the workers are up, and that each has uam-twin {VERSION}."
+                ) from error
+            else:
+                self._proven.add(batch[0].job)
+                self._waiting.extendleft(reversed(batch[len(outcomes) :]))
+                finished += zip(batch, outcomes)
+        return finished
+
+    def _next_batch(self, width: int) -> list[Task]:
+        """Batches shrink towards the end, so that the workers finish together."""
+        size = min(len(self._waiting) // (2 * width), _BATCH_RUNS)
+        batch = [self._waiting.popleft()]
+        job = batch[0].job
+        while len(batch) < size and self._waiting[0].job is job and job not in self._unbatched:
+            batch.append(self._waiting.popleft())
+        return batch
+
+    def _submit(self, batch: list[Task]) -> None:
+        seeds = [task.seed for task in batch]
+        self.under_way[self._pool.submit(_work, VERSION, _pack(batch[0].job), seeds)] = batch
+
+    def _after_death(self, batch: list[Task]) -> Finished:
+        """Queue the batch again, or give up on its first run, or on all of a hopeless job."""
+        suspect, *rest = batch
+        self._waiting.extendleft(reversed(rest))
+        self._unbatched.add(suspect.job)
+        self._deaths[suspect.slot] += self._on_trial
+        if self._deaths[suspect.slot] < self._pool.attempts:
+            self._suspects.appendleft(suspect)
+            return []
+        job, finished = suspect.job, [(suspect, Outcome(error=_CRASHED))]
+        self._crashes[job] += 1
+        if self._crashes[job] >= _CRASHES_TO_GIVE_UP and job not in self._proven:
+            skipped = Outcome(error=f"not tried, because for other seeds {_CRASHED}")
+            for queue in (self._suspects, self._waiting):
+                finished += [(task, skipped) for task in queue if task.job is job]
+                others = [task for task in queue if task.job is not job]
+                queue.clear()
+                queue.extend(others)
+        return finished
+
+
+def _pack(job: Job) -> bytes:
+    try:
+        return cloudpickle.dumps(job)
+    except Exception as error:
+        raise InputError(
+            f"controller {job.controller.label!r} or a plugin cannot be sent to a worker "
+            f"({error}). Give it as a file or a class, or use jobs=1."
+        ) from error
+
+
+def _work(version: str, packed: bytes, seeds: list[int]) -> list[Outcome]:
+    """In a worker: the outcomes of the first seeds, as many as there is time for."""
+    if version != VERSION:
+        raise RunError(f"it has uam-twin {VERSION}")
+    deadline = time.monotonic() + _BATCH_SECONDS
+    try:
+        job = cloudpickle.loads(packed)
+    except Exception as error:
+        message = f"a worker cannot load it ({error}). Install it there, or give it as a .py file."
+        return [Outcome(error=message)] * len(seeds)
+    outcomes = []
+    with threadpool_limits(1):
+        for seed in seeds:
+            outcomes.append(job.run(seed))
+            if time.monotonic() > deadline:
+                break
+    return outcomes

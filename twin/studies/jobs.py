@@ -1,0 +1,79 @@
+"""One controller at one point of a study: all that a worker needs to make its runs."""
+
+import functools
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import TwinError, warnings_to
+from ..hooks import hookimpl
+from ..model.arrays import Floats, ratio
+from ..model.scenario import Scenario
+from ..runtime import Lineup, Recipe, Samples, run
+from ..runtime.discovery import resolve
+from ..version import VERSION
+from .study import BINS, Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    scenario: Scenario
+    controller: Recipe
+    plugins: Lineup
+    engine: str
+
+    def key(self, seed: int) -> str:
+        """Equal for two runs that must give the same numbers, as the two engines do."""
+        return hashlib.sha256(f"{self._content} {seed}".encode()).hexdigest()[:32]
+
+    def run(self, seed: int) -> Outcome:
+        """Make one run. A failure is an outcome like any other."""
+        heard: dict[str, None] = {}
+        curve = _QueueCurve(self.scenario)
+        plugins = Lineup([*self.plugins, resolve("plugin", curve, Path())])
+        try:
+            with warnings_to(heard.setdefault):
+                result = run(
+                    self.scenario, self.controller, seed=seed, plugins=plugins, engine=self.engine
+                )
+        except (Exception, SystemExit) as error:
+            kind = "" if isinstance(error, TwinError) else f"{type(error).__name__}: "
+            return Outcome(warnings=tuple(heard), error=f"{kind}{error}")
+        return Outcome(result.metrics, result.decision_time, curve.rows(), tuple(heard))
+
+    @functools.cached_property
+    def _content(self) -> str:
+        scenario = json.loads(self.scenario.resolved)
+        # These reach a run only through its seed and its controller's fingerprint.
+        scenario.get("run", {}).pop("seed", None)
+        scenario.get("control", {}).pop("controller", None)
+        code = [recipe.fingerprint for recipe in (self.controller, *self.plugins)]
+        return hashlib.sha256(json.dumps([VERSION, scenario, code]).encode()).hexdigest()
+
+
+class _QueueCurve:
+    """Thins the whole network's queue into bins of consecutive samples, as they come."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._stride = math.ceil((scenario.duration / scenario.sample_every + 1) / BINS)
+        self._seen = 0
+        self._time, self._peak = np.full((2, BINS), np.nan)
+        self._sum, self._count = np.zeros((2, BINS))
+
+    @hookimpl
+    def twin_samples(self, samples: Samples) -> None:
+        queue = samples.queue_length.sum(axis=1, dtype=float)
+        bins = (self._seen + np.arange(len(queue))) // self._stride
+        self._seen += len(queue)
+        self._sum += np.bincount(bins, queue, BINS)
+        self._count += np.bincount(bins, minlength=BINS)
+        np.fmin.at(self._time, bins, samples.time)
+        np.fmax.at(self._peak, bins, queue)
+
+    def rows(self) -> Floats:
+        mean = ratio(self._sum, self._count, np.nan)
+        return np.array([self._time, mean, self._peak], np.float32)

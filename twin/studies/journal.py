@@ -1,0 +1,91 @@
+"""Keeps a study's file up to date, and takes over the runs that an earlier study left in it."""
+
+import itertools
+import math
+import os
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..errors import InputError, warn
+from ..logs.files import prepare_target, reason
+from .storage import Row, read_rows, write_rows
+from .study import Outcome, Outline, Slot
+
+_SECONDS_BETWEEN_SAVES = 0.5
+_SHARE_SPENT_SAVING = 0.03
+
+
+class Journal:
+    """The outcomes so far. Without a path they stay in memory."""
+
+    def __init__(
+        self, outline: Outline, keys: Mapping[Slot, str], path: str | os.PathLike[str] | None
+    ) -> None:
+        self.path = None if path is None else prepare_target(path)
+        self.outcomes: dict[Slot, Outcome] = {}
+        self.total = math.prod(outline.shape)
+        self._outline, self._keys = outline, keys
+        self._saved = -1
+        self._next_save = 0.0
+        if self.path is not None and self.path.exists():
+            self._resume(self.path)
+        self._stamp = _stamp(self.path)
+
+    def save_if_due(self) -> None:
+        if time.monotonic() >= self._next_save:
+            self.save()
+
+    def save(self) -> None:
+        if self.path is None or self._saved == len(self.outcomes):
+            return
+        if _stamp(self.path) not in (self._stamp, None):
+            taken, self.path = self.path, _free_name(self.path, "")
+            warn(f"something else has written {taken}. This study goes on in {self.path}.")
+        began = time.monotonic()
+        rows = [Row(slot, self._keys.get(slot, ""), each) for slot, each in self.outcomes.items()]
+        write_rows(self.path, self._outline, rows)
+        self._saved, self._stamp = len(rows), _stamp(self.path)
+        pause = (time.monotonic() - began) / _SHARE_SPENT_SAVING
+        self._next_save = began + max(pause, _SECONDS_BETWEEN_SAVES)
+
+    def _resume(self, path: Path) -> None:
+        try:
+            _, rows = read_rows(path)
+        except InputError:
+            if path.suffix.lower() not in (".h5", ".hdf5"):
+                raise InputError(
+                    f"{path} is there already, and is not a study. Name a new .h5 file."
+                ) from None
+            warn(f"{path} cannot be read as a study. It is kept as {_set_aside(path)}.")
+            return
+        known = {row.key: row.outcome for row in rows if not row.outcome.error}
+        self.outcomes = {slot: known[key] for slot, key in self._keys.items() if key in known}
+        if strangers := known.keys() - self._keys.values():
+            warn(
+                f"{path} holds {len(strangers):,} runs of a different scenario, controller, "
+                f"plugin, seed or version. It is kept as {_set_aside(path)}."
+            )
+
+
+def _set_aside(path: Path) -> Path:
+    backup = _free_name(path, "old-")
+    try:
+        return path.rename(backup)
+    except OSError as error:
+        raise InputError(
+            f"cannot move {path} out of the way: {reason(error)}. Name another file."
+        ) from None
+
+
+def _free_name(path: Path, tag: str) -> Path:
+    names = (path.with_stem(f"{path.stem}.{tag}{number}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _stamp(path: Path | None) -> tuple[int, int] | None:
+    """Changes when the file does."""
+    if path is None or not path.exists():
+        return None
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,148 @@
+"""Where runs are made: worker processes on this machine, or a Dask cluster."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
+from typing import Any
+
+import loky
+
+from ..errors import InputError, RunError, installed, missing_extra, warn
+
+_ONE_THREAD = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
+} | {"VECLIB_MAXIMUM_THREADS": "1"}
+_CONNECT_SECONDS = 10
+_SECONDS_WITHOUT_WORKERS = 120
+
+
+class Pool(ABC):
+    """An executor, and what must be known to carry on after one of its workers has died."""
+
+    died: type[Exception]
+    """What a future raises when its worker has died."""
+    attempts: int
+    """How often a run may end that way, with nothing else running, before it counts as failed."""
+
+    @abstractmethod
+    def width(self) -> int:
+        """How many batches to keep under way."""
+
+    @abstractmethod
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]: ...
+
+    @abstractmethod
+    def close(self) -> None:
+        """Stop whatever is still under way."""
+
+
+class LocalPool(Pool):
+    """Processes started by loky, which needs no main guard and works from a notebook."""
+
+    died = BrokenExecutor
+    attempts = 2
+
+    def __init__(self, jobs: int | None, most: int) -> None:
+        self._jobs = min(jobs or loky.cpu_count(), most)
+        self._executor = self._start()
+
+    def width(self) -> int:
+        # With no backlog, the rest of a batch goes back to the worker that has solved its plan.
+        return self._jobs
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        try:
+            with _interrupts_held():
+                return self._executor.submit(function, *arguments)
+        except BrokenExecutor:
+            self.close()
+            self._executor = self._start()
+            return self.submit(function, *arguments)
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+    def _start(self) -> Any:
+        return loky.ProcessPoolExecutor(
+            self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+
+
+class ClusterPool(Pool):
+    """The workers of a Dask scheduler. They need uam-twin, and none of the user's files."""
+
+    attempts = 1  # Dask has tried other workers before it reports a death.
+
+    def __init__(self, address: str) -> None:
+        if not installed("distributed"):
+            raise missing_extra("a study on a cluster", "Dask", "cluster")
+        from distributed import Client, KilledWorker
+
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {address!r} ({error}). Give the address that "
+                "`dask scheduler` prints, such as tcp://HOST:8786."
+            ) from None
+        self.died = KilledWorker
+        self._address = address
+        self._executor = self._client.get_executor(pure=False)
+        self._deserted_since: float | None = None
+
+    def width(self) -> int:
+        try:
+            threads = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError) as error:
+            raise RunError(f"lost the Dask scheduler at {self._address} ({error}).") from None
+        if threads:
+            self._deserted_since = None
+        elif self._deserted_since is None:
+            self._deserted_since = time.monotonic()
+            warn(f"the Dask scheduler at {self._address} has no workers. Waiting for one.")
+        elif time.monotonic() - self._deserted_since > _SECONDS_WITHOUT_WORKERS:
+            raise RunError(
+                f"the Dask scheduler at {self._address} has had no workers for "
+                f"{_SECONDS_WITHOUT_WORKERS} s. Start some with `dask worker {self._address}`."
+            )
+        return 2 * threads or 1  # A second batch hides the trip over the network.
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        return self._executor.submit(function, *arguments)
+
+    def close(self) -> None:
+        self._client.close()
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers started in this block inherit its deafness to Ctrl-C, which is for the parent."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(parent: int) -> None:
+    """Set up a local worker."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # What a controller prints must not spoil the parent's JSON.
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+
+
+def _exit_with(parent: int) -> None:
+    if sys.platform == "win32":  # There, an orphan keeps its parent's id.
+        return
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
