@@ -3,17 +3,17 @@
 import base64
 import hashlib
 from importlib import resources
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from ..version import VERSION
 from . import words
-from .theme import FONT, PALETTE, Chart
+from .content import Content
+from .theme import FONT, PALETTE
 
 
-def render(template: str, charts: dict[str, Chart], **context: Any) -> str:
+def render(content: Content) -> str:
     """Fill a template. Whatever it is given is escaped; only this package's own files are not."""
     from plotly.offline import get_plotlyjs
 
@@ -27,16 +27,15 @@ def render(template: str, charts: dict[str, Chart], **context: Any) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"number": words.number, "fixed": words.fixed}
     scripts = [get_plotlyjs(), *map(_own_file, ["labels.js", "charts.js", "player.js"])]
-    return environment.get_template(template).render(
-        charts=charts,
-        specs={key: chart.spec for key, chart in charts.items()},
+    return environment.get_template(content.template).render(
+        vars(content) | content.details,
+        specs={key: chart.spec for key, chart in content.charts.items()},
         scripts=[Markup(script) for script in scripts],
         script_hashes=" ".join(map(_hash, scripts)),
         style=Markup(_own_file("report.css")),
         palette=PALETTE,
         font=Markup(FONT),
         version=VERSION,
-        **context,
     )
 
 

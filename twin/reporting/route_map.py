@@ -51,7 +51,11 @@ def styles() -> dict[str, Spec]:
     return lines | {
         "destination": {
             "mode": "markers",
-            "marker": {"size": 64, "color": tint(colour, 0.2), "line": {"color": colour, "width": 2}},
+            "marker": {
+                "size": 64,
+                "color": tint(colour, 0.2),
+                "line": {"color": colour, "width": 2},
+            },
         },
         "arrowheads": {
             "mode": "markers",

@@ -23,7 +23,13 @@ PALETTE = {
 }
 """Shared with the style sheet, where each is a variable."""
 
-WAITING_SCALE = [[0, "#f7f8fa"], [0.001, "#fdf0e4"], [0.4, "#f2a262"], [0.75, "#d55e00"], [1, "#7a2e00"]]
+WAITING_SCALE = [
+    [0, "#f7f8fa"],
+    [0.001, "#fdf0e4"],
+    [0.4, "#f2a262"],
+    [0.75, "#d55e00"],
+    [1, "#7a2e00"],
+]
 NEUTRAL_SCALE = [[0, "#f1f4f7"], [0.5, "#9aa8b7"], [1, "#2b3a4a"]]
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
 
@@ -131,3 +137,14 @@ def figure(traces: list[Spec], height: int, **layout: Any) -> Spec:
         "dragmode": False,
     }
     return {"data": traces, "layout": defaults | layout}
+
+
+def titled(chart: Chart) -> Spec:
+    """The figure with its title inside it, for use outside the page."""
+    layout = chart.spec["layout"]
+    title = {"text": f"<b>{literal(chart.title, 90)}</b>", "x": 0.01, "font": {"size": 15}}
+    title |= {"y": 1, "yanchor": "top", "pad": {"t": 10}}
+    margin = layout["margin"] | {"t": layout["margin"]["t"] + 40}
+    legend = layout["legend"] | {"y": 0, "yanchor": "bottom"}
+    changes = {"title": title, "margin": margin, "legend": legend, "height": layout["height"] + 40}
+    return chart.spec | {"layout": layout | changes}

@@ -22,6 +22,9 @@ class Mark:
     label: str
     when: str
 
+    def touches(self, start: float, end: float) -> bool:
+        return self.at <= end and start < self.until
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -38,7 +41,7 @@ class Timeline:
         for number, event in enumerate(events, 1):
             ends = event.until <= scenario.duration
             when = f"{clock(event.at)}–{clock(event.until)}" if ends else f"from {clock(event.at)}"
-            marks.append(Mark(number, event.at, min(event.until, end), event.label, when))
+            marks.append(Mark(number, event.at, event.until, event.label, when))
         return cls(end, min(scenario.warmup, end), tuple(marks))
 
     @property
@@ -73,7 +76,7 @@ class Timeline:
                 spans[-1] = spans[-1][0], max(spans[-1][1], mark.until)
             else:
                 spans.append((mark.at, mark.until))
-        return spans
+        return [(start, min(until, self.end)) for start, until in spans]
 
     def _band(self, start: float, end: float, colour: str, shaded: bool) -> Spec:
         x0, x1 = self.place([start, end])

@@ -112,6 +112,7 @@ class _Drawing:
             },
             "labels": self._circles("rgba(0,0,0,0)")
             | {
+                "uid": "labels",  # By which the page finds them.
                 "mode": "markers+text",
                 "textposition": "top center",
                 "textfont": {"color": PALETTE["ink"], "size": 12},

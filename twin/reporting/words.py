@@ -44,3 +44,7 @@ def fixed(value: float | None, decimals: int) -> str:
     if value is None or not math.isfinite(value):
         return UNDEFINED
     return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def series(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,146 @@
+"""The figures of a comparison."""
+
+import numpy as np
+
+from ..studies.statistics import Estimate, estimate
+from .content import Measure
+from .intervals import Results, banded_line, error_bars, part, with_margin
+from .theme import PALETTE, Chart, Spec, axis, compact, figure, literal, pen, tint
+from .timeline import Timeline
+from .words import span
+
+_ROW_PIXELS = 46
+_MOST_DOTS = 200
+
+
+def comparison_charts(results: Results) -> dict[str, Chart]:
+    charts = {measure.name: _side_by_side(results, measure) for measure in results.charted}
+    if len(results.study.controllers) > 1:
+        charts |= {f"{m.name}_difference": _differences(results, m) for m in results.charted}
+    if {"mean_queue", "objective"} <= results.measures.keys():
+        charts["trade_off"] = _trade_off(results)
+    if results.study.queue_time.size:
+        charts["queue"] = _queue_over_time(results)
+    return charts
+
+
+def _side_by_side(results: Results, measure: Measure) -> Chart:
+    means, labels = part(results.means(measure), 0), results.study.controllers
+    bars = [
+        {"type": "bar", "orientation": "h", "width": 0.3, "hoverinfo": "skip"}
+        | {"name": literal(label), "x": compact([means.mean[row]]), "y": [row]}
+        | {"marker": {"color": pen(row).colour}}
+        | {"error_x": error_bars(part(means, row), PALETTE["ink"])}
+        for row, label in enumerate(labels)
+    ]
+    texts = {row: f"<b>{with_margin(part(means, row))}</b>" for row in range(len(labels))}
+    xaxis = axis(
+        measure.axis_title, rangemode="tozero" if np.nanmin(means.mean) < 0 else "nonnegative"
+    )
+    return Chart(measure.label, "", _rows(bars, labels, texts, xaxis))
+
+
+def _differences(results: Results, measure: Measure) -> Chart:
+    differences, labels = part(results.differences(measure), 0), results.study.controllers
+    dots, texts = [], {}
+    for row in range(1, len(labels)):
+        one, style = part(differences, row), pen(row)
+        marker = {"symbol": style.symbol, "size": 10, "line": {"color": style.colour, "width": 2}}
+        dots.append(
+            {"type": "scatter", "mode": "markers", "hoverinfo": "skip"}
+            | {"name": literal(labels[row]), "x": compact([one.mean]), "y": [row]}
+            | {"marker": marker | {"color": style.colour if one.significant else "white"}}
+            | {"error_x": error_bars(one, style.colour)}
+        )
+        text = with_margin(one, signed=True)
+        texts[row] = f"<b>{text}</b>" if one.significant else text
+    unit = "percentage points" if measure.scale == 100 else measure.unit or "per run"
+    reach = np.nan_to_num(np.abs([differences.mean, differences.low, differences.high])).max() or 1
+    xaxis = axis(f"Difference ({unit})", range=compact([-1.1 * reach, 1.1 * reach]))
+    xaxis |= {"zeroline": True, "zerolinecolor": PALETTE["muted"]}
+    hint = {-1: "Left of zero is better.", 1: "Right of zero is better.", 0: ""}[measure.better]
+    return Chart(f"{measure.label}: difference", hint, _rows(dots, labels, texts, xaxis))
+
+
+def _rows(traces: list[Spec], labels: tuple[str, ...], texts: dict[int, str], xaxis: Spec) -> Spec:
+    """A row per controller. Its name and value stand above it, where a phone has room."""
+    notes = [
+        {"text": text, "xref": "paper", "x": x, "xanchor": side, "y": row, "yshift": 18}
+        | {"showarrow": False, "borderpad": 0, "bgcolor": "white"}
+        | {"font": {"color": PALETTE["ink"]}}
+        for row, value in texts.items()
+        for text, x, side in [(literal(labels[row], 28), 0, "left"), (value, 1, "right")]
+    ]
+    yaxis = axis(visible=False, range=[max(texts) + 0.35, min(texts) - 0.65])
+    return figure(
+        traces,
+        _ROW_PIXELS * len(texts) + 52,
+        xaxis=xaxis | {"nticks": 6},
+        yaxis=yaxis,
+        annotations=notes,
+        margin={"l": 6, "r": 14, "t": 4, "b": 48},
+    )
+
+
+def _trade_off(results: Results) -> Chart:
+    across, up = results.measures["objective"], results.measures["mean_queue"]
+    x, y = part(results.means(across), 0), part(results.means(up), 0)
+    labels, traces = results.study.controllers, []
+    for row, label in enumerate(labels):
+        style, name = pen(row), literal(label, 36)
+        group = {"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(row)}
+        runs = {"x": results.runs(across), "y": results.runs(up)}
+        traces += [
+            group
+            | {key: compact(values[0, row, :_MOST_DOTS]) for key, values in runs.items()}
+            | {"marker": {"color": tint(style.colour, 0.3), "symbol": style.symbol, "size": 5}}
+            | {"hoverinfo": "skip", "showlegend": False},
+            group
+            | {"x": compact([x.mean[row]]), "error_x": error_bars(part(x, row), style.colour)}
+            | {"y": compact([y.mean[row]]), "error_y": error_bars(part(y, row), style.colour)}
+            | {"marker": {"color": style.colour, "symbol": style.symbol, "size": 12}}
+            | {
+                "hovertemplate": f"<b>{name}</b><br>{with_margin(part(x, row))} {across.unit}<br>"
+                f"{with_margin(part(y, row))} vehicles waiting<extra></extra>"
+            },
+        ]
+    spec = figure(
+        [*traces, _point_labels(x, y, labels)],
+        380,
+        xaxis=axis(across.axis_title, nticks=7),
+        yaxis=axis(up.axis_title, rangemode="tozero"),
+        showlegend=True,
+    )
+    return Chart("Queue against objective", "Lower left is best. Faint dots are single runs.", spec)
+
+
+def _point_labels(x: Estimate, y: Estimate, labels: tuple[str, ...]) -> Spec:
+    known = np.flatnonzero(np.isfinite(x.mean + y.mean))
+    return {
+        **{"type": "scatter", "mode": "markers+text", "uid": "labels", "name": "labels"},
+        **{"x": compact(x.mean[known]), "y": compact(y.mean[known])},
+        "text": [literal(labels[row], 28) for row in known],
+        "textposition": "top center",
+        "textfont": {"color": PALETTE["ink"]},
+        "marker": {"size": 22, "color": "rgba(0,0,0,0)"},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _queue_over_time(results: Results) -> Chart:
+    study, scenario = results.study, results.scenario
+    timeline, time = Timeline.of(scenario, scenario.duration), study.queue_time[0]
+    queues = estimate(study.queue_peak[0].astype(float), axis=1)
+    traces = [
+        trace
+        for row, label in enumerate(study.controllers)
+        for trace in banded_line([*timeline.place(time)], part(queues, row), row, label)
+    ]
+    top = 1.12 * np.nan_to_num([queues.mean, queues.high]).max() or 1
+    layout = timeline.layout() | {"yaxis": axis("Vehicles waiting", range=compact([0, top]))}
+    layout |= {"legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container"}}
+    note = "The mean over the runs, with its 95% interval."
+    if len(time) > 1 and time[1] - time[0] > 1.5 * scenario.sample_every:
+        note = f"The longest queue in each {span(time[1] - time[0])}: {note.lower()}"
+    return Chart("Queue over time", note, figure(traces, 380, showlegend=True, **layout))

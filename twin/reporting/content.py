@@ -1,0 +1,79 @@
+"""What every report is made of, before it is HTML."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..model.metrics import describe, objective_unit
+from .theme import Chart
+from .words import UNDEFINED, number, percent
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    note: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    detail: str = ""
+    tiles: list[Tile] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Notice:
+    title: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Content:
+    name: str
+    kind: str
+    facts: list[str]
+    notices: list[Notice]
+    verdict: Verdict
+    charts: dict[str, Chart]
+    template: str
+    details: dict[str, Any]
+    """What only that template needs."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A metric as the report shows it."""
+
+    name: str
+    label: str
+    unit: str
+    better: int
+    scale: int = 1
+
+    @classmethod
+    def of(cls, name: str, trips: bool) -> "Measure":
+        label, unit, better = describe(name)
+        if name == "wait_probability":
+            return cls(name, label, "% of landings", better, scale=100)
+        if name == "objective":
+            unit = objective_unit(trips)
+        return cls(name, label, unit, better)
+
+    @property
+    def axis_title(self) -> str:
+        if self.unit or describe(self.name).label != self.name:
+            return f"{self.label} ({self.unit or 'per run'})"
+        return self.label
+
+    def say(self, value: float | None) -> str:
+        text = percent(value) if self.scale == 100 else number(value)
+        return text if self.scale == 100 or text == UNDEFINED else f"{text} {self.unit}".strip()
+
+
+def warning_notices(warnings: list[str], most: int = 3) -> list[Notice]:
+    notices = [Notice("Warning.", text[:1].upper() + text[1:]) for text in warnings[:most]]
+    if len(warnings) > most:
+        notices.append(Notice("More warnings.", f"The log holds another {len(warnings) - most}."))
+    return notices

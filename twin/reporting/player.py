@@ -1,0 +1,70 @@
+"""What stands beside the map at each step, and behind its slider. player.js shows it."""
+
+from typing import Any
+
+import numpy as np
+
+from .history import History
+from .policies import Stretch
+from .route_map import View
+from .words import clock
+
+_LONGEST = 5
+
+
+def player_data(history: History, stretches: list[Stretch], views: list[View]) -> dict[str, Any]:
+    names = history.scenario.network.names
+    destinations: dict[int, dict[str, Any]] = {}
+    for frame, view in enumerate(views, 1):
+        choice = destinations.setdefault(view.destination, {"name": names[view.destination]})
+        choice.setdefault("views", []).append({"frame": f"view {frame}", "note": _note(view)})
+    return {
+        "moments": [_moment(history, stretches, step) for step in range(len(history.steps.start))],
+        "opening": history.telling_step(),
+        "destinations": list(destinations.values()),
+        "names": names,
+        "events": [mark.label for mark in history.timeline.marks],
+        "longestQueue": float(history.steps.queue.max()),
+    }
+
+
+def slider_strip(history: History) -> dict[str, Any]:
+    """The queue and the events, in a unit square whose width is the slider's travel."""
+    steps = history.steps
+    last = float(steps.start[-1]) or 1
+    waiting = history.waiting[steps.worst]
+    points = zip(steps.start / last, 1 - waiting / (waiting.max() or 1))
+    return {
+        "queue": " ".join(f"{x:.4f},{y:.3f}" for x, y in points),
+        "events": [(start / last, end / last) for start, end in history.timeline.disturbed()],
+        "end": clock(float(history.time[-1])),
+    }
+
+
+def _moment(history: History, stretches: list[Stretch], step: int) -> dict[str, Any]:
+    steps = history.steps
+    sample, queue = steps.worst[step], steps.queue[step]
+    start, end, time = steps.start[step], steps.end[step], float(history.time[sample])
+    waiting, on_pads = int(history.waiting[sample]), int(history.on_pads[sample])
+    longest = np.argsort(-queue, kind="stable")[:_LONGEST].tolist()
+    marks = history.timeline.marks
+    return {
+        "time": clock(time),
+        "remark": "warm-up" if time < history.scenario.warmup else "",
+        "fleet": {
+            "flying": history.scenario.fleet_size - waiting - on_pads,
+            "on-pads": on_pads,
+            "waiting": waiting,
+        },
+        "longest": [
+            [vertiport, int(queue[vertiport])] for vertiport in longest if queue[vertiport]
+        ],
+        "events": [mark.number for mark in marks if mark.touches(start, end)],
+        "stretch": max(0, sum(stretch.start <= end for stretch in stretches) - 1),
+    }
+
+
+def _note(view: View) -> str:
+    stretch = view.stretch
+    policy = "Mean policy" if stretch.varies else "Policy"
+    return f"{policy}, {clock(stretch.start)}–{clock(stretch.end)}. Thicker is likelier."

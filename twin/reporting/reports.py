@@ -1,0 +1,92 @@
+"""From a log to its page or its figures."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from ..errors import InputError, warnings_to
+from ..inputs import from_resolved
+from ..logs import log_kind, read_run, replace_atomically
+from ..model.scenario import Scenario
+from ..studies import Study, read_study
+from .content import Content
+from .page import render
+from .run_content import run_content
+from .study_content import study_content
+from .theme import titled
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class Result(Protocol):
+    """What `run`, `compare` and `sweep` return."""
+
+    @property
+    def log(self) -> Path | None: ...
+
+
+Source = str | os.PathLike[str] | Result | Study
+
+
+def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:
+    """Write one HTML file that works offline, by default beside the log, and return its path."""
+    path = _path(log)
+    if out is not None:
+        target = Path(out)
+    elif path is not None:
+        target = path.parent / f"{path.stem}.html"
+    else:
+        raise InputError("this result has no log to name its report after. Pass out='NAME.html'.")
+    content = _content(log, for_page=True)
+    if target.suffix.lower() in (".h5", ".toml") or _same_file(target, path):
+        raise InputError(
+            f"cannot write the report to {target}: that is the name of a log or a scenario. "
+            "Give a name that ends in .html."
+        )
+    page = render(content)
+    with replace_atomically(target) as draft:
+        draft.write_bytes(page.encode(errors="replace"))
+    return target
+
+
+def figures(log: Source) -> dict[str, "Figure"]:
+    """The report's charts as Plotly figures, by name."""
+    from plotly.graph_objects import Figure
+
+    charts = _content(log, for_page=False).charts
+    return {name: Figure(titled(chart)) for name, chart in charts.items()}
+
+
+def _path(log: Source) -> Path | None:
+    if isinstance(log, str | os.PathLike):
+        return Path(log)
+    if isinstance(log, Study):
+        return None
+    if not hasattr(log, "log"):
+        raise InputError(
+            f"a {type(log).__name__} has no report. "
+            "Give the path of a log, or what run, compare or sweep returned."
+        )
+    return log.log
+
+
+def _same_file(target: Path, log: Path | None) -> bool:
+    return log is not None and os.path.realpath(target) == os.path.realpath(log)
+
+
+def _content(log: Source, *, for_page: bool) -> Content:
+    path, study = _path(log), getattr(log, "study", log)
+    if not isinstance(study, Study):
+        if path is None:
+            raise InputError("this run kept no samples to show. Run it with out='NAME.h5'.")
+        if log_kind(path) == "run":
+            with read_run(path) as run:
+                return run_content(run, _scenario(run.scenario), for_page=for_page)
+        study = read_study(path)
+    return study_content(study, _scenario(study.scenario))
+
+
+def _scenario(resolved: str) -> Scenario:
+    with warnings_to(lambda _: None):  # They were given when it was run.
+        return from_resolved(resolved)

@@ -1,0 +1,88 @@
+"""The report of one run."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..logs import RunLog
+from ..logs.opening import damaged
+from ..model.scenario import Scenario
+from . import route_map
+from .content import Content, Measure, Notice, warning_notices
+from .findings import read_findings
+from .history import History, read_history
+from .player import player_data, slider_strip
+from .policies import predict_load, read_stretches
+from .run_charts import run_charts
+from .run_verdict import run_verdict
+from .traffic_map import network_map, with_controls
+from .words import clock, count, number, span
+
+
+def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
+    """Outside the page, the map brings its own controls."""
+    network = scenario.network
+    if log.vertiports != network.names or not np.array_equal(log.target, network.target):
+        raise damaged(log.path, "its samples are not of the network that its scenario describes")
+    history = read_history(log, scenario) if len(log.samples) else None
+    charts, findings = {}, None
+    details: dict[str, Any] = {"player": None, "table": None, "summary": None}
+    if history:
+        stretches = read_stretches(log, scenario, history.timeline.end)
+        views = route_map.views(stretches, np.argsort(-_demand_for(scenario), kind="stable"))
+        charts = {"map": network_map(history, views)} | run_charts(history)
+        if not for_page:
+            spec = with_controls(charts["map"].spec, history, views)
+            charts["map"] = replace(charts["map"], spec=spec)
+        details["player"] = player_data(history, stretches, views)
+        details |= {"strip": slider_strip(history), "marks": history.timeline.marks}
+        prediction = predict_load(scenario, stretches, history.timeline.end)
+        if findings := read_findings(log, history, prediction.load):
+            note = f"Load is the mean number of pads in use after the warm-up. {prediction.note}"
+            details["table"] = {"rows": findings.sites, "note": note}
+            details["summary"] = _summary(log, scenario)
+    return Content(
+        name=scenario.name,
+        kind="run",
+        facts=[
+            log.controller,
+            count(len(network.names), "vertiport"),
+            count(scenario.fleet_size, "vehicle"),
+            span(scenario.duration),
+            f"seed {log.seed}",
+        ],
+        notices=_notices(log, scenario, history),
+        verdict=run_verdict(findings, history),
+        charts=charts,
+        template="run.jinja",
+        details=details,
+    )
+
+
+def _demand_for(scenario: Scenario) -> Any:
+    demand = scenario.network.demand
+    return scenario.class_sizes if demand is None else demand.sum(axis=0)
+
+
+def _notices(log: RunLog, scenario: Scenario, history: History | None) -> list[Notice]:
+    notices = []
+    if not log.complete:
+        text = "This log holds no samples."
+        if history:
+            text = (
+                f"This log ends at {clock(float(history.time[-1]))} of {clock(scenario.duration)}, "
+                "so its figures are estimated from the samples up to then."
+            )
+        if why := log.diagnostics.get("stopped_by"):
+            text += f" It was stopped by: {why}"
+        notices.append(Notice("Incomplete.", text))
+    return notices + warning_notices(list(log.warnings))
+
+
+def _summary(log: RunLog, scenario: Scenario) -> list[tuple[str, str]]:
+    measures = [Measure.of(name, scenario.trips) for name in log.summary]
+    rows = [(measure.label, measure.say(log.summary[measure.name])) for measure in measures]
+    if rows and (seconds := log.diagnostics.get("decision_time")):
+        rows.append(("Controller's time per decision", f"{number(1000 * seconds, 2)} ms"))
+    return rows

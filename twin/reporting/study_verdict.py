@@ -1,0 +1,131 @@
+"""What a study found, in words. It claims no difference that its intervals do not support."""
+
+import numpy as np
+
+from .content import Measure, Tile, Verdict
+from .intervals import Results, part
+from .sweep_charts import moving_keys, settings
+from .words import number, percent, series
+
+_BEST = {
+    "mean_queue": "Shortest mean queue",
+    "violations": "Fewest violations",
+    "objective": "Best objective",
+    "trips": "Most trips",
+}
+_MOST_COMPARED = 3
+
+
+def study_verdict(results: Results) -> Verdict:
+    if "mean_queue" not in results.measures:
+        return Verdict("No run of this study finished.")
+    if results.study.kind == "sweep":
+        return Verdict(*_sweep_words(results), _tiles(results))
+    others = range(1, len(results.study.controllers))[:_MOST_COMPARED]
+    detail = " ".join(_against_the_first(results, other) for other in others)
+    return Verdict(_comparison_headline(results), detail, _tiles(results))
+
+
+def _judged(results: Results) -> list[Measure]:
+    return [measure for measure in results.charted if measure.name in _BEST]
+
+
+def _best(results: Results, measure: Measure) -> tuple[int, int]:
+    """The point and the controller with the best mean."""
+    means = results.means(measure).mean
+    point, controller = divmod(int(np.nanargmax(measure.better * means)), means.shape[1])
+    return point, controller
+
+
+def _leaders(results: Results, measure: Measure) -> list[str]:
+    """The best controller, then those that the runs cannot tell from it."""
+    point, best = _best(results, measure)
+    gaps, labels = part(results.differences(measure, best), point), results.study.controllers
+    close = np.flatnonzero(np.isfinite(gaps.mean) & ~gaps.significant)
+    return [labels[best], *(labels[other] for other in close if other != best)]
+
+
+def _comparison_headline(results: Results) -> str:
+    queue = results.measures["mean_queue"]
+    means = part(results.means(queue), 0)
+    labels = [label for label, runs in zip(results.study.controllers, means.runs) if runs]
+    if len(labels) == 1:
+        waiting = number(np.nanmin(means.mean))
+        return f"Under {labels[0]}, the mean queue is {waiting} vehicles."
+    if means.runs.max() < 2:
+        return "One run each cannot tell these controllers apart."
+    calmest = _leaders(results, queue)
+    if len(calmest) == len(labels):
+        first = "No controller has a clearly shorter queue"
+    else:
+        first = f"{series(calmest)} {'keep' if calmest[1:] else 'keeps'} the shortest queue"
+
+    # A short queue is easily had by flying in circles, so what is delivered stands beside it.
+    delivered = results.measures.get("trips" if results.scenario.trips else "objective")
+    leaders = _leaders(results, delivered) if delivered else labels
+    if len(leaders) == len(labels):
+        return f"{first}."
+    verbs, rest = ("completes", "complete"), "the most trips"
+    if not results.scenario.trips:
+        verbs, rest = ("has", "have"), "the best objective"
+    second = f"{verbs[len(leaders) > 1]} {rest}"
+    if set(leaders) == set(calmest):
+        return f"{first} and {second}."
+    return f"{first}; {series(leaders)} {second}."
+
+
+def _against_the_first(results: Results, other: int) -> str:
+    labels, changes = results.study.controllers, []
+    pairs = part(results.differences(results.measures["mean_queue"]), (0, other)).runs
+    if pairs < 2:
+        return f"{labels[other]} and {labels[0]} share too few runs for an interval."
+    for measure in _judged(results):
+        gap = part(results.differences(measure), (0, other))
+        if gap.significant:
+            base = float(results.means(measure).mean[0, 0])
+            changes.append(_change(measure, float(gap.mean), base))
+    outcome = f"has {series(changes)}" if changes else "makes no clear difference"
+    return f"Against {labels[0]}, {labels[other]} {outcome}."
+
+
+def _change(measure: Measure, gap: float, base: float) -> str:
+    if measure.name == "objective":  # It may be zero or negative, so a share would mislead.
+        return f"an objective {measure.say(abs(gap))} {'worse' if gap > 0 else 'better'}"
+    noun, less = ("waiting", "less") if measure.name == "mean_queue" else (measure.name, "fewer")
+    if gap > base > 0:
+        return f"{number(1 + gap / base, 2)} times the {noun}"
+    amount = f"{percent(abs(gap) / base)} " if base else ""
+    return f"{amount}{'more' if gap > 0 else less} {noun}"
+
+
+def _sweep_words(results: Results) -> tuple[str, str]:
+    queue = results.measures["mean_queue"]
+    means, keys = results.means(queue).mean, moving_keys(results.study)
+    low, high = number(np.nanmin(means), 2), number(np.nanmax(means), 2)
+    extent = f"stays at {low}" if low == high else f"runs from {low} to {high}"
+    headline = f"Over {series(keys)}, the mean queue {extent} vehicles."
+    if low == high:
+        return headline, ""
+    worst = divmod(int(np.nanargmax(means)), means.shape[1])
+    best = _where(results, *_best(results, queue))
+    return headline, f"It is shortest at {best}, and longest at {_where(results, *worst)}."
+
+
+def _where(results: Results, point: int, controller: int) -> str:
+    study = results.study
+    under = f" under {study.controllers[controller]}" if study.controllers[1:] else ""
+    return settings(study.points[point], moving_keys(study)) + under
+
+
+def _tiles(results: Results) -> list[Tile]:
+    tiles = []
+    for measure in _judged(results):
+        best = _best(results, measure)
+        if results.study.kind == "sweep":
+            note = _where(results, *best)
+        else:
+            leader, *close = _leaders(results, measure)
+            note = f"{leader}, not clearly ahead of {series(close)}" if close else leader
+        mean = number(results.means(measure).mean[best])
+        tiles.append(Tile(_BEST[measure.name], mean, note, measure.unit))
+    return tiles
