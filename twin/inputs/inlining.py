@@ -1,9 +1,49 @@
-"""Replaces the files that a scenario names by their rows."""
+"""Brings every table into one form: a list of rows, for the chosen sites only."""
 
-from .document import Document
+from typing import Any
+
+from .document import Document, Key
+from .fields import clean_name
+from .network import LINKS, VERTIPORTS
+from .sites import chosen_sites, drop_outsiders, move_coordinates, pick, vertiports_of
+from .start import START
 
 
 def inline_tables(document: Document) -> None:
-    for key in (("network", "vertiports"), ("network", "links"), ("fleet", "demand")):
-        if isinstance(document.get(*key), str):
-            raise document.error(key, "write this table inline.")
+    network = document.get("network")
+    if not isinstance(network, dict):
+        return
+    events = document.get("events")
+    demands: list[Key] = [("fleet", "demand")]
+    demands += [("events", n, "demand") for n in range(len(events) if type(events) is list else 0)]
+    sites = chosen_sites(document)
+    filtered = sites is not None or document.get(*VERTIPORTS, "where") is not None
+    if network.get("vertiports") == network.get("links"):
+        network.pop("vertiports", None)  # One file for both: the links name the vertiports.
+
+    # The vertiports come last, because the other tables show which column holds their names.
+    for key in (LINKS, *demands, START, VERTIPORTS):
+        if _names_a_file(document.get(*key), key):
+            from .sources import read_rows  # Most scenarios never pay for the table reader.
+
+            document.get(*key[:-1])[key[-1]] = read_rows(document, key)
+
+    links = network["links"] if isinstance(network.get("links"), list) else []
+    if links and "vertiports" not in network:
+        network["vertiports"] = vertiports_of(links)
+    if not isinstance(rows := network.get("vertiports"), list):
+        return
+    rows[:] = [row if isinstance(row, dict) else {"name": row} for row in rows]
+    if sites is not None:
+        names = [row.get("name") for row in rows]
+        rows[:] = [rows[i] for i in pick(document, sites, names, "the vertiports")]
+    move_coordinates(document, links, rows)
+    if filtered:
+        for key in (LINKS, *demands):
+            drop_outsiders(document, key, {str(clean_name(row.get("name"))) for row in rows})
+
+
+def _names_a_file(value: Any, key: Key) -> bool:
+    if key == START and isinstance(value, dict):  # Counts by vertiport are a dict too.
+        return isinstance(value.get("file"), str)
+    return isinstance(value, str | dict)

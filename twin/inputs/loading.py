@@ -3,11 +3,12 @@
 import json
 import os
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
+
+import tomli
 
 from ..errors import InputError, suggest
 from ..model.scenario import Scenario
@@ -70,7 +71,7 @@ def _open(scenario: ScenarioLike) -> Document:
 
         return _parse(json.loads, stored_scenario(path), str(scenario), None)
     text = decode(read_bytes(path), str(scenario))
-    document = _parse(tomllib.loads, text, str(scenario), path.absolute().parent)
+    document = _parse(tomli.loads, text, str(scenario), path.absolute().parent)
     document.content.setdefault("name", path.stem)
     return document
 

@@ -2,11 +2,11 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import tomli
 
 from ..errors import InputError, suggest
 from .document import Document, FileRow
@@ -22,7 +22,7 @@ _FILE_OPTIONS = {"file", "columns", "sheet", "encoding", "decimal", "unit", "whe
 def parse_value(text: str) -> Any:
     """The value that TOML reads in `text`, or else the text itself."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return tomli.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
 

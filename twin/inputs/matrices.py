@@ -1,0 +1,122 @@
+"""Links and demand as matrices: origins down the side, destinations across the top."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from ..errors import InputError, listing, warn
+from .document import FileRow
+from .synonyms import DESTINATION, ORIGIN
+from .tables import Column, Table, read_km, read_minutes, read_numbers
+from .tables.headings import words
+from .tables.layout import TOTAL
+from .tables.numbers import MISSING
+from .units import KM_PER, MINUTES_PER
+
+_YES = {"x", "y", "yes", "true", "✓", "✔"}
+_NO = {"", "n", "no", "false", "inf", "∞", *MISSING}
+_ZERO, _ONE = re.compile(r"0+([.,]0+)?"), re.compile(r"1([.,]0+)?")
+
+
+def link_matrix(table: Table) -> list[FileRow]:
+    side, columns = _split(table)
+    for column in columns:
+        for row, cell in enumerate(column.cells):
+            if _ZERO.fullmatch(cell):
+                column.cells[row] = ""
+    unit = table.options.unit or _unit_in(words(side.header))
+    filled = {cell.lower() for column in columns for cell in column.cells} - {""}
+    if filled <= _YES or (unit is None and all(map(_ONE.fullmatch, filled - _YES))):
+        if filled - _YES:
+            warn(f'{table.label}: 1 was read as "linked". If it is a time, give unit = "min".')
+        rows = _cells(side, columns, "flight_time", lambda c: [cell or None for cell in c.cells])
+        return [_without(row, "flight_time") for row in rows if row["from"] != row["to"]]
+
+    unit = (unit or _assume_unit(table)).lower()
+    table = replace(table, options=table.options.model_copy(update={"unit": unit}))
+    columns = [replace(column, table=table) for column in columns]
+    if unit in KM_PER:
+        found = list(_cells(side, columns, "distance", read_km))
+    else:
+        found = list(_cells(side, columns, "flight_time", read_minutes))
+    if loops := [repr(row["from"]) for row in found if row["from"] == row["to"]]:
+        warn(f"{table.label}: left out the values on the diagonal, at {listing(loops)}.")
+    return [row for row in found if row["from"] != row["to"]]
+
+
+def demand_matrix(table: Table) -> list[FileRow]:
+    return [row for row in _cells(*_split(table), "trips", read_numbers) if row["trips"]]
+
+
+def _split(table: Table) -> tuple[Column, list[Column]]:
+    """The column of names, and the columns of values with every way to say "none" made empty."""
+    everything = [table.column_at(index) for index in range(len(table.header))]
+    side = next(column for column in everything if any(column.cells))
+    if "" in side.cells:
+        raise side.error(side.cells.index(""), "the cell is empty. Name a vertiport.")
+    names, columns, extra = set(side.cells), [], []
+    for column in everything[side.index + 1 :]:
+        cells = [
+            "" if cell.lower() in _NO or (name == column.header and cell.lower() in _YES) else cell
+            for name, cell in zip(side.cells, column.cells)
+        ]
+        has_values = any(cell[0].isdigit() or cell.lower() in _YES for cell in cells if cell)
+        if column.header in names or (has_values and not TOTAL.fullmatch(column.header)):
+            columns.append(replace(column, cells=cells))
+        elif any(cells):
+            extra.append(column.name)
+    if extra:
+        warn(f"{table.label}: left out as totals or notes: {listing(extra)}.")
+    for kind, labels in (("rows", side.cells), ("columns", [c.header for c in columns])):
+        if len(set(labels)) < len(labels):
+            twice = next(label for label in labels if labels.count(label) > 1)
+            raise InputError(
+                f"{table.label}: read as a matrix, it has two {kind} for {twice!r}. Keep one, or "
+                "if it is a list of pairs, give it the headers `from` and `to`."
+            )
+    return side, columns
+
+
+def _cells(
+    side: Column, columns: list[Column], field: str, read: Callable[[Column], Sequence[Any]]
+) -> Iterator[FileRow]:
+    down, across = ("to", "from") if _is_transposed(side.header) else ("from", "to")
+    table = side.table
+    for column in columns:
+        places = {down: side.name, across: column.name, field: column.name}
+        for row, (name, value) in enumerate(zip(side.cells, read(column))):
+            if value is not None:
+                values = {down: name, across: column.header, field: value}
+                yield FileRow(values, table.label, table.row_name(row), places)
+
+
+def _is_transposed(corner: str) -> bool:
+    r"""A corner such as "to \ from" says that the destinations run down the side."""
+    parts = words(corner)
+    return len(parts) > 1 and bool(DESTINATION.rank(parts[0]) and ORIGIN.rank(parts[-1]))
+
+
+def _unit_in(found: Sequence[str]) -> str | None:
+    units = [word for word in found if len(word) > 1 and (word in KM_PER or word in MINUTES_PER)]
+    return units[-1] if units else None
+
+
+def _assume_unit(table: Table) -> str:
+    """Minutes, unless the title or the name of the file or sheet speaks of distance."""
+    corner = " ".join(table.header[:1])
+    clues = words(f"{PurePath(table.label).name} {table.title} {corner}")
+    unit = _unit_in([word for word in clues if word in KM_PER])
+    if unit is None:
+        unit = "km" if {"distance", "distances"} & set(clues) else "min"
+    warn(
+        f"{table.label}: its values were read as {unit}. "
+        'To be sure, give the table unit = "min", "s", "km" or "mi".'
+    )
+    return unit
+
+
+def _without(row: FileRow, field: str) -> FileRow:
+    del row[field]
+    return row

@@ -1,0 +1,85 @@
+"""Which vertiports a scenario uses, when its tables hold more, or do not list them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import listing, suggest
+from .document import Document, FileRow, Key
+from .fields import clean_name
+
+SITES: Key = ("network", "sites")
+_SAME_PLACE = 1e-3  # Degrees: about 100 m.
+
+
+def chosen_sites(document: Document) -> list[str] | None:
+    sites = document.get(*SITES)
+    if sites is None:
+        return None
+    if not isinstance(sites, list) or not all(isinstance(clean_name(s), str) for s in sites):
+        raise document.error(SITES, f'{sites!r} is not a list of names, such as ["A", "B"].')
+    return list(dict.fromkeys(map(clean_name, sites)))
+
+
+def pick(document: Document, sites: list[str], names: list[Any], source: str) -> list[int]:
+    """The positions of the sites among `names`, in the order of `sites`."""
+    positions: dict[str, list[int]] = {}
+    for position, name in enumerate(names):
+        positions.setdefault(str(clean_name(name)), []).append(position)
+    for site in sites:
+        if site not in positions:
+            raise document.error(
+                SITES, f"there is no {site!r} in {source}. {suggest(site, positions)}"
+            )
+    return [position for site in sites for position in positions[site]]
+
+
+def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
+    """Leave out the links or the demand of places that were not chosen."""
+    rows = document.get(*key)
+    if not isinstance(rows, list):
+        return
+    outside = [[end for end in ends_of(row) if end not in names] for row in rows]
+    if count := sum(map(bool, outside)):
+        places = dict.fromkeys(repr(end) for ends in outside for end in ends)
+        document.warn(
+            key,
+            f"left out {count:,} of {len(rows):,} pairs, for places that were not chosen: "
+            f"{listing(places, 5)}.",
+        )
+        rows[:] = [row for row, ends in zip(rows, outside) if not ends]
+
+
+def ends_of(row: Any) -> list[str]:
+    keys = ("from", "to") if isinstance(row, dict) else ()
+    return [str(clean_name(row[key])) for key in keys if key in row]
+
+
+def vertiports_of(links: list[Any]) -> list[dict[str, Any]]:
+    """The places that links name, in the order in which they first appear."""
+    return [{"name": name} for name in dict.fromkeys(end for row in links for end in ends_of(row))]
+
+
+def move_coordinates(document: Document, links: list[Any], vertiports: list[Any]) -> None:
+    """Take their ends' coordinates off the links, and give them to vertiports that have none."""
+    found: dict[tuple[str, str], float] = {}
+    for row, end, axis, value in _carried(links):
+        first = found.setdefault((row[end], axis), value)
+        if abs(value - first) > _SAME_PLACE:
+            raise document.error(
+                ("network", "links", links.index(row), f"{end}_{axis}"),
+                f"{row[end]!r} has {axis} {value:g} here and {first:g} above. Make them agree.",
+            )
+    for row in vertiports if found else ():
+        if isinstance(row, dict) and not row.keys() & {"lat", "lon", "x", "y"}:
+            name = str(clean_name(row.get("name")))
+            row.update(
+                {axis: found[name, axis] for axis in ("lat", "lon") if (name, axis) in found}
+            )
+
+
+def _carried(links: list[Any]) -> Iterator[tuple[FileRow, str, str, float]]:
+    for row in links:
+        for field in ("from_lat", "from_lon", "to_lat", "to_lon"):
+            if isinstance(row, FileRow) and field in row:
+                end, _, axis = field.partition("_")
+                yield row, end, axis, row.pop(field)

@@ -1,0 +1,93 @@
+"""The headers that people give to the columns of a scenario's tables."""
+
+from itertools import product
+
+from .tables import Heading
+from .units import KM_PER, MINUTES_PER
+
+_PLACE = "vertiport vert port airport heliport site station node location id code name iata icao"
+_AVERAGE = ["mean", "avg", "average", "in"]
+_TIME = [*MINUTES_PER, *_AVERAGE, "time", "mm", "ss", "hh"]
+_DEGREES = "deg degrees decimal dd wgs 84 in"
+_ORIGINS = "from, origin, source, src, orig, o, start, departure, dep, origem, origen, origine, von"
+_NEXT = "to, target, next, end, arrival, arr, nach"
+_DESTINATIONS = "destination, dest, dst, d, destino, ziel"
+_LATITUDES, _LONGITUDES = "lat, latitude, latitud", "lon, longitude, lng, long, longitud"
+
+
+def _coordinate(ends: str, axes: str) -> Heading:
+    pairs = product(ends.split(","), axes.split(","))
+    return Heading(",".join(map(" ".join, pairs)), f"{_PLACE} {_DEGREES}")
+
+
+ORIGIN = Heading(_ORIGINS, _PLACE)
+DESTINATION = Heading(f"{_NEXT}, {_DESTINATIONS}", _PLACE)
+
+VERTIPORT_HEADINGS = {
+    "name": Heading(
+        "name, vertiport, site, facility, airport, heliport, station, node, port, nome, nombre, "
+        "nom, label, iata, icao, ident, code, id, location, place, title",
+        f"{_PLACE} facility",
+    ),
+    "pads": Heading(
+        "pads, pad, capacity, stands, gates, helipads, vertipads, capacidade, capacidad",
+        "number num no n nr of count total landing parking pad vertiport",
+    ),
+    "service_time": Heading("service, turnaround, turn around, turn, ground time, dwell", _TIME),
+    "lat": Heading(_LATITUDES, f"{_PLACE} {_DEGREES} n"),
+    "lon": Heading(_LONGITUDES, f"{_PLACE} {_DEGREES} e"),
+    "x": Heading("x, easting", [*KM_PER, "coord", "coordinate", "pos", "position"]),
+    "y": Heading("y, northing", [*KM_PER, "coord", "coordinate", "pos", "position"]),
+}
+
+LINK_HEADINGS = {
+    "from": ORIGIN,
+    "to": DESTINATION,
+    "flight_time": Heading(
+        "flight time, travel time, flying time, air time, block time, trip time, leg time, "
+        "flight duration, flight minutes, flight min, travel minutes, duration, time, "
+        "minutes, mins, min, seconds, tempo, tiempo",
+        _TIME,
+    ),
+    "distance": Heading(
+        "distance, dist, length, distancia, km, kilometers, kilometres, miles, mi, nmi, nm",
+        [*KM_PER, *_AVERAGE, "flight", "route", "leg", "link", "statute"],
+    ),
+    "from_lat": _coordinate(_ORIGINS, _LATITUDES),
+    "from_lon": _coordinate(_ORIGINS, _LONGITUDES),
+    "to_lat": _coordinate(f"{_NEXT}, {_DESTINATIONS}", _LATITUDES),
+    "to_lon": _coordinate(f"{_NEXT}, {_DESTINATIONS}", _LONGITUDES),
+}
+
+DEMAND_HEADINGS = {
+    "from": ORIGIN,
+    "to": DESTINATION,
+    "trips": Heading(
+        "trips, demand, count, passengers, pax, flights, weight, volume, flow, rate, requests, "
+        "trip count, passenger count, flight count, demanda, viagens, viajes, value, n",
+        "number num of total per day daily hour hourly h week year annual mean avg average",
+    ),
+}
+
+START_HEADINGS = {
+    "vehicle": Heading(
+        "vehicle, aircraft, tail, registration, callsign, call sign, evtol, id, name",
+        "id name number num no",
+    ),
+    "place": Heading(
+        "place, vertiport, location, at, position, site, airport", f"{_PLACE} current"
+    ),
+    "link": Heading("link, leg", "current"),
+    "from": ORIGIN,
+    "to": Heading(_NEXT, f"{_PLACE} stop"),
+    "destination": Heading(_DESTINATIONS, f"{_PLACE} final"),
+    "elapsed": Heading("elapsed, spent", _TIME),
+    "count": Heading("count, vehicles", "vehicle number num of"),
+}
+
+SHEET_NAMES = {
+    "vertiports": Heading("vertiports, sites, airports, heliports, stations, nodes"),
+    "links": Heading("links, routes, edges, legs, distances, flight times, adjacency", "matrix"),
+    "demand": Heading("demand, trips, passengers, od", "matrix"),
+    "start": Heading("start, vehicles, fleet, aircraft, state"),
+}

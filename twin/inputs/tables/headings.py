@@ -1,0 +1,61 @@
+"""Recognises a column by its header, in any case, spacing and word order."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
+_LONGEST_HEADER = 60
+
+
+@lru_cache(maxsize=4096)
+def words(header: str) -> tuple[str, ...]:
+    """Lower-case words without accents: "DepTime (min)" is dep, time, min."""
+    letters = (c for c in unicodedata.normalize("NFKD", header) if not unicodedata.combining(c))
+    return tuple(word.casefold() for word in _WORD.findall("".join(letters)))
+
+
+def squeezed(header: str) -> str:
+    """Equal for headers that differ only in case, accents, spaces and punctuation."""
+    return "".join(words(header))
+
+
+class Heading:
+    """The headers that mean one field.
+
+    `synonyms` are separated by commas, the likeliest first. `ignoring` are words that may stand
+    beside a synonym without changing its meaning, such as "id" or a unit.
+    """
+
+    def __init__(self, synonyms: str, ignoring: str | Iterable[str] = ()) -> None:
+        phrases = [phrase.split() for phrase in synonyms.split(",")]
+        self._ignoring = set(ignoring.split() if isinstance(ignoring, str) else ignoring)
+        self._vocabulary = self._ignoring.union(*phrases)
+        self._exact = {"".join(phrase): order for order, phrase in enumerate(phrases)}
+        self._loose = {frozenset(phrase): order for order, phrase in enumerate(phrases)}
+
+    def rank(self, header: str) -> tuple[int, int] | None:
+        """0 for a synonym as it stands or 1 with other words, then that synonym's place."""
+        if len(header) > _LONGEST_HEADER:
+            return None
+        if (order := self._exact.get(squeezed(header))) is not None:
+            return 0, order
+        found = frozenset(self.words_in(header))
+        core = found - self._ignoring
+        if not found or not core <= self._vocabulary:
+            return None
+        orders = [order for phrase, order in self._loose.items() if core <= phrase <= found]
+        return (1, min(orders)) if orders else None
+
+    def words_in(self, header: str) -> list[str]:
+        """The header's words, with those that were run together (FLIGHTTIMEMIN) taken apart."""
+        return [part for word in words(header) for part in self._split(word) or [word]]
+
+    def _split(self, word: str) -> list[str]:
+        if word in self._vocabulary:
+            return [word]
+        for cut in range(len(word) - 2, 1, -1):
+            if word[:cut] in self._vocabulary and (rest := self._split(word[cut:])):
+                return [word[:cut], *rest]
+        return []

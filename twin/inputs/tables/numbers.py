@@ -1,0 +1,153 @@
+"""Cells as numbers, times, distances and degrees. An empty cell is None."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from ...errors import InputError, listing, warn
+from ..units import KM_PER, MINUTES_PER, parse_km, parse_minutes
+from .grid import StoredNumber
+from .headings import words
+from .table import Column, Table
+
+MISSING = {"-", "–", "—", "na", "n/a", "#n/a", "null", "none", "\\n"}
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_DIGITS = re.compile(r"[+-]?[\d.,]*\d(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*")
+_PART = r"(\d+(?:\.\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW+-]?) ?{_PART}(?:[°º :-]+{_PART}(?:['′’ :-]+{_PART})?)?[°º'′’\"″” ]*([NSEW]?)"
+)
+
+
+def read_numbers(column: Column) -> list[float | None]:
+    return _read(column, _Decimals(column.table).number)
+
+
+def read_minutes(column: Column) -> list[float | None]:
+    """Times, in the unit that the cell, the header or the table's options name."""
+    return _read_quantities(column, MINUTES_PER, parse_minutes)
+
+
+def read_km(column: Column) -> list[float | None]:
+    return _read_quantities(column, KM_PER, parse_km)
+
+
+def read_degrees(column: Column) -> list[float | None]:
+    """Latitudes or longitudes: decimal, or as degrees, minutes and seconds with N, S, E or W."""
+    return _read(column, _degrees)
+
+
+def unit_of(column: Column, units: dict[str, float]) -> str | None:
+    heading = column.table.headings.get(column.field)
+    known = heading.words_in(column.header) if heading else []
+    named = [word for word in (*words(column.header), *known) if word in units]
+    unit = (column.table.options.unit or "").lower()
+    if column.field and named:
+        return named[-1]
+    return unit if unit in units else None
+
+
+def _read(column: Column, parse: Callable[[str], float]) -> list[float | None]:
+    values: list[float | None] = []
+    marked = []
+    for row, cell in enumerate(column.cells):
+        if not cell or cell.lower() in MISSING:
+            values.append(None)
+            marked += [row] * bool(cell)
+            continue
+        try:
+            values.append(float(cell) if isinstance(cell, StoredNumber) else parse(cell))
+        except InputError as error:
+            uncalculated = " Save the workbook in a spreadsheet, which calculates formulas."
+            raise column.error(row, f"{error}{uncalculated * cell.startswith('=')}") from None
+    if marked:
+        rows = listing((column.table.row_name(row) for row in marked), 3)
+        warn(f"{column.table.label}, {column.name}: read as empty in {rows}.")
+    return values
+
+
+def _read_quantities(
+    column: Column, units: dict[str, float], parse: Callable[[str], float]
+) -> list[float | None]:
+    decimals, unit = _Decimals(column.table), unit_of(column, units)
+    scale = units[unit] if unit else 1.0
+    with_own_unit = set()
+
+    def quantity(cell: str) -> float:
+        if ":" in cell:
+            if cell.count(":") == 1 and unit and scale <= 1:
+                raise InputError(f"{cell!r} could be h:mm or mm:ss. Write it as h:mm:ss.")
+        elif not cell[-1].isalpha():
+            return decimals.number(cell)
+        with_own_unit.add(cell)
+        if ":" not in cell:
+            cell = _DIGITS.sub(lambda digits: repr(decimals.number(digits[0])), cell)
+        return parse(cell)
+
+    values = _read(column, quantity)
+    return [
+        value if value is None or cell in with_own_unit else value * scale
+        for cell, value in zip(column.cells, values)
+    ]
+
+
+def _degrees(cell: str) -> float:
+    text = cell.upper().replace(",", ".").replace("−", "-")
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    angle = _ANGLE.fullmatch(text)
+    if not angle or (angle[1] and angle[5]) or max(float(angle[i] or 0) for i in (3, 4)) > 60:
+        raise InputError(f"{cell!r} is not an angle. Give degrees, such as -122.39 or 122.39 W.")
+    size = float(angle[2]) + float(angle[3] or 0) / 60 + float(angle[4] or 0) / 3600
+    return -size if (angle[1] or angle[5]) in ("-", "S", "W") else size
+
+
+class _Decimals:
+    """Reads 1.5 and 1,5 alike. For 1.234 or 1,234 it needs evidence of the table's decimal mark."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def number(self, cell: str) -> float:
+        text = cell.replace("−", "-")
+        if _EITHER_WAY.fullmatch(text):
+            used = text[-4]
+            mark = self._mark or ("." if used == "." and self._table.grid.separator == "," else "")
+            if not mark:
+                raise InputError(
+                    f"{cell!r} could be {text.replace(used, '')} or {text.replace(used, '.')}. "
+                    'Give the table\'s decimal mark, as decimal = "." or decimal = ",".'
+                )
+            text = text if mark == used else text.replace(used, "")
+        elif grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped[1], "")
+        text = text.replace(",", ".")
+        if not _PLAIN.fullmatch(text):
+            raise InputError(f"{cell!r} is not a number. Write one, or leave the cell empty.")
+        return float(text)
+
+    @cached_property
+    def _mark(self) -> str | None:
+        table = self._table
+        if table.options.decimal:
+            return table.options.decimal
+        indices: Iterable[int] = range(1, len(table.header))
+        if not table.is_matrix:
+            indices = {index for field in table.headings for index in table.candidates(field)}
+        cells = (cell for index in indices for cell in table.column_at(index).cells)
+        marks = {_mark_shown(cell) for cell in cells if not isinstance(cell, StoredNumber)} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+
+def _mark_shown(cell: str) -> str | None:
+    """The decimal mark that a cell proves, if any."""
+    text = cell.replace("−", "-").rstrip("abcdefghijklmnopqrstuvwxyz° ")
+    if _EITHER_WAY.fullmatch(text) or not _DIGITS.fullmatch(text):
+        return None
+    if (grouped := _GROUPED.fullmatch(text)) and grouped[1] in ".,":
+        return "," if grouped[1] == "." else "."
+    marks = [character for character in text if character in ".,"]
+    return marks[0] if len(marks) == 1 else None

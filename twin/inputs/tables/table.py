@@ -1,0 +1,120 @@
+"""A table under its header, and its columns by what they mean."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from ...errors import InputError, listing, suggest
+from .grid import Grid
+from .headings import Heading, squeezed
+from .options import TableOptions
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    """The rows under the header."""
+    header: list[str]
+    title: str
+    headings: Mapping[str, Heading]
+    options: TableOptions
+    is_matrix: bool = False
+
+    def __len__(self) -> int:
+        return len(self.grid.rows)
+
+    @property
+    def label(self) -> str:
+        return self.grid.label
+
+    def row_name(self, row: int) -> str:
+        """The row as the file numbers it."""
+        return f"{self.grid.row_word} {self.grid.numbers[row]}"
+
+    def select(self, rows: Iterable[int]) -> "Table":
+        kept, grid = list(rows), self.grid
+        cells, numbers = [grid.rows[row] for row in kept], [grid.numbers[row] for row in kept]
+        return replace(self, grid=replace(grid, rows=cells, numbers=numbers))
+
+    def column_at(self, index: int, field: str = "") -> "Column":
+        cells = [row[index] if index < len(row) else "" for row in self.grid.rows]
+        return Column(self, index, field, cells)
+
+    def column(self, field: str) -> "Column | None":
+        """The column that holds a field, if any. Two that fit equally and differ are an error."""
+        fitting = self.candidates(field)
+        if len(fitting) < 2:
+            return self.column_at(fitting[0], field) if fitting else None
+        first = self._fit(field, fitting[0])[0]
+        best = [self.column_at(i, field) for i in fitting if self._fit(field, i)[0] == first]
+        if any(column.cells != best[0].cells for column in best):
+            raise InputError(
+                f"{self.label}: {field!r} could be {' or '.join(c.name for c in best)}. Choose one "
+                f'by its header or number, as in columns = {{ {field} = "{best[0].header}" }}.'
+            )
+        return best[0]
+
+    def require(self, field: str) -> "Column":
+        column = self.column(field)
+        if column is None:
+            raise InputError(
+                f"{self.label}: no column holds {field!r}. The headers are "
+                f"{listing(map(repr, filter(None, self.header)), 20)}. "
+                f'Name its header, as in columns = {{ {field} = "…" }}.'
+            )
+        return column
+
+    def candidates(self, field: str) -> list[int]:
+        """The columns whose headers fit a field, the best first."""
+        mapped = self.options.columns
+        if field in mapped:
+            return [self.index_of(mapped[field])] if mapped[field] != "" else []
+        taken = {self.index_of(header) for header in mapped.values() if header != ""}
+        heading = self.headings[field]
+        fitting = (i for i, text in enumerate(self.header) if heading.rank(text) and i not in taken)
+        return sorted(fitting, key=lambda index: self._fit(field, index))
+
+    def index_of(self, header: str | int) -> int:
+        """The column with that header, or that number counted from 1."""
+        if isinstance(header, int) and 1 <= header <= len(self.header):
+            return header - 1
+        found = [i for i, text in enumerate(self.header) if text == header] or [
+            i for i, text in enumerate(self.header) if squeezed(text) == squeezed(str(header))
+        ]
+        if len(found) > 1:
+            raise InputError(
+                f"{self.label}: columns {listing(i + 1 for i in found)} are all called {header!r}. "
+                "Give the number of the one to use."
+            )
+        if not found:
+            fix = suggest(header, filter(None, self.header))
+            raise InputError(f"{self.label}: there is no column {header!r}. {fix}")
+        return found[0]
+
+    def _fit(self, field: str, index: int) -> tuple[int, int]:
+        """The field's own name outranks every synonym."""
+        header = self.header[index]
+        own = squeezed(header) == squeezed(field)
+        return (-1, 0) if own else self.headings[field].rank(header) or (2, 0)
+
+
+@dataclass(frozen=True)
+class Column:
+    table: Table
+    index: int
+    field: str
+    cells: list[str]
+    """One per row, as typed but for outer spaces. Empty cells are ""."""
+
+    @property
+    def header(self) -> str:
+        return self.table.header[self.index]
+
+    @property
+    def name(self) -> str:
+        return f"column {self.index + 1}" + (f" ({self.header!r})" if self.header else "")
+
+    def where(self, row: int) -> str:
+        return f"{self.table.label}, {self.table.row_name(row)}, {self.name}"
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.where(row)}: {message}")
