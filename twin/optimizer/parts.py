@@ -1,0 +1,140 @@
+"""From a scenario's network, which closures may have cut, to problems that the solvers can take.
+
+Vehicles end up in the strongly connected parts that no open link leaves. Each such part is planned
+for the vehicles that it ends up with. Everywhere else they take shortest paths, or, with no way to
+their destination, spread over the pads.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints, ratio
+from ..model.graphs import strong_components
+from ..model.network import Network
+from ..model.scenario import Scenario
+from ..model.state import expected_start
+from ..theory import shortest_path_costs, steady_state
+from .plan import Plan
+from .problem import Hint, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A problem, and where its vertiports, links and classes stand in the whole network."""
+
+    problem: Problem
+    vertiports: Ints
+    links: Ints
+    destinations: Ints
+    unit: float
+    """Minutes in the problem's unit of time."""
+    whole: bool
+    """Whether it holds the whole fleet for good, so that its bound is the network's."""
+
+    def hint(self, plan: Plan) -> Hint:
+        cells = np.ix_(self.destinations, self.links)
+        flow, kept = plan.steady.flow[cells], plan.policy[cells] + 1e-200
+        network = self.problem.network
+        return Hint(
+            policy=kept / network.sum_out(kept)[:, network.source],
+            prices=_rounded((plan.prices * plan.limits)[self.vertiports] / self.unit),
+            leg_time=_rounded(ratio(flow @ self.problem.leg_time, flow.sum(axis=1))),
+        )
+
+
+def default_routing(scenario: Scenario, network: Network, limits: Floats) -> tuple[Floats, Floats]:
+    """Weights and regret `[destination, link]` for the rows that no part plans."""
+    costs = shortest_path_costs(network, scenario.hop_penalty)
+    least = network.min_out(costs)[:, network.source]
+    lost = np.isinf(least)
+    regret = np.where(network.open, costs - np.where(lost, 0, least), np.inf)
+    regret[lost & network.open] = 0
+    room = (limits / network.service_time)[network.target]
+    return np.where(lost, room, regret <= 1e-9 * least), regret
+
+
+def split(
+    scenario: Scenario, network: Network, limits: Floats, epsilon: float, max_detour: float
+) -> list[Part]:
+    size = len(network.names)
+    source, target = network.source[network.open], network.target[network.open]
+    groups = strong_components(size, source, target)
+    traps = [g for g in groups if np.isin(target[np.isin(source, g)], g).all()]
+    if len(traps) == 1:
+        sizes = scenario.class_sizes
+        fleets = [np.full(size, scenario.fleet_size / size) if sizes is None else 1.0 * sizes]
+    else:
+        fleets = _fleets(scenario, network, limits, traps)
+
+    parts = []
+    for vertiports, fleet in zip(traps, fleets):
+        if len(vertiports) == 1 or not fleet.any():
+            continue
+        links = np.flatnonzero(network.open & np.isin(network.source, vertiports))
+        unit = float(network.flight_time[links].mean())
+        inner = _inner_network(scenario, network, vertiports, links, unit)
+        if inner.demand is None:
+            destinations = np.flatnonzero(fleet)
+            inside = np.isin(destinations, vertiports)
+            homes = np.where(inside, np.searchsorted(vertiports, destinations), -1)
+            vehicles, whole = fleet[destinations], len(traps) == 1
+        else:
+            homes = np.flatnonzero(inner.demand.any(axis=0))
+            destinations, vehicles = vertiports[homes], fleet.sum(keepdims=True)
+            leaving = np.delete(network.next_destination[vertiports], vertiports, axis=1)
+            whole = len(traps) == 1 and not leaving.any()
+        hop_penalty = float(_rounded(np.array(scenario.hop_penalty / unit)))
+        settings = hop_penalty, _rounded(limits[vertiports]), epsilon, max_detour
+        problem = Problem(inner, *settings, homes, _rounded(vehicles))
+        parts.append(Part(problem, vertiports, links, destinations, unit, whole))
+    return parts
+
+
+def _fleets(
+    scenario: Scenario, network: Network, limits: Floats, traps: list[Ints]
+) -> list[Floats]:
+    """The vehicles of each destination that end up in each trap."""
+    policy = network.normalize(default_routing(scenario, network, limits)[0])
+    leg_time = network.flight_time + network.service_time[network.target]
+    vehicles = network.sum_out(steady_state(scenario, policy, network).flow * leg_time)
+    return [vehicles[:, trap].sum(axis=1) for trap in traps]
+
+
+def _inner_network(
+    scenario: Scenario, network: Network, vertiports: Ints, links: Ints, unit: float
+) -> Network:
+    def build(demand: Floats | None) -> Network:
+        return Network(
+            names=tuple(network.names[vertiport] for vertiport in vertiports),
+            pads=network.pads[vertiports],
+            service_time=_rounded(network.service_time[vertiports] / unit),
+            source=np.searchsorted(vertiports, network.source[links]),
+            target=np.searchsorted(vertiports, network.target[links]),
+            flight_time=_rounded(network.flight_time[links] / unit),
+            open=network.open[links],
+            demand=demand,
+        )
+
+    if not scenario.trips:
+        return build(None)
+    next_trip = build(network.next_destination[np.ix_(vertiports, vertiports)]).next_destination
+    on_ground, flying = expected_start(scenario, network)
+    first = (on_ground.sum(axis=1) + flying.sum(axis=1))[vertiports]
+    return build(_trip_mix(next_trip, first if first.any() else first + 1))
+
+
+def _trip_mix(next_trip: Floats, first: Floats) -> Floats:
+    """The long-run share of trips `[origin, destination]`, after first trips to `first`."""
+    ahead = (next_trip + np.eye(len(first))) / 2  # Pausing leaves the shares, and ends any period.
+    for _ in range(50):
+        ahead = ahead @ ahead
+        ahead[ahead < 1e-100] = 0
+        ahead /= ahead.sum(axis=1, keepdims=True)
+    return _rounded((first @ ahead / first.sum())[:, None] * next_trip)
+
+
+def _rounded(values: Floats) -> Floats:
+    """To 11 digits. The last bits depend on the unit of time, and would decide between ties."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.round(fraction * 2.0**36), exponent - 36)

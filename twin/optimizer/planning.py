@@ -1,0 +1,119 @@
+"""`optimize`: check the options, plan each part of the network, and evaluate the result."""
+
+import hashlib
+import math
+import pickle
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from ..errors import InputError
+from ..model.arrays import Floats, ratio
+from ..model.network import Network, fingerprint
+from ..model.scenario import Scenario
+from ..theory import steady_state
+from .fixed import solve_fixed
+from .options import EPSILON, MAX_DETOUR, Options, checked_limits, checked_options
+from .parts import default_routing, split
+from .plan import Plan
+from .trips import solve_trips
+
+FIT_TOLERANCE = 1e-6
+"""A load may pass its limit by this share where the network leaves no room at all."""
+
+
+def optimize(
+    scenario: Scenario,
+    network: Network | None = None,
+    *,
+    risk: float | None = None,
+    epsilon: float = EPSILON,
+    max_detour: float = MAX_DETOUR,
+    effort: float = 1.0,
+    limits: ArrayLike | None = None,
+    start: Plan | None = None,
+) -> Plan:
+    """The policy of least objective whose mean-field loads are all within their limits.
+
+    network: by default the scenario's at time 0.
+    risk: lowers each limit from the pads to the load that gives this chance of waiting.
+    epsilon: the least probability of every open link.
+    max_detour: with trips, the most that a policy may cost, in multiples of the shortest paths.
+    effort: scales the work allowed. It is counted in steps, so results repeat on any machine.
+    limits: busy pads allowed, for all vertiports or for each, in place of those from `risk`.
+    start: the plan to start from, after a change to the network.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"optimize got {scenario!r}, not a Scenario. Read it with twin.load.")
+    network = scenario.network_at(0) if network is None else network
+    options = checked_options(network, epsilon, max_detour, effort)
+    allowed = checked_limits(network, risk, limits)
+    if start is not None and start.policy.shape != (len(network.names), len(network.source)):
+        raise InputError("start is a plan for other vertiports or links. Leave it out.")
+
+    fleet = scenario.start.vertiport, scenario.start.link, scenario.start.destination
+    arrays = [array.tobytes() for array in (allowed, *fleet)]
+    inputs = fingerprint(network), arrays, scenario.hop_penalty, options, start and start.digest
+    digest = hashlib.sha256(pickle.dumps(inputs)).digest()
+    return _plan(_Request(digest, scenario, network, allowed, options, start))
+
+
+@dataclass(frozen=True)
+class _Request:
+    """Equal when everything that the plan depends on is, so that replications share one plan."""
+
+    digest: bytes
+    scenario: Scenario = field(compare=False)
+    network: Network = field(compare=False)
+    limits: Floats = field(compare=False)
+    options: Options = field(compare=False)
+    start: Plan | None = field(compare=False)
+
+
+@lru_cache(maxsize=16)
+def _plan(request: _Request) -> Plan:
+    scenario, network, limits = request.scenario, request.network, request.limits
+    options, solve = request.options, solve_trips if scenario.trips else solve_fixed
+    weights, regret = default_routing(scenario, network, limits)
+    prices, bound, stopped_early = np.zeros(len(limits)), math.nan, False
+
+    with threadpool_limits(1):  # The order of a sum, and so a tie, must not depend on the cores.
+        for part in split(scenario, network, limits, options.epsilon, options.max_detour):
+            hint = None if request.start is None else part.hint(request.start)
+            solution = solve(part.problem, options.effort, hint)
+            cells = np.ix_(part.destinations, part.links)
+            weights[cells], regret[cells] = solution.weights, solution.regret * part.unit
+            scale = part.unit * part.problem.vehicles.sum() / scenario.fleet_size
+            prices[part.vertiports] = solution.prices * scale / part.problem.limits
+            bound = solution.bound * part.unit if part.whole else math.nan
+            stopped_early |= solution.stopped_early
+
+    policy = _floored(network, weights, options.epsilon)
+    steady = steady_state(scenario, policy, network)
+    shortfall = np.where(steady.load > limits * (1 + FIT_TOLERANCE), steady.load - limits, 0.0)
+    feasible = not shortfall.any()
+    bound = float(np.minimum(bound, steady.objective)) if feasible else math.nan
+    # With fixed destinations the objective can pass through 0.
+    size = max(abs(steady.objective), 1e-3 * steady.flight_part)
+    return Plan(
+        policy=policy,
+        steady=steady,
+        feasible=feasible,
+        lower_bound=bound,
+        gap=float(ratio(steady.objective - bound, size)),
+        limits=limits,
+        prices=prices * feasible,
+        shortfall=shortfall,
+        stopped_early=stopped_early,
+        regret=regret,
+        digest=request.digest,
+    )
+
+
+def _floored(network: Network, weights: Floats, epsilon: float) -> Floats:
+    floor = epsilon * network.open
+    above = np.maximum(1 - network.sum_out(floor), 0)
+    return floor + network.normalize(weights) * above[network.source]

@@ -1,0 +1,104 @@
+"""A linear program that grows by columns and is solved again from its last basis."""
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import RunError
+from ..model.arrays import Floats, Ints
+
+_NEGLIGIBLE = 1e-11
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+class Program:
+    """Minimise cost · x over x ≥ 0, with each row between its bounds."""
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.addRows(len(lower), lower, upper, 0, _indices([]), _indices([]), np.zeros(0))
+        self._only_grew = False
+        self.values = self.duals = np.zeros(0)
+
+    def add(self, costs: ArrayLike, entries: Floats) -> Ints:
+        """Append the columns `[column, row]` and return their numbers."""
+        column, row = np.nonzero(np.abs(entries) > _NEGLIGIBLE)
+        costs = np.broadcast_to(costs, len(entries)).astype(float)
+        return self.add_sparse(costs, column, row, entries[column, row])
+
+    def add_sparse(self, costs: Floats, column: Ints, row: Ints, value: Floats) -> Ints:
+        """Append columns given entry by entry, and return their numbers."""
+        first, count = self._highs.getNumCol(), len(costs)
+        order = np.argsort(column, kind="stable")
+        starts = _indices(np.searchsorted(column[order], np.arange(count)))
+        bounds = np.zeros(count), np.full(count, np.inf)
+        matrix = len(value), starts, _indices(row[order]), value[order]
+        self._highs.addCols(count, costs, *bounds, *matrix)
+        return np.arange(first, first + count)
+
+    def remove(self, columns: Ints) -> None:
+        """Delete columns; later ones move up."""
+        self._highs.deleteCols(len(columns), _indices(columns))
+
+    def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
+        self._highs.changeColsCost(len(columns), _indices(columns), _each(costs, columns))
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        bounds = _each(lower, columns), _each(upper, columns)
+        self._highs.changeColsBounds(len(columns), _indices(columns), *bounds)
+        self._only_grew = False
+
+    def set_entries(self, column: int, entries: Floats) -> None:
+        """Replace the first rows of a column."""
+        for row, value in enumerate(entries.tolist()):
+            self._highs.changeCoeff(row, column, value)
+        self._only_grew = False
+
+    def solve(self) -> float:
+        """The least cost. Sets `values`, and `duals`: the cost's slope in each row's bound."""
+        # New columns leave the basis feasible, which suits the primal method; new bounds do not.
+        method = _PRIMAL_SIMPLEX if self._only_grew else _DUAL_SIMPLEX
+        if not (self._run(method) or self._run_afresh()):
+            status = self._highs.modelStatusToString(self._highs.getModelStatus())
+            raise RunError(
+                f"the optimizer's linear program ended as {status!r}. Times or pads that differ "
+                "by many orders of magnitude can cause this; bring them closer together."
+            )
+        self._only_grew = True
+        solution = self._highs.getSolution()
+        self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        return float(self._highs.getObjectiveValue())
+
+    def _run(self, method: int) -> bool:
+        self._highs.setOptionValue("simplex_strategy", method)
+        self._highs.run()
+        return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    def _run_afresh(self) -> bool:
+        """After numerical trouble: drop the basis, and then loosen the tolerances step by step."""
+        for tolerance in (1e-9, 1e-8, 1e-7):
+            for side in ("primal", "dual"):
+                self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+            for method in (_DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
+                self._highs.clearSolver()
+                if self._run(method):
+                    return True
+        return False
+
+
+def _indices(numbers: ArrayLike) -> Ints:
+    return np.asarray(numbers, dtype=np.int32)
+
+
+def _each(values: ArrayLike, columns: Ints) -> Floats:
+    return np.full(len(columns), values, dtype=float)

@@ -1,0 +1,83 @@
+"""Trips: the cheapest way to serve each destination when every link has a price.
+
+That is a tree of shortest paths, unless a cycle has a negative price, as it does when keeping
+vehicles in the air is what frees the pads. Then vehicles fly laps until they give up, and go home.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Bools, Floats
+from ..theory import shortest_path_costs
+from .problem import Problem
+
+_GIVE_UP = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Legs `[class, link]` per trip of that class."""
+
+    flow: Floats
+    weights: Floats
+    """The take-offs from each vertiport, put on the links that were chosen there."""
+
+
+class Trees:
+    def __init__(self, problem: Problem) -> None:
+        self._routes, self._homes = problem.routes, problem.homes
+        network = problem.network
+        assert network.demand is not None
+        trips = network.demand.T[self._homes]
+        self.shares = trips.sum(axis=1) / trips.sum()
+        """Each class's share of all trips."""
+        self.origins = trips / trips.sum(axis=1, keepdims=True)
+        costs = shortest_path_costs(network, problem.hop_penalty)[self._homes]
+        self.homeward = self._choice = self._routes.cheapest(costs)
+        """The last choice that led home from everywhere."""
+        self.values = np.zeros(self.origins.shape)
+        """The cost of the rest of a trip `[class, vertiport]`, as last priced."""
+
+    def price(self, link_costs: Floats) -> Floats:
+        """The least cost of each class's mean trip."""
+        routes, homes = self._routes, self._homes
+        costs = np.broadcast_to(link_costs, (len(homes), routes.links))
+        direct = routes.values(routes.policy(self.homeward), homes, costs)
+        costs = costs + _GIVE_UP * routes.ahead(direct, homes)
+        self._choice, self.values = routes.improve(self.homeward, homes, costs, _GIVE_UP, direct)
+        arrives = (routes.ends(self._choice, homes) == homes[:, None]).all(axis=1)
+        self.homeward = np.where(arrives[:, None], self._choice, self.homeward)
+        return (self.origins * self.values).sum(axis=1)
+
+    def outlook(self, link_costs: Floats) -> Floats:
+        """The cost of the rest of a trip `[class, link]`, by that link first."""
+        return link_costs + self._routes.ahead(self.values, self._homes)
+
+    def traffic(self, classes: Bools) -> Traffic:
+        """What these classes fly at the last prices."""
+        laps = (self._choice != self.homeward).any(axis=1)
+        return self._fly(self._routes.weights(self._choice), classes, laps)
+
+    def traffic_under(self, shares: Floats) -> Traffic:
+        """What every class flies under another policy, even one that strands vehicles."""
+        every = np.ones(len(shares), dtype=bool)
+        return self._fly(shares, every, every)
+
+    def _fly(self, shares: Floats, classes: Bools, may_stray: Bools) -> Traffic:
+        routes, network = self._routes, self._routes.network
+        homes, start = self._homes[classes], self.origins[classes]
+        flow, weights = np.zeros((2, len(homes), routes.links))
+
+        if (some := may_stray[classes]).any():
+            shares = shares[classes][some]
+            policy = routes.floored(shares)
+            take_offs = routes.visits(policy, homes[some], start[some], _GIVE_UP)[:, network.source]
+            flow[some], weights[some] = take_offs * policy, take_offs * shares
+            start[some] = _GIVE_UP * network.sum_in(flow[some])
+            start[np.arange(len(homes)), homes] = 0
+
+        policy = routes.policy(self.homeward[classes])
+        take_offs = routes.visits(policy, homes, start)
+        flow += take_offs[:, network.source] * policy
+        return Traffic(flow, weights + routes.weights(self.homeward[classes], take_offs))

@@ -1,0 +1,188 @@
+"""Trips: one linear program, solved by Dantzig-Wolfe decomposition.
+
+A column is one way to serve one destination, with its landings v, time t and cost c per trip.
+Mixing the columns by weights λ, for R trips that take the time T and cost C:
+
+    Σ λ over a class = its share × R,     Σ λ t = T,     Σ λ c = C ≤ cap × R,
+    strainᵢ × Σ λ vᵢ ≤ allowedᵢ × T + worst + excessᵢ.
+
+With R = 1, C is the cost per trip. With T = 1 instead (Charnes and Cooper), `worst` and `excess`
+are overloads as shares of the limits. So one program serves every stage of the search.
+"""
+
+import numpy as np
+
+from ..model.arrays import Bools, Floats, Ints
+from .problem import GOOD_GAP, MARGIN, Budget, Hint, Problem, Solution
+from .program import Program
+from .trees import Traffic, Trees
+
+_ROUNDS = 300  # At an effort of 1. Whether anything fits gets this many at any effort.
+_TOLERANCE = 1e-7
+_PENALTIES = (0.01, 0.05, 0.25, 1.0)  # A low price on overload keeps the first columns useful.
+_FORBIDDING = 1e5
+
+
+def solve_trips(problem: Problem, effort: float, hint: Hint | None) -> Solution:
+    master, budget = TripMaster(problem), Budget(effort * _ROUNDS)
+    if hint is not None and not master.fits_freely:
+        master.recall(hint)
+    settled = True
+    if not any(master.least_cost(penalty, budget) for penalty in _PENALTIES):
+        patience = Budget(max(effort, 1) * _ROUNDS)
+        if (worst := master.least_worst(patience, enough=1 - MARGIN)) > 1 - MARGIN:
+            master.allow_least_excess(worst, patience)
+        master.least_cost(_FORBIDDING, budget)
+        settled = not patience.spent
+    return master.solution(budget.spent, settled)
+
+
+def least_worst_trips(problem: Problem) -> float:
+    """The least worst load ÷ limit within the cap on detours."""
+    return TripMaster(problem).least_worst(Budget(3 * _ROUNDS))
+
+
+class TripMaster:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._trees = problem, Trees(problem)
+        self._leg_cost = problem.network.flight_time + problem.hop_penalty
+        self._size = size = len(problem.limits)
+        self._everyone = np.ones(len(problem.homes), dtype=bool)
+        self._columns: list[tuple[int, Ints, Floats]] = []
+
+        self._trees.price(self._leg_cost)
+        self._free_bound = self._bound(np.zeros(size))
+        shortest = self._trees.traffic(self._everyone)
+        flow = self._trees.shares @ shortest.flow
+        landings = problem.network.sum_in(flow)
+        self.fits_freely = (problem.strain * landings < flow @ problem.leg_time).all()
+        self._build(cheapest=flow @ self._leg_cost)
+        self._add(self._everyone, shortest)
+
+    def _build(self, cheapest: float) -> None:
+        size, shares, h = self._size, self._trees.shares, self._problem.hop_penalty
+        # Rows: the loads, the cap, the time, the cost, the classes. C counts h for every leg.
+        rows = size + 3 + len(shares)
+        self._program = Program(np.where(np.arange(rows) <= size, -np.inf, 0), np.zeros(rows))
+        entries = np.zeros((4 + size, rows))
+        trips, time, cost, worst = entries[:4]
+        trips[size], trips[size + 3 :] = -self._problem.max_detour * (cheapest - h) - h, -shares
+        trips[size] *= 1 + 1e-9
+        time[:size], time[size + 1] = MARGIN - 1, -1
+        cost[size], cost[size + 2] = 1, -1
+        worst[:size] = -1
+        entries[4:, :size] = -np.eye(size)
+        numbers = self._program.add(0.0, entries)
+        self._trips, self._time, self._cost, self._worst, self._excess = np.split(
+            numbers, [1, 2, 3, 4]
+        )
+
+    def recall(self, hint: Hint) -> None:
+        """Offer the last plan's routes, and those that its prices suggest now."""
+        self._add(self._everyone, self._trees.traffic_under(hint.policy))
+        self._trees.price(self._priced(hint.prices / max(1, hint.prices.sum())))
+        self._add(self._everyone, self._trees.traffic(self._everyone))
+
+    def least_cost(self, penalty: float, budget: Budget) -> bool:
+        """Minimise cost + penalty × overload. True if no overload is left."""
+        self._aim(self._trips, cost=1, excess=penalty)
+        self._program.set_bounds(self._worst, 0, 0)
+        self._program.set_bounds(self._excess, 0, np.inf)
+        self._generate(budget)
+        return bool(self._program.values[self._excess].max() < 1e-9)
+
+    def least_worst(self, budget: Budget, enough: float = 0.0) -> float:
+        """Minimise the worst load ÷ limit, but no further than `enough`."""
+        self._aim(self._time, worst=1)
+        self._program.set_bounds(self._worst, MARGIN - 1, np.inf)
+        self._program.set_bounds(self._excess, 0, 0)
+        return 1 - MARGIN + self._generate(budget, enough - 1)
+
+    def allow_least_excess(self, worst: float, budget: Budget) -> None:
+        """Raise the limits by as few pads in all as will do, none of them past `worst`."""
+        limits = self._problem.limits
+        self._aim(self._time, excess=limits / limits.sum())
+        self._program.set_bounds(self._worst, 0, 0)
+        self._program.set_bounds(self._excess, 0, worst * (1 + 1e-7) - 1 + MARGIN)
+        self._generate(budget)
+        allowed = 1 - MARGIN + self._program.values[self._excess]
+        self._program.set_entries(self._time[0], -allowed * (1 + 1e-7))
+
+    def solution(self, cut_short: bool, settled: bool) -> Solution:
+        """The mix that `least_cost` found last."""
+        trees, routes, values = self._trees, self._problem.routes, self._program.values
+        weights = routes.weights(trees.homeward, 1e-200)  # For vertiports that no trip passes.
+        amounts = values[len(values) - len(self._columns) :]
+        for column in np.flatnonzero(amounts > 1e-13):
+            owner, links, take_offs = self._columns[column]
+            weights[owner, links] += amounts[column] * take_offs
+
+        multipliers = np.maximum(-self._program.duals[: self._size], 0)
+        bound = max(self._bound(multipliers), self._free_bound)
+        cost = values[self._cost[0]] - self._problem.hop_penalty
+        regret = routes.regret(trees.outlook(self._priced(multipliers)))
+        stopped_early = not settled or (cut_short and cost - bound > GOOD_GAP * cost)
+        prices = multipliers * values[self._time[0]]
+        return Solution(weights, bound, prices, regret, bool(stopped_early))
+
+    def _aim(
+        self, unit: Ints, cost: float = 0, worst: float = 0, excess: Floats | float = 0
+    ) -> None:
+        self._program.set_bounds(np.concatenate([self._trips, self._time]), 0, np.inf)
+        self._program.set_bounds(unit, 1, 1)
+        for columns, price in ((self._cost, cost), (self._worst, worst), (self._excess, excess)):
+            self._program.set_costs(columns, price)
+
+    def _generate(self, budget: Budget, enough: float = -np.inf) -> float:
+        """Add the columns that pay until none does. Returns the program's value."""
+        problem, program, size = self._problem, self._program, self._size
+        last = None
+        while (value := program.solve()) > enough:
+            duals = program.duals
+            if np.array_equal(duals, last):  # HiGHS found no use for the last columns.
+                break
+            landing = (duals[:size] * problem.strain)[problem.network.target]
+            costs = -landing - duals[size + 1] * problem.leg_time - duals[size + 2] * self._leg_cost
+            saving = duals[size + 3 :] - self._trees.price(costs)
+            trips = program.values[self._trips[0]]
+            paying = saving * trips > _TOLERANCE * max(value, 1)
+            if budget.spent or not paying.any():
+                break
+            budget.spend(1)
+            self._add(paying, self._trees.traffic(paying))
+            last = duals
+        return value
+
+    def _add(self, classes: Bools, traffic: Traffic) -> None:
+        problem, flow, owners = self._problem, traffic.flow, np.flatnonzero(classes)
+        entries = np.column_stack(
+            [
+                problem.network.sum_in(flow) * problem.strain,
+                np.zeros(len(flow)),
+                flow @ problem.leg_time,
+                flow @ self._leg_cost,
+                np.eye(len(classes))[owners],
+            ]
+        )
+        legs = flow.sum(axis=1, keepdims=True)  # Laps would make a column a million times larger.
+        self._program.add(0.0, entries / legs)
+        for owner, weights in zip(owners.tolist(), traffic.weights / legs):
+            links = np.flatnonzero(weights)
+            self._columns.append((owner, links, weights[links]))
+
+    def _priced(self, multipliers: Floats) -> Floats:
+        """Each link's cost, with the load limits priced in."""
+        problem = self._problem
+        landing = (multipliers * problem.strain)[problem.network.target]
+        return self._leg_cost + landing - multipliers.sum() * problem.leg_time
+
+    def _bound(self, multipliers: Floats) -> float:
+        """The Lagrangian bound, which is true whether or not the trees' values have converged.
+
+        If no leg gains more than `slack` times its cost on those values, then neither does a trip.
+        """
+        trees, problem = self._trees, self._problem
+        gain = trees.values - problem.routes.best(trees.outlook(self._priced(multipliers)))
+        slack = max(0, (gain / problem.network.min_out(self._leg_cost)).max())
+        promised = trees.shares @ (trees.origins * trees.values).sum(axis=1)
+        return float(promised / (1 + slack) - problem.hop_penalty)
