@@ -1,0 +1,49 @@
+"""An example of a wrapper, which amends the policy of whichever controller runs.
+
+twin run symmetric --plugin twin.plugins.examples.quiet_night,source=A,target=B
+"""
+
+from collections.abc import Generator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import twin
+
+
+class QuietNight:
+    """Keep traffic off a link at night, both ways, unless there is no other way.
+
+    `start` and `end` are hours of the day, and a run begins at midnight.
+    """
+
+    def __init__(self, source: str, target: str, start: float = 22, end: float = 6) -> None:
+        if not (0 <= start <= 24 and 0 <= end <= 24):
+            raise ValueError(f"the night is from {start} to {end}. Give hours from 0 to 24.")
+        self.source, self.target, self.start, self.end = str(source), str(target), start, end
+
+    @twin.hookimpl(wrapper=True)
+    def twin_routing_policy(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> Generator[None, Any, Any]:
+        policy = yield
+        link = network.link(self.source, self.target)
+        if not self.is_night(state.time / 60 % 24):
+            return policy
+
+        ends = network.source[link], network.target[link]
+        noisy = np.isin(network.source, ends) & np.isin(network.target, ends)
+        quiet = replace(network, open=network.open & ~noisy)
+        cost = twin.shortest_path_costs(quiet, scenario.hop_penalty)
+        cheapest = network.min_out(cost)[:, network.source]
+
+        # Routes that rely on the link are drawn anew: merely turned away, they would lead back.
+        relies = (policy[:, noisy] > 0.99).any(axis=1, keepdims=True)
+        amended = quiet.normalize(np.where(relies, cost <= cheapest, policy))
+        return np.where(np.isfinite(cheapest), amended, policy)
+
+    def is_night(self, hour: float) -> bool:
+        if self.start <= self.end:
+            return self.start <= hour < self.end
+        return hour >= self.start or hour < self.end

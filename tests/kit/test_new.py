@@ -1,0 +1,114 @@
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from commands import twin_cli
+
+import twin
+
+
+def test_the_controller_passes_its_checks_without_a_warning():
+    (path,) = twin.new("controller", "mine").files
+    assert path == Path("mine.py")
+    assert twin.check(path).findings == ()
+
+
+def test_without_caution_the_controller_is_shortest_path(cases):
+    twin.new("controller", "mine")
+    short = {"run.duration": 400, "run.warmup": 0}
+    careless, shortest, careful = (
+        twin.run(cases / "metro-20.toml", controller, overrides=short).metrics
+        for controller in ("mine.py,caution=0", "shortest-path", "mine.py")
+    )
+    assert careless == shortest
+    assert careful["mean_queue"] < shortest["mean_queue"]
+
+
+def test_the_scenario_runs_and_so_do_its_commented_events():
+    (path,) = twin.new("scenario", "São Paulo").files
+    result = twin.run(path)
+    assert result.run.scenario.name == "São Paulo"
+    assert result.trips > 0 and result.warnings == ()
+    text, mark, events = path.read_text(encoding="utf-8").partition("# [[events]]")
+    path.write_text(text + (mark + events).replace("#", ""), encoding="utf-8")
+    assert len(twin.load(path).events) == 2
+
+
+def test_the_package_names_its_class_and_passes_its_own_tests():
+    twin.new("controller", "my-policy", package=True)
+    project = tomllib.loads(Path("my-policy/pyproject.toml").read_text())["project"]
+    assert project["entry-points"]["twin.controllers"] == {"my-policy": "my_policy:MyPolicy"}
+    tests = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q"],
+        cwd="my-policy",
+        env=os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert "2 passed" in tests.stdout, tests.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("My-Policy", "my_policy.py"),
+        ("mine.py", "mine.py"),
+        ("class", "my_class.py"),
+        ("none", "none.py"),
+        ("2hop", "my_2hop.py"),
+        ("random", "my_random.py"),
+        ("numpy", "my_numpy.py"),
+        ("twin", "my_twin.py"),
+    ],
+)
+def test_awkward_names_give_a_file_that_runs_and_hides_no_module(name, file):
+    assert twin.new("controller", name).files == (Path(file),)
+    assert twin.run("symmetric", file, overrides={"run.duration": 21}).legs > 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "package", "existing"),
+    [
+        ("controller", False, "mine.py"),
+        ("controller", True, "mine"),
+        ("scenario", False, "mine.toml"),
+    ],
+)
+def test_nothing_is_overwritten(kind, package, existing, monkeypatch):
+    Path(existing).write_text("a week's work")
+    monkeypatch.syspath_prepend(Path.cwd())  # As in a notebook, where mine.py can be imported.
+    with pytest.raises(twin.InputError, match=f"{existing} exists"):
+        twin.new(kind, "mine", package=package)
+    assert [path.read_text() for path in Path().iterdir()] == ["a week's work"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["controler", "mine"], "Did you mean 'controller'?"),
+        (["controller", "greedy"], "installed already"),
+        (["controller", "../mine"], "--folder"),
+        (["controller", ""], "cannot name a controller"),
+        (["scenario", 'a"b'], "cannot name a scenario"),
+        (["scenario", "mine", "--package"], "only a controller"),
+    ],
+)
+def test_bad_requests_write_nothing(arguments, message):
+    outcome = twin_cli("new", *arguments)
+    assert outcome.status == 2 and message in outcome.err
+    assert not list(Path().iterdir())
+
+
+def test_a_folder_that_is_a_file_is_named():
+    Path("notes").touch()
+    with pytest.raises(twin.InputError, match="cannot be written"):
+        twin.new("scenario", "mine", folder="notes")
+
+
+def test_the_command_names_a_next_step_that_works():
+    created = twin_cli("new", "controller", "mine", "--folder", "ideas", "--json").json
+    assert created["files"] == [str(Path("ideas/mine.py"))]
+    assert twin_cli(*created["next_steps"][0].split()[1:]).status == 0

@@ -1,0 +1,146 @@
+"""`twin check`: try a controller, and say what is wrong with it."""
+
+import inspect
+import math
+import pickle
+import random
+from collections.abc import Iterator, Mapping
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listing, warnings_to
+from ..inputs import ScenarioLike, load
+from ..runtime import PluginLike, Recipe, Router, resolve_controller
+from ..theory import steady_state
+from .findings import CheckReport, Finding, failure
+from .situations import made_up_scenarios
+from .trial import Trial, try_on
+
+_SLOW_SECONDS = 0.1
+
+
+def check(
+    controller: PluginLike,
+    scenario: ScenarioLike | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+) -> CheckReport:
+    """Try a controller on made-up networks, or on the one scenario that it is written for.
+
+    Whatever is wrong with its code becomes a finding. Only a controller that cannot be found, or a
+    bad scenario, raises `InputError`.
+    """
+    if scenario is None and overrides:
+        raise InputError("there is no scenario to set values in. Name one with --scenario.")
+    scenarios = made_up_scenarios() if scenario is None else [load(scenario, overrides)]
+    recipe = resolve_controller(controller, scenarios[0])
+    with warnings_to(lambda _: None):  # That nothing fits into a network cut in two is no news.
+        try:
+            if not (inspect.isclass(controller) or inspect.isroutine(controller)):
+                recipe = recipe.isolated()  # An object may remember: studies copy it for each run.
+            Router(scenarios[0], recipe)
+        except InputError as error:
+            return _report(recipe, [failure(error, "Before any run")], [])
+        trials = [try_on(each, recipe) for each in scenarios]
+        sound = [trial for trial in trials if trial.error is None]
+        findings = [*_errors(trials, made_up=scenario is None), *_unrepeatable(sound, recipe)]
+        findings += [*_silent(sound), *_unreached(sound), *_slow(sound)]
+    return _report(recipe, findings, trials)
+
+
+def _errors(trials: list[Trial], made_up: bool) -> Iterator[Finding]:
+    """One finding for each kind of error, however many networks show it."""
+    alike: dict[object, list[Trial]] = {}
+    for trial in trials:
+        if trial.error is not None:
+            alike.setdefault((trial.hint, type(trial.error.__cause__)), []).append(trial)
+    for first, *others in alike.values():
+        assert first.error is not None
+        more = f" (and {len(others)} more)" if others else ""
+        hint = first.hint
+        if made_up and not first.seconds:
+            hint = "If it is written for one scenario only, name that with --scenario."
+        yield failure(first.error, f"On {first.scenario.name}{more}, {first.situation}", hint)
+
+
+def _unrepeatable(trials: list[Trial], recipe: Recipe) -> Iterator[Finding]:
+    """Repeat the trials only once all have run, so that what any one leaves behind shows."""
+    for trial in trials:
+        before = _global_generators()
+        if try_on(trial.scenario, recipe).answers == trial.answers:
+            continue
+        message = f"On {trial.scenario.name}, two runs with one seed gave different policies"
+        draw = "Add `rng` to the hook's arguments, and draw from that alone."
+        if used := [name for name, now in _global_generators().items() if now != before[name]]:
+            yield Finding("failure", f"{message}: it draws from {' and '.join(used)}.", draw)
+        else:
+            yield Finding(
+                "failure",
+                f"{message}: it keeps something from one run to the next, reads the clock, or "
+                "makes a generator without a seed.",
+                f"Keep what changes on `self`, set up in __init__, not in a class or module. {draw}",
+            )
+        return
+
+
+def _global_generators() -> dict[str, object]:
+    return {
+        "the global generator of np.random": pickle.dumps(np.random.get_state()),
+        "the global generator of random": random.getstate(),
+    }
+
+
+def _silent(trials: list[Trial]) -> Iterator[Finding]:
+    if trials and not any(trial.answered for trial in trials):
+        yield Finding(
+            "warning",
+            "It returned None every time, so vehicles are routed as under `uniform`.",
+            "End the hook with `return network.normalize(weights)`.",
+        )
+
+
+def _unreached(trials: list[Trial]) -> Iterator[Finding]:
+    for trial in trials:
+        assert trial.mean_policy is not None
+        if abandoned := steady_state(trial.scenario, trial.mean_policy).abandoned:
+            names = listing(trial.scenario.network.names[index] for index in abandoned)
+            yield Finding(
+                "warning",
+                f"On {trial.scenario.name}, some destinations are never reached: vehicles bound "
+                f"for {names} end up circling elsewhere.",
+                "Let the weights depend on the destination: twin.shortest_path_costs tells how "
+                "far each link is from each. Or leave every link some weight.",
+            )
+            return
+
+
+def _slow(trials: list[Trial]) -> Iterator[Finding]:
+    slowest = max(trials, key=_routine_seconds, default=None)
+    if slowest is not None and (seconds := _routine_seconds(slowest)) > _SLOW_SECONDS:
+        scenario = slowest.scenario
+        per_run = seconds * math.ceil(scenario.duration / scenario.period)
+        yield Finding(
+            "warning",
+            f"On {scenario.name}, it is slow: a decision takes {seconds:.2g} s, which adds "
+            f"{per_run:,.0f} s to a run of {scenario.duration:g} minutes.",
+            "Keep on `self` what depends only on the network, which stays the same object until "
+            "an event changes it. Return None when there is nothing new.",
+        )
+
+
+def _routine_seconds(trial: Trial) -> float:
+    return median(trial.routine_seconds)
+
+
+def _report(recipe: Recipe, findings: list[Finding], trials: list[Trial]) -> CheckReport:
+    routine = (_routine_seconds(trial) for trial in trials if trial.routine_seconds)
+    return CheckReport(
+        controller=recipe.label,
+        findings=tuple(findings),
+        networks=tuple(trial.scenario.name for trial in trials),
+        decisions=sum(len(trial.answers) for trial in trials),
+        decision_time=max(routine, default=math.nan),
+        slowest_decision=max((s for trial in trials for s in trial.seconds), default=math.nan),
+    )

@@ -1,0 +1,147 @@
+"""`twin new`: a working controller or scenario to start from."""
+
+import importlib.util
+import keyword
+import os
+import re
+import sys
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ..errors import InputError, suggest
+from ..model.plain import plain
+
+_SUFFIXES = {"controller": ".py", "scenario": ".toml"}
+
+
+@dataclass(frozen=True)
+class Created:
+    """What `new` wrote, and the commands that try it."""
+
+    kind: str
+    name: str
+    files: tuple[Path, ...]
+    next_steps: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(vars(self))
+
+
+def new(
+    kind: str, name: str, *, package: bool = False, folder: str | os.PathLike[str] = "."
+) -> Created:
+    """Write a commented "controller" or "scenario" into `folder`. Nothing is ever overwritten.
+
+    With `package`, a controller becomes an installable project with an entry point and a test.
+    """
+    if kind not in _SUFFIXES:
+        raise InputError(f"there is no template {kind!r}. {suggest(kind, _SUFFIXES)}")
+    name, folder = name.removesuffix(_SUFFIXES[kind]), Path(folder)
+    if kind == "controller":
+        files, steps = _controller(name, package, folder)
+    elif package:
+        raise InputError("only a controller can be a package. Leave out --package.")
+    else:
+        files, steps = _scenario(name, folder)
+    _write(files)
+    return Created(kind, name, tuple(files), tuple(steps))
+
+
+def _scenario(name: str, folder: Path) -> tuple[dict[Path, str], list[str]]:
+    if not re.fullmatch(r"\w[\w .-]{0,99}", name):
+        raise _bad_name("scenario", name, "my-city")
+    path = folder / f"{name}.toml"
+    text = _render("scenario.toml", name=name, typed=_typed(Path(path.name)))
+    return {path: text}, [f"twin {command} {_typed(path)}" for command in ("run", "size")]
+
+
+def _controller(name: str, package: bool, folder: Path) -> tuple[dict[Path, str], list[str]]:
+    if not re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9_-]{0,98}[A-Za-z0-9])?", name):
+        raise _bad_name("controller", name, "my-policy")
+    if name in entry_points(group="twin.controllers").names:
+        raise InputError(
+            f"a controller called {name!r} is installed already, and `-c {name}` would run that "
+            f"one. Choose another name, such as 'my-{name}'."
+        )
+    module = _module_name(name, folder)
+    words = {"name": name, "module": module, "class_name": _class_name(module)}
+    if package:
+        root = folder / name
+        if os.path.lexists(root):
+            raise _exists(root)
+        files = {
+            root / "pyproject.toml": _render("pyproject.toml", **words),
+            root / "src" / f"{module}.py": _render("controller.py", typed=name, **words),
+            root / "tests" / f"test_{module}.py": _render("test_controller.py", **words),
+        }
+        # Without the ./ pip would look for a package of that name on the internet.
+        steps, typed = [f"pip install -e {_typed(root, explicit=True)}"], name
+    else:
+        path = folder / f"{module}.py"
+        files = {path: _render("controller.py", typed=path.name, **words)}
+        steps, typed = [], _typed(path)
+    return files, [*steps, f"twin check {typed}", f"twin compare bay-area -c mean-field -c {typed}"]
+
+
+def _module_name(name: str, folder: Path) -> str:
+    """A name that Python can import and that hides no other module."""
+    module = name.lower().replace("-", "_")
+    while not module.isidentifier() or keyword.iskeyword(module) or _is_taken(module, folder):
+        module = f"my_{module}"
+    return module
+
+
+def _is_taken(module: str, folder: Path) -> bool:
+    if module in sys.stdlib_module_names:
+        return True
+    spec = importlib.util.find_spec(module)
+    if spec is None:
+        return False
+    # The user's own file of that name is no reason to rename: it is a reason to stop.
+    places = spec.submodule_search_locations or [spec.origin or ""]
+    return all(Path(place).resolve().parent != folder.resolve() for place in places)
+
+
+def _class_name(module: str) -> str:
+    name = "".join(word.capitalize() for word in module.split("_"))
+    return f"My{name}" if keyword.iskeyword(name) else name
+
+
+def _render(template: str, **words: str) -> str:
+    source = Path(__file__).with_name(f"{template}.jinja").read_text(encoding="utf-8")
+    return jinja2.Template(source, keep_trailing_newline=True).render(words)
+
+
+def _write(files: dict[Path, str]) -> None:
+    for path, text in files.items():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            if os.path.lexists(path):
+                raise _exists(path) from None
+            raise InputError(
+                f"{path}: cannot be written ({error.strerror}). Choose another folder."
+            ) from None
+
+
+def _typed(path: Path, explicit: bool = False) -> str:
+    """A path as it is typed in a shell."""
+    text = f"./{path}" if explicit and not path.is_absolute() else str(path)
+    return f'"{text}"' if " " in text else text
+
+
+def _bad_name(kind: str, name: str, example: str) -> InputError:
+    return InputError(
+        f"{name!r} cannot name a {kind}. Use up to 100 letters and digits, joined by - or _, "
+        f"as in {example!r}. To write it elsewhere, use --folder."
+    )
+
+
+def _exists(path: Path) -> InputError:
+    return InputError(f"{path} exists and was left alone. Choose another name, or move it away.")

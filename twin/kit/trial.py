@@ -1,0 +1,81 @@
+"""One controller on one scenario: a short run, and then the awkward situations."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from time import perf_counter
+
+import numpy as np
+
+from ..errors import TwinError
+from ..model.arrays import Floats
+from ..model.scenario import Scenario
+from ..model.state import State
+from ..runtime import Lineup, Recipe, Router, Run, Simulation
+from .situations import situations
+
+_PERIODS = 8
+
+
+@dataclass
+class Trial:
+    scenario: Scenario
+    answers: list[bytes] = field(default_factory=list)
+    """A digest of every policy, in order."""
+    mean_policy: Floats | None = None
+    """Over the short run."""
+    answered: bool = False
+    """Whether it ever returned anything but None."""
+    seconds: list[float] = field(default_factory=list)
+    routine_seconds: list[float] = field(default_factory=list)
+    """Of the decisions on a network that had not changed since the last."""
+    situation: str = "in an ordinary run"
+    """The last that was tried."""
+    hint: str = ""
+    error: TwinError | None = None
+
+
+def try_on(scenario: Scenario, controller: Recipe) -> Trial:
+    """Go on until the first error."""
+    trial = Trial(scenario)
+    try:
+        run, start = _short_run(trial, controller)
+        _ask_around(trial, controller, run, start)
+    except TwinError as error:
+        trial.error = error
+    return trial
+
+
+def _short_run(trial: Trial, controller: Recipe) -> tuple[Run, State]:
+    duration = min(trial.scenario.duration, _PERIODS * trial.scenario.period)
+    scenario = replace(trial.scenario, duration=duration, warmup=0.0, on_error="stop")
+    # An empty lineup keeps installed plugins from taking the credit or the blame.
+    with Simulation(scenario, controller, plugins=Lineup()) as simulation:
+        start, total = simulation.state, np.zeros(())
+        while simulation.time < duration:
+            simulation.advance()
+            assert simulation.policy is not None
+            trial.answers.append(_digest(simulation.policy))
+            total = total + simulation.policy
+        run = simulation.finish().run
+    trial.mean_policy = total / len(trial.answers)
+    return replace(run, scenario=trial.scenario), start
+
+
+def _ask_around(trial: Trial, controller: Recipe, run: Run, start: State) -> None:
+    router = Router(trial.scenario, controller)
+    router.tell("twin_run_start", run=run)
+    unanswered, last_network = router.fallback, None
+    for situation in situations(trial.scenario, start):
+        trial.situation, trial.hint = situation.description, situation.hint
+        began = perf_counter()
+        policy = router.ask(situation.network, situation.state)
+        trial.seconds.append(perf_counter() - began)
+        if situation.network is last_network:
+            trial.routine_seconds.append(trial.seconds[-1])
+        trial.answers.append(_digest(policy))
+        trial.answered |= policy is not unanswered
+        last_network = situation.network
+
+
+def _digest(policy: Floats) -> bytes:
+    return hashlib.sha256(policy.tobytes()).digest()
