@@ -4,8 +4,8 @@ Both modes are solved by column generation on HiGHS: `trips` is one linear progr
 branches on each class's mean leg time. `parts` cuts a network into the problems that they take.
 """
 
-from .plan import Plan
+from .plan import Plan, shortfall_of
 from .planning import optimize
 from .thresholds import least_worst_load
 
-__all__ = ["Plan", "least_worst_load", "optimize"]
+__all__ = ["Plan", "least_worst_load", "optimize", "shortfall_of"]

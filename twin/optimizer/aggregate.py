@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
 from .oracle import best_orbits
-from .problem import MARGIN, Problem
+from .problem import MARGIN, SMALL_EPSILON, Problem
 from .program import Program
 
 _TIE = 1e-5  # Cycles whose costs differ by less, in mean flight times, are equally good.
@@ -17,7 +17,8 @@ def least_worst_fixed(problem: Problem, optimal_only: bool = False) -> float:
     network = problem.network
     costs = network.flight_time - problem.hop_penalty * (network.target == problem.homes[:, None])
     ties = problem.routes.regret(best_orbits(problem.routes, costs)[2]) < _TIE
-    return _Flows(problem, problem.vehicles / problem.vehicles.sum(), ties, 0.0).least_worst()
+    epsilon = problem.epsilon if problem.epsilon > SMALL_EPSILON else 0.0
+    return _Flows(problem, problem.vehicles / problem.vehicles.sum(), ties, epsilon).least_worst()
 
 
 def least_overload(problem: Problem) -> Floats:

@@ -10,9 +10,8 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from ..model.network import Network
-from .problem import Problem
+from .problem import SMALL_EPSILON, Problem
 
-_SMALL_EPSILON = 1e-5  # Up to here a cycle and its orbit are alike enough to price the cycle.
 _MOST_STEPS = 20_000  # Spent on listing cycles before giving that up.
 _MOST_CYCLES = 3_000
 
@@ -35,7 +34,7 @@ class Pool:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._routes = problem, problem.routes
-        small = problem.epsilon <= _SMALL_EPSILON
+        small = problem.epsilon <= SMALL_EPSILON
         self._cycles = (_enough_cycles(problem.network) if small else None) or []
         self.complete = bool(self._cycles)
         """Whether the pool holds an optimum at any prices. If not, orbits are added as found."""

@@ -1,9 +1,13 @@
 """What the optimizer returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+
+import numpy as np
 
 from ..model.arrays import Floats, Frozen
 from ..theory import SteadyState
+
+_ROUNDING = 1e-6  # A load can equal its limit, and be evaluated as a little more.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,9 +35,13 @@ class Plan(Frozen):
     regret: Floats
     """Minutes lost `[destination, link]` by taking that link, counting the prices of the pads on
     the way. 0 on the best link out of each vertiport, and infinite on closed links."""
-    digest: bytes = field(default=b"")
+    digest: bytes = b""
     """Equal for plans made from equal inputs."""
 
     def __repr__(self) -> str:
         verdict = f"gap {self.gap:.2%}" if self.feasible else "nothing fits"
         return f"<Plan: objective {self.steady.objective:.6g}, {verdict}>"
+
+
+def shortfall_of(load: Floats, limits: Floats) -> Floats:
+    return np.where(load > limits * (1 + _ROUNDING), load - limits, 0.0)

@@ -18,11 +18,8 @@ from ..theory import steady_state
 from .fixed import solve_fixed
 from .options import EPSILON, MAX_DETOUR, Options, checked_limits, checked_options
 from .parts import default_routing, split
-from .plan import Plan
+from .plan import Plan, shortfall_of
 from .trips import solve_trips
-
-FIT_TOLERANCE = 1e-6
-"""A load may pass its limit by this share where the network leaves no room at all."""
 
 
 def optimize(
@@ -93,7 +90,7 @@ def _plan(request: _Request) -> Plan:
 
     policy = _floored(network, weights, options.epsilon)
     steady = steady_state(scenario, policy, network)
-    shortfall = np.where(steady.load > limits * (1 + FIT_TOLERANCE), steady.load - limits, 0.0)
+    shortfall = shortfall_of(steady.load, limits)
     feasible = not shortfall.any()
     bound = float(np.minimum(bound, steady.objective)) if feasible else math.nan
     # With fixed destinations the objective can pass through 0.

@@ -9,6 +9,8 @@ from .routes import Routes
 
 MARGIN = 1e-6
 """Plans aim this share below each limit, so that rounding cannot carry a load past it."""
+SMALL_EPSILON = 1e-5
+"""Up to this floor, bounds leave it out: they then hold for any policy, and lose little."""
 GOOD_GAP = 1e-3
 """A search that ends further than this from its bound has stopped early."""
 

@@ -29,6 +29,7 @@ class Trees:
         self._routes, self._homes = problem.routes, problem.homes
         network = problem.network
         assert network.demand is not None
+        self._leg_cost = network.flight_time + problem.hop_penalty
         trips = network.demand.T[self._homes]
         self.shares = trips.sum(axis=1) / trips.sum()
         """Each class's share of all trips."""
@@ -53,6 +54,16 @@ class Trees:
     def outlook(self, link_costs: Floats) -> Floats:
         """The cost of the rest of a trip `[class, link]`, by that link first."""
         return link_costs + self._routes.ahead(self.values, self._homes)
+
+    def least_cost(self, link_costs: Floats, values: Floats) -> float:
+        """A bound on the plain cost of the mean trip, for plans that these prices only flatter.
+
+        It is true for any `values`: if no leg gains more on them than `slack` times its plain
+        cost, then neither does a trip.
+        """
+        gain = values - self._routes.best(link_costs + self._routes.ahead(values, self._homes))
+        slack = max(0, (gain / self._routes.network.min_out(self._leg_cost)).max())
+        return float(self.shares @ (self.origins * values).sum(axis=1) / (1 + slack))
 
     def traffic(self, classes: Bools) -> Traffic:
         """What these classes fly at the last prices."""

@@ -10,10 +10,12 @@ With R = 1, C is the cost per trip. With T = 1 instead (Charnes and Cooper), `wo
 are overloads as shares of the limits. So one program serves every stage of the search.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
-from .problem import GOOD_GAP, MARGIN, Budget, Hint, Problem, Solution
+from .problem import GOOD_GAP, MARGIN, SMALL_EPSILON, Budget, Hint, Problem, Solution
 from .program import Program
 from .trees import Traffic, Trees
 
@@ -51,7 +53,6 @@ class TripMaster:
         self._columns: list[tuple[int, Ints, Floats]] = []
 
         self._trees.price(self._leg_cost)
-        self._free_bound = self._bound(np.zeros(size))
         shortest = self._trees.traffic(self._everyone)
         flow = self._trees.shares @ shortest.flow
         landings = problem.network.sum_in(flow)
@@ -118,7 +119,7 @@ class TripMaster:
             weights[owner, links] += amounts[column] * take_offs
 
         multipliers = np.maximum(-self._program.duals[: self._size], 0)
-        bound = max(self._bound(multipliers), self._free_bound)
+        bound = self._bound(multipliers)
         cost = values[self._cost[0]] - self._problem.hop_penalty
         regret = routes.regret(trees.outlook(self._priced(multipliers)))
         stopped_early = not settled or (cut_short and cost - bound > GOOD_GAP * cost)
@@ -177,12 +178,13 @@ class TripMaster:
         return self._leg_cost + landing - multipliers.sum() * problem.leg_time
 
     def _bound(self, multipliers: Floats) -> float:
-        """The Lagrangian bound, which is true whether or not the trees' values have converged.
-
-        If no leg gains more than `slack` times its cost on those values, then neither does a trip.
-        """
-        trees, problem = self._trees, self._problem
-        gain = trees.values - problem.routes.best(trees.outlook(self._priced(multipliers)))
-        slack = max(0, (gain / problem.network.min_out(self._leg_cost)).max())
-        promised = trees.shares @ (trees.origins * trees.values).sum(axis=1)
-        return float(promised / (1 + slack) - problem.hop_penalty)
+        """The best of several true bounds. The first, at the last prices, is usually it."""
+        problem, costs = self._problem, self._priced(multipliers)
+        if problem.epsilon <= SMALL_EPSILON:
+            problem = replace(problem, epsilon=0.0)
+        afresh = Trees(problem)
+        bounds = [afresh.least_cost(costs, self._trees.values)]
+        for link_costs in (costs, self._leg_cost):
+            afresh.price(link_costs)
+            bounds.append(afresh.least_cost(link_costs, afresh.values))
+        return max(bounds) - problem.hop_penalty
