@@ -81,6 +81,8 @@ def design_study(
             elif isinstance(recipe, InputError):
                 cells[point, controller] = recipe
     first_seeds = [each.seed if isinstance(each, Scenario) else base.seed for each in scenarios]
+    if max(first_seeds) + runs > 2**63:
+        raise InputError(f"the seed {max(first_seeds)} leaves no room for {runs} runs. Lower it.")
     seeds = np.add.outer(first_seeds, np.arange(runs))
     return Design(Outline(kind, base.resolved, _labels(names), points, seeds, engine), cells)
 

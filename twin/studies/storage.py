@@ -48,7 +48,7 @@ def _read_outline(file: h5py.File) -> Outline:
         raise ValueError("the design is not that of a study")
     return Outline(
         kind=file.attrs["command"],
-        scenario=file["scenario"].asstr()[()],
+        scenario=file.attrs["scenario"],
         controllers=tuple(design["controllers"]),
         points=tuple(design["points"]),
         seeds=np.add.outer(design["first_seeds"], np.arange(design["runs"])),
@@ -97,7 +97,6 @@ def _fill(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
     slots, outcomes = [row.slot for row in rows], [row.outcome for row in rows]
     names = metric_names(outcomes)
     file.attrs.update(_attributes(outline, complete=len(rows) == np.prod(outline.shape)))
-    file["scenario"] = outline.scenario
 
     coordinates = {
         "run": np.arange(len(rows)),
@@ -141,6 +140,7 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
     return file_stamp("study") | {
         "complete": complete,
         "command": outline.kind,
+        "scenario": outline.scenario,
         "design": json.dumps(design),
         "engine": outline.engine,
     }

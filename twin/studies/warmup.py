@@ -19,6 +19,7 @@ from .study import Study
 _FALSE_ALARMS = 0.01  # Per study, shared among all its tests.
 _OPENINGS = (1 / 32, 1 / 8, 1 / 2)
 _FEWEST_BINS = 8
+_WINDOWS_TRUSTED = 3  # Of one run, as independent of each other.
 _BIAS_SHARE = 0.02
 _BIAS_VEHICLES = 0.01
 
@@ -27,6 +28,7 @@ class Drift(NamedTuple):
     bins: int
     early: float
     late: float
+    gap: float
 
 
 def warmup_warning(study: Study, scenarios: Mapping[int, Scenario]) -> str | None:
@@ -45,7 +47,7 @@ def warmup_warning(study: Study, scenarios: Mapping[int, Scenario]) -> str | Non
                 found.append((label, scenario.warmup, minutes, drift))
     if not found:
         return None
-    label, warmup, minutes, drift = max(found, key=lambda each: each[2])
+    label, warmup, minutes, drift = max(found, key=lambda each: each[3].gap)
     others = sorted({each[0] for each in found} - {label})
     return (
         f"the warm-up of {warmup:g} min looks too short. Under {label} the queue averages "
@@ -56,7 +58,7 @@ def warmup_warning(study: Study, scenarios: Mapping[int, Scenario]) -> str | Non
 
 
 def _drift(curves: Floats, calm: int, chance: float) -> Drift | None:
-    """The longest opening of `curves[run, bin]` that stands out from the rest of the calm."""
+    """The shortest opening of `curves[run, bin]` that stands out from the rest of the calm."""
     from scipy.special import stdtrit
 
     curves = curves[np.isfinite(curves).all(axis=1)].astype(float)
@@ -65,14 +67,15 @@ def _drift(curves: Floats, calm: int, chance: float) -> Drift | None:
         return None
     settled = curves[:, calm // 2 : calm]
     late = settled.mean(axis=1)
-    for share in reversed(_OPENINGS):
+    for share in _OPENINGS:
         length = max(1, int(share * calm))
         early = curves[:, :length].mean(axis=1)
         gap = abs(early.mean() - late.mean())
         # Rare queues can miss every opening, and then the paired spread is far too small.
         windows = np.lib.stride_tricks.sliding_window_view(settled, length, axis=1).mean(axis=2)
         spread = max((early - late).std(ddof=1), windows.std(ddof=1))
-        unlikely = gap > stdtrit(runs - 1, 1 - chance / 2) * spread / np.sqrt(runs)
+        freedom = runs * min(settled.shape[1] // length, _WINDOWS_TRUSTED) - 1
+        unlikely = gap > stdtrit(freedom, 1 - chance / 2) * spread / np.sqrt(runs)
         if unlikely and gap * length / bins > max(_BIAS_SHARE * curves.mean(), _BIAS_VEHICLES):
-            return Drift(length, early.mean(), late.mean())
+            return Drift(length, early.mean(), late.mean(), gap)
     return None

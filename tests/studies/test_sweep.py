@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from studies.samples import SHORT, THREE, heard_during, write
+
+import twin
+
+TILTED = """
+import twin
+
+class Tilted:
+    def __init__(self, tilt=0):
+        if tilt < 0:
+            raise ValueError("tilt must not be negative")
+        self.tilt = tilt
+
+    @twin.hookimpl
+    def twin_routing_policy(self, network):
+        return network.normalize(1 + self.tilt * network.target)
+"""
+
+
+def sweep(vary, controllers=("uniform",), **options):
+    return twin.sweep(
+        THREE, vary, controllers, **{"runs": 2, "overrides": SHORT, "jobs": 1} | options
+    )
+
+
+def test_each_point_is_the_comparison_with_those_values_set():
+    names = ["uniform", "greedy"]
+    result = sweep({"fleet.size": np.array([20, 30]), "network.vertiports.A.pads": (1, 5)}, names)
+    grid = [tuple(point["values"].values()) for point in result.points]
+    assert grid == [(20, 1), (20, 5), (30, 1), (30, 5)]
+    for point in result.to_dict()["points"]:
+        alone = twin.compare(THREE, names, runs=2, overrides=SHORT | point["values"], jobs=1)
+        for table in ("controllers", "differences", "significant"):
+            assert point[table] == alone.to_dict()[table]
+
+
+def test_a_controllers_option_is_varied():
+    result = sweep({"controllers.tilted.tilt": [0, 3, -1]}, [write("tilted.py", TILTED), "uniform"])
+    values = result.study.values
+    alone = twin.run(THREE, "tilted.py,tilt=3", overrides=SHORT, seed=1)
+    np.testing.assert_array_equal(values[0, 0], values[0, 1])
+    np.testing.assert_array_equal(values[1, 0, 1], list(alone.metrics.values()))
+    assert "must not be negative" in result.points[2]["error"]
+    np.testing.assert_array_equal(values[2, 1], values[0, 1])
+
+
+def test_the_scenarios_own_controller_and_seed_can_be_varied():
+    result = sweep({"control.controller": ["uniform", "greedy"], "run.seed": [0, 50]}, None)
+    alone = twin.run(THREE, "greedy", overrides=SHORT, seed=51)
+    np.testing.assert_array_equal(result.study.values[3, 0, 1], list(alone.metrics.values()))
+
+
+def test_a_point_that_fails_is_reported_once_and_loses_no_other():
+    result, heard = heard_during(lambda: sweep({"fleet.size": [10, -1, 20]}, ["uniform", "greedy"]))
+    points = result.to_dict()["points"]
+    assert [point["error"] is None for point in points] == [True, False, True]
+    legs = [point["controllers"]["greedy"]["legs"]["mean"] for point in points]
+    assert legs[1] is None and 0 < legs[0] < legs[2]
+    assert len(heard) == 1 and "fleet.size=-1" in heard[0]
+
+
+def test_a_varied_value_may_be_what_makes_the_scenario_valid():
+    result = sweep({"run.warmup": [0, 30]}, overrides={"run.duration": 60})
+    assert not result.failures
+
+
+@pytest.mark.parametrize(
+    ("vary", "controller", "message"),
+    [
+        ({}, "uniform", "needs a key"),
+        ({"fleet.sise": [1, 2]}, "uniform", "size"),
+        ({"fleet.size": []}, "uniform", "no values"),
+        ({"fleet.size": 20}, "uniform", "Give a list"),
+        ({"fleet.size": [20, 20]}, "uniform", "20 twice"),
+        ({"controllers.tilted.tilt": [1, 2]}, "uniform", "changes nothing"),
+        ({"controllers.tilted.tilt": [1, 2]}, "tilted.py,tilt=1", "changes nothing"),
+        ({"controllers.tilted.tlit": [1, 2]}, "tilted.py", "Did you mean 'tilt'"),
+        ({"control.controller": ["greedy", "uniform"]}, "uniform", "changes nothing"),
+    ],
+)
+def test_a_grid_that_cannot_be_meant_is_refused(vary, controller, message):
+    write("tilted.py", TILTED)
+    with pytest.raises(twin.InputError, match=message):
+        sweep(vary, [controller])
