@@ -1,6 +1,7 @@
 """The `twin` command. Each subcommand is a thin layer over the function of the same name."""
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -24,6 +25,7 @@ _INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Our matrices are small: further BLAS threads only slow the start and compete with workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that logs are closed.
     try:
         with warnings_to(output.warning):
             _application()(args=arguments, prog_name="twin")
@@ -33,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except output.Interrupted as stop:
         output.error(stop)
         sys.exit(_INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     sys.exit(0)
 
 

@@ -33,11 +33,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Simulate one run in closed loop, and write its log."""
-    loaded = twin.load(scenario, options.overrides(settings))
+    overrides = options.overrides(settings)
+    loaded = twin.load(scenario, overrides)
     repeating = loaded.folder is None
     result = twin.run(
-        loaded,
+        scenario if repeating else loaded,  # A log also says which plugins it was made with.
         controller,
+        overrides=overrides if repeating else None,
         seed=seed,
         plugins=plugins or (),
         engine=engine,

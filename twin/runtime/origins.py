@@ -68,6 +68,8 @@ class File:
             exec(compile(self.text, name, "exec"), vars(module))
         finally:
             sys.path.remove(folder)
+        if folder not in sys.path:
+            sys.path.append(folder)  # For imports inside its hooks; last, so as to shadow nothing.
         return _attribute(module, self.attribute)
 
     def code(self) -> Iterator[bytes]:

@@ -14,9 +14,8 @@ import pluggy
 from .. import hooks
 from ..errors import InputError, listing, suggest
 from .origins import Copied, Given, Origin
+from .vetting import ROUTING, hook_names, mark, vet
 
-ROUTING = "twin_routing_policy"
-_HOOKS = {name: spec for name, spec in vars(hooks).items() if name.startswith("twin_")}
 _MACHINERY = (Path(__file__).parent, Path(pluggy.__file__).parent)
 
 
@@ -52,22 +51,22 @@ class Recipe:
         """A new plugin whose hooks have been checked."""
         try:
             plugin = self._instantiate(self.find())
+            vet(plugin, as_controller=self.role == "controller")
         except InputError as error:
             raise InputError(f"{self}: {error}") from None
         except (Exception, SystemExit) as error:
             raise InputError(f"{self} could not be loaded:\n{own_traceback(error)}") from error
-        self._check_hooks(plugin)
         return plugin
 
     def find(self) -> Any:
         """The class, function, module or object that holds the hooks."""
         found = self.origin.load()
-        if not isinstance(found, ModuleType) or _hook_names(found):
+        if not isinstance(found, ModuleType) or hook_names(found):
             return found
         classes = [
             value
             for value in vars(found).values()
-            if inspect.isclass(value) and value.__module__ == found.__name__ and _hook_names(value)
+            if inspect.isclass(value) and value.__module__ == found.__name__ and hook_names(value)
         ]
         classes = [one for one in classes if not any(one in c.__mro__[1:] for c in classes)]
         if len(classes) > 1:
@@ -110,37 +109,8 @@ class Recipe:
         def call(*arguments: Any) -> Any:
             return function(*arguments)
 
-        if not _marked(function):
-            function = hooks.hookimpl(call)
-        return SimpleNamespace(
-            **{ROUTING if self.role == "controller" else call.__name__: function}
-        )
-
-    def _check_hooks(self, plugin: object) -> None:
-        implemented = set()
-        for name in _hook_names(plugin):
-            function = getattr(plugin, name)
-            hook = (_marked(function) or {}).get("specname") or name
-            if hook not in _HOOKS:
-                raise InputError(f"{self}: there is no hook {hook!r}. {suggest(hook, _HOOKS)}")
-            if not _marked(function):
-                raise InputError(f"{self}: {name} is not marked. Put @twin.hookimpl above it.")
-            offered = inspect.signature(_HOOKS[hook]).parameters
-            for argument in inspect.signature(function).parameters.values():
-                if argument.name not in offered and argument.default is argument.empty:
-                    raise InputError(
-                        f"{self}: {hook} has no argument {argument.name!r}. "
-                        f"{suggest(argument.name, offered)}"
-                    )
-            if not (self.role == "controller" and _marked(function)["wrapper"]):
-                implemented.add(hook)
-        if self.role == "controller" and ROUTING not in implemented:
-            raise InputError(
-                f"{self} gives no policy. Define {ROUTING} and put @twin.hookimpl above it. "
-                "An observer or a wrapper is passed with --plugin."
-            )
-        if not implemented:
-            raise InputError(f"{self} implements no hook. Choose from: {listing(_HOOKS)}.")
+        name = ROUTING if self.role == "controller" else function.__name__
+        return SimpleNamespace(**{name: function if mark(function) else hooks.hookimpl(call)})
 
 
 def own_traceback(error: BaseException) -> str:
@@ -152,18 +122,3 @@ def own_traceback(error: BaseException) -> str:
         if Path(frame.filename).parent not in _MACHINERY and "importlib" not in frame.filename
     ]
     return "".join(report.format()).rstrip()
-
-
-def _marked(function: object) -> Any:
-    mark = getattr(function, "twin_impl", None)
-    return mark if isinstance(mark, dict) else None
-
-
-def _hook_names(plugin: object) -> list[str]:
-    """What is marked as a hook or named like one."""
-    members = ((name, inspect.getattr_static(plugin, name, None)) for name in dir(plugin))
-    return [
-        name
-        for name, member in members
-        if inspect.isroutine(member) and (name.startswith("twin_") or _marked(member))
-    ]

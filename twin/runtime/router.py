@@ -7,7 +7,7 @@ import pluggy
 
 from .. import hooks
 from ..engines.setup import controller_rng
-from ..errors import InputError, PolicyError, RunError, TwinError
+from ..errors import InputError, PolicyError, RunError, TwinError, warn
 from ..model.arrays import Floats, read_only
 from ..model.network import Network
 from ..model.policy import check_policy
@@ -28,7 +28,7 @@ class Router:
         self._scenario, self._rng = without_events(scenario), controller_rng(scenario.seed)
         self._controller = controller
         self._last_answer = read_only(scenario.network.normalize(1.0))
-        self._manager = pluggy.PluginManager("twin")
+        self._manager = _Manager("twin")
         self._manager.add_hookspecs(hooks)
         self.hook = self._manager.hook
         self._wrappers: list[str] = []
@@ -42,11 +42,17 @@ class Router:
     def register(self, recipe: Recipe) -> None:
         plugin = recipe.build()
         try:
-            self._manager.register(plugin, name=str(len(self._manager.get_plugins())))
+            self._manager.register(plugin)
         except (pluggy.PluginValidationError, ValueError) as error:
             raise InputError(f"{recipe}: {error}") from None
-        if recipe.role == "plugin" and hasattr(plugin, "twin_routing_policy"):
-            self._wrappers.append(repr(recipe.label))
+        for found in self.hook.twin_routing_policy.get_hookimpls():
+            if found.plugin is plugin and recipe.role == "plugin":
+                self._wrappers.append(repr(recipe.label))
+                if not (found.wrapper or found.hookwrapper):
+                    warn(
+                        f"{recipe} answers in place of {self._controller}. To amend a policy, mark "
+                        "the hook with @twin.hookimpl(wrapper=True); to route, pass it with -c."
+                    )
 
     def ask(self, network: Network, state: State | None, time: float = 0.0) -> Floats:
         """A valid policy; the very same array as before if nothing new was said.
@@ -102,6 +108,15 @@ class Router:
         if isinstance(error, PolicyError):
             return PolicyError(f"{who} gave an invalid policy at minute {time:g}: {error}")
         return RunError(f"{who} failed at minute {time:g}:\n{own_traceback(error)}")
+
+
+class _Manager(pluggy.PluginManager):
+    def get_canonical_name(self, plugin: object) -> str:
+        return str(id(plugin))  # Two files may share a name.
+
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
+        # Inspecting every special method took a third of a short compiled run.
+        return None if name.startswith("__") else super().parse_hookimpl_opts(plugin, name)
 
 
 class _Inner:

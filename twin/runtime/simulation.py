@@ -1,5 +1,6 @@
 """One run, whole or a step at a time."""
 
+import json
 import numbers
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,10 +11,11 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines.interface import Totals
-from ..errors import InputError, RunError, TwinError, warn, warnings_to
+from ..errors import InputError, RunError, TwinError, listing, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats
 from ..model.network import Network
@@ -87,8 +89,11 @@ class Simulation:
         legs: bool = False,
         progress: bool = False,
     ) -> None:
-        self.scenario = scenario = load_seeded(scenario, overrides, seed)
+        source, scenario = scenario, load_seeded(scenario, overrides, seed)
+        self.scenario = scenario
         recipe, lineup = resolve_controller(controller, scenario), resolve_plugins(plugins)
+        if scenario.folder is None and isinstance(source, str | os.PathLike):
+            _warn_of_missing_plugins(source, len(lineup))
         log = None if out is None else Path(out)
         self._run = Run(scenario, recipe.label, tuple(p.label for p in lineup), engine, log, legs)
         self._router = router = Router(scenario, recipe, lineup)
@@ -209,12 +214,24 @@ class Simulation:
         self._router.tell("twin_run_end", run=self._run, result=result, error=error)
 
 
+def _warn_of_missing_plugins(log: str | os.PathLike[str], present: int) -> None:
+    from ..logs import attributes, open_log
+
+    with open_log(log) as file:
+        used = json.loads(attributes(file).get("plugins", "[]"))
+    if len(used) > present:
+        warn(
+            f"{log} was made with the plugins {listing(used)}, and a log may not name code to run. "
+            "To repeat the run exactly, pass them again with --plugin."
+        )
+
+
 def _checked_metrics(answer: object, taken: tuple[str, ...]) -> dict[str, float]:
     if not isinstance(answer, Mapping):
         raise RunError(f"twin_metrics returned {answer!r}. Return a dict of numbers by name.")
     for name, value in answer.items():
         if not isinstance(name, str) or not name or name in taken:
             raise RunError(f"twin_metrics cannot name a metric {name!r}. Choose a name not in use.")
-        if not isinstance(value, numbers.Real):
+        if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
             raise RunError(f"twin_metrics gave {value!r} for {name!r}. Give one number.")
     return {name: float(value) for name, value in answer.items()}
