@@ -21,8 +21,8 @@ class FileRow(dict[str, Any]):
         super().__init__(values)
         self.file, self.row, self.columns = file, row, columns
 
-    def where(self, field: object = None) -> str:
-        column = f", {self.columns[field]}" if field in self.columns else ""
+    def where(self, field: str | int | None = None) -> str:
+        column = f", {self.columns[str(field)]}" if field in self.columns else ""
         return f"{self.file}, {self.row}{column}"
 
 

@@ -44,6 +44,8 @@ Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f-\x9f]+$"), BeforeValidato
 Number = Annotated[float, Field(ge=-1e15, le=1e15), _number]
 Weight = Annotated[float, Field(ge=0, le=1e15), _number]
 Positive = Annotated[float, Field(gt=0, le=1e9), _number]
+Spread = Annotated[float, Field(gt=0, le=100), _number]
+Factor = Annotated[float, Field(ge=1e-3, le=1e3), _number]
 Count = Annotated[int, Field(ge=0), _number]
 Size = Annotated[int, Field(ge=1), _number]
 Pads = Annotated[int, Field(ge=1, le=limits.PADS), _number]

@@ -1,6 +1,7 @@
 """Files as bytes and as text, whatever saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from .. import limits
@@ -14,6 +15,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# A whole word outside ASCII is another script, and a UTF-8 letter means mixed encodings.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80[\x90-\xbf]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -46,9 +49,12 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> str:
             f"{label}: there is no encoding {encoding!r}. Try one such as 'utf-8' or 'cp1250'."
         ) from None
     except UnicodeDecodeError as error:
+        if encoding is None and b"\0" in data:
+            raise InputError(f"{label} is not a text file. Save it as UTF-8 text.") from None
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{label}, line {line}: the text is not {encoding or 'UTF-8'}. Save it as UTF-8."
+            f"{label}, line {line}: the text is not {encoding or 'UTF-8 or Windows-1252'}. Save it "
+            'as UTF-8, or name a table\'s code page, as in encoding = "cp1251".'
         ) from None
     if "\0" in text:
         raise InputError(f"{label} is not a text file. Save it as UTF-8 text.")
@@ -68,6 +74,8 @@ def _utf8_or_windows(data: bytes, label: str) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
+        if _NOT_WESTERN.search(data):
+            raise
         text, first = data.decode("cp1252"), error.start
     if "\0" not in text:
         line, sample = text.count("\n", 0, first) + 1, text[max(first - 12, 0) : first + 12]

@@ -5,7 +5,7 @@ from typing import Any
 from .document import Document, Key
 from .fields import clean_name
 from .network import LINKS, VERTIPORTS
-from .sites import chosen_sites, drop_outsiders, move_coordinates, pick, vertiports_of
+from .sites import chosen_sites, drop_outsiders, has_choice, move_coordinates, pick, vertiports_of
 from .start import START
 
 
@@ -16,10 +16,7 @@ def inline_tables(document: Document) -> None:
     events = document.get("events")
     demands: list[Key] = [("fleet", "demand")]
     demands += [("events", n, "demand") for n in range(len(events) if type(events) is list else 0)]
-    sites = chosen_sites(document)
-    filtered = sites is not None or document.get(*VERTIPORTS, "where") is not None
-    if network.get("vertiports") == network.get("links"):
-        network.pop("vertiports", None)  # One file for both: the links name the vertiports.
+    sites, chooses = chosen_sites(document), has_choice(document)
 
     # The vertiports come last, because the other tables show which column holds their names.
     for key in (LINKS, *demands, START, VERTIPORTS):
@@ -38,7 +35,7 @@ def inline_tables(document: Document) -> None:
         names = [row.get("name") for row in rows]
         rows[:] = [rows[i] for i in pick(document, sites, names, "the vertiports")]
     move_coordinates(document, links, rows)
-    if filtered:
+    if chooses:
         for key in (LINKS, *demands):
             drop_outsiders(document, key, {str(clean_name(row.get("name"))) for row in rows})
 

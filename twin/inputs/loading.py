@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -60,7 +61,9 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
 
 def _open(scenario: ScenarioLike) -> Document:
     if isinstance(scenario, Scenario):
-        return _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+        document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+        document.content["run"]["seed"] = scenario.seed  # A run may have been given its own.
+        return document
     if isinstance(scenario, Mapping):
         return Document(builtin_copy(scenario), "scenario", Path.cwd())
     if not isinstance(scenario, str | os.PathLike):
@@ -77,9 +80,14 @@ def _open(scenario: ScenarioLike) -> Document:
 
 
 def _find(path: Path) -> Path:
-    if path.suffix or len(path.parts) != 1 or os.path.isfile(path):  # noqa: PTH113, never raises
+    """A bare word names a file here, a bundled scenario, or a file here without its .toml."""
+    if path.suffix or len(path.parts) != 1:
         return path
-    files = {file.name: file for file in Path().glob("*.toml")} | _bundled_files()
+    here = {file.stem: file for file in sorted(Path().glob("*.toml"))}
+    files = here | _bundled_files()
+    with suppress(OSError):
+        if path.is_file():
+            return path
     if path.name not in files:
         raise InputError(
             f"there is no scenario file or bundled scenario {path.name!r}. "

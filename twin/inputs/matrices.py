@@ -6,26 +6,31 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+from .. import limits
 from ..errors import InputError, listing, warn
 from .document import FileRow
 from .synonyms import DESTINATION, ORIGIN
 from .tables import Column, Table, read_km, read_minutes, read_numbers
 from .tables.headings import words
-from .tables.layout import TOTAL
+from .tables.layout import TOTAL, name_key
 from .tables.numbers import MISSING
 from .units import KM_PER, MINUTES_PER
+
+TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
 
 _YES = {"x", "y", "yes", "true", "✓", "✔"}
 _NO = {"", "n", "no", "false", "inf", "∞", *MISSING}
 _ZERO, _ONE = re.compile(r"0+([.,]0+)?"), re.compile(r"1([.,]0+)?")
 
 
-def link_matrix(table: Table) -> list[FileRow]:
+def link_matrix(table: Table, most: int) -> list[FileRow]:
     side, columns = _split(table)
     for column in columns:
         for row, cell in enumerate(column.cells):
             if _ZERO.fullmatch(cell):
                 column.cells[row] = ""
+    count = sum(len(table) - column.cells.count("") for column in columns)
+    limits.enforce(table.label, count, "links", most, TOO_MANY_LINKS)
     unit = table.options.unit or _unit_in(words(side.header))
     filled = {cell.lower() for column in columns for cell in column.cells} - {""}
     if filled <= _YES or (unit is None and all(map(_ONE.fullmatch, filled - _YES))):
@@ -35,8 +40,8 @@ def link_matrix(table: Table) -> list[FileRow]:
         return [_without(row, "flight_time") for row in rows if row["from"] != row["to"]]
 
     unit = (unit or _assume_unit(table)).lower()
-    table = replace(table, options=table.options.model_copy(update={"unit": unit}))
-    columns = [replace(column, table=table) for column in columns]
+    options = table.options.model_copy(update={"unit": unit})
+    columns = [replace(c, table=replace(c.table, options=options)) for c in columns]
     if unit in KM_PER:
         found = list(_cells(side, columns, "distance", read_km))
     else:
@@ -57,7 +62,10 @@ def _split(table: Table) -> tuple[Column, list[Column]]:
     if "" in side.cells:
         raise side.error(side.cells.index(""), "the cell is empty. Name a vertiport.")
     names, columns, extra = set(side.cells), [], []
-    for column in everything[side.index + 1 :]:
+    spelling = {name_key(name): name for name in side.cells}
+    header = [h if h in names else spelling.get(name_key(h), h) for h in table.header]
+    for index in range(side.index + 1, len(header)):
+        column = replace(everything[index], table=replace(table, header=header))
         cells = [
             "" if cell.lower() in _NO or (name == column.header and cell.lower() in _YES) else cell
             for name, cell in zip(side.cells, column.cells)

@@ -17,6 +17,14 @@ _ROW_KEY = re.compile(
     r"(?:network\.(?:vertiports|links)|fleet\.(?:demand|start)|events\..+\.demand)\.([^.]+)"
 )
 _FILE_OPTIONS = {"file", "columns", "sheet", "encoding", "decimal", "unit", "where"}
+_OTHER_MODE = {"fleet.demand": "destinations", "fleet.destinations": "demand"}
+_OUTRANKED_BY = {
+    "network.pads": ("vertiports", "pads"),
+    "network.service_time": ("vertiports", "service_time"),
+    "network.flight_time": ("links", "flight_time"),
+    "network.cruise_speed": ("links", "flight_time"),
+    "network.leg_overhead": ("links", "flight_time"),
+}
 
 
 def parse_value(text: str) -> Any:
@@ -46,10 +54,14 @@ def changes_a_row(key: str) -> bool:
 
 def override(document: Document, key: str, value: Any) -> None:
     """Set one key. None removes it."""
-    parts = [clean_name(quoted or bare) for quoted, bare in _PART.findall(key)]
+    parts = [quoted or bare for quoted, bare in _PART.findall(clean_name(key))]
     try:
         if not parts:
             raise InputError("give a key such as fleet.size.")
+        if parts[0] == "controllers" and len(parts) > 3:  # A controller may be called my.py.
+            parts = [parts[0], ".".join(parts[1:-1]), parts[-1]]
+        if key in _OTHER_MODE and value is not None:
+            _set(document.content, ["fleet", _OTHER_MODE[key]], None)
         _set(document.content, parts, value)
     except InputError as error:
         raise InputError(f"{document.label}: cannot set {key!r}: {error}") from None
@@ -57,18 +69,13 @@ def override(document: Document, key: str, value: Any) -> None:
 
 def warn_if_shadowed(document: Document, key: str) -> None:
     """A default that every row overrules would make a what-if look as if it had no effect."""
-    section, _, field = key.partition(".")
-    table, own = {
-        "pads": ("vertiports", "pads"),
-        "service_time": ("vertiports", "service_time"),
-        "flight_time": ("links", "flight_time"),
-        "cruise_speed": ("links", "flight_time"),
-        "leg_overhead": ("links", "flight_time"),
-    }.get(field, ("", ""))
-    rows = document.get(section, table)
+    if key not in _OUTRANKED_BY:
+        return
+    table, own = _OUTRANKED_BY[key]
+    rows = document.get("network", table)
     if rows and all(own in row for row in rows):
         document.warn(
-            (section, field),
+            tuple(key.split(".")),
             f"this changes nothing, because all {table} give their own {own}. "
             f"To change them all, set network.{table}.*.{own}.",
         )
@@ -104,7 +111,10 @@ def _child(node: Any, place: Any, next_part: str) -> Any:
 
 
 def _find_rows(rows: list[Any], parts: list[str]) -> tuple[list[Any], list[str]]:
-    """The rows that the key's first parts pick: by name, by FROM.TO, by number, or `*` for all."""
+    """The rows that the key's first parts pick: by name, by FROM.TO, by number, or `*` for all.
+
+    A pair that is not listed yet is added.
+    """
     names = [_row_name(row) for row in rows]
     for length in range(len(parts), 0, -1):
         wanted = ".".join(parts[:length])
@@ -114,6 +124,9 @@ def _find_rows(rows: list[Any], parts: list[str]) -> tuple[list[Any], list[str]]
         return list(range(len(rows))), parts[1:]
     if parts[0].isdecimal() and int(parts[0]) < len(rows):
         return [int(parts[0])], parts[1:]
+    if len(parts) == 3 and parts[2] in ("flight_time", "distance", "trips"):
+        rows.append({"from": parts[0], "to": parts[1]})
+        return [len(rows) - 1], parts[2:]
     wanted = ".".join(parts[:-1] or parts)
     known = [name or str(row) for row, name in enumerate(names)]
     fix = suggest(wanted, known) if known else "The list is empty."

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from .. import limits
 from ..errors import InputError, listing, warn
 from .document import FileRow
-from .matrices import demand_matrix, link_matrix
+from .matrices import TOO_MANY_LINKS, demand_matrix, link_matrix
 from .tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
 from .tables.numbers import unit_of
 from .units import KM_PER
@@ -18,15 +19,16 @@ def vertiport_rows(table: Table, names: Column) -> list[FileRow]:
     if table.candidates("lat") or table.candidates("lon"):
         readers |= {"lat": read_degrees, "lon": read_degrees}
     else:
-        readers |= {"x": _map_units, "y": _map_units}
+        readers |= {"x": read_numbers, "y": read_numbers}
     _mention_unread(table, [field for field in ("pads", "service_time") if not table.column(field)])
     return _rows(table, {"name": names}, readers)
 
 
-def link_rows(table: Table) -> list[FileRow]:
+def link_rows(table: Table, most: int) -> list[FileRow]:
     """Rows that may also hold their ends' coordinates, as `from_lat` and so on."""
     if table.is_matrix:
-        return link_matrix(table)
+        return link_matrix(table, most)
+    limits.enforce(table.label, len(table), "links", most, TOO_MANY_LINKS)
     ends = {"from": table.require("from"), "to": table.require("to")}
     times, distances = table.column("flight_time"), table.column("distance")
     if times is None and distances is None:
@@ -44,11 +46,13 @@ def demand_rows(table: Table) -> list[FileRow]:
         return demand_matrix(table)
     ends = {"from": table.require("from"), "to": table.require("to")}
     counts = table.column("trips")
-    if counts is None:
+    if counts is None and "trips" not in table.options.columns:
         warn(
             f"{table.label}: no column counts trips, so each of its {len(table):,} rows is one. "
             'If one does, name it, as in columns = { trips = "…" }.'
         )
+    elif counts and counts.is_doubtful:
+        warn(f'{table.label}, {counts.name}: read as trips. To undo: columns = {{ trips = "" }}.')
     amounts = read_numbers(counts) if counts else [1.0] * len(table)
     first_row: dict[tuple[str, str], int] = {}
     totals: dict[tuple[str, str], float] = {}
@@ -86,7 +90,7 @@ def _rows(
     for column in required.values():
         if "" in column.cells:
             raise column.error(column.cells.index(""), "the cell is empty. Name a vertiport.")
-    optional = {field: column for field in readers if (column := table.column(field))}
+    optional = {field: found for field in readers if (found := table.column(field))}
     values: dict[str, Sequence[Any]] = {field: column.cells for field, column in required.items()}
     values |= {field: readers[field](column) for field, column in optional.items()}
     places = {field: column.name for field, column in {**required, **optional}.items()}
@@ -133,7 +137,3 @@ def _texts(column: Column) -> list[str | None]:
 
 def _whole(column: Column) -> list[float | None]:
     return [int(n) if n is not None and n.is_integer() else n for n in read_numbers(column)]
-
-
-def _map_units(column: Column) -> list[float | None]:
-    return read_km(column) if unit_of(column, KM_PER) else read_numbers(column)

@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, JsonValue, Tag
 from .fields import (
     Count,
     Duration,
+    Factor,
     Km,
     Latitude,
     Longitude,
@@ -20,6 +21,7 @@ from .fields import (
     Section,
     Seed,
     Size,
+    Spread,
     Weight,
 )
 
@@ -72,9 +74,9 @@ class NetworkSection(Section):
     range: Km | None = None
     km_per_unit: Km | None = None
     flight_distribution: Shape = "exponential"
-    flight_cv: Positive | None = None
+    flight_cv: Spread | None = None
     service_distribution: Shape = "exponential"
-    service_cv: Positive | None = None
+    service_cv: Spread | None = None
 
 
 START_FORMS = COUNTS, ROWS = "<counts>", "<rows>"
@@ -126,7 +128,7 @@ class EventRow(Section):
     two_way: bool | None = None
     closed: bool | None = None
     flight_time: Duration | None = None
-    flight_time_factor: Annotated[Positive, Field(ge=1e-3, le=1e3)] | None = None
+    flight_time_factor: Factor | None = None
     demand: Rows[DemandRow] | None = None
 
 

@@ -8,6 +8,7 @@ from .document import Document, FileRow, Key
 from .fields import clean_name
 
 SITES: Key = ("network", "sites")
+_FILTER: Key = ("network", "vertiports", "where")
 _SAME_PLACE = 1e-3  # Degrees: about 100 m.
 
 
@@ -18,6 +19,11 @@ def chosen_sites(document: Document) -> list[str] | None:
     if not isinstance(sites, list) or not all(isinstance(clean_name(s), str) for s in sites):
         raise document.error(SITES, f'{sites!r} is not a list of names, such as ["A", "B"].')
     return list(dict.fromkeys(map(clean_name, sites)))
+
+
+def has_choice(document: Document) -> bool:
+    """Whether the scenario uses only some of the places in its tables."""
+    return any(document.get(*key) is not None for key in (SITES, _FILTER))
 
 
 def pick(document: Document, sites: list[str], names: list[Any], source: str) -> list[int]:

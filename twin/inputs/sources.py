@@ -9,7 +9,7 @@ from . import synonyms
 from .document import Document, FileRow, Key
 from .fields import clean_name
 from .rows import demand_rows, link_rows, start_rows, vertiport_rows
-from .sites import chosen_sites, ends_of, pick
+from .sites import chosen_sites, ends_of, has_choice, pick
 from .tables import Column, Table, read_table
 from .tables.options import TableFile
 from .units import KM_PER, MINUTES_PER
@@ -28,7 +28,7 @@ def read_rows(document: Document, key: Key) -> list[FileRow]:
     if kind == "demand":
         return demand_rows(table)
     if kind == "links":
-        return link_rows(table)
+        return link_rows(table, limits.TABLE_ROWS if has_choice(document) else limits.LINKS)
     if kind == "start":
         limits.enforce(table.label, len(table), "vehicles", limits.VEHICLES, "Use a smaller fleet.")
         return start_rows(table)

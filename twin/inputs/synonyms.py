@@ -9,9 +9,12 @@ _PLACE = "vertiport vert port airport heliport site station node location id cod
 _AVERAGE = ["mean", "avg", "average", "in"]
 _TIME = [*MINUTES_PER, *_AVERAGE, "time", "mm", "ss", "hh"]
 _DEGREES = "deg degrees decimal dd wgs 84 in"
-_ORIGINS = "from, origin, source, src, orig, o, start, departure, dep, origem, origen, origine, von"
-_NEXT = "to, target, next, end, arrival, arr, nach"
-_DESTINATIONS = "destination, dest, dst, d, destino, ziel"
+_ORIGINS = "from, origin, src, orig, origem, origen, origine, von"
+_MAYBE_ORIGINS = "source, o, start, departure, dep"
+_NEXT, _MAYBE_NEXT = "to, next, nach", "target, end, arrival, arr"
+_DESTINATIONS = "destination, dest, dst, destino, ziel"
+_ANY_ORIGIN = f"{_ORIGINS}, {_MAYBE_ORIGINS}"
+_ANY_DESTINATION = f"{_NEXT}, {_MAYBE_NEXT}, {_DESTINATIONS}, d"
 _LATITUDES, _LONGITUDES = "lat, latitude, latitud", "lon, longitude, lng, long, longitud"
 
 
@@ -20,8 +23,8 @@ def _coordinate(ends: str, axes: str) -> Heading:
     return Heading(",".join(map(" ".join, pairs)), f"{_PLACE} {_DEGREES}")
 
 
-ORIGIN = Heading(_ORIGINS, _PLACE)
-DESTINATION = Heading(f"{_NEXT}, {_DESTINATIONS}", _PLACE)
+ORIGIN = Heading(_ORIGINS, _PLACE, doubtful=_MAYBE_ORIGINS)
+DESTINATION = Heading(f"{_NEXT}, {_DESTINATIONS}", _PLACE, doubtful=f"{_MAYBE_NEXT}, d")
 
 VERTIPORT_HEADINGS = {
     "name": Heading(
@@ -45,27 +48,29 @@ LINK_HEADINGS = {
     "to": DESTINATION,
     "flight_time": Heading(
         "flight time, travel time, flying time, air time, block time, trip time, leg time, "
-        "flight duration, flight minutes, flight min, travel minutes, duration, time, "
+        "flight duration, flight minutes, flight min, travel minutes, duration, "
         "minutes, mins, min, seconds, tempo, tiempo",
         _TIME,
+        doubtful="time",
     ),
     "distance": Heading(
         "distance, dist, length, distancia, km, kilometers, kilometres, miles, mi, nmi, nm",
         [*KM_PER, *_AVERAGE, "flight", "route", "leg", "link", "statute"],
     ),
-    "from_lat": _coordinate(_ORIGINS, _LATITUDES),
-    "from_lon": _coordinate(_ORIGINS, _LONGITUDES),
-    "to_lat": _coordinate(f"{_NEXT}, {_DESTINATIONS}", _LATITUDES),
-    "to_lon": _coordinate(f"{_NEXT}, {_DESTINATIONS}", _LONGITUDES),
+    "from_lat": _coordinate(_ANY_ORIGIN, _LATITUDES),
+    "from_lon": _coordinate(_ANY_ORIGIN, _LONGITUDES),
+    "to_lat": _coordinate(_ANY_DESTINATION, _LATITUDES),
+    "to_lon": _coordinate(_ANY_DESTINATION, _LONGITUDES),
 }
 
 DEMAND_HEADINGS = {
     "from": ORIGIN,
     "to": DESTINATION,
     "trips": Heading(
-        "trips, demand, count, passengers, pax, flights, weight, volume, flow, rate, requests, "
-        "trip count, passenger count, flight count, demanda, viagens, viajes, value, n",
+        "trips, demand, count, passengers, pax, flights, volume, flow, requests, "
+        "trip count, passenger count, flight count, demanda, viagens, viajes",
         "number num of total per day daily hour hourly h week year annual mean avg average",
+        doubtful="weight, rate, value, n",
     ),
 }
 
@@ -79,7 +84,7 @@ START_HEADINGS = {
     ),
     "link": Heading("link, leg", "current"),
     "from": ORIGIN,
-    "to": Heading(_NEXT, f"{_PLACE} stop"),
+    "to": Heading(_NEXT, f"{_PLACE} stop", doubtful=_MAYBE_NEXT),
     "destination": Heading(_DESTINATIONS, f"{_PLACE} final"),
     "elapsed": Heading("elapsed, spent", _TIME),
     "count": Heading("count, vehicles", "vehicle number num of"),

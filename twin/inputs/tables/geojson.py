@@ -36,7 +36,7 @@ def _record(feature: Any, where: str) -> dict[str, Any]:
     try:
         properties = dict(feature.get("properties") or {})
         geometry = feature.get("geometry") or {"type": "Point", "coordinates": [None, None]}
-        position = geometry.get("coordinates")
+        position: Any = geometry.get("coordinates")
         if geometry["type"] == "MultiPoint" and len(position) == 1:
             position = position[0]
         elif geometry["type"] != "Point":

@@ -8,6 +8,8 @@ from functools import lru_cache
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 _LONGEST_HEADER = 60
 
+OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
+
 
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
@@ -25,28 +27,34 @@ class Heading:
     """The headers that mean one field.
 
     `synonyms` are separated by commas, the likeliest first. `ignoring` are words that may stand
-    beside a synonym without changing its meaning, such as "id" or a unit.
+    beside a synonym without changing its meaning, such as "id" or a unit. `doubtful` synonyms
+    often mean something else, and count only where no other column fits.
     """
 
-    def __init__(self, synonyms: str, ignoring: str | Iterable[str] = ()) -> None:
-        phrases = [phrase.split() for phrase in synonyms.split(",")]
+    def __init__(
+        self, synonyms: str, ignoring: str | Iterable[str] = (), doubtful: str = ""
+    ) -> None:
+        phrases = [phrase.split() for phrase in f"{synonyms},{doubtful}".split(",") if phrase]
+        self._sure = synonyms.count(",") + 1
         self._ignoring = set(ignoring.split() if isinstance(ignoring, str) else ignoring)
         self._vocabulary = self._ignoring.union(*phrases)
         self._exact = {"".join(phrase): order for order, phrase in enumerate(phrases)}
         self._loose = {frozenset(phrase): order for order, phrase in enumerate(phrases)}
 
     def rank(self, header: str) -> tuple[int, int] | None:
-        """0 for a synonym as it stands or 1 with other words, then that synonym's place."""
+        """How well a header fits, if at all, and then its synonym's place. Lower is better."""
         if len(header) > _LONGEST_HEADER:
             return None
         if (order := self._exact.get(squeezed(header))) is not None:
-            return 0, order
+            return EXACT if order < self._sure else DOUBTFUL, order
         found = frozenset(self.words_in(header))
         core = found - self._ignoring
         if not found or not core <= self._vocabulary:
             return None
         orders = [order for phrase, order in self._loose.items() if core <= phrase <= found]
-        return (1, min(orders)) if orders else None
+        if not orders:
+            return None
+        return WITH_OTHER_WORDS if min(orders) < self._sure else DOUBTFUL, min(orders)
 
     def words_in(self, header: str) -> list[str]:
         """The header's words, with those that were run together (FLIGHTTIMEMIN) taken apart."""

@@ -18,21 +18,24 @@ def find_header(grid: Grid, recognise: Recogniser) -> int:
     """The first row with the most known headers. A title may hold one too, but is narrower."""
     rows = grid.rows[:SEARCHED_ROWS]
     marks = [(recognise(row), min(_filled(row), 2)) for row in rows]
-    best = marks.index(max(marks))
-    while marks[best] == (1, 1) and marks[best + 1 : best + 2] == [(1, 1)]:
-        best += 1
-    return best
+    return marks.index(max(marks))
+
+
+def name_key(name: str) -> str:
+    """Equal for a row's name and for the same name as a header, in any case and spacing."""
+    return "".join(name.casefold().replace("_", " ").split())
 
 
 def find_matrix_header(grid: Grid) -> int | None:
     """The first row whose cells come again down the side of the table, if there is one."""
     for index, row in enumerate(grid.rows[: min(SEARCHED_ROWS, len(grid.rows) - 1)]):
-        across = set(filter(None, row))
-        down = {next(filter(None, below)) for below in grid.rows[index + 1 : index + 2000]}
+        across = set(map(name_key, filter(None, row)))
+        down = {name_key(_first(below)) for below in grid.rows[index + 1 : index + 2000]}
         # Each place has one row, unlike in a list of pairs that lacks its header.
         distinct = 2 * len(down) > min(len(grid.rows) - index - 1, 2000)
         if distinct and len(across & down) >= 2:
-            return index
+            above = grid.rows[:index]
+            return None if any(_filled(title) >= max(_filled(row), 3) for title in above) else index
     return None
 
 
@@ -77,8 +80,8 @@ def _is_footer(grid: Grid, index: int, header: list[str]) -> bool:
 
 
 def _is_rule(row: list[str]) -> bool:
-    """A line of dashes, as under the header of a printed table."""
-    return "---" in _first(row) and not "".join(row).strip("-:+ ")
+    """The dashes under a printed header, or the fence around a table pasted from a chat."""
+    return _first(row).startswith("```") or ("---" in row[0] and not "".join(row).strip("-:+ "))
 
 
 def _first(row: list[str]) -> str:

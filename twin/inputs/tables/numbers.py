@@ -59,7 +59,7 @@ def _read(column: Column, parse: Callable[[str], float]) -> list[float | None]:
             marked += [row] * bool(cell)
             continue
         try:
-            values.append(float(cell) if isinstance(cell, StoredNumber) else parse(cell))
+            values.append(parse(cell))
         except InputError as error:
             uncalculated = " Save the workbook in a spreadsheet, which calculates formulas."
             raise column.error(row, f"{error}{uncalculated * cell.startswith('=')}") from None
@@ -74,24 +74,20 @@ def _read_quantities(
 ) -> list[float | None]:
     decimals, unit = _Decimals(column.table), unit_of(column, units)
     scale = units[unit] if unit else 1.0
-    with_own_unit = set()
 
     def quantity(cell: str) -> float:
-        if ":" in cell:
-            if cell.count(":") == 1 and unit and scale <= 1:
+        if cell.count(":") == 1:
+            if words(column.header)[-2:] == ("mm", "ss"):
+                return parse(cell) / 60
+            if unit and scale <= 1:
                 raise InputError(f"{cell!r} could be h:mm or mm:ss. Write it as h:mm:ss.")
-        elif not cell[-1].isalpha():
-            return decimals.number(cell)
-        with_own_unit.add(cell)
-        if ":" not in cell:
-            cell = _DIGITS.sub(lambda digits: repr(decimals.number(digits[0])), cell)
-        return parse(cell)
+        if ":" in cell:
+            return parse(cell)
+        if cell[-1].isalpha():
+            return parse(_DIGITS.sub(lambda digits: repr(decimals.number(digits[0])), cell))
+        return scale * decimals.number(cell)
 
-    values = _read(column, quantity)
-    return [
-        value if value is None or cell in with_own_unit else value * scale
-        for cell, value in zip(column.cells, values)
-    ]
+    return _read(column, quantity)
 
 
 def _degrees(cell: str) -> float:
@@ -112,6 +108,8 @@ class _Decimals:
         self._table = table
 
     def number(self, cell: str) -> float:
+        if isinstance(cell, StoredNumber):
+            return float(cell)
         text = cell.replace("−", "-")
         if _EITHER_WAY.fullmatch(text):
             used = text[-4]
@@ -126,7 +124,7 @@ class _Decimals:
             text = text.replace(grouped[1], "")
         text = text.replace(",", ".")
         if not _PLAIN.fullmatch(text):
-            raise InputError(f"{cell!r} is not a number. Write one, or leave the cell empty.")
+            raise InputError(f"{cell!r} is not a number. Write one, such as 12.5.")
         return float(text)
 
     @cached_property

@@ -11,12 +11,13 @@ from .delimited import read_delimited
 from .geojson import read_points
 from .grid import Grid
 from .headings import Heading, squeezed
-from .layout import SEARCHED_ROWS, Recogniser, body, find_header, find_matrix_header
+from .layout import SEARCHED_ROWS, Recogniser, body, find_header, find_matrix_header, name_key
 from .options import TableOptions
 from .table import Table
 from .workbook import read_sheets
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SEARCHED_COLUMNS = 300
 
 
 def read_table(
@@ -49,8 +50,14 @@ def read_table(
 
     start = find_header(grid, recognise)
     table = Table(grid, grid.rows[start], "", headings, options)
-    listed = not matrix or (table.candidates("from") and table.candidates("to"))
-    corner = None if listed else find_matrix_header(grid)
+    corner = find_matrix_header(grid) if matrix else None
+    if (
+        corner is not None
+        and corner > start
+        and table.candidates("from")
+        and table.candidates("to")
+    ):
+        corner = None
     start = start if corner is None else corner
     header = grid.rows[start] if corner is None else _with_corner(grid, start)
     title = " ".join(cell for row in grid.rows[:start] for cell in row)
@@ -61,9 +68,12 @@ def read_table(
 
 
 def _count_headers(headings: Mapping[str, Heading], mapped: set[str], row: list[str]) -> int:
-    texts = [cell for cell in row[:500] if cell and not cell[0].isdigit()]
+    """A field's own name counts twice, so that `name` outranks a place called Airport."""
+    cells = row[:_SEARCHED_COLUMNS]
+    texts = [cell for cell in cells if cell and not cell[0].isdigit()]
     known = sum(any(map(heading.rank, texts)) for heading in headings.values())
-    return known + (len(mapped.intersection(map(squeezed, row[:500]))) if mapped else 0)
+    named = mapped.union(map(squeezed, headings))
+    return known + len(named.intersection(map(squeezed, cells if mapped else texts)))
 
 
 def _read_grids(path: Path, label: str, options: TableOptions, recognise: Recogniser) -> list[Grid]:
@@ -87,7 +97,7 @@ def _choose_sheet(
     if len(named) == 1:
         return named[0]
     marks = [
-        max(*map(recognise, grid.rows[:SEARCHED_ROWS]), 2 * (find_matrix_header(grid) is not None))
+        max(*map(recognise, grid.rows[:SEARCHED_ROWS]), 4 * (find_matrix_header(grid) is not None))
         for grid in named
     ]
     sheets = listing(repr(grid.sheet) for grid in named)
@@ -101,7 +111,7 @@ def _choose_sheet(
 def _with_corner(grid: Grid, start: int) -> list[str]:
     """A matrix's header. R writes it without a cell above the rows' names."""
     header, below = grid.rows[start], grid.rows[start + 1]
-    return ["", *header] if header[0] and header[0] == below[0] else header
+    return ["", *header] if header[0] and name_key(header[0]) == name_key(below[0]) else header
 
 
 def _filter(table: Table) -> Table:

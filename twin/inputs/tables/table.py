@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...errors import InputError, listing, suggest
 from .grid import Grid
-from .headings import Heading, squeezed
+from .headings import DOUBTFUL, OWN_NAME, Heading, squeezed
 from .options import TableOptions
 
 
@@ -94,7 +94,7 @@ class Table:
         """The field's own name outranks every synonym."""
         header = self.header[index]
         own = squeezed(header) == squeezed(field)
-        return (-1, 0) if own else self.headings[field].rank(header) or (2, 0)
+        return (OWN_NAME, 0) if own else self.headings[field].rank(header) or (DOUBTFUL, 0)
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,14 @@ class Column:
     @property
     def name(self) -> str:
         return f"column {self.index + 1}" + (f" ({self.header!r})" if self.header else "")
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether the header, which the user did not map, often means something else."""
+        if self.field in self.table.options.columns:
+            return False
+        rank = self.table.headings[self.field].rank(self.header)
+        return rank is not None and rank[0] == DOUBTFUL
 
     def where(self, row: int) -> str:
         return f"{self.table.label}, {self.table.row_name(row)}, {self.name}"
