@@ -52,7 +52,10 @@ def demand_rows(table: Table) -> list[FileRow]:
             'If one does, name it, as in columns = { trips = "…" }.'
         )
     elif counts and counts.is_doubtful:
-        warn(f'{table.label}, {counts.name}: read as trips. To undo: columns = {{ trips = "" }}.')
+        warn(
+            f"{table.label}, {counts.name}: read as trips. "
+            'To count each row as one trip instead, give columns = { trips = "" }.'
+        )
     amounts = read_numbers(counts) if counts else [1.0] * len(table)
     first_row: dict[tuple[str, str], int] = {}
     totals: dict[tuple[str, str], float] = {}

@@ -51,13 +51,8 @@ def read_table(
     start = find_header(grid, recognise)
     table = Table(grid, grid.rows[start], "", headings, options)
     corner = find_matrix_header(grid) if matrix else None
-    if (
-        corner is not None
-        and corner > start
-        and table.candidates("from")
-        and table.candidates("to")
-    ):
-        corner = None
+    if corner is not None and corner > start and all(map(table.candidates, ("from", "to"))):
+        corner = None  # A row of a list can look like a matrix's header.
     start = start if corner is None else corner
     header = grid.rows[start] if corner is None else _with_corner(grid, start)
     title = " ".join(cell for row in grid.rows[:start] for cell in row)
