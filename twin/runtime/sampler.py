@@ -42,7 +42,7 @@ class Sampler:
         """The rows before this one hold samples."""
         self.horizon = math.inf
         """The time of the first sample that the sheet has no room for."""
-        self._taken = 0
+        self._taken = self._handed = 0
         self._turn_page()
 
     def rows_before(self, time: float) -> int:
@@ -53,7 +53,7 @@ class Sampler:
         rows, size = slice(self._handed, self.filled), len(network.names)
         if rows.start == rows.stop:
             return None
-        time, occupancy, violations, tallies = (array[rows] for array in self.sheet)
+        time, occupancy, violations, tallies = Sheet._make(array[rows] for array in self.sheet)
         measured = np.full(len(time), np.nan)
         if at_warmup is not None:
             first = np.searchsorted(time, self._scenario.warmup)
