@@ -4,16 +4,12 @@
 const figures = JSON.parse(document.getElementById("figures").textContent);
 const CONFIG = { responsive: true, displayModeBar: false, displaylogo: false, showTips: false };
 
-// The style sheet sets a plot's size, so that it can follow the window.
-function fluid(layout) {
-  return { ...layout, height: undefined, autosize: true };
-}
-
 async function drawCharts() {
   for (const plot of document.querySelectorAll("[data-figure]")) {
     await new Promise(setTimeout); // Lets the page be read and scrolled meanwhile.
     const { data, layout } = figures[plot.dataset.figure];
-    keepLabelsApart(await Plotly.newPlot(plot, data, fluid(layout), CONFIG));
+    const fluid = { ...layout, height: undefined, autosize: true };
+    keepLabelsApart(await Plotly.newPlot(plot, data, fluid, CONFIG));
   }
   document.body.dataset.drawn = "";
 }
@@ -35,7 +31,7 @@ function sortBy(header) {
   header.setAttribute("aria-sort", ascending ? "ascending" : "descending");
 }
 
-for (const button of document.querySelectorAll(".sortable thead button")) {
+for (const button of document.querySelectorAll("thead button")) {
   button.addEventListener("click", () => sortBy(button.parentElement));
 }
 addEventListener("load", drawCharts);

@@ -7,10 +7,11 @@ from .content import Measure
 from .intervals import Results, banded_line, error_bars, part, with_margin
 from .theme import PALETTE, Chart, Spec, axis, compact, figure, literal, pen, tint
 from .timeline import Timeline
-from .words import span
+from .words import count, span
 
 _ROW_PIXELS = 46
 _MOST_DOTS = 200
+_LOG_FROM = 20  # Times the best objective.
 
 
 def comparison_charts(results: Results) -> dict[str, Chart]:
@@ -26,37 +27,55 @@ def comparison_charts(results: Results) -> dict[str, Chart]:
 
 def _side_by_side(results: Results, measure: Measure) -> Chart:
     means, labels = part(results.means(measure), 0), results.study.controllers
-    bars = [
-        {"type": "bar", "orientation": "h", "width": 0.3, "hoverinfo": "skip"}
-        | {"name": literal(label), "x": compact([means.mean[row]]), "y": [row]}
-        | {"marker": {"color": pen(row).colour}}
-        | {"error_x": error_bars(part(means, row), PALETTE["ink"])}
-        for row, label in enumerate(labels)
-    ]
-    texts = {row: f"<b>{with_margin(part(means, row))}</b>" for row in range(len(labels))}
-    xaxis = axis(
-        measure.axis_title, rangemode="tozero" if np.nanmin(means.mean) < 0 else "nonnegative"
-    )
-    return Chart(measure.label, "", _rows(bars, labels, texts, xaxis))
+    traces, texts = [], {}
+    for row, label in enumerate(labels):
+        one = part(means, row)
+        bar = {"type": "bar", "orientation": "h", "width": 0.3, "hoverinfo": "skip"}
+        bar |= {
+            "x": compact([one.mean]),
+            "y": [row],
+            "marker": {"color": tint(pen(row).colour, 0.3)},
+        }
+        traces += [bar, _dot(one, row, label, filled=True)]
+        fewer = f" ({count(int(one.runs), 'run')})" if 0 < one.runs < results.study.runs else ""
+        texts[row] = f"<b>{with_margin(one)}</b>{fewer}"
+    xaxis = axis(measure.axis_title, range=_extent(means, 0))
+    return Chart(measure.label, "", _rows(traces, labels, texts, xaxis))
+
+
+def _dot(one: Estimate, row: int, label: str, *, filled: bool) -> Spec:
+    style = pen(row)
+    marker = {"symbol": style.symbol, "size": 8, "line": {"color": style.colour, "width": 1.5}}
+    return {
+        **{"type": "scatter", "mode": "markers", "name": literal(label), "hoverinfo": "skip"},
+        **{"x": compact([one.mean]), "y": [row], "error_x": error_bars(one, style.colour)},
+        "marker": marker | {"color": style.colour if filled else "white"},
+        "cliponaxis": False,
+    }
+
+
+def _extent(of: Estimate, *included: float) -> list[float]:
+    """An axis for means and their intervals, though not for an interval that dwarfs every mean."""
+    means = np.append(of.mean[np.isfinite(of.mean)], included)
+    room = 1.5 * np.abs(means).max()
+    ends = np.clip(np.append(of.low, of.high), means.min() - room, means.max() + room)
+    if means.min() >= 0:
+        ends = np.maximum(ends, 0)
+    low, high = np.nanmin(np.append(ends, means)), np.nanmax(np.append(ends, means))
+    margin = 0.05 * ((high - low) or abs(high) or 20)
+    return compact([low - margin if low else -0.3 * margin, high + margin])
 
 
 def _differences(results: Results, measure: Measure) -> Chart:
     differences, labels = part(results.differences(measure), 0), results.study.controllers
     dots, texts = [], {}
     for row in range(1, len(labels)):
-        one, style = part(differences, row), pen(row)
-        marker = {"symbol": style.symbol, "size": 10, "line": {"color": style.colour, "width": 2}}
-        dots.append(
-            {"type": "scatter", "mode": "markers", "hoverinfo": "skip"}
-            | {"name": literal(labels[row]), "x": compact([one.mean]), "y": [row]}
-            | {"marker": marker | {"color": style.colour if one.significant else "white"}}
-            | {"error_x": error_bars(one, style.colour)}
-        )
+        one = part(differences, row)
+        dots.append(_dot(one, row, labels[row], filled=bool(one.significant)))
         text = with_margin(one, signed=True)
         texts[row] = f"<b>{text}</b>" if one.significant else text
-    unit = "percentage points" if measure.scale == 100 else measure.unit or "per run"
     reach = np.nan_to_num(np.abs([differences.mean, differences.low, differences.high])).max() or 1
-    xaxis = axis(f"Difference ({unit})", range=compact([-1.1 * reach, 1.1 * reach]))
+    xaxis = axis(measure.difference_title, range=compact([-1.1 * reach, 1.1 * reach]))
     xaxis |= {"zeroline": True, "zerolinecolor": PALETTE["muted"]}
     hint = {-1: "Left of zero is better.", 1: "Right of zero is better.", 0: ""}[measure.better]
     return Chart(f"{measure.label}: difference", hint, _rows(dots, labels, texts, xaxis))
@@ -75,7 +94,7 @@ def _rows(traces: list[Spec], labels: tuple[str, ...], texts: dict[int, str], xa
     return figure(
         traces,
         _ROW_PIXELS * len(texts) + 52,
-        xaxis=xaxis | {"nticks": 6},
+        xaxis=xaxis | {"nticks": 7},
         yaxis=yaxis,
         annotations=notes,
         margin={"l": 6, "r": 14, "t": 4, "b": 48},
@@ -104,10 +123,15 @@ def _trade_off(results: Results) -> Chart:
                 f"{with_margin(part(y, row))} vehicles waiting<extra></extra>"
             },
         ]
+    xaxis = axis(across.axis_title, nticks=7, range=_extent(x))
+    low, high = np.nanmin(x.mean), np.nanmax(x.mean)
+    if 0 < _LOG_FROM * low < high:  # One that hardly ever arrives would squash the others.
+        xaxis |= {"type": "log", "range": compact(np.log10([low / 2, high * 2])), "dtick": 1}
+        xaxis["title"]["text"] += ", log scale"
     spec = figure(
         [*traces, _point_labels(x, y, labels)],
         380,
-        xaxis=axis(across.axis_title, nticks=7),
+        xaxis=xaxis,
         yaxis=axis(up.axis_title, rangemode="tozero"),
         showlegend=True,
     )
@@ -139,8 +163,8 @@ def _queue_over_time(results: Results) -> Chart:
     ]
     top = 1.12 * np.nan_to_num([queues.mean, queues.high]).max() or 1
     layout = timeline.layout() | {"yaxis": axis("Vehicles waiting", range=compact([0, top]))}
-    layout |= {"legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container"}}
+    layout |= {"margin": {"l": 8, "r": 16, "t": timeline.headroom, "b": 8}}
     note = "The mean over the runs, with its 95% interval."
     if len(time) > 1 and time[1] - time[0] > 1.5 * scenario.sample_every:
-        note = f"The longest queue in each {span(time[1] - time[0])}: {note.lower()}"
+        note = f"Each run's peak per {span(time[1] - time[0])}: {note.lower()}"
     return Chart("Queue over time", note, figure(traces, 380, showlegend=True, **layout))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..model.metrics import describe, objective_unit
+from ..model.metrics import METRICS, describe, objective_unit
 from .theme import Chart
 from .words import UNDEFINED, number, percent
 
@@ -63,9 +63,14 @@ class Measure:
 
     @property
     def axis_title(self) -> str:
-        if self.unit or describe(self.name).label != self.name:
+        if self.unit or self.name in METRICS:
             return f"{self.label} ({self.unit or 'per run'})"
         return self.label
+
+    @property
+    def difference_title(self) -> str:
+        unit = "percentage points" if self.scale == 100 else self.unit or "per run"
+        return f"Difference ({unit})"
 
     def say(self, value: float | None) -> str:
         text = percent(value) if self.scale == 100 else number(value)

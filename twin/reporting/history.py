@@ -57,13 +57,13 @@ class History:
     def telling_step(self) -> int:
         """The longest queue after the warm-up. One during an event counts double."""
         steps = self.steps
-        score = self.waiting[steps.worst] + 1
+        time, score = self.time[steps.worst], self.waiting[steps.worst] + 1
         for start, end in self.timeline.disturbed():
-            score[(start <= steps.start) & (steps.end < end)] *= 2
+            score[(start <= time) & (time < end)] *= 2
         if steps.start[-1] >= self.scenario.warmup:
             score[steps.start < self.scenario.warmup] = 0
         ties = np.flatnonzero(score == score.max())
-        return int(ties[len(ties) // 2])
+        return int(ties[0] if self.waiting[steps.worst[ties[0]]] else ties[len(ties) // 2])
 
 
 def read_history(log: RunLog, scenario: Scenario) -> History:

@@ -1,17 +1,21 @@
 """A study's means with their intervals, one metric at a time, and the ways to draw them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.metrics import METRICS
 from ..model.scenario import Scenario
 from ..studies.statistics import Estimate, estimate
 from ..studies.study import Study
 from .content import Measure
 from .theme import Spec, compact, literal, pen, tint
-from .words import number
+from .words import fixed, number
+
+_MOST_FROM_PLUGINS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class Results:
         """The metrics worth a chart, the most telling first."""
         rest = ["trips", "mean_trip_time"] if self.scenario.trips else ["legs", "mean_wait"]
         names = ["mean_queue", "violations", "objective", rest[0], "wait_probability", rest[1]]
+        names += [name for name in self.measures if name not in METRICS][:_MOST_FROM_PLUGINS]
         return [self.measures[name] for name in names if name in self.measures]
 
     def runs(self, measure: Measure) -> Floats:
@@ -57,8 +62,11 @@ def part(of: Estimate, index: object) -> Estimate:
 def with_margin(of: Estimate, signed: bool = False) -> str:
     """One mean, plus or minus its interval."""
     mean, margin = float(of.mean), float(of.high - of.mean)
-    text = ("+" if signed and mean > 0 else "") + number(mean, 4 if margin < abs(mean) / 200 else 3)
-    return f"{text} ± {number(margin, 2)}" if margin > 0 else text
+    sign = "+" if signed and mean > 0 else ""
+    if not margin > 1e-9 * abs(mean):
+        return sign + number(mean)
+    decimals = min(6, max(0, 1 - math.floor(math.log10(margin))))
+    return f"{sign}{fixed(mean, decimals)} ± {fixed(margin, decimals)}"
 
 
 def error_bars(of: Estimate, colour: str) -> Spec:

@@ -4,6 +4,8 @@
 
 const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
+const PIXELS_PER_NAME = 2500; // With less of the plot for each point, only urgent labels show.
+
 function overlaps(a, b) {
   return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 }
@@ -38,7 +40,9 @@ function placeLabels(plot, lastSide) {
   }));
   labels.sort((a, b) => b.urgent - a.urgent || markers[b.index].width - markers[a.index].width);
 
-  const cores = markers.map((marker) => shrunk(marker, 0.15));
+  const cores = markers.map((marker) => shrunk(marker, 0.08));
+  const inView = markers.filter((marker) => overlaps(frame, marker)).length;
+  const crowded = frame.width * frame.height < PIXELS_PER_NAME * inView;
   const taken = [];
   for (const [rank, { text, index, box, urgent }] of labels.entries()) {
     const sides = [lastSide.get(index) ?? SIDES[0], ...SIDES];
@@ -47,8 +51,8 @@ function placeLabels(plot, lastSide) {
       return contains(frame, place) && !obstacles.some((other) => overlaps(place, other));
     });
     // The worst queues are named even where that covers a neighbour.
-    const side = freeOf([...taken, ...cores]) ?? (urgent && rank < 3 ? freeOf(taken) : undefined);
-    if (!side) {
+    const side = freeOf([...taken, ...cores]) ?? (urgent && rank < 5 ? freeOf(taken) : undefined);
+    if (!side || (crowded && !urgent)) {
       text.style.visibility = "hidden";
       continue;
     }

@@ -2,6 +2,7 @@
 "use strict";
 
 const STEP_MILLISECONDS = 140;
+const CROWDED = 20; // With more vertiports, a touch screen gets the zoom buttons too.
 const FULL_SIZE_PIXELS = 560; // On a narrower map, circles and lines shrink with it.
 
 function element(tag, text, ...children) {
@@ -32,10 +33,10 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
   const [map, slider, button, choice] = ["map", "time", "play", "destination"].map(byId);
   const frames = new Map(figures.map.frames.map((frame) => [frame.name, frame]));
   const canHover = matchMedia("(hover: hover)").matches;
-  const layout = { ...fluid(figures.map.layout), dragmode: canHover && "zoom", uirevision: "kept" };
   const config = {
     ...CONFIG,
-    displayModeBar: "hover",
+    responsive: false,
+    displayModeBar: canHover ? "hover" : names.length > CROWDED,
     modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
   };
   let timer = null;
@@ -66,6 +67,13 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
     byId("route-key").lastChild.textContent = view?.note ?? "";
   }
 
+  // A fresh copy, as Plotly only ever widens the ranges that it is given. A zoom outlasts a step.
+  function layout() {
+    const [width, height] = [map.clientWidth, map.clientHeight];
+    const fitted = { width, height, dragmode: canHover && "zoom", uirevision: `${width}x${height}` };
+    return { ...structuredClone(figures.map.layout), ...fitted };
+  }
+
   function draw() {
     pending = false;
     const moment = moments[slider.value];
@@ -75,7 +83,7 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
     applyFrame(traces, frames.get(view?.frame ?? "view 0"));
     describe(moment, view);
     const scale = Math.min(1, map.clientWidth / FULL_SIZE_PIXELS);
-    return Plotly.react(map, traces.map((trace) => scaled(trace, scale)), layout, config);
+    return Plotly.react(map, traces.map((trace) => scaled(trace, scale)), layout(), config);
   }
 
   // Dragging fires more often than a large map can be drawn.
@@ -106,7 +114,7 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
     drawSoon();
   });
   choice?.addEventListener("change", drawSoon);
-  addEventListener("resize", drawSoon);
+  new ResizeObserver(drawSoon).observe(map);
   draw().then(keepLabelsApart);
 }
 

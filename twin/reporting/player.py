@@ -44,7 +44,7 @@ def slider_strip(history: History) -> dict[str, Any]:
 def _moment(history: History, stretches: list[Stretch], step: int) -> dict[str, Any]:
     steps = history.steps
     sample, queue = steps.worst[step], steps.queue[step]
-    start, end, time = steps.start[step], steps.end[step], float(history.time[sample])
+    start, end, time = map(float, (steps.start[step], steps.end[step], history.time[sample]))
     waiting, on_pads = int(history.waiting[sample]), int(history.on_pads[sample])
     longest = np.argsort(-queue, kind="stable")[:_LONGEST].tolist()
     marks = history.timeline.marks

@@ -63,7 +63,7 @@ def predict_load(scenario: Scenario, stretches: list[Stretch], end: float) -> Pr
     states = [steady_state(scenario, stretch.policy, stretch.network) for stretch in measured]
     notes = [
         "Predicted load is the policy's mean-field steady state, in which nobody waits, so "
-        "queues keep the measured load below it."
+        "queues tend to keep the measured load below it."
     ]
     if any(stretch.varies for stretch in measured):
         notes.append(

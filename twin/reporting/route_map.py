@@ -42,21 +42,14 @@ def views(stretches: list[Stretch], destinations: Ints) -> list[View]:
     return [View(s, to, _likely_links(s, to, most)) for to in offered for s in stretches]
 
 
-def styles() -> dict[str, Spec]:
-    colour = PALETTE["route"]
+def styles(vertiports: int) -> dict[str, Spec]:
+    colour, halo = PALETTE["route"], int(np.clip(340 / vertiports**0.5, 22, 66))
     lines = {
         f"routes-{width}": {"mode": "lines", "line": {"color": tint(colour, 0.75), "width": width}}
         for width in _WIDTH_FROM_SHARE.values()
     }
     return lines | {
-        "destination": {
-            "mode": "markers",
-            "marker": {
-                "size": 64,
-                "color": tint(colour, 0.2),
-                "line": {"color": colour, "width": 2},
-            },
-        },
+        "destination": {"mode": "markers", "marker": {"size": halo, "color": tint(colour, 0.28)}},
         "arrowheads": {
             "mode": "markers",
             "marker": {"symbol": "arrow", "color": colour, "opacity": 1, "line": {"width": 0}},
@@ -68,7 +61,7 @@ def styles() -> dict[str, Spec]:
 def traces(view: View | None, points: Floats) -> dict[str, Spec]:
     """What a view changes in the traces of `styles`. None clears them."""
     if view is None:
-        return {name: {"x": [], "y": []} for name in styles()}
+        return {name: {"x": [], "y": []} for name in styles(len(points))}
     network, share = view.stretch.network, view.stretch.policy[view.destination, view.links]
     source, target = network.source[view.links], network.target[view.links]
     weight = np.digitize(share, list(_WIDTH_FROM_SHARE)) - 1

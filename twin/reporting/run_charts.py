@@ -20,7 +20,7 @@ from .theme import (
 from .thinning import extremes
 from .words import clock, span
 
-_BUCKETS = 400
+_BUCKETS = 750
 _MOST_ROWS = 24
 _ROW_PIXELS = 20
 _NAMES_PIXELS = 104  # The left margin of the two queue charts, so that their times line up.
@@ -41,7 +41,9 @@ def _queue(history: History) -> Chart:
     line["line"] |= {"width": 1, "shape": "hv"}
     spec = _over_time(history, [line], _count_axis("Vehicles waiting", history.waiting))
     spec["layout"]["margin"] |= {"l": _NAMES_PIXELS}
-    note = "Thinned, with every peak kept." if len(line["x"]) < len(history.time) else ""
+    note = f"Sampled every {span(history.scenario.sample_every)}."
+    if len(line["x"]) < len(history.time):
+        note += " Thinned for drawing, with the peaks kept."
     return Chart("Queue in the whole network", note, spec)
 
 
@@ -49,7 +51,7 @@ def _queue_by_vertiport(history: History) -> Chart:
     steps, timeline, names = history.steps, history.timeline, history.scenario.network.names
     order = np.argsort(-steps.queue.sum(axis=0), kind="stable")
     queues, labels = steps.queue.T[order], [names[vertiport] for vertiport in order]
-    note = "The most waiting first."
+    note = "Sorted by time spent waiting."
     if len(order) > _MOST_ROWS:
         kept = _MOST_ROWS - 1
         queues = np.vstack([queues[:kept], queues[kept:].max(axis=0)])
@@ -58,12 +60,14 @@ def _queue_by_vertiport(history: History) -> Chart:
     if steps.end[0] > steps.start[0]:
         note += f" Each cell is the longest queue in {span(steps.minutes)}."
     top = max(float(queues.max()), 1)
+    height = _ROW_PIXELS * max(len(labels), 4)
+    key = colour_bar("Vehicles waiting", (timeline.headroom - 8) / height)
     heat_map = {
         "type": "heatmap",
         "x": timeline.place(np.append(steps.start, steps.start[-1] + steps.minutes)),
         "z": compact(queues),
         **{"zmin": 0, "zmax": top, "colorscale": WAITING_SCALE, "ygap": 2},
-        "colorbar": colour_bar("Vehicles waiting") | ({"dtick": 1} if top < 5 else {}),
+        "colorbar": key | ({"dtick": 1} if top < 5 else {}),
         "text": [[literal(label, 40)] * len(steps.start) for label in labels],
         "hovertemplate": f"<b>%{{text}}</b><br>%{{z:,}} waiting at %{{x}} {timeline.unit}"
         "<extra></extra>",
@@ -74,12 +78,12 @@ def _queue_by_vertiport(history: History) -> Chart:
         range=[len(labels) - 0.5, -0.5],
         showgrid=False,
     )
-    top_margin = 76 if timeline.marks else 56
+    top_margin = timeline.headroom + 50
     spec = figure(
         [heat_map],
-        top_margin + 48 + _ROW_PIXELS * max(len(labels), 4),
+        top_margin + 52 + height,
         yaxis=yaxis,
-        margin={"l": _NAMES_PIXELS, "r": 16, "t": top_margin, "b": 48},
+        margin={"l": _NAMES_PIXELS, "r": 16, "t": top_margin, "b": 52},
         **timeline.layout(shaded=False),
     )
     return Chart("Queue by vertiport", note, spec)
@@ -110,7 +114,20 @@ def _objective(history: History) -> Chart:
     if not line["x"]:
         spec["layout"]["yaxis"] |= {"showticklabels": False}
         note = "Undefined: too few vehicles arrived after the warm-up."
+    elif limits := _settled_range(history.objective):
+        spec["layout"]["yaxis"] |= {"range": limits}
+        note += " Its first, noisy values are off the scale."
     return Chart("Objective", note, spec)
+
+
+def _settled_range(running_mean: Floats) -> list[float] | None:
+    """An axis without the mean's first values, if they would flatten all the rest."""
+    known = running_mean[np.isfinite(running_mean)]
+    settled = known[len(known) // 20 :]
+    spread = np.ptp(settled)
+    if not 0 < 3 * spread < np.ptp(known):
+        return None
+    return compact([settled.min() - spread, settled.max() + spread])
 
 
 def _line(history: History, values: Floats, colour: str, hover: str) -> Spec:
@@ -132,10 +149,10 @@ def _count_axis(title: str, values: Floats) -> Spec:
 
 
 def _over_time(history: History, traces: list[Spec], yaxis: Spec) -> Spec:
-    margin = {"l": 8, "r": 16, "t": 22 if history.timeline.marks else 8, "b": 48}
+    margin = {"l": 8, "r": 16, "t": history.timeline.headroom, "b": 48}
     return figure(
         traces,
-        240,
+        230 + history.timeline.headroom,
         yaxis=yaxis,
         margin=margin,
         hovermode="closest",

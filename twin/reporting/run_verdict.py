@@ -5,7 +5,7 @@ import math
 from .content import Measure, Tile, Verdict
 from .findings import Findings
 from .history import History
-from .words import UNDEFINED, clock, count, number, percent, span
+from .words import UNDEFINED, clock, count, number, percent, series, span
 
 _JAMMED_SHARE = 0.2  # Of the fleet, waiting on average.
 _STANDS_OUT = 1.5  # Times the even share of the waiting, for a vertiport to be the bottleneck.
@@ -79,10 +79,11 @@ def _worst_moment(findings: Findings, history: History) -> str:
     if not waiting.any():
         return ""
     time = float(history.time[history.first_measured + waiting.argmax()])
-    during = [mark.label for mark in history.timeline.marks if mark.at <= time <= mark.until]
-    return f"The queue was worst around {clock(time)}" + (
-        f", during “{during[-1]}”." if during else "."
-    )
+    events = [f"“{mark.label}”" for mark in history.timeline.marks if mark.touches(time, time)]
+    if len(events) > 2:
+        events = [f"{len(events)} events"]
+    during = f", during {series(events)}" if events else ""
+    return f"The queue was worst around {clock(time)}{during}."
 
 
 def _tiles(findings: Findings, history: History) -> list[Tile]:
@@ -93,7 +94,7 @@ def _tiles(findings: Findings, history: History) -> list[Tile]:
     if work.name not in metrics:
         pace = "known only when a run ends"
     elif scenario.trips and math.isfinite(metrics["mean_trip_time"]):
-        pace = f"{number(metrics['mean_trip_time'])} min each on average"
+        pace = f"{number(metrics['mean_trip_time'])} min on average"
     else:
         pace = f"{number(60 * metrics[work.name] / (scenario.duration - scenario.warmup))} per hour"
     if worst.mean_queue:

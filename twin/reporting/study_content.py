@@ -119,15 +119,16 @@ def _comparison_table(results: Results) -> Table:
 
 def _sweep_table(results: Results) -> Table:
     study = results.study
-    means = [results.means(measure) for measure in results.measures.values()]
+    means = [results.means(measure) for measure in results.charted]
     shown = study.points[: max(1, _MOST_ROWS // len(study.controllers))]
+    labels = [*study.varied, "Controller"] if study.controllers[1:] else [*study.varied]
     rows = [
-        [*map(setting, point.values()), label, *(with_margin(part(m, (index, row))) for m in means)]
+        [*map(setting, point.values()), label][: len(labels)]
+        + [with_margin(part(mean, (index, row))) for mean in means]
         for index, point in enumerate(shown)
         for row, label in enumerate(study.controllers)
     ]
-    header = [*study.varied, "Controller", *(m.axis_title for m in results.measures.values())]
-    note = _INTERVALS
+    note = f"{_INTERVALS} “twin export” writes every metric of every run."
     if len(shown) < len(study.points):
-        note += f" These are the first {len(shown):,} points; twin export writes them all."
-    return Table(note, header, rows, labels=len(study.varied) + 1)
+        note += f" These are the first {len(shown):,} points."
+    return Table(note, labels + [m.axis_title for m in results.charted], rows, len(labels))

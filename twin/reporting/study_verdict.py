@@ -22,7 +22,8 @@ def study_verdict(results: Results) -> Verdict:
     if results.study.kind == "sweep":
         return Verdict(*_sweep_words(results), _tiles(results))
     others = range(1, len(results.study.controllers))[:_MOST_COMPARED]
-    detail = " ".join(_against_the_first(results, other) for other in others)
+    outcomes = "; ".join(_against_the_first(results, other) for other in others)
+    detail = f"Against {results.study.controllers[0]}, {outcomes}." if outcomes else ""
     return Verdict(_comparison_headline(results), detail, _tiles(results))
 
 
@@ -41,7 +42,9 @@ def _leaders(results: Results, measure: Measure) -> list[str]:
     """The best controller, then those that the runs cannot tell from it."""
     point, best = _best(results, measure)
     gaps, labels = part(results.differences(measure, best), point), results.study.controllers
-    close = np.flatnonzero(np.isfinite(gaps.mean) & ~gaps.significant)
+    # An objective that some runs leave undefined has a wide interval, but is no contender.
+    defined = results.means(measure).runs == results.means(results.measures["mean_queue"]).runs
+    close = np.flatnonzero(np.isfinite(gaps.mean) & ~gaps.significant & defined[point])
     return [labels[best], *(labels[other] for other in close if other != best)]
 
 
@@ -58,7 +61,7 @@ def _comparison_headline(results: Results) -> str:
     if len(calmest) == len(labels):
         first = "No controller has a clearly shorter queue"
     else:
-        first = f"{series(calmest)} {'keep' if calmest[1:] else 'keeps'} the shortest queue"
+        first = f"{series(calmest)} {'tie for' if calmest[1:] else 'keeps'} the shortest queue"
 
     # A short queue is easily had by flying in circles, so what is delivered stands beside it.
     delivered = results.measures.get("trips" if results.scenario.trips else "objective")
@@ -78,19 +81,19 @@ def _against_the_first(results: Results, other: int) -> str:
     labels, changes = results.study.controllers, []
     pairs = part(results.differences(results.measures["mean_queue"]), (0, other)).runs
     if pairs < 2:
-        return f"{labels[other]} and {labels[0]} share too few runs for an interval."
+        return f"{labels[other]} has too few runs to be judged"
     for measure in _judged(results):
         gap = part(results.differences(measure), (0, other))
         if gap.significant:
             base = float(results.means(measure).mean[0, 0])
             changes.append(_change(measure, float(gap.mean), base))
     outcome = f"has {series(changes)}" if changes else "makes no clear difference"
-    return f"Against {labels[0]}, {labels[other]} {outcome}."
+    return f"{labels[other]} {outcome}"
 
 
 def _change(measure: Measure, gap: float, base: float) -> str:
     if measure.name == "objective":  # It may be zero or negative, so a share would mislead.
-        return f"an objective {measure.say(abs(gap))} {'worse' if gap > 0 else 'better'}"
+        return f"a {'worse' if gap > 0 else 'better'} objective (by {measure.say(abs(gap))})"
     noun, less = ("waiting", "less") if measure.name == "mean_queue" else (measure.name, "fewer")
     if gap > base > 0:
         return f"{number(1 + gap / base, 2)} times the {noun}"
@@ -102,8 +105,10 @@ def _sweep_words(results: Results) -> tuple[str, str]:
     queue = results.measures["mean_queue"]
     means, keys = results.means(queue).mean, moving_keys(results.study)
     low, high = number(np.nanmin(means), 2), number(np.nanmax(means), 2)
-    extent = f"stays at {low}" if low == high else f"runs from {low} to {high}"
-    headline = f"Over {series(keys)}, the mean queue {extent} vehicles."
+    extent = f"stays at {low}" if low == high else f"ranges from {low} to {high}"
+    headline = (
+        f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, the mean queue {extent} vehicles."
+    )
     if low == high:
         return headline, ""
     worst = divmod(int(np.nanargmax(means)), means.shape[1])

@@ -31,7 +31,8 @@ _MINUTES = ("service_time", "flight_time", "leg_overhead", "period", "hop_penalt
 _UNITS = {"size": "vehicles", "cruise_speed": "km/h", "range": "km"} | dict.fromkeys(
     (*_MINUTES, "duration", "warmup", "sample_every", "at", "until"), "min"
 )
-_WAITING = ("mean_queue", "violations", "wait_probability")
+_WAITING = ("mean_queue", "violations")
+_ONLY_AS_CURVES = ("wait_probability", "mean_wait", "mean_trip_time")
 
 
 def sweep_charts(results: Results) -> dict[str, Chart]:
@@ -40,7 +41,8 @@ def sweep_charts(results: Results) -> dict[str, Chart]:
     if len(keys) > 1:
         return {
             f"{measure.name}: {title}": _heat_map(results, measure, title, controller, points)
-            for measure in results.charted[:4]
+            for measure in results.charted
+            if measure.name not in _ONLY_AS_CURVES
             for title, controller, points in panels(study)[:MOST_PANELS]
         }
     charts = {m.name: _curves(results, m, results.means(m), 0) for m in results.charted}
@@ -93,13 +95,13 @@ def _numeric(values: list[Any]) -> bool:
 def _key_axis(key: str, values: list[Any], *, even: bool) -> Spec:
     """Evenly spaced, values stand at 0, 1, 2 and so on."""
     unit = _UNITS.get(key.rpartition(".")[2]) if _numeric(values) else None
-    title = literal(key, 40) + (f" ({unit})" if unit else "")
+    title = key + (f" ({unit})" if unit else "")
     if not even:
         whole = all(type(value) is int for value in values) and np.ptp(values) < 7
         return axis(title, nticks=7, **({"dtick": 1} if whole else {}))
     shown = range(0, len(values), -(-len(values) // 8))
     texts = [literal(setting(values[n]), 14) for n in shown]
-    return axis(title, tickvals=list(shown), ticktext=texts, showgrid=False, tickangle="auto")
+    return axis(title, tickvals=list(shown), ticktext=texts, showgrid=False, tickangle=None)
 
 
 def _curves(results: Results, measure: Measure, of: Estimate, first: int) -> Chart:
@@ -114,14 +116,20 @@ def _curves(results: Results, measure: Measure, of: Estimate, first: int) -> Cha
         for row, label in list(enumerate(study.controllers))[first:]
         for trace in banded_line(x, part(of, (points, row)), row, label)
     ]
-    unit = "percentage points" if measure.scale == 100 else measure.unit or "per run"
-    yaxis = axis(f"Difference ({unit})" if first else measure.axis_title)
+    yaxis = axis(measure.difference_title if first else measure.axis_title)
     if first:
         yaxis |= {"rangemode": "tozero", "zeroline": True, "zerolinecolor": PALETTE["muted"]}
     elif measure.name != "objective":
         yaxis |= {"rangemode": "tozero"}
     xaxis = _key_axis(key, values, even=not _numeric(values))
-    spec = figure(traces, 300, xaxis=xaxis, yaxis=yaxis, showlegend=True, hovermode="x unified")
+    spec = figure(
+        traces,
+        300,
+        xaxis=xaxis,
+        yaxis=yaxis,
+        showlegend=len(study.controllers) > 1,
+        hovermode="x unified",
+    )
     return Chart(measure.label + (": difference" if first else ""), "", spec)
 
 
@@ -156,12 +164,12 @@ def _heat_map(
         texts = [[number(value, 3 if abs(value) >= 1 else 2) for value in row] for row in z]
         trace |= {"text": texts, "texttemplate": "%{text}"}
         trace |= {"textfont": {"size": 12 if len(columns) <= 6 else 9}}
+    yaxis = _key_axis(keys[1], up, even=True)
     spec = figure(
         [trace],
-        120 + min(36 * len(rows), 340),
+        115 + max(min(36 * len(rows), 340), 6 * len(yaxis["title"]["text"])),
         xaxis=_key_axis(keys[0], across, even=True),
-        yaxis=_key_axis(keys[1], up, even=True),
-        margin={"l": 8, "r": 16, "t": 54, "b": 8},
+        yaxis=yaxis,
+        margin={"l": 8, "r": 16, "t": 56, "b": 8},
     )
-    spec["layout"]["height"] = max(spec["layout"]["height"], 290)  # Room for the key's name.
     return Chart(f"{measure.label}: {title}", "", spec)

@@ -31,7 +31,7 @@ WAITING_SCALE = [
     [1, "#7a2e00"],
 ]
 NEUTRAL_SCALE = [[0, "#f1f4f7"], [0.5, "#9aa8b7"], [1, "#2b3a4a"]]
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
 _CONTROLLER_COLOURS = ("#332288", "#3a9e8d", "#c79f1c", "#cc6677", "#5fb4e0", "#6b6b1f", "#777777")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star")
@@ -88,7 +88,7 @@ def compact(values: ArrayLike, digits: int = 6) -> list[Any]:
 
 def axis(title: str = "", **settings: Any) -> Spec:
     return {
-        "title": {"text": title, "standoff": 8, "font": {"size": 12}},
+        "title": {"text": literal(title, 48), "standoff": 10, "font": {"size": 12}},
         "gridcolor": PALETTE["grid"],
         "linecolor": PALETTE["grid"],
         "zeroline": False,
@@ -96,25 +96,27 @@ def axis(title: str = "", **settings: Any) -> Spec:
         "fixedrange": True,
         "tickangle": 0,
         "ticklabelstandoff": 4,
-        "exponentformat": "none",
+        "exponentformat": "SI",
+        "ticks": "",
         "separatethousands": True,
         **settings,
     }
 
 
-def colour_bar(title: str) -> Spec:
-    """A key above the plot, where it takes no width from a phone."""
+def colour_bar(title: str, above: float = 0) -> Spec:
+    """A key over the plot, where it takes no width from a phone. `above` is in plot heights."""
     return {
-        "title": {"text": title, "side": "top", "font": {"size": 12}},
+        "title": {"text": literal(title, 48), "side": "top", "font": {"size": 11}},
+        "tickfont": {"size": 11},
         "orientation": "h",
-        "thickness": 8,
+        "thickness": 7,
         "len": 190,
         "lenmode": "pixels",
         "outlinewidth": 0,
         "nticks": 5,
         "tickangle": 0,
-        **{"x": 1, "xanchor": "right", "xref": "container", "xpad": 18},
-        **{"y": 1, "yanchor": "top", "yref": "container", "ypad": 0},
+        **{"x": 1, "xanchor": "right", "xpad": 4},
+        **{"y": 1 + above, "yanchor": "bottom", "ypad": 8},
     }
 
 
@@ -133,7 +135,7 @@ def figure(traces: list[Spec], height: int, **layout: Any) -> Spec:
             "align": "left",
         },
         "showlegend": False,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
         "dragmode": False,
     }
     return {"data": traces, "layout": defaults | layout}
@@ -145,6 +147,5 @@ def titled(chart: Chart) -> Spec:
     title = {"text": f"<b>{literal(chart.title, 90)}</b>", "x": 0.01, "font": {"size": 15}}
     title |= {"y": 1, "yanchor": "top", "pad": {"t": 10}}
     margin = layout["margin"] | {"t": layout["margin"]["t"] + 40}
-    legend = layout["legend"] | {"y": 0, "yanchor": "bottom"}
-    changes = {"title": title, "margin": margin, "legend": legend, "height": layout["height"] + 40}
+    changes = {"title": title, "margin": margin, "height": layout["height"] + 40}
     return chart.spec | {"layout": layout | changes}

@@ -9,7 +9,10 @@ from ..model.scenario import Scenario
 from .theme import PALETTE, Spec, axis, compact, literal, tint
 from .words import clock
 
-_BADGE_WIDTH = 0.13  # Of the axis: what a badge such as "10–12" takes on a phone.
+_NUMBER_WIDTH = 0.09  # Of the axis: what an event's number takes on a phone.
+_LANE_PIXELS = 17
+_MOST_LANES = 4
+_HOURS = (1, 2, 3, 6, 12, 24, 48)  # Between ticks, so that they fall on whole days.
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,17 @@ class Timeline:
         """Where those minutes lie on the axis."""
         return compact(np.divide(minutes, 1 if self.unit == "min" else 60), digits=8)
 
+    @property
+    def headroom(self) -> int:
+        """The pixels that the events take above a plot."""
+        return 8 + _LANE_PIXELS * len(self._lanes())
+
     def layout(self, *, shaded: bool = True) -> Spec:
         """The axis and its marks. Unshaded, they are outlines that leave colours readable."""
         shapes = [self._band(*span, PALETTE["event"], shaded) for span in self.disturbed()]
-        shapes += [self._rule(at) for at in sorted({mark.at for mark in self.marks})]
-        notes = [self._badge(group) for group in self._badge_groups()]
+        laid = [(mark, level) for level, lane in enumerate(self._lanes()) for mark in lane]
+        shapes += [self._bar(mark, level) for mark, level in laid]
+        notes = [self._number(mark, level) for mark, level in laid]
         if self.warmup:
             shapes.insert(0, self._band(0, self.warmup, PALETTE["traffic"], shaded))
             notes.append(
@@ -66,6 +75,8 @@ class Timeline:
             )
         xaxis = axis(f"Time ({self.unit})", range=self.place([0, self.end]), showgrid=False)
         xaxis |= {"ticks": "outside", "tickcolor": PALETTE["grid"], "hoverformat": ",.2~f"}
+        if self.unit == "h" and self.end <= 60 * 8 * _HOURS[-1]:
+            xaxis["dtick"] = next(hours for hours in _HOURS if self.end <= 60 * 8 * hours)
         return {"xaxis": xaxis, "shapes": shapes, "annotations": notes}
 
     def disturbed(self) -> list[tuple[float, float]]:
@@ -82,32 +93,40 @@ class Timeline:
         x0, x1 = self.place([start, end])
         return {
             **{"type": "rect", "x0": x0, "x1": x1, "y0": 0, "y1": 1, "yref": "paper"},
-            "fillcolor": tint(colour, 0.1 if shaded else 0),
+            "fillcolor": tint(colour, 0.08 if shaded else 0),
             "line": {"width": 0 if shaded else 1, "color": colour, "dash": "dot"},
             "layer": "below" if shaded else "above",
         }
 
-    def _rule(self, at: float) -> Spec:
-        x0, x1 = self.place([at, at])
-        line = {"width": 1, "color": PALETTE["event"]}
-        return {"type": "line", "x0": x0, "x1": x1, "y0": 0, "y1": 1, "yref": "paper", "line": line}
-
-    def _badge_groups(self) -> list[list[Mark]]:
-        groups: list[list[Mark]] = []
+    def _lanes(self) -> list[list[Mark]]:
+        """Rows of events that do not touch. An event with no room left is only shaded."""
+        lanes: list[list[Mark]] = [[] for _ in range(_MOST_LANES)]
         for mark in self.marks:
-            if groups and mark.at - groups[-1][0].at < _BADGE_WIDTH * self.end:
-                groups[-1].append(mark)
-            else:
-                groups.append([mark])
-        return groups
+            for lane in lanes:
+                if not lane or mark.at >= max(
+                    lane[-1].until, lane[-1].at + _NUMBER_WIDTH * self.end
+                ):
+                    lane.append(mark)
+                    break
+        return [lane for lane in lanes if lane]
 
-    def _badge(self, group: list[Mark]) -> Spec:
-        first, last = group[0], group[-1]
+    def _bar(self, mark: Mark, level: int) -> Spec:
+        x0, x1 = self.place([mark.at, min(mark.until, self.end)])
+        bottom = 2 + _LANE_PIXELS * level
         return {
-            "text": f" {first.number} " if first is last else f"{first.number}–{last.number}",
-            "hovertext": "<br>".join(f"{m.when}: {literal(m.label, 60)}" for m in group[:12]),
-            **{"x": self.place([first.at])[0], "xanchor": "center"},
-            **{"y": 1, "yref": "paper", "yanchor": "bottom"},
+            **{"type": "rect", "x0": x0, "x1": x1, "y0": bottom, "y1": bottom + 15},
+            **{"yref": "paper", "ysizemode": "pixel", "yanchor": 1},
+            "fillcolor": tint(PALETTE["event"], 0.3),
+            "line": {"width": 0},
+        }
+
+    def _number(self, mark: Mark, level: int) -> Spec:
+        return {
+            "text": str(mark.number),
+            "hovertext": f"{mark.when}: {literal(mark.label, 60)}",
+            **{"x": self.place([mark.at])[0], "xanchor": "left", "width": 15},
+            **{"y": 1, "yref": "paper", "yanchor": "bottom", "height": 15},
+            **{"yshift": 2 + _LANE_PIXELS * level, "borderpad": 0, "borderwidth": 0},
             "showarrow": False,
             "bgcolor": PALETTE["event"],
             "font": {"color": "white", "size": 11, "weight": 600},

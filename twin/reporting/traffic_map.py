@@ -4,9 +4,11 @@ A vertiport is three circles whose areas count vehicles: its pads, those in use,
 the queue.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..model.arrays import Bools, Floats
+from ..model.arrays import Bools, Floats, Ints
 from ..model.events import change_times
 from . import geometry, route_map
 from .history import History
@@ -16,7 +18,9 @@ from .words import clock, count, span
 _LINE_WIDTHS = (1, 2, 3.5, 5.5, 8)
 _MOST_BUSY_LINKS = 350
 _MOST_LINKS = 1500
-_MARGIN = 0.09
+_MARGIN = 0.075
+_RING_GAP = 11  # Pixels that the ring of an event adds to a diameter.
+_CROWDED = 30  # With more vertiports, labels are small and terse.
 
 
 def network_map(history: History, routes: list[route_map.View]) -> Chart:
@@ -25,9 +29,8 @@ def network_map(history: History, routes: list[route_map.View]) -> Chart:
     opening = history.telling_step()
     views = [route_map.traces(view, drawing.points) for view in [None, *routes]]
 
-    styles = drawing.styles() | route_map.styles()
-    order = ["network", *_traffic_names(), "closed-links", *route_map.styles()]
-    order += [name for name in styles if name not in order]
+    styles = drawing.link_styles() | route_map.styles(len(drawing.points)) | drawing.site_styles()
+    order = list(styles)
     traces = [
         {"type": "scatter", "name": name, "hoverinfo": "skip"}
         | _merged(styles[name], (steps[opening] | views[0]).get(name, {}))
@@ -47,13 +50,13 @@ def network_map(history: History, routes: list[route_map.View]) -> Chart:
 def with_controls(spec: Spec, history: History, routes: list[route_map.View]) -> Spec:
     """Add Plotly's own slider and menus, for notebooks. The page has native ones."""
 
-    def show(label: str, frames: list[str], milliseconds: int = 0) -> Spec:
+    def show(label: str, frames: Sequence[str | None], milliseconds: int = 0) -> Spec:
         pace = {"frame": {"duration": milliseconds}, "transition": {"duration": 0}}
         return {"label": label, "method": "animate", "args": [frames, pace | {"mode": "immediate"}]}
 
     times = {f"step {n}": clock(start) for n, start in enumerate(history.steps.start)}
     views = ["Traffic", *(literal(view.label) for view in routes)]
-    play = [show("Play", list(times), 120), show("Pause", [])]
+    play = [show("Play", list(times), 120), show("Pause", [None])]
     controls = {
         "sliders": [
             {"steps": [show(label, [frame]) for frame, label in times.items()]}
@@ -69,13 +72,14 @@ def with_controls(spec: Spec, history: History, routes: list[route_map.View]) ->
 
 
 class _Drawing:
-    """The map's traces by name: what never changes in `styles`, and the rest in `step`."""
+    """The map's traces by name: their styles never change, and `step` gives the rest."""
 
     def __init__(self, history: History) -> None:
         self.scenario, self.steps = history.scenario, history.steps
         network = self.scenario.network
         self.points = geometry.positions(self.scenario)
         self.labels = [literal(name, 22) for name in network.names]
+        self.crowded = len(self.points) > _CROWDED
         # A line stands for both directions of a link.
         ends = np.sort([network.source, network.target], axis=0)
         self.ends, self.line_of_link = np.unique(ends, axis=1, return_inverse=True)
@@ -94,16 +98,19 @@ class _Drawing:
             "hovermode": "closest",
         }
 
-    def styles(self) -> dict[str, Spec]:
-        network = self.scenario.network
+    def link_styles(self) -> dict[str, Spec]:
         used = np.argsort(-self.traffic.sum(axis=0), kind="stable")[:_MOST_LINKS]
-        traffic = [_lines(tint(PALETTE["traffic"], 0.7), width) for width in _LINE_WIDTHS]
+        traffic = [_lines(tint(PALETTE["traffic"], 0.6), width) for width in _LINE_WIDTHS]
         return {
             "network": _lines("#dde3e9", 0.8) | self._segments(used),
             **dict(zip(_traffic_names(), traffic)),
             "closed-links": _lines(PALETTE["event"], 2, dash="dot"),
-            "queues": self._circles(PALETTE["waiting"], "white"),
-            "pads": self._circles("white", PALETTE["pads"]),
+        }
+
+    def site_styles(self) -> dict[str, Spec]:
+        return {
+            "queues": self._circles(PALETTE["waiting"], PALETTE["waiting"], 4),
+            "pads": self._circles("white", PALETTE["pads"], 1.25),
             "pads-in-use": self._circles(PALETTE["pads"]),
             "disturbed": self._circles("rgba(0,0,0,0)", PALETTE["event"], 2.5),
             "closed": {
@@ -115,9 +122,9 @@ class _Drawing:
                 "uid": "labels",  # By which the page finds them.
                 "mode": "markers+text",
                 "textposition": "top center",
-                "textfont": {"color": PALETTE["ink"], "size": 12},
+                "textfont": {"color": PALETTE["ink"], "size": 10.5 if self.crowded else 12.5},
                 "hoverinfo": "text",
-                "hovertext": [literal(name, 60) for name in network.names],
+                "hovertext": [literal(name, 60) for name in self.scenario.network.names],
                 "hovertemplate": "<b>%{hovertext}</b><br>%{customdata[0]} waiting<br>"
                 "%{customdata[1]} of %{customdata[2]} pads in use<extra></extra>",
             },
@@ -127,22 +134,34 @@ class _Drawing:
         queue, busy, pads = self.steps.queue[step], self.steps.busy[step], self.steps.pads[step]
         usual_pads = self.scenario.network.pads
         ground = np.maximum(pads, busy)
-        outline = np.maximum(ground + queue, usual_pads)
         disturbed = self._disturbed_vertiports(step)
+        gap = disturbed * _RING_GAP / self.area_per_vehicle**0.5
+        outline = (np.maximum(np.maximum(ground + queue, usual_pads), 1) ** 0.5 + gap) ** 2
         return {
             **dict(zip(_traffic_names(), self._traffic(step))),
             "closed-links": self._segments(self._closed_lines(step)),
-            "queues": _sized(np.where(queue > 0, ground + queue, 0)),
+            "queues": geometry.spots(self.points[queue > 0]) | _sized((ground + queue)[queue > 0]),
             "pads": _sized(np.where(pads > 0, ground, usual_pads)),
             "pads-in-use": _sized(busy * (pads > 0)),
-            "disturbed": _sized(np.where(disturbed, (outline**0.5 + self._ring_gap()) ** 2, 0)),
+            "disturbed": geometry.spots(self.points[disturbed]) | _sized(outline[disturbed]),
             "closed": geometry.spots(self.points[pads == 0]),
-            "labels": _sized(np.where(disturbed, (outline**0.5 + self._ring_gap()) ** 2, outline))
+            "labels": _sized(outline)
             | {
-                "text": list(map(_label, self.labels, queue, pads, usual_pads)),
+                "text": list(map(self._label, self.labels, queue, pads, usual_pads)),
                 "customdata": compact(np.column_stack([queue, busy.round(1), pads])),
             },
         }
+
+    def _label(self, name: str, queue: float, pads: float, usual_pads: int) -> str:
+        news = {}
+        if pads != usual_pads:
+            news["event"] = count(pads, "pad") if pads else "closed"
+        if queue:
+            news["waiting-text"] = f"{queue:,.0f}" + ("" if self.crowded else " waiting")
+        spans = [
+            f'<span style="color:{PALETTE[kind]}">{text}</span>' for kind, text in news.items()
+        ]
+        return f"{name}{' ' if self.crowded else '<br>'}<b>{', '.join(spans)}</b>" if news else name
 
     def _traffic(self, step: int) -> list[Spec]:
         traffic = self.traffic[step]
@@ -152,7 +171,7 @@ class _Drawing:
         nearest = np.abs(wanted[:, None] - widths).argmin(axis=1)
         return [self._segments(busiest[(nearest == n) & (wanted > 0)]) for n in range(len(widths))]
 
-    def _closed_lines(self, step: int) -> Floats:
+    def _closed_lines(self, step: int) -> Ints:
         """Links shut by name. Those into a closed vertiport would only bury its cross."""
         start, end = self.steps.start[step], self.steps.end[step]
         changes = [t for t in change_times(self.scenario.events, np.inf) if start < t <= end]
@@ -170,11 +189,7 @@ class _Drawing:
         usual = np.clip(150 / len(self.points) ** 0.5, 7, 40) ** 2 / max(1, self.steps.pads.max())
         return float(min(usual, 110**2 / max(1, (self.steps.pads + self.steps.queue).max())))
 
-    def _ring_gap(self) -> float:
-        return 8 / self.area_per_vehicle**0.5
-
-    def _circles(self, fill: str, edge: str = "white", width: float | None = None) -> Spec:
-        width = (0 if edge == "white" else 1.25) if width is None else width
+    def _circles(self, fill: str, edge: str = "white", width: float = 0) -> Spec:
         marker = {"color": fill, "opacity": 1, "line": {"color": edge, "width": width}}
         marker |= {"sizemode": "area", "sizeref": 2 / self.area_per_vehicle}
         return {"mode": "markers", "marker": marker} | geometry.spots(self.points)
@@ -182,7 +197,7 @@ class _Drawing:
     def _per_line(self, per_link: Floats) -> Floats:
         return np.bincount(self.line_of_link.ravel(), per_link, minlength=self.ends.shape[1])
 
-    def _segments(self, lines: Floats) -> Spec:
+    def _segments(self, lines: Ints) -> Spec:
         return geometry.segments(self.points, *self.ends[:, lines])
 
 
@@ -198,16 +213,6 @@ def _sized(vehicles: Floats) -> Spec:
     return {"marker": {"size": compact(vehicles, 3)}}
 
 
-def _label(name: str, queue: float, pads: float, usual_pads: int) -> str:
-    lines = []
-    if pads != usual_pads:
-        state = count(pads, "pad") if pads else "closed"
-        lines.append(f'<span style="color:{PALETTE["event"]}">{state}</span>')
-    if queue:
-        lines.append(f'<span style="color:{PALETTE["waiting-text"]}">{queue:,.0f} waiting</span>')
-    return f"{name}<br><b>{', '.join(lines)}</b>" if lines else name
-
-
 def _merged(style: Spec, values: Spec) -> Spec:
     both = {key: style[key] | values[key] for key in {"marker"} & style.keys() & values.keys()}
     return style | values | both
@@ -218,7 +223,7 @@ def _frame(name: str, changes: dict[str, Spec], order: list[str]) -> Spec:
 
 
 def _note(history: History) -> str:
-    note = "Circles count vehicles by their area, and lines by their width."
+    note = "The area of a circle, and the width of a line, grow with the number of vehicles."
     if not geometry.has_coordinates(history.scenario):
         note += " The scenario has no coordinates, so distances follow flight times."
     if history.steps.end[0] > history.steps.start[0]:

@@ -1,0 +1,53 @@
+"""Small made-up scenarios for the reports' tests."""
+
+import json
+import re
+
+MARKUP = '<img src=x onerror="window.ran=1"></script><b>%{x}$y$&amp;'
+TAGGED = "<i>C</i>"
+
+
+def triangle(names=("A", "B", "C"), events=(), pads=(2, 6, 6), **run):
+    """Twelve vehicles with trips among three vertiports, of which the first is short of pads."""
+    pairs = [{"from": a, "to": b} for a in names for b in names if a != b]
+    return {
+        "name": "triangle",
+        "network": {
+            "vertiports": [{"name": name, "pads": count} for name, count in zip(names, pads)],
+            "links": [pair | {"flight_time": 10} for pair in pairs],
+            "service_time": 5,
+        },
+        "fleet": {"size": 12, "demand": [pair | {"trips": 1} for pair in pairs]},
+        "control": {"controller": "shortest-path"},
+        "run": {"duration": 150, "warmup": 30} | run,
+        "events": list(events),
+    }
+
+
+def closure(name="B", at=60, until=90):
+    return {"at": at, "until": until, "vertiport": name, "closed": True}
+
+
+def frame(figure, name):
+    """The traces that one frame of the map changes, by their names."""
+    (found,) = (each for each in figure.frames if each.name == name)
+    return {figure.data[index].name: data for index, data in zip(found.traces, found.data)}
+
+
+def readable(page):
+    """A report's text, without its scripts, styles and tags."""
+    html = re.sub(r"<(script|style).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.S)
+    return " ".join(re.sub(r"<[^>]*>", " ", html.replace("<wbr>", "")).split())
+
+
+def embedded(page, name):
+    text = page.read_text(encoding="utf-8")
+    return json.loads(re.search(f'id="{name}">(.*?)</script>', text, flags=re.S)[1])
+
+
+def table_rows(page):
+    """The cells of a run's table of vertiports, by name."""
+    body = re.search("<tbody>(.*?)</tbody>", page.read_text(encoding="utf-8"), flags=re.S)[1]
+    rows = [re.findall(r"<t[hd][^>]*>([^<\n]+)</", row) for row in body.split("<tr>")[1:]]
+    columns = ("pads", "load", "predicted", "mean_queue", "peak_queue", "violations")
+    return {name: dict(zip(columns, cells, strict=True)) for name, *cells in rows}

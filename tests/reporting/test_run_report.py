@@ -1,0 +1,175 @@
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from commands import twin_cli
+from reporting.examples import closure, embedded, frame, readable, table_rows, triangle
+
+import twin
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return twin.run(triangle(events=[closure()]), out=tmp_path_factory.mktemp("run") / "run.h5")
+
+
+def test_the_page_is_written_beside_the_log_or_where_asked(result):
+    shutil.copy(result.log, "day.1.h5")
+    assert twin_cli("report", "day.1.h5", "--json").json == {"report": "day.1.html"}
+    assert "new/page.html" in twin_cli("report", "day.1.h5", "--out", "new/page.html").out
+    assert Path("new/page.html").read_bytes() == Path("day.1.html").read_bytes()
+    assert twin.report(result) == result.log.with_suffix(".html")
+
+
+@pytest.mark.parametrize("log, out", [("run.h5", "run.h5"), ("run.html", None), ("a.h5", "b.h5")])
+def test_a_report_never_replaces_a_log(result, log, out):
+    shutil.copy(result.log, log)
+    with pytest.raises(twin.InputError, match="name of a log"):
+        twin.report(log, out)
+    assert Path(log).read_bytes() == result.log.read_bytes()
+
+
+def test_what_has_no_report_is_refused():
+    Path("notes.h5").write_text("not a log")
+    outcome = twin_cli("report", "notes.h5")
+    assert outcome.status == 2 and "not a uam-twin log" in outcome.err
+    with pytest.raises(twin.InputError, match="Run it with out="):
+        twin.figures(twin.run(triangle()))
+    with pytest.raises(twin.InputError, match="dict has no report"):
+        twin.report(triangle())
+
+
+def test_the_verdict_and_the_table_give_the_runs_own_figures(result):
+    page = twin.report(result, "page.html")
+    text = readable(page)
+    assert (
+        f"{result.wait_probability:.0%} of landings waited for a pad; the bottleneck is A" in text
+    )
+    assert f"completed {result.trips} trips, with {result.violations} safety violations" in text
+    for name, row in table_rows(page).items():
+        assert row["load"] == f"{result.vertiports[name]['load']:.2f}"
+        assert row["violations"] == str(result.vertiports[name]["violations"])
+
+
+def test_a_jam_is_called_one_although_it_has_few_violations():
+    scenario = triangle(pads=(1, 6, 6), events=[{"at": 0, "vertiport": "A", "service_time": 1e6}])
+    result = twin.run(scenario, overrides={"run.warmup": 140}, out="jam.h5")
+    assert result.violations <= 1
+    assert "The network is congested" in readable(twin.report(result))
+
+
+def test_ample_pads_have_no_bottleneck():
+    text = readable(twin.report(twin.run(triangle(pads=(12, 12, 12)), out="calm.h5")))
+    assert "Nobody waited for a pad" in text and "ottleneck" not in text
+
+
+def test_predicted_load_follows_the_events():
+    # A vehicle spends 5 of every 15 minutes on a pad, and 5 of 25 once flights take twice as long.
+    storm = {"at": 120, "flight_time_factor": 2}
+    page = twin.report(twin.run(triangle(events=[storm]), out="storm.h5"))
+    expected = 12 / 3 * (90 * 5 / 15 + 30 * 5 / 25) / 120
+    assert {row["predicted"] for row in table_rows(page).values()} == {f"{expected:.2f}"}
+    assert "averaged over the stretches between events" in readable(page)
+
+
+def test_a_changing_policy_is_averaged_and_its_controller_is_not_run():
+    Path("swing.py").write_text(
+        "import twin\n"
+        "@twin.hookimpl\n"
+        "def twin_routing_policy(network, state):\n"
+        "    turn = 1 if state.time < 120 else 2\n"
+        "    return network.normalize(network.target == (network.source + turn) % 3)\n"
+    )
+    result = twin.run(triangle(), "swing.py", out="swing.h5")
+    Path("swing.py").write_text("raise SystemExit('the report ran the controller')")
+    arrows = frame(twin.figures(result)["map"], "view 1")["arrowheads"].hovertext
+    shares = {text.replace("&#37;", "%") for text in arrows}
+    assert shares == {f"{share}% to {name}" for share in (80, 20) for name in "ABC"}
+    assert "kept changing its policy" in readable(twin.report(result))
+
+
+def test_the_map_shows_a_closure_only_while_it_lasts(result):
+    figure = twin.figures(result)["map"]
+    crosses = [len(frame(figure, f"step {minute}")["closed"].x) for minute in (59, 60, 89, 90)]
+    assert crosses == [0, 1, 1, 0]
+    assert "closed" in frame(figure, "step 60")["labels"].text[1]
+
+
+def test_the_map_follows_the_coordinates():
+    scenario = triangle()
+    for site, place in zip(scenario["network"]["vertiports"], [(0, 0), (0, 0.2), (0.1, 0)]):
+        site["lat"], site["lon"] = place
+    (pads,) = twin.figures(twin.run(scenario, out="a.h5"))["map"].select_traces({"name": "pads"})
+    assert (pads.x, pads.y) == ((0, 1000, 0), (0, 0, 500))
+
+
+def test_the_warmup_and_the_events_are_marked_on_every_time_axis(result):
+    figures = twin.figures(result)
+    for name in ("queue", "queue_by_vertiport", "violations", "objective"):
+        layout = figures[name].layout
+        assert {(shape.x0, shape.x1) for shape in layout.shapes} == {(0, 30), (60, 90)}
+        assert layout.xaxis.title.text == "Time (min)"
+    assert figures["violations"].data[-1].y[-1] == result.violations
+
+
+def test_thinning_keeps_a_peak_of_one_sample():
+    log = twin.run(triangle(sample_every=0.01), out="long.h5").log
+    with h5py.File(log, "r+") as file:
+        file["queue_length"][7777] = [0, 0, 77]
+    page = twin.report(log)
+    figures, player = embedded(page, "figures"), embedded(page, "moments")
+    (line,), (heat_map,) = figures["queue"]["data"], figures["queue_by_vertiport"]["data"]
+    assert len(line["y"]) < 2000
+    assert line["x"][line["y"].index(77)] == pytest.approx(77.77)
+    assert np.max(heat_map["z"]) == 77
+    assert player["moments"][player["opening"]]["longest"][0] == [2, 77]
+    assert "77 waiting" in figures["map"]["data"][-1]["text"][2]
+
+
+def stopped_at(minute):
+    @twin.hookimpl
+    def twin_routing_policy(network, state):
+        if state.time >= minute:
+            raise ZeroDivisionError("gave up")
+        return network.normalize(1)
+
+    with pytest.raises(twin.RunError):
+        twin.run(triangle(), twin_routing_policy, out="cut.h5")
+    return "cut.partial.h5"
+
+
+def test_an_incomplete_log_is_marked_and_measured_from_its_samples():
+    page = twin.report(stopped_at(100))
+    with h5py.File("cut.partial.h5") as file:
+        rows = file["committed"][()]
+        queue, violations = file["queue_length"][30:rows], file["violations"][:rows]
+    assert rows > 30
+    assert "Incomplete." in readable(page) and "gave up" in readable(page)
+    row = table_rows(page)["A"]
+    assert row["mean_queue"] == f"{queue[:, 0].mean():.2f}"
+    assert row["violations"] == str(violations[-1, 0] - violations[30, 0])
+
+
+@pytest.mark.parametrize("minute, verdict", [(0, "before its first"), (20, "during its warm-up")])
+def test_a_log_cut_short_before_anything_was_measured_opens(minute, verdict):
+    text = readable(twin.report(stopped_at(minute)))
+    assert "Incomplete." in text and verdict in text
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        triangle(sample_every=1000),
+        triangle(duration=0.5, warmup=0),
+        triangle(names=("A", "B"), events=[closure("A", 0, 500), closure("B", 0, 500)]),
+        triangle(events=[closure(at=minute, until=minute + 1) for minute in range(0, 150, 2)]),
+        triangle() | {"fleet": {"size": 1}, "safety": {"max_wait": 2}},
+    ],
+    ids=["one sample", "half a minute", "all closed", "many events", "one vehicle"],
+)
+def test_odd_runs_give_valid_figures(scenario):
+    result = twin.run(scenario, out="odd.h5")
+    assert embedded(twin.report(result), "figures").keys() == twin.figures(result).keys()
+    assert " nan" not in readable(Path("odd.html"))

@@ -1,0 +1,114 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from reporting.examples import closure, embedded, readable, triangle
+
+import twin
+
+CONTROLLERS = ["shortest-path", "uniform"]
+QUICK = {"jobs": 1, "engine": "simpy"}
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    return twin.compare(triangle(events=[closure()]), CONTROLLERS, runs=6, **QUICK)
+
+
+def trace(figure, name):
+    return [each for each in figure.data if each.name == name][-1]
+
+
+def with_values(comparison, **metrics):
+    """The report's text for the study with some metrics `[controller, run]` replaced."""
+    study = comparison.study
+    values = study.values.copy()
+    for name, runs in metrics.items():
+        values[0, :, :, study.metrics.index(name)] = runs
+    return readable(twin.report(replace(study, values=values), "page.html"))
+
+
+def test_the_figures_show_the_comparisons_own_intervals(comparison):
+    figures = twin.figures(comparison)
+    for name, table in [("trips", "controllers"), ("trips_difference", "differences")]:
+        dot, interval = (
+            trace(figures[name], "uniform"),
+            getattr(comparison, table)["uniform"]["trips"],
+        )
+        assert dot.x[0] == pytest.approx(interval["mean"], rel=1e-5)
+        assert dot.x[0] + dot.error_x.array[0] == pytest.approx(interval["high"], rel=1e-4)
+    point, means = trace(figures["trade_off"], "uniform"), comparison.controllers["uniform"]
+    expected = means["objective"]["mean"], means["mean_queue"]["mean"]
+    assert (point.x[0], point.y[0]) == pytest.approx(expected, rel=1e-5)
+    assert (60, 90) in {(shape.x0, shape.x1) for shape in figures["queue"].layout.shapes}
+
+
+def test_a_controller_keeps_its_colour(comparison):
+    figures = twin.figures(comparison)
+
+    def colours(name):
+        dot, point = trace(figures["trips"], name), trace(figures["trade_off"], name)
+        return {dot.marker.color, point.marker.color, trace(figures["queue"], name).line.color}
+
+    assert [len(colours(name)) for name in CONTROLLERS] == [1, 1]
+    assert colours("uniform") != colours("shortest-path")
+
+
+def test_the_verdict_names_a_winner_only_where_the_pairs_agree(comparison):
+    noise, trips = np.arange(10.0, 70, 10), [[90] * 6, [45] * 6]
+    steady = with_values(comparison, mean_queue=[noise, noise - 7], trips=trips)
+    assert "uniform keeps the shortest queue; shortest-path completes the most trips." in steady
+    assert "20% less waiting" in steady and "50% fewer trips" in steady
+    unsteady = with_values(comparison, mean_queue=[noise, noise[::-1] - 7], trips=trips)
+    assert "No controller has a clearly shorter queue" in unsteady
+    assert "less waiting" not in unsteady
+
+
+def test_one_run_each_names_no_winner():
+    result = twin.compare(triangle(), CONTROLLERS, runs=1, out="once.h5", **QUICK)
+    assert "One run each cannot tell" in readable(twin.report("once.h5"))
+    assert trace(twin.figures(result)["trips"], "uniform").error_x.array == (0,)
+
+
+def test_failed_runs_and_an_early_stop_are_said():
+    @twin.hookimpl
+    def twin_routing_policy():
+        raise ZeroDivisionError("gave up")
+
+    study = twin.compare(triangle(), [twin_routing_policy, "uniform"], runs=2, **QUICK).study
+    text = readable(twin.report(replace(study, complete=False), "page.html"))
+    assert "Incomplete." in text and "gave up" in text and "Under uniform" in text
+    nothing = replace(study, values=study.values * np.nan, queue_time=study.queue_time[:, :0])
+    assert "No run of this study finished" in readable(twin.report(nothing, "page.html"))
+
+
+def test_a_study_without_a_log_needs_a_name_for_its_page(comparison):
+    with pytest.raises(twin.InputError, match="Pass out="):
+        twin.report(comparison)
+
+
+def test_one_key_gives_curves_in_rising_order():
+    sweep = twin.sweep(triangle(), {"fleet.size": [20, 5, 10]}, CONTROLLERS, runs=2, **QUICK)
+    figure = twin.figures(sweep)["trips"]
+    means = [point["controllers"]["uniform"]["trips"]["mean"] for point in sweep.points]
+    assert trace(figure, "uniform").x == (5, 10, 20)
+    assert trace(figure, "uniform").y == (means[1], means[2], means[0])
+    assert figure.layout.xaxis.title.text == "fleet.size (vehicles)"
+
+
+def test_two_keys_give_a_heat_map():
+    vary = {"fleet.size": [5, 10, 20], "network.flight_distribution": ["fixed", "exponential"]}
+    sweep = twin.sweep(triangle(), vary, runs=2, **QUICK)
+    figure = twin.figures(sweep)["trips: shortest-path"]
+    means = [point["controllers"]["shortest-path"]["trips"]["mean"] for point in sweep.points]
+    assert np.array_equal(figure.data[0].z, np.reshape(means, (3, 2)).T)
+    assert figure.layout.yaxis.ticktext == ("fixed", "exponential")
+
+
+def test_a_third_key_gives_a_heat_map_for_each_of_its_values():
+    vary = {"fleet.size": [5, 10], "network.service_time": [2, 4], "safety.max_wait": [0, 1]}
+    page = twin.report(twin.sweep(triangle(), vary, runs=1, **QUICK), "page.html")
+    assert [name for name in embedded(page, "figures") if name.startswith("violations")] == [
+        "violations: shortest-path, safety.max_wait = 0",
+        "violations: shortest-path, safety.max_wait = 1",
+    ]
