@@ -79,15 +79,14 @@ class Menu:
 
     def tangents(self, classes: Ints, at: Floats, near: Floats) -> tuple[Floats, Floats]:
         """Lines in t below every cycle's a + b/`at`, touching at `near`: intercepts and slopes."""
-        one, other = _pairs(self.cycles.shape[1])
         time = self.time[classes]
         height = self.cost[classes] + self.fee[classes] / at[:, None]
-        near = np.clip(near, time[:, 0], time[:, -1])[:, None]
-        t, dt = time[:, one], time[:, other] - time[:, one]
-        slopes = ratio(height[:, other] - height[:, one], dt)
-        spans = (t <= near) & (near <= time[:, other]) & (dt > 0)
-        chords = np.where(spans, height[:, one] + slopes * (near - t), np.inf)
-        slope = slopes[np.arange(len(at)), chords.argmin(axis=1)]
+        before = ((time <= near[:, None]) | (time == time[:, :1])) & (time < time[:, -1:])
+        across = before[:, :, None] & ~before[:, None]
+        rise, run = (values[:, None] - values[:, :, None] for values in (height, time))
+        chords = np.divide(rise, run, out=np.full(run.shape, np.inf), where=across)
+        slope = np.where(before, chords.min(axis=2), -np.inf).max(axis=1)
+        slope[~before[:, 0]] = 0
         return (height - slope[:, None] * time).min(axis=1), slope
 
 

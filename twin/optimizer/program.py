@@ -12,6 +12,8 @@ _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "solver": "simplex",
+    "presolve": "off",
+    "simplex_scale_strategy": 0,  # We scale. HiGHS would be misled by entries of the size of ε².
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
