@@ -1,20 +1,19 @@
 """Writing files so that a crash or a full disk costs nothing that was there before."""
 
 import errno
-import itertools
 import os
 import secrets
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError, RunError
 
 PathLike = str | os.PathLike[str]
 
-_DISK_RESERVE = 4_000_000  # Bytes left to other programs that write meanwhile.
+_DISK_RESERVE = 250_000  # Bytes left to other programs that write meanwhile.
 
 
 def reason(error: OSError) -> str:
@@ -62,26 +61,10 @@ def replace_atomically(path: PathLike) -> Iterator[Path]:
         draft.replace(target)
 
 
-def partial_path(target: Path, attempt: int = 1) -> Path:
-    """NAME.partial.h5, and for later attempts NAME.2.partial.h5 and so on."""
-    number = f".{attempt}" if attempt > 1 else ""
-    return target.with_name(f"{target.stem}{number}.partial{target.suffix or '.h5'}")
-
-
-def claim_partial(draft: Path, target: Path) -> Path:
-    """Give the draft the first free partial name. The others hold other runs' samples."""
-    attempts = (partial_path(target, attempt) for attempt in itertools.count(1))
-    return next(partial for partial in attempts if _claim(draft, partial))
-
-
-def _claim(draft: Path, name: Path) -> bool:
-    with suppress(OSError):
-        os.link(draft, name)  # Unlike a rename, this never replaces a file.
-        return True
-    if os.path.lexists(name):
-        return False
-    draft.rename(name)  # The file system has no hard links.
-    return True
+def partial_path(target: Path, number: int = 1) -> Path:
+    """NAME.partial.h5, or NAME.2.partial.h5 and so on."""
+    mark = f".{number}" if number > 1 else ""
+    return target.with_name(f"{target.stem}{mark}.partial{target.suffix or '.h5'}")
 
 
 def require_room(path: Path, more_bytes: int) -> None:

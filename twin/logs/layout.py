@@ -18,8 +18,8 @@ LEG_NUMBERS = ("vehicle", "link", "destination")
 LEG_TIMES = ("arrived", "served", "departed", "landed")
 VERTIPORT_SUMMARY = ("mean_queue", "load", "violations", "landings", "wait_probability")
 
-# A chunk takes its whole room on disk at once, so short runs get smaller ones.
-_CHUNK_BYTES = 1 << 18
+# A chunk takes all its room at once, so large ones would waste the last of a full disk.
+_CHUNK_BYTES = 1 << 14
 _SMALL_CHUNK = 512
 
 
@@ -37,7 +37,7 @@ def lay_out(
     _lay_out_policy(file.create_group("policy"), network.names, links)
     _lay_out_events(file.create_group("events"), scenario)
     if legs:
-        _lay_out_legs(file.create_group("legs"))
+        _lay_out_legs(file.create_group("legs"), scenario)
     _lay_out_summary(file.create_group("summary", track_order=True), network.names)
     file.create_group("diagnostics")
 
@@ -70,8 +70,9 @@ def _lay_out_events(group: h5py.Group, scenario: Scenario) -> None:
         _fixed(group, name, [float(getattr(each, name)) for each in scenario.events], event)
 
 
-def _lay_out_legs(group: h5py.Group) -> None:
-    rows = 8 * _SMALL_CHUNK
+def _lay_out_legs(group: h5py.Group, scenario: Scenario) -> None:
+    rows = math.ceil(scenario.fleet_size * scenario.duration / scenario.network.flight_time.mean())
+    rows = max(rows, _SMALL_CHUNK)
     landed = _leading_axis(group, "landed", np.float64, rows)
     for name in LEG_NUMBERS:
         _growing(group, name, np.int32, rows, landed)

@@ -12,6 +12,7 @@ from .. import limits
 from ..errors import InputError, TwinError
 from ..version import FORMAT, FORMAT_VERSION, VERSION
 from .files import PathLike, partial_path, reason
+from .swmr import is_unfinished, open_unfinished
 
 # What h5py and NumPy raise when a file's contents are not what its structure promises.
 _DAMAGE = (OSError, KeyError, IndexError, ValueError, TypeError, RuntimeError, OverflowError)
@@ -71,8 +72,8 @@ def _open(path: Path) -> h5py.File:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Give the .h5 log of a run or a study.")
-        with path.open("rb"):
-            pass
+        with path.open("rb") as stream:
+            head = stream.read(16)
     except FileNotFoundError:
         partial = partial_path(path)
         fix = f"An unfinished run left {partial}." if partial.exists() else "Check the path."
@@ -80,19 +81,14 @@ def _open(path: Path) -> h5py.File:
     except OSError as error:
         raise InputError(f"cannot read {path}: {reason(error)}.") from None
     if not h5py.is_hdf5(path):
-        raise _foreign(path, "it is not an HDF5 file" if path.stat().st_size else "it is empty")
+        raise _foreign(path, "it is not an HDF5 file" if head else "it is empty")
     try:
-        return h5py.File(path, "r")
-    except OSError as error:
-        # SWMR mode reads what is cut off as zeros, so it is only for files that a writer left open.
-        if "truncated file" in str(error):
-            raise damaged(path, "its end is cut off") from None
-    try:
-        return h5py.File(path, "r", swmr=True)
+        return open_unfinished(path) if is_unfinished(head) else h5py.File(path, "r")
     except OSError as error:
         if isinstance(error, BlockingIOError) or "already open" in str(error):
             raise InputError(f"{path} is open for writing elsewhere. Close it there.") from None
-        raise damaged(path, "HDF5 cannot open it") from None
+        cut = "truncated file" in str(error)
+        raise damaged(path, "its end is cut off" if cut else "HDF5 cannot open it") from None
 
 
 def _foreign(path: PathLike, symptom: str) -> InputError:
@@ -103,7 +99,7 @@ def _foreign(path: PathLike, symptom: str) -> InputError:
 
 
 def _check_format(file: h5py.File, path: PathLike) -> None:
-    if _built_in(file.attrs.get("format")) != FORMAT:
+    if "format" not in file.attrs or _built_in(file.attrs["format"]) != FORMAT:
         raise _foreign(path, "it is an HDF5 file of another program")
     version = _built_in(file.attrs.get("format_version"))
     if not isinstance(version, int) or version < 1:

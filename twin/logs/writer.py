@@ -1,14 +1,13 @@
 """Writing a run's log as the run goes, so that it opens whenever and however the run stops.
 
-The file is written in HDF5's single-writer, multiple-reader (SWMR) mode, which orders its writes
-so that the structure on disk is always sound. A dataset may still claim rows that never reached the
-disk, so each group's `committed` count is raised only after its rows were flushed.
+SWMR mode keeps the file's structure sound, but a dataset may still claim rows that never reached
+the disk. So each group's `committed` count is raised only after its rows were flushed.
 """
 
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,24 +15,17 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import RunError, warn
+from ..errors import RunError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from . import layout
-from .files import (
-    PathLike,
-    claim_partial,
-    draft_beside,
-    partial_path,
-    prepare_target,
-    reason,
-    require_room,
-)
+from .files import PathLike, draft_beside, prepare_target, reason, require_room
+from .partials import claim_partial, locked
+from .swmr import open_for_writing
 
 _COMMIT_EVERY = 0.3  # Seconds on the wall clock.
 _BUFFER_BYTES = 1 << 17
 _METADATA_BYTES = 1 << 15  # Ample for the chunk indexes of one write, or for a short note.
-_LIBVER = h5py.h5f.LIBVER_V110
 
 
 class RunWriter:
@@ -43,15 +35,13 @@ class RunWriter:
         self, out: PathLike, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
     ) -> None:
         self._target = prepare_target(out)
+        self._lock = ExitStack()
         with draft_beside(self._target) as draft:
             draft.write_bytes(_header(draft, scenario, provenance, legs))
-            self.path = claim_partial(draft, self._target)
-        if self.path != (usual := partial_path(self._target)):
-            warn(
-                f"{usual} holds another run, unfinished or still going, so this one is written to "
-                f"{self.path} until it ends. Delete the first when you no longer need it."
-            )
-        self._file = _open_swmr(self.path)
+            with locked(self._target.parent):  # Until it is locked, the file looks abandoned.
+                self.path = claim_partial(draft, self._target)
+                self._file = open_for_writing(self.path)
+                self._lock.enter_context(locked(self.path, shared=True))
         self._samples = _Table(self._file, layout.SAMPLED)
         self._policy = _Table(self._file["policy"], layout.POLICY)
         self._tables = [self._samples, self._policy]
@@ -89,18 +79,20 @@ class RunWriter:
             self._file.attrs.modify("complete", np.int8(True))
             self._file.close()
             self.path.replace(self._target)
+        self._lock.close()
 
     def abandon(self, why: str) -> None:
         """Keep what there is room for, and close the log under its partial name."""
-        if not self._file:
-            return
-        with suppress(OSError):
-            self._commit()
-        with suppress(OSError):
-            require_room(self.path, _METADATA_BYTES)
-            note = why[:2000].replace("\0", "").encode(errors="replace").decode()
-            self._file["diagnostics"].attrs["stopped_by"] = note
-        self._file.close()
+        with self._lock:
+            if not self._file:
+                return
+            with suppress(OSError):
+                self._commit()
+            with suppress(OSError):
+                require_room(self.path, _METADATA_BYTES)
+                note = why[:2000].replace("\0", "").encode(errors="replace").decode()
+                self._file["diagnostics"].attrs["stopped_by"] = note
+            self._file.close()
 
     def _add(self, table: "_Table", columns: Mapping[str, NDArray[Any]]) -> None:
         table.add(columns)
@@ -142,7 +134,7 @@ class _Table:
         self._pending: list[list[NDArray[Any]]] = []
         self._datasets = [group[name] for name in names]
         self._committed = group["committed"]
-        self._rows = 0
+        self._rows = self._first_pending = 0
         self._row_bytes = [math.prod(d.shape[1:]) * d.dtype.itemsize for d in self._datasets]
         self._chunk_rows = [dataset.chunks[0] for dataset in self._datasets]
 
@@ -152,16 +144,30 @@ class _Table:
         self.pending_bytes += len(batch[0]) * sum(self._row_bytes)
 
     def write(self, path: Path) -> None:
+        """Append the pending rows, or as many as there is room for before raising OSError."""
+        """Append the pending rows, or as many as there is room for before raising OSError."""
         if not self.pending_bytes:
             return
-        start = self._rows
-        end = start + sum(len(batch[0]) for batch in self._pending)
-        require_room(path, self._growth(start, end))
-        for dataset, parts in zip(self._datasets, zip(*self._pending)):
-            # NumPy converts types several times faster than HDF5.
-            block = parts[0] if len(parts) == 1 else np.concatenate(parts)
-            _append(dataset.id, start, np.ascontiguousarray(block, dataset.dtype))
-        self._rows, self._pending, self.pending_bytes = end, [], 0
+        blocks = [np.concatenate(p) if len(p) > 1 else p[0] for p in zip(*self._pending)]
+        # An earlier call may have been stopped part of the way, by Ctrl-C or for lack of room.
+        first = self._first_pending
+        end = first + len(blocks[0])
+        while self._rows < end:
+            start, stop = self._rows, self._fitting(path, end)
+            for dataset, block in zip(self._datasets, blocks):
+                _append(dataset, start, block[start - first : stop - first])
+            self._rows = stop
+        self._pending, self.pending_bytes, self._first_pending = [], 0, end
+
+    def _fitting(self, path: Path, end: int) -> int:
+        """`end`, or a nearer row if there is no room to go that far."""
+        try:
+            require_room(path, self._growth(self._rows, end))
+        except OSError:
+            if end == self._rows + 1:
+                raise
+            return self._fitting(path, (self._rows + end) // 2)
+        return end
 
     def commit(self) -> None:
         self._committed.id.write(h5py.h5s.ALL, h5py.h5s.ALL, np.array(self._rows))
@@ -173,12 +179,13 @@ class _Table:
         return _METADATA_BYTES + round(1.01 * np.dot(chunks, sizes))
 
 
-def _append(dataset: h5py.h5d.DatasetID, start: int, block: NDArray[Any]) -> None:
+def _append(dataset: h5py.Dataset, start: int, block: NDArray[Any]) -> None:
     """`dataset[start:] = block` after a resize, at a fraction of the high-level calls' cost."""
-    dataset.set_extent((start + len(block), *block.shape[1:]))
-    space = dataset.get_space()
+    block = np.ascontiguousarray(block, dataset.dtype)  # NumPy converts faster than HDF5.
+    dataset.id.set_extent((start + len(block), *block.shape[1:]))
+    space = dataset.id.get_space()
     space.select_hyperslab((start,) + (0,) * (block.ndim - 1), block.shape)
-    dataset.write(h5py.h5s.create_simple(block.shape), space, block)
+    dataset.id.write(h5py.h5s.create_simple(block.shape), space, block)
 
 
 def _header(
@@ -189,12 +196,3 @@ def _header(
         layout.lay_out(file, scenario, provenance, legs)
         file.flush()
         return file.id.get_file_image()
-
-
-def _open_swmr(path: Path) -> h5py.File:
-    """Open straight into SWMR mode: h5py's two steps would leave a moment when a kill is fatal."""
-    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
-    access.set_libver_bounds(_LIBVER, _LIBVER)
-    access.set_cache(0, 1, 0, 1.0)  # No chunk cache: rows go straight to the file.
-    flags = h5py.h5f.ACC_RDWR | h5py.h5f.ACC_SWMR_WRITE
-    return h5py.File(h5py.h5f.open(bytes(path), flags, access))

@@ -1,0 +1,42 @@
+"""HDF5's single-writer, multiple-reader (SWMR) mode, where h5py's own calls fall short.
+
+In this mode writes are ordered so that the structure on disk is sound at every moment.
+"""
+
+import ctypes
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import h5py
+from h5py import h5f, h5p
+
+# Offsets in the superblock, from the HDF5 file format specification.
+_VERSION, _FLAGS = 8, 11
+_SWMR_WRITER = 0b100
+_READ_ATTEMPTS = 26  # The pause between two starts at a nanosecond and doubles: 0.1 s in all.
+
+
+def open_for_writing(path: Path) -> h5py.File:
+    """Open straight into the mode: h5py's two steps leave a moment when a kill is fatal."""
+    access = h5p.create(h5p.FILE_ACCESS)
+    access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
+    access.set_cache(0, 1, 0, 1.0)  # No chunk cache: rows go straight to the file.
+    return h5py.File(h5f.open(bytes(path), h5f.ACC_RDWR | h5f.ACC_SWMR_WRITE, access))
+
+
+def is_unfinished(head: bytes) -> bool:
+    """Whether a file that begins so has a writer, or had one that was killed.
+
+    Only those are read in SWMR mode, which would take the missing end of any file for zeros.
+    """
+    return len(head) > _FLAGS and head[_VERSION] >= 3 and bool(head[_FLAGS] & _SWMR_WRITER)
+
+
+def open_unfinished(path: Path) -> h5py.File:
+    """Open for reading. By default HDF5 would wait for ever for a bad checksum to come right."""
+    access = h5p.create(h5p.FILE_ACCESS)
+    with suppress(OSError, AttributeError):  # h5py does not wrap this setting.
+        library = ctypes.PyDLL("hdf5.dll" if sys.platform == "win32" else h5p.__file__)
+        library.H5Pset_metadata_read_attempts(ctypes.c_int64(access.id), _READ_ATTEMPTS)
+    return h5py.File(h5f.open(bytes(path), h5f.ACC_RDONLY | h5f.ACC_SWMR_READ, access))
