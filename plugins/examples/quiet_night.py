@@ -19,19 +19,23 @@ class QuietNight:
     """
 
     def __init__(self, source: str, target: str, start: float = 22, end: float = 6) -> None:
-        if not (0 <= start <= 24 and 0 <= end <= 24):
-            raise ValueError(f"the night is from {start} to {end}. Give hours from 0 to 24.")
+        if not all(isinstance(hour, int | float) and 0 <= hour <= 24 for hour in (start, end)):
+            raise ValueError(f"the night is from {start} to {end}. Give hours, such as 22.5.")
         self.source, self.target, self.start, self.end = str(source), str(target), start, end
+
+    @twin.hookimpl
+    def twin_run_start(self, run: twin.Run) -> None:
+        run.scenario.network.link(self.source, self.target)  # A wrong name fails now, not at dusk.
 
     @twin.hookimpl(wrapper=True)
     def twin_routing_policy(
         self, scenario: twin.Scenario, network: twin.Network, state: twin.State
     ) -> Generator[None, Any, Any]:
         policy = yield
-        link = network.link(self.source, self.target)
         if not self.is_night(state.time / 60 % 24):
             return policy
 
+        link = network.link(self.source, self.target)
         ends = network.source[link], network.target[link]
         noisy = np.isin(network.source, ends) & np.isin(network.target, ends)
         quiet = replace(network, open=network.open & ~noisy)

@@ -74,7 +74,7 @@ def test_the_quiet_link_stays_in_use_where_it_is_the_only_way(cases):
 
 
 def test_a_misspelt_vertiport_stops_the_run_even_by_day():
-    with pytest.raises(twin.TwinError, match="no vertiport 'X'"):
+    with pytest.raises(twin.InputError, match="no vertiport 'X'"):
         twin.run(diamond(), "uniform", plugins=[f"{QUIET_NIGHT},source=X,target=E,start=9,end=9"])
 
 

@@ -77,9 +77,8 @@ def test_awkward_names_give_a_file_that_runs_and_hides_no_module(name, file):
         ("scenario", False, "mine.toml"),
     ],
 )
-def test_nothing_is_overwritten(kind, package, existing, monkeypatch):
+def test_nothing_is_overwritten(kind, package, existing):
     Path(existing).write_text("a week's work")
-    monkeypatch.syspath_prepend(Path.cwd())  # As in a notebook, where mine.py can be imported.
     with pytest.raises(twin.InputError, match=f"{existing} exists"):
         twin.new(kind, "mine", package=package)
     assert [path.read_text() for path in Path().iterdir()] == ["a week's work"]

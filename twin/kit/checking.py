@@ -80,7 +80,7 @@ def _unrepeatable(trials: list[Trial], recipe: Recipe) -> Iterator[Finding]:
                 "failure",
                 f"{message}: it keeps something from one run to the next, reads the clock, or "
                 "makes a generator without a seed.",
-                f"Keep what changes on `self`, set up in __init__, not in a class or module. {draw}",
+                f"Keep what changes on `self`, set up in __init__, and nowhere else. {draw}",
             )
         return
 

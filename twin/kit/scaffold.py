@@ -1,12 +1,11 @@
 """`twin new`: a working controller or scenario to start from."""
 
-import importlib.util
 import keyword
 import os
 import re
 import sys
 from dataclasses import dataclass
-from importlib.metadata import entry_points
+from importlib.metadata import entry_points, packages_distributions
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +66,7 @@ def _controller(name: str, package: bool, folder: Path) -> tuple[dict[Path, str]
             f"a controller called {name!r} is installed already, and `-c {name}` would run that "
             f"one. Choose another name, such as 'my-{name}'."
         )
-    module = _module_name(name, folder)
+    module = _module_name(name)
     words = {"name": name, "module": module, "class_name": _class_name(module)}
     if package:
         root = folder / name
@@ -87,23 +86,13 @@ def _controller(name: str, package: bool, folder: Path) -> tuple[dict[Path, str]
     return files, [*steps, f"twin check {typed}", f"twin compare bay-area -c mean-field -c {typed}"]
 
 
-def _module_name(name: str, folder: Path) -> str:
-    """A name that Python can import and that hides no other module."""
+def _module_name(name: str) -> str:
+    """A name that Python can import and that hides no installed module."""
+    taken = {*keyword.kwlist, *sys.stdlib_module_names, *packages_distributions()}
     module = name.lower().replace("-", "_")
-    while not module.isidentifier() or keyword.iskeyword(module) or _is_taken(module, folder):
+    while not module.isidentifier() or module in taken:
         module = f"my_{module}"
     return module
-
-
-def _is_taken(module: str, folder: Path) -> bool:
-    if module in sys.stdlib_module_names:
-        return True
-    spec = importlib.util.find_spec(module)
-    if spec is None:
-        return False
-    # The user's own file of that name is no reason to rename: it is a reason to stop.
-    places = spec.submodule_search_locations or [spec.origin or ""]
-    return all(Path(place).resolve().parent != folder.resolve() for place in places)
 
 
 def _class_name(module: str) -> str:
