@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that logs are closed.
     try:
         with warnings_to(output.warning):
-            _application()(args=arguments, prog_name="twin")
+            application()(args=arguments, prog_name="twin")
     except TwinError as error:
         output.error(error)
         sys.exit(2 if isinstance(error, InputError) else 1)
@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     sys.exit(0)
 
 
-def _application() -> typer.Typer:
+def application() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_twin)
     for panel, names in _COMMANDS.items():
