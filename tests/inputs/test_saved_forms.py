@@ -109,6 +109,9 @@ FORMS = {
     "all quoted": lambda rows: saved(rows, quoting=csv.QUOTE_ALL),
     "spaces": lambda rows: saved(cells(rows, " {}\u00a0".format), number=" {} ".format),
     "title": lambda rows: saved(rows, before="Our network, second draft\n\n"),
+    "title with a comma": lambda rows: saved(
+        rows, before="Made-up figures, minutes\n", separator=";", number=comma
+    ),
     "padded title": lambda rows: saved(rows, before="Vertiport;;;;\n;;;;\n", separator=";"),
     "note below": lambda rows: saved(rows, after="\nSource: made up\n"),
     "total below": lambda rows: saved([*rows, ["Total", 99]]),
@@ -141,7 +144,4 @@ def test_a_saved_table_gives_the_values_that_were_typed(kind, form):
     scenario = load({"network": network, "fleet": {"size": 3}}, {key: FORMS[form](rows)})
     fields, values = FIELDS[key]
     typed = [{field: cell for field, cell in zip(fields, row) if cell != ""} for row in values]
-    read = stored(scenario, key)
-    if "matrix" in kind:
-        read.sort(key=lambda row: NAMES.index(row["from"]))
-    assert read == typed
+    assert stored(scenario, key) == typed

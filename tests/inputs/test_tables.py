@@ -97,6 +97,7 @@ def test_what_is_unclear_is_refused_with_its_place(text, phrases):
         (lambda: one_link("Flugzeit", "7") | {"network.flight_time": 5}, "not read: 'Flugzeit'"),
         (lambda: sites("name,pads\nA,n/a\nB,1"), "read as empty in row 2"),
         (lambda: sites("name,pads\nA,1\nB,1\nTotal,2"), "row 4 ('Total')"),
+        (lambda: sites("Harbour\nAirport\nA\nB"), "above the header: row 1 ('Harbour')"),
         (lambda: links(",A,B,C\nA,,2,3\nB,,,4\nC,,,"), "read as min"),
         (lambda: {"fleet.demand": table("from,to,weight\nA,B,80")}, "read as trips"),
     ],
@@ -138,6 +139,11 @@ def test_matrices(text, times):
     scenario = changed(links(text) | {"network.two_way": False, "network.flight_time": 7})
     ring = dict(zip([("A", "B"), ("B", "C"), ("C", "A")], times))
     assert flight_times(scenario) == pytest.approx(ring)
+
+
+def test_a_matrix_alone_lists_the_vertiports_in_its_order():
+    text = "Flight times, minutes\n;3;1;2\n3;0;0;1,5\n1;2,5;0;0\n2;0;3,5;0\n"
+    assert changed(links(text) | {"network.vertiports": None}).network.names == ("3", "1", "2")
 
 
 def test_one_row_per_passenger():

@@ -92,12 +92,14 @@ def _cells(
 ) -> Iterator[FileRow]:
     down, across = ("to", "from") if _is_transposed(side.header) else ("from", "to")
     table = side.table
-    for column in columns:
-        places = {down: side.name, across: column.name, field: column.name}
-        for row, (name, value) in enumerate(zip(side.cells, read(column))):
-            if value is not None:
-                values = {down: name, across: column.header, field: value}
-                yield FileRow(values, table.label, table.row_name(row), places)
+    values = [read(column) for column in columns]
+    places = [{down: side.name, across: column.name, field: column.name} for column in columns]
+    for row, name in enumerate(side.cells):
+        row_name = table.row_name(row)
+        for column, cells, place in zip(columns, values, places):
+            if cells[row] is not None:
+                found = {down: name, across: column.header, field: cells[row]}
+                yield FileRow(found, table.label, row_name, place)
 
 
 def _is_transposed(corner: str) -> bool:

@@ -61,8 +61,10 @@ def ends_of(row: Any) -> list[str]:
 
 
 def vertiports_of(links: list[Any]) -> list[dict[str, Any]]:
-    """The places that links name, in the order in which they first appear."""
-    return [{"name": name} for name in dict.fromkeys(end for row in links for end in ends_of(row))]
+    """The places that links name, in the order of their origins, as down a matrix's side."""
+    ends = [ends_of(row) for row in links]
+    names = [pair[0] for pair in ends if pair] + [pair[-1] for pair in ends if pair]
+    return [{"name": name} for name in dict.fromkeys(names)]
 
 
 def move_coordinates(document: Document, links: list[Any], vertiports: list[Any]) -> None:

@@ -26,15 +26,17 @@ def read_delimited(text: str, label: str, recognise: Callable[[list[str]], int])
     return Grid(label, rows, numbers, separator=separator)
 
 
-def _evidence(
-    text: str, separator: str, recognise: Callable[[list[str]], int]
-) -> tuple[int, int, bool]:
-    """Headers found, and rows of equal width. A single column counts as comma-separated."""
+def _evidence(text: str, separator: str, recognise: Callable[[list[str]], int]) -> tuple[int, ...]:
+    """How much like a table the text looks when cut there. One column counts as comma-separated."""
     lines = io.StringIO(text[:_SAMPLE_CHARACTERS])
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows = list(islice(filter(any, reader), _SAMPLE_ROWS))
-    alike = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
-    return max(map(recognise, rows), default=0), alike, not alike and separator == ","
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    usual, alike = (widths.most_common(1) or [(1, 0)])[0]
+    cuts_most_rows = 2 * widths.total() > len(rows)  # And not just a title with a comma in it.
+    # One known word proves nothing: a title may hold it.
+    headers = max((recognise(row) for row in rows if len(row) > usual // 2), default=0)
+    return cuts_most_rows, max(headers, 1), alike, not alike and separator == ","
 
 
 def _records(text: str, label: str, separator: str) -> Iterator[list[str]]:

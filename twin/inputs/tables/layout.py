@@ -42,7 +42,7 @@ def find_matrix_header(grid: Grid) -> int | None:
 def body(grid: Grid, start: int, header: list[str]) -> Grid:
     """The rows of data under the header, which is row `start`. Says what else it leaves out."""
     rows = grid.rows
-    above = [i for i in range(start) if _filled(rows[i]) >= max(_filled(header), 2)]
+    above = [i for i in range(start) if _filled(rows[i]) >= _filled(header)]
     end = len(rows)
     while end - 1 > start + 1 and _is_footer(grid, end - 1, header):
         end -= 1
@@ -81,7 +81,9 @@ def _is_footer(grid: Grid, index: int, header: list[str]) -> bool:
 
 def _is_rule(row: list[str]) -> bool:
     """The dashes under a printed header, or the fence around a table pasted from a chat."""
-    return _first(row).startswith("```") or ("---" in row[0] and not "".join(row).strip("-:+ "))
+    return _first(row).startswith("```") or (
+        "---" in _first(row) and not "".join(row).strip("-:+ ")
+    )
 
 
 def _first(row: list[str]) -> str:
