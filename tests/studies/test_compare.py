@@ -154,3 +154,13 @@ def test_without_numba_simpy_is_chosen_and_the_other_says_what_to_install(monkey
     assert compare(["uniform"]).engine == "simpy"
     with pytest.raises(twin.InputError, match=r"uam-twin\[fast\]"):
         compare(["uniform"], engine="compiled")
+
+
+def test_a_plan_is_not_solved_again_for_every_run(monkeypatch):
+    import highspy
+
+    solves, solve = [], highspy.Highs.run
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: solves.append(1) or solve(self))
+    after_each_run = []
+    compare(["mean-field,risk=0.617"], progress=lambda *_: after_each_run.append(len(solves)))
+    assert 0 < after_each_run[1] == after_each_run[-1]

@@ -54,6 +54,16 @@ def test_a_damaged_study_is_called_so(result, name):
         read_study("sweep.h5")
 
 
+def test_any_text_can_be_saved():
+    class Garbled:
+        @twin.hookimpl
+        def twin_routing_policy(self):
+            raise ValueError("a\0b\udcffc")
+
+    twin.compare(THREE, ["uniform", Garbled], runs=1, overrides=SHORT, jobs=1, out="study.h5")
+    assert "a?b?c" in read_study("study.h5").failures[0].message
+
+
 def test_the_log_of_a_run_is_not_taken_for_a_study():
     twin.run(THREE, "uniform", overrides=SHORT, out="run.h5")
     with pytest.raises(twin.InputError, match="one run"):

@@ -84,7 +84,8 @@ def test_a_stopped_command_leaves_no_worker_and_resumes(stop):
     assert_same_numbers(read_study(log), compare(["fragile.py"], runs=6, jobs=1).study)
 
 
-def test_a_script_needs_no_main_guard():
+def test_a_script_needs_no_main_guard_and_its_folder_may_hold_a_random_py():
+    write("random.py", CROWD)
     script = f"""
 import twin
 
@@ -94,5 +95,6 @@ def even(network):
 result = twin.compare({str(THREE)!r}, ["uniform", even], runs=2, overrides={SHORT}, jobs=2)
 print(result.differences["<even>"]["legs"]["mean"])
 """
-    done = subprocess.run([sys.executable, write("script.py", script)], capture_output=True)
+    command = [sys.executable, "-P", write("script.py", script)]
+    done = subprocess.run(command, capture_output=True)
     assert (done.stdout, done.stderr) == (b"0.0\n", b"")

@@ -64,7 +64,7 @@ def figure(metric: str, interval: Interval, signed: bool = False) -> tuple[str, 
     if decimals > 4 and abs(mean) < 1e-3:
         return f"{sign}{mean:.1e}", f"± {margin:.0e}"
     decimals = min(max(decimals, 0), 4)
-    return f"{sign}{mean:,.{decimals}f}", f"± {max(margin, 10**-decimals):,.{decimals}f}"
+    return f"{sign}{mean:z,.{decimals}f}", f"± {max(margin, 10**-decimals):,.{decimals}f}"
 
 
 def lined_up(figures: Sequence[tuple[str, str]]) -> list[Text]:

@@ -1,5 +1,6 @@
 """`twin sweep`."""
 
+import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 from rich.text import Text
@@ -82,11 +83,12 @@ def _summarize(result: "Sweep") -> None:
     metrics = ["objective", "mean_queue", "violations", "trips" if study.trips else "legs"]
     metrics += [metric for metric in study.metrics if metric not in METRICS]
     intervals.heading(study)
+    keys = [re.sub(r"^(controllers|network\.vertiports)\.", "", key) for key in study.varied]
     labels = [", ".join(study.settings(point)) for point in range(len(study.points))]
     for label in study.controllers:
         output.say(Text.assemble((label, "bold"), _decision_time(result, label)))
         columns = [_column(result, label, metric) for metric in metrics]
-        intervals.print_columns(",\n".join(study.varied), labels, columns)
+        intervals.print_columns(",\n".join(keys), labels, columns)
     if rivals and study.runs > 1:
         output.say(f"▲ ▼: significantly above or below {baseline} at that point.")
 

@@ -93,8 +93,8 @@ class _Dispatcher:
                 finished += self._after_death(batch)
             except Exception as error:
                 raise RunError(
-                    f"a worker could not take its runs ({type(error).__name__}: {error}). Check "
-                    f"that the workers are up, and that each has uam-twin {VERSION}."
+                    f"runs were lost on their way to or from a worker ({error!r}). On a cluster, "
+                    f"check that the scheduler is up and every worker has uam-twin {VERSION}."
                 ) from error
             else:
                 self._proven.add(batch[0].job)
@@ -149,7 +149,7 @@ def _pack(job: Job) -> bytes:
 def _work(version: str, packed: bytes, seeds: list[int]) -> list[Outcome]:
     """In a worker: the outcomes of the first seeds, as many as there is time for."""
     if version != VERSION:
-        raise RunError(f"it has uam-twin {VERSION}")
+        raise RunError(f"the worker has uam-twin {VERSION}")
     deadline = time.monotonic() + _BATCH_SECONDS
     try:
         job = cloudpickle.loads(packed)

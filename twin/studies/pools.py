@@ -16,8 +16,9 @@ import loky
 from ..errors import InputError, RunError, installed, missing_extra, warn
 
 _ONE_THREAD = {
-    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
-} | {"VECLIB_MAXIMUM_THREADS": "1"}
+    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")},
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 120
 
@@ -58,7 +59,7 @@ class LocalPool(Pool):
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         try:
-            with _interrupts_held():
+            with _safe_path(), _interrupts_held():
                 return self._executor.submit(function, *arguments)
         except BrokenExecutor:
             self.close()
@@ -69,9 +70,10 @@ class LocalPool(Pool):
         self._executor.shutdown(kill_workers=True)
 
     def _start(self) -> Any:
-        return loky.ProcessPoolExecutor(
-            self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
+        with _safe_path():
+            return loky.ProcessPoolExecutor(
+                self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
 
 
 class ClusterPool(Pool):
@@ -118,6 +120,18 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         self._client.close()
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Keep the processes that loky starts from taking a user's random.py for Python's own."""
+    ours = "PYTHONSAFEPATH" not in os.environ
+    os.environ.setdefault("PYTHONSAFEPATH", "1")
+    try:
+        yield
+    finally:
+        if ours:
+            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 @contextmanager

@@ -66,6 +66,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
     )
     curves = np.stack([file[name][:] for name in _CURVES], axis=1)
     curves = curves.reshape(len(keys), len(_CURVES), BINS)
+    places = {_storable(label): place for place, label in enumerate(outline.controllers)}
     rows = []
     for i, key in enumerate(keys):
         run = seed[i] - int(outline.seeds[point[i], 0])
@@ -77,7 +78,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
             if errors[i]
             else Outcome(dict(zip(names, metrics[i], strict=True)), seconds[i], curves[i], heard)
         )
-        rows.append(Row(Slot(point[i], outline.controllers.index(labels[i]), run), key, outcome))
+        rows.append(Row(Slot(point[i], places[labels[i]], run), key, outcome))
     return rows
 
 
@@ -147,4 +148,10 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
 
 
 def _text(strings: Any) -> Any:
-    return np.array(strings, dtype=h5py.string_dtype())
+    storable = np.frompyfunc(_storable, 1, 1)(np.array(strings, dtype=object))
+    return storable.astype(h5py.string_dtype())
+
+
+def _storable(text: str) -> str:
+    """HDF5 refuses NUL, and the surrogates that stand for a file name's undecodable bytes."""
+    return text.replace("\0", "?").encode(errors="replace").decode()
