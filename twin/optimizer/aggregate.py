@@ -18,7 +18,7 @@ def least_worst_fixed(problem: Problem, optimal_only: bool = False) -> float:
     costs = network.flight_time - problem.hop_penalty * (network.target == problem.homes[:, None])
     ties = problem.routes.regret(best_orbits(problem.routes, costs)[2]) < _TIE
     epsilon = problem.epsilon if problem.epsilon > SMALL_EPSILON else 0.0
-    return _Flows(problem, problem.vehicles / problem.vehicles.sum(), ties, epsilon).least_worst()
+    return _Flows(problem, problem.masses, ties, epsilon).least_worst()
 
 
 def least_overload(problem: Problem) -> Floats:
@@ -44,7 +44,7 @@ class _Flows:
     def __init__(self, problem: Problem, masses: Floats, usable: Bools, epsilon: float) -> None:
         self._limits = problem.limits
         network, size, groups = problem.network, len(problem.limits), len(masses)
-        # Rows: the loads, each group's mass, and per group and vertiport its landings and take-offs.
+        # Rows: the loads, each group's mass, and its landings and take-offs at each vertiport.
         landed, left = size + groups, size + groups + groups * size
         bounds = np.concatenate([np.zeros(size), masses, np.zeros(2 * groups * size)])
         self._program = Program(np.where(np.arange(len(bounds)) < size, -np.inf, bounds), bounds)

@@ -4,20 +4,20 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from .cycles import Pool
+from .master import Blend
 from .oracle import best_orbits
 from .pairs import Menu
 from .problem import MARGIN, Problem
-from .relaxation import Relaxed
 
 _REGRET_GIVE_UP = 1e-4  # Short-sighted enough that cycles tied in the plan still look tied.
 
 
-def weights_of(problem: Problem, pool: Pool, mix: Relaxed) -> Floats:
+def weights_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
     """Each class's flow above the floor. Flows add up, so their policy has the mixed loads."""
-    routes, columns = problem.routes, mix.columns
+    routes, columns = problem.routes, blend.columns
     owners = np.tile(columns["owner"], 2)
     cycles = np.concatenate([columns["first"], columns["second"]])
-    legs = np.concatenate([mix.legs * (1 - columns["share"]), mix.legs * columns["share"]])
+    legs = np.concatenate([blend.legs * (1 - columns["share"]), blend.legs * columns["share"]])
     landings = pool.flown(cycles).landings
     weights = np.zeros((len(problem.homes), routes.links))
     np.add.at(weights, (owners[:, None], pool.choices[cycles]), legs[:, None] * landings)
@@ -52,19 +52,19 @@ def _bridge(problem: Problem, roots: Ints, elsewhere: Ints) -> Floats:
     return shares * routes.stationary(routes.floored(shares[None]), roots[:1])[0, network.source]
 
 
-def regret_of(problem: Problem, pool: Pool, mix: Relaxed) -> Floats:
+def regret_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
     """What each link loses against the best one, in the problem made linear at the plan."""
-    network, times = problem.network, mix.times
-    menu = Menu(problem, pool.priced, mix.prices)
-    fees = (mix.prices * problem.strain)[network.target] / times[:, None]
+    network, times = problem.network, blend.times
+    menu = Menu(problem, pool.priced, blend.prices)
+    fees = (blend.prices * problem.strain)[network.target] / times[:, None]
     costs = network.flight_time - problem.hop_penalty * (network.target == problem.homes[:, None])
     # Slower legs mean fewer landings to pay for. The plan's cycles tie only at certain slopes.
-    classes, columns = np.arange(len(times)), mix.columns
-    used = pool.priced.landings @ (mix.prices * problem.strain)
+    classes, columns = np.arange(len(times)), blend.columns
+    used = pool.priced.landings @ (blend.prices * problem.strain)
     fee = (1 - columns["share"]) * used[columns["first"]] + columns["share"] * used[
         columns["second"]
     ]
-    slope = np.bincount(columns["owner"], mix.legs * fee) / times**2
+    slope = np.bincount(columns["owner"], blend.legs * fee) / times**2
     sides = [menu.tangents(classes, times, times * side)[1] for side in (1 - 1e-7, 1 + 1e-7)]
     slope = np.maximum(slope, np.where(times > menu.time[:, 0] * (1 + 1e-7), sides[0], -np.inf))
     slope = np.minimum(slope, np.where(times < menu.time[:, -1] * (1 - 1e-7), sides[1], np.inf))

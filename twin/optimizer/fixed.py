@@ -1,111 +1,157 @@
-"""Fixed destinations: branch and price on each class's mean leg time."""
+"""Fixed destinations: branch and price on each class's mean leg time.
+
+The relaxation is exact where each class's time is pinned, so narrowing the ranges does both jobs:
+halving them raises the bound, and small ranges around a blend lead down to a local optimum.
+"""
 
 import heapq
-from itertools import count
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..model.arrays import Floats
 from .aggregate import least_overload
 from .assembly import regret_of, weights_of
+from .master import Blend
 from .problem import GOOD_GAP, MARGIN, Budget, Hint, Problem, Solution
-from .relaxation import Relaxation, Relaxed
+from .relaxation import Ranges, Relaxation
 
-_WORK = 2500  # At an effort of 1, in rounds of column generation on a small network.
+_WORK = 1500  # At an effort of 1, in rounds of column generation on a small network.
+_SMALL = 25  # Vertiports. Up to here branching closes gaps, so it gets more work while one is open.
+_OVERTIME = 8
 _TARGET_GAP = 5e-5
-_PENALTIES = (0.1, 10.0, 1e3, 1e5)
-_RADII = (0.1, 0.03, 0.01, 0.003, 0.001)
+_PENALTIES = (0.1, 1.0, 30.0, 1e3, 1e5)
+_RADII = (0.05, 0.01, 0.002)
 
 
 def solve_fixed(problem: Problem, effort: float, hint: Hint | None) -> Solution:
     allowed = least_overload(problem)
     fits = allowed.max() < 1 + MARGIN
-    search = Search(problem, allowed, Budget(effort * _WORK * (1 if fits else 0.1)))
+    search = Search(problem, allowed, effort * _WORK if fits else 0)
     bound = search.run(hint)
-    best = search.best
-    stopped_early = (
-        fits and search.budget.spent and best.objective - bound > GOOD_GAP * search.scale
-    )
-    pool = search.relaxation.pool
+    best, pool = search.polished(), search.relaxation.pool
+    stopped_early = fits and best.objective - bound > GOOD_GAP * search.scale
     weights, regret = weights_of(problem, pool, best), regret_of(problem, pool, best)
     return Solution(weights, bound, best.prices, regret, bool(stopped_early))
 
 
-class Search:
-    best: Relaxed
+@dataclass(frozen=True, order=True)
+class Node:
+    estimate: float
+    """The bound for the cycles in the pool."""
+    bound: float = field(compare=False)
+    blend: Blend = field(compare=False)
+    ranges: Ranges = field(compare=False)
 
-    def __init__(self, problem: Problem, allowed: Floats, budget: Budget) -> None:
-        self._problem, self.budget = problem, budget
-        self.relaxation = Relaxation(problem, allowed, budget)
-        self._widest = np.zeros(len(problem.homes)), np.full(len(problem.homes), np.inf)
+
+class Search:
+    def __init__(self, problem: Problem, allowed: Floats, work: float) -> None:
+        self._problem, self._budget = problem, Budget(work)
+        self._overtime = work * _OVERTIME * min(1, _SMALL / len(allowed)) ** 3
+        self.relaxation = Relaxation(problem, allowed, self._budget)
+        self._penalty = 0.0
+        self._best: Blend
 
     @property
     def scale(self) -> float:
         """What gaps are shares of."""
-        return max(abs(self.best.objective), 1e-2)
+        return max(abs(self._best.objective), 1e-2)
 
     def run(self, hint: Hint | None) -> float:
-        """Find `best`, and return the lower bound."""
-        root = self.best = self._root(
-            np.zeros(len(self._problem.limits)) if hint is None else hint.prices
-        )
-        if not self._settled(root):
-            self._descend(root)
-        order = count()
-        waiting = [(root.bound, next(order), root, *self._widest)]
-        closed = np.inf
-        while waiting and not self.budget.spent:
-            bound, _, node, low, high = heapq.heappop(waiting)
-            if self._settled(node) or node.errors.max() <= 0:
-                closed = min(closed, bound)
+        """Search for the best blend, and return a lower bound."""
+        prices = np.zeros(len(self._problem.limits)) if hint is None else hint.prices
+        waiting, closed = [self._root(prices)], np.inf
+        if waiting[0].estimate < self._cutoff:
+            self._best = self._descend(self._best)
+        descended = self._best
+        while waiting and self._worth_more(min(closed, waiting[0].estimate)):
+            node = heapq.heappop(waiting)
+            if node.estimate >= self._cutoff or node.blend.errors.sum() < self._tolerance:
+                closed = min(closed, node.bound)
                 continue
-            for ranges in self._halves(node, low, high):
-                child = self._solve(*ranges, node.prices)
-                heapq.heappush(waiting, (max(bound, child.bound), next(order), child, *ranges))
-        self._descend(self.best)
-        return min([closed, *(entry[0] for entry in waiting)])
+            for ranges in _halves(node):
+                heapq.heappush(waiting, self._solve(ranges, node))
+        if self._best is not descended:
+            self._best = self._descend(self._best)
+        return min([closed, *(node.bound for node in waiting)])
 
-    def _root(self, prices: Floats) -> Relaxed:
-        for penalty in _PENALTIES:
-            self.relaxation.penalize(penalty * (1 + self._problem.hop_penalty))
-            root = self.relaxation.solve(*self._widest, prices, 3e-6)
-            prices = root.prices
-            if root.overload < 1e-9:
-                self.relaxation.penalize(max(1e3, 100 * prices.max()))
+    def polished(self) -> Blend:
+        """The best blend, moved to fit with the flights that the floor adds."""
+        if not self.relaxation.pool.complete:
+            return self._best
+        self.relaxation.add_floor(self._best)
+        self.relaxation.master.penalize(self._penalty)
+        blend = self._step(self._best, _RADII[-1] / 4)
+        return self._descend(blend) if blend.overload > 1e-9 else blend
+
+    def _root(self, prices: Floats) -> Node:
+        classes = len(self._problem.homes)
+        ranges = Ranges(np.zeros(classes), np.full(classes, np.inf))
+        for penalty in _PENALTIES:  # A low price on overload keeps the first columns useful.
+            self.relaxation.master.penalize(
+                penalty * (1 + self._problem.hop_penalty) * _SMALL / max(classes, _SMALL)
+            )
+            self._best, estimate = self.relaxation.solve(ranges, prices, 3e-6)
+            prices = self._best.prices
+            if self._best.overload < 1e-9:
                 break
-        return root
+        self._penalty = max(100, 30 * prices.max())
+        self.relaxation.master.penalize(self._penalty)
+        return self._certified(Node(estimate, -np.inf, self._best, ranges))
 
-    def _settled(self, node: Relaxed) -> bool:
-        return max(node.bound, node.value - self._tolerance) >= self._cutoff
+    def _solve(self, ranges: Ranges, parent: Node) -> Node:
+        blend, estimate = self._relax(ranges, parent.blend.prices)
+        return self._certified(Node(max(estimate, parent.estimate), parent.bound, blend, ranges))
+
+    def _relax(self, ranges: Ranges, prices: Floats) -> tuple[Blend, float]:
+        blend, estimate = self.relaxation.solve(ranges, prices, self._tolerance, self._cutoff)
+        if blend.objective < self._best.objective:
+            self._best = blend
+        return blend, estimate
+
+    def _certified(self, node: Node) -> Node:
+        """The node with a true bound, solved again for as long as that turns up new cycles."""
+        if self.relaxation.pool.complete:
+            return replace(node, bound=node.estimate)
+        while True:
+            tolerance = max(self._tolerance, 0.1 * abs(self._best.objective - node.estimate))
+            bound, grown = self.relaxation.certify(node.ranges, node.blend.prices, tolerance)
+            bound = max(bound, node.bound)
+            if not grown or bound >= self._cutoff or not self._worth_more(bound):
+                return Node(bound, bound, node.blend, node.ranges)
+            blend, estimate = self._relax(node.ranges, node.blend.prices)
+            node = Node(estimate, bound, blend, node.ranges)
+
+    def _worth_more(self, bound: float) -> bool:
+        wide_open = self._best.objective - bound > 0.5 * GOOD_GAP * self.scale
+        return self._budget.left + wide_open * self._overtime > 0
 
     @property
     def _cutoff(self) -> float:
-        return self.best.objective - _TARGET_GAP * self.scale
+        return self._best.objective - _TARGET_GAP * self.scale
 
     @property
     def _tolerance(self) -> float:
         return 0.2 * _TARGET_GAP * self.scale
 
-    def _solve(self, low: Floats, high: Floats, prices: Floats, prove: bool = True) -> Relaxed:
-        cutoff = self._cutoff if prove else self.best.objective
-        node = self.relaxation.solve(low, high, prices, self._tolerance, cutoff, prove)
-        if node.objective < self.best.objective:
-            self.best = node
-        return node
-
-    def _halves(self, node: Relaxed, low: Floats, high: Floats) -> list[tuple[Floats, Floats]]:
-        worst = np.arange(len(low)) == node.errors.argmax()
-        return [(low, np.where(worst, node.times, high)), (np.where(worst, node.times, low), high)]
-
-    def _descend(self, node: Relaxed) -> None:
+    def _descend(self, blend: Blend) -> Blend:
         for radius in _RADII:
-            while True:
-                ranges = node.times * (1 - radius), node.times * (1 + radius)
-                step = self.relaxation.solve(*ranges, node.prices, self._tolerance, prove=False)
-                gain = node.objective - step.objective
-                if gain > 0:
-                    node = step
-                if gain < self._tolerance:
-                    break
-        if node.objective < self.best.objective:
-            self.best = node
+            gain = np.inf
+            while gain > max(self._tolerance, 0.02 * radius**2 * self.scale):
+                step = self._step(blend, radius)
+                gain = blend.objective - step.objective
+                blend = step if gain > 0 else blend
+            if step.value > blend.objective - self._tolerance:
+                break
+        return blend
+
+    def _step(self, blend: Blend, radius: float) -> Blend:
+        ranges = Ranges(blend.times * (1 - radius), blend.times * (1 + radius))
+        return self.relaxation.solve(ranges, blend.prices, self._tolerance)[0]
+
+
+def _halves(node: Node) -> tuple[Ranges, Ranges]:
+    """Cut the range of the class that errs most, at its present time."""
+    (low, high), times = node.ranges, node.blend.times
+    worst = np.arange(len(low)) == node.blend.errors.argmax()
+    return Ranges(low, np.where(worst, times, high)), Ranges(np.where(worst, times, low), high)

@@ -30,25 +30,43 @@ class Oracle:
         self._shortest = max(least[0], problem.leg_time.min())
         self._longest = min(-least[1], problem.leg_time.max()) * (1 + 1e-9)
 
+    def probe(self, menu: Menu, prices: Floats, best: Mixes, tolerance: float) -> bool:
+        """Look for better cycles only next to each class's best mix. True if the pool has grown."""
+        classes, at = np.tile(np.arange(len(best.time)), 2), np.tile(best.time, 2)
+        near = at * np.repeat([1 - 1e-4, 1 + 1e-4], len(best.time))
+        return self._test(prices, classes, at, *menu.tangents(classes, at, near), tolerance)[1]
+
     def certify(
         self, menu: Menu, prices: Floats, best: Mixes, low: Floats, high: Floats, tolerance: float
     ) -> tuple[Floats, bool]:
         """A true bound on each class's `best.value`, and whether the pool has grown."""
         low, high = np.maximum(low, self._shortest), np.minimum(high, self._longest)
         owners, ends, intercepts, slopes = _cover(menu, best, low, high, tolerance)
-        problem = self._problem
-        fees = (prices * problem.strain)[problem.network.target]
-        classes, at = np.tile(owners, 2), ends.ravel()
-        grown, lowered = False, np.zeros(len(at))
-        batches = 1 + len(at) * len(fees) // _BATCH_ENTRIES
-        for rows in np.array_split(np.arange(len(at)), batches):
-            line = intercepts.ravel()[rows, None] + slopes.ravel()[rows, None] * problem.leg_time
-            costs = self._leg_costs[classes[rows]] + fees / at[rows, None] - line
-            lowered[rows], added = self._search(costs, -tolerance)
-            grown |= added
+        lines = np.tile(owners, 2), ends.ravel(), intercepts.ravel(), slopes.ravel()
+        lowered, grown = self._test(prices, *lines, tolerance)
         bounds = np.full(len(low), np.inf)
         np.minimum.at(bounds, owners, _least(ends, intercepts + lowered.reshape(2, -1), slopes))
         return bounds, grown
+
+    def _test(
+        self,
+        prices: Floats,
+        classes: Ints,
+        at: Floats,
+        intercepts: Floats,
+        slopes: Floats,
+        tolerance: float,
+    ) -> tuple[Floats, bool]:
+        """How far each line must move to lie below every policy, and whether the pool grew."""
+        problem = self._problem
+        fees = (prices * problem.strain)[problem.network.target]
+        grown, moves = False, np.zeros(len(at))
+        for rows in np.array_split(np.arange(len(at)), 1 + len(at) * len(fees) // _BATCH_ENTRIES):
+            line = intercepts[rows, None] + slopes[rows, None] * problem.leg_time
+            costs = self._leg_costs[classes[rows]] + fees / at[rows, None] - line
+            moves[rows], added = self._search(costs, -tolerance)
+            grown |= added
+        return moves, grown
 
     def _search(self, costs: Floats, wanted_below: float) -> tuple[Floats, bool]:
         """Bound the mean cost per leg of any policy, and pool the orbits that are cheap enough."""

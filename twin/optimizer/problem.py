@@ -33,8 +33,12 @@ class Problem:
         return Routes(self.network, self.epsilon)
 
     @cached_property
+    def masses(self) -> Floats:
+        return self.vehicles / self.vehicles.sum()
+
+    @cached_property
     def strain(self) -> Floats:
-        """Load ÷ limit `[vertiport]` if each vehicle of the fleet lands there once per unit time."""
+        """Load ÷ limit `[vertiport]` if every vehicle lands there once per unit time."""
         return self.vehicles.sum() * self.network.service_time / self.limits
 
     @cached_property

@@ -48,7 +48,7 @@ class TripMaster:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._trees = problem, Trees(problem)
         self._leg_cost = problem.network.flight_time + problem.hop_penalty
-        self._size = size = len(problem.limits)
+        self._size = len(problem.limits)
         self._everyone = np.ones(len(problem.homes), dtype=bool)
         self._columns: list[tuple[int, Ints, Floats]] = []
 

@@ -1,0 +1,146 @@
+"""Fixed destinations: the linear program over the columns found so far.
+
+A column is a mix of two cycles for one class, and its weight is the share of that class's vehicles
+that fly it. Loads are linear in those weights. The objective is not, because it is a mean over
+legs and faster columns fly more of them. The program takes it as linear, which errs the less the
+closer a class's columns are in leg time.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.arrays import Floats, Ints
+from .cycles import Means
+from .pairs import Mixes
+from .problem import Problem
+from .program import Program
+
+Columns = NDArray[Any]
+_FIELDS = {
+    "owner": np.int64,
+    "first": np.int64,
+    "second": np.int64,
+    "share": float,
+    "priced_time": float,  # What ranges apply to; `time` may also count the floor.
+    "time": float,
+    "cost": float,
+    "last_used": np.int64,
+}
+_COLUMN = np.dtype(list(_FIELDS.items()))
+_COLUMNS_PER_ROW = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Blend:
+    """A solution of the program, which is also a real policy."""
+
+    value: float
+    """The program's."""
+    objective: float
+    """The policy's. Both include the penalty on any overload."""
+    overload: float
+    prices: Floats
+    columns: Columns
+    legs: Floats
+    """Each column's share of its class's legs."""
+    times: Floats
+    """Each class's mean leg time."""
+    errors: Floats
+    """How much of `objective − value` is due to each class."""
+
+
+class Master:
+    """`means_of` describes cycles by number, with the floor or without it."""
+
+    def __init__(self, problem: Problem, allowed: Floats, means_of: Callable[[Ints], Means]):
+        self._problem, self._means_of = problem, means_of
+        self._size, ones = len(allowed), np.ones(len(problem.homes))
+        self._program = Program(np.r_[np.full(self._size, -np.inf), ones], np.r_[allowed, ones])
+        self._overloads = self._program.add(0.0, -np.eye(self._size, self._size + len(ones)))
+        self._columns: Columns = np.zeros(0, dtype=_COLUMN)
+        self._solves = 0
+
+    def penalize(self, penalty: float) -> None:
+        """Set the cost of overload, per share of a limit."""
+        self._program.set_costs(self._overloads, penalty)
+
+    def restrict(self, low: Floats, high: Floats) -> None:
+        """Switch off the columns whose time is outside their class's range."""
+        columns, most = self._columns, _COLUMNS_PER_ROW * (self._size + len(low))
+        if len(columns) > most:
+            stale = columns["last_used"] < np.sort(columns["last_used"])[-most // 2]
+            self._program.remove(self._size + np.flatnonzero(stale))
+            columns = self._columns = columns[~stale]
+        owners, times = columns["owner"], columns["priced_time"]
+        inside = (low[owners] <= times) & (times <= high[owners])
+        numbers = self._size + np.arange(len(columns))
+        self._program.set_bounds(numbers, 0, np.where(inside, np.inf, 0))
+
+    def include(self, columns: Columns) -> None:
+        """Add those of these columns that the program lacks."""
+        key = ["owner", "first", "second", "priced_time"]
+        known = set(self._columns[key].tolist())
+        columns = columns[[name not in known for name in columns[key].tolist()]]
+        self._add(columns, self._entries(columns))
+
+    def offer(self, columns: Columns, least_saving: float) -> float:
+        """Add those that would save this much per vehicle, and return what they save in all."""
+        entries, mass = self._entries(columns), self._problem.masses[columns["owner"]]
+        saving = entries @ self._program.duals - mass * columns["cost"]
+        paying = saving > least_saving * mass
+        self._add(columns[paying], entries[paying])
+        return float(saving[paying].sum())
+
+    def solve(self) -> Blend:
+        value = self._program.solve()
+        overloads, weights = self._program.values[: self._size], self._program.values[self._size :]
+        used = np.flatnonzero(weights > 1e-11)
+        self._solves += 1
+        self._columns["last_used"][used] = self._solves
+        columns, weights = self._columns[used], weights[used]
+
+        owners, legs = columns["owner"], weights / columns["time"]
+        legs /= np.bincount(owners, legs)[owners]
+        errors = self._problem.masses * np.bincount(owners, (legs - weights) * columns["cost"])
+        return Blend(
+            value=value,
+            objective=value + float(errors.sum()),
+            overload=float(overloads.max()),
+            prices=np.maximum(-self._program.duals[: self._size], 0),
+            columns=columns,
+            legs=legs,
+            times=np.bincount(owners, legs * columns["priced_time"]),
+            errors=errors,
+        )
+
+    def _entries(self, columns: Columns) -> Floats:
+        """Fill in the columns' time and cost, and return their entries `[column, row]`."""
+        problem, owners, share = self._problem, columns["owner"], columns["share"]
+        rows, homes = np.arange(len(owners)), problem.homes[owners]
+        both = self._means_of(np.concatenate([columns["first"], columns["second"]]))
+        landings, flight, time = (
+            (means[: len(rows)].T * (1 - share) + means[len(rows) :].T * share).T for means in both
+        )
+        columns["time"], columns["last_used"] = time, self._solves
+        columns["cost"] = flight - problem.hop_penalty * landings[rows, homes] * (homes >= 0)
+        entries = np.zeros((len(rows), self._size + len(problem.homes)))
+        loads = landings * problem.strain * (problem.masses[owners] / time)[:, None]
+        entries[:, : self._size], entries[rows, self._size + owners] = loads, 1
+        return entries
+
+    def _add(self, columns: Columns, entries: Floats) -> None:
+        if len(columns):
+            self._program.add(self._problem.masses[columns["owner"]] * columns["cost"], entries)
+            self._columns = np.concatenate([self._columns, columns])
+
+
+def columns_of(mixes: Mixes) -> Columns:
+    """One column for each class."""
+    columns = np.zeros(len(mixes.time), dtype=_COLUMN)
+    for name, values in zip(_FIELDS, (np.arange(len(columns)), *mixes[:4])):
+        columns[name] = values
+    return columns
