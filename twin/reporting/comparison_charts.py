@@ -104,10 +104,11 @@ def _rows(traces: list[Spec], labels: tuple[str, ...], texts: dict[int, str], xa
 def _trade_off(results: Results) -> Chart:
     across, up = results.measures["objective"], results.measures["mean_queue"]
     x, y = part(results.means(across), 0), part(results.means(up), 0)
-    labels, traces = results.study.controllers, []
+    labels = results.study.controllers
+    traces: list[Spec] = []
     for row, label in enumerate(labels):
         style, name = pen(row), literal(label, 36)
-        group = {"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(row)}
+        group: Spec = {"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(row)}
         runs = {"x": results.runs(across), "y": results.runs(up)}
         traces += [
             group
@@ -118,6 +119,7 @@ def _trade_off(results: Results) -> Chart:
             | {"x": compact([x.mean[row]]), "error_x": error_bars(part(x, row), style.colour)}
             | {"y": compact([y.mean[row]]), "error_y": error_bars(part(y, row), style.colour)}
             | {"marker": {"color": style.colour, "symbol": style.symbol, "size": 12}}
+            | {"cliponaxis": False}
             | {
                 "hovertemplate": f"<b>{name}</b><br>{with_margin(part(x, row))} {across.unit}<br>"
                 f"{with_margin(part(y, row))} vehicles waiting<extra></extra>"
@@ -132,7 +134,7 @@ def _trade_off(results: Results) -> Chart:
         [*traces, _point_labels(x, y, labels)],
         380,
         xaxis=xaxis,
-        yaxis=axis(up.axis_title, rangemode="tozero"),
+        yaxis=axis(up.axis_title, range=_extent(y, 0)),
         showlegend=True,
     )
     return Chart("Queue against objective", "Lower left is best. Faint dots are single runs.", spec)
@@ -159,7 +161,7 @@ def _queue_over_time(results: Results) -> Chart:
     traces = [
         trace
         for row, label in enumerate(study.controllers)
-        for trace in banded_line([*timeline.place(time)], part(queues, row), row, label)
+        for trace in banded_line(timeline.place(time), part(queues, row), row, label)
     ]
     top = 1.12 * np.nan_to_num([queues.mean, queues.high]).max() or 1
     layout = timeline.layout() | {"yaxis": axis("Vehicles waiting", range=compact([0, top]))}

@@ -21,6 +21,7 @@ class Verdict:
     headline: str
     detail: str = ""
     tiles: list[Tile] = field(default_factory=list)
+    points: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Content:
     kind: str
     facts: list[str]
     notices: list[Notice]
+    """What limits the verdict, and so stands above it."""
+    warnings: tuple[str, ...]
     verdict: Verdict
     charts: dict[str, Chart]
     template: str
@@ -75,10 +78,3 @@ class Measure:
     def say(self, value: float | None) -> str:
         text = percent(value) if self.scale == 100 else number(value)
         return text if self.scale == 100 or text == UNDEFINED else f"{text} {self.unit}".strip()
-
-
-def warning_notices(warnings: list[str], most: int = 3) -> list[Notice]:
-    notices = [Notice("Warning.", text[:1].upper() + text[1:]) for text in warnings[:most]]
-    if len(warnings) > most:
-        notices.append(Notice("More warnings.", f"The log holds another {len(warnings) - most}."))
-    return notices

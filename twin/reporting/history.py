@@ -80,7 +80,7 @@ def read_history(log: RunLog, scenario: Scenario) -> History:
         minutes=float(sizes[0] * scenario.sample_every),
         start=time[edges[:-1]],
         end=time[edges[1:] - 1],
-        worst=edges[:-1] + [waiting[a:b].argmax() for a, b in itertools.pairwise(edges)],
+        worst=np.array([a + waiting[a:b].argmax() for a, b in itertools.pairwise(edges)]),
         queue=fold(np.maximum, blocks(log, "queue_length"), edges),
         pads=fold(np.minimum, blocks(log, "pads"), edges),
         busy=fold(np.add, blocks(log, "in_service"), edges) / sizes[:, None],

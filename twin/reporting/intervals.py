@@ -1,6 +1,7 @@
 """A study's means with their intervals, one metric at a time, and the ways to draw them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,8 +29,10 @@ class Results:
     @cached_property
     def measures(self) -> dict[str, Measure]:
         """The metrics that any run gave a number for."""
-        known = np.isfinite(self.study.values).any(axis=(0, 1, 2))
-        names = [name for name, any_known in zip(self.study.metrics, known) if any_known]
+        values = self.study.values
+        names = [
+            name for n, name in enumerate(self.study.metrics) if np.isfinite(values[..., n]).any()
+        ]
         return {name: Measure.of(name, self.scenario.trips) for name in names}
 
     @property
@@ -74,17 +77,17 @@ def error_bars(of: Estimate, colour: str) -> Spec:
     return {"type": "data", "array": margin, "color": colour, "thickness": 1.5, "width": 4}
 
 
-def banded_line(x: list[object], of: Estimate, controller: int, label: str) -> list[Spec]:
+def banded_line(x: Sequence[float], of: Estimate, controller: int, label: str) -> list[Spec]:
     """A controller's mean as a line, over its interval as a band. A missing mean breaks both."""
     style, name = pen(controller), literal(label, 36)
     group = {"type": "scatter", "name": name, "legendgroup": str(controller)}
-    outline_x: list[object] = []
+    outline_x: list[float | None] = []
     outline_y: list[float] = []
     known = np.flatnonzero(np.isfinite(of.low))
     for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
         outline_x += [*(x[n] for n in stretch), *(x[n] for n in stretch[::-1]), None]
         outline_y += [*of.low[stretch], *of.high[stretch[::-1]], np.nan]
-    band = {"x": outline_x, "y": compact(outline_y), "mode": "none", "fill": "toself"}
+    band: Spec = {"x": outline_x, "y": compact(outline_y), "mode": "none", "fill": "toself"}
     band |= {"fillcolor": tint(style.colour, 0.17), "hoverinfo": "skip", "showlegend": False}
     line = {
         "x": x,

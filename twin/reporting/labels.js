@@ -45,19 +45,20 @@ function placeLabels(plot, lastSide) {
   const crowded = frame.width * frame.height < PIXELS_PER_NAME * inView;
   const taken = [];
   for (const [rank, { text, index, box, urgent }] of labels.entries()) {
+    text.style.visibility = "hidden";
+    if ((crowded && !urgent) || !overlaps(frame, markers[index])) continue;
     const sides = [lastSide.get(index) ?? SIDES[0], ...SIDES];
+    const halos = markers.filter((_, n) => n !== index).map((marker) => shrunk(marker, -0.25));
     const freeOf = (obstacles) => sides.find((side) => {
       const place = beside(markers[index], box, side);
       return contains(frame, place) && !obstacles.some((other) => overlaps(place, other));
     });
     // The worst queues are named even where that covers a neighbour.
-    const side = freeOf([...taken, ...cores]) ?? (urgent && rank < 5 ? freeOf(taken) : undefined);
-    if (!side || (crowded && !urgent)) {
-      text.style.visibility = "hidden";
-      continue;
-    }
+    const side = freeOf([...taken, ...halos]) ?? freeOf([...taken, ...cores])
+      ?? (urgent && rank < 5 ? freeOf(taken) : undefined);
+    if (!side) continue;
     const place = beside(markers[index], box, side);
-    text.style.translate = `${place.x - box.x}px ${place.y - box.y}px`;
+    text.style.cssText = `translate: ${place.x - box.x}px ${place.y - box.y}px`;
     taken.push(new DOMRect(place.x - 3, place.y, place.width + 6, place.height));
     lastSide.set(index, side);
   }

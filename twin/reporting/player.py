@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 
 from .history import History
+from .map_routes import View
 from .policies import Stretch
-from .route_map import View
 from .words import clock
 
 _LONGEST = 5
 
 
-def player_data(history: History, stretches: list[Stretch], views: list[View]) -> dict[str, Any]:
+def player_data(history: History, views: list[View]) -> dict[str, Any]:
     names = history.scenario.network.names
+    stretches = list(dict.fromkeys(view.stretch for view in views))
     destinations: dict[int, dict[str, Any]] = {}
     for frame, view in enumerate(views, 1):
         choice = destinations.setdefault(view.destination, {"name": names[view.destination]})

@@ -13,7 +13,7 @@ from ..model.scenario import Scenario
 from ..theory import steady_state
 
 _MOST_STRETCHES = 40
-_MOST_ROWS = 50_000  # Stretches × destinations × vertiports.
+_MOST_ROWS = 250_000  # Stretches × destinations × vertiports.
 
 
 @dataclass(frozen=True, eq=False)

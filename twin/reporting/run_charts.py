@@ -61,7 +61,7 @@ def _queue_by_vertiport(history: History) -> Chart:
         note += f" Each cell is the longest queue in {span(steps.minutes)}."
     top = max(float(queues.max()), 1)
     height = _ROW_PIXELS * max(len(labels), 4)
-    key = colour_bar("Vehicles waiting", (timeline.headroom - 8) / height)
+    key = colour_bar("Vehicles waiting", height)
     heat_map = {
         "type": "heatmap",
         "x": timeline.place(np.append(steps.start, steps.start[-1] + steps.minutes)),
@@ -78,12 +78,11 @@ def _queue_by_vertiport(history: History) -> Chart:
         range=[len(labels) - 0.5, -0.5],
         showgrid=False,
     )
-    top_margin = timeline.headroom + 50
     spec = figure(
         [heat_map],
-        top_margin + 52 + height,
+        timeline.headroom + 104 + height,
         yaxis=yaxis,
-        margin={"l": _NAMES_PIXELS, "r": 16, "t": top_margin, "b": 52},
+        margin={"l": _NAMES_PIXELS, "r": 16, "t": timeline.headroom, "b": 104},
         **timeline.layout(shaded=False),
     )
     return Chart("Queue by vertiport", note, spec)

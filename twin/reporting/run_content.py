@@ -7,16 +7,17 @@ import numpy as np
 
 from ..logs import RunLog
 from ..logs.opening import damaged
+from ..model.arrays import Ints
 from ..model.scenario import Scenario
-from . import route_map
-from .content import Content, Measure, Notice, warning_notices
+from . import map_routes
+from .content import Content, Measure, Notice
 from .findings import read_findings
 from .history import History, read_history
+from .network_map import network_map, with_controls
 from .player import player_data, slider_strip
 from .policies import predict_load, read_stretches
 from .run_charts import run_charts
 from .run_verdict import run_verdict
-from .traffic_map import network_map, with_controls
 from .words import clock, count, number, span
 
 
@@ -30,12 +31,13 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
     details: dict[str, Any] = {"player": None, "table": None, "summary": None}
     if history:
         stretches = read_stretches(log, scenario, history.timeline.end)
-        views = route_map.views(stretches, np.argsort(-_demand_for(scenario), kind="stable"))
+        opening = history.steps.end[history.telling_step()]
+        views = map_routes.views(stretches, _most_wanted(scenario), opening)
         charts = {"map": network_map(history, views)} | run_charts(history)
         if not for_page:
             spec = with_controls(charts["map"].spec, history, views)
             charts["map"] = replace(charts["map"], spec=spec)
-        details["player"] = player_data(history, stretches, views)
+        details["player"] = player_data(history, views)
         details |= {"strip": slider_strip(history), "marks": history.timeline.marks}
         prediction = predict_load(scenario, stretches, history.timeline.end)
         if findings := read_findings(log, history, prediction.load):
@@ -53,6 +55,7 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
             f"seed {log.seed}",
         ],
         notices=_notices(log, scenario, history),
+        warnings=log.warnings,
         verdict=run_verdict(findings, history),
         charts=charts,
         template="run.jinja",
@@ -60,24 +63,25 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
     )
 
 
-def _demand_for(scenario: Scenario) -> Any:
+def _most_wanted(scenario: Scenario) -> Ints:
+    """The destinations, by how much of the fleet is bound for them."""
     demand = scenario.network.demand
-    return scenario.class_sizes if demand is None else demand.sum(axis=0)
+    wanted = np.asarray(scenario.class_sizes) if demand is None else demand.sum(axis=0)
+    return np.argsort(-wanted, kind="stable")
 
 
 def _notices(log: RunLog, scenario: Scenario, history: History | None) -> list[Notice]:
-    notices = []
-    if not log.complete:
-        text = "This log holds no samples."
-        if history:
-            text = (
-                f"This log ends at {clock(float(history.time[-1]))} of {clock(scenario.duration)}, "
-                "so its figures are estimated from the samples up to then."
-            )
-        if why := log.diagnostics.get("stopped_by"):
-            text += f" It was stopped by: {why}"
-        notices.append(Notice("Incomplete.", text))
-    return notices + warning_notices(list(log.warnings))
+    if log.complete:
+        return []
+    text = "This log holds no samples."
+    if history:
+        text = (
+            f"This log ends at {clock(float(history.time[-1]))} of {clock(scenario.duration)}, "
+            "so its figures are estimated from the samples up to then."
+        )
+    if why := log.diagnostics.get("stopped_by"):
+        text += f" The run was stopped: {why}"
+    return [Notice("Incomplete.", text)]
 
 
 def _summary(log: RunLog, scenario: Scenario) -> list[tuple[str, str]]:

@@ -8,7 +8,7 @@ from .history import History
 from .words import UNDEFINED, clock, count, number, percent, series, span
 
 _JAMMED_SHARE = 0.2  # Of the fleet, waiting on average.
-_STANDS_OUT = 1.5  # Times the even share of the waiting, for a vertiport to be the bottleneck.
+_NEARLY = 0.75  # Of the worst mean queue.
 
 
 def run_verdict(findings: Findings | None, history: History | None) -> Verdict:
@@ -38,21 +38,19 @@ def _safety(findings: Findings, history: History) -> str:
     return f"{count(metrics['violations'], 'landing')} waited for a pad"
 
 
-def _share_of_waiting(findings: Findings) -> float:
-    """The worst vertiport's."""
-    total = sum(site.mean_queue for site in findings.sites)
-    return findings.sites[0].mean_queue / total if total else 0.0
-
-
-def _has_bottleneck(findings: Findings) -> bool:
-    return _share_of_waiting(findings) >= _STANDS_OUT / len(findings.sites)
+def _bottlenecks(findings: Findings) -> list[str]:
+    """The worst vertiport and any that are nearly as bad. None if the waiting is spread out."""
+    sites = findings.sites
+    worst = [site.name for site in sites if site.mean_queue >= _NEARLY * sites[0].mean_queue]
+    return worst if len(worst) <= min(3, len(sites) / 2) else []
 
 
 def _bottleneck(findings: Findings) -> str:
-    worst = findings.sites[0]
-    if _has_bottleneck(findings):
-        return f"the bottleneck is {worst.name}"
-    return "no vertiport stands out" if worst.mean_queue else f"{worst.name} is the busiest"
+    if not findings.sites[0].mean_queue:
+        return f"{findings.sites[0].name} is the busiest"
+    if names := _bottlenecks(findings):
+        return f"the {'bottlenecks are' if names[1:] else 'bottleneck is'} {series(names)}"
+    return "no vertiport stands out"
 
 
 def _delivered(findings: Findings, history: History) -> str:
@@ -98,8 +96,9 @@ def _tiles(findings: Findings, history: History) -> list[Tile]:
     else:
         pace = f"{number(60 * metrics[work.name] / (scenario.duration - scenario.warmup))} per hour"
     if worst.mean_queue:
-        label = "Bottleneck" if _has_bottleneck(findings) else "Longest queue at"
-        site = Tile(label, worst.name, f"{percent(_share_of_waiting(findings))} of all waiting")
+        label = "Bottleneck" if _bottlenecks(findings) else "Longest queue at"
+        share = worst.mean_queue / sum(site.mean_queue for site in findings.sites)
+        site = Tile(label, worst.name, f"{percent(share)} of all waiting")
     else:
         site = Tile("Busiest", worst.name, f"{number(worst.load, 2)} of {worst.pads} pads in use")
     objective = Measure.of("objective", scenario.trips)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ..model.scenario import Scenario
 from ..studies.study import Study
 from .comparison_charts import comparison_charts
-from .content import Content, Notice, warning_notices
+from .content import Content, Notice
 from .intervals import Results, part, with_margin
 from .study_verdict import study_verdict
 from .sweep_charts import MOST_PANELS, moving_keys, panels, setting, settings, sweep_charts
@@ -55,6 +55,7 @@ def study_content(study: Study, scenario: Scenario) -> Content:
         kind="sweep" if sweep else "comparison",
         facts=facts,
         notices=_notices(study),
+        warnings=study.warnings,
         verdict=study_verdict(results),
         charts=charts,
         template="study.jinja",
@@ -86,7 +87,7 @@ def _sections(results: Results, charts: dict[str, Chart]) -> list[Section]:
     paired += "A difference is clear where its 95% interval leaves out zero."
     means = pick({m.name: m.label for m in results.charted})
     differences = pick({f"{m.name}_difference": m.label for m in results.charted})
-    overview = {key: charts[key] for key in ("trade_off", "queue") if key in charts}
+    overview = {key: chart for key, chart in charts.items() if key in ("trade_off", "queue")}
     return [
         Section("At a glance", "", overview, wide=True),
         Section("What if" if study.kind == "sweep" else "Side by side", _INTERVALS, means),
@@ -105,7 +106,7 @@ def _notices(study: Study) -> list[Notice]:
         notices.append(Notice(f"{title}{where if study.varied else ''}.", failure.message))
     if rest := sum(failure.runs for failure in study.failures[_MOST_FAILURES:]):
         notices.append(Notice(f"{count(rest, 'more run')} failed.", "The log says why."))
-    return notices + warning_notices(list(study.warnings))
+    return notices
 
 
 def _comparison_table(results: Results) -> Table:

@@ -13,7 +13,7 @@ _BEST = {
     "objective": "Best objective",
     "trips": "Most trips",
 }
-_MOST_COMPARED = 3
+_MOST_COMPARED = 6
 
 
 def study_verdict(results: Results) -> Verdict:
@@ -22,9 +22,9 @@ def study_verdict(results: Results) -> Verdict:
     if results.study.kind == "sweep":
         return Verdict(*_sweep_words(results), _tiles(results))
     others = range(1, len(results.study.controllers))[:_MOST_COMPARED]
-    outcomes = "; ".join(_against_the_first(results, other) for other in others)
-    detail = f"Against {results.study.controllers[0]}, {outcomes}." if outcomes else ""
-    return Verdict(_comparison_headline(results), detail, _tiles(results))
+    points = [f"{_against_the_first(results, other)}." for other in others]
+    detail = f"Against {results.study.controllers[0]}:" if points else ""
+    return Verdict(_comparison_headline(results), detail, _tiles(results), points)
 
 
 def _judged(results: Results) -> list[Measure]:
@@ -53,7 +53,7 @@ def _comparison_headline(results: Results) -> str:
     means = part(results.means(queue), 0)
     labels = [label for label, runs in zip(results.study.controllers, means.runs) if runs]
     if len(labels) == 1:
-        waiting = number(np.nanmin(means.mean))
+        waiting = number(float(np.nanmin(means.mean)))
         return f"Under {labels[0]}, the mean queue is {waiting} vehicles."
     if means.runs.max() < 2:
         return "One run each cannot tell these controllers apart."
@@ -104,7 +104,7 @@ def _change(measure: Measure, gap: float, base: float) -> str:
 def _sweep_words(results: Results) -> tuple[str, str]:
     queue = results.measures["mean_queue"]
     means, keys = results.means(queue).mean, moving_keys(results.study)
-    low, high = number(np.nanmin(means), 2), number(np.nanmax(means), 2)
+    low, high = number(float(np.nanmin(means)), 2), number(float(np.nanmax(means)), 2)
     extent = f"stays at {low}" if low == high else f"ranges from {low} to {high}"
     headline = (
         f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, the mean queue {extent} vehicles."

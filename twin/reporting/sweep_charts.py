@@ -149,13 +149,15 @@ def _heat_map(
         hover[cell] = "<br>".join(
             [f"<b>{with_margin(one)}</b>", *(literal(settings(point, [key]), 50) for key in keys)]
         )
+    yaxis = _key_axis(keys[1], up, even=True)
+    height = max(min(36 * len(rows), 340), 6 * min(len(yaxis["title"]["text"]), 48))
     waiting = measure.name in _WAITING
     low, high = 0 if waiting else np.nanmin(means.mean), np.nanmax(means.mean)
     trace = {
         **{"type": "heatmap", "z": compact(z), "xgap": 2, "ygap": 2},
         **{"zmin": float(low), "zmax": float(high if high > low else low + 1)},
         "colorscale": WAITING_SCALE if waiting else NEUTRAL_SCALE,
-        "colorbar": colour_bar(measure.axis_title),
+        "colorbar": colour_bar(measure.axis_title, height),
         "hovertext": hover.tolist(),
         "hoverinfo": "text",
         "hoverongaps": False,
@@ -164,12 +166,11 @@ def _heat_map(
         texts = [[number(value, 3 if abs(value) >= 1 else 2) for value in row] for row in z]
         trace |= {"text": texts, "texttemplate": "%{text}"}
         trace |= {"textfont": {"size": 12 if len(columns) <= 6 else 9}}
-    yaxis = _key_axis(keys[1], up, even=True)
     spec = figure(
         [trace],
-        115 + max(min(36 * len(rows), 340), 6 * len(yaxis["title"]["text"])),
+        height + 108,
         xaxis=_key_axis(keys[0], across, even=True),
         yaxis=yaxis,
-        margin={"l": 8, "r": 16, "t": 56, "b": 8},
+        margin={"l": 8, "r": 16, "t": 4, "b": 104},
     )
     return Chart(f"{measure.label}: {title}", "", spec)

@@ -103,8 +103,8 @@ def axis(title: str = "", **settings: Any) -> Spec:
     }
 
 
-def colour_bar(title: str, above: float = 0) -> Spec:
-    """A key over the plot, where it takes no width from a phone. `above` is in plot heights."""
+def colour_bar(title: str, plot_height: int) -> Spec:
+    """A key under the plot, where it takes no width from a phone."""
     return {
         "title": {"text": literal(title, 48), "side": "top", "font": {"size": 11}},
         "tickfont": {"size": 11},
@@ -116,7 +116,7 @@ def colour_bar(title: str, above: float = 0) -> Spec:
         "nticks": 5,
         "tickangle": 0,
         **{"x": 1, "xanchor": "right", "xpad": 4},
-        **{"y": 1 + above, "yanchor": "bottom", "ypad": 8},
+        **{"y": -46 / plot_height, "yanchor": "top", "ypad": 6},
     }
 
 

@@ -1,19 +1,18 @@
 """Numbers and times as a reader would say them."""
 
 import math
+import re
+
+from ..model.metrics import readable
 
 UNDEFINED = "–"
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """So many significant digits, but every digit before the point and no exponent."""
+    """`readable`, without trailing zeros and with a true minus sign."""
     if value is None or not math.isfinite(value):
         return UNDEFINED
-    if abs(value) < 5e-7:
-        return "0"
-    decimals = min(6, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
-    text = f"{value:,.{decimals}f}".replace("-", "−")
-    return text.rstrip("0").rstrip(".") if decimals else text
+    return re.sub(r"\.0*$|(\.\d*?)0+$", r"\1", readable(round(value, 9), digits)).replace("-", "−")
 
 
 def percent(share: float | None) -> str:
@@ -36,7 +35,10 @@ def clock(minutes: float) -> str:
 def span(minutes: float) -> str:
     if minutes < 120:
         return f"{number(minutes)} min"
-    return f"{number(minutes / 60)} h" if minutes < 3 * 1440 else count(minutes / 1440, "day")
+    hours, rest = divmod(round(minutes), 60)
+    if rest:
+        return f"{hours:,} h {rest} min"
+    return count(hours // 24, "day") if hours > 24 and not hours % 24 else f"{hours:,} h"
 
 
 def fixed(value: float | None, decimals: int) -> str:

@@ -10,9 +10,7 @@ from .policies import Stretch
 from .theme import PALETTE, Spec, compact, literal, tint
 from .words import clock, percent
 
-MOST_ARROWS = 36_000
-"""Over all views, to keep the page small."""
-
+_MOST_ARROWS = 40_000  # Over all views, to keep the page small.
 _LEAST_SHARE = 0.05
 _WIDTH_FROM_SHARE = {0.0: 1, 0.25: 2, 0.6: 3.25}
 _HEAD_AT = 0.6  # Past the middle, so that opposite arrows do not meet.
@@ -32,14 +30,22 @@ class View:
         return f"Routes to {name}, {clock(self.stretch.start)}–{clock(self.stretch.end)}"
 
 
-def views(stretches: list[Stretch], destinations: Ints) -> list[View]:
-    """A view of each stretch for each destination, or for the first ones if there are too many."""
+def views(stretches: list[Stretch], destinations: Ints, moment: float) -> list[View]:
+    """A view of each stretch for each destination.
+
+    Where those are too many, the stretch around `moment` and the longest ones are kept, and
+    after that only the first destinations.
+    """
     if not stretches:
         return []
-    size = len(stretches[0].network.names)
-    offered = np.sort(destinations[: max(1, MOST_ARROWS // (size * len(stretches)))]).tolist()
-    most = max(size, MOST_ARROWS // (len(offered) * len(stretches)))
-    return [View(s, to, _likely_links(s, to, most)) for to in offered for s in stretches]
+    size = len(destinations)
+    ranked = sorted(stretches, key=lambda s: (not s.start <= moment < s.end, s.start - s.end))
+    kept = sorted(ranked[: max(1, _MOST_ARROWS // size**2)], key=lambda stretch: stretch.start)
+    offered = np.sort(destinations[: _MOST_ARROWS // size]).tolist()
+    most = _MOST_ARROWS // (len(offered) * len(kept))
+    return [
+        View(stretch, to, _likely_links(stretch, to, most)) for to in offered for stretch in kept
+    ]
 
 
 def styles(vertiports: int) -> dict[str, Spec]:
@@ -70,11 +76,12 @@ def traces(view: View | None, points: Floats) -> dict[str, Spec]:
         f"routes-{width}": geometry.segments(points, source[weight == n], target[weight == n])
         for n, width in enumerate(_WIDTH_FROM_SHARE.values())
     }
+    head = np.clip(45 // len(points) ** 0.5, 7, 13)
     angle = np.degrees(np.arctan2(*heading.T)).round()
     return lines | {
         "destination": geometry.spots(points[[view.destination]]),
         "arrowheads": geometry.spots(points[source] + _HEAD_AT * heading)
-        | {"marker": {"angle": compact(angle), "size": compact(9 + 2 * weight)}}
+        | {"marker": {"angle": compact(angle), "size": compact(head + 2 * weight)}}
         | {
             "hovertext": [
                 f"{percent(part)} to {literal(network.names[there], 22)}"

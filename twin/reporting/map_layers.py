@@ -1,77 +1,29 @@
-"""The map. One figure holds a frame for each step of time and one for each view of the routes.
+"""What the map draws at each step.
 
 A vertiport is three circles whose areas count vehicles: its pads, those in use, and around them
 the queue.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
 from ..model.events import change_times
-from . import geometry, route_map
+from . import geometry
 from .history import History
-from .theme import PALETTE, Chart, Spec, compact, figure, literal, tint
-from .words import clock, count, span
+from .theme import PALETTE, Spec, compact, literal, tint
+from .words import count
 
 _LINE_WIDTHS = (1, 2, 3.5, 5.5, 8)
 _MOST_BUSY_LINKS = 350
 _MOST_LINKS = 1500
-_MARGIN = 0.075
 _RING_GAP = 11  # Pixels that the ring of an event adds to a diameter.
 _CROWDED = 30  # With more vertiports, labels are small and terse.
 
-
-def network_map(history: History, routes: list[route_map.View]) -> Chart:
-    drawing = _Drawing(history)
-    steps = [drawing.step(step) for step in range(len(history.steps.start))]
-    opening = history.telling_step()
-    views = [route_map.traces(view, drawing.points) for view in [None, *routes]]
-
-    styles = drawing.link_styles() | route_map.styles(len(drawing.points)) | drawing.site_styles()
-    order = list(styles)
-    traces = [
-        {"type": "scatter", "name": name, "hoverinfo": "skip"}
-        | _merged(styles[name], (steps[opening] | views[0]).get(name, {}))
-        for name in order
-    ]
-    # Traffic gives way to the routes, whose arrows follow the same lines.
-    views = [
-        view | {name: {"opacity": 0 if chosen else 1} for name in _traffic_names()}
-        for chosen, view in enumerate(views)
-    ]
-    frames = [_frame(f"step {n}", step, order) for n, step in enumerate(steps)]
-    frames += [_frame(f"view {n}", view, order) for n, view in enumerate(views)]
-    spec = figure(traces, 560, **drawing.layout()) | {"frames": frames}
-    return Chart("The network", _note(history), spec)
+TRAFFIC = [f"traffic-{width}" for width in _LINE_WIDTHS]
+"""The names of the traces of traffic. A trace has one line width, so there are several."""
 
 
-def with_controls(spec: Spec, history: History, routes: list[route_map.View]) -> Spec:
-    """Add Plotly's own slider and menus, for notebooks. The page has native ones."""
-
-    def show(label: str, frames: Sequence[str | None], milliseconds: int = 0) -> Spec:
-        pace = {"frame": {"duration": milliseconds}, "transition": {"duration": 0}}
-        return {"label": label, "method": "animate", "args": [frames, pace | {"mode": "immediate"}]}
-
-    times = {f"step {n}": clock(start) for n, start in enumerate(history.steps.start)}
-    views = ["Traffic", *(literal(view.label) for view in routes)]
-    play = [show("Play", list(times), 120), show("Pause", [None])]
-    controls = {
-        "sliders": [
-            {"steps": [show(label, [frame]) for frame, label in times.items()]}
-            | {"active": history.telling_step(), "currentvalue": {"prefix": "Time (h:mm): "}}
-            | {"minorticklen": 0}
-        ],
-        "updatemenus": [
-            {"buttons": play, "type": "buttons", "direction": "right", "x": 0, "xanchor": "left"},
-            {"buttons": [show(label, [f"view {n}"]) for n, label in enumerate(views)], "x": 1},
-        ],
-    }
-    return spec | {"layout": spec["layout"] | controls}
-
-
-class _Drawing:
+class Layers:
     """The map's traces by name: their styles never change, and `step` gives the rest."""
 
     def __init__(self, history: History) -> None:
@@ -88,7 +40,7 @@ class _Drawing:
         self.area_per_vehicle = self._area_per_vehicle()
 
     def layout(self) -> Spec:
-        margin = _MARGIN * geometry.EXTENT
+        margin = geometry.EXTENT * (0.05 + 0.12 / len(self.points) ** 0.5)  # For circles and names.
         x, y = ([-margin, side + margin] for side in self.points.max(axis=0).tolist())
         return {
             "xaxis": {"visible": False, "range": x},
@@ -103,7 +55,7 @@ class _Drawing:
         traffic = [_lines(tint(PALETTE["traffic"], 0.6), width) for width in _LINE_WIDTHS]
         return {
             "network": _lines("#dde3e9", 0.8) | self._segments(used),
-            **dict(zip(_traffic_names(), traffic)),
+            **dict(zip(TRAFFIC, traffic)),
             "closed-links": _lines(PALETTE["event"], 2, dash="dot"),
         }
 
@@ -122,6 +74,7 @@ class _Drawing:
                 "uid": "labels",  # By which the page finds them.
                 "mode": "markers+text",
                 "textposition": "top center",
+                "cliponaxis": False,
                 "textfont": {"color": PALETTE["ink"], "size": 10.5 if self.crowded else 12.5},
                 "hoverinfo": "text",
                 "hovertext": [literal(name, 60) for name in self.scenario.network.names],
@@ -138,7 +91,7 @@ class _Drawing:
         gap = disturbed * _RING_GAP / self.area_per_vehicle**0.5
         outline = (np.maximum(np.maximum(ground + queue, usual_pads), 1) ** 0.5 + gap) ** 2
         return {
-            **dict(zip(_traffic_names(), self._traffic(step))),
+            **dict(zip(TRAFFIC, self._traffic(step))),
             "closed-links": self._segments(self._closed_lines(step)),
             "queues": geometry.spots(self.points[queue > 0]) | _sized((ground + queue)[queue > 0]),
             "pads": _sized(np.where(pads > 0, ground, usual_pads)),
@@ -195,14 +148,10 @@ class _Drawing:
         return {"mode": "markers", "marker": marker} | geometry.spots(self.points)
 
     def _per_line(self, per_link: Floats) -> Floats:
-        return np.bincount(self.line_of_link.ravel(), per_link, minlength=self.ends.shape[1])
+        return np.bincount(self.line_of_link.ravel(), per_link).astype(float)
 
     def _segments(self, lines: Ints) -> Spec:
         return geometry.segments(self.points, *self.ends[:, lines])
-
-
-def _traffic_names() -> list[str]:
-    return [f"traffic-{n}" for n in range(len(_LINE_WIDTHS))]
 
 
 def _lines(colour: str, width: float, dash: str = "solid") -> Spec:
@@ -211,22 +160,3 @@ def _lines(colour: str, width: float, dash: str = "solid") -> Spec:
 
 def _sized(vehicles: Floats) -> Spec:
     return {"marker": {"size": compact(vehicles, 3)}}
-
-
-def _merged(style: Spec, values: Spec) -> Spec:
-    both = {key: style[key] | values[key] for key in {"marker"} & style.keys() & values.keys()}
-    return style | values | both
-
-
-def _frame(name: str, changes: dict[str, Spec], order: list[str]) -> Spec:
-    return {"name": name, "data": list(changes.values()), "traces": list(map(order.index, changes))}
-
-
-def _note(history: History) -> str:
-    note = "The area of a circle, and the width of a line, grow with the number of vehicles."
-    if not geometry.has_coordinates(history.scenario):
-        note += " The scenario has no coordinates, so distances follow flight times."
-    if history.steps.end[0] > history.steps.start[0]:
-        minutes = span(history.steps.minutes)
-        note += f" Each step covers {minutes} and shows every vertiport's longest queue in it."
-    return note
