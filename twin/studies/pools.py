@@ -1,5 +1,6 @@
 """Where runs are made: worker processes on this machine, or a Dask cluster."""
 
+import gc
 import os
 import signal
 import sys
@@ -151,6 +152,7 @@ def _serve(parent: int) -> None:
     """Set up a local worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # What a controller prints must not spoil the parent's JSON.
+    gc.set_threshold(50_000)  # By default, collecting takes a tenth of a worker's start-up.
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 
