@@ -1,0 +1,252 @@
+"""The times of a flight log, in any usual spelling, as minutes on one axis."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..inputs.tables import Column, read_numbers
+from ..inputs.tables.numbers import MISSING, unit_of
+from ..inputs.units import MINUTES_PER
+from ..model.arrays import Bools, Floats
+from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, DateOrder, find_order, read_day
+
+TimeUnit = Literal["hhmm", "ms", "seconds", "minutes", "hours", "days"]
+
+DAY = 1440
+
+_MINUTES_PER: dict[TimeUnit, float] = {
+    "ms": 1 / 60_000,
+    "seconds": 1 / 60,
+    "minutes": 1,
+    "hours": 60,
+    "days": DAY,
+}
+_NUMBER = re.compile(r"-?\d[\d.,]*(e[+-]?\d+)?", re.IGNORECASE)
+_ZONE = r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d:?(?:\d\d)?)?(?: ?\(?\+1\)?)?"
+_SPELLINGS = [
+    re.compile(pattern + _ZONE, re.IGNORECASE)
+    for pattern in (
+        r"(?:(?P<date>.*?)(?:t|,? +(?:at )?|_))??(?P<h>\d\d?)[:h.](?P<m>[0-5]\d)"
+        r"(?:[:.](?P<s>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m?\.?)?",
+        r"(?:(?P<date>.*?),? +)?(?P<h>\d\d?) ?(?P<half>[ap])\.?m\.?",
+        r"(?:(?P<date>\d{8}|.*?(?=[t _]))[t _]?)?(?P<h>\d\d?)(?P<m>[0-5]\d)",
+        r"(?P<date>\d{8}|.*?(?=[t _]))[t _]?(?P<h>\d\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)",
+    )
+]
+_COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?")
+
+
+class Spelling(NamedTuple):
+    """A cell taken apart."""
+
+    date: str
+    minute: float
+    """Since the day began, or since the axis did; NaN if the cell holds no time."""
+    zone: float | None = None
+    """Minutes ahead of UTC."""
+
+
+_NO_TIME = Spelling("", math.nan)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How one log writes its times."""
+
+    order: DateOrder
+    unit: TimeUnit | None
+    """What a bare number counts. None if the log has none."""
+    epoch: int
+    """The day from which it counts them."""
+    zone: float | None
+    """The offset from UTC that the axis keeps. None for local times."""
+    dated: bool
+
+    @property
+    def is_one_day(self) -> bool:
+        """Whether the log has times of day and nothing else."""
+        return not self.dated and self.unit in (None, "hhmm")
+
+    def read(self, text: str, day: float | None) -> float:
+        """A moment that the user typed, on that day if it names none. NaN if it is no moment."""
+        if self.dated and not _is_number(text) and (whole := read_day(text, self.order)):
+            return whole * DAY
+        if _is_number(text) and self.unit not in (None, "hhmm"):
+            spelling = _counted(float(text), self.unit, self.epoch)
+        else:
+            spelling = _spell(text)
+        if spelling.date:
+            day = read_day(spelling.date, self.order) if self.dated else None
+        elif self.epoch and _is_number(text):
+            day = 0
+        return math.nan if day is None else day * DAY + self.on_axis(spelling)
+
+    def on_axis(self, spelling: Spelling) -> float:
+        if spelling.zone is None or self.zone is None:
+            return spelling.minute
+        return spelling.minute - spelling.zone + self.zone
+
+    def show(self, moment: float) -> str:
+        if not (self.dated or self.is_one_day):
+            return f"minute {moment:g}"
+        day, minute = divmod(math.floor(moment + 1e-4), DAY)
+        time = f"{minute // 60:02}:{minute % 60:02}"
+        return f"{date.fromordinal(day)} {time}" if self.dated else time
+
+
+class Moments(NamedTuple):
+    minutes: Floats
+    """NaN where the cell is empty or unreadable."""
+    blank: Bools
+    dated: Bools
+    """False where only the time of day is given, here or in a column of dates."""
+
+
+def read_times(
+    columns: Sequence[Column],
+    dates: Sequence[Sequence[str] | None],
+    order: DateOrder | None,
+    unit: TimeUnit | None,
+) -> tuple[Clock, list[Moments]]:
+    """The departures and the arrivals, each with its own column of dates if it has one."""
+    label = columns[0].table.label
+    spelt, unit, epoch = _spell_columns(columns, dates[0] is not None, unit)
+    day_of = cache(_date_part)
+    days = [
+        [cell.date or (day_of(own[row]) if own else "") for row, cell in enumerate(cells)]
+        for cells, own in zip(spelt, dates)
+    ]
+    texts = set().union(*days) - {""}
+    order = order or find_order(texts, label)
+    starts = {text: DAY * (read_day(text, order) or math.nan) for text in texts}
+
+    zones = Counter(cell.zone for cells in spelt for cell in cells if cell is not _NO_TIME)
+    if None in zones and len(zones) > 1:
+        raise InputError(f"{label}: some times name their zone and some do not. Write all alike.")
+    zone = zones.most_common(1)[0][0] if zones else None
+    clock = Clock(order, unit, epoch, zone, dated=bool(epoch) or any(days[0]))
+    # A departure needs a date if any has one; an arrival can follow its departure.
+    no_date = math.nan if any(days[0]) else 0.0, 0.0
+    return clock, [
+        Moments(
+            np.array([starts.get(day, unset) + clock.on_axis(c) for day, c in zip(each, cells)]),
+            np.array([is_blank(cell) for cell in column.cells]),
+            np.array([bool(day) for day in each]) | (unit not in (None, "hhmm") and not dates[0]),
+        )
+        for column, cells, each, unset in zip(columns, spelt, days, no_date)
+    ]
+
+
+def is_blank(cell: str) -> bool:
+    return not cell or cell.lower() in MISSING or cell.lower() in ("nan", "nat")
+
+
+def _date_part(text: str) -> str:
+    """Exports often put 00:00 after a date."""
+    return (_spell(text).date if ":" in text else "") or text
+
+
+def _spell_columns(
+    columns: Sequence[Column], has_dates: bool, unit: TimeUnit | None
+) -> tuple[list[list[Spelling]], TimeUnit | None, int]:
+    filled = [cell for column in columns for cell in column.cells if not is_blank(cell)]
+    spell = cache(_spell)
+    dotted = unit is None and has_dates and all(re.fullmatch(r"\d\d?\.[0-5]\d", c) for c in filled)
+    if dotted or 2 * sum(map(_is_number, filled)) <= len(filled):
+        return [[spell(cell) for cell in column.cells] for column in columns], None, 0
+    departures, arrivals = numbers = np.array([_numbers(column) for column in columns])
+    unit, epoch = _find_unit(departures, arrivals, columns[0], has_dates, unit)
+    return (
+        [
+            [
+                _counted(number, unit, epoch) if math.isfinite(number) else spell(cell)
+                for cell, number in zip(column.cells, values)
+            ]
+            for column, values in zip(columns, numbers.tolist())
+        ],
+        unit,
+        epoch,
+    )
+
+
+def _is_number(cell: str) -> bool:
+    numeral = _NUMBER.fullmatch(cell) and max(cell.count("."), cell.count(",")) < 2
+    return bool(numeral) and not _COMPACT.fullmatch(cell)
+
+
+def _numbers(column: Column) -> Floats:
+    cells = [cell if _is_number(cell) else "" for cell in column.cells]
+    return np.array(read_numbers(Column(column.table, column.index, column.field, cells)), float)
+
+
+def _find_unit(
+    departures: Floats, arrivals: Floats, column: Column, has_dates: bool, unit: TimeUnit | None
+) -> tuple[TimeUnit, int]:
+    """What bare numbers count, and from which day."""
+    both = np.r_[departures, arrivals]
+    both = both[np.isfinite(both)]
+    typical, brief = np.median(both), np.mean(np.abs(arrivals - departures) < 0.5) > 0.5
+    if unit is None and (named := unit_of(column, MINUTES_PER)):
+        unit = next(name for name, size in _MINUTES_PER.items() if size == MINUTES_PER[named])
+    if unit in (None, "seconds") and 5e8 < typical < 5e9:
+        return "seconds", UNIX_EPOCH
+    if unit in (None, "ms") and 5e11 < typical < 5e12:
+        return "ms", UNIX_EPOCH
+    if unit in (None, "days") and 2e4 < typical < 7e4 and brief:
+        return "days", SPREADSHEET_EPOCH
+    if unit is not None:
+        return unit, 0
+    like_hhmm = np.mean((both % 1 == 0) & (both % 100 < 60) & (both < 3000))
+    if has_dates and like_hhmm > 0.9:
+        return "hhmm", 0
+    if has_dates and both.max() <= 1:
+        return "days", 0
+    if not has_dates and like_hhmm < 0.9 and typical < 5e8:
+        return "minutes", 0
+    row = int(np.isfinite(departures).argmax())
+    raise column.error(
+        row,
+        f"{column.cells[row]!r} could be a time of day or a count. "
+        "Give --time-unit hhmm, seconds, minutes, hours or days.",
+    )
+
+
+def _counted(number: float, unit: TimeUnit | None, epoch: int) -> Spelling:
+    if unit == "hhmm":
+        return _spell(f"{number:04.0f}") if number.is_integer() and 0 <= number < 4800 else _NO_TIME
+    minute = number * _MINUTES_PER[unit or "minutes"]
+    if unit == "days":
+        minute = round(minute * 60) / 60  # A spreadsheet shows only so many digits.
+    in_range = 0 <= minute < 5e8 if epoch else abs(minute) < 5e8
+    return Spelling("", epoch * DAY + minute) if in_range else _NO_TIME
+
+
+def _spell(cell: str) -> Spelling:
+    cell = " ".join(cell.split())
+    found = next(filter(None, (each.fullmatch(cell[:60]) for each in _SPELLINGS)), None)
+    if found is None or len(cell) > 60:
+        return _NO_TIME
+    part = {name: text.lower() for name, text in found.groupdict().items() if text}
+    hour = int(part["h"])
+    if hour > (12 if "half" in part else 47):  # Timetables write 25:10 for ten past one at night.
+        return _NO_TIME
+    if "half" in part:
+        hour = hour % 12 + 12 * (part["half"] == "p")
+    seconds = float(part.get("s", "0").replace(",", "."))
+    minute = 60 * hour + int(part.get("m", 0)) + seconds / 60
+    return Spelling(part.get("date", ""), minute, _zone(part.get("zone")))
+
+
+def _zone(text: str | None) -> float | None:
+    if text is None:
+        return None
+    digits = re.sub(r"\D", "", text).ljust(4, "0")
+    return (-1 if "-" in text else 1) * (60 * int(digits[:2]) + int(digits[2:]))

@@ -1,0 +1,114 @@
+"""The network, times, pads and demand that a log's operations show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..errors import InputError
+from ..model.arrays import Bools
+from ..model.graphs import strong_components
+from .distributions import Shape, fit_shape, group_means
+from .legs import Legs, Sieve
+from .operations import Operations
+
+_SHORTEST_SERVICE = 0.01  # Minutes. The twin has no turnaround of no length.
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    pads: int
+    """The most turnarounds seen at once, and at least 1: a lower bound."""
+    service_time: float
+    turnarounds: int
+    most_on_ground: int
+    """With parked vehicles."""
+
+
+@dataclass(frozen=True)
+class Route:
+    source: str
+    target: str
+    flight_time: float
+    legs: int
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    sites: list[Site]
+    routes: list[Route]
+    flight: Shape
+    service: Shape
+    hop_penalty: float
+    fleet_size: int
+    hours: Bools
+
+
+def circulating(legs: Legs, sieve: Sieve) -> Legs:
+    """The legs of the busiest group of places that can all be reached from each other."""
+    label = sieve.table.label
+    legs = sieve.drop(legs, legs.source == legs.target, "lands where it took off")
+    names, ends = np.unique(np.r_[legs.source, legs.target], return_inverse=True)
+    limits.enforce(label, len(names), "vertiports", limits.VERTIPORTS, "Keep fewer with --where.")
+    source, target = ends.reshape(2, -1)
+    group = np.zeros(len(names), dtype=int)
+    components = strong_components(len(names), source, target) if len(legs) else []
+    for number, members in enumerate(components):
+        group[members] = number
+    inside = group[source] == group[target]
+    if not inside.any():
+        raise InputError(
+            f"{label}: no legs lead from one place to another and back, so a fleet cannot "
+            "circulate. Give a longer log."
+        )
+    kept = inside & (group[source] == np.bincount(group[source][inside]).argmax())
+    return sieve.drop(legs, ~kept, "not on a round trip with the main network")
+
+
+def fit_model(operations: Operations, label: str) -> Model:
+    legs = operations.legs
+    links, link = legs.by_link()
+    means, counts = group_means(legs.minutes, link, len(links)), np.bincount(link).tolist()
+    routes = [Route(*ends, _tidy(mean), n) for ends, mean, n in zip(links, means, counts)]
+    names = np.unique(legs.source)
+
+    if not len(operations.turned_at):
+        raise InputError(
+            f"{label} shows no turnaround: no vehicle soon leaves again from where it landed. "
+            "Check the column of vehicles, or raise --parked-after."
+        )
+    start, end = operations.turnarounds
+    minutes, site = np.maximum(end - start, 0), np.searchsorted(names, operations.turned_at)
+    service = np.nan_to_num(group_means(minutes, site, len(names)), nan=minutes.mean())
+    sites = [_site(operations, *each) for each in zip(names.tolist(), service.tolist())]
+    return Model(
+        sites=sites,
+        routes=routes,
+        flight=fit_shape(legs.minutes, link),
+        service=fit_shape(minutes, site),
+        hop_penalty=float(np.ceil(max(minutes.mean(), _best_shortcut(routes) + 1))),
+        fleet_size=operations.fleet_in_use(),
+        hours=operations.operating_hours(),
+    )
+
+
+def _site(operations: Operations, name: str, service_time: float) -> Site:
+    turning = operations.turnarounds.only(operations.turned_at == name)
+    parked = operations.parkings.only(operations.parked_at == name)
+    standing = turning.plus(parked)
+    service_time = _tidy(max(service_time, _SHORTEST_SERVICE))
+    return Site(name, max(turning.peak(), 1), service_time, len(turning.start), standing.peak())
+
+
+def _best_shortcut(routes: list[Route]) -> float:
+    """The most minutes that flying with stops saves over a direct link."""
+    import networkx as nx
+
+    graph = nx.DiGraph((r.source, r.target, {"weight": r.flight_time}) for r in routes)
+    least, index = nx.floyd_warshall_numpy(graph), {name: i for i, name in enumerate(graph)}
+    return max(r.flight_time - least[index[r.source], index[r.target]] for r in routes)
+
+
+def _tidy(minutes: float) -> float:
+    return float(f"{minutes:.4g}")

@@ -1,0 +1,209 @@
+"""From the table of a flight log to the legs that were really flown."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, warn
+from ..inputs.fields import clean_name
+from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
+from ..model.arrays import Bools
+from .clock import DAY, Clock, Moments, TimeUnit, is_blank, read_times
+from .dates import DateOrder
+from .legs import Legs, Sieve
+
+_PLACE = "vertiport airport heliport site station port node id code name iata icao"
+_TIME = (
+    "time actual date datetime timestamp at utc local z hhmm hh mm ss "
+    "s sec seconds min minutes h hours"
+)
+_DEPARTS = "departure, dep, departed, depart, departs, off block, gate out, takeoff, take off"
+_ARRIVES = "arrival, arr, arrive, arrives, on block, in block, gate in, landing"
+
+HEADINGS = {
+    "vehicle": Heading(
+        "vehicle, tail, registration, reg, aircraft, evtol, helicopter, plane, airframe, icao 24",
+        "id num number no nr name aircraft",
+        doubtful="callsign, call sign",
+    ),
+    "from": Heading(
+        "from, origin, orig, src, source, adep, departure airport, dep airport, "
+        "departure vertiport, departure station",
+        _PLACE,
+    ),
+    "to": Heading(
+        "to, destination, dest, dst, target, ades, arrival airport, arr airport, "
+        "arrival vertiport, arrival station",
+        _PLACE,
+    ),
+    "departure": Heading(f"atd, {_DEPARTS}, wheels off, start, out, off", _TIME),
+    "arrival": Heading(
+        f"landed, ata, {_ARRIVES}, wheels on, end, in, on", _TIME, doubtful="arrived"
+    ),
+    "date": Heading(
+        "date, flight date, fl date, departure date, dep date, datum, dof", "utc local"
+    ),
+    "arrival_date": Heading("arrival date, arr date, landing date", "utc local"),
+    "year": Heading("year"),
+    "month": Heading("month"),
+    "day": Heading("day of month, day"),
+    "cancelled": Heading("cancelled, canceled, status", "is flight"),
+}
+_YES = {"1", "1.0", "1.00", "1,0", "1,00", "true", "yes", "y", "x"}
+_NAME_LENGTH = 200
+
+
+@dataclass(frozen=True, eq=False)
+class FlightLog:
+    legs: Legs
+    """Whole legs, of which no vehicle flies two at once."""
+    unlanded: Legs
+    """Those with no arrival, which may be in the air as the log ends."""
+    clock: Clock
+    sieve: Sieve
+
+
+def read_flights(
+    path: str | os.PathLike[str],
+    options: TableOptions,
+    date_order: DateOrder | None = None,
+    time_unit: TimeUnit | None = None,
+) -> FlightLog:
+    try:
+        return _read(read_table(path, HEADINGS, options), date_order, time_unit)
+    except InputError as error:
+        if "columns = " in str(error):  # The table reader words its fixes for scenario files.
+            error.add_note("On the command line that is --column FIELD=HEADER.")
+        raise
+
+
+def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None) -> FlightLog:
+    vehicle, source, target = (_names(table.require(field)) for field in ("vehicle", "from", "to"))
+    columns = [
+        _time_column(table, "departure", "date"),
+        _time_column(table, "arrival", "arrival_date"),
+    ]
+    dates = [_departure_dates(table, columns[0]), _dates(table, "arrival_date", columns[1])]
+    clock, (departure, arrival) = read_times(columns, dates, date_order, time_unit)
+    # An arrival without a date is the next time that the clock shows it, if that is soon.
+    flown = (arrival.minutes - departure.minutes) % DAY
+    backwards = (arrival.minutes % DAY < departure.minutes % DAY) & (flown > DAY / 2)
+    landed = np.where(arrival.dated, arrival.minutes, departure.minutes + flown - DAY * backwards)
+
+    sieve = Sieve(table)
+    legs = Legs(np.arange(len(table)), vehicle, source, target, departure.minutes, landed).sorted()
+    legs = sieve.drop(legs, _cancelled(table)[legs.row], "cancelled")
+    legs = sieve.drop(legs, departure.blank[legs.row], "no departure time, as if cancelled")
+    legs = sieve.drop(legs, legs.vehicle == "", "no vehicle")
+    legs = sieve.drop(legs, (legs.source == "") | (legs.target == ""), "no origin or destination")
+    legs = _drop_unreadable(sieve, legs, departure, columns[0], dates[0])
+    unlanded = legs[arrival.blank[legs.row]]
+    legs = sieve.drop(legs, arrival.blank[legs.row], "no arrival time")
+    legs = _drop_unreadable(sieve, legs, arrival, columns[1], dates[1])
+    legs = sieve.drop(legs, legs.minutes <= 0, "does not land after it departs")
+    timed = len(legs)
+    legs = sieve.drop(legs, _repeated(legs), "repeats another row")
+    legs = sieve.drop(legs, _implausible(legs), "takes over 3 h and ten times the usual time")
+    legs = sieve.drop(legs, _overlapping(legs), "departs before the vehicle's last leg has landed")
+    if len(legs) <= timed * (0.75 if clock.is_one_day else 0.4):
+        fix = "Check the columns" + (", and add one of dates." if clock.is_one_day else ".")
+        raise InputError(f"{table.label} has too few usable legs: {sieve.account()}. {fix}")
+    _warn_of_lookalikes(table, legs.vehicle)
+    _warn_of_lookalikes(table, np.r_[legs.source, legs.target])
+    return FlightLog(legs, unlanded, clock, sieve)
+
+
+def _names(column: Column) -> NDArray[np.str_]:
+    """NA may well be a name, so only a database's marks for nothing count as missing."""
+    names = ["" if cell.lower() in ("\\n", "null", "-") else cell for cell in column.cells]
+    clean = {name: clean_name(" ".join(name.split())) for name in set(names)}
+    for name, text in clean.items():
+        if len(text) > _NAME_LENGTH or not text.isprintable():
+            raise column.error(names.index(name), f"{name[:40]!r} is not a name. Correct it.")
+    return np.array([clean[name] for name in names])
+
+
+def _warn_of_lookalikes(table: Table, names: NDArray[np.str_]) -> None:
+    spellings: dict[str, str] = {}
+    for name in sorted(set(names.tolist())):
+        if (first := spellings.setdefault(name.casefold(), name)) != name:
+            warn(f"{table.label}: {first!r} and {name!r} differ only in case, but count as two.")
+            return
+
+
+def _time_column(table: Table, field: str, date_field: str) -> Column:
+    """Of "Departure date" and "Departure time", the second."""
+    dates = table.candidates(date_field)
+    times = [index for index in table.candidates(field) if index not in dates]
+    return table.column_at(times[0], field) if len(times) == 1 else table.require(field)
+
+
+def _dates(table: Table, field: str, times: Column) -> list[str] | None:
+    column = table.column(field)
+    if column is None or column.index == times.index:
+        return None
+    return ["" if is_blank(cell) else cell for cell in column.cells]
+
+
+def _departure_dates(table: Table, times: Column) -> list[str] | None:
+    if dates := _dates(table, "date", times):
+        return dates
+    parts = [column.cells for field in ("year", "month", "day") if (column := table.column(field))]
+    if len(parts) == 3:
+        return list(map("-".join, zip(*parts)))
+    return None if len(parts) == 2 else _dates(table, "day", times)
+
+
+def _cancelled(table: Table) -> Bools:
+    column = table.column("cancelled")
+    if column is None:
+        return np.zeros(len(table), dtype=bool)
+    flags = set() if "status" in column.header.lower() else _YES
+    cells = (cell.lower() for cell in column.cells)
+    return np.array([cell in flags or cell.startswith(("cancel", "cnl", "cxl")) for cell in cells])
+
+
+def _drop_unreadable(
+    sieve: Sieve, legs: Legs, moments: Moments, column: Column, dates: list[str] | None
+) -> Legs:
+    """A slip of the pen costs its row. A spelling that is not understood stops everything."""
+    unreadable = np.isnan(moments.minutes[legs.row])
+    if unreadable.any():
+        row = int(legs.row[unreadable].min())
+        text = f"{dates[row] if dates else ''} {column.cells[row]}".strip()
+        problem = f"{text!r} is not a date and time. Write one as 2030-05-01 06:39."
+        if unreadable.sum() > max(len(legs) / 10, 1):
+            raise column.error(row, problem)
+        warn(f"{column.where(row)}: {problem} Rows like it were left out.")
+    return sieve.drop(legs, unreadable, f"unreadable {column.field}")
+
+
+def _repeated(legs: Legs) -> Bools:
+    columns = legs.vehicle, legs.source, legs.target, legs.departure, legs.arrival
+    repeated = np.zeros(len(legs), dtype=bool)
+    repeated[1:] = np.all([column[1:] == column[:-1] for column in columns], axis=0)
+    return repeated
+
+
+def _implausible(legs: Legs) -> Bools:
+    """Legs so long that a date must be wrong: one would swamp its link's mean."""
+    links, link = legs.by_link()
+    suspects = legs.minutes > 180
+    usual = np.zeros(len(links))
+    for number in np.unique(link[suspects]):
+        usual[number] = np.median(legs.minutes[link == number])
+    return suspects & (legs.minutes > 10 * usual[link])
+
+
+def _overlapping(legs: Legs) -> Bools:
+    overlapping = np.zeros(len(legs), dtype=bool)
+    flying, until = None, 0.0
+    rows = zip(legs.vehicle.tolist(), legs.departure.tolist(), legs.arrival.tolist())
+    for index, (vehicle, departure, arrival) in enumerate(rows):
+        if vehicle == flying and departure < until - 1e-6:
+            overlapping[index] = True
+        else:
+            flying, until = vehicle, arrival
+    return overlapping
