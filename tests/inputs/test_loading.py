@@ -128,7 +128,14 @@ def test_what_is_not_a_time(value):
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("80", 80), ("true", True), ("2 h", "2 h"), ("007", "007"), ("{ A = 1 }", {"A": 1})],
+    [
+        ("80", 80),
+        (".3", 0.3),
+        ("true", True),
+        ("2 h", "2 h"),
+        ("007", "007"),
+        ("{ A = 1 }", {"A": 1}),
+    ],
 )
 def test_values_on_the_command_line(text, value):
     assert parse_value(text) == value

@@ -29,6 +29,8 @@ _OUTRANKED_BY = {
 
 def parse_value(text: str) -> Any:
     """The value that TOML reads in `text`, or else the text itself."""
+    if re.fullmatch(r"-?(\.\d+|\d+\.)", text):  # People leave out the 0 that TOML asks for.
+        return float(text)
     try:
         return tomli.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
