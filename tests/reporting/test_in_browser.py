@@ -128,7 +128,7 @@ def test_a_sweep_is_tidy(visit, more):
 
 
 def test_a_week_of_a_hundred_vertiports_is_small_and_tidy(visit, cases):
-    week = {"run.duration": 7 * 1440, "control.period": 1440}
+    week = {"run.duration": 7 * 1440, "control.period": 1440, "fleet.size": 400}
     result = twin.run(cases / "metro-100.toml", "shortest-path", overrides=week, out="week.h5")
     page = twin.report(result)
     assert page.stat().st_size < 15e6

@@ -55,11 +55,11 @@ class History:
         return int(np.searchsorted(self.time, self.scenario.warmup))
 
     def telling_step(self) -> int:
-        """The longest queue after the warm-up. One during an event counts double."""
+        """The longest queue after the warm-up, counted again for each event then in force."""
         steps = self.steps
-        time, score = self.time[steps.worst], self.waiting[steps.worst] + 1
-        for start, end in self.timeline.disturbed():
-            score[(start <= time) & (time < end)] *= 2
+        time = self.time[steps.worst]
+        events = sum((mark.at <= time) & (time < mark.until) for mark in self.timeline.marks)
+        score = (1 + self.waiting[steps.worst]) * (1 + events)
         if steps.start[-1] >= self.scenario.warmup:
             score[steps.start < self.scenario.warmup] = 0
         ties = np.flatnonzero(score == score.max())

@@ -80,9 +80,9 @@ def _queue_by_vertiport(history: History) -> Chart:
     )
     spec = figure(
         [heat_map],
-        timeline.headroom + 104 + height,
+        timeline.headroom + 112 + height,
         yaxis=yaxis,
-        margin={"l": _NAMES_PIXELS, "r": 16, "t": timeline.headroom, "b": 104},
+        margin={"l": _NAMES_PIXELS, "r": 16, "t": timeline.headroom, "b": 112},
         **timeline.layout(shaded=False),
     )
     return Chart("Queue by vertiport", note, spec)

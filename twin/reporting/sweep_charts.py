@@ -168,9 +168,9 @@ def _heat_map(
         trace |= {"textfont": {"size": 12 if len(columns) <= 6 else 9}}
     spec = figure(
         [trace],
-        height + 108,
+        height + 116,
         xaxis=_key_axis(keys[0], across, even=True),
         yaxis=yaxis,
-        margin={"l": 8, "r": 16, "t": 4, "b": 104},
+        margin={"l": 8, "r": 16, "t": 4, "b": 112},
     )
     return Chart(f"{measure.label}: {title}", "", spec)

@@ -13,7 +13,6 @@ PALETTE = {
     "ink": "#1c2733",
     "muted": "#5b6775",
     "grid": "#e6eaee",
-    "warmup": "#eef1f4",
     "traffic": "#7c8b9c",
     "waiting": "#d55e00",
     "waiting-text": "#ab4500",
@@ -116,7 +115,7 @@ def colour_bar(title: str, plot_height: int) -> Spec:
         "nticks": 5,
         "tickangle": 0,
         **{"x": 1, "xanchor": "right", "xpad": 4},
-        **{"y": -46 / plot_height, "yanchor": "top", "ypad": 6},
+        **{"y": -54 / plot_height, "yanchor": "top", "ypad": 6},
     }
 
 
