@@ -1,5 +1,7 @@
 """The paper's controller: the best steady state that fits on the pads."""
 
+from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,12 @@ class MeanField:
         max_detour: float = 1.5,
         effort: float = 1.0,
     ) -> None:
+        # Checked here too, so that a study refuses a bad option before its first run.
+        if risk is not None:
+            _require("risk", risk, "above 0 and at most 1, such as 0.3", lambda x: 0 < x <= 1)
+        _require("epsilon", epsilon, "from 0 to 1, such as 1e-6", lambda x: 0 <= x <= 1)
+        _require("max_detour", max_detour, "from 1 to 1000, such as 1.5", lambda x: 1 <= x <= 1000)
+        _require("effort", effort, "above 0, such as 10", lambda x: x > 0)
         self.risk, self.epsilon, self.max_detour, self.effort = risk, epsilon, max_detour, effort
         self.plan: twin.Plan | None = None
         """The plan in force."""
@@ -37,7 +45,7 @@ class MeanField:
         if network is self._network:
             return None
         self._network, self.plan = network, self.twin_plan(scenario, network, None)
-        for topic, message in _notices(self.plan, network).items():
+        for topic, message in self._notices(self.plan, network).items():
             if topic not in self._said:
                 self._said.add(topic)
                 twin.warn(message)
@@ -55,28 +63,35 @@ class MeanField:
             max_detour=self.max_detour,
             effort=self.effort,
             limits=limits,
-            start=self.plan,
+            # When the events are over, the first plan comes back from the cache.
+            start=None if network is scenario.network else self.plan,
         )
 
+    def _notices(self, plan: twin.Plan, network: twin.Network) -> dict[str, str]:
+        """Warnings by topic. Each different shortage is a topic of its own."""
+        notices = {}
+        if not plan.feasible:
+            over = np.argsort(-plan.shortfall, kind="stable")[: np.count_nonzero(plan.shortfall)]
+            named = ", ".join(f"{network.names[i]} by {plan.shortfall[i]:.3g}" for i in over[:5])
+            rest = f" and {len(over) - 5} more" if len(over) > 5 else ""
+            at_risk = "" if self.risk is None else f" at risk {self.risk:g}"
+            notices[named] = (
+                f"no policy keeps every load within its limit{at_risk} (over it, in pads: "
+                f"{named}{rest}). Using the one with the least worst load ÷ limit."
+            )
+        if plan.steady.settles_slowly:
+            notices["settling"] = (
+                "the mean-field plan settles slowly: left alone, the fleet may not reach the "
+                "planned loads for thousands of legs. mean-field-feedback steers it there."
+            )
+        if plan.stopped_early:
+            proven = f", at most {plan.gap:.2%} above the optimum" if np.isfinite(plan.gap) else ""
+            notices["effort"] = (
+                f"the mean-field optimizer stopped early{proven}. Raise its option effort to go on."
+            )
+        return notices
 
-def _notices(plan: twin.Plan, network: twin.Network) -> dict[str, str]:
-    notices = {}
-    if not plan.feasible:
-        short = np.argsort(-plan.shortfall, kind="stable")[: np.count_nonzero(plan.shortfall)]
-        named = ", ".join(f"{network.names[i]} by {plan.shortfall[i]:.3g}" for i in short[:5])
-        rest = f" and {len(short) - 5} more" if len(short) > 5 else ""
-        notices["fit"] = (
-            f"no policy keeps every load within its limit (short of pads: {named}{rest}). "
-            "mean-field uses the one with the least worst load ÷ limit."
-        )
-    if plan.steady.settles_slowly:
-        notices["settling"] = (
-            "the mean-field plan settles slowly: left alone, the fleet may not reach the planned "
-            "loads for thousands of legs. mean-field-feedback steers it there."
-        )
-    if plan.stopped_early:
-        proven = f", at most {plan.gap:.2%} above the optimum" if np.isfinite(plan.gap) else ""
-        notices["effort"] = (
-            f"the mean-field optimizer stopped early{proven}. Raise its option effort to go on."
-        )
-    return notices
+
+def _require(name: str, value: object, rule: str, holds: Callable[[float], bool]) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not holds(float(value)):
+        raise twin.InputError(f"{name} is {value!r}. Give a number {rule}.")

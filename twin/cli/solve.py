@@ -83,6 +83,7 @@ def _print_objective(solution: "Solution") -> None:
 def _print_vertiports(solution: "Solution") -> None:
     pads = dict(zip(solution.load, solution.scenario.network_at(0).pads.tolist()))
     prices = solution.prices or {}
+    noise = 1e-5 * abs(solution.objective)  # The floor ε alone costs about this much.
 
     def fullness(name: str) -> tuple[float, float]:
         limit = solution.limits[name]
@@ -96,7 +97,7 @@ def _print_vertiports(solution: "Solution") -> None:
             f"{solution.limits[name]:,.2f}",
             f"{pads[name]:,}",
             f"{solution.reach[name]:.0%}" if name in solution.reach else "",
-            f"{prices[name]:.2g}" if prices.get(name, 0) > 0 else "",
+            f"{prices[name]:.2g}" if prices.get(name, 0) > noise else "",
         ]
         for name in ranked[:_MOST_ROWS]
     ]

@@ -59,7 +59,10 @@ class Search:
 
     def run(self, hint: Hint | None) -> float:
         """Search for the best blend, and return a lower bound."""
-        prices = np.zeros(len(self._problem.limits)) if hint is None else hint.prices
+        prices = np.zeros(len(self._problem.limits))
+        if hint is not None:
+            self.relaxation.recall(hint)
+            prices = hint.prices
         waiting, closed = [self._root(prices)], np.inf
         if waiting[0].estimate < self._cutoff:
             self._best = self._descend(self._best)

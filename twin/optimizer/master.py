@@ -32,6 +32,8 @@ _FIELDS = {
 }
 _COLUMN = np.dtype(list(_FIELDS.items()))
 _COLUMNS_PER_ROW = 6
+_CYCLES = ("first", "second")
+_LATELY = 10  # Solves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +73,30 @@ class Master:
     def restrict(self, low: Floats, high: Floats) -> None:
         """Switch off the columns whose time is outside their class's range."""
         columns, most = self._columns, _COLUMNS_PER_ROW * (self._size + len(low))
-        if len(columns) > most:
-            stale = columns["last_used"] < np.sort(columns["last_used"])[-most // 2]
+        if len(columns) > most and self._solves:
+            stale = columns["last_used"] < max(1, np.sort(columns["last_used"])[-most // 2])
             self._program.remove(self._size + np.flatnonzero(stale))
             columns = self._columns = columns[~stale]
         owners, times = columns["owner"], columns["priced_time"]
         inside = (low[owners] <= times) & (times <= high[owners])
         numbers = self._size + np.arange(len(columns))
         self._program.set_bounds(numbers, 0, np.where(inside, np.inf, 0))
+
+    def seed(self, owners: Ints, cycles: Ints, times: Floats) -> None:
+        """Let these classes fly these cycles alone."""
+        self.include(_columns(owners, cycles, cycles, np.zeros(len(cycles)), times[cycles]))
+
+    def recombine(self, low: Floats, high: Floats, times: Floats) -> None:
+        """Mix the cycles that each class used lately so as to meet the ends of its range."""
+        recent = self._columns[self._columns["last_used"] > self._solves - _LATELY]
+        names = np.concatenate([recent["owner"] * len(times) + recent[end] for end in _CYCLES])
+        owners, cycles = np.divmod(np.unique(names), len(times))
+        for end in (low, high):
+            faster, slower = times[cycles] < end[owners], times[cycles] > end[owners]
+            one, other = np.nonzero((owners[:, None] == owners) & faster[:, None] & slower)
+            first, second, time = cycles[one], cycles[other], end[owners[one]]
+            share = (time - times[first]) / (times[second] - times[first])
+            self.include(_columns(owners[one], first, second, share, time))
 
     def include(self, columns: Columns) -> None:
         """Add those of these columns that the program lacks."""
@@ -125,7 +143,7 @@ class Master:
         landings, flight, time = (
             (means[: len(rows)].T * (1 - share) + means[len(rows) :].T * share).T for means in both
         )
-        columns["time"], columns["last_used"] = time, self._solves
+        columns["time"] = time
         columns["cost"] = flight - problem.hop_penalty * landings[rows, homes] * (homes >= 0)
         entries = np.zeros((len(rows), self._size + len(problem.homes)))
         loads = landings * problem.strain * (problem.masses[owners] / time)[:, None]
@@ -140,7 +158,11 @@ class Master:
 
 def columns_of(mixes: Mixes) -> Columns:
     """One column for each class."""
-    columns = np.zeros(len(mixes.time), dtype=_COLUMN)
-    for name, values in zip(_FIELDS, (np.arange(len(columns)), *mixes[:4])):
+    return _columns(np.arange(len(mixes.time)), *mixes[:4])
+
+
+def _columns(*fields: Ints | Floats) -> Columns:
+    columns = np.zeros(len(fields[0]), dtype=_COLUMN)
+    for name, values in zip(_FIELDS, fields):
         columns[name] = values
     return columns

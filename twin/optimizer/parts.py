@@ -37,9 +37,9 @@ class Part:
         flow, kept = plan.steady.flow[cells], plan.policy[cells] + 1e-200
         network = self.problem.network
         return Hint(
-            policy=kept / network.sum_out(kept)[:, network.source],
+            policy=_rounded(kept / network.sum_out(kept)[:, network.source]),
             prices=_rounded((plan.prices * plan.limits)[self.vertiports] / self.unit),
-            leg_time=_rounded(ratio(flow @ self.problem.leg_time, flow.sum(axis=1))),
+            landings=ratio(network.sum_in(flow), flow.sum(axis=1, keepdims=True)),
         )
 
 

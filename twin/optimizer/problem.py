@@ -54,8 +54,8 @@ class Hint:
     policy: Floats
     prices: Floats
     """Per share of the limit, as in `Solution`."""
-    leg_time: Floats
-    """Each class's mean; 0 where it had none."""
+    landings: Floats
+    """The share of each class's legs that landed at each vertiport."""
 
 
 @dataclass(frozen=True, eq=False)

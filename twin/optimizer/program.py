@@ -1,5 +1,7 @@
 """A linear program that grows by columns and is solved again from its last basis."""
 
+from collections.abc import Mapping
+
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +20,13 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
+_FALLBACKS: tuple[dict[str, object], ...] = (  # Each on top of the last.
+    {},
+    {"dual_feasibility_tolerance": 1e-7},
+    {"simplex_scale_strategy": 2},
+    {"presolve": "on", "primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-6},
+    {"solver": "ipm"},
+)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
@@ -26,8 +35,7 @@ class Program:
 
     def __init__(self, lower: Floats, upper: Floats) -> None:
         self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._configure(_OPTIONS)
         self._highs.addRows(len(lower), lower, upper, 0, _indices([]), _indices([]), np.zeros(0))
         self._only_grew = False
         self.values = self.duals = np.zeros(0)
@@ -87,15 +95,19 @@ class Program:
         return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _run_afresh(self) -> bool:
-        """After numerical trouble: drop the basis, and then loosen the tolerances step by step."""
-        for tolerance in (1e-9, 1e-8, 1e-7):
-            for side in ("primal", "dual"):
-                self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+        """After numerical trouble: drop the basis, and try looser and more wary settings."""
+        for changes in _FALLBACKS:
+            self._configure(changes)
             for method in (_DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
                 self._highs.clearSolver()
                 if self._run(method):
+                    self._configure(_OPTIONS)
                     return True
         return False
+
+    def _configure(self, options: Mapping[str, object]) -> None:
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)
 
 
 def _indices(numbers: ArrayLike) -> Ints:

@@ -9,9 +9,10 @@ from .cycles import Pool
 from .master import Blend, Master, columns_of
 from .oracle import Oracle
 from .pairs import Menu, Mixes
-from .problem import Budget, Problem
+from .problem import Budget, Hint, Problem
 
 _MOST_ROUNDS = 500
+_USED = 1e-3  # A share of landings.
 _ROUGH = 0.05  # No use in converging further than this share of the relaxation's own error.
 
 
@@ -28,6 +29,13 @@ class Relaxation:
         # Without the floor the program is sparse, and several times quicker to solve.
         self.master = Master(problem, allowed, lambda numbers: pool.priced.take(numbers))
 
+    def recall(self, hint: Hint) -> None:
+        """Offer each class the cycles through the vertiports that it used in the last plan."""
+        cycles = self.pool.priced
+        unused = 1.0 * (hint.landings < _USED) @ (cycles.landings > _USED).T
+        owners, numbers = np.nonzero(unused == 0)
+        self.master.seed(owners, numbers, cycles.time)
+
     def add_floor(self, blend: Blend) -> None:
         """From now on count the flights that the floor adds, beginning from this blend."""
         self.master = Master(self._problem, self._allowed, self.pool.flown)
@@ -42,6 +50,7 @@ class Relaxation:
         complete, the bound holds only for its cycles: `certify` gives the true one.
         """
         self.master.restrict(*ranges)
+        self.master.recombine(*ranges, self.pool.priced.time)
         self.master.include(columns_of(self._price(ranges, prices)[1]))
         bound = -np.inf
         for _ in range(_MOST_ROUNDS):
