@@ -160,7 +160,7 @@ def _study_tables(study: "Study") -> dict[str, _Table]:
         (*study.points[each.point].values(), each.controller, each.runs, each.seed, each.message)
         for each in study.failures
     ]
-    about = {"kind": study.kind, "complete": study.complete, "scenario": study.name}
+    about: dict[str, Any] = {"kind": study.kind, "complete": study.complete, "scenario": study.name}
     about |= {"runs": study.runs, "baseline": study.controllers[0], "engine": study.engine}
     return {
         _ABOUT: _about(about, study.warnings),
@@ -183,7 +183,9 @@ def _small(header: Sequence[str], rows: Rows) -> _Table:
 def _zipped(*columns: NDArray[Any]) -> list[Any]:
     """Rows from columns of numbers or of ready cells. What is undefined is left empty."""
     ready = (
-        np.where(np.isfinite(column), column, None) if column.dtype.kind == "f" else column
+        np.where(np.isfinite(column), column, np.array(None))
+        if column.dtype.kind == "f"
+        else column
         for column in columns
     )
     return list(zip(*(column.tolist() for column in ready)))

@@ -1,5 +1,6 @@
 """Real processes, really killed. Each is forked, so that none pays for starting Python."""
 
+import gc
 import multiprocessing
 import os
 import random
@@ -163,6 +164,37 @@ def test_a_limit_below_the_header_leaves_nothing_behind(earlier):
     process.join()
     assert process.exitcode == 0
     assert [path.name for path in Path().iterdir()] == ["a.h5"]
+
+
+@pytest.mark.parametrize("limit", [400_000, 900_000])
+def test_a_write_that_fails_unforeseen_leaves_a_log_that_opens(earlier, limit, monkeypatch):
+    """As under a quota, which binds the log's disk alone and shows in no check beforehand."""
+    import resource
+
+    usual, close = resource.getrlimit(resource.RLIMIT_FSIZE), writer.close_without_writing
+
+    def lift_and_close(file):
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        close(file)
+
+    def limited():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, usual[1]))
+        with (
+            pytest.raises(twin.RunError, match=r"File too large.*a\.partial\.h5"),
+            twin.Simulation(ENDLESS, twin_routing_policy, out="a.h5", legs=True) as simulation,
+        ):
+            while True:
+                simulation.advance(200)
+        gc.collect()
+        twin.run(scenario(), out="next.h5")
+
+    monkeypatch.setattr(writer, "require_room", lambda *_: None)
+    monkeypatch.setattr(writer, "close_without_writing", lift_and_close)
+    monkeypatch.setattr(writer, "_COMMIT_EVERY", 0.02)
+    process = forked(limited)
+    process.join()
+    assert process.exitcode == 0
+    assert saved_rows("a.partial.h5") > 0
 
 
 def test_a_full_disk_leaves_a_log_that_opens(earlier, monkeypatch):

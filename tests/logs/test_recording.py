@@ -53,6 +53,7 @@ def test_xarray_reads_it_with_named_coordinates():
     with xarray.open_datatree("a.h5", engine="h5netcdf") as tree:
         assert tree["queue_length"].dims == ("time", "vertiport")
         assert tree["pads"].sel(vertiport="São Paulo", time=7.0) == 2
+        assert tree["legs/link_index"].dims == ("landed",)
         direct = tree["policy/probability"].sel(destination="B", link="A → B")
         assert direct.to_series().to_dict() == {0: 1, 30: 0, 60: 1}
 

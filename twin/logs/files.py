@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -16,9 +17,15 @@ PathLike = str | os.PathLike[str]
 _DISK_RESERVE = 250_000  # Bytes left to other programs that write meanwhile.
 
 
-def reason(error: OSError) -> str:
+class NoRoom(OSError):
+    """A write was not tried, because it would have failed."""
+
+
+def reason(error: Exception) -> str:
     """The system's few words for an error, without HDF5's account of its internals."""
-    return os.strerror(error.errno) if error.errno else str(error)
+    quoted = re.search(r"errno = (\d+)", str(error))
+    number = int(quoted[1]) if quoted else getattr(error, "errno", None)
+    return os.strerror(number) if number else str(error)
 
 
 def prepare_target(path: PathLike) -> Path:
@@ -68,15 +75,15 @@ def partial_path(target: Path, number: int = 1) -> Path:
 
 
 def require_room(path: Path, more_bytes: int) -> None:
-    """Raise the OSError that growing a file by so much would meet.
+    """Raise `NoRoom` if a file cannot grow by so much.
 
-    HDF5 does not survive a failed write: it may damage the file, and crash the interpreter.
+    After a write that did fail, HDF5 can neither save the rest nor close the file properly.
     """
     if shutil.disk_usage(path).free < more_bytes + _DISK_RESERVE:
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        raise NoRoom(errno.ENOSPC, os.strerror(errno.ENOSPC))
     if sys.platform != "win32":
         import resource
 
         limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
         if limit != resource.RLIM_INFINITY and path.stat().st_size + more_bytes > limit:
-            raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
+            raise NoRoom(errno.EFBIG, os.strerror(errno.EFBIG))

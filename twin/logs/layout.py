@@ -23,6 +23,11 @@ _CHUNK_BYTES = 1 << 14
 _SMALL_CHUNK = 512
 
 
+def stored_name(column: str) -> str:
+    """xarray would hide a dataset `legs/link` behind the root's coordinate of that name."""
+    return "link_index" if column == "link" else column
+
+
 def lay_out(
     file: h5py.File, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
 ) -> None:
@@ -75,7 +80,7 @@ def _lay_out_legs(group: h5py.Group, scenario: Scenario) -> None:
     rows = max(rows, _SMALL_CHUNK)
     landed = _leading_axis(group, "landed", np.float64, rows)
     for name in LEG_NUMBERS:
-        _growing(group, name, np.int32, rows, landed)
+        _growing(group, stored_name(name), np.int32, rows, landed)
     for name in LEG_TIMES[:-1]:
         _growing(group, name, np.float64, rows, landed)
 

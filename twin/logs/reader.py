@@ -32,7 +32,7 @@ class Table:
     def __init__(self, path: Path, group: h5py.Group, shapes: dict[str, tuple[int, ...]]) -> None:
         self._path, self._shapes = path, shapes
         self._rows = int(group["committed"][()])
-        self._datasets = {name: group[name] for name in shapes}
+        self._datasets = {name: group[layout.stored_name(name)] for name in shapes}
         for name, dataset in self._datasets.items():
             if group.file.swmr_mode:
                 dataset.refresh()  # A live run may have committed since the file was opened.

@@ -4,9 +4,12 @@ In this mode writes are ordered so that the structure on disk is sound at every 
 """
 
 import ctypes
+import os
 import sys
+import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 import h5py
 from h5py import h5f, h5p
@@ -19,7 +22,7 @@ _READ_ATTEMPTS = 26  # The pause between two starts at a nanosecond and doubles:
 
 def open_for_writing(path: Path) -> h5py.File:
     """Open straight into the mode: h5py's two steps leave a moment when a kill is fatal."""
-    access = h5p.create(h5p.FILE_ACCESS)
+    access = _access()
     access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
     access.set_cache(0, 1, 0, 1.0)  # No chunk cache: rows go straight to the file.
     return h5py.File(h5f.open(bytes(path), h5f.ACC_RDWR | h5f.ACC_SWMR_WRITE, access))
@@ -34,9 +37,30 @@ def is_unfinished(head: bytes) -> bool:
 
 
 def open_unfinished(path: Path) -> h5py.File:
-    """Open for reading. By default HDF5 would wait for ever for a bad checksum to come right."""
+    return h5py.File(h5f.open(bytes(path), h5f.ACC_RDONLY | h5f.ACC_SWMR_READ, _access()))
+
+
+def close_without_writing(file: h5py.File) -> None:
+    """Leave the file as a kill would. Closing it after a failed write crashes the interpreter.
+
+    HDF5 insists on writing as it closes, so its descriptor is pointed at a scratch file.
+    """
+    with _scratch_file() as scratch:
+        os.dup2(scratch.fileno(), file.id.get_vfd_handle())
+    with suppress(OSError, RuntimeError):
+        file.close()
+
+
+def _scratch_file() -> IO[bytes]:
+    if hasattr(os, "memfd_create"):  # The temporary folder may be on the disk that is full.
+        return os.fdopen(os.memfd_create("scratch"), "r+b")
+    return tempfile.TemporaryFile()
+
+
+def _access() -> h5p.PropFAID:
+    """By default HDF5 would wait for ever for a damaged file's checksum to come right."""
     access = h5p.create(h5p.FILE_ACCESS)
     with suppress(OSError, AttributeError):  # h5py does not wrap this setting.
         library = ctypes.PyDLL("hdf5.dll" if sys.platform == "win32" else h5p.__file__)
         library.H5Pset_metadata_read_attempts(ctypes.c_int64(access.id), _READ_ATTEMPTS)
-    return h5py.File(h5f.open(bytes(path), h5f.ACC_RDONLY | h5f.ACC_SWMR_READ, access))
+    return access

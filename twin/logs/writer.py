@@ -19,9 +19,9 @@ from ..errors import RunError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from . import layout
-from .files import PathLike, draft_beside, prepare_target, reason, require_room
+from .files import NoRoom, PathLike, draft_beside, prepare_target, reason, require_room
 from .partials import claim_partial, locked
-from .swmr import open_for_writing
+from .swmr import close_without_writing, open_for_writing
 
 _COMMIT_EVERY = 0.3  # Seconds on the wall clock.
 _BUFFER_BYTES = 1 << 17
@@ -77,24 +77,21 @@ class RunWriter:
             self._file["diagnostics"].attrs.update(diagnostics)
             self._file.flush()
             self._file.attrs.modify("complete", np.int8(True))
+            self._file.flush()
             self._file.close()
             self.path.replace(self._target)
         self._lock.close()
 
     def abandon(self, why: str) -> None:
         """Keep what there is room for, and close the log under its partial name."""
-        with self._lock:
-            if not self._file:
-                return
-            with suppress(OSError):
+        if self._file:
+            with suppress(RunError), self._writing():
                 self._commit()
-            with suppress(OSError):
-                require_room(self.path, _METADATA_BYTES)
-                note = why[:2000].replace("\0", "").encode(errors="replace").decode()
-                self._file["diagnostics"].attrs["stopped_by"] = note
-            self._file.close()
+                self._close(why)
 
     def _add(self, table: "_Table", columns: Mapping[str, NDArray[Any]]) -> None:
+        if not self._file:  # It has failed, and the run is handing over its last rows.
+            return
         table.add(columns)
         with self._writing():
             if time.monotonic() >= self._commit_due:
@@ -103,22 +100,39 @@ class RunWriter:
                 table.write(self.path)
 
     def _commit(self) -> None:
-        try:
-            for table in self._tables:
-                table.write(self.path)
-        finally:  # What found room counts, even if the rest did not.
-            self._file.flush()
-            for table in self._tables:
-                table.commit()
-            self._file.flush()
+        for table in self._tables:
+            table.write(self.path)
+        self._flush()
         self._commit_due = time.monotonic() + _COMMIT_EVERY
+
+    def _flush(self) -> None:
+        self._file.flush()
+        for table in self._tables:
+            table.commit()
+        self._file.flush()
+
+    def _close(self, why: str) -> None:
+        with suppress(NoRoom):
+            require_room(self.path, _METADATA_BYTES)
+            note = why[:2000].replace("\0", "").encode(errors="replace").decode()
+            self._file["diagnostics"].attrs["stopped_by"] = note
+        self._flush()
+        self._file.close()
+        self._lock.close()
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except OSError as error:
-            self.abandon(reason(error))
+        except (OSError, RuntimeError) as error:
+            if isinstance(error, NoRoom):
+                with suppress(OSError, RuntimeError):
+                    with suppress(NoRoom):
+                        self._samples.write(self.path)
+                    self._close(reason(error))
+            if self._file:  # A write failed although there seemed to be room, as under a quota.
+                close_without_writing(self._file)
+            self._lock.close()
             raise RunError(
                 f"cannot write {self._target}: {reason(error)}. What was saved is in {self.path}. "
                 "Make room, choose another place, or raise run.sample_every."
@@ -132,7 +146,7 @@ class _Table:
         self.names = names
         self.pending_bytes = 0
         self._pending: list[list[NDArray[Any]]] = []
-        self._datasets = [group[name] for name in names]
+        self._datasets = [group[layout.stored_name(name)] for name in names]
         self._committed = group["committed"]
         self._rows = self._first_pending = 0
         self._row_bytes = [math.prod(d.shape[1:]) * d.dtype.itemsize for d in self._datasets]
@@ -144,8 +158,8 @@ class _Table:
         self.pending_bytes += len(batch[0]) * sum(self._row_bytes)
 
     def write(self, path: Path) -> None:
-        """Append the pending rows, or as many as there is room for before raising OSError."""
-        """Append the pending rows, or as many as there is room for before raising OSError."""
+        """Append the pending rows, or as many as there is room for before raising `NoRoom`."""
+        """Append the pending rows, or as many as there is room for before raising `NoRoom`."""
         if not self.pending_bytes:
             return
         blocks = [np.concatenate(p) if len(p) > 1 else p[0] for p in zip(*self._pending)]
@@ -163,7 +177,7 @@ class _Table:
         """`end`, or a nearer row if there is no room to go that far."""
         try:
             require_room(path, self._growth(self._rows, end))
-        except OSError:
+        except NoRoom:
             if end == self._rows + 1:
                 raise
             return self._fitting(path, (self._rows + end) // 2)
