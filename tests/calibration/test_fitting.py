@@ -76,8 +76,11 @@ def test_every_row_is_used_or_accounted_for():
         "not on a round trip with the main network": f"Z,A,Depot,{day} 08:00,{day} 08:20",
     }
     path = write(shuttle(), f"{HEADER},cancelled", extra=odd.values())
-    with pytest.warns(twin.TwinWarning, match="2030-02-31"):
+    with pytest.warns(twin.TwinWarning) as warnings:
         result = twin.calibrate(path, "s.toml")
+    unreadable, unjoined = (str(warning.message) for warning in warnings)
+    assert "2030-02-31" in unreadable
+    assert "'Depot'" in unjoined
     assert figures(result) == SHUTTLE
     assert (result.rows, result.legs) == (60, 48)
     where = {omission.reason: omission.where for omission in result.left_out}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
-from ..errors import InputError
+from ..errors import InputError, listing, warn
 from ..model.arrays import Bools
 from ..model.graphs import strong_components
 from .distributions import Shape, fit_shape, group_means
@@ -62,7 +62,14 @@ def circulating(legs: Legs, sieve: Sieve) -> Legs:
             f"{label}: no legs lead from one place to another and back, so a fleet cannot "
             "circulate. Give a longer log."
         )
-    kept = inside & (group[source] == np.bincount(group[source][inside]).argmax())
+    main = group == np.bincount(group[source][inside]).argmax()
+    kept = main[source] & main[target]
+    if not main.all():
+        warn(
+            f"{label}: no round trip joins {listing(map(repr, names[~main].tolist()))} to the "
+            f"other places, so {(~kept).sum():,} of {len(legs):,} legs were left out. "
+            "Check the spelling."
+        )
     return sieve.drop(legs, ~kept, "not on a round trip with the main network")
 
 

@@ -1,6 +1,7 @@
 """From the table of a flight log to the legs that were really flown."""
 
 import os
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,7 @@ HEADINGS = {
 }
 _YES = {"1", "1.0", "1.00", "1,0", "1,00", "true", "yes", "y", "x"}
 _NAME_LENGTH = 200
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +122,7 @@ def _names(column: Column) -> NDArray[np.str_]:
     names = ["" if cell.lower() in ("\\n", "null", "-") else cell for cell in column.cells]
     clean = {name: clean_name(" ".join(name.split())) for name in set(names)}
     for name, text in clean.items():
-        if len(text) > _NAME_LENGTH or not text.isprintable():
+        if len(text) > _NAME_LENGTH or _CONTROL.search(text):
             raise column.error(names.index(name), f"{name[:40]!r} is not a name. Correct it.")
     return np.array([clean[name] for name in names])
 

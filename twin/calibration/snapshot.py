@@ -17,7 +17,9 @@ def fleet_at(log: FlightLog, model: Model, moment: float, parked_after: float) -
     both = zip(vars(log.legs).values(), vars(log.unlanded).values())
     legs = Legs(*map(np.concatenate, both)).sorted()
     vehicles, first = np.unique(legs.vehicle, return_index=True)
-    places = {(route.source, route.target) for route in model.routes}
+    places: set[tuple[str | None, str | None]] = {
+        (route.source, route.target) for route in model.routes
+    }
     places |= {(site.name, None) for site in model.sites}
     rows, absent = [], []
     for vehicle, begin, end in zip(vehicles.tolist(), first, [*first[1:], len(legs)]):
