@@ -116,6 +116,19 @@ def test_on_error_keep_goes_on_with_the_last_policy():
     assert "fog at B" in run.result.warnings[0]
 
 
+def test_a_warning_is_given_once_and_says_when_if_an_event_brought_it_on():
+    def anxious(network):
+        twin.warn(f"A has {network.pads[0]} pads")
+
+    result = twin.run(triangle(events=[{"at": 7, "vertiport": "A", "pads": 1}]), anxious)
+    assert result.warnings == ("A has 2 pads", "at minute 7, A has 1 pads")
+
+
+def test_an_option_that_the_network_rules_out_is_bad_input():
+    with pytest.raises(twin.InputError, match="epsilon"):
+        twin.run("bay-area", "mean-field,epsilon=0.2")
+
+
 def test_a_wrapper_amends_the_controllers_answer_and_not_its_own_earlier_one():
     class Curfew:
         @twin.hookimpl(wrapper=True)

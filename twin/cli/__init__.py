@@ -45,10 +45,7 @@ def application() -> typer.Typer:
     app.callback()(_twin)
     for panel, names in _COMMANDS.items():
         for name in names:
-            try:
-                command = import_module(f"{__name__}.{name}").command
-            except ModuleNotFoundError:
-                continue
+            command = import_module(f"{__name__}.{name}").command
             app.command(name, rich_help_panel=panel)(output.framed(command))
     return app
 

@@ -90,8 +90,6 @@ class Router:
         """The controller's plan, if it is one that plans."""
         try:
             return self.hook.twin_plan(scenario=self._scenario, network=network, limits=limits)
-        except InputError:
-            raise
         except (Exception, SystemExit) as error:
             raise self._failure(error, 0.0) from error
 
@@ -101,10 +99,12 @@ class Router:
             self._last_answer = check_policy(answer, network)
         return self._last_answer if self.override is None else self.override
 
-    def _failure(self, error: BaseException, time: float) -> RunError:
+    def _failure(self, error: BaseException, time: float) -> TwinError:
         who = str(self._controller)
         if self._wrappers:
             who += f", or the plugin {' or '.join(self._wrappers)} around it,"
+        if isinstance(error, InputError) and time == 0:  # An option that this network rules out.
+            return InputError(f"{who} cannot start: {error}")
         if isinstance(error, PolicyError):
             return PolicyError(f"{who} gave an invalid policy at minute {time:g}: {error}")
         return RunError(f"{who} failed at minute {time:g}:\n{own_traceback(error)}")

@@ -1,6 +1,7 @@
 """One run, whole or a step at a time."""
 
 import json
+import math
 import numbers
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -18,6 +19,7 @@ from ..engines.interface import Totals
 from ..errors import InputError, RunError, TwinError, listing, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats
+from ..model.events import change_times
 from ..model.network import Network
 from ..model.policy import check_policy
 from ..model.scenario import Scenario
@@ -102,7 +104,7 @@ class Simulation:
             if wanted:
                 router.register(resolve("plugin", name, Path()))
         self._clock = Clock(self._run, router, keep_legs, watched=bool(log or progress))
-        self._warnings: list[str] = []
+        self._warnings: dict[str, str] = {}
         self._result: RunResult | None = None
         self._ended = False
         with self._running():
@@ -184,7 +186,7 @@ class Simulation:
             decisions=dispatcher.decisions,
             decision_time=dispatcher.seconds / dispatcher.decisions,
             controller_failures=dispatcher.failures,
-            warnings=tuple(self._warnings),
+            warnings=tuple(self._warnings.values()),
         )
 
     @contextmanager
@@ -196,8 +198,10 @@ class Simulation:
 
         def note(message: str) -> None:
             if message not in self._warnings and len(self._warnings) < _WARNINGS_KEPT:
-                self._warnings.append(message)
-                outside.run(warn, message)
+                after_event = self.time in change_times(self.scenario.events, math.inf)
+                told = f"at minute {self.time:g}, {message}" if after_event else message
+                self._warnings[message] = told
+                outside.run(warn, told)
 
         try:
             with warnings_to(note):
