@@ -5,8 +5,10 @@ import numpy as np
 import twin
 
 from .lookahead import Floats
+from .shares import flown_links
 
-_SAVINGS = 0.2  # The most that is saved up, in legs per vehicle.
+_SAVINGS = 0.5  # The most that is saved up, in legs per vehicle.
+_LONGEST_WAY = 50  # In legs.
 
 
 class Allowance:
@@ -17,24 +19,24 @@ class Allowance:
     """
 
     def __init__(
-        self, scenario: twin.Scenario, network: twin.Network, flow: Floats, slack: float
+        self, scenario: twin.Scenario, network: twin.Network, plan: twin.Plan, slack: float
     ) -> None:
         self.level = 1.0
-        """1 when full, 0 when empty, and below that in debt."""
-        flow = flow + 1e-300  # Averages over classes that do not fly must not be 0/0.
+        """From 0, when empty, to 1."""
         charges = _charges_for_trips if scenario.trips else _charges_for_fixed_destinations
-        per_leg = charges(network, scenario.hop_penalty, flow, slack)
+        per_leg = charges(network, scenario.hop_penalty, plan, slack)
         self._per_minute = per_leg / network.flight_time / (_SAVINGS * scenario.fleet_size)
 
     def charge(self, state: twin.State, minutes: float) -> None:
         spent = minutes * float((state.in_flight * self._per_minute).sum())
-        self.level = min(max(self.level - spent, -1.0), 1.0)
+        self.level = min(max(self.level - spent, 0.0), 1.0)
 
 
 def _charges_for_trips(
-    network: twin.Network, hop_penalty: float, flow: Floats, slack: float
+    network: twin.Network, hop_penalty: float, plan: twin.Plan, slack: float
 ) -> Floats:
     """Charges `[destination, link]` in mean legs. A trip costs its shortest path plus detours."""
+    flow = _as_weights(plan)
     cost, to_go = network.flight_time + hop_penalty, twin.shortest_path_costs(network, hop_penalty)
     least = network.min_out(to_go)[:, network.source]
     detour = np.subtract(to_go, least, out=np.zeros_like(to_go), where=np.isfinite(to_go))
@@ -43,14 +45,24 @@ def _charges_for_trips(
 
 
 def _charges_for_fixed_destinations(
-    network: twin.Network, hop_penalty: float, flow: Floats, slack: float
+    network: twin.Network, hop_penalty: float, plan: twin.Plan, slack: float
 ) -> Floats:
     """The objective may be near 0 here, so `slack` is a share of the flight time."""
+    flow, home = _as_weights(plan), np.arange(len(network.names))[:, None]
     # Half of the reward for an arrival is booked on the way out again, to keep the account calm.
-    home = np.arange(len(flow))[:, None]
-    cost = (
-        network.flight_time
-        - hop_penalty * ((network.source == home) | (network.target == home)) / 2
-    )
-    planned = np.average(cost, axis=1, weights=flow, keepdims=True)
-    return (cost - planned) / np.average(network.flight_time, weights=flow.sum(axis=0)) - slack
+    at_home = (network.source == home) | (network.target == home)
+    cost = network.flight_time - hop_penalty * at_home / 2
+    excess = cost - np.average(cost, axis=1, weights=flow, keepdims=True)
+
+    # The way back to its cycles is charged when a vehicle strays, so a scattered start is free.
+    astray = network.sum_out(flown_links(plan.steady.flow) * 1.0) == 0
+    way_back = np.zeros(astray.shape)
+    for _ in range(min(len(network.names), _LONGEST_WAY)):
+        way_back = astray * network.sum_out(plan.policy * (excess + way_back[:, network.target]))
+    excess += way_back[:, network.target] - way_back[:, network.source]
+    return excess / np.average(network.flight_time, weights=flow.sum(axis=0)) - slack
+
+
+def _as_weights(plan: twin.Plan) -> Floats:
+    """The planned flows, such that an average over a class that does not fly is not 0/0."""
+    return plan.steady.flow + 1e-300

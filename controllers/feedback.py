@@ -6,7 +6,7 @@ A vehicle bound for d takes link k with a chance proportional to
 
 A link that the plan does not use enters with a small weight, times exp(−regret[d, k] / T). The
 price is the waiting that a take-off will cause beyond what is usual under the plan (`lookahead`).
-It depends on how many are sent, so prices and policy are settled together in a few Newton steps,
+It depends on how many are sent, so prices and policy are settled together in a few rounds,
 which keeps the fleet from all turning to the same quiet vertiport. Prices shrink as the corrections
 use up their `allowance`.
 
@@ -25,14 +25,14 @@ from .lookahead import Floats, Lookahead
 from .mean_field import MeanField
 from .shares import split_classes
 
-_WAITING_COST = 24.0  # In minutes of flight, while the allowance is full.
+_WAITING_COST = 25.0  # In minutes of flight, while the allowance is full.
 _TEMPERATURE = 0.04  # T, in legs.
-_UNPLANNED = 0.05
+_FRESH = 0.4  # In legs: a longer period gets weaker corrections.
+_UNPLANNED = 0.2
 _NEXT_LEG = 0.5
-_NEWTON_STEPS = 6
-_DAMPING = 1.5  # Above 1, because the prices of a vehicle's other choices move as well.
-_LEARNING = 0.025  # Per leg and standard deviation of excess load.
-_MOST_LEARNED = 0.25
+_ROUNDS = 4
+_LEARNING = 1.5  # Per leg and standard deviation of excess load.
+_MOST_LEARNED = 30.0
 _NEGLIGIBLE = 1e-3
 
 
@@ -58,8 +58,7 @@ class MeanFieldFeedback(MeanField):
                 f"slack is {slack!r}, but it is the share by which corrections may raise the "
                 "objective. Give a number from 0 to 1, such as 0.02."
             )
-        self.slack = float(slack)
-        self._said.add("settling")  # That warning recommends this very controller.
+        self.slack: float = float(slack)
 
     @twin.hookimpl
     def twin_routing_policy(  # type: ignore[override]
@@ -68,6 +67,11 @@ class MeanFieldFeedback(MeanField):
         if super().twin_routing_policy(scenario, network) is not None and self.plan is not None:
             self._corrector = Corrector(scenario, network, self.plan, self.epsilon, self.slack)
         return self._corrector.policy(state)
+
+    def _notices(self, plan: twin.Plan, network: twin.Network) -> dict[str, str]:
+        notices = super()._notices(plan, network)
+        notices.pop("settling", None)  # This controller sees to that.
+        return notices
 
 
 class Corrector:
@@ -87,10 +91,12 @@ class Corrector:
         most = -network.min_out(-chosen)[:, network.source]
         self._planned = network.normalize(np.where(chosen > _NEGLIGIBLE * most, chosen, 0))
         self._look = Lookahead(network, plan.steady, scenario.period)
-        self._allowance = Allowance(scenario, network, plan.steady.flow, slack)
+        self._allowance = Allowance(scenario, network, plan, slack)
         self._splits = [] if scenario.trips else split_classes(network, plan.steady.flow)
         self._learned = np.zeros(len(network.names))
         self._temperature = _TEMPERATURE * self._look.leg_time
+        # What is seen now says little about the later part of a long period.
+        self._trust = min(_FRESH * self._look.leg_time / scenario.period, 1.0) ** 2
         self._regret = plan.regret
         if scenario.trips:
             # A plan that is short of pads prizes time in the air, and regrets no detour at all.
@@ -107,8 +113,7 @@ class Corrector:
         policy, regret = self._planned.copy(), self._regret.copy()
         for split in self._splits:
             split.steer(state, take_offs, policy, regret)
-        if self._allowance.level > 0:
-            policy = self._reweighted(state, take_offs[:, network.source], policy, regret)
+        policy = self._reweighted(state, take_offs[:, network.source], policy, regret)
         return self._floor + policy * (1 - network.sum_out(self._floor)).clip(0)[network.source]
 
     def _learn(self, state: twin.State) -> None:
@@ -118,7 +123,7 @@ class Corrector:
             busy = state.in_service.sum(axis=0)
             # Queues take vehicles from every load alike, and no price can bring those back.
             excess = busy - planned * (tight @ busy) / (tight @ planned)
-            rate = _LEARNING * min(self._scenario.period / self._look.leg_time, 1)
+            rate = _LEARNING * self._trust * self._scenario.period / self._look.leg_time
             change = rate * tight / tight.max() * excess / np.sqrt(self._network.pads.clip(1))
             self._learned = (self._learned + change).clip(-_MOST_LEARNED, _MOST_LEARNED)
 
@@ -126,23 +131,31 @@ class Corrector:
         self, state: twin.State, take_offs: Floats, policy: Floats, regret: Floats
     ) -> Floats:
         """The policy at the prices that it brings about. Prices are in units of T."""
-        network, look, level = self._network, self._look, self._allowance.level
-        forecast, normal = look.forecast(state), look.usual - self._learned
+        network, look, level = self._network, self._look, self._trust * self._allowance.level
+        forecast, lasting = look.forecast(state), self._learned[network.target]
         worth = level * _WAITING_COST / self._temperature
         prior = policy + level * _UNPLANNED * np.exp(-regret / self._temperature)
-        price = np.zeros(len(network.source))
-        for _ in range(_NEWTON_STEPS):
-            legs = take_offs * policy
-            waiting, slope = look.waiting(forecast, legs.sum(axis=0), normal)
-            movable = network.sum_in((legs - legs * policy).sum(axis=0))[network.target]
-            price += (worth * waiting - price) / (1 + _DAMPING * worth * slope * movable)
-            later = _NEXT_LEG * network.sum_out(policy * price)
-            if self._scenario.trips:  # On arrival, the next leg belongs to the next trip.
-                np.fill_diagonal(later, (later.T * network.next_destination).sum(axis=1))
-            policy = network.normalize(
-                prior * _discount(price) * _discount(later)[:, network.target]
-            )
+        sent, heeded = (take_offs * policy).sum(axis=0), np.zeros(len(network.source))
+        for _ in range(_ROUNDS):
+            price = lasting + worth * look.waiting(forecast, sent)
+            response = self._response(prior, policy, price)
+            shift = (take_offs * response).sum(axis=0) - sent
+            price_then = lasting + worth * look.waiting(forecast, sent + shift)
+            # Each vertiport goes only so far that the prices it drives up cancel what it gains.
+            gain = network.sum_out(shift * (heeded - price)).clip(0) + 1e-9
+            loss = network.sum_out(shift * (price_then - price)).clip(0)
+            step = (gain / (gain + loss))[network.source]
+            policy = policy + step * (response - policy)
+            sent, heeded = sent + step * shift, heeded + step * (price - heeded)
         return policy
+
+    def _response(self, prior: Floats, policy: Floats, price: Floats) -> Floats:
+        """What each vehicle would choose at these prices, if it then went on by `policy`."""
+        network = self._network
+        later = _NEXT_LEG * network.sum_out(policy * price)
+        if self._scenario.trips:  # On arrival, the next leg belongs to the next trip.
+            np.fill_diagonal(later, (later.T * network.next_destination).sum(axis=1))
+        return network.normalize(prior * _discount(price) * _discount(later)[:, network.target])
 
 
 def _discount(price: Floats) -> Floats:

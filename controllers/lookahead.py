@@ -1,6 +1,6 @@
 """A short look ahead: how much waiting one more take-off on a link will cause.
 
-The forecast is the plan's load plus what is left of today's deviation from the plan. With
+The forecast is the plan's load plus what is left of the present deviation from the plan. With
 exponential times, a vehicle now on a pad is still there t minutes later with chance exp(−t/τₛ),
 and one now in the air is on the ground with chance
 
@@ -21,7 +21,7 @@ Floats = NDArray[np.floating[Any]]
 
 _MOMENTS = 12
 _HORIZON = 2.5  # In legs, after the end of the period.
-_MEMORY = 2.0  # In legs. Later waiting counts for less, since later corrections can avert it.
+_MEMORY = 1.0  # In legs. Later waiting counts for less, since later corrections can avert it.
 _LOGISTIC = 0.6  # The scale of the logistic curve that is nearest to a standard normal one.
 
 
@@ -83,18 +83,14 @@ class Lookahead:
         backlog = present + landings - network.pads / network.service_time * self._times
         return np.maximum(unhindered, backlog)
 
-    def waiting(self, forecast: Floats, sent: Floats, normal: Floats) -> tuple[Floats, Floats]:
-        """The minutes of waiting that a take-off adds `[link]`, and their slope in `sent`.
+    def waiting(self, forecast: Floats, sent: Floats) -> Floats:
+        """The minutes of waiting `[link]` that a take-off adds, beyond what is usual.
 
-        `sent` is the period's take-offs by link. Only the part of the chance that all pads are
-        taken which lies above `normal[vertiport]` counts.
+        `sent` is the period's take-offs, by link.
         """
-        network = self._network
-        extra = network.sum_in((sent - self._flow * self._period) * self._sent)
-        taken = self._all_taken(forecast + extra)
-        slope = (taken * (1 - taken) / self._spread)[:, network.target] * self._sent
-        waiting = (taken - normal)[:, network.target] * self._weight
-        return waiting.sum(axis=0), (slope * self._weight).sum(axis=0)
+        extra = self._network.sum_in((sent - self._flow * self._period) * self._sent)
+        unusual = self._all_taken(forecast + extra) - self.usual
+        return (unusual[:, self._network.target] * self._weight).sum(axis=0)
 
     def _all_taken(self, present: Floats) -> Floats:
         return 0.5 + 0.5 * np.tanh((present + 0.5 - self._network.pads) / (2 * self._spread))

@@ -57,14 +57,18 @@ def split_classes(network: twin.Network, flows: Floats) -> list[SplitClass]:
     import networkx as nx
 
     minutes_to_go, found = twin.shortest_path_costs(network, link_cost=_leg_times(network)), []
-    for destination, flow in enumerate(flows):
-        flown = flow > _FLOWN * flow.sum()
+    for destination, (flow, flown) in enumerate(zip(flows, flown_links(flows))):
         graph: Any = nx.Graph(zip(network.source[flown].tolist(), network.target[flown].tolist()))
         parts = [list(part) for part in nx.connected_components(graph)]
         if len(parts) > 1:
             cycles = np.array([np.isin(np.arange(len(flows)), part) for part in parts])
             found.append(SplitClass(network, destination, cycles, flow, minutes_to_go))
     return found
+
+
+def flown_links(flows: Floats) -> NDArray[np.bool_]:
+    """The links `[destination, link]` that carry more of a class than the odd vehicle."""
+    return flows > _FLOWN * flows.sum(axis=1, keepdims=True)
 
 
 def _leg_times(network: twin.Network) -> Floats:

@@ -56,7 +56,8 @@ def _elimination_order(size: int, edges: bytes) -> tuple[list[tuple[int, Ints]],
     """
     joined = np.unpackbits(np.frombuffer(edges, np.uint8), count=size * size).reshape(size, size)
     joined = (joined | joined.T).astype(bool) | np.eye(size, dtype=bool)
-    degree, left, order = joined.sum(axis=1), np.ones(size, dtype=bool), []
+    degree, left = joined.sum(axis=1), np.ones(size, dtype=bool)
+    order: list[tuple[int, Ints]] = []
     for _ in range(size):
         state = int(np.where(left, degree, size + 1).argmin())
         left[state] = False

@@ -58,7 +58,8 @@ def convolve(stations: Stations) -> list[Crowd]:
         """Halving the list leaves each vertiport out in V log V convolutions, not V²."""
         if len(these) == 1:
             weights = factor(these[0]) * np.flip(elsewhere)
-            yield Crowd.of(np.bincount(total.ravel(), weights.ravel()), stations.pads[these[0]])
+            by_total = np.bincount(total.ravel(), weights.ravel()).astype(float)
+            yield Crowd.of(by_total, stations.pads[these[0]])
         else:
             first, second = these[: len(these) // 2], these[len(these) // 2 :]
             yield from crowds(first, joined(elsewhere, second))
@@ -80,7 +81,7 @@ def _pace(stations: Stations) -> Floats:
             weights = from_logs(logs)
             value += logs.max() + np.log(weights.sum())
             mean += loads / loads.sum() * (weights @ present) / weights.sum()
-        return value - stations.population @ log_pace, mean - stations.population
+        return float(value - stations.population @ log_pace), mean - stations.population
 
     start = np.zeros(len(stations.population))
     return np.exp(optimize.minimize(potential, start, jac=True, options={"gtol": 0.01}).x)

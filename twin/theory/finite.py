@@ -38,7 +38,7 @@ def finite_fleet(scenario: Scenario, policy: Floats, network: Network) -> Finite
     if scenario.service.kind != "exponential":
         caveats.append(f"service times are {scenario.service.kind}, and were taken as exponential")
     held = stranded if scenario.trips else vehicles * ~network.has_exit
-    if _left_to_chance(scenario, network, policy, len(groups) + np.count_nonzero(held)):
+    if _left_to_chance(scenario, network, policy, len(groups) + int(np.count_nonzero(held))):
         caveats.append("the fleet splits for good, and the parts' sizes were taken as fixed")
     crowds = np.zeros((len(network.names), 3))
     if used.any() and convolution.affordable(stations):
@@ -103,7 +103,7 @@ def _stations(network: Network, groups: list[_Group]) -> tuple[Stations, Bools]:
     population = np.array(list(chains.values()), dtype=int)
     on_pads = np.reshape([n * g.on_pads for g, n in chains.items()], (-1, len(network.names)))
     flying = np.array([n * group.flying for group, n in chains.items()])
-    used = on_pads.any(axis=0)
+    used = on_pads.sum(axis=0) > 0
     return Stations(network.pads[used], population, on_pads[:, used], flying), used
 
 
