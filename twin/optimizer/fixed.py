@@ -16,7 +16,7 @@ from .master import Blend
 from .problem import GOOD_GAP, MARGIN, Budget, Hint, Problem, Solution
 from .relaxation import Ranges, Relaxation
 
-_WORK = 1500  # At an effort of 1, in rounds of column generation on a small network.
+_WORK = 2000  # At an effort of 1, in rounds of column generation on a small network.
 _SMALL = 25  # Vertiports. Up to here branching closes gaps, so it gets more work while one is open.
 _OVERTIME = 8
 _TARGET_GAP = 5e-5
@@ -117,10 +117,11 @@ class Search:
         if self.relaxation.pool.complete:
             return replace(node, bound=node.estimate)
         while True:
+            is_root = node.ranges.low.max() == 0 and node.ranges.high.min() == np.inf
             tolerance = max(self._tolerance, 0.1 * abs(self._best.objective - node.estimate))
             bound, grown = self.relaxation.certify(node.ranges, node.blend.prices, tolerance)
             bound = max(bound, node.bound)
-            if not grown or bound >= self._cutoff or not self._worth_more(bound):
+            if not grown or bound >= self._cutoff or not (is_root or self._worth_more(bound)):
                 return Node(bound, bound, node.blend, node.ranges)
             blend, estimate = self._relax(node.ranges, node.blend.prices)
             node = Node(estimate, bound, blend, node.ranges)

@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, ratio
+from ..model.arrays import Bools, Floats, Ints, ratio
 from .cycles import Means
 from .problem import Problem
 
 _FEW = 12  # Cycles that are quicker to pair than to sift.
+_MOST_SPANS = 15
 _AT_HOME = 1e-4  # A smaller share of landings at the destination is only the floor's doing.
 
 
@@ -44,7 +45,9 @@ class Menu:
         order = np.argsort(pool.time, kind="stable")
         wanted = reach[:, order] > _AT_HOME
         wanted[:, _undominated(pool.time[order], pool.flight[order], fee[order])] = True
-        for row in np.flatnonzero(wanted.sum(axis=1) > 3 * _FEW):
+        crowded = np.flatnonzero(wanted.sum(axis=1) > 3 * _FEW)
+        sifted = len(order) + wanted[crowded].sum() + 200 * len(crowded)
+        for row in crowded:
             places = np.flatnonzero(wanted[row])
             cycles = order[places]
             wanted[row] = False
@@ -55,6 +58,8 @@ class Menu:
         self.cycles = order[np.nonzero(wanted)[1][counts.cumsum()[:, None] - counts + padded]]
         self.time, self.fee = pool.time[self.cycles], fee[self.cycles]
         self.cost = np.take_along_axis(cost, self.cycles, axis=1)
+        self.work = sifted / 600 + self.cycles.size * counts.max() / 10_000
+        """What building this menu and choosing from it take, in the unit of `Budget`."""
 
     def best(self, low: Floats, high: Floats) -> Mixes:
         """Each class's best mix whose time is between `low` and `high`."""
@@ -104,15 +109,27 @@ def _pairs(count: int) -> tuple[Ints, Ints]:
 
 def _undominated(time: Floats, cost: Floats, fee: Floats) -> Ints:
     """Leaves out each cycle that a mix of equal time beats, whatever t its fee is divided by."""
-    if len(time) <= _FEW:
-        return np.arange(len(time))
-    slowest, fastest = cost + fee / time[-1], cost + fee / time[0]
-    hull = _lower_hull(time.tolist(), (slowest + fastest).tolist())
+    keep, spans = np.zeros(len(time), dtype=bool), [(time[0], time[-1], np.arange(len(time)))]
+    for low, high, cycles in spans:
+        if len(cycles) > _FEW:
+            heights = cost[cycles] + fee[cycles] / np.array([[low], [high]])
+            cycles = cycles[_below_hull(time[cycles], heights)]
+        if len(cycles) > 2 * _FEW and len(spans) < _MOST_SPANS:  # Narrower spans leave out more.
+            middle = np.sqrt(low * high)
+            spans += [(low, middle, cycles), (middle, high, cycles)]
+        else:
+            keep[cycles] = True
+    return np.flatnonzero(keep)
+
+
+def _below_hull(time: Floats, heights: Floats) -> Bools:
+    """The corners of the hull of the mean height, and whatever is under them in some height."""
+    hull = _lower_hull(time.tolist(), heights.sum(axis=0).tolist())
     keep = np.zeros(len(time), dtype=bool)
-    for height in (slowest, fastest):
+    for height in heights:
         keep |= height < np.interp(time, time[hull], height[hull]) - 1e-12
     keep[hull] = True
-    return np.flatnonzero(keep)
+    return keep
 
 
 def _lower_hull(x: list[float], y: list[float]) -> list[int]:

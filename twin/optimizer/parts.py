@@ -54,6 +54,13 @@ def default_routing(scenario: Scenario, network: Network, limits: Floats) -> tup
     return np.where(lost, room, regret <= 1e-9 * least), regret
 
 
+def floored(network: Network, weights: Floats, epsilon: float) -> Floats:
+    """The policy that gives each open link ε, and divides the rest by `weights`."""
+    floor = epsilon * network.open
+    above = np.maximum(1 - network.sum_out(floor), 0)
+    return floor + network.normalize(weights) * above[network.source]
+
+
 def split(
     scenario: Scenario, network: Network, limits: Floats, epsilon: float, max_detour: float
 ) -> list[Part]:
@@ -65,7 +72,8 @@ def split(
         sizes = scenario.class_sizes
         fleets = [np.full(size, scenario.fleet_size / size) if sizes is None else 1.0 * sizes]
     else:
-        fleets = _fleets(scenario, network, limits, traps)
+        policy = floored(network, default_routing(scenario, network, limits)[0], epsilon)
+        fleets = _fleets(scenario, network, policy, traps)
 
     parts = []
     for vertiports, fleet in zip(traps, fleets):
@@ -92,10 +100,9 @@ def split(
 
 
 def _fleets(
-    scenario: Scenario, network: Network, limits: Floats, traps: list[Ints]
+    scenario: Scenario, network: Network, policy: Floats, traps: list[Ints]
 ) -> list[Floats]:
     """The vehicles of each destination that end up in each trap."""
-    policy = network.normalize(default_routing(scenario, network, limits)[0])
     leg_time = network.flight_time + network.service_time[network.target]
     vehicles = network.sum_out(steady_state(scenario, policy, network).flow * leg_time)
     return [vehicles[:, trap].sum(axis=1) for trap in traps]

@@ -17,7 +17,7 @@ from ..model.scenario import Scenario
 from ..theory import steady_state
 from .fixed import solve_fixed
 from .options import EPSILON, MAX_DETOUR, Options, checked_limits, checked_options
-from .parts import default_routing, split
+from .parts import default_routing, floored, split
 from .plan import Plan, shortfall_of
 from .trips import solve_trips
 
@@ -88,7 +88,7 @@ def _plan(request: _Request) -> Plan:
             bound = solution.bound * part.unit if part.whole else math.nan
             stopped_early |= solution.stopped_early
 
-    policy = _floored(network, weights, options.epsilon)
+    policy = floored(network, weights, options.epsilon)
     steady = steady_state(scenario, policy, network)
     shortfall = shortfall_of(steady.load, limits)
     feasible = not shortfall.any()
@@ -108,9 +108,3 @@ def _plan(request: _Request) -> Plan:
         regret=regret,
         digest=request.digest,
     )
-
-
-def _floored(network: Network, weights: Floats, epsilon: float) -> Floats:
-    floor = epsilon * network.open
-    above = np.maximum(1 - network.sum_out(floor), 0)
-    return floor + network.normalize(weights) * above[network.source]

@@ -70,7 +70,10 @@ class Solution:
 
 
 class Budget:
-    """Effort, counted in work and never in seconds, so that a result is the same on every run."""
+    """Effort, counted in work and never in seconds, so that a result is the same on every run.
+
+    The unit is one round of column generation; with fixed destinations, on a small network.
+    """
 
     def __init__(self, work: float) -> None:
         self.left = work

@@ -89,6 +89,10 @@ class Program:
         self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         return float(self._highs.getObjectiveValue())
 
+    def losses(self) -> Floats:
+        """Each column's reduced cost at the last solution."""
+        return np.array(self._highs.getSolution().col_dual)
+
     def _run(self, method: int) -> bool:
         self._highs.setOptionValue("simplex_strategy", method)
         self._highs.run()

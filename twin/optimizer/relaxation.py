@@ -76,7 +76,7 @@ class Relaxation:
 
     def _price(self, ranges: Ranges, prices: Floats) -> tuple[Menu, Mixes]:
         menu = Menu(self._problem, self.pool.priced, prices)
-        self._budget.spend(1 + menu.cycles.size * menu.cycles.shape[1] / 15_000 + len(prices) / 30)
+        self._budget.spend(1 + menu.work + len(prices) / 30)
         return menu, menu.best(*ranges)
 
     def _bound(self, values: Floats, prices: Floats) -> float:

@@ -8,17 +8,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats
+from ..model.arrays import Bools, Floats, Ints
 from ..theory import shortest_path_costs
 from .problem import Problem
 
 _GIVE_UP = 1e-6
+_SHUTTLES = 4  # Per vertiport.
 
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """Legs `[class, link]` per trip of that class."""
+    """Legs `[row, link]` per trip of each row's class."""
 
+    classes: Ints
     flow: Floats
     weights: Floats
     """The take-offs from each vertiport, put on the links that were chosen there."""
@@ -65,30 +67,49 @@ class Trees:
         slack = max(0, (gain / self._routes.network.min_out(self._leg_cost)).max())
         return float(self.shares @ (self.origins * values).sum(axis=1) / (1 + slack))
 
-    def traffic(self, classes: Bools) -> Traffic:
+    def traffic(self, classes: Ints) -> Traffic:
         """What these classes fly at the last prices."""
-        laps = (self._choice != self.homeward).any(axis=1)
-        return self._fly(self._routes.weights(self._choice), classes, laps)
+        laps = (self._choice != self.homeward).any(axis=1)[classes]
+        return self._fly(classes, self._routes.weights(self._choice[classes]), laps)
 
     def traffic_under(self, shares: Floats) -> Traffic:
         """What every class flies under another policy, even one that strands vehicles."""
-        every = np.ones(len(shares), dtype=bool)
-        return self._fly(shares, every, every)
+        return self._fly(np.arange(len(shares)), shares, np.ones(len(shares), dtype=bool))
 
-    def _fly(self, shares: Floats, classes: Bools, may_stray: Bools) -> Traffic:
+    def shuttles(self) -> Traffic:
+        """Laps on the longest two-way links, each flown by the class that passes there most."""
+        network, homes = self._routes.network, self._homes[:, None]
+        number = np.full((len(network.names),) * 2, -1)
+        number[network.source, network.target] = np.arange(len(network.source))
+        back = number[network.target, network.source]
+        out = np.flatnonzero((back >= 0) & (network.source < network.target))
+        out = out[np.argsort(-network.flight_time[out], kind="stable")[: _SHUTTLES * len(number)]]
+        here, there = network.source[out], network.target[out]
+
+        take_offs = self._routes.visits(
+            self._routes.policy(self.homeward), self._homes, self.origins
+        )
+        passing = self.shares[:, None] * (take_offs[:, here] + take_offs[:, there])
+        classes = np.where((homes == here) | (homes == there), -1, passing).argmax(axis=0)
+        choice, rows = self.homeward[classes], np.arange(len(out))
+        choice[rows, here], choice[rows, there] = out, back[out]
+        return self._fly(classes, self._routes.weights(choice), np.ones(len(out), dtype=bool))
+
+    def _fly(self, classes: Ints, shares: Floats, strays: Bools) -> Traffic:
+        """Those that may stray follow `shares` until they give up. Then all go home."""
         routes, network = self._routes, self._routes.network
         homes, start = self._homes[classes], self.origins[classes]
         flow, weights = np.zeros((2, len(homes), routes.links))
 
-        if (some := may_stray[classes]).any():
-            shares = shares[classes][some]
-            policy = routes.floored(shares)
-            take_offs = routes.visits(policy, homes[some], start[some], _GIVE_UP)[:, network.source]
-            flow[some], weights[some] = take_offs * policy, take_offs * shares
-            start[some] = _GIVE_UP * network.sum_in(flow[some])
+        if strays.any():
+            policy = routes.floored(shares[strays])
+            take_offs = routes.visits(policy, homes[strays], start[strays], _GIVE_UP)
+            flow[strays] = take_offs[:, network.source] * policy
+            weights[strays] = take_offs[:, network.source] * shares[strays]
+            start[strays] = _GIVE_UP * network.sum_in(flow[strays])
             start[np.arange(len(homes)), homes] = 0
 
         policy = routes.policy(self.homeward[classes])
         take_offs = routes.visits(policy, homes, start)
         flow += take_offs[:, network.source] * policy
-        return Traffic(flow, weights + routes.weights(self.homeward[classes], take_offs))
+        return Traffic(classes, flow, weights + routes.weights(self.homeward[classes], take_offs))

@@ -14,29 +14,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints
+from ..model.arrays import Floats, Ints
 from .problem import GOOD_GAP, MARGIN, SMALL_EPSILON, Budget, Hint, Problem, Solution
 from .program import Program
 from .trees import Traffic, Trees
 
 _ROUNDS = 300  # At an effort of 1. Whether anything fits gets this many at any effort.
 _TOLERANCE = 1e-7
-_PENALTIES = (0.01, 0.05, 0.25, 1.0)  # A low price on overload keeps the first columns useful.
+_TIE_ROUNDS = 40
+_PENALTIES = (0.01, 0.05, 0.25)  # A low price on overload keeps the first columns useful.
+_MILD = 0.6  # Prices that sum to about 1 make laps pay, and those converge slowly.
 _FORBIDDING = 1e5
+_COLUMNS_PER_ROW = 4
 
 
 def solve_trips(problem: Problem, effort: float, hint: Hint | None) -> Solution:
     master, budget = TripMaster(problem), Budget(effort * _ROUNDS)
     if hint is not None and not master.fits_freely:
         master.recall(hint)
-    settled = True
-    if not any(master.least_cost(penalty, budget) for penalty in _PENALTIES):
-        patience = Budget(max(effort, 1) * _ROUNDS)
-        if (worst := master.least_worst(patience, enough=1 - MARGIN)) > 1 - MARGIN:
-            master.allow_least_excess(worst, patience)
-        master.least_cost(_FORBIDDING, budget)
-        settled = not patience.spent
-    return master.solution(budget.spent, settled)
+    if any(master.least_cost(penalty, _MILD, budget) for penalty in _PENALTIES):
+        return master.solution(budget.spent)
+
+    patience = Budget(max(effort, 1) * _ROUNDS)
+    worst = master.least_worst(patience, enough=1 - 10 * MARGIN)
+    if worst > 1:  # What is left is to break ties. If the cap binds, they all cost the same.
+        budget = Budget(0 if master.at_cap else effort * _TIE_ROUNDS)
+    if worst > 1 - MARGIN:
+        master.allow_least_excess(worst, Budget(effort * _TIE_ROUNDS))
+    master.least_cost(_FORBIDDING, _FORBIDDING, budget)
+    solution = master.solution(budget.spent)
+    return replace(solution, stopped_early=patience.spent) if worst > 1 else solution
 
 
 def least_worst_trips(problem: Problem) -> float:
@@ -49,7 +56,8 @@ class TripMaster:
         self._problem, self._trees = problem, Trees(problem)
         self._leg_cost = problem.network.flight_time + problem.hop_penalty
         self._size = len(problem.limits)
-        self._everyone = np.ones(len(problem.homes), dtype=bool)
+        self._everyone = np.arange(len(problem.homes))
+        self._kept = 0  # The first columns, which are never dropped.
         self._columns: list[tuple[int, Ints, Floats]] = []
 
         self._trees.price(self._leg_cost)
@@ -58,7 +66,7 @@ class TripMaster:
         landings = problem.network.sum_in(flow)
         self.fits_freely = (problem.strain * landings < flow @ problem.leg_time).all()
         self._build(cheapest=flow @ self._leg_cost)
-        self._add(self._everyone, shortest)
+        self._add(shortest)
 
     def _build(self, cheapest: float) -> None:
         size, shares, h = self._size, self._trees.shares, self._problem.hop_penalty
@@ -78,22 +86,30 @@ class TripMaster:
             numbers, [1, 2, 3, 4]
         )
 
+    @property
+    def at_cap(self) -> bool:
+        """Whether longer detours would have helped in the last stage."""
+        return bool(self._program.duals[self._size] < -1e-7)
+
     def recall(self, hint: Hint) -> None:
         """Offer the last plan's routes, and those that its prices suggest now."""
-        self._add(self._everyone, self._trees.traffic_under(hint.policy))
+        self._add(self._trees.traffic_under(hint.policy))
         self._trees.price(self._priced(hint.prices / max(1, hint.prices.sum())))
-        self._add(self._everyone, self._trees.traffic(self._everyone))
+        self._add(self._trees.traffic(self._everyone))
 
-    def least_cost(self, penalty: float, budget: Budget) -> bool:
-        """Minimise cost + penalty × overload. True if no overload is left."""
-        self._aim(self._trips, cost=1, excess=penalty)
-        self._program.set_bounds(self._worst, 0, 0)
+    def least_cost(self, penalty: float, on_worst: float, budget: Budget) -> bool:
+        """Minimise cost, with a penalty on each overload or on the worst. True if none is left."""
+        self._aim(self._trips, cost=1, worst=on_worst, excess=penalty)
+        self._program.set_bounds(self._worst, 0, np.inf)
         self._program.set_bounds(self._excess, 0, np.inf)
         self._generate(budget)
-        return bool(self._program.values[self._excess].max() < 1e-9)
+        return bool(self._program.values[np.r_[self._worst, self._excess]].max() < 1e-9)
 
     def least_worst(self, budget: Budget, enough: float = 0.0) -> float:
         """Minimise the worst load ÷ limit, but no further than `enough`."""
+        if self._problem.max_detour > 1:  # Pricing would find these laps only one at a time.
+            self._add(self._trees.shuttles())
+            self._kept = len(self._columns)
         self._aim(self._time, worst=1)
         self._program.set_bounds(self._worst, MARGIN - 1, np.inf)
         self._program.set_bounds(self._excess, 0, 0)
@@ -109,7 +125,7 @@ class TripMaster:
         allowed = 1 - MARGIN + self._program.values[self._excess]
         self._program.set_entries(self._time[0], -allowed * (1 + 1e-7))
 
-    def solution(self, cut_short: bool, settled: bool) -> Solution:
+    def solution(self, cut_short: bool) -> Solution:
         """The mix that `least_cost` found last."""
         trees, routes, values = self._trees, self._problem.routes, self._program.values
         weights = routes.weights(trees.homeward, 1e-200)  # For vertiports that no trip passes.
@@ -122,7 +138,7 @@ class TripMaster:
         bound = self._bound(multipliers)
         cost = values[self._cost[0]] - self._problem.hop_penalty
         regret = routes.regret(trees.outlook(self._priced(multipliers)))
-        stopped_early = not settled or (cut_short and cost - bound > GOOD_GAP * cost)
+        stopped_early = cut_short and cost - bound > GOOD_GAP * cost
         prices = multipliers * values[self._time[0]]
         return Solution(weights, bound, prices, regret, bool(stopped_early))
 
@@ -150,19 +166,30 @@ class TripMaster:
             if budget.spent or not paying.any():
                 break
             budget.spend(1)
-            self._add(paying, self._trees.traffic(paying))
+            self._drop_dear_columns()
+            self._add(self._trees.traffic(np.flatnonzero(paying)))
             last = duals
         return value
 
-    def _add(self, classes: Bools, traffic: Traffic) -> None:
-        problem, flow, owners = self._problem, traffic.flow, np.flatnonzero(classes)
+    def _drop_dear_columns(self) -> None:
+        """Keep the program small. Columns are dense, and one that pays again is found again."""
+        count, most = len(self._columns) - self._kept, _COLUMNS_PER_ROW * len(self._program.duals)
+        if count > most:
+            losses = self._program.losses()[-count:]
+            dear = losses > max(np.median(losses), 1e-9)
+            self._program.remove(len(self._program.values) - count + np.flatnonzero(dear))
+            others = zip(self._columns[self._kept :], dear)
+            self._columns[self._kept :] = [column for column, gone in others if not gone]
+
+    def _add(self, traffic: Traffic) -> None:
+        problem, flow, owners = self._problem, traffic.flow, traffic.classes
         entries = np.column_stack(
             [
                 problem.network.sum_in(flow) * problem.strain,
                 np.zeros(len(flow)),
                 flow @ problem.leg_time,
                 flow @ self._leg_cost,
-                np.eye(len(classes))[owners],
+                np.eye(len(problem.homes))[owners],
             ]
         )
         legs = flow.sum(axis=1, keepdims=True)  # Laps would make a column a million times larger.
