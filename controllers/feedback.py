@@ -25,7 +25,7 @@ from .lookahead import Floats, Lookahead
 from .mean_field import MeanField
 from .shares import split_classes
 
-_WAITING_COST = 25.0  # In minutes of flight, while the allowance is full.
+_WAITING_COST = 30.0  # In minutes of flight, while the allowance is full.
 _TEMPERATURE = 0.04  # T, in legs.
 _FRESH = 0.4  # In legs: a longer period gets weaker corrections.
 _UNPLANNED = 0.2
