@@ -66,6 +66,7 @@ def fluid_path(
         rows += fluid.advance(end, times[(begin <= times) & (times < end)])
     rows.append(fluid.sample(duration, fluid.cells))
     vehicles, queued = np.array(rows).transpose(1, 0, 2)
+    queued[queued <= fluid.noise] = 0
     return FluidPath(times, vehicles, queued, *fluid.first_queue or (None, None))
 
 
@@ -76,6 +77,7 @@ class _Fluid:
         self.network, self.time = scenario.network_at(0), 0.0
         self.cells = np.hstack(expected_start(scenario, self.network))
         self.first_queue: tuple[float, str] | None = None
+        self.noise = _LEAST_QUEUE * np.maximum(scenario.network.pads, 1)
         self._scenario, self._size = scenario, len(self.network.names)
         self._changed_at, self._on_pads_then = 0.0, np.zeros(self._size)
 
@@ -136,11 +138,11 @@ class _Fluid:
         return np.maximum(network.pads, self._on_pads_then * finishing)
 
     def _excess(self, time: float, cells: Floats) -> Floats:
-        noise = _LEAST_QUEUE * np.maximum(self._scenario.network.pads, 1)
-        return self.sample(time, cells)[0] - self._room(time) - noise
+        return self.sample(time, cells)[0] - self._room(time) - self.noise
 
     def _note_queue(self, time: float, cells: Floats) -> None:
-        self.first_queue = float(time), self.network.names[self._excess(time, cells).argmax()]
+        where = self.network.names[self._excess(time, cells).argmax()]
+        self.first_queue = round(float(time), 3), where  # Rising above the noise takes a moment.
 
     def _slope(self, time: float, cells: Floats) -> Floats:
         network = self.network
