@@ -47,7 +47,8 @@ class _Flows:
         # Rows: the loads, each group's mass, and its landings and take-offs at each vertiport.
         landed, left = size + groups, size + groups + groups * size
         bounds = np.concatenate([np.zeros(size), masses, np.zeros(2 * groups * size)])
-        self._program = Program(np.where(np.arange(len(bounds)) < size, -np.inf, bounds), bounds)
+        lower = np.where(np.arange(len(bounds)) < size, -np.inf, bounds)
+        self._program = Program(lower, bounds, presolve=groups > 1)  # Most links are on no cycle.
 
         group, link = np.nonzero(usable)
         spots = np.arange(groups * size)

@@ -13,7 +13,7 @@ from ..model.network import Network
 from .problem import SMALL_EPSILON, Problem
 
 _MOST_STEPS = 20_000  # Spent on listing cycles before giving that up.
-_MOST_CYCLES = 3_000
+_MOST_CYCLES = 1_000
 
 
 class Means(NamedTuple):

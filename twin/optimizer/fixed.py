@@ -28,9 +28,9 @@ def solve_fixed(problem: Problem, effort: float, hint: Hint | None) -> Solution:
     allowed = least_overload(problem)
     fits = allowed.max() < 1 + MARGIN
     search = Search(problem, allowed, effort * _WORK if fits else 0)
-    bound = search.run(hint)
+    bound, finished = search.run(hint)
     best, pool = search.polished(), search.relaxation.pool
-    stopped_early = fits and best.objective - bound > GOOD_GAP * search.scale
+    stopped_early = fits and not finished and best.objective - bound > GOOD_GAP * search.scale
     weights, regret = weights_of(problem, pool, best), regret_of(problem, pool, best)
     return Solution(weights, bound, best.prices, regret, bool(stopped_early))
 
@@ -57,8 +57,8 @@ class Search:
         """What gaps are shares of."""
         return max(abs(self._best.objective), 1e-2)
 
-    def run(self, hint: Hint | None) -> float:
-        """Search for the best blend, and return a lower bound."""
+    def run(self, hint: Hint | None) -> tuple[float, bool]:
+        """Search for the best blend. Returns a lower bound, and whether no range is left open."""
         prices = np.zeros(len(self._problem.limits))
         if hint is not None:
             self.relaxation.recall(hint)
@@ -67,7 +67,7 @@ class Search:
         if waiting[0].estimate < self._cutoff:
             self._best = self._descend(self._best)
         descended = self._best
-        while waiting and self._worth_more(min(closed, waiting[0].estimate)):
+        while waiting and self._worth_more(waiting[0].estimate):
             node = heapq.heappop(waiting)
             if node.estimate >= self._cutoff or node.blend.errors.sum() < self._tolerance:
                 closed = min(closed, node.bound)
@@ -76,13 +76,12 @@ class Search:
                 heapq.heappush(waiting, self._solve(ranges, node))
         if self._best is not descended:
             self._best = self._descend(self._best)
-        return min([closed, *(node.bound for node in waiting)])
+        finished = not waiting or waiting[0].estimate >= self._cutoff
+        return min([closed, *(node.bound for node in waiting)]), finished
 
     def polished(self) -> Blend:
-        """The best blend, moved to fit with the flights that the floor adds."""
-        if not self.relaxation.pool.complete:
-            return self._best
-        self.relaxation.add_floor(self._best)
+        """The best blend, moved to leave room for the margin and the floor."""
+        self.relaxation.tighten(self._best)
         self.relaxation.master.penalize(self._penalty)
         blend = self._step(self._best, _RADII[-1] / 4)
         return self._descend(blend) if blend.overload > 1e-9 else blend
@@ -91,9 +90,7 @@ class Search:
         classes = len(self._problem.homes)
         ranges = Ranges(np.zeros(classes), np.full(classes, np.inf))
         for penalty in _PENALTIES:  # A low price on overload keeps the first columns useful.
-            self.relaxation.master.penalize(
-                penalty * (1 + self._problem.hop_penalty) * _SMALL / max(classes, _SMALL)
-            )
+            self.relaxation.master.penalize(penalty * (1 + self._problem.hop_penalty))
             self._best, estimate = self.relaxation.solve(ranges, prices, 3e-6)
             prices = self._best.prices
             if self._best.overload < 1e-9:
@@ -116,9 +113,10 @@ class Search:
         """The node with a true bound, solved again for as long as that turns up new cycles."""
         if self.relaxation.pool.complete:
             return replace(node, bound=node.estimate)
+        is_root = node.bound == -np.inf
         while True:
-            is_root = node.ranges.low.max() == 0 and node.ranges.high.min() == np.inf
-            tolerance = max(self._tolerance, 0.1 * abs(self._best.objective - node.estimate))
+            spare = node.estimate - self._best.objective
+            tolerance = max(self._tolerance, spare / 2, min(-spare, node.blend.errors.sum()) / 10)
             bound, grown = self.relaxation.certify(node.ranges, node.blend.prices, tolerance)
             bound = max(bound, node.bound)
             if not grown or bound >= self._cutoff or not (is_root or self._worth_more(bound)):

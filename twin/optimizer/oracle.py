@@ -123,13 +123,18 @@ def _cover(
             break
         corner = ratio(intercepts[1] - intercepts[0], slopes[0] - slopes[1])[weak]
         start, end = ends[:, weak]
-        cut = np.where(
-            np.abs(2 * corner - start - end) < 0.98 * (end - start), corner, (start + end) / 2
-        )
+        cut = _cut(start, end, corner, menu.time[owners[weak]])
         owners = np.tile(owners[weak], 2)
         ends = np.array([np.concatenate([start, cut]), np.concatenate([cut, end])])
     owners, ends, intercepts, slopes = (np.concatenate(parts, axis=-1) for parts in zip(*done))
     return owners, ends, intercepts, slopes
+
+
+def _cut(start: Floats, end: Floats, corner: Floats, times: Floats) -> Floats:
+    """Where the two lines cross there is a kink, which is some cycle's time. Else the middle."""
+    inside = (start[:, None] < times * (1 - 1e-6)) & (times * (1 + 1e-6) < end[:, None])
+    nearest = np.where(inside, np.abs(times - corner[:, None]), np.inf).argmin(axis=1)
+    return np.where(inside.any(axis=1), times[np.arange(len(times)), nearest], (start + end) / 2)
 
 
 def _least(ends: Floats, intercepts: Floats, slopes: Floats) -> Floats:

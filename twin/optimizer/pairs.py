@@ -46,7 +46,7 @@ class Menu:
         wanted = reach[:, order] > _AT_HOME
         wanted[:, _undominated(pool.time[order], pool.flight[order], fee[order])] = True
         crowded = np.flatnonzero(wanted.sum(axis=1) > 3 * _FEW)
-        sifted = len(order) + wanted[crowded].sum() + 200 * len(crowded)
+        sifted = len(order) + 3 * wanted[crowded].sum() + 500 * len(crowded)
         for row in crowded:
             places = np.flatnonzero(wanted[row])
             cycles = order[places]

@@ -33,9 +33,9 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 class Program:
     """Minimise cost · x over x ≥ 0, with each row between its bounds."""
 
-    def __init__(self, lower: Floats, upper: Floats) -> None:
+    def __init__(self, lower: Floats, upper: Floats, presolve: bool = False) -> None:
         self._highs = highspy.Highs()
-        self._configure(_OPTIONS)
+        self._configure(_OPTIONS | {"presolve": "on" if presolve else "off"})
         self._highs.addRows(len(lower), lower, upper, 0, _indices([]), _indices([]), np.zeros(0))
         self._only_grew = False
         self.values = self.duals = np.zeros(0)

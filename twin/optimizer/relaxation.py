@@ -26,8 +26,9 @@ class Relaxation:
         self._problem, self._allowed, self._budget = problem, allowed, budget
         self.pool = pool = Pool(problem)
         self._oracle = None if pool.complete else Oracle(problem, pool, budget)
-        # Without the floor the program is sparse, and several times quicker to solve.
-        self.master = Master(problem, allowed, lambda numbers: pool.priced.take(numbers))
+        self._at_most = np.maximum(allowed, 1)  # Without the margin, so that bounds are true.
+        # A complete pool is priced without the floor, which keeps the program sparse and quick.
+        self.master = Master(problem, self._at_most, lambda numbers: pool.priced.take(numbers))
 
     def recall(self, hint: Hint) -> None:
         """Offer each class the cycles through the vertiports that it used in the last plan."""
@@ -36,8 +37,8 @@ class Relaxation:
         owners, numbers = np.nonzero(unused == 0)
         self.master.seed(owners, numbers, cycles.time)
 
-    def add_floor(self, blend: Blend) -> None:
-        """From now on count the flights that the floor adds, beginning from this blend."""
+    def tighten(self, blend: Blend) -> None:
+        """From now on keep the margin and count the floor's flights, beginning from this blend."""
         self.master = Master(self._problem, self._allowed, self.pool.flown)
         self.master.include(blend.columns)
 
@@ -80,5 +81,4 @@ class Relaxation:
         return menu, menu.best(*ranges)
 
     def _bound(self, values: Floats, prices: Floats) -> float:
-        """Lagrange's, for the true limits, which are a little above what the plan aims at."""
-        return float(self._problem.masses @ values - prices @ np.maximum(self._allowed, 1))
+        return float(self._problem.masses @ values - prices @ self._at_most)

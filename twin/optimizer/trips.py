@@ -30,9 +30,9 @@ _COLUMNS_PER_ROW = 4
 
 def solve_trips(problem: Problem, effort: float, hint: Hint | None) -> Solution:
     master, budget = TripMaster(problem), Budget(effort * _ROUNDS)
-    if hint is not None and not master.fits_freely:
-        master.recall(hint)
-    if any(master.least_cost(penalty, _MILD, budget) for penalty in _PENALTIES):
+    dearest = 0 if hint is None or master.fits_freely else master.recall(hint)
+    penalties = [*(low for low in _PENALTIES[:-1] if low > dearest), _PENALTIES[-1]]
+    if any(master.least_cost(penalty, _MILD, budget) for penalty in penalties):
         return master.solution(budget.spent)
 
     patience = Budget(max(effort, 1) * _ROUNDS)
@@ -64,7 +64,8 @@ class TripMaster:
         shortest = self._trees.traffic(self._everyone)
         flow = self._trees.shares @ shortest.flow
         landings = problem.network.sum_in(flow)
-        self.fits_freely = (problem.strain * landings < flow @ problem.leg_time).all()
+        self._least_time = flow @ problem.leg_time
+        self.fits_freely = (problem.strain * landings < self._least_time).all()
         self._build(cheapest=flow @ self._leg_cost)
         self._add(shortest)
 
@@ -91,11 +92,13 @@ class TripMaster:
         """Whether longer detours would have helped in the last stage."""
         return bool(self._program.duals[self._size] < -1e-7)
 
-    def recall(self, hint: Hint) -> None:
-        """Offer the last plan's routes, and those that its prices suggest now."""
+    def recall(self, hint: Hint) -> float:
+        """Offer the last plan's routes, and those that its prices suggest. Returns the dearest."""
+        multipliers = hint.prices / self._least_time
         self._add(self._trees.traffic_under(hint.policy))
-        self._trees.price(self._priced(hint.prices / max(1, hint.prices.sum())))
+        self._trees.price(self._priced(multipliers / max(1, multipliers.sum())))
         self._add(self._trees.traffic(self._everyone))
+        return float(multipliers.max())
 
     def least_cost(self, penalty: float, on_worst: float, budget: Budget) -> bool:
         """Minimise cost, with a penalty on each overload or on the worst. True if none is left."""

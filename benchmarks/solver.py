@@ -1,0 +1,89 @@
+"""The optimizer beside SciPy's general solvers, and how its time grows with the network.
+
+Times are CPU seconds. `twin solve` is timed as a whole command, start-up and JSON included.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+import twin
+
+TESTS = Path(__file__).parents[1] / "tests"
+sys.path.insert(0, str(TESTS))
+from optimizer.references import fixed_by_probabilities, made_up, trips_as_one_program  # noqa: E402
+
+SIZES = (10, 30, 100, 300)
+ROOM = 1.3  # Limits, in multiples of the least that anything fits in.
+
+
+def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    began = time.process_time()
+    return work(*arguments, **options), time.process_time() - began
+
+
+def whole_command(case: str, controller: str) -> tuple[float, float, float]:
+    """The objective, the seconds and the peak megabytes of `twin solve`."""
+    path = TESTS / "cases" / f"{case}.toml"
+    command = [sys.executable, "-m", "twin", "solve", str(path), "-c", controller, "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        objective = json.load(process.stdout)["objective"]
+        usage = os.wait4(process.pid, 0)[2]
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return objective, usage.ru_utime + usage.ru_stime, megabytes
+
+
+def tight_limit(scenario: twin.Scenario) -> float:
+    return ROOM * twin.size(scenario).kappa_min * scenario.fleet_size
+
+
+def against_scipy() -> None:
+    # First, because a child's peak memory starts from its parent's.
+    commands = {
+        "metro-100, risk 0.3": whole_command("metro-100", "mean-field,risk=0.3"),
+        "fixed-100": whole_command("fixed-100", "mean-field"),
+    }
+    metro = twin.load(TESTS / "cases" / "metro-100.toml")
+    limits = twin.load_limits(metro.network, 0.3)
+    optimum, baseline = timed(trips_as_one_program, metro, limits)
+    print(
+        "| Solver | Case | Objective | Seconds | Times faster | Peak MB |\n|---|---|---|---|---|---|"
+    )
+    print(f"| `linprog`, one LP | metro-100, risk 0.3 | {optimum:.4f} | {baseline:.3g} | | |")
+    for case, (objective, seconds, megabytes) in commands.items():
+        figures = f"{objective:.4f} | {seconds:.3g} | {baseline / seconds:.0f} | {megabytes:.0f}"
+        print(f"| `twin solve` | {case} | {figures} |")
+
+    small = twin.load(made_up(0, 8))
+    limit = tight_limit(small)
+    found, baseline = timed(fixed_by_probabilities, small, limit)
+    plan, seconds = timed(twin.optimize, small, limits=limit)
+    print(f"| SLSQP on probabilities | 8 vertiports, fixed | {found:.4f} | {baseline:.3g} | | |")
+    figures = f"{plan.steady.objective:.4f} | {seconds:.3g} | {baseline / seconds:.0f}"
+    print(f"| `twin.optimize` | 8 vertiports, fixed | {figures} | |")
+
+
+def growth() -> None:
+    print("\n| Vertiports | Links | Trips: seconds | Gap | Fixed: seconds | Gap |")
+    print("|---|---|---|---|---|---|")
+    for size in SIZES:
+        trips, fixed = (twin.load(made_up(0, size, trips=mode)) for mode in (True, False))
+        busiest = twin.solve(trips, "shortest-path").steady.load.max()
+        cells = []
+        for scenario, limit in ((trips, 0.8 * busiest), (fixed, tight_limit(fixed))):
+            plan, seconds = timed(twin.optimize, scenario, limits=limit)
+            cells.append(f"{seconds:.2f} | {f'{plan.gap:.3%}' if plan.feasible else 'no fit'}")
+        print(f"| {size} | {len(fixed.network.source):,} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        against_scipy()
+        growth()
