@@ -20,6 +20,7 @@ TESTS = Path(__file__).parents[1] / "tests"
 sys.path.insert(0, str(TESTS))
 from optimizer.references import fixed_by_probabilities, made_up, trips_as_one_program  # noqa: E402
 
+NETWORKS = 6
 SIZES = (10, 30, 100, 300)
 ROOM = 1.3  # Limits, in multiples of the least that anything fits in.
 
@@ -44,7 +45,7 @@ def tight_limit(scenario: twin.Scenario) -> float:
     return ROOM * twin.size(scenario).kappa_min * scenario.fleet_size
 
 
-def against_scipy() -> None:
+def against_one_program() -> None:
     # First, because a child's peak memory starts from its parent's.
     commands = {
         "metro-100, risk 0.3": whole_command("metro-100", "mean-field,risk=0.3"),
@@ -53,21 +54,28 @@ def against_scipy() -> None:
     metro = twin.load(TESTS / "cases" / "metro-100.toml")
     limits = twin.load_limits(metro.network, 0.3)
     optimum, baseline = timed(trips_as_one_program, metro, limits)
-    print(
-        "| Solver | Case | Objective | Seconds | Times faster | Peak MB |\n|---|---|---|---|---|---|"
-    )
+    print("| Solver | Case | Objective | Seconds | Times faster | Peak MB |")
+    print("|---|---|---|---|---|---|")
     print(f"| `linprog`, one LP | metro-100, risk 0.3 | {optimum:.4f} | {baseline:.3g} | | |")
     for case, (objective, seconds, megabytes) in commands.items():
         figures = f"{objective:.4f} | {seconds:.3g} | {baseline / seconds:.0f} | {megabytes:.0f}"
         print(f"| `twin solve` | {case} | {figures} |")
 
-    small = twin.load(made_up(0, 8))
-    limit = tight_limit(small)
-    found, baseline = timed(fixed_by_probabilities, small, limit)
-    plan, seconds = timed(twin.optimize, small, limits=limit)
-    print(f"| SLSQP on probabilities | 8 vertiports, fixed | {found:.4f} | {baseline:.3g} | | |")
-    figures = f"{plan.steady.objective:.4f} | {seconds:.3g} | {baseline / seconds:.0f}"
-    print(f"| `twin.optimize` | 8 vertiports, fixed | {figures} | |")
+
+def against_slsqp() -> None:
+    print("\n| 8 vertiports, fixed | SLSQP | Seconds | `twin.optimize` | Seconds | Times faster |")
+    print("|---|---|---|---|---|---|")
+    theirs, ours = [], []
+    for seed in range(NETWORKS):
+        scenario = twin.load(made_up(seed, 8))
+        limit = tight_limit(scenario)
+        found, baseline = timed(fixed_by_probabilities, scenario, limit)
+        plan, seconds = timed(twin.optimize, scenario, limits=limit)
+        theirs.append(baseline)
+        ours.append(seconds)
+        figures = f"{found:.5f} | {baseline:.2f} | {plan.steady.objective:.5f} | {seconds:.3f}"
+        print(f"| Network {seed + 1} | {figures} | {baseline / seconds:.0f} |", flush=True)
+    print(f"| All | | {sum(theirs):.2f} | | {sum(ours):.3f} | {sum(theirs) / sum(ours):.0f} |")
 
 
 def growth() -> None:
@@ -85,5 +93,6 @@ def growth() -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        against_scipy()
+        against_one_program()
+        against_slsqp()
         growth()

@@ -20,7 +20,7 @@ _WORK = 2000  # At an effort of 1, in rounds of column generation on a small net
 _SMALL = 25  # Vertiports. Up to here branching closes gaps, so it gets more work while one is open.
 _OVERTIME = 8
 _TARGET_GAP = 5e-5
-_PENALTIES = (0.1, 1.0, 30.0, 1e3, 1e5)
+_PENALTIES = (1.0, 30.0, 1e3, 1e5)
 _RADII = (0.05, 0.01, 0.002)
 
 
@@ -59,11 +59,7 @@ class Search:
 
     def run(self, hint: Hint | None) -> tuple[float, bool]:
         """Search for the best blend. Returns a lower bound, and whether no range is left open."""
-        prices = np.zeros(len(self._problem.limits))
-        if hint is not None:
-            self.relaxation.recall(hint)
-            prices = hint.prices
-        waiting, closed = [self._root(prices)], np.inf
+        waiting, closed = [self._root(hint)], np.inf
         if waiting[0].estimate < self._cutoff:
             self._best = self._descend(self._best)
         descended = self._best
@@ -81,30 +77,30 @@ class Search:
 
     def polished(self) -> Blend:
         """The best blend, moved to leave room for the margin and the floor."""
-        self.relaxation.tighten(self._best)
+        self.relaxation.tighten()
         self.relaxation.master.penalize(self._penalty)
         blend = self._step(self._best, _RADII[-1] / 4)
         return self._descend(blend) if blend.overload > 1e-9 else blend
 
-    def _root(self, prices: Floats) -> Node:
+    def _root(self, hint: Hint | None) -> Node:
         classes = len(self._problem.homes)
         ranges = Ranges(np.zeros(classes), np.full(classes, np.inf))
+        self._best = self.relaxation.first(ranges, hint)
         for penalty in _PENALTIES:  # A low price on overload keeps the first columns useful.
             self.relaxation.master.penalize(penalty * (1 + self._problem.hop_penalty))
-            self._best, estimate = self.relaxation.solve(ranges, prices, 3e-6)
-            prices = self._best.prices
+            self._best, estimate = self.relaxation.solve(ranges, self._best, 3e-6)
             if self._best.overload < 1e-9:
                 break
-        self._penalty = max(100, 30 * prices.max())
+        self._penalty = max(100, 30 * self._best.prices.max())
         self.relaxation.master.penalize(self._penalty)
         return self._certified(Node(estimate, -np.inf, self._best, ranges))
 
     def _solve(self, ranges: Ranges, parent: Node) -> Node:
-        blend, estimate = self._relax(ranges, parent.blend.prices)
+        blend, estimate = self._relax(ranges, parent.blend)
         return self._certified(Node(max(estimate, parent.estimate), parent.bound, blend, ranges))
 
-    def _relax(self, ranges: Ranges, prices: Floats) -> tuple[Blend, float]:
-        blend, estimate = self.relaxation.solve(ranges, prices, self._tolerance, self._cutoff)
+    def _relax(self, ranges: Ranges, start: Blend) -> tuple[Blend, float]:
+        blend, estimate = self.relaxation.solve(ranges, start, self._tolerance, self._cutoff)
         if blend.objective < self._best.objective:
             self._best = blend
         return blend, estimate
@@ -121,7 +117,7 @@ class Search:
             bound = max(bound, node.bound)
             if not grown or bound >= self._cutoff or not (is_root or self._worth_more(bound)):
                 return Node(bound, bound, node.blend, node.ranges)
-            blend, estimate = self._relax(node.ranges, node.blend.prices)
+            blend, estimate = self._relax(node.ranges, node.blend)
             node = Node(estimate, bound, blend, node.ranges)
 
     def _worth_more(self, bound: float) -> bool:
@@ -149,7 +145,7 @@ class Search:
 
     def _step(self, blend: Blend, radius: float) -> Blend:
         ranges = Ranges(blend.times * (1 - radius), blend.times * (1 + radius))
-        return self.relaxation.solve(ranges, blend.prices, self._tolerance)[0]
+        return self.relaxation.solve(ranges, blend, self._tolerance)[0]
 
 
 def _halves(node: Node) -> tuple[Ranges, Ranges]:

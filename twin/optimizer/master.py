@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
 from .cycles import Means
 from .pairs import Mixes
 from .problem import Problem
@@ -32,7 +32,6 @@ _FIELDS = {
 }
 _COLUMN = np.dtype(list(_FIELDS.items()))
 _COLUMNS_PER_ROW = 6
-_CYCLES = ("first", "second")
 _LATELY = 10  # Solves.
 
 
@@ -77,26 +76,30 @@ class Master:
             stale = columns["last_used"] < max(1, np.sort(columns["last_used"])[-most // 2])
             self._program.remove(self._size + np.flatnonzero(stale))
             columns = self._columns = columns[~stale]
-        owners, times = columns["owner"], columns["priced_time"]
-        inside = (low[owners] <= times) & (times <= high[owners])
         numbers = self._size + np.arange(len(columns))
-        self._program.set_bounds(numbers, 0, np.where(inside, np.inf, 0))
+        self._program.set_bounds(numbers, 0, np.where(_within(columns, low, high), np.inf, 0))
 
     def seed(self, owners: Ints, cycles: Ints, times: Floats) -> None:
         """Let these classes fly these cycles alone."""
         self.include(_columns(owners, cycles, cycles, np.zeros(len(cycles)), times[cycles]))
 
-    def recombine(self, low: Floats, high: Floats, times: Floats) -> None:
-        """Mix the cycles that each class used lately so as to meet the ends of its range."""
-        recent = self._columns[self._columns["last_used"] > self._solves - _LATELY]
-        names = np.concatenate([recent["owner"] * len(times) + recent[end] for end in _CYCLES])
-        owners, cycles = np.divmod(np.unique(names), len(times))
-        for end in (low, high):
-            faster, slower = times[cycles] < end[owners], times[cycles] > end[owners]
-            one, other = np.nonzero((owners[:, None] == owners) & faster[:, None] & slower)
-            first, second, time = cycles[one], cycles[other], end[owners[one]]
-            share = (time - times[first]) / (times[second] - times[first])
-            self.include(_columns(owners[one], first, second, share, time))
+    def resume(self, blend: Blend, low: Floats, high: Floats, times: Floats) -> None:
+        """Give each class columns in its range, from the cycles of the blend and of late use."""
+        recent = self._columns[self._columns["last_used"] > max(self._solves - _LATELY, 0)]
+        used = [
+            columns["owner"] * len(times) + columns[end]
+            for columns in (blend.columns, recent)
+            for end in ("first", "second")
+        ]
+        owners, cycles = np.divmod(np.unique(np.concatenate(used)), len(times))
+        ends, own = np.array([low[owners], high[owners]]), times[cycles]
+        end, one, other = np.nonzero(
+            (owners[:, None] == owners) & (own < ends)[:, :, None] & (own > ends)[:, None]
+        )
+        share = (ends[end, one] - own[one]) / (own[other] - own[one])
+        at_ends = _columns(owners[one], cycles[one], cycles[other], share, ends[end, one])
+        inside = blend.columns[_within(blend.columns, low, high)]
+        self.include(np.concatenate([inside, at_ends]))
 
     def include(self, columns: Columns) -> None:
         """Add those of these columns that the program lacks."""
@@ -166,3 +169,8 @@ def _columns(*fields: Ints | Floats) -> Columns:
     for name, values in zip(_FIELDS, fields):
         columns[name] = values
     return columns
+
+
+def _within(columns: Columns, low: Floats, high: Floats) -> Bools:
+    owners, times = columns["owner"], columns["priced_time"]
+    return (low[owners] <= times) & (times <= high[owners])

@@ -111,7 +111,7 @@ def _undominated(time: Floats, cost: Floats, fee: Floats) -> Ints:
     """Leaves out each cycle that a mix of equal time beats, whatever t its fee is divided by."""
     keep, spans = np.zeros(len(time), dtype=bool), [(time[0], time[-1], np.arange(len(time)))]
     for low, high, cycles in spans:
-        if len(cycles) > _FEW:
+        if len(cycles) > 1.5 * _FEW:
             heights = cost[cycles] + fee[cycles] / np.array([[low], [high]])
             cycles = cycles[_below_hull(time[cycles], heights)]
         if len(cycles) > 2 * _FEW and len(spans) < _MOST_SPANS:  # Narrower spans leave out more.

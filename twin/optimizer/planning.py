@@ -8,7 +8,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from ..errors import InputError
 from ..model.arrays import Floats, ratio
@@ -19,6 +18,7 @@ from .fixed import solve_fixed
 from .options import EPSILON, MAX_DETOUR, Options, checked_limits, checked_options
 from .parts import default_routing, floored, split
 from .plan import Plan, shortfall_of
+from .threads import one_thread
 from .trips import solve_trips
 
 
@@ -77,7 +77,7 @@ def _plan(request: _Request) -> Plan:
     weights, regret = default_routing(scenario, network, limits)
     prices, bound, stopped_early = np.zeros(len(limits)), math.nan, False
 
-    with threadpool_limits(1):  # The order of a sum, and so a tie, must not depend on the cores.
+    with one_thread():
         for part in split(scenario, network, limits, options.epsilon, options.max_detour):
             hint = None if request.start is None else part.hint(request.start)
             solution = solve(part.problem, options.effort, hint)

@@ -30,29 +30,31 @@ class Relaxation:
         # A complete pool is priced without the floor, which keeps the program sparse and quick.
         self.master = Master(problem, self._at_most, lambda numbers: pool.priced.take(numbers))
 
-    def recall(self, hint: Hint) -> None:
-        """Offer each class the cycles through the vertiports that it used in the last plan."""
-        cycles = self.pool.priced
-        unused = 1.0 * (hint.landings < _USED) @ (cycles.landings > _USED).T
-        owners, numbers = np.nonzero(unused == 0)
-        self.master.seed(owners, numbers, cycles.time)
+    def first(self, ranges: Ranges, hint: Hint | None) -> Blend:
+        """A blend to begin with: of each class's best cycle, and of those in the last plan."""
+        prices = np.zeros(len(self._allowed)) if hint is None else hint.prices
+        self.master.include(columns_of(self._price(ranges, prices)[1]))
+        if hint is not None:
+            cycles = self.pool.priced
+            unused = 1.0 * (hint.landings < _USED) @ (cycles.landings > _USED).T
+            owners, numbers = np.nonzero(unused == 0)
+            self.master.seed(owners, numbers, cycles.time)
+        return self.master.solve()
 
-    def tighten(self, blend: Blend) -> None:
-        """From now on keep the margin and count the floor's flights, beginning from this blend."""
+    def tighten(self) -> None:
+        """From now on keep the margin, and count the flights that the floor adds."""
         self.master = Master(self._problem, self._allowed, self.pool.flown)
-        self.master.include(blend.columns)
 
     def solve(
-        self, ranges: Ranges, prices: Floats, tolerance: float, cutoff: float = np.inf
+        self, ranges: Ranges, start: Blend, tolerance: float, cutoff: float = np.inf
     ) -> tuple[Blend, float]:
         """The best blend within the ranges, and a bound on any policy there.
 
-        It begins at `prices`, and ends sooner if the bound passes `cutoff`. Unless the pool is
+        It ends sooner if the bound passes `cutoff`. Unless the pool is
         complete, the bound holds only for its cycles: `certify` gives the true one.
         """
         self.master.restrict(*ranges)
-        self.master.recombine(*ranges, self.pool.priced.time)
-        self.master.include(columns_of(self._price(ranges, prices)[1]))
+        self.master.resume(start, *ranges, self.pool.priced.time)
         bound = -np.inf
         for _ in range(_MOST_ROUNDS):
             blend = self.master.solve()

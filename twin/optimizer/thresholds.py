@@ -2,13 +2,13 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from ..model.network import Network
 from ..model.scenario import Scenario
 from .aggregate import least_worst_fixed
 from .options import EPSILON, MAX_DETOUR, checked_limits, checked_options
 from .parts import split
+from .threads import one_thread
 from .trips import least_worst_trips
 
 
@@ -27,7 +27,7 @@ def least_worst_load(
     """
     options = checked_options(network, epsilon, max_detour, 1)
     allowed, detour = checked_limits(network, None, limits), 1 if optimal else options.max_detour
-    with threadpool_limits(1):
+    with one_thread():
         parts = split(scenario, network, allowed, options.epsilon, detour)
         if scenario.trips:
             return max((least_worst_trips(part.problem) for part in parts), default=np.nan)
