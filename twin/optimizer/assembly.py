@@ -66,7 +66,11 @@ def regret_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
     ]
     slope = np.bincount(columns["owner"], blend.legs * fee) / times**2
     sides = [menu.tangents(classes, times, times * side)[1] for side in (1 - 1e-7, 1 + 1e-7)]
-    slope = np.maximum(slope, np.where(times > menu.time[:, 0] * (1 + 1e-7), sides[0], -np.inf))
-    slope = np.minimum(slope, np.where(times < menu.time[:, -1] * (1 - 1e-7), sides[1], np.inf))
+    slope = np.maximum(
+        slope, np.where(times > menu.time[0].min(axis=1) * (1 + 1e-7), sides[0], -np.inf)
+    )
+    slope = np.minimum(
+        slope, np.where(times < menu.time[1].max(axis=1) * (1 - 1e-7), sides[1], np.inf)
+    )
     linear = costs + fees - slope[:, None] * problem.leg_time
     return problem.routes.regret(best_orbits(problem.routes, linear, _REGRET_GIVE_UP)[2])

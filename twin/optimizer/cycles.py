@@ -89,7 +89,9 @@ def _enough_cycles(network: Network) -> list[list[int]] | None:
     two_way = (network.source[back] == network.target) & (network.target[back] == network.source)
     if two_way.all() and (network.flight_time[back] == network.flight_time).all():
         # A circulation averaged with its reverse costs the same, and is a mix of round trips.
-        return [[link, int(back[link])] for link in np.flatnonzero(network.source < network.target)]
+        return np.column_stack([np.arange(len(back)), back])[
+            network.source < network.target
+        ].tolist()
     return _all_cycles(network)
 
 

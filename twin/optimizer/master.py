@@ -134,7 +134,7 @@ class Master:
             prices=np.maximum(-self._program.duals[: self._size], 0),
             columns=columns,
             legs=legs,
-            times=np.bincount(owners, legs * columns["priced_time"]),
+            times=np.bincount(owners, legs * columns["priced_time"]).astype(float),
             errors=errors,
         )
 

@@ -123,7 +123,7 @@ def _cover(
             break
         corner = ratio(intercepts[1] - intercepts[0], slopes[0] - slopes[1])[weak]
         start, end = ends[:, weak]
-        cut = _cut(start, end, corner, menu.time[owners[weak]])
+        cut = _cut(start, end, corner, menu.time[0, owners[weak]])
         owners = np.tile(owners[weak], 2)
         ends = np.array([np.concatenate([start, cut]), np.concatenate([cut, end])])
     owners, ends, intercepts, slopes = (np.concatenate(parts, axis=-1) for parts in zip(*done))

@@ -82,6 +82,7 @@ def split(
         links = np.flatnonzero(network.open & np.isin(network.source, vertiports))
         unit = float(network.flight_time[links].mean())
         inner = _inner_network(scenario, network, vertiports, links, unit)
+        destinations: Ints
         if inner.demand is None:
             destinations = np.flatnonzero(fleet)
             inside = np.isin(destinations, vertiports)

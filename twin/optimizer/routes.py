@@ -43,7 +43,8 @@ class Routes:
     def cheapest(self, costs: Floats) -> Ints:
         """The choice of the first link of least cost out of each vertiport."""
         least = self.network.min_out(costs)[:, self.network.source]
-        return self.network.min_out(np.where(costs <= least, np.arange(self.links), self.links))
+        numbers = np.where(costs <= least, np.arange(self.links), self.links)
+        return np.minimum.reduceat(numbers, self.network.first_link[:-1], axis=1)
 
     @cached_property
     def flight_costs(self) -> Floats:

@@ -156,7 +156,7 @@ class TripMaster:
     def _generate(self, budget: Budget, enough: float = -np.inf) -> float:
         """Add the columns that pay until none does. Returns the program's value."""
         problem, program, size = self._problem, self._program, self._size
-        last = None
+        last: Floats = np.zeros(0)
         while (value := program.solve()) > enough:
             duals = program.duals
             if np.array_equal(duals, last):  # HiGHS found no use for the last columns.
@@ -179,7 +179,7 @@ class TripMaster:
         count, most = len(self._columns) - self._kept, _COLUMNS_PER_ROW * len(self._program.duals)
         if count > most:
             losses = self._program.losses()[-count:]
-            dear = losses > max(np.median(losses), 1e-9)
+            dear = losses > max(float(np.median(losses)), 1e-9)
             self._program.remove(len(self._program.values) - count + np.flatnonzero(dear))
             others = zip(self._columns[self._kept :], dear)
             self._columns[self._kept :] = [column for column, gone in others if not gone]
