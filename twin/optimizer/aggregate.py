@@ -14,9 +14,7 @@ def least_worst_fixed(problem: Problem, optimal_only: bool = False) -> float:
     """The least worst load ÷ limit of any policy, or of those that are best without limits."""
     if not optimal_only:
         return _whole_fleet(problem).least_worst()
-    network = problem.network
-    costs = network.flight_time - problem.hop_penalty * (network.target == problem.homes[:, None])
-    ties = problem.routes.regret(best_orbits(problem.routes, costs)[2]) < _TIE
+    ties = problem.routes.regret(best_orbits(problem.routes, problem.leg_objective)[2]) < _TIE
     epsilon = problem.epsilon if problem.epsilon > SMALL_EPSILON else 0.0
     return _Flows(problem, problem.masses, ties, epsilon).least_worst()
 

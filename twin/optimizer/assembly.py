@@ -2,22 +2,20 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
 from .cycles import Pool
 from .master import Blend
 from .oracle import best_orbits
 from .pairs import Menu
 from .problem import MARGIN, Problem
 
+_ON_CYCLE = 1e-3  # A smaller share of landings is the floor's doing.
 _REGRET_GIVE_UP = 1e-4  # Short-sighted enough that cycles tied in the plan still look tied.
 
 
 def weights_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
     """Each class's flow above the floor. Flows add up, so their policy has the mixed loads."""
-    routes, columns = problem.routes, blend.columns
-    owners = np.tile(columns["owner"], 2)
-    cycles = np.concatenate([columns["first"], columns["second"]])
-    legs = np.concatenate([blend.legs * (1 - columns["share"]), blend.legs * columns["share"]])
+    routes, (owners, cycles, legs) = problem.routes, blend.by_cycle()
     landings = pool.flown(cycles).landings
     weights = np.zeros((len(problem.homes), routes.links))
     np.add.at(weights, (owners[:, None], pool.choices[cycles]), legs[:, None] * landings)
@@ -28,7 +26,7 @@ def weights_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
         own = np.flatnonzero(owners == owner)
         main = own[legs[own].argmax()]
         roots = np.unique(landings[own].argmax(axis=1))
-        if landings[main, roots].min() < 1e-3:
+        if landings[main, roots].min() < _ON_CYCLE:
             row += thin * _bridge(problem, roots, pool.choices[cycles[main]])
         row[pool.choices[cycles[main]]] += 1e-200  # For vertiports so far away that flows vanish.
     return weights
@@ -41,9 +39,8 @@ def _bridge(problem: Problem, roots: Ints, elsewhere: Ints) -> Floats:
     """
     routes, network = problem.routes, problem.network
     tour = np.zeros(routes.links)
-    for here, there, way in zip(
-        np.roll(roots, 1), roots, routes.cheapest(routes.flight_costs[roots])
-    ):
+    ways = routes.cheapest(routes.flight_costs[roots])
+    for here, there, way in zip(np.roll(roots, 1), roots, ways):
         while here != there:
             tour[way[here]] += 1
             here = network.target[way[here]]
@@ -52,25 +49,30 @@ def _bridge(problem: Problem, roots: Ints, elsewhere: Ints) -> Floats:
     return shares * routes.stationary(routes.floored(shares[None]), roots[:1])[0, network.source]
 
 
+def slivers(pool: Pool, blend: Blend, share: float) -> Bools:
+    """Of `blend.by_cycle()`, those that touch no vertiport where their class lands that often."""
+    owners, cycles, legs = blend.by_cycle()
+    landings = pool.priced.landings[cycles]
+    totals = np.zeros((len(blend.times), landings.shape[1]))
+    np.add.at(totals, owners, legs[:, None] * landings)
+    busiest = (totals[owners] * (landings > _ON_CYCLE)).max(axis=1)
+    return busiest < share * totals.max(axis=1)[owners]
+
+
 def regret_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
     """What each link loses against the best one, in the problem made linear at the plan."""
-    network, times = problem.network, blend.times
-    menu = Menu(problem, pool.priced, blend.prices)
-    fees = (blend.prices * problem.strain)[network.target] / times[:, None]
-    costs = network.flight_time - problem.hop_penalty * (network.target == problem.homes[:, None])
-    # Slower legs mean fewer landings to pay for. The plan's cycles tie only at certain slopes.
-    classes, columns = np.arange(len(times)), blend.columns
-    used = pool.priced.landings @ (blend.prices * problem.strain)
-    fee = (1 - columns["share"]) * used[columns["first"]] + columns["share"] * used[
-        columns["second"]
-    ]
-    slope = np.bincount(columns["owner"], blend.legs * fee) / times**2
-    sides = [menu.tangents(classes, times, times * side)[1] for side in (1 - 1e-7, 1 + 1e-7)]
-    slope = np.maximum(
-        slope, np.where(times > menu.time[0].min(axis=1) * (1 + 1e-7), sides[0], -np.inf)
-    )
-    slope = np.minimum(
-        slope, np.where(times < menu.time[1].max(axis=1) * (1 - 1e-7), sides[1], np.inf)
-    )
-    linear = costs + fees - slope[:, None] * problem.leg_time
-    return problem.routes.regret(best_orbits(problem.routes, linear, _REGRET_GIVE_UP)[2])
+    network, times, fees = problem.network, blend.times, blend.prices * problem.strain
+    # Slower legs mean fewer landings to pay for, which gives time a worth.
+    owners, cycles, legs = blend.by_cycle()
+    worth = np.bincount(owners, legs * (pool.priced.landings[cycles] @ fees)) / times**2
+
+    # The plan's cycles are the cheapest only for a worth between the hull's slopes on either side.
+    menu, classes = Menu(problem, pool.priced, blend.prices), np.arange(len(times))
+    before, after = times * (1 - 1e-7), times * (1 + 1e-7)
+    least, most = (menu.tangents(classes, times, side)[1] for side in (before, after))
+    least[before < menu.time[0].min(axis=1)] = -np.inf
+    most[after > menu.time[1].max(axis=1)] = np.inf
+
+    costs = problem.leg_objective + fees[network.target] / times[:, None]
+    costs -= np.clip(worth, least, most)[:, None] * problem.leg_time
+    return problem.routes.regret(best_orbits(problem.routes, costs, _REGRET_GIVE_UP)[2])

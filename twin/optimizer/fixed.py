@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from .aggregate import least_overload
-from .assembly import regret_of, weights_of
+from .assembly import regret_of, slivers, weights_of
 from .master import Blend
 from .problem import GOOD_GAP, MARGIN, Budget, Hint, Problem, Solution
 from .relaxation import Ranges, Relaxation
@@ -20,7 +20,8 @@ _WORK = 2000  # At an effort of 1, in rounds of column generation on a small net
 _SMALL = 25  # Vertiports. Up to here branching closes gaps, so it gets more work while one is open.
 _OVERTIME = 8
 _TARGET_GAP = 5e-5
-_PENALTIES = (1.0, 30.0, 1e3, 1e5)
+_PENALTIES = (1.0, 30.0, 1e3, 1e5)  # A low price on overload keeps the first columns useful.
+_SLIVERS = (1e-4, 1e-3, 1e-3, 1e-2, 1e-2)  # Repeated, as removing some can bring in others.
 _RADII = (0.05, 0.01, 0.002)
 
 
@@ -38,8 +39,9 @@ def solve_fixed(problem: Problem, effort: float, hint: Hint | None) -> Solution:
 @dataclass(frozen=True, order=True)
 class Node:
     estimate: float
-    """The bound for the cycles in the pool."""
+    """A bound for the cycles in the pool."""
     bound: float = field(compare=False)
+    """A bound for all cycles."""
     blend: Blend = field(compare=False)
     ranges: Ranges = field(compare=False)
 
@@ -77,16 +79,28 @@ class Search:
 
     def polished(self) -> Blend:
         """The best blend, moved to leave room for the margin and the floor."""
-        self.relaxation.tighten()
-        self.relaxation.master.penalize(self._penalty)
+        pool, held = self.relaxation.pool, np.zeros(len(self._problem.homes), dtype=bool)
+        self.relaxation.tighten(self._penalty, held)
         blend = self._step(self._best, _RADII[-1] / 4)
-        return self._descend(blend) if blend.overload > 1e-9 else blend
+        blend = self._descend(blend) if blend.overload > 1e-9 else blend
+
+        # A sliver of a class on a cycle of its own gains next to nothing, and traps real vehicles.
+        dearest, overload = blend.objective + 2 * self._tolerance, blend.overload + 1e-9
+        for share in _SLIVERS:
+            if (stray := slivers(pool, blend, share)).any():
+                held[blend.by_cycle()[0][stray]] = True
+                self.relaxation.tighten(self._penalty, held)
+                tidier = self._step(blend.keeping(~stray, pool.priced.time), _RADII[-1])
+                if tidier.objective > dearest or tidier.overload > overload:
+                    break
+                blend = tidier
+        return blend
 
     def _root(self, hint: Hint | None) -> Node:
         classes = len(self._problem.homes)
         ranges = Ranges(np.zeros(classes), np.full(classes, np.inf))
         self._best = self.relaxation.first(ranges, hint)
-        for penalty in _PENALTIES:  # A low price on overload keeps the first columns useful.
+        for penalty in _PENALTIES:
             self.relaxation.master.penalize(penalty * (1 + self._problem.hop_penalty))
             self._best, estimate = self.relaxation.solve(ranges, self._best, 3e-6)
             if self._best.overload < 1e-9:
@@ -133,6 +147,7 @@ class Search:
         return 0.2 * _TARGET_GAP * self.scale
 
     def _descend(self, blend: Blend) -> Blend:
+        """A trust-region method: move within each radius for as long as that gains enough."""
         for radius in _RADII:
             gain = np.inf
             while gain > max(self._tolerance, 0.02 * radius**2 * self.scale):

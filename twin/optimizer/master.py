@@ -7,7 +7,7 @@ closer a class's columns are in leg time.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,19 @@ class Blend:
     """Each class's mean leg time."""
     errors: Floats
     """How much of `objective − value` is due to each class."""
+
+    def by_cycle(self) -> tuple[Ints, Ints, Floats]:
+        """Owners, cycles and shares of the owner's legs: all first cycles, then all second."""
+        columns, share = self.columns, self.columns["share"]
+        cycles = np.concatenate([columns["first"], columns["second"]])
+        return np.tile(columns["owner"], 2), cycles, np.r_[1 - share, share] * np.tile(self.legs, 2)
+
+    def keeping(self, kept: Bools, times: Floats) -> "Blend":
+        """Somewhere to resume from, with only these entries of `by_cycle`. Its figures are stale."""
+        owners, cycles, legs = (array[kept] for array in self.by_cycle())
+        columns = _columns(owners, cycles, cycles, np.zeros(len(cycles)), times[cycles])
+        means = np.bincount(owners, legs * times[cycles]) / np.bincount(owners, legs)
+        return replace(self, columns=columns, legs=legs, times=means)
 
 
 class Master:

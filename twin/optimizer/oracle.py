@@ -22,11 +22,8 @@ _BATCH_ENTRIES = 2_000_000
 class Oracle:
     def __init__(self, problem: Problem, pool: Pool, budget: Budget) -> None:
         self._problem, self._pool, self._budget = problem, pool, budget
-        network = problem.network
-        arrives = network.target == problem.homes[:, None]
-        self._leg_costs = network.flight_time - problem.hop_penalty * arrives
         extremes = np.stack([problem.leg_time, -problem.leg_time])
-        least, _ = self._search(np.concatenate([extremes, self._leg_costs]), np.inf)
+        least, _ = self._search(np.concatenate([extremes, problem.leg_objective]), np.inf)
         self._shortest = max(least[0], problem.leg_time.min())
         self._longest = min(-least[1], problem.leg_time.max()) * (1 + 1e-9)
 
@@ -63,7 +60,7 @@ class Oracle:
         grown, moves = False, np.zeros(len(at))
         for rows in np.array_split(np.arange(len(at)), 1 + len(at) * len(fees) // _BATCH_ENTRIES):
             line = intercepts[rows, None] + slopes[rows, None] * problem.leg_time
-            costs = self._leg_costs[classes[rows]] + fees / at[rows, None] - line
+            costs = problem.leg_objective[classes[rows]] + fees / at[rows, None] - line
             moves[rows], added = self._search(costs, -tolerance)
             grown |= added
         return moves, grown

@@ -42,6 +42,12 @@ class Problem:
         return self.vehicles.sum() * self.network.service_time / self.limits
 
     @cached_property
+    def leg_objective(self) -> Floats:
+        """With fixed destinations, what a leg adds to the objective, `[class, link]`."""
+        arrives = self.network.target == self.homes[:, None]
+        return self.network.flight_time - self.hop_penalty * arrives
+
+    @cached_property
     def leg_time(self) -> Floats:
         """From take-off on each link until the vehicle is ready to take off again."""
         return self.network.flight_time + self.network.service_time[self.network.target]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Bools, Floats
 from .cycles import Pool
 from .master import Blend, Master, columns_of
 from .oracle import Oracle
@@ -24,6 +24,7 @@ class Ranges(NamedTuple):
 class Relaxation:
     def __init__(self, problem: Problem, allowed: Floats, budget: Budget) -> None:
         self._problem, self._allowed, self._budget = problem, allowed, budget
+        self._held: Bools = np.zeros(len(problem.homes), dtype=bool)
         self.pool = pool = Pool(problem)
         self._oracle = None if pool.complete else Oracle(problem, pool, budget)
         self._at_most = np.maximum(allowed, 1)  # Without the margin, so that bounds are true.
@@ -41,9 +42,10 @@ class Relaxation:
             self.master.seed(owners, numbers, cycles.time)
         return self.master.solve()
 
-    def tighten(self) -> None:
-        """From now on keep the margin, and count the flights that the floor adds."""
-        self.master = Master(self._problem, self._allowed, self.pool.flown)
+    def tighten(self, penalty: float, held: Bools) -> None:
+        """From now on keep the margin, count the floor's flights, and give `held` no new cycles."""
+        self.master, self._held = Master(self._problem, self._allowed, self.pool.flown), held
+        self.master.penalize(penalty)
 
     def solve(
         self, ranges: Ranges, start: Blend, tolerance: float, cutoff: float = np.inf
@@ -63,7 +65,7 @@ class Relaxation:
             if bound >= cutoff:
                 break
             rough = _ROUGH * min(blend.objective - blend.value, cutoff - blend.value)
-            saving = self.master.offer(columns_of(best), 0.1 * tolerance)
+            saving = self.master.offer(columns_of(best)[~self._held], 0.1 * tolerance)
             if saving < max(tolerance, rough):
                 if not (self._oracle and self._oracle.probe(menu, blend.prices, best, tolerance)):
                     break
