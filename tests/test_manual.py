@@ -1,0 +1,56 @@
+"""Every command and code sample in the README, the tutorial and the reference."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pages import ROOT, follow, read
+from typer.main import get_command
+
+from twin.cli import application
+
+PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md")))]
+
+
+def outside_twin(program, *arguments):
+    """`make`, on the environment that the tests are running in."""
+    if program == "pip":
+        assert arguments == ("install", ".[all]")  # Which test_install.py runs.
+        return ""
+    ready = [f"BIN={Path(sys.executable).parent}", "-o", ".venv/with-core", "-o", ".venv/with-dev"]
+    dry = ["--dry-run"] if arguments == ("test",) else []  # That is what is running now.
+    command = [program, "-f", ROOT / "Makefile", *ready, *dry, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_the_readme_works():
+    printed = follow("README.md", outside_twin)
+    assert "Report: bay-area.html" in printed
+    assert "pytest" in printed
+
+
+def test_the_tutorial_works():
+    follow("docs/tutorial.md")
+    assert "the bottleneck is Valley" in Path("city.html").read_text(encoding="utf-8")
+    assert list(Path("tables").glob("*.csv"))
+
+
+def test_the_reference_works_and_names_every_command_and_flag():
+    follow("docs/reference.md")
+    reference = read("docs/reference.md") + read("docs/calibration.md")
+    for name, command in get_command(application()).commands.items():
+        assert f"twin {name}" in reference
+        for flag in (flag for parameter in command.params for flag in parameter.opts):
+            assert not flag.startswith("-") or flag in reference
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", read(page)):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", read(path), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
