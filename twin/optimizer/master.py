@@ -60,8 +60,9 @@ class Blend:
         return np.tile(columns["owner"], 2), cycles, np.r_[1 - share, share] * np.tile(self.legs, 2)
 
     def keeping(self, kept: Bools, times: Floats) -> "Blend":
-        """Somewhere to resume from, with only these entries of `by_cycle`. Its figures are stale."""
-        owners, cycles, legs = (array[kept] for array in self.by_cycle())
+        """A blend to resume from, of only these entries of `by_cycle`. Its figures are stale."""
+        owners, cycles, legs = self.by_cycle()
+        owners, cycles, legs = owners[kept], cycles[kept], legs[kept]
         columns = _columns(owners, cycles, cycles, np.zeros(len(cycles)), times[cycles])
         means = np.bincount(owners, legs * times[cycles]) / np.bincount(owners, legs)
         return replace(self, columns=columns, legs=legs, times=means)
