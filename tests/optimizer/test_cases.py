@@ -120,3 +120,11 @@ def test_too_little_effort_with_trips_is_reported_and_still_fits(cases):
     assert plan.stopped_early
     assert not best.stopped_early
     assert plan.lower_bound <= best.steady.objective < plan.steady.objective
+
+
+@pytest.mark.parametrize("name", ["three", "fixed-12", "metro-20"])
+def test_hopeless_limits_still_give_the_least_worst_load(cases, name):
+    scenario = twin.load(cases / f"{name}.toml")
+    hopeless, short = (twin.optimize(scenario, limits=limit) for limit in (1e-300, 1))
+    assert not hopeless.feasible
+    assert hopeless.steady.load.max() == pytest.approx(short.steady.load.max(), rel=1e-3)

@@ -18,6 +18,8 @@ from ..theory import shortest_path_costs, steady_state
 from .plan import Plan
 from .problem import Hint, Problem
 
+_LEAST_KAPPA = 1e-7  # A smaller limit is as good as 0, and would swamp the linear programs.
+
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -94,7 +96,8 @@ def split(
             leaving = np.delete(network.next_destination[vertiports], vertiports, axis=1)
             whole = len(traps) == 1 and not leaving.any()
         hop_penalty = float(_rounded(np.array(scenario.hop_penalty / unit)))
-        settings = hop_penalty, _rounded(limits[vertiports]), epsilon, max_detour
+        room = np.maximum(limits[vertiports], _LEAST_KAPPA * scenario.fleet_size)
+        settings = hop_penalty, _rounded(room), epsilon, max_detour
         problem = Problem(inner, *settings, homes, _rounded(vehicles))
         parts.append(Part(problem, vertiports, links, destinations, unit, whole))
     return parts

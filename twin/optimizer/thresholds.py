@@ -27,8 +27,15 @@ def least_worst_load(
     """
     options = checked_options(network, epsilon, max_detour, 1)
     allowed, detour = checked_limits(network, None, limits), 1 if optimal else options.max_detour
+    # Limits that sum to the fleet give an answer near 1, which the solvers' tolerances suit.
+    scale = scenario.fleet_size / (allowed.sum() or 1)
     with one_thread():
-        parts = split(scenario, network, allowed, options.epsilon, detour)
+        problems = [
+            part.problem
+            for part in split(scenario, network, allowed * scale, options.epsilon, detour)
+        ]
         if scenario.trips:
-            return max((least_worst_trips(part.problem) for part in parts), default=np.nan)
-        return max((least_worst_fixed(part.problem, optimal) for part in parts), default=np.nan)
+            worst = [least_worst_trips(problem) for problem in problems]
+        else:
+            worst = [least_worst_fixed(problem, optimal) for problem in problems]
+    return float(scale * max(worst, default=np.nan))
