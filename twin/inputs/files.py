@@ -78,7 +78,8 @@ def _utf8_or_windows(data: bytes, label: str) -> str:
             raise
         text, first = data.decode("cp1252"), error.start
     if "\0" not in text:
-        line, sample = text.count("\n", 0, first) + 1, text[max(first - 12, 0) : first + 12]
+        line, begin = text.count("\n", 0, first) + 1, text.rfind("\n", 0, first) + 1
+        sample = text[max(first - 12, begin) : first + 12].splitlines()[0]
         warn(
             f"{label} is not UTF-8, so it was read as Windows-1252: line {line} has {sample!r}. "
             "If that looks wrong, save it as UTF-8 or give a table's `encoding`."

@@ -13,11 +13,12 @@ from .synonyms import DESTINATION, ORIGIN
 from .tables import Column, Table, read_km, read_minutes, read_numbers
 from .tables.headings import words
 from .tables.layout import TOTAL, name_key
-from .tables.numbers import MISSING
+from .tables.numbers import MISSING, unit_stated
 from .units import KM_PER, MINUTES_PER
 
 TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
 
+_UNITS = {*KM_PER, *MINUTES_PER}
 _YES = {"x", "y", "yes", "true", "✓", "✔"}
 _NO = {"", "n", "no", "false", "inf", "∞", *MISSING}
 _ZERO, _ONE = re.compile(r"0+([.,]0+)?"), re.compile(r"1([.,]0+)?")
@@ -31,7 +32,7 @@ def link_matrix(table: Table, most: int) -> list[FileRow]:
                 column.cells[row] = ""
     count = sum(len(table) - column.cells.count("") for column in columns)
     limits.enforce(table.label, count, "links", most, TOO_MANY_LINKS)
-    unit = table.options.unit or _unit_in(words(side.header))
+    unit = table.options.unit or unit_stated(side.header, _UNITS) or _unit_in(words(side.header))
     filled = {cell.lower() for column in columns for cell in column.cells} - {""}
     if filled <= _YES or (unit is None and all(map(_ONE.fullmatch, filled - _YES))):
         if filled - _YES:
@@ -42,7 +43,7 @@ def link_matrix(table: Table, most: int) -> list[FileRow]:
     unit = (unit or _assume_unit(table)).lower()
     options = table.options.model_copy(update={"unit": unit})
     columns = [replace(c, table=replace(c.table, options=options)) for c in columns]
-    if unit in KM_PER:
+    if unit in KM_PER and not (unit in MINUTES_PER and "time" in words(side.header)):
         found = list(_cells(side, columns, "distance", read_km))
     else:
         found = list(_cells(side, columns, "flight_time", read_minutes))
@@ -61,6 +62,11 @@ def _split(table: Table) -> tuple[Column, list[Column]]:
     side = next(column for column in everything if any(column.cells))
     if "" in side.cells:
         raise side.error(side.cells.index(""), "the cell is empty. Name a vertiport.")
+    if _ZERO.fullmatch(side.header):
+        raise InputError(
+            f"{table.label} looks like a matrix without names. Put the vertiports' names across "
+            "its top and down its side, with an empty corner."
+        )
     names, columns, extra = set(side.cells), [], []
     spelling = {name_key(name): name for name in side.cells}
     header = [h if h in names else spelling.get(name_key(h), h) for h in table.header]
@@ -109,15 +115,15 @@ def _is_transposed(corner: str) -> bool:
 
 
 def _unit_in(found: Sequence[str]) -> str | None:
-    units = [word for word in found if len(word) > 1 and (word in KM_PER or word in MINUTES_PER)]
+    units = [word for word in found if len(word) > 1 and word in _UNITS]
     return units[-1] if units else None
 
 
 def _assume_unit(table: Table) -> str:
-    """Minutes, unless the title or the name of the file or sheet speaks of distance."""
+    """Minutes, unless the title names a unit, or it or the file's name speaks of distance."""
     corner = " ".join(table.header[:1])
     clues = words(f"{PurePath(table.label).name} {table.title} {corner}")
-    unit = _unit_in([word for word in clues if word in KM_PER])
+    unit = unit_stated(table.title, _UNITS) or _unit_in([word for word in clues if word in KM_PER])
     if unit is None:
         unit = "km" if {"distance", "distances"} & set(clues) else "min"
     warn(

@@ -8,7 +8,7 @@ from ..errors import InputError, listing, warn
 from .document import FileRow
 from .matrices import TOO_MANY_LINKS, demand_matrix, link_matrix
 from .tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
-from .tables.numbers import unit_of
+from .tables.numbers import unit_of, with_units
 from .units import KM_PER
 
 Reader = Callable[[Column], Sequence[Any]]
@@ -77,7 +77,7 @@ def start_rows(table: Table) -> list[FileRow]:
     readers: dict[str, Reader] = {"elapsed": read_minutes, "count": _whole}
     readers |= dict.fromkeys(["vehicle", "place", "link", "from", "to", "destination"], _texts)
     _mention_unread(table, [] if table.column("elapsed") else ["elapsed"])
-    rows = _rows(table, {}, readers)
+    rows = _rows(_with_destinations(table), {}, readers)
     for row in rows:
         if "link" in row:
             if "place" in row:
@@ -85,6 +85,23 @@ def start_rows(table: Table) -> list[FileRow]:
             row["place"] = row.pop("link")
             row.columns = {**row.columns, "place": row.columns["link"]}
     return rows
+
+
+def _with_destinations(table: Table) -> Table:
+    """Two columns of places could be a link, or a vertiport and a destination. Say which."""
+    place, source, target, final = map(table.column, ("place", "from", "to", "destination"))
+    if source and final and not (place or target or table.column("link")):
+        warn(
+            f"{table.label}: each vehicle starts on the ground, at the place in {source.name}. "
+            "For one in the air, give the end of its link in a column `to`."
+        )
+    if place and target and not (source or final or "to" in table.options.columns):
+        warn(
+            f"{table.label}, {target.name}: read as the destination. "
+            "For a vehicle in the air, give its link in columns `from` and `to`."
+        )
+        return table.mapping("destination", target)
+    return table
 
 
 def _rows(
@@ -130,12 +147,12 @@ def _has_numbers(column: Column) -> bool:
 
 def _has_bare_numbers(distances: Column, times: Column | None) -> bool:
     """Whether some link's time depends on a distance that has no unit."""
-    cells = enumerate(distances.cells)
+    cells = enumerate(with_units(distances, KM_PER).cells)
     return any(cell[-1:].isdigit() and not (times and times.cells[row]) for row, cell in cells)
 
 
 def _texts(column: Column) -> list[str | None]:
-    return [cell or None for cell in column.cells]
+    return [cell if cell.strip("-–—") else None for cell in column.cells]
 
 
 def _whole(column: Column) -> list[float | None]:

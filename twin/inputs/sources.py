@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .. import limits
-from ..errors import suggest, warn
+from ..errors import InputError, suggest, warn
 from . import synonyms
 from .document import Document, FileRow, Key
 from .fields import clean_name
 from .rows import demand_rows, link_rows, start_rows, vertiport_rows
 from .sites import chosen_sites, ends_of, has_choice, pick
 from .tables import Column, Table, read_table
+from .tables.numbers import unit_of
 from .tables.options import TableFile
 from .units import KM_PER, MINUTES_PER
 from .validation import validate
@@ -38,7 +39,20 @@ def read_rows(document: Document, key: Key) -> list[FileRow]:
         table = table.select(pick(document, sites, names.cells, f"{table.label}, {names.name}"))
     fix = "Pick the ones to use with network.sites."
     limits.enforce(table.label, len(table), "vertiports", limits.VERTIPORTS, fix)
+    if units := _map_units(table):
+        document.get("network").setdefault("km_per_unit", KM_PER[units.pop()])
     return vertiport_rows(table, table.column_at(names.index))
+
+
+def _map_units(table: Table) -> set[str]:
+    """The unit of x and y, where headers such as `x (m)` name one."""
+    indices = (
+        [] if table.candidates("lat") else table.candidates("x")[:1] + table.candidates("y")[:1]
+    )
+    units = {unit for i in indices if (unit := unit_of(table.column_at(i, "x"), KM_PER))}
+    if len({KM_PER[unit] for unit in units}) > 1:
+        raise InputError(f"{table.label}: x and y are in different units. Give both in one.")
+    return units
 
 
 def _open(document: Document, key: Key) -> Table:

@@ -12,7 +12,7 @@ from .names import Names
 from .schema import StartRow
 
 START: Key = ("fleet", "start")
-_ARROW = re.compile(r"\s*(?:→|-+>|[>–-])\s*")
+_ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 _GOLDEN = (5**0.5 - 1) / 2
 
 

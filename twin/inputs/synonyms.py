@@ -6,15 +6,15 @@ from .tables import Heading
 from .units import KM_PER, MINUTES_PER
 
 _PLACE = "vertiport vert port airport heliport site station node location id code name iata icao"
-_AVERAGE = ["mean", "avg", "average", "in"]
-_TIME = [*MINUTES_PER, *_AVERAGE, "time", "mm", "ss", "hh"]
+_AVERAGE = ["mean", "avg", "average", "est", "estimated", "in"]
+_TIME = [*MINUTES_PER, *_AVERAGE, "time", "duration", "per", "vehicle", "mm", "ss", "hh"]
 _DEGREES = "deg degrees decimal dd wgs 84 in"
-_ORIGINS = "from, origin, src, orig, origem, origen, origine, von"
+ORIGINS = "from, origin, src, orig, origem, origen, origine, von, pickup, pick up"
 _MAYBE_ORIGINS = "source, o, start, departure, dep"
 _NEXT, _MAYBE_NEXT = "to, next, nach", "target, end, arrival, arr"
-_DESTINATIONS = "destination, dest, dst, destino, ziel"
-_ANY_ORIGIN = f"{_ORIGINS}, {_MAYBE_ORIGINS}"
-_ANY_DESTINATION = f"{_NEXT}, {_MAYBE_NEXT}, {_DESTINATIONS}, d"
+DESTINATIONS = "destination, dest, dst, destino, ziel, dropoff, drop off"
+_ANY_ORIGIN = f"{ORIGINS}, {_MAYBE_ORIGINS}"
+_ANY_DESTINATION = f"{_NEXT}, {_MAYBE_NEXT}, {DESTINATIONS}, d"
 _LATITUDES, _LONGITUDES = "lat, latitude, latitud", "lon, longitude, lng, long, longitud"
 
 
@@ -23,8 +23,8 @@ def _coordinate(ends: str, axes: str) -> Heading:
     return Heading(",".join(map(" ".join, pairs)), f"{_PLACE} {_DEGREES}")
 
 
-ORIGIN = Heading(_ORIGINS, _PLACE, doubtful=_MAYBE_ORIGINS)
-DESTINATION = Heading(f"{_NEXT}, {_DESTINATIONS}", _PLACE, doubtful=f"{_MAYBE_NEXT}, d")
+ORIGIN = Heading(ORIGINS, _PLACE, doubtful=_MAYBE_ORIGINS)
+DESTINATION = Heading(f"{_NEXT}, {DESTINATIONS}", _PLACE, doubtful=f"{_MAYBE_NEXT}, d")
 
 VERTIPORT_HEADINGS = {
     "name": Heading(
@@ -33,8 +33,9 @@ VERTIPORT_HEADINGS = {
         f"{_PLACE} facility",
     ),
     "pads": Heading(
-        "pads, pad, capacity, stands, gates, helipads, vertipads, capacidade, capacidad",
-        "number num no n nr of count total landing parking pad vertiport",
+        "pads, pad, capacity, stands, gates, helipads, vertipads, bays, spots, capacidade, "
+        "capacidad, kapazitat",
+        "number num no n nr of count total max available landing parking pad pads vertiport",
     ),
     "service_time": Heading("service, turnaround, turn around, turn, ground time, dwell", _TIME),
     "lat": Heading(_LATITUDES, f"{_PLACE} {_DEGREES} n"),
@@ -55,7 +56,7 @@ LINK_HEADINGS = {
     ),
     "distance": Heading(
         "distance, dist, length, distancia, km, kilometers, kilometres, miles, mi, nmi, nm",
-        [*KM_PER, *_AVERAGE, "flight", "route", "leg", "link", "statute"],
+        [*KM_PER, *_AVERAGE, "flight", "route", "leg", "link", "statute", "great", "circle"],
     ),
     "from_lat": _coordinate(_ANY_ORIGIN, _LATITUDES),
     "from_lon": _coordinate(_ANY_ORIGIN, _LONGITUDES),
@@ -67,10 +68,10 @@ DEMAND_HEADINGS = {
     "from": ORIGIN,
     "to": DESTINATION,
     "trips": Heading(
-        "trips, demand, count, passengers, pax, flights, volume, flow, requests, "
+        "trips, demand, count, passengers, pax, riders, flights, volume, flow, requests, "
         "trip count, passenger count, flight count, demanda, viagens, viajes",
         "number num of total per day daily hour hourly h week year annual mean avg average",
-        doubtful="weight, rate, value, n",
+        doubtful="weight, rate, value, share, frequency, party size, n",
     ),
 }
 
@@ -83,9 +84,9 @@ START_HEADINGS = {
         "place, vertiport, location, at, position, site, airport", f"{_PLACE} current"
     ),
     "link": Heading("link, leg", "current"),
-    "from": ORIGIN,
-    "to": Heading(_NEXT, f"{_PLACE} stop", doubtful=_MAYBE_NEXT),
-    "destination": Heading(_DESTINATIONS, f"{_PLACE} final"),
+    "from": Heading(ORIGINS, f"{_PLACE} link leg", doubtful=_MAYBE_ORIGINS),
+    "to": Heading(_NEXT, f"{_PLACE} link leg stop", doubtful=_MAYBE_NEXT),
+    "destination": Heading(f"{DESTINATIONS}, heading to, going to, bound for", f"{_PLACE} final"),
     "elapsed": Heading("elapsed, spent", _TIME),
     "count": Heading("count, vehicles", "vehicle number num of"),
 }

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
+_NAUTICAL_MILES = re.compile(r"\bnautical ?mi(les?)?\b")
 _LONGEST_HEADER = 60
 
 OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
@@ -15,7 +16,8 @@ OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
 def words(header: str) -> tuple[str, ...]:
     """Lower-case words without accents: "DepTime (min)" is dep, time, min."""
     letters = (c for c in unicodedata.normalize("NFKD", header) if not unicodedata.combining(c))
-    return tuple(word.casefold() for word in _WORD.findall("".join(letters)))
+    text = " ".join(_WORD.findall("".join(letters))).casefold()
+    return tuple(_NAUTICAL_MILES.sub("nmi", text).split())
 
 
 def squeezed(header: str) -> str:

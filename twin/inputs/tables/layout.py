@@ -10,7 +10,7 @@ from .grid import Grid
 Recogniser = Callable[[list[str]], int]
 
 SEARCHED_ROWS = 40
-TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|summe|gesamt", re.IGNORECASE)
+TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|all|summe|gesamt", re.IGNORECASE)
 _NOTE = re.compile(r"[*(]|[\w ]+: |(generated|exported|printed|page \d|end of)\b", re.IGNORECASE)
 
 

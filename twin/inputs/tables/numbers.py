@@ -1,13 +1,14 @@
 """Cells as numbers, times, distances and degrees. An empty cell is None."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
+from dataclasses import replace
 from functools import cached_property
 
 from ...errors import InputError, listing, warn
 from ..units import KM_PER, MINUTES_PER, parse_km, parse_minutes
 from .grid import StoredNumber
-from .headings import words
+from .headings import squeezed, words
 from .table import Column, Table
 
 MISSING = {"-", "–", "—", "na", "n/a", "#n/a", "null", "none", "\\n"}
@@ -16,6 +17,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DIGITS = re.compile(r"[+-]?[\d.,]*\d(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*")
+_STATED = re.compile(r"\s[(\[]([a-z ]+)[)\]]|\bin ((?:nautical )?[a-z]+)", re.IGNORECASE)
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW+-]?) ?{_PART}(?:[°º :-]+{_PART}(?:['′’ :-]+{_PART})?)?[°º'′’\"″” ]*([NSEW]?)"
@@ -44,10 +46,16 @@ def unit_of(column: Column, units: dict[str, float]) -> str | None:
     heading = column.table.headings.get(column.field)
     known = heading.words_in(column.header) if heading else []
     named = [word for word in (*words(column.header), *known) if word in units]
-    unit = (column.table.options.unit or "").lower()
     if column.field and named:
         return named[-1]
-    return unit if unit in units else None
+    unit = (column.table.options.unit or "").lower()
+    return unit if unit in units else unit_stated(column.table.title, units)
+
+
+def unit_stated(text: str, units: Container[str]) -> str | None:
+    """The unit in a title such as "Flight times (s)" or "Distances in miles"."""
+    found = (squeezed(bracketed or plain) for bracketed, plain in _STATED.findall(text))
+    return next((unit for unit in found if unit in units), None)
 
 
 def _read(column: Column, parse: Callable[[str], float]) -> list[float | None]:
@@ -74,6 +82,8 @@ def _read_quantities(
 ) -> list[float | None]:
     decimals, unit = _Decimals(column.table), unit_of(column, units)
     scale = units[unit] if unit else 1.0
+    if scale != 1 and not unit_of(replace(column, table=replace(column.table, title="")), units):
+        warn(f"{column.table.label}, {column.name}: read as {unit}, which the title names.")
 
     def quantity(cell: str) -> float:
         if cell.count(":") == 1:
@@ -87,7 +97,20 @@ def _read_quantities(
             return parse(_DIGITS.sub(lambda digits: repr(decimals.number(digits[0])), cell))
         return scale * decimals.number(cell)
 
-    return _read(column, quantity)
+    return _read(column if unit else with_units(column, units), quantity)
+
+
+def with_units(column: Column, units: dict[str, float]) -> Column:
+    """Bare numbers, each followed by its row's cell in a column of units if there is one."""
+    table = column.table
+    for index, header in enumerate(table.header):
+        if column.field and squeezed(header) in ("unit", "units"):
+            cells = [
+                f"{cell} {unit}" if _DIGITS.fullmatch(cell) and unit in units else cell
+                for cell, unit in zip(column.cells, map(squeezed, table.column_at(index).cells))
+            ]
+            return replace(column, cells=cells)
+    return column
 
 
 def _degrees(cell: str) -> float:

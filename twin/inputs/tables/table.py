@@ -35,6 +35,11 @@ class Table:
         cells, numbers = [grid.rows[row] for row in kept], [grid.numbers[row] for row in kept]
         return replace(self, grid=replace(grid, rows=cells, numbers=numbers))
 
+    def mapping(self, field: str, column: "Column") -> "Table":
+        """The table with that column given to a field, and so to no other."""
+        columns = {**self.options.columns, field: column.index + 1}
+        return replace(self, options=self.options.model_copy(update={"columns": columns}))
+
     def column_at(self, index: int, field: str = "") -> "Column":
         cells = [row[index] if index < len(row) else "" for row in self.grid.rows]
         return Column(self, index, field, cells)
@@ -56,12 +61,15 @@ class Table:
     def require(self, field: str) -> "Column":
         column = self.column(field)
         if column is None:
-            raise InputError(
-                f"{self.label}: no column holds {field!r}. The headers are "
-                f"{listing(map(repr, filter(None, self.header)), 20)}. "
-                f'Name its header, as in columns = {{ {field} = "…" }}.'
-            )
+            raise self.lacks(field)
         return column
+
+    def lacks(self, field: str) -> InputError:
+        return InputError(
+            f"{self.label}: no column holds {field!r}. The headers are "
+            f"{listing(map(repr, filter(None, self.header)), 20)}. "
+            f'Name its header, as in columns = {{ {field} = "…" }}.'
+        )
 
     def candidates(self, field: str) -> list[int]:
         """The columns whose headers fit a field, the best first."""
