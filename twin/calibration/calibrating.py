@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from ..errors import InputError, suggest
 from ..inputs import load, parse_minutes
 from ..inputs.tables import TableOptions
-from ..logs.files import replace_atomically
+from ..logs.files import check_name, replace_atomically
 from .checking import Fit, check_fit
 from .clock import DAY, TimeUnit
 from .dates import DateOrder
@@ -54,8 +54,10 @@ def calibrate(
     starts with each vehicle where it was at that time.
     """
     path = Path(flights)
-    if out is not None and os.path.realpath(out) == os.path.realpath(path):
-        raise InputError(f"{out} is the flight log itself. Give the scenario another name.")
+    if out is not None:
+        if os.path.realpath(out) == os.path.realpath(path):
+            raise InputError(f"{out} is the flight log itself. Give the scenario another name.")
+        check_name(out, ".toml")
     _check_choice("--date-order", date_order, get_args(DateOrder))
     _check_choice("--time-unit", time_unit, get_args(TimeUnit))
     if not (longest := parse_minutes(parked_after)) > 0:

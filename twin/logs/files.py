@@ -15,6 +15,13 @@ from ..errors import InputError, RunError
 PathLike = str | os.PathLike[str]
 
 _DISK_RESERVE = 250_000  # Bytes left to other programs that write meanwhile.
+_KINDS = {
+    **dict.fromkeys([".csv", ".tsv", ".xlsx", ".json", ".geojson"], "table"),
+    **dict.fromkeys([".h5", ".hdf5"], "log"),
+    ".toml": "scenario",
+    ".html": "report",
+    ".py": "program",
+}
 
 
 class NoRoom(OSError):
@@ -26,6 +33,16 @@ def reason(error: Exception) -> str:
     quoted = re.search(r"errno = (\d+)", str(error))
     number = int(quoted[1]) if quoted else getattr(error, "errno", None)
     return os.strerror(number) if number else str(error)
+
+
+def check_name(path: PathLike, suffix: str) -> None:
+    """Refuse the name of another kind of file, so that a slip after --out destroys nothing."""
+    kind = _KINDS[suffix]
+    if (other := _KINDS.get(Path(path).suffix.lower(), kind)) != kind:
+        raise InputError(
+            f"cannot write the {kind} to {path}: that is the name of a {other}. "
+            f"Give a name that ends in {suffix}."
+        )
 
 
 def prepare_target(path: PathLike) -> Path:

@@ -19,7 +19,7 @@ from ..errors import RunError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from . import layout
-from .files import NoRoom, PathLike, draft_beside, prepare_target, reason, require_room
+from .files import NoRoom, PathLike, check_name, draft_beside, prepare_target, reason, require_room
 from .partials import claim_partial, locked
 from .swmr import close_without_writing, open_for_writing
 
@@ -34,6 +34,7 @@ class RunWriter:
     def __init__(
         self, out: PathLike, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
     ) -> None:
+        check_name(out, ".h5")
         self._target = prepare_target(out)
         self._lock = ExitStack()
         with draft_beside(self._target) as draft:

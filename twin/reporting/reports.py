@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 from ..errors import InputError, warnings_to
 from ..inputs import from_resolved
 from ..logs import log_kind, read_run, replace_atomically
+from ..logs.files import check_name
 from ..model.scenario import Scenario
 from ..studies import Study, read_study
 from .content import Content
@@ -39,11 +40,9 @@ def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:
     else:
         raise InputError("this result has no log to name its report after. Pass out='NAME.html'.")
     content = _content(log, for_page=True)
-    if target.suffix.lower() in (".h5", ".toml") or _same_file(target, path):
-        raise InputError(
-            f"cannot write the report to {target}: that is the name of a log or a scenario. "
-            "Give a name that ends in .html."
-        )
+    check_name(target, ".html")
+    if _same_file(target, path):
+        raise InputError(f"{target} is the name of a log. Give the report another with --out.")
     page = render(content)
     with replace_atomically(target) as draft:
         draft.write_bytes(page.encode(errors="replace"))
