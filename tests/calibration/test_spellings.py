@@ -26,6 +26,11 @@ def spelt(spelling, moment):
         "%Y-%m-%dT%H:%M:%S.000Z",
         "%Y-%m-%d %H:%M:%S-10:00",
         "%Y-%m-%d %H:%M UTC",
+        "%Y-%m-%d %H:%M PDT",
+        "%Y-%m-%d %H:%M:%S -0700",
+        "%a %b %d %H:%M:%S %Y",
+        "%H:%M %d/%m/%Y",
+        "%I:%M %p, %b %d, %Y",
         "%Y/%m/%d %H:%M",
         "%d/%m/%Y %H:%M",
         "%m/%d/%y %I:%M %p",
@@ -74,6 +79,8 @@ def test_a_column_of_dates_and_legs_past_midnight(date, time):
         ("Departure date,Departure time,Arrival date,Arrival time", "{0:%F,%R},{1:%F,%R}"),
         ("Scheduled departure,Actual departure,Actual arrival", "12:00,{0},{1}"),
         ("off_block,on_block", "{0},{1:%R}"),
+        ("dep_ts,arr_ts", "{0},{1}"),
+        ("DEP_TIME,WHEELS_OFF,WHEELS_ON,ARR_TIME", "{0},{1},{0},{1}"),
     ],
 )
 def test_other_layouts(header, times):
@@ -99,6 +106,32 @@ def test_bare_numbers(header, unit, option):
         shuttle(), header, lambda *ts: [(t - FIRST_DAY).total_seconds() / unit for t in ts]
     )
     assert figures(twin.calibrate(path, time_unit=option)) == SHUTTLE
+
+
+def test_seconds_are_not_taken_for_minutes():
+    path = write(shuttle(), times=lambda *ts: [(t - FIRST_DAY).total_seconds() for t in ts])
+    with pytest.raises(twin.InputError, match="--time-unit"):
+        twin.calibrate(path)
+
+
+def test_two_named_zones_are_refused():
+    path = write(shuttle(), times=lambda out, landed: (f"{out} PDT", f"{landed} MDT"))
+    with pytest.raises(twin.InputError, match=r"in MDT and PDT.*offset"):
+        twin.calibrate(path)
+
+
+def test_departure_and_arrival_may_head_the_places():
+    path = write(shuttle(), "Vehicle,Departure,Arrival,Departure time,Arrival time")
+    assert figures(twin.calibrate(path)) == SHUTTLE
+    with pytest.raises(twin.InputError, match="no column holds 'from'"):
+        twin.calibrate(write(shuttle(), "vehicle,woher,to,departure,arrival"))
+
+
+def test_cancelled_may_stand_in_place_of_a_time_or_as_a_remark():
+    extra = ["X,A,B,CANCELLED,"] * 9 + ["X,A,B,2030-05-12 21:00,2030-05-12 21:01,Canceled"]
+    result = twin.calibrate(write(shuttle(), f"{HEADER},remarks", extra=extra))
+    assert figures(result) == SHUTTLE
+    assert [(each.reason, each.rows) for each in result.left_out] == [("cancelled", 10)]
 
 
 def test_a_workbook():

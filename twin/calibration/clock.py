@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from typing import Literal, NamedTuple
@@ -41,6 +41,10 @@ _SPELLINGS = [
         r"(?P<date>\d{8}|.*?(?=[t _]))[t _]?(?P<h>\d\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)",
     )
 ]
+_TIME_FIRST = re.compile(
+    r"(\d\d?:[\d:]+(?: ?[ap]m)?),? ((?:[\w ,]+ )?\d[\d./-]{3,})$", re.IGNORECASE
+)
+_ZONE_NAME = re.compile(r"(?<=[\dMm]) (?!GMT)[A-Z]{1,3}T$")
 _COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?")
 
 
@@ -118,6 +122,7 @@ def read_times(
 ) -> tuple[Clock, list[Moments]]:
     """The departures and the arrivals, each with its own column of dates if it has one."""
     label = columns[0].table.label
+    columns = _without_zone_name(columns)
     spelt, unit, epoch = _spell_columns(columns, dates[0] is not None, unit)
     day_of = cache(_date_part)
     days = [
@@ -147,6 +152,17 @@ def read_times(
 
 def is_blank(cell: str) -> bool:
     return not cell or cell.lower() in MISSING or cell.lower() in ("nan", "nat")
+
+
+def _without_zone_name(columns: Sequence[Column]) -> list[Column]:
+    """A name such as CST has no one offset, but times that all bear it are on one clock."""
+    names = {name for each in columns for cell in each.cells for name in _ZONE_NAME.findall(cell)}
+    if len(names) > 1:
+        raise InputError(
+            f"{columns[0].table.label}: its times are in{' and'.join(sorted(names))}. "
+            "Write each zone as an offset, such as -07:00."
+        )
+    return [replace(c, cells=[_ZONE_NAME.sub("", cell) for cell in c.cells]) for c in columns]
 
 
 def _date_part(text: str) -> str:
@@ -209,12 +225,13 @@ def _find_unit(
         return "hhmm", 0
     if has_dates and both.max() <= 1:
         return "days", 0
-    if not has_dates and like_hhmm < 0.9 and typical < 5e8:
+    like_seconds = np.mean(arrivals - departures > 180) > 0.5  # Few legs take 3 h.
+    if not has_dates and like_hhmm < 0.9 and typical < 5e8 and not like_seconds:
         return "minutes", 0
     row = int(np.isfinite(departures).argmax())
     raise column.error(
         row,
-        f"{column.cells[row]!r} could be a time of day or a count. "
+        f"{column.cells[row]!r} could be a time of day, or a count of minutes or seconds. "
         "Give --time-unit hhmm, seconds, minutes, hours or days.",
     )
 
@@ -231,7 +248,8 @@ def _counted(number: float, unit: TimeUnit | None, epoch: int) -> Spelling:
 
 def _spell(cell: str) -> Spelling:
     cell = " ".join(cell.split())
-    found = next(filter(None, (each.fullmatch(cell[:60]) for each in _SPELLINGS)), None)
+    text = _TIME_FIRST.sub(r"\2 \1", cell[:60])
+    found = next(filter(None, (each.fullmatch(text) for each in _SPELLINGS)), None)
     if found is None or len(cell) > 60:
         return _NO_TIME
     part = {name: text.lower() for name, text in found.groupdict().items() if text}

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, warn
 from ..inputs.fields import clean_name
+from ..inputs.synonyms import DESTINATIONS, ORIGINS
 from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
 from ..model.arrays import Bools
 from .clock import DAY, Clock, Moments, TimeUnit, is_blank, read_times
@@ -17,31 +18,44 @@ from .legs import Legs, Sieve
 
 _PLACE = "vertiport airport heliport site station port node id code name iata icao"
 _TIME = (
-    "time actual date datetime timestamp at utc local z hhmm hh mm ss "
+    "time actual date datetime timestamp ts t at utc local z hhmm hh mm ss "
     "s sec seconds min minutes h hours"
 )
-_DEPARTS = "departure, dep, departed, depart, departs, off block, gate out, takeoff, take off"
-_ARRIVES = "arrival, arr, arrive, arrives, on block, in block, gate in, landing"
+_DEPARTS = (
+    "departure, dep, departed, depart, departs, off block, off blocks, gate out, takeoff, take off"
+)
+_ARRIVES = "arrival, arr, arrive, arrives, on block, on blocks, in block, gate in, landing"
+
+
+def _places(*ends: str) -> str:
+    kinds = "airport", "vertiport", "station", "site", "location"
+    return ", ".join(f"{end} {kind}" for end in ends for kind in kinds)
+
 
 HEADINGS = {
     "vehicle": Heading(
-        "vehicle, tail, registration, reg, aircraft, evtol, helicopter, plane, airframe, icao 24",
+        "vehicle, tail, registration, reg, aircraft, evtol, helicopter, drone, plane, "
+        "airframe, icao 24",
         "id num number no nr name aircraft",
         doubtful="callsign, call sign",
     ),
     "from": Heading(
-        "from, origin, orig, src, source, adep, departure airport, dep airport, "
-        "departure vertiport, departure station",
+        f"{ORIGINS}, source, adep, {_places('departure', 'dep', 'start')}",
         _PLACE,
+        doubtful="departure, dep",
     ),
     "to": Heading(
-        "to, destination, dest, dst, target, ades, arrival airport, arr airport, "
-        "arrival vertiport, arrival station",
+        f"to, nach, {DESTINATIONS}, target, ades, {_places('arrival', 'arr', 'end')}",
         _PLACE,
+        doubtful="arrival, arr",
     ),
-    "departure": Heading(f"atd, {_DEPARTS}, wheels off, start, out, off", _TIME),
+    "departure": Heading(
+        f"atd, {_DEPARTS}, start, out, off", _TIME, doubtful="wheels off, first seen"
+    ),
     "arrival": Heading(
-        f"landed, ata, {_ARRIVES}, wheels on, end, in, on", _TIME, doubtful="arrived"
+        f"landed, ata, {_ARRIVES}, touchdown, end, in, on",
+        _TIME,
+        doubtful="arrived, wheels on, last seen",
     ),
     "date": Heading(
         "date, flight date, fl date, departure date, dep date, datum, dof", "utc local"
@@ -53,6 +67,7 @@ HEADINGS = {
     "cancelled": Heading("cancelled, canceled, status", "is flight"),
 }
 _YES = {"1", "1.0", "1.00", "1,0", "1,00", "true", "yes", "y", "x"}
+_CANCELLED = {"cancelled", "canceled"}
 _NAME_LENGTH = 200
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -82,6 +97,7 @@ def read_flights(
 
 
 def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None) -> FlightLog:
+    table = _with_places(table)
     vehicle, source, target = (_names(table.require(field)) for field in ("vehicle", "from", "to"))
     columns = [
         _time_column(table, "departure", "date"),
@@ -117,9 +133,19 @@ def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None
     return FlightLog(legs, unlanded, clock, sieve)
 
 
+def _with_places(table: Table) -> Table:
+    """A column called Departure holds places only where another one holds the times."""
+    for field, time_field in (("from", "departure"), ("to", "arrival")):
+        if (places := table.require(field)).is_doubtful:
+            table = table.mapping(field, places)
+            if not table.candidates(time_field):
+                raise table.lacks(field)
+    return table
+
+
 def _names(column: Column) -> NDArray[np.str_]:
     """NA may well be a name, so only a database's marks for nothing count as missing."""
-    names = ["" if cell.lower() in ("\\n", "null", "-") else cell for cell in column.cells]
+    names = ["" if cell.lower() in ("\\n", "null", "n/a", "-") else cell for cell in column.cells]
     clean = {name: clean_name(" ".join(name.split())) for name in set(names)}
     for name, text in clean.items():
         if len(text) > _NAME_LENGTH or _CONTROL.search(text):
@@ -159,12 +185,14 @@ def _departure_dates(table: Table, times: Column) -> list[str] | None:
 
 
 def _cancelled(table: Table) -> Bools:
+    """By a column of flags, or by the word itself in any cell, such as a time or a remark."""
+    said = np.array([not _CANCELLED.isdisjoint(map(str.lower, row)) for row in table.grid.rows])
     column = table.column("cancelled")
     if column is None:
-        return np.zeros(len(table), dtype=bool)
+        return said
     flags = set() if "status" in column.header.lower() else _YES
     cells = (cell.lower() for cell in column.cells)
-    return np.array([cell in flags or cell.startswith(("cancel", "cnl", "cxl")) for cell in cells])
+    return said | [cell in flags or cell.startswith(("cancel", "cnl", "cxl")) for cell in cells]
 
 
 def _drop_unreadable(
