@@ -31,8 +31,10 @@ _FRESH = 0.4  # In legs: a longer period gets weaker corrections.
 _UNPLANNED = 0.2
 _NEXT_LEG = 0.5
 _ROUNDS = 4
-_LEARNING = 1.5  # Per leg and standard deviation of excess load.
+_LEARNING = 2.0  # Per leg and standard deviation of excess load.
 _MOST_LEARNED = 30.0
+_FORGETTING = 0.5  # Per leg, with no allowance left.
+_LOW_ALLOWANCE = 0.2
 _NEGLIGIBLE = 1e-3
 
 
@@ -123,9 +125,13 @@ class Corrector:
             busy = state.in_service.sum(axis=0)
             # Queues take vehicles from every load alike, and no price can bring those back.
             excess = busy - planned * (tight @ busy) / (tight @ planned)
-            rate = _LEARNING * self._trust * self._scenario.period / self._look.leg_time
+            legs = self._scenario.period / self._look.leg_time
+            rate = _LEARNING * self._trust * legs
             change = rate * tight / tight.max() * excess / np.sqrt(self._network.pads.clip(1))
-            self._learned = (self._learned + change).clip(-_MOST_LEARNED, _MOST_LEARNED)
+            # Without allowance a price moves few: it would pile up, and then overshoot for hours.
+            helpless = max(1 - self._allowance.level / _LOW_ALLOWANCE, 0.0)
+            learned = (self._learned + change) * np.exp(-_FORGETTING * helpless * legs)
+            self._learned = learned.clip(-_MOST_LEARNED, _MOST_LEARNED)
 
     def _reweighted(
         self, state: twin.State, take_offs: Floats, policy: Floats, regret: Floats

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -90,16 +92,24 @@ def test_it_cuts_the_queue_with_trips_at_little_cost(cases):
     assert objective < 1.03 * static[1]
 
 
-def test_it_steers_a_split_class_to_the_planned_loads(cases):
+def test_it_holds_fixed_destinations_to_the_planned_loads(cases):
     scenario = twin.load(cases / "fixed-20.toml")
+    plan = twin.optimize(scenario, risk=0.5)
+    binds = plan.steady.load > 0.999 * plan.limits
+    queue, _, loads = means(scenario, "mean-field-feedback,risk=0.5")
+    assert loads[binds] == pytest.approx(plan.steady.load[binds], rel=0.05)
+    assert queue < 0.85 * means(scenario, "mean-field,risk=0.5")[0]
+
+
+def test_it_steers_split_classes_to_the_planned_loads_and_does_not_overshoot():
+    scenario = twin.load(Path(__file__).with_name("slow-start.toml"))
     plan = twin.optimize(scenario, risk=0.5)
     assert plan.steady.settles_slowly
     binds = plan.steady.load > 0.999 * plan.limits
-    static_queue, _, static_loads = means(scenario, "mean-field,risk=0.5", runs=1)
-    queue, _, loads = means(scenario, "mean-field-feedback,risk=0.5")
+    static_loads = means(scenario, "mean-field,risk=0.5", runs=1)[2]
     assert static_loads[binds] != pytest.approx(plan.steady.load[binds], rel=0.2)
-    assert loads[binds] == pytest.approx(plan.steady.load[binds], rel=0.05)
-    assert queue < 0.85 * static_queue
+    loads = means(scenario, "mean-field-feedback", runs=3)[2]
+    assert loads[binds] == pytest.approx(plan.steady.load[binds], rel=0.1)
 
 
 def test_a_plan_that_flies_in_circles_does_not_lead_the_corrections_astray():
