@@ -162,6 +162,14 @@ def test_a_slow_controller_gets_a_warning(monkeypatch):
     assert "2 s, which adds 576 s to a run of 1440 minutes" in report.findings[0].message
 
 
+def test_a_controller_that_hangs_is_stopped_and_the_line_is_named(monkeypatch):
+    monkeypatch.setattr("twin.kit.trial._PATIENCE", 1)
+    source = HOOK + "closed = not network.open.all()\n    while closed: abs(0)"
+    (finding,) = twin.check(controller_file(source)).findings
+    assert finding.level == "failure" and "one link closed" in finding.message
+    assert "no answer in 1 s" in finding.message and "idea.py, line 8" in finding.message
+
+
 def test_a_controller_for_one_scenario_is_checked_on_that():
     idea = controller_file(HOOK + "network.link('A', 'B')\n    return network.normalize(1)")
     elsewhere = twin_cli("check", idea)

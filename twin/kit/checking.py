@@ -43,7 +43,13 @@ def check(
             Router(scenarios[0], recipe)
         except InputError as error:
             return _report(recipe, [failure(error, "Before any run")], [])
-        trials = [try_on(each, recipe) for each in scenarios]
+        trials = []
+        for each in scenarios:
+            trials.append(trial := try_on(each, recipe))
+            if trial.hung:  # It may well do so on every network.
+                message = f"On {each.name}, {trial.situation}, {trial.error}"
+                fix = f"Look there for a loop or a wait that never ends. {trial.hint}".strip()
+                return _report(recipe, [Finding("failure", message, fix)], trials)
         sound = [trial for trial in trials if trial.error is None]
         findings = [*_errors(trials, made_up=scenario is None), *_unrepeatable(sound, recipe)]
         findings += [*_silent(sound), *_unreached(sound), *_slow(sound)]

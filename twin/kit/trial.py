@@ -1,19 +1,22 @@
 """One controller on one scenario: a short run, and then the awkward situations."""
 
 import hashlib
+import traceback
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 import numpy as np
 
-from ..errors import TwinError
+from ..errors import RunError, TwinError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from ..model.state import State
 from ..runtime import Lineup, Recipe, Router, Run, Simulation
+from .patience import OutOfPatience, patience
 from .situations import situations
 
 _PERIODS = 8
+_PATIENCE = 30.0  # Seconds for a decision, on up to 20 vertiports.
 
 
 @dataclass
@@ -32,6 +35,11 @@ class Trial:
     """The last that was tried."""
     hint: str = ""
     error: TwinError | None = None
+    hung: bool = False
+
+    @property
+    def patience(self) -> float:
+        return _PATIENCE * max(len(self.scenario.network.names) / 20, 1) ** 2
 
 
 def try_on(scenario: Scenario, controller: Recipe) -> Trial:
@@ -42,6 +50,15 @@ def try_on(scenario: Scenario, controller: Recipe) -> Trial:
         _ask_around(trial, controller, run, start)
     except TwinError as error:
         trial.error = error
+    except OutOfPatience as stop:
+        frame = traceback.extract_tb(stop.__traceback__)[-2]  # The last is the alarm's handler.
+        trial.hung, trial.error = (
+            True,
+            RunError(
+                f"{controller} gave no answer in {trial.patience:g} s, and was stopped in "
+                f"{frame.filename}, line {frame.lineno}."
+            ),
+        )
     return trial
 
 
@@ -52,7 +69,8 @@ def _short_run(trial: Trial, controller: Recipe) -> tuple[Run, State]:
     with Simulation(scenario, controller, plugins=Lineup()) as simulation:
         start, total = simulation.state, np.zeros(())
         while simulation.time < duration:
-            simulation.advance()
+            with patience(trial.patience):
+                simulation.advance()
             assert simulation.policy is not None
             trial.answers.append(_digest(simulation.policy))
             total = total + simulation.policy
@@ -68,7 +86,8 @@ def _ask_around(trial: Trial, controller: Recipe, run: Run, start: State) -> Non
     for situation in situations(trial.scenario, start):
         trial.situation, trial.hint = situation.description, situation.hint
         began = perf_counter()
-        policy = router.ask(situation.network, situation.state)
+        with patience(trial.patience):
+            policy = router.ask(situation.network, situation.state)
         trial.seconds.append(perf_counter() - began)
         if situation.network is last_network:
             trial.routine_seconds.append(trial.seconds[-1])
