@@ -84,6 +84,13 @@ def test_a_scenario_finds_its_controller_beside_itself(cases):
     assert twin.run(scenario, overrides=overrides).power == 2
 
 
+def test_spare_keywords_and_no_plugins_do_no_harm():
+    plain, spare = write("a.py", FUNCTION), write("b.py", FUNCTION.replace("state)", "state, **_)"))
+    short = {"overrides": {"run.duration": 30}}
+    found = twin.run("symmetric", spare, plugins=None, **short)
+    assert found.metrics == twin.run("symmetric", plain, **short).metrics
+
+
 def test_a_files_globals_start_afresh_in_every_run():
     write("counter.py", FUNCTION + "\nruns = []\n@twin.hookimpl\ndef twin_metrics():\n"
           "    runs.append(1)\n    return {'runs': len(runs)}\n")  # fmt: skip
@@ -109,6 +116,8 @@ def test_a_files_globals_start_afresh_in_every_run():
         ("mine.py", CLASS.replace("self, network", "network"), "Make self its first argument"),
         ("mine.py", FUNCTION.replace("return", "yield"), "wrapper=True"),
         ("mine.py", METRIC, "--plugin"),
+        ("mine.py", CLASS + METRIC, "outside it: twin_metrics"),
+        ("mine.py", CLASS + FUNCTION, "it has twin_metrics in the class Mine"),
         ("mine.py", "def broken(:", 'mine.py", line 1'),
         ("mine.py", CLASS + CLASS.replace("Mine", "Yours"), "several classes"),
     ],

@@ -60,7 +60,7 @@ def resolve_plugins(plugins: Iterable[PluginLike] | PluginLike) -> Lineup:
     if isinstance(plugins, Lineup):
         return plugins
     if isinstance(plugins, str) or not isinstance(plugins, Iterable):
-        plugins = [plugins]
+        plugins = [] if plugins is None else [plugins]
     given, left_out = [], set(ON_REQUEST)
     for plugin in plugins:
         if isinstance(plugin, str) and plugin.startswith("no:"):

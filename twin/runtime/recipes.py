@@ -61,7 +61,7 @@ class Recipe:
     def find(self) -> Any:
         """The class, function, module or object that holds the hooks."""
         found = self.origin.load()
-        if not isinstance(found, ModuleType) or hook_names(found):
+        if not isinstance(found, ModuleType):
             return found
         classes = [
             value
@@ -69,6 +69,14 @@ class Recipe:
             if inspect.isclass(value) and value.__module__ == found.__name__ and hook_names(value)
         ]
         classes = [one for one in classes if not any(one in c.__mro__[1:] for c in classes)]
+        if loose := hook_names(found):
+            for one in classes:
+                if lost := [name for name in hook_names(one) if name not in loose]:
+                    raise InputError(
+                        f"it has {listing(lost)} in the class {one.__name__}, but also hooks "
+                        f"outside it: {listing(loose)}. Make them all methods of that class."
+                    )
+            return found
         if len(classes) > 1:
             names = [one.__name__ for one in classes]
             raise InputError(

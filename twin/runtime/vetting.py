@@ -67,6 +67,8 @@ def _vet_hook(name: str, function: Any) -> tuple[str, bool]:
         if first in offered:
             raise InputError(f"{name} is a method. Make self its first argument.")
     for argument in inspect.signature(function).parameters.values():
+        if argument.kind is argument.VAR_KEYWORD:
+            continue  # It stays empty, as with any pluggy hook.
         plain = argument.default is argument.empty
         if argument.name not in offered and plain:
             raise InputError(
