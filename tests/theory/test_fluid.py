@@ -75,6 +75,29 @@ def test_a_reactive_controller_is_asked_every_period_and_sees_the_whole_fleet(ca
         assert seen[minute].tolist() == [20, 20, 20]
 
 
+def test_the_first_queue_keeps_its_digits_in_any_unit_of_time(cases):
+    links = [{"from": end, "to": "C", "flight_time": "10 s"} for end in "AB"]
+    quick = {"network.links": links, "network.vertiports.*.service_time": "5 s", "run.duration": 2}
+    usual, scaled = (
+        twin.predict(cases / "surge.toml", "uniform", overrides=overrides).fluid.first_queue_at
+        for overrides in ({}, quick)
+    )
+    assert 60 * scaled == pytest.approx(usual, abs=0.002)
+
+
+def test_a_failing_controller_is_treated_as_in_a_run(cases):
+    def fails_late(network, state):
+        assert state.time < 50
+        return network.normalize(1)
+
+    surge = cases / "surge.toml"
+    with pytest.raises(twin.RunError, match="at minute 50:"):
+        twin.predict(surge, fails_late)
+    with pytest.warns(twin.TwinWarning, match="last policy was kept"):
+        kept = twin.predict(surge, fails_late, overrides={"control.on_error": "keep"})
+    assert kept.fluid.vehicles == pytest.approx(twin.predict(surge, "uniform").fluid.vehicles, 1e-3)
+
+
 def test_the_summary_says_when_and_where(cases):
     out = twin_cli("predict", cases / "surge.toml", "-c", "uniform").out
     assert "first forms at C, at minute 8.75" in out

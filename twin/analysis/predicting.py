@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import RunError, warn
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats, ratio
 from ..model.network import Network
@@ -72,13 +73,22 @@ def predict(
     reacts = _reacts(probed, loaded, network)
 
     router, policies = Router(loaded, recipe, plugins), list[Floats]()
+    failures = list[str]()
 
     def ask(network: Network, state: State) -> Floats:
-        policy = router.ask(network, state)
-        policies[:] = policies or [policy]
+        try:
+            policy = router.ask(network, state)
+        except RunError as error:
+            if loaded.on_error == "stop":
+                raise
+            failures.append(str(error))
+            policy = policies[-1] if policies else router.fallback
+        policies[1:] = [policy]  # The first and the latest.
         return policy
 
     fluid = fluid_path(loaded, ask, every_period=reacts)
+    if failures:
+        warn(f"the last policy was kept, because {failures[0]}")
     policy, caveats = policies[0], []
     if reacts:
         plan = probed.plan(network)
@@ -97,7 +107,10 @@ def _reacts(router: Router, scenario: Scenario, network: Network) -> bool:
         places = 2 * size + len(network.source) if probe < _PROBES / 2 else size
         place = rng.choice(rng.integers(places, size=max(places >> probe % 4, 1)), size=fleet)
         time = scenario.duration * probe / (_PROBES - 1)
-        policy = router.ask(network, State(time, network, destination, place))
+        try:
+            policy = router.ask(network, State(time, network, destination, place))
+        except RunError:
+            return True  # This state is made up. Only the path shows whether it really fails.
         first = policy if first is None else first
         if not np.array_equal(policy, first):
             return True

@@ -26,6 +26,7 @@ from ..model.state import State, expected_start
 _MOST_SAMPLES = 2000
 _SAMPLES_AT_ONCE = 50  # Each holds every x and y until its stretch is summed up.
 _TOLERANCE = 1e-8
+_ROUGH_TOLERANCE = 1e-5  # Enough where the policy follows a fleet rounded to whole vehicles.
 _LEAST_QUEUE = 1e-5  # Per pad. Less is the integrator's noise about a load that equals the pads.
 
 
@@ -57,7 +58,7 @@ def fluid_path(
     changes = {0.0, *change_times(scenario.events, duration)}
     decisions = changes.union(np.arange(0, duration, scenario.period) if every_period else ())
 
-    fluid, rows = _Fluid(scenario), []
+    fluid, rows = _Fluid(scenario, _ROUGH_TOLERANCE if every_period else _TOLERANCE), []
     for begin, end in pairwise(sorted({*decisions, *times[::_SAMPLES_AT_ONCE], duration})):
         if begin in changes:
             fluid.change_network(scenario.network_at(begin))
@@ -73,12 +74,12 @@ def fluid_path(
 class _Fluid:
     """The equations and their current solution. `cells` is x beside y, one row a destination."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, tolerance: float) -> None:
         self.network, self.time = scenario.network_at(0), 0.0
         self.cells = np.hstack(expected_start(scenario, self.network))
         self.first_queue: tuple[float, str] | None = None
         self.noise = _LEAST_QUEUE * np.maximum(scenario.network.pads, 1)
-        self._scenario, self._size = scenario, len(self.network.names)
+        self._scenario, self._size, self._tolerance = scenario, len(self.network.names), tolerance
         self._changed_at, self._on_pads_then = 0.0, np.zeros(self._size)
 
     def change_network(self, network: Network) -> None:
@@ -107,8 +108,8 @@ class _Fluid:
             self.cells.ravel(),
             t_eval=np.append(times, end),
             events=None if self.first_queue else longest_queue,
-            rtol=_TOLERANCE,
-            atol=_TOLERANCE * self._scenario.fleet_size / self._size**2,
+            rtol=self._tolerance,
+            atol=self._tolerance * self._scenario.fleet_size / self._size**2,
         )
         if solution.t_events and solution.y_events and len(solution.t_events[0]):
             self._note_queue(solution.t_events[0][0], solution.y_events[0][0])
@@ -142,7 +143,9 @@ class _Fluid:
 
     def _note_queue(self, time: float, cells: Floats) -> None:
         where = self.network.names[self._excess(time, cells).argmax()]
-        self.first_queue = round(float(time), 3), where  # Rising above the noise takes a moment.
+        # Rising above the noise takes a moment, so the last digits mean nothing.
+        digits = 3 - int(np.floor(np.log10(min(self.network.service_time.min(), 1))))
+        self.first_queue = round(float(time), digits), where
 
     def _slope(self, time: float, cells: Floats) -> Floats:
         network = self.network
