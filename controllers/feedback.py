@@ -34,7 +34,7 @@ _ROUNDS = 4
 _LEARNING = 2.0  # Per leg and standard deviation of excess load.
 _MOST_LEARNED = 30.0
 _FORGETTING = 0.5  # Per leg, with no allowance left.
-_LOW_ALLOWANCE = 0.2
+_LOW_ALLOWANCE = 0.06
 _NEGLIGIBLE = 1e-3
 
 
