@@ -1,5 +1,7 @@
 """What holds in every scenario, whatever its events."""
 
+import json
+
 import numpy as np
 import pytest
 from engines.random_scenarios import scenarios
@@ -95,3 +97,16 @@ def test_the_engines_agree_over_more_legs_and_samples_than_their_buffers_hold(ca
     reference = watch(scenario)
     assert len(reference.legs) > 50_000
     assert_same_run(reference, watch(scenario, engine="compiled"))
+
+
+@pytest.mark.parametrize("factor", [60, 1 / 60])
+def test_a_run_does_not_depend_on_the_unit_of_time(cases, factor):
+    usual = twin.load(cases / "metro-20.toml", {"run.duration": 200, "run.warmup": 0})
+    scaled = json.loads(usual.resolved)
+    for rows, key in (("vertiports", "service_time"), ("links", "flight_time")):
+        for row in scaled["network"][rows]:
+            row[key] *= factor
+    scaled["run"]["duration"] *= factor
+    ours, theirs = watch(usual).legs, watch(scaled).legs
+    np.testing.assert_array_equal(ours["link"], theirs["link"])
+    np.testing.assert_allclose(ours["landed"] * factor, theirs["landed"])

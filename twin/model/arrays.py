@@ -38,5 +38,6 @@ def apportion(total: int, weights: Floats) -> Ints:
     """Whole numbers that sum to `total` and follow `weights`, by largest remainder."""
     exact = total * (weights / weights.sum())
     counts = np.floor(exact + 1e-9).astype(np.int64)
-    counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
+    shortage = np.round(counts - exact, 9)  # So that the unit of time does not decide ties.
+    counts[np.argsort(shortage, kind="stable")[: total - counts.sum()]] += 1
     return counts

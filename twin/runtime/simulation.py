@@ -149,11 +149,13 @@ class Simulation:
         """Go on for that long, or to the next control period, but never past the run's end."""
         if minutes is None:
             end = self._clock.next_period
-        elif minutes >= 0:
+        elif isinstance(minutes, int | float | np.number) and minutes >= 0:
             duration = self.scenario.duration
             end = float(snap(min(self.time + minutes, duration), duration))
         else:
-            raise InputError(f"a simulation cannot advance by {minutes} minutes. Give 0 or more.")
+            raise InputError(
+                f"a simulation cannot advance by {minutes!r}. Give minutes, 0 or more."
+            )
         with self._running():
             self._clock.run_until(end)
             self._clock.deliver()
