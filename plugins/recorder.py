@@ -50,9 +50,15 @@ class Recorder:
         self._log.finish(result.metrics, result.vertiports, diagnostics)
 
     def _keep_partial(self, error: BaseException | None) -> None:
-        self._log.abandon("closed early" if error is None else str(error) or type(error).__name__)
+        self._log.abandon(_cause(error))
         where = f"The incomplete log is {self._log.path}."
         if error is None:
             twin.warn(f"The simulation was closed before its end. {where}")
         elif str(self._log.path) not in str(error):
             error.add_note(where)
+
+
+def _cause(error: BaseException | None) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted"
+    return "closed early" if error is None else str(error) or type(error).__name__

@@ -133,6 +133,8 @@ def test_a_running_log_can_be_read_and_ctrl_c_closes_it(earlier):
         process.kill()
     assert process.exitcode == 0
     assert saved_rows("a.partial.h5") > 0
+    with read_run("a.partial.h5") as log:
+        assert log.diagnostics["stopped_by"] == "interrupted"
 
 
 def limit_file_size(size):

@@ -69,6 +69,15 @@ def test_a_missing_part(name):
     assert "damaged" in refusal()
 
 
+@pytest.mark.parametrize("time", [np.nan, np.inf, -1])
+def test_a_time_that_no_run_could_have_sampled(time):
+    with edited() as file:
+        file["time"][1] = time
+    assert "damaged" in refusal()
+    with pytest.raises(twin.InputError, match="damaged"):
+        twin.report("a.h5")
+
+
 def test_rows_that_were_never_written_are_not_read_as_zeros():
     with edited() as file:
         for name in ("changed", "seconds", "probability"):

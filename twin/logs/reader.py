@@ -50,7 +50,10 @@ class Table:
         """Some rows of one dataset, such as `slice(0, None, 10)` for every tenth."""
         dataset = self._datasets[name]
         with reading(self._path):
-            return dataset[slice(*rows.indices(self._rows))]
+            values: NDArray[Any] = dataset[slice(*rows.indices(self._rows))]
+        if name == "time" and not (np.isfinite(values).all() and (np.diff(values) >= 0).all()):
+            raise damaged(self._path, "its samples' times are missing or out of order")
+        return values
 
     def blocks(
         self, names: Sequence[str] | None = None, rows: int | None = None
