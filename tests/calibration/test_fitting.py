@@ -121,7 +121,7 @@ def test_awkward_names_survive_the_scenario_file():
 @pytest.mark.parametrize(
     ("legs", "options", "words"),
     [
-        (shuttle()[:1], {}, "cannot circulate"),
+        (shuttle()[:1], {}, "cannot circulate.*'A', 'B'"),
         (shuttle(), {"parked_after": 5}, "no turnaround"),
         (shuttle(), {"parked_after": 0}, "above 0"),
         (shuttle(), {"date_order": "ymd"}, "--date-order"),

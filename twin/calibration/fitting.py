@@ -60,7 +60,8 @@ def circulating(legs: Legs, sieve: Sieve) -> Legs:
     if not inside.any():
         raise InputError(
             f"{label}: no legs lead from one place to another and back, so a fleet cannot "
-            "circulate. Give a longer log."
+            "circulate. Give a longer log, or check the places' spelling: "
+            f"{listing(map(repr, names.tolist()))}."
         )
     main = group == np.bincount(group[source][inside]).argmax()
     kept = main[source] & main[target]
