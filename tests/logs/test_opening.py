@@ -56,6 +56,17 @@ def test_another_programs_file():
     assert "another program" in refusal()
 
 
+def test_a_lock_that_passes_is_waited_for_and_one_that_stays_is_named(monkeypatch):
+    fcntl = pytest.importorskip("fcntl")
+    Path("a.h5").write_bytes(GOOD)
+    with Path("a.h5").open("rb") as holder:
+        fcntl.flock(holder, fcntl.LOCK_EX)
+        assert "open for writing" in " ".join(refusal().split())
+        monkeypatch.setattr("time.sleep", lambda _: fcntl.flock(holder, fcntl.LOCK_UN))
+        with read_run("a.h5") as log:
+            assert log.complete
+
+
 def test_a_newer_format():
     with edited() as file:
         file.attrs["format_version"] = 2

@@ -1,5 +1,6 @@
 """Opening a log of a run or a study, or saying plainly why it cannot be opened."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,7 +69,7 @@ def _built_in(value: Any) -> Any:
     return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
-def _open(path: Path) -> h5py.File:
+def _open(path: Path, retries: int = 5) -> h5py.File:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Give the .h5 log of a run or a study.")
@@ -86,6 +87,9 @@ def _open(path: Path) -> h5py.File:
         return open_unfinished(path) if is_unfinished(head) else h5py.File(path, "r")
     except OSError as error:
         if isinstance(error, BlockingIOError) or "already open" in str(error):
+            if retries:  # A run locks its log for the moment in which it opens it.
+                time.sleep(0.05)
+                return _open(path, retries - 1)
             raise InputError(f"{path} is open for writing elsewhere. Close it there.") from None
         cut = "truncated file" in str(error)
         raise damaged(path, "its end is cut off" if cut else "HDF5 cannot open it") from None
