@@ -47,6 +47,7 @@ def ours(
 
 def contestants(log: Path) -> dict[str, tuple[Builder, int]]:
     """Each simulator, with a number of days that takes it about a second."""
+    # cimba comes before our compiled engine: it cannot compile once Numba has been used.
     peers = {"Ciw": (with_ciw, 1), "cimba": (with_cimba, 100)}
     return {
         "bare SimPy": (bare_simpy, 10),
@@ -61,7 +62,6 @@ def contestants(log: Path) -> dict[str, tuple[Builder, int]]:
 def main() -> None:
     scenario = twin.load(CASES / "metro-20.toml")
     exact = json.loads((CASES / "expected.json").read_text())["metro-20"]["uniform"]["mean_queue"]
-    days = [twin.run(scenario, "uniform", seed=s, engine="compiled").mean_queue for s in range(100)]
 
     with tempfile.TemporaryDirectory() as folder:
         field = contestants(Path(folder, "bench.h5"))
@@ -74,6 +74,7 @@ def main() -> None:
                 speed[name] = max(speed[name], legs / (time.process_time() - began))
                 queue[name] += mean_queue / ROUNDS
 
+    days = [twin.run(scenario, "uniform", seed=s, engine="compiled").mean_queue for s in range(100)]
     peers = [name for name in field if "engine" not in name]
     print(f"{'':26}{'legs/s':>12}", *(f"{'× ' + p:>13}" for p in peers), f" queue ({exact:.3f})")
     astray = []

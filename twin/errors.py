@@ -60,7 +60,11 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 def suggest(word: object, known: Iterable[str]) -> str:
     """The fix for an unknown word: the nearest known one, or else the choices."""
     by_lower_case = {name.lower(): name for name in known}
-    nearest = difflib.get_close_matches(str(word).lower(), by_lower_case, n=1)
+    typed = str(word).lower()
+    nearest = difflib.get_close_matches(typed, by_lower_case, n=1)
+    nearest = nearest or [
+        name for name in by_lower_case if len(name) > 2 and typed.startswith(name)
+    ]
     if nearest:
         return f"Did you mean {by_lower_case[nearest[0]]!r}?"
     return f"Choose from: {listing(by_lower_case.values(), 16)}."

@@ -30,6 +30,8 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
 
     `overrides` maps dotted keys to values, as in `{"network.vertiports.A.pads": 6}`.
     """
+    if overrides and not isinstance(overrides, Mapping):
+        raise InputError(f"overrides is {overrides!r}. Give a dict, such as {{'fleet.size': 80}}.")
     if isinstance(scenario, Scenario) and not overrides:
         return scenario
     return _resolve(_open(scenario), overrides or {})
