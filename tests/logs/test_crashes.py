@@ -1,5 +1,6 @@
 """Real processes, really killed. Each is forked, so that none pays for starting Python."""
 
+import fcntl
 import gc
 import multiprocessing
 import os
@@ -7,6 +8,7 @@ import random
 import shutil
 import signal
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -135,6 +137,22 @@ def test_a_running_log_can_be_read_and_ctrl_c_closes_it(earlier):
     assert saved_rows("a.partial.h5") > 0
     with read_run("a.partial.h5") as log:
         assert log.diagnostics["stopped_by"] == "interrupted"
+
+
+def test_a_reader_who_opens_a_new_log_first_does_not_stop_the_run(monkeypatch):
+    claim = writer.claim_partial
+
+    def claim_and_be_read(draft, target):
+        path = claim(draft, target)
+        reader = path.open("rb")
+        fcntl.flock(reader, fcntl.LOCK_SH)  # As HDF5 does in another process.
+        threading.Timer(0.1, reader.close).start()
+        return path
+
+    monkeypatch.setattr(writer, "claim_partial", claim_and_be_read)
+    twin.run("symmetric", "uniform", overrides={"run.duration": 21}, out="b.h5")
+    with read_run("b.h5") as log:
+        assert log.complete
 
 
 def limit_file_size(size):

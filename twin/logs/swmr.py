@@ -7,6 +7,7 @@ import ctypes
 import os
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -17,6 +18,7 @@ from h5py import h5f, h5p
 # Offsets in the superblock, from the HDF5 file format specification.
 _VERSION, _FLAGS = 8, 11
 _SWMR_WRITER = 0b100
+_SECONDS_FOR_READERS = 10
 _READ_ATTEMPTS = 26  # The pause between two starts at a nanosecond and doubles: 0.1 s in all.
 
 
@@ -25,7 +27,14 @@ def open_for_writing(path: Path) -> h5py.File:
     access = _access()
     access.set_libver_bounds(h5f.LIBVER_V110, h5f.LIBVER_V110)
     access.set_cache(0, 1, 0, 1.0)  # No chunk cache: rows go straight to the file.
-    return h5py.File(h5f.open(bytes(path), h5f.ACC_RDWR | h5f.ACC_SWMR_WRITE, access))
+    deadline = time.monotonic() + _SECONDS_FOR_READERS
+    while True:
+        try:
+            return h5py.File(h5f.open(bytes(path), h5f.ACC_RDWR | h5f.ACC_SWMR_WRITE, access))
+        except BlockingIOError:  # A reader who was watching for the file has got in first.
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.003)
 
 
 def is_unfinished(head: bytes) -> bool:
