@@ -1,6 +1,5 @@
 """Real processes, really killed. Each is forked, so that none pays for starting Python."""
 
-import fcntl
 import gc
 import multiprocessing
 import os
@@ -140,7 +139,7 @@ def test_a_running_log_can_be_read_and_ctrl_c_closes_it(earlier):
 
 
 def test_a_reader_who_opens_a_new_log_first_does_not_stop_the_run(monkeypatch):
-    claim = writer.claim_partial
+    fcntl, claim = pytest.importorskip("fcntl"), writer.claim_partial
 
     def claim_and_be_read(draft, target):
         path = claim(draft, target)
