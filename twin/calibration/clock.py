@@ -98,7 +98,7 @@ class Clock:
             return spelling.minute
         return spelling.minute - spelling.zone + self.zone
 
-    def show(self, moment: float) -> str:
+    def show(self, moment: float | np.floating) -> str:
         if not (self.dated or self.is_one_day):
             return f"minute {moment:g}"
         day, minute = divmod(math.floor(moment + 1e-4), DAY)

@@ -37,7 +37,7 @@ def fit_shape(minutes: Floats, group: Ints) -> Shape:
     telling = sizes[group] > 1  # A time that is alone in its group shows no spread.
     logs = np.log(np.maximum(scaled, _SHORTEST))
     deviations = (logs - group_means(logs, group, len(sizes))[group])[telling]
-    freedom = len(deviations) - (sizes > 1).sum()
+    freedom = len(deviations) - int((sizes > 1).sum())
     sigma = math.sqrt((deviations**2).sum() / max(freedom, 1))
     if sigma < _FIXED_BELOW_CV:
         return Shape("fixed", 0.0, len(minutes), None)

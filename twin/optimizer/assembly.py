@@ -21,7 +21,7 @@ def weights_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
     np.add.at(weights, (owners[:, None], pool.choices[cycles]), legs[:, None] * landings)
 
     # So small a share of the legs cannot use up the margin, wherever it lands.
-    thin = min(1, problem.leg_time.min() / problem.strain.max()) * MARGIN / 2
+    thin = min(1, float(problem.leg_time.min() / problem.strain.max())) * MARGIN / 2
     for owner, row in enumerate(weights):
         own = np.flatnonzero(owners == owner)
         main = own[legs[own].argmax()]

@@ -105,7 +105,7 @@ class Search:
             self._best, estimate = self.relaxation.solve(ranges, self._best, 3e-6)
             if self._best.overload < 1e-9:
                 break
-        self._penalty = max(100, 30 * self._best.prices.max())
+        self._penalty = max(100, 30 * float(self._best.prices.max()))
         self.relaxation.master.penalize(self._penalty)
         return self._certified(Node(estimate, -np.inf, self._best, ranges))
 
@@ -126,7 +126,8 @@ class Search:
         is_root = node.bound == -np.inf
         while True:
             spare = node.estimate - self._best.objective
-            tolerance = max(self._tolerance, spare / 2, min(-spare, node.blend.errors.sum()) / 10)
+            error = float(node.blend.errors.sum())
+            tolerance = max(self._tolerance, spare / 2, min(-spare, error) / 10)
             bound, grown = self.relaxation.certify(node.ranges, node.blend.prices, tolerance)
             bound = max(bound, node.bound)
             if not grown or bound >= self._cutoff or not (is_root or self._worth_more(bound)):

@@ -39,7 +39,7 @@ class Trees:
         costs = shortest_path_costs(network, problem.hop_penalty)[self._homes]
         self.homeward = self._choice = self._routes.cheapest(costs)
         """The last choice that led home from everywhere."""
-        self.values = np.zeros(self.origins.shape)
+        self.values: Floats = np.zeros(self.origins.shape)
         """The cost of the rest of a trip `[class, vertiport]`, as last priced."""
 
     def price(self, link_costs: Floats) -> Floats:

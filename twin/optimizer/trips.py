@@ -66,7 +66,7 @@ class TripMaster:
         landings = problem.network.sum_in(flow)
         self._least_time = flow @ problem.leg_time
         self.fits_freely = (problem.strain * landings < self._least_time).all()
-        self._build(cheapest=flow @ self._leg_cost)
+        self._build(cheapest=float(flow @ self._leg_cost))
         self._add(shortest)
 
     def _build(self, cheapest: float) -> None:

@@ -85,7 +85,7 @@ def banded_line(x: Sequence[float], of: Estimate, controller: int, label: str) -
     outline_y: list[float] = []
     known = np.flatnonzero(np.isfinite(of.low))
     for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-        outline_x += [*(x[n] for n in stretch), *(x[n] for n in stretch[::-1]), None]
+        outline_x += [*np.take(x, stretch).tolist(), *np.take(x, stretch[::-1]).tolist(), None]
         outline_y += [*of.low[stretch], *of.high[stretch[::-1]], np.nan]
     band: Spec = {"x": outline_x, "y": compact(outline_y), "mode": "none", "fill": "toself"}
     band |= {"fillcolor": tint(style.colour, 0.17), "hoverinfo": "skip", "showlegend": False}

@@ -130,7 +130,7 @@ class Layers:
         changes = [t for t in change_times(self.scenario.events, np.inf) if start < t <= end]
         networks = map(self.scenario.network_at, [start, *changes])
         closed = np.any([~now.open & (now.pads[now.target] > 0) for now in networks], axis=0)
-        return np.flatnonzero(self._per_line(closed))
+        return np.flatnonzero(self._per_line(closed.astype(float)))
 
     def _disturbed_vertiports(self, step: int) -> Bools:
         start, end = self.steps.start[step], self.steps.end[step]

@@ -149,7 +149,7 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
 
 def _text(strings: Any) -> Any:
     storable = np.frompyfunc(_storable, 1, 1)(np.array(strings, dtype=object))
-    return storable.astype(h5py.string_dtype())
+    return np.asarray(storable).astype(h5py.string_dtype())
 
 
 def _storable(text: str) -> str:

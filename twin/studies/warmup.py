@@ -77,5 +77,5 @@ def _drift(curves: Floats, calm: int, chance: float) -> Drift | None:
         freedom = runs * min(settled.shape[1] // length, _WINDOWS_TRUSTED) - 1
         unlikely = gap > stdtrit(freedom, 1 - chance / 2) * spread / np.sqrt(runs)
         if unlikely and gap * length / bins > max(_BIAS_SHARE * curves.mean(), _BIAS_VEHICLES):
-            return Drift(length, early.mean(), late.mean(), gap)
+            return Drift(length, float(early.mean()), float(late.mean()), float(gap))
     return None

@@ -144,7 +144,7 @@ class _Fluid:
     def _note_queue(self, time: float, cells: Floats) -> None:
         where = self.network.names[self._excess(time, cells).argmax()]
         # Rising above the noise takes a moment, so the last digits mean nothing.
-        digits = 3 - int(np.floor(np.log10(min(self.network.service_time.min(), 1))))
+        digits = 3 - int(np.floor(np.log10(min(float(self.network.service_time.min()), 1))))
         self.first_queue = round(float(time), digits), where
 
     def _slope(self, time: float, cells: Floats) -> Floats:

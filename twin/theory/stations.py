@@ -28,7 +28,7 @@ class Crowd(NamedTuple):
         """Sum up `weights[n]`, which are proportional to the chance that n vehicles are there."""
         chance, present = weights / weights.sum(), np.arange(len(weights))
         busy = np.minimum(present, pads)
-        return cls(chance @ busy, chance @ (present - busy), chance[pads + 1 :].sum())
+        return cls(float(chance @ busy), float(chance @ (present - busy)), chance[pads + 1 :].sum())
 
 
 def from_logs(logs: Floats) -> Floats:
