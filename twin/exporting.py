@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .errors import InputError, listing, warn
 from .logs import RunLog, layout, log_kind, read_run, reading, replace_atomically
-from .model.metrics import describe, objective_unit
+from .model.metrics import describe
 from .model.plain import plain
 
 if TYPE_CHECKING:
@@ -76,9 +76,10 @@ def export(
 def _run_tables(log: RunLog) -> dict[str, _Table]:
     scenario, names = json.loads(log.scenario), np.array(_cells(log.vertiports), dtype=object)
     source, target = names[log.source], names[log.target]
-    units = {"objective": objective_unit("demand" in scenario.get("fleet", {}))}
+    trips = "demand" in scenario.get("fleet", {})
     about = log.attributes | {"complete": log.complete, "scenario": scenario.get("name")}
-    metrics = [(k, v, units.get(k, describe(k).unit)) for k, v in log.summary.items()]
+    units = {name: describe(name, trips).unit for name in log.summary} | {"wait_probability": ""}
+    metrics = [(name, value, units[name]) for name, value in log.summary.items()]
     places = [(name, *figures.values()) for name, figures in log.vertiport_summary.items()]
     totals = ("queue_length", "in_service", "in_flight", "violations")
 

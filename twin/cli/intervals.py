@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
-from ..model.metrics import describe, objective_unit, readable
+from ..model.metrics import describe, readable
 from . import output
 
 if TYPE_CHECKING:
@@ -36,9 +36,7 @@ def heading(study: "Study") -> None:
 
 
 def unit(study: "Study", metric: str) -> str:
-    if metric == "objective":
-        return objective_unit(study.trips)
-    return "%" if metric == "wait_probability" else describe(metric).unit
+    return describe(metric, study.trips).unit.removesuffix(" of landings")
 
 
 def verdict(metric: str, difference: Interval) -> Text:
@@ -55,7 +53,7 @@ def verdict(metric: str, difference: Interval) -> Text:
 
 def figure(metric: str, interval: Interval, signed: bool = False) -> tuple[str, str]:
     """The mean and its margin, both rounded at the margin's second digit."""
-    scale = 100 if metric == "wait_probability" else 1
+    scale = describe(metric).scale
     mean, margin = scale * interval["mean"], scale * (interval["high"] - interval["low"]) / 2
     sign = "+" if signed and mean > 0 else ""
     if not margin > 1e-9 * abs(mean):

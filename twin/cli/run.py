@@ -7,7 +7,7 @@ from typer import Option
 
 import twin
 
-from ..model.metrics import describe, objective_unit, readable
+from ..model.metrics import describe, readable
 from . import options, output
 
 if TYPE_CHECKING:
@@ -73,9 +73,7 @@ def _print_setting(result: "RunResult") -> None:
 def _print_metrics(result: "RunResult") -> None:
     scenario = result.run.scenario
     units = {
-        "objective": objective_unit(scenario.trips),
         "violations": f"waits over {readable(scenario.max_wait)} min",
-        "wait_probability": "% of landings",
         "mean_queue": "vehicles, whole network",
         "mean_wait": "min per landing",
     }
@@ -83,8 +81,8 @@ def _print_metrics(result: "RunResult") -> None:
     for name, value in result.metrics.items():
         if name in ("diversions", "cancelled_trips") and not (value or scenario.events):
             continue
-        shown = readable(100 * value if name == "wait_probability" else value)
-        rows.append((describe(name).label, shown, units.get(name, describe(name).unit)))
+        metric = describe(name, scenario.trips)
+        rows.append((metric.label, readable(metric.scale * value), units.get(name, metric.unit)))
     if result.controller_failures:
         failures = readable(result.controller_failures)
         rows.append(("Controller failures", failures, f"of {result.decisions:,} decisions"))

@@ -9,12 +9,14 @@ class Metric(NamedTuple):
     unit: str = ""
     better: int = 0
     """-1 where less is better, 1 where more is, 0 where that depends."""
+    scale: int = 1
+    """What a value is multiplied by to be in that unit."""
 
 
 METRICS = {
     "objective": Metric("Objective", "min", -1),
     "violations": Metric("Safety violations", "", -1),
-    "wait_probability": Metric("Chance of waiting", "", -1),
+    "wait_probability": Metric("Chance of waiting", "% of landings", -1, scale=100),
     "mean_queue": Metric("Mean queue", "vehicles", -1),
     "max_queue": Metric("Longest queue", "vehicles", -1),
     "mean_wait": Metric("Mean wait", "min", -1),
@@ -26,8 +28,10 @@ METRICS = {
 }
 
 
-def describe(name: str) -> Metric:
+def describe(name: str, trips: bool | None = None) -> Metric:
     """A built-in metric's description, or a bare one for a plugin's metric."""
+    if name == "objective" and trips is not None:
+        return METRICS[name]._replace(unit=objective_unit(trips))
     return METRICS.get(name, Metric(name))
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..model.metrics import METRICS, describe, objective_unit
+from ..model.metrics import METRICS, describe
 from .theme import Chart
 from .words import UNDEFINED, number, percent
 
@@ -57,12 +57,7 @@ class Measure:
 
     @classmethod
     def of(cls, name: str, trips: bool) -> "Measure":
-        label, unit, better = describe(name)
-        if name == "wait_probability":
-            return cls(name, label, "% of landings", better, scale=100)
-        if name == "objective":
-            unit = objective_unit(trips)
-        return cls(name, label, unit, better)
+        return cls(name, *describe(name, trips))
 
     @property
     def axis_title(self) -> str:
