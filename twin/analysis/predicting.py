@@ -13,7 +13,7 @@ from ..model.network import Network
 from ..model.plain import plain
 from ..model.scenario import Scenario
 from ..model.state import State
-from ..runtime import PluginLike, Router, resolve_controller, resolve_plugins
+from ..runtime import PluginHost, PluginLike, resolve_controller, resolve_plugins
 from ..theory.finite import finite_fleet
 from ..theory.fluid import FluidPath, fluid_path
 
@@ -67,22 +67,22 @@ def predict(
 ) -> Prediction:
     """The fluid path from the start through the events, and the real fleet's steady state."""
     loaded = load(scenario, overrides)
-    recipe, plugins = resolve_controller(controller, loaded), resolve_plugins(())
+    spec, plugins = resolve_controller(controller, loaded), resolve_plugins(())
     network = loaded.network_at(0)
-    probed = Router(loaded, recipe, plugins)
+    probed = PluginHost(loaded, spec, plugins)
     reacts = _reacts(probed, loaded, network)
 
-    router, policies = Router(loaded, recipe, plugins), list[Floats]()
+    host, policies = PluginHost(loaded, spec, plugins), list[Floats]()
     failures = list[str]()
 
     def ask(network: Network, state: State) -> Floats:
         try:
-            policy = router.ask(network, state)
+            policy = host.ask(network, state)
         except RunError as error:
             if loaded.on_error == "stop":
                 raise
             failures.append(str(error))
-            policy = policies[-1] if policies else router.fallback
+            policy = policies[-1] if policies else host.fallback
         policies[1:] = [policy]  # The first and the latest.
         return policy
 
@@ -95,10 +95,10 @@ def predict(
         policy = policy if plan is None else plan.policy
         held = "first policy" if plan is None else "plan"
         caveats.append(f"the controller keeps changing its policy, and was held to its {held}")
-    return Prediction(loaded, recipe.label, fluid, _steady(loaded, network, policy, caveats))
+    return Prediction(loaded, spec.label, fluid, _steady(loaded, network, policy, caveats))
 
 
-def _reacts(router: Router, scenario: Scenario, network: Network) -> bool:
+def _reacts(host: PluginHost, scenario: Scenario, network: Network) -> bool:
     """Whether the answer changes as time passes and the fleet crowds into ever fewer places."""
     rng, size, fleet = np.random.default_rng(0), len(network.names), scenario.fleet_size
     destination = rng.integers(size, size=fleet) if scenario.trips else scenario.start.destination
@@ -108,7 +108,7 @@ def _reacts(router: Router, scenario: Scenario, network: Network) -> bool:
         place = rng.choice(rng.integers(places, size=max(places >> probe % 4, 1)), size=fleet)
         time = scenario.duration * probe / (_PROBES - 1)
         try:
-            policy = router.ask(network, State(time, network, destination, place))
+            policy = host.ask(network, State(time, network, destination, place))
         except RunError:
             return True  # This state is made up. Only the path shows whether it really fails.
         first = policy if first is None else first

@@ -16,7 +16,7 @@ from ..model.plain import plain
 from ..model.scenario import Scenario
 from ..model.state import State
 from ..optimizer import Plan, shortfall_of
-from ..runtime import PluginLike, Router, Simulation, resolve_controller, resolve_plugins
+from ..runtime import PluginHost, PluginLike, Simulation, resolve_controller, resolve_plugins
 from ..theory import SteadyState, load_limits, steady_state
 
 _NOT_IN_JSON = ("scenario", "steady", "plan", "policy")
@@ -73,12 +73,12 @@ def solve(
     `kappa` sets every vertiport's limit to kappa × the fleet's size.
     """
     loaded = load(scenario, overrides)
-    network, recipe = loaded.network_at(0), resolve_controller(controller, loaded)
+    network, spec = loaded.network_at(0), resolve_controller(controller, loaded)
     limits = None if kappa is None else _limits(kappa, loaded, network)
-    router = Router(loaded, recipe, resolve_plugins(()))
-    plan = router.plan(network, limits)
+    host = PluginHost(loaded, spec, resolve_plugins(()))
+    plan = host.plan(network, limits)
     if plan is None:
-        policy = router.ask(network, _start(loaded) if router.reads_state else None)
+        policy = host.ask(network, _start(loaded) if host.reads_state else None)
         policy = network.normalize(policy)
         steady = steady_state(loaded, policy, network)
         limits = load_limits(network) if limits is None else limits
@@ -93,7 +93,7 @@ def solve(
     proven = plan if plan is not None and math.isfinite(plan.lower_bound) else None
     solution = Solution(
         scenario=loaded,
-        controller=recipe.label,
+        controller=spec.label,
         feasible=not shortfall.any(),
         objective=steady.objective,
         flight_part=steady.flight_part,

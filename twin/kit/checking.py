@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InputError, listing, warnings_to
 from ..inputs import ScenarioLike, load
-from ..runtime import PluginLike, Recipe, Router, resolve_controller
+from ..runtime import PluginHost, PluginLike, PluginSpec, resolve_controller
 from ..theory import steady_state
 from .findings import CheckReport, Finding, failure
 from .situations import made_up_scenarios
@@ -35,25 +35,25 @@ def check(
     if scenario is None and overrides:
         raise InputError("there is no scenario to set values in. Name one with --scenario.")
     scenarios = made_up_scenarios() if scenario is None else [load(scenario, overrides)]
-    recipe = resolve_controller(controller, scenarios[0])
+    spec = resolve_controller(controller, scenarios[0])
     with warnings_to(lambda _: None):  # That nothing fits into a network cut in two is no news.
         try:
             if not (inspect.isclass(controller) or inspect.isroutine(controller)):
-                recipe = recipe.isolated()  # An object may remember: studies copy it for each run.
-            Router(scenarios[0], recipe)
+                spec = spec.isolated()  # An object may remember: studies copy it for each run.
+            PluginHost(scenarios[0], spec)
         except InputError as error:
-            return _report(recipe, [failure(error, "Before any run")], [])
+            return _report(spec, [failure(error, "Before any run")], [])
         trials = []
         for each in scenarios:
-            trials.append(trial := try_on(each, recipe))
+            trials.append(trial := try_on(each, spec))
             if trial.hung:  # It may well do so on every network.
                 message = f"On {each.name}, {trial.situation}, {trial.error}"
                 fix = f"Look there for a loop or a wait that never ends. {trial.hint}".strip()
-                return _report(recipe, [Finding("failure", message, fix)], trials)
+                return _report(spec, [Finding("failure", message, fix)], trials)
         sound = [trial for trial in trials if trial.error is None]
-        findings = [*_errors(trials, made_up=scenario is None), *_unrepeatable(sound, recipe)]
+        findings = [*_errors(trials, made_up=scenario is None), *_unrepeatable(sound, spec)]
         findings += [*_silent(sound), *_unreached(sound), *_slow(sound)]
-    return _report(recipe, findings, trials)
+    return _report(spec, findings, trials)
 
 
 def _errors(trials: list[Trial], made_up: bool) -> Iterator[Finding]:
@@ -71,11 +71,11 @@ def _errors(trials: list[Trial], made_up: bool) -> Iterator[Finding]:
         yield failure(first.error, f"On {first.scenario.name}{more}, {first.situation}", hint)
 
 
-def _unrepeatable(trials: list[Trial], recipe: Recipe) -> Iterator[Finding]:
+def _unrepeatable(trials: list[Trial], spec: PluginSpec) -> Iterator[Finding]:
     """Repeat the trials only once all have run, so that what any one leaves behind shows."""
     for trial in trials:
         before = _global_generators()
-        if try_on(trial.scenario, recipe).answers == trial.answers:
+        if try_on(trial.scenario, spec).answers == trial.answers:
             continue
         message = f"On {trial.scenario.name}, two runs with one seed gave different policies"
         draw = "Add `rng` to the hook's arguments, and draw from that alone."
@@ -140,10 +140,10 @@ def _routine_seconds(trial: Trial) -> float:
     return median(trial.routine_seconds)
 
 
-def _report(recipe: Recipe, findings: list[Finding], trials: list[Trial]) -> CheckReport:
+def _report(spec: PluginSpec, findings: list[Finding], trials: list[Trial]) -> CheckReport:
     routine = (_routine_seconds(trial) for trial in trials if trial.routine_seconds)
     return CheckReport(
-        controller=recipe.label,
+        controller=spec.label,
         findings=tuple(findings),
         networks=tuple(trial.scenario.name for trial in trials),
         decisions=sum(len(trial.answers) for trial in trials),

@@ -11,7 +11,7 @@ from ..errors import RunError, TwinError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from ..model.state import State
-from ..runtime import Lineup, Recipe, Router, Run, Simulation
+from ..runtime import PluginHost, PluginSet, PluginSpec, Run, Simulation
 from .patience import OutOfPatience, patience
 from .situations import situations
 
@@ -42,7 +42,7 @@ class Trial:
         return _PATIENCE * max(len(self.scenario.network.names) / 20, 1) ** 2
 
 
-def try_on(scenario: Scenario, controller: Recipe) -> Trial:
+def try_on(scenario: Scenario, controller: PluginSpec) -> Trial:
     """Go on until the first error."""
     trial = Trial(scenario)
     try:
@@ -62,11 +62,11 @@ def try_on(scenario: Scenario, controller: Recipe) -> Trial:
     return trial
 
 
-def _short_run(trial: Trial, controller: Recipe) -> tuple[Run, State]:
+def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
     duration = min(trial.scenario.duration, _PERIODS * trial.scenario.period)
     scenario = replace(trial.scenario, duration=duration, warmup=0.0, on_error="stop")
-    # An empty lineup keeps installed plugins from taking the credit or the blame.
-    with Simulation(scenario, controller, plugins=Lineup()) as simulation:
+    # An empty plugin_set keeps installed plugins from taking the credit or the blame.
+    with Simulation(scenario, controller, plugins=PluginSet()) as simulation:
         start, total = simulation.state, np.zeros(())
         while simulation.time < duration:
             with patience(trial.patience):
@@ -79,15 +79,15 @@ def _short_run(trial: Trial, controller: Recipe) -> tuple[Run, State]:
     return replace(run, scenario=trial.scenario), start
 
 
-def _ask_around(trial: Trial, controller: Recipe, run: Run, start: State) -> None:
-    router = Router(trial.scenario, controller)
-    router.tell("twin_run_start", run=run)
-    unanswered, last_network = router.fallback, None
+def _ask_around(trial: Trial, controller: PluginSpec, run: Run, start: State) -> None:
+    host = PluginHost(trial.scenario, controller)
+    host.tell("twin_run_start", run=run)
+    unanswered, last_network = host.fallback, None
     for situation in situations(trial.scenario, start):
         trial.situation, trial.hint = situation.description, situation.hint
         began = perf_counter()
         with patience(trial.patience):
-            policy = router.ask(situation.network, situation.state)
+            policy = host.ask(situation.network, situation.state)
         trial.seconds.append(perf_counter() - began)
         if situation.network is last_network:
             trial.routine_seconds.append(trial.seconds[-1])

@@ -1,17 +1,22 @@
 """The closed loop: plugins are found and built, and the clock drives an engine between hooks."""
 
-from .discovery import Lineup, PluginLike, resolve_controller, resolve_plugins
-from .listing import list_installed
-from .recipes import Recipe
+from .host import PluginHost
+from .loading import (
+    PluginLike,
+    PluginSet,
+    PluginSpec,
+    list_installed,
+    resolve_controller,
+    resolve_plugins,
+)
 from .records import Run, RunResult, Samples, file_stamp
-from .router import Router
 from .simulation import Simulation, load_seeded, run
 
 __all__ = [
-    "Lineup",
+    "PluginHost",
     "PluginLike",
-    "Recipe",
-    "Router",
+    "PluginSet",
+    "PluginSpec",
     "Run",
     "RunResult",
     "Samples",

@@ -9,27 +9,27 @@ from ..errors import RunError, warn
 from ..model.arrays import Floats, read_only
 from ..model.network import Network
 from ..model.state import State
+from .host import PluginHost
 from .records import Run
-from .router import Router
 
 _FAILURES_SHOWN = 3
 
 
 class Dispatcher:
-    def __init__(self, run: Run, router: Router, engine: Engine) -> None:
+    def __init__(self, run: Run, host: PluginHost, engine: Engine) -> None:
         self.policy: Floats | None = None
         """The policy as flown: without weight on closed links."""
         self.decisions, self.seconds, self.failures = 0, 0.0, 0
-        self._run, self._router, self._engine = run, router, engine
-        self._answer = router.fallback
+        self._run, self._host, self._engine = run, host, engine
+        self._answer = host.fallback
         self._network: Network | None = None
 
     def decide(self, time: float, network: Network) -> None:
-        router = self._router
-        state = State(time, network, *self._engine.vehicles()) if router.reads_state else None
+        host = self._host
+        state = State(time, network, *self._engine.vehicles()) if host.reads_state else None
         began = perf_counter()
         try:
-            answer = router.ask(network, state, time)
+            answer = host.ask(network, state, time)
         except RunError as error:
             answer = self._answer_despite(error)
         seconds = perf_counter() - began
@@ -42,7 +42,7 @@ class Dispatcher:
         if self.policy is None or not np.array_equal(policy, self.policy):
             self.policy = policy
             self._engine.set_policy(policy)
-            router.tell(
+            host.tell(
                 "twin_policy_changed", run=self._run, time=time, policy=policy, seconds=seconds
             )
 

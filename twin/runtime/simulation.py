@@ -25,10 +25,10 @@ from ..model.policy import check_policy
 from ..model.scenario import Scenario
 from ..model.state import State
 from . import measures
-from .clock import Clock
-from .discovery import PluginLike, resolve, resolve_controller, resolve_plugins
+from .host import PluginHost
+from .loading import PluginLike, resolve, resolve_controller, resolve_plugins
+from .loop import ControlLoop
 from .records import RESULT_KEYS, Run, RunResult
-from .router import Router
 from .sampler import snap
 
 _WARNINGS_KEPT = 50
@@ -93,22 +93,22 @@ class Simulation:
     ) -> None:
         source, scenario = scenario, load_seeded(scenario, overrides, seed)
         self.scenario = scenario
-        recipe, lineup = resolve_controller(controller, scenario), resolve_plugins(plugins)
+        spec, plugin_set = resolve_controller(controller, scenario), resolve_plugins(plugins)
         if scenario.folder is None and isinstance(source, str | os.PathLike):
-            _warn_of_missing_plugins(source, len(lineup))
+            _warn_of_missing_plugins(source, len(plugin_set))
         log = None if out is None else Path(out)
-        self._run = Run(scenario, recipe.label, tuple(p.label for p in lineup), engine, log, legs)
-        self._router = router = Router(scenario, recipe, lineup)
-        keep_legs = legs or router.listens("twin_legs")
+        self._run = Run(scenario, spec.label, tuple(p.label for p in plugin_set), engine, log, legs)
+        self._host = host = PluginHost(scenario, spec, plugin_set)
+        keep_legs = legs or host.listens("twin_legs")
         for name, wanted in (("progress", progress), ("recorder", log)):
             if wanted:
-                router.register(resolve("plugin", name, Path()))
-        self._clock = Clock(self._run, router, keep_legs, watched=bool(log or progress))
+                host.register(resolve("plugin", name, Path()))
+        self._loop = ControlLoop(self._run, host, keep_legs, watched=bool(log or progress))
         self._warnings: dict[str, str] = {}
         self._result: RunResult | None = None
         self._ended = False
         with self._running():
-            router.tell("twin_run_start", run=self._run)
+            host.tell("twin_run_start", run=self._run)
 
     def __enter__(self) -> Self:
         return self
@@ -119,36 +119,36 @@ class Simulation:
     @property
     def time(self) -> float:
         """The simulated minutes so far."""
-        return self._clock.time
+        return self._loop.time
 
     @property
     def network(self) -> Network:
         """The network as it is now."""
-        return self._clock.network
+        return self._loop.network
 
     @property
     def state(self) -> State:
         """Where the fleet is now."""
-        return State(self.time, self.network, *self._clock.engine.vehicles())
+        return State(self.time, self.network, *self._loop.engine.vehicles())
 
     @property
     def policy(self) -> Floats | None:
         """The policy `[destination, link]` flown up to now; None before the first step."""
-        return self._clock.dispatcher.policy
+        return self._loop.dispatcher.policy
 
     def set_policy(self, policy: ArrayLike | None) -> None:
         """Route by this policy in place of the controller's, until None hands control back."""
-        self._router.override = None if policy is None else check_policy(policy, self.network)
-        self._clock.decision_due = True
+        self._host.override = None if policy is None else check_policy(policy, self.network)
+        self._loop.decision_due = True
 
     def totals(self) -> Totals:
         """The sums since time 0."""
-        return self._clock.engine.totals()
+        return self._loop.engine.totals()
 
     def advance(self, minutes: float | None = None) -> State:
         """Go on for that long, or to the next control period, but never past the run's end."""
         if minutes is None:
-            end = self._clock.next_period
+            end = self._loop.next_period
         elif isinstance(minutes, int | float | np.number) and minutes >= 0:
             duration = self.scenario.duration
             end = float(snap(min(self.time + minutes, duration), duration))
@@ -157,15 +157,15 @@ class Simulation:
                 f"a simulation cannot advance by {minutes!r}. Give minutes, 0 or more."
             )
         with self._running():
-            self._clock.run_until(end)
-            self._clock.deliver()
+            self._loop.run_until(end)
+            self._loop.deliver()
         return self.state
 
     def finish(self) -> RunResult:
         """Run to the end, close the log, and sum up."""
         if self._result is None:
             with self._running():
-                result = self._sum_up(self._clock.run_out())
+                result = self._sum_up(self._loop.run_out())
             self._end(result, None)
             self._result = result
         return self._result
@@ -176,10 +176,10 @@ class Simulation:
             self._end(None, None)
 
     def _sum_up(self, totals: Totals) -> RunResult:
-        scenario, dispatcher = self.scenario, self._clock.dispatcher
-        metrics = measures.network_metrics(scenario, totals, self._clock.engine.longest_queue())
+        scenario, dispatcher = self.scenario, self._loop.dispatcher
+        metrics = measures.network_metrics(scenario, totals, self._loop.engine.longest_queue())
         built_in = MappingProxyType(dict(metrics))
-        for answer in reversed(self._router.tell("twin_metrics", run=self._run, metrics=built_in)):
+        for answer in reversed(self._host.tell("twin_metrics", run=self._run, metrics=built_in)):
             metrics |= _checked_metrics(answer, taken=(*metrics, *RESULT_KEYS))
         return RunResult(
             run=self._run,
@@ -210,14 +210,14 @@ class Simulation:
                 yield
         except BaseException as error:
             with suppress(TwinError):  # The first error is the one to tell of.
-                self._clock.deliver()
+                self._loop.deliver()
             with suppress(TwinError):
                 self._end(None, error)
             raise
 
     def _end(self, result: RunResult | None, error: BaseException | None) -> None:
         self._ended = True
-        self._router.tell("twin_run_end", run=self._run, result=result, error=error)
+        self._host.tell("twin_run_end", run=self._run, result=result, error=error)
 
 
 def _warn_of_missing_plugins(log: str | os.PathLike[str], present: int) -> None:

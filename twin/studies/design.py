@@ -15,7 +15,7 @@ from ..engines import ENGINES
 from ..errors import InputError, installed, missing_extra, suggest, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.scenario import Scenario
-from ..runtime import PluginLike, Recipe, resolve_controller, resolve_plugins
+from ..runtime import PluginLike, PluginSpec, resolve_controller, resolve_plugins
 from .jobs import Job
 from .study import Outline, as_text
 
@@ -60,7 +60,7 @@ def design_study(
     if grid:
         with warnings_to(lambda _: None):  # It is kept in the file, but never run.
             base = _first_sound([_load(source, overrides, {}), base])
-    columns = [_recipes(controller, scenarios) for controller in controllers]
+    columns = [_specs(controller, scenarios) for controller in controllers]
     names = [_first_sound(column).label for column in columns]
     _require_effect(points, columns)
     if "control.controller" in grid:
@@ -68,18 +68,18 @@ def design_study(
 
     sound = [scenario for scenario in scenarios if isinstance(scenario, Scenario)]
     engine = _choose_engine(engine, sum(map(_legs, sound)) * len(controllers) * runs)
-    lineup = resolve_plugins(plugins).isolated()
-    for plugin in lineup:
+    plugin_set = resolve_plugins(plugins).isolated()
+    for plugin in plugin_set:
         plugin.build()
 
     cells: dict[tuple[int, int], Job | InputError] = {}
     for point, scenario in enumerate(scenarios):
         for controller, column in enumerate(columns):
-            recipe = column[point]
-            if isinstance(scenario, Scenario) and isinstance(recipe, Recipe):
-                cells[point, controller] = Job(scenario, recipe, lineup, engine)
-            elif isinstance(recipe, InputError):
-                cells[point, controller] = recipe
+            spec = column[point]
+            if isinstance(scenario, Scenario) and isinstance(spec, PluginSpec):
+                cells[point, controller] = Job(scenario, spec, plugin_set, engine)
+            elif isinstance(spec, InputError):
+                cells[point, controller] = spec
     first_seeds = [each.seed if isinstance(each, Scenario) else base.seed for each in scenarios]
     if max(first_seeds) + runs > 2**63:
         raise InputError(f"the seed {max(first_seeds)} leaves no room for {runs} runs. Lower it.")
@@ -129,22 +129,22 @@ def _load(
         return error
 
 
-def _recipes(
+def _specs(
     controller: PluginLike, scenarios: Sequence[Scenario | InputError]
-) -> list[Recipe | InputError]:
-    """A controller at each point. Points that give it the same options share a recipe."""
-    checked: dict[str, Recipe] = {}
+) -> list[PluginSpec | InputError]:
+    """A controller at each point. Points that give it the same options share a spec."""
+    checked: dict[str, PluginSpec] = {}
 
-    def at(scenario: Scenario | InputError) -> Recipe | InputError:
+    def at(scenario: Scenario | InputError) -> PluginSpec | InputError:
         if isinstance(scenario, InputError):
             return scenario
         try:
-            recipe = resolve_controller(controller, scenario)
-            key = f"{recipe.label} {recipe.options!r}"
+            spec = resolve_controller(controller, scenario)
+            key = f"{spec.label} {spec.options!r}"
             if key not in checked:
-                recipe = recipe.isolated()
-                recipe.build()
-                checked[key] = recipe
+                spec = spec.isolated()
+                spec.build()
+                checked[key] = spec
         except InputError as error:
             return error
         return checked[key]
@@ -161,14 +161,14 @@ def _first_sound(items: Sequence[T | InputError]) -> T:
 
 
 def _require_effect(
-    points: Sequence[Mapping[str, Any]], columns: Sequence[Sequence[Recipe | InputError]]
+    points: Sequence[Mapping[str, Any]], columns: Sequence[Sequence[PluginSpec | InputError]]
 ) -> None:
     """Refuse to vary an option that reaches no controller: it would look like a flat curve."""
     for key in points[0]:
         if not key.startswith(("controllers.", "control.controller")):
             continue
         others = [as_text({**point, key: None}) for point in points]
-        distinct = set(zip(others, *([id(recipe) for recipe in column] for column in columns)))
+        distinct = set(zip(others, *([id(spec) for spec in column] for column in columns)))
         if len(distinct) == len(set(others)) < len(points):
             raise InputError(
                 f"varying {key} changes nothing: no controller of this sweep takes its value. "

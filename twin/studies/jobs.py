@@ -13,8 +13,8 @@ from ..errors import TwinError, warnings_to
 from ..hooks import hookimpl
 from ..model.arrays import Floats, ratio
 from ..model.scenario import Scenario
-from ..runtime import Lineup, Recipe, Samples, run
-from ..runtime.discovery import resolve
+from ..runtime import PluginSet, PluginSpec, Samples, run
+from ..runtime.loading import resolve
 from ..version import VERSION
 from .study import BINS, Outcome
 
@@ -22,8 +22,8 @@ from .study import BINS, Outcome
 @dataclass(frozen=True, eq=False)
 class Job:
     scenario: Scenario
-    controller: Recipe
-    plugins: Lineup
+    controller: PluginSpec
+    plugins: PluginSet
     engine: str
 
     def key(self, seed: int) -> str:
@@ -34,7 +34,7 @@ class Job:
         """Make one run. A failure is an outcome like any other."""
         heard: dict[str, None] = {}
         curve = _QueueCurve(self.scenario)
-        plugins = Lineup([*self.plugins, resolve("plugin", curve, Path())])
+        plugins = PluginSet([*self.plugins, resolve("plugin", curve, Path())])
         try:
             with warnings_to(heard.setdefault):
                 result = run(
@@ -51,7 +51,7 @@ class Job:
         # These reach a run only through its seed and its controller's fingerprint.
         scenario.get("run", {}).pop("seed", None)
         scenario.get("control", {}).pop("controller", None)
-        code = [recipe.fingerprint for recipe in (self.controller, *self.plugins)]
+        code = [spec.fingerprint for spec in (self.controller, *self.plugins)]
         return hashlib.sha256(json.dumps([VERSION, scenario, code]).encode()).hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""From what the user typed or passed, to a recipe."""
+"""From what the user typed or passed, to a spec."""
 
 import difflib
 import inspect
@@ -12,52 +12,52 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
-from ..errors import InputError, installed, suggest, warn
-from ..inputs import parse_value
-from ..model.scenario import Scenario
+from ...errors import InputError, installed, suggest, warn
+from ...inputs import parse_value
+from ...model.scenario import Scenario
 from .origins import File, Given, Installed, Origin
-from .recipes import Recipe
+from .specs import PluginSpec
 
 PluginLike = Any
-"""A name, a `.py` file or `module:object`, with options; a class, function or object; a Recipe."""
+"""A name, a `.py` file or `module:object`, with options; a class, function or object; a PluginSpec."""
 
 Role = Literal["controller", "plugin"]
 ON_REQUEST = ("recorder", "progress")  # Every other installed plugin joins every run.
 
 
-class Lineup(tuple[Recipe, ...]):
+class PluginSet(tuple[PluginSpec, ...]):
     """All the plugins of a run, the installed ones included."""
 
-    def isolated(self) -> "Lineup":
-        return Lineup(recipe.isolated() for recipe in self)
+    def isolated(self) -> "PluginSet":
+        return PluginSet(spec.isolated() for spec in self)
 
 
-def resolve_controller(controller: PluginLike, scenario: Scenario) -> Recipe:
+def resolve_controller(controller: PluginLike, scenario: Scenario) -> PluginSpec:
     """The given controller, or else the scenario's, with the scenario's options beneath its own."""
-    if isinstance(controller, Recipe):
+    if isinstance(controller, PluginSpec):
         return controller
     if controller is not None:
-        recipe = resolve("controller", controller, Path())
+        spec = resolve("controller", controller, Path())
     elif scenario.folder is not None or _is_built_in(_split(scenario.controller)[0]):
-        recipe = resolve("controller", scenario.controller, scenario.folder or Path())
+        spec = resolve("controller", scenario.controller, scenario.folder or Path())
     else:
         raise InputError(
             f"this log was made with the controller {scenario.controller!r}, and a log may not "
             "name code to run. If you trust that controller, pass it again with -c."
         )
     known = entry_points("controller")
-    for name in scenario.controller_options.keys() - {recipe.name, *known}:
+    for name in scenario.controller_options.keys() - {spec.name, *known}:
         if near := difflib.get_close_matches(name, known, n=1, cutoff=0.8):
             raise InputError(
                 f"{scenario.name}: [controllers.{name}] gives options to a controller that is not "
                 f"installed. Did you mean {near[0]!r}?"
             )
-    return recipe.with_options(**scenario.controller_options.get(recipe.name, {}) | recipe.options)
+    return spec.with_options(**scenario.controller_options.get(spec.name, {}) | spec.options)
 
 
-def resolve_plugins(plugins: Iterable[PluginLike] | PluginLike) -> Lineup:
+def resolve_plugins(plugins: Iterable[PluginLike] | PluginLike) -> PluginSet:
     """The installed plugins, less those given as `no:NAME`, and then the given ones."""
-    if isinstance(plugins, Lineup):
+    if isinstance(plugins, PluginSet):
         return plugins
     if isinstance(plugins, str) or not isinstance(plugins, Iterable):
         plugins = [] if plugins is None else [plugins]
@@ -67,32 +67,32 @@ def resolve_plugins(plugins: Iterable[PluginLike] | PluginLike) -> Lineup:
             left_out.add(plugin.removeprefix("no:"))
         else:
             given.append(resolve("plugin", plugin, Path()))
-    left_out.update(recipe.name for recipe in given)
+    left_out.update(spec.name for spec in given)
     working = []
     for name in sorted(entry_points("plugin").keys() - left_out):
-        recipe = resolve("plugin", name, Path())
+        spec = resolve("plugin", name, Path())
         try:
-            recipe.build()
+            spec.build()
         except InputError as error:
             warn(f"the installed plugin {name!r} is broken and was left out. {last_line(error)}")
         else:
-            working.append(recipe)
-    return Lineup(working + given)
+            working.append(spec)
+    return PluginSet(working + given)
 
 
-def resolve(role: Role, plugin: PluginLike, folder: Path) -> Recipe:
-    if isinstance(plugin, Recipe):
+def resolve(role: Role, plugin: PluginLike, folder: Path) -> PluginSpec:
+    if isinstance(plugin, PluginSpec):
         return plugin
     if isinstance(plugin, str | os.PathLike):
         label = os.fspath(plugin)
         target, options = _split(label)
-        return Recipe(role, label, *_locate(role, target, folder), options)
+        return PluginSpec(role, label, *_locate(role, target, folder), options)
     if isinstance(plugin, ModuleType):
-        return Recipe(role, f"<{plugin.__name__}>", plugin.__name__, Given(plugin))
+        return PluginSpec(role, f"<{plugin.__name__}>", plugin.__name__, Given(plugin))
     named = plugin if inspect.isclass(plugin) or inspect.isroutine(plugin) else type(plugin)
     # The brackets keep a log from taking a function called `uniform` for the built-in.
     name = named.__name__.strip("<>")
-    return Recipe(role, f"<{name}>", name, Given(plugin))
+    return PluginSpec(role, f"<{name}>", name, Given(plugin))
 
 
 def entry_points(role: Role) -> dict[str, metadata.EntryPoint]:

@@ -13,16 +13,18 @@ from ..model.network import Network
 from ..model.policy import check_policy
 from ..model.scenario import Scenario, without_events
 from ..model.state import State
-from .recipes import Recipe, own_traceback
+from .loading import PluginSpec, own_traceback
 
 if TYPE_CHECKING:
     from ..optimizer import Plan
 
 
-class Router:
+class PluginHost:
     """One run's controller and plugins, freshly built, on a plugin manager of their own."""
 
-    def __init__(self, scenario: Scenario, controller: Recipe, plugins: Iterable[Recipe] = ()):
+    def __init__(
+        self, scenario: Scenario, controller: PluginSpec, plugins: Iterable[PluginSpec] = ()
+    ):
         self.override: Floats | None = None
         """A policy that stands in for the controller's answer."""
         self._scenario, self._rng = without_events(scenario), controller_rng(scenario.seed)
@@ -32,25 +34,25 @@ class Router:
         self._manager.add_hookspecs(hooks)
         self.hook = self._manager.hook
         self._wrappers: list[str] = []
-        for recipe in (controller, *plugins):
-            self.register(recipe)
+        for spec in (controller, *plugins):
+            self.register(spec)
         self._manager.register(_Inner(self))
         self.reads_state = any(
             "state" in found.argnames for found in self.hook.twin_routing_policy.get_hookimpls()
         )
 
-    def register(self, recipe: Recipe) -> None:
-        plugin = recipe.build()
+    def register(self, spec: PluginSpec) -> None:
+        plugin = spec.build()
         try:
             self._manager.register(plugin)
         except (pluggy.PluginValidationError, ValueError) as error:
-            raise InputError(f"{recipe}: {error}") from None
+            raise InputError(f"{spec}: {error}") from None
         for found in self.hook.twin_routing_policy.get_hookimpls():
-            if found.plugin is plugin and recipe.role == "plugin":
-                self._wrappers.append(repr(recipe.label))
+            if found.plugin is plugin and spec.role == "plugin":
+                self._wrappers.append(repr(spec.label))
                 if not (found.wrapper or found.hookwrapper):
                     warn(
-                        f"{recipe} answers in place of {self._controller}. To amend a policy, mark "
+                        f"{spec} answers in place of {self._controller}. To amend a policy, mark "
                         "the hook with @twin.hookimpl(wrapper=True); to route, pass it with -c."
                     )
 
@@ -120,15 +122,15 @@ class _Manager(pluggy.PluginManager):
 
 
 class _Inner:
-    """The router's own place in the hook: inside every wrapper, and ahead of the controller."""
+    """The host's own place in the hook: inside every wrapper, and ahead of the controller."""
 
-    def __init__(self, router: Router) -> None:
-        self._router = router
+    def __init__(self, host: PluginHost) -> None:
+        self._host = host
 
     @hooks.hookimpl(wrapper=True, trylast=True, specname="twin_routing_policy")
     def twin_accept(self, network: Network) -> Generator[None, Any, Floats]:
-        return self._router.accept((yield), network)
+        return self._host.accept((yield), network)
 
     @hooks.hookimpl(tryfirst=True, specname="twin_routing_policy")
     def twin_override(self) -> Floats | None:
-        return self._router.override
+        return self._host.override

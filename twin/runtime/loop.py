@@ -15,26 +15,26 @@ from ..engines import engine_class
 from ..engines.interface import Totals
 from ..model.events import change_times
 from .dispatcher import Dispatcher
+from .host import PluginHost
 from .records import Run
-from .router import Router
 from .sampler import Sampler, snap
 
 _LEGS_PER_STRIDE = 20_000  # An engine returns this often, so that Ctrl-C is prompt.
 _SECONDS_PER_BATCH = 0.4
 
 
-class Clock:
-    def __init__(self, run: Run, router: Router, keep_legs: bool, watched: bool) -> None:
+class ControlLoop:
+    def __init__(self, run: Run, host: PluginHost, keep_legs: bool, watched: bool) -> None:
         """Batches follow the wall clock only if the run is `watched`; otherwise they repeat."""
         scenario = run.scenario
         self.time, self.network = 0.0, scenario.network_at(0)
         self.decision_due = True
-        self._run, self._router, self._keep_legs = run, router, keep_legs
-        self._sampler = Sampler(scenario, wanted=router.listens("twin_samples"))
+        self._run, self._host, self._keep_legs = run, host, keep_legs
+        self._sampler = Sampler(scenario, wanted=host.listens("twin_samples"))
         self.engine = engine_class(run.engine)(
             scenario, self.network, self._sampler.sheet, keep_legs
         )
-        self.dispatcher = Dispatcher(run, router, self.engine)
+        self.dispatcher = Dispatcher(run, host, self.engine)
 
         self._changes = iter(change_times(scenario.events, scenario.duration))
         self._periods = _multiples(scenario.period, scenario.duration)
@@ -80,7 +80,7 @@ class Clock:
         self._deliver_legs()
         tallies = None if self._at_warmup is None else self._at_warmup.tallies
         if samples := self._sampler.take(self.network, tallies):
-            self._router.tell("twin_samples", run=self._run, samples=samples)
+            self._host.tell("twin_samples", run=self._run, samples=samples)
 
     def _next_pause(self, end: float) -> float:
         due = self._next_change, self._next_stride, self._warmup_ends, self._sampler.horizon
@@ -104,7 +104,7 @@ class Clock:
     def _deliver_legs(self) -> None:
         if self._keep_legs and len(legs := self.engine.take_legs()):
             legs.flags.writeable = False
-            self._router.tell("twin_legs", run=self._run, legs=legs)
+            self._host.tell("twin_legs", run=self._run, legs=legs)
 
 
 def _multiples(step: float, duration: float) -> Iterator[float]:

@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Protocol
 
-from ..errors import InputError, suggest
+from ...errors import InputError, suggest
 
 
 class Origin(Protocol):

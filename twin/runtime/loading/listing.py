@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import warn
-from ..inputs import bundled
+from ...errors import warn
+from ...inputs import bundled
 from .discovery import Role, entry_points, last_line, resolve
 
 

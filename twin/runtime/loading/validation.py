@@ -4,8 +4,8 @@ import difflib
 import inspect
 from typing import Any
 
-from .. import hooks
-from ..errors import InputError, listing, suggest
+from ... import hooks
+from ...errors import InputError, listing, suggest
 
 ROUTING = "twin_routing_policy"
 _ARGUMENTS = {

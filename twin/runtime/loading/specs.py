@@ -11,16 +11,16 @@ from typing import Any, Literal
 
 import pluggy
 
-from .. import hooks
-from ..errors import InputError, listing, suggest
+from ... import hooks
+from ...errors import InputError, listing, suggest
 from .origins import Copied, Given, Origin
-from .vetting import ROUTING, hook_names, mark, vet
+from .validation import ROUTING, hook_names, mark, vet
 
-_MACHINERY = (Path(__file__).parent, Path(pluggy.__file__).parent)
+_MACHINERY = (Path(__file__).parent, Path(__file__).parents[1], Path(pluggy.__file__).parent)
 
 
 @dataclass(frozen=True)
-class Recipe:
+class PluginSpec:
     role: Literal["controller", "plugin"]
     label: str
     """As the user typed it, options and all."""
@@ -39,11 +39,11 @@ class Recipe:
             digest.update(part)
         return digest.hexdigest()
 
-    def with_options(self, **options: Any) -> "Recipe":
+    def with_options(self, **options: Any) -> "PluginSpec":
         return replace(self, options=self.options | options)
 
-    def isolated(self) -> "Recipe":
-        """A recipe whose runs cannot reach each other through an object that the user passed."""
+    def isolated(self) -> "PluginSpec":
+        """A spec whose runs cannot reach each other through an object that the user passed."""
         origin = self.origin
         return replace(self, origin=Copied.of(origin.value)) if isinstance(origin, Given) else self
 
