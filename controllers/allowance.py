@@ -1,5 +1,7 @@
 """What the corrections to a plan may cost."""
 
+from __future__ import annotations
+
 import numpy as np
 
 import twin

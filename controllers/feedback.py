@@ -14,6 +14,8 @@ With fixed destinations the loads are the policy's to choose, and two slower loo
 the plan: `shares` moves vehicles between a class's cycles, and a lasting excess raises a price.
 """
 
+from __future__ import annotations
+
 from numbers import Real
 
 import numpy as np

@@ -10,6 +10,8 @@ One more vehicle on the ground is one more in the queue whenever all pads are ta
 causes ∫ g(t) P(all pads taken at t) dt minutes of waiting.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

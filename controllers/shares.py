@@ -1,5 +1,7 @@
 """Steering a class of vehicles to its planned shares of cycles that the plan does not join."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
