@@ -12,22 +12,22 @@ from ..model.scenario import Scenario
 from ..studies import Study, read_study
 from .content import Content
 from .page import render
-from .run_content import run_content
-from .study_content import study_content
+from .run.sections import run_content
+from .study.sections import study_content
 from .theme import titled
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-class Result(Protocol):
+class Logged(Protocol):
     """What `run`, `compare` and `sweep` return."""
 
     @property
     def log(self) -> Path | None: ...
 
 
-Source = str | os.PathLike[str] | Result | Study
+Source = str | os.PathLike[str] | Logged | Study
 
 
 def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:

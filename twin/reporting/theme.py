@@ -49,7 +49,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Pen:
+class SeriesStyle:
     """How one controller is drawn. Symbol and dash repeat what the colour says."""
 
     colour: str
@@ -57,9 +57,9 @@ class Pen:
     dash: str
 
 
-def pen(controller: int) -> Pen:
+def series_style(controller: int) -> SeriesStyle:
     styles = (_CONTROLLER_COLOURS, _SYMBOLS, _DASHES)
-    return Pen(*(choices[controller % len(choices)] for choices in styles))
+    return SeriesStyle(*(choices[controller % len(choices)] for choices in styles))
 
 
 def literal(text: object, longest: int = 200) -> str:

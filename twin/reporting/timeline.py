@@ -16,7 +16,7 @@ _HOURS = (1, 2, 3, 6, 12, 24, 48)  # Between ticks, so that they fall on whole d
 
 
 @dataclass(frozen=True)
-class Mark:
+class EventMark:
     """An event, numbered in the order of time."""
 
     number: int
@@ -33,7 +33,7 @@ class Mark:
 class Timeline:
     end: float
     warmup: float
-    marks: tuple[Mark, ...]
+    marks: tuple[EventMark, ...]
 
     @classmethod
     def of(cls, scenario: Scenario, end: float) -> "Timeline":
@@ -44,7 +44,7 @@ class Timeline:
         for number, event in enumerate(events, 1):
             ends = event.until <= scenario.duration
             when = f"{clock(event.at)}–{clock(event.until)}" if ends else f"from {clock(event.at)}"
-            marks.append(Mark(number, event.at, event.until, event.label, when))
+            marks.append(EventMark(number, event.at, event.until, event.label, when))
         return cls(end, min(scenario.warmup, end), tuple(marks))
 
     @property
@@ -98,9 +98,9 @@ class Timeline:
             "layer": "below" if shaded else "above",
         }
 
-    def _lanes(self) -> list[list[Mark]]:
+    def _lanes(self) -> list[list[EventMark]]:
         """Rows of events that do not touch. An event with no room left is only shaded."""
-        lanes: list[list[Mark]] = [[] for _ in range(_MOST_LANES)]
+        lanes: list[list[EventMark]] = [[] for _ in range(_MOST_LANES)]
         for mark in self.marks:
             for lane in lanes:
                 if not lane or mark.at >= max(
@@ -110,7 +110,7 @@ class Timeline:
                     break
         return [lane for lane in lanes if lane]
 
-    def _bar(self, mark: Mark, level: int) -> Spec:
+    def _bar(self, mark: EventMark, level: int) -> Spec:
         x0, x1 = self.place([mark.at, min(mark.until, self.end)])
         bottom = 2 + _LANE_PIXELS * level
         return {
@@ -120,7 +120,7 @@ class Timeline:
             "line": {"width": 0},
         }
 
-    def _number(self, mark: Mark, level: int) -> Spec:
+    def _number(self, mark: EventMark, level: int) -> Spec:
         return {
             "text": str(mark.number),
             "hovertext": f"{mark.when}: {literal(mark.label, 60)}",

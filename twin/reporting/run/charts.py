@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.metrics import objective_unit
-from .history import History
-from .theme import (
+from ...model.arrays import Floats
+from ...model.metrics import objective_unit
+from ..history import History
+from ..theme import (
     PALETTE,
     WAITING_SCALE,
     Chart,
@@ -17,8 +17,8 @@ from .theme import (
     literal,
     tint,
 )
-from .thinning import extremes
-from .words import clock, span
+from ..thinning import extremes
+from ..words import clock, span
 
 _BUCKETS = 750
 _MOST_ROWS = 24

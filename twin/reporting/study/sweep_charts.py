@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..studies.statistics import Estimate
-from ..studies.study import Study
-from .content import Measure
-from .intervals import Results, banded_line, part, with_margin
-from .theme import (
+from ...studies.statistics import Estimate
+from ...studies.study import Study
+from ..content import Measure
+from ..theme import (
     NEUTRAL_SCALE,
     PALETTE,
     WAITING_SCALE,
@@ -22,7 +21,8 @@ from .theme import (
     figure,
     literal,
 )
-from .words import number
+from ..words import number
+from .results import StudyView, banded_line, part, with_margin
 
 MOST_PANELS = 12
 """Heat maps of one metric: one per controller and per value of any further keys."""
@@ -35,7 +35,7 @@ _WAITING = ("mean_queue", "violations")
 _ONLY_AS_CURVES = ("wait_probability", "mean_wait", "mean_trip_time")
 
 
-def sweep_charts(results: Results) -> dict[str, Chart]:
+def sweep_charts(results: StudyView) -> dict[str, Chart]:
     study = results.study
     keys = moving_keys(study)
     if len(keys) > 1:
@@ -104,7 +104,7 @@ def _key_axis(key: str, values: list[Any], *, even: bool) -> Spec:
     return axis(title, tickvals=list(shown), ticktext=texts, showgrid=False, tickangle=None)
 
 
-def _curves(results: Results, measure: Measure, of: Estimate, first: int) -> Chart:
+def _curves(results: StudyView, measure: Measure, of: Estimate, first: int) -> Chart:
     """Means from controller 0 on, or differences from controller 1 on."""
     study, (key,) = results.study, moving_keys(results.study)
     values = _values(study, key)
@@ -134,7 +134,7 @@ def _curves(results: Results, measure: Measure, of: Estimate, first: int) -> Cha
 
 
 def _heat_map(
-    results: Results, measure: Measure, title: str, controller: int, points: list[int]
+    results: StudyView, measure: Measure, title: str, controller: int, points: list[int]
 ) -> Chart:
     study, means = results.study, results.means(measure)
     keys = moving_keys(study)[:2]

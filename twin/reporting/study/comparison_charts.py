@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from ..studies.statistics import Estimate, estimate
-from .content import Measure
-from .intervals import Results, banded_line, error_bars, part, with_margin
-from .theme import PALETTE, Chart, Spec, axis, compact, figure, literal, pen, tint
-from .timeline import Timeline
-from .words import count, span
+from ...studies.statistics import Estimate, estimate
+from ..content import Measure
+from ..theme import PALETTE, Chart, Spec, axis, compact, figure, literal, series_style, tint
+from ..timeline import Timeline
+from ..words import count, span
+from .results import StudyView, banded_line, error_bars, part, with_margin
 
 _ROW_PIXELS = 46
 _MOST_DOTS = 200
 _LOG_FROM = 20  # Times the best objective.
 
 
-def comparison_charts(results: Results) -> dict[str, Chart]:
+def comparison_charts(results: StudyView) -> dict[str, Chart]:
     charts = {measure.name: _side_by_side(results, measure) for measure in results.charted}
     if len(results.study.controllers) > 1:
         charts |= {f"{m.name}_difference": _differences(results, m) for m in results.charted}
@@ -25,7 +25,7 @@ def comparison_charts(results: Results) -> dict[str, Chart]:
     return charts
 
 
-def _side_by_side(results: Results, measure: Measure) -> Chart:
+def _side_by_side(results: StudyView, measure: Measure) -> Chart:
     means, labels = part(results.means(measure), 0), results.study.controllers
     traces, texts = [], {}
     for row, label in enumerate(labels):
@@ -34,7 +34,7 @@ def _side_by_side(results: Results, measure: Measure) -> Chart:
         bar |= {
             "x": compact([one.mean]),
             "y": [row],
-            "marker": {"color": tint(pen(row).colour, 0.3)},
+            "marker": {"color": tint(series_style(row).colour, 0.3)},
         }
         traces += [bar, _dot(one, row, label, filled=True)]
         fewer = f" ({count(int(one.runs), 'run')})" if 0 < one.runs < results.study.runs else ""
@@ -44,7 +44,7 @@ def _side_by_side(results: Results, measure: Measure) -> Chart:
 
 
 def _dot(one: Estimate, row: int, label: str, *, filled: bool) -> Spec:
-    style = pen(row)
+    style = series_style(row)
     marker = {"symbol": style.symbol, "size": 8, "line": {"color": style.colour, "width": 1.5}}
     return {
         **{"type": "scatter", "mode": "markers", "name": literal(label), "hoverinfo": "skip"},
@@ -66,7 +66,7 @@ def _extent(of: Estimate, *included: float) -> list[float]:
     return compact([low - margin if low else -0.3 * margin, high + margin])
 
 
-def _differences(results: Results, measure: Measure) -> Chart:
+def _differences(results: StudyView, measure: Measure) -> Chart:
     differences, labels = part(results.differences(measure), 0), results.study.controllers
     dots, texts = [], {}
     for row in range(1, len(labels)):
@@ -101,13 +101,13 @@ def _rows(traces: list[Spec], labels: tuple[str, ...], texts: dict[int, str], xa
     )
 
 
-def _trade_off(results: Results) -> Chart:
+def _trade_off(results: StudyView) -> Chart:
     across, up = results.measures["objective"], results.measures["mean_queue"]
     x, y = part(results.means(across), 0), part(results.means(up), 0)
     labels = results.study.controllers
     traces: list[Spec] = []
     for row, label in enumerate(labels):
-        style, name = pen(row), literal(label, 36)
+        style, name = series_style(row), literal(label, 36)
         group: Spec = {"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(row)}
         runs = {"x": results.runs(across), "y": results.runs(up)}
         traces += [
@@ -154,7 +154,7 @@ def _point_labels(x: Estimate, y: Estimate, labels: tuple[str, ...]) -> Spec:
     }
 
 
-def _queue_over_time(results: Results) -> Chart:
+def _queue_over_time(results: StudyView) -> Chart:
     study, scenario = results.study, results.scenario
     timeline, time = Timeline.of(scenario, scenario.duration), study.queue_time[0]
     queues = estimate(study.queue_peak[0].astype(float), axis=1)

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from .history import History
-from .map_routes import View
-from .policies import Stretch
-from .words import clock
+from ..history import History
+from ..stretches import Stretch
+from ..words import clock
+from .routes import RouteView
 
 _LONGEST = 5
 
 
-def player_data(history: History, views: list[View]) -> dict[str, Any]:
+def player_data(history: History, views: list[RouteView]) -> dict[str, Any]:
     names = history.scenario.network.names
     stretches = list(dict.fromkeys(view.stretch for view in views))
     destinations: dict[int, dict[str, Any]] = {}
@@ -65,7 +65,7 @@ def _moment(history: History, stretches: list[Stretch], step: int) -> dict[str, 
     }
 
 
-def _note(view: View) -> str:
+def _note(view: RouteView) -> str:
     stretch = view.stretch
     policy = "Mean policy" if stretch.varies else "Policy"
     return f"{policy}, {clock(stretch.start)}–{clock(stretch.end)}. Thicker is likelier."

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..logs import RunLog
-from ..model.arrays import Floats
-from .history import History, blocks
-from .thinning import fold
+from ...logs import RunLog
+from ...model.arrays import Floats
+from ..history import History, blocks
+from ..thinning import fold
 
 _OFF_THE_GAUGE = 103  # Per cent: an overload is drawn just past the end.
 
 
 @dataclass(frozen=True)
-class Site:
+class VertiportRow:
     """A row of the table of vertiports."""
 
     name: str
@@ -31,7 +31,7 @@ class Site:
 @dataclass(frozen=True)
 class Findings:
     metrics: dict[str, float]
-    sites: list[Site]
+    sites: list[VertiportRow]
     """The longest mean queue first."""
 
 
@@ -72,5 +72,7 @@ def read_findings(log: RunLog, history: History, predicted: Floats | None) -> Fi
         after_warmup(np.maximum, "queue_length").tolist() if first < samples else unknown,
         violations.tolist(),
     )
-    sites = sorted(map(Site, *columns), key=lambda s: (-s.mean_queue, -s.load / max(s.pads, 1)))
+    sites = sorted(
+        map(VertiportRow, *columns), key=lambda s: (-s.mean_queue, -s.load / max(s.pads, 1))
+    )
     return Findings(metrics, sites)

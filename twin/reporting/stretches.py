@@ -30,7 +30,7 @@ class Stretch:
 
 
 @dataclass(frozen=True, eq=False)
-class Prediction:
+class PredictedLoad:
     load: Floats | None
     note: str
 
@@ -54,11 +54,11 @@ def read_stretches(log: RunLog, scenario: Scenario, end: float) -> list[Stretch]
     return stretches
 
 
-def predict_load(scenario: Scenario, stretches: list[Stretch], end: float) -> Prediction:
+def predict_load(scenario: Scenario, stretches: list[Stretch], end: float) -> PredictedLoad:
     """The mean-field load after the warm-up, with what a reader should know about it."""
     measured = [stretch for stretch in stretches if stretch.end > scenario.warmup]
     if not measured:
-        return Prediction(None, "The log holds no policy to predict the load from.")
+        return PredictedLoad(None, "The log holds no policy to predict the load from.")
     minutes = [stretch.end - max(stretch.start, scenario.warmup) for stretch in measured]
     states = [steady_state(scenario, stretch.policy, stretch.network) for stretch in measured]
     notes = [
@@ -80,4 +80,4 @@ def predict_load(scenario: Scenario, stretches: list[Stretch], end: float) -> Pr
     if any(state.settles_slowly for state in states):
         notes.append("This policy settles slowly, so a run may stay far from its steady state.")
     load = np.average([state.load for state in states], axis=0, weights=minutes)
-    return Prediction(load, " ".join(notes))
+    return PredictedLoad(load, " ".join(notes))

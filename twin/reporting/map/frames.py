@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
-from . import geometry, map_routes
-from .history import History
-from .map_layers import TRAFFIC, Layers
-from .theme import Chart, Spec, figure, literal
-from .words import clock, span
+from ..history import History
+from ..theme import Chart, Spec, figure, literal
+from ..words import clock, span
+from . import geometry, routes
+from .layers import TRAFFIC, Layers
 
 
-def network_map(history: History, routes: list[map_routes.View]) -> Chart:
+def network_map(history: History, choices: list[routes.RouteView]) -> Chart:
     layers = Layers(history)
     steps = [layers.step(step) for step in range(len(history.steps.start))]
     opening = history.telling_step()
-    views = [map_routes.traces(view, layers.points) for view in [None, *routes]]
+    views = [routes.traces(view, layers.points) for view in [None, *choices]]
 
-    styles = layers.link_styles() | map_routes.styles(len(layers.points)) | layers.site_styles()
+    styles = layers.link_styles() | routes.styles(len(layers.points)) | layers.site_styles()
     order = list(styles)
     traces = [
         {"type": "scatter", "name": name, "hoverinfo": "skip"}
@@ -30,10 +30,10 @@ def network_map(history: History, routes: list[map_routes.View]) -> Chart:
     frames = [_frame(f"step {n}", step, order) for n, step in enumerate(steps)]
     frames += [_frame(f"view {n}", view, order) for n, view in enumerate(views)]
     spec = figure(traces, 560, **layers.layout()) | {"frames": frames}
-    return Chart("The network", _note(history, routes), spec)
+    return Chart("The network", _note(history, choices), spec)
 
 
-def with_controls(spec: Spec, history: History, routes: list[map_routes.View]) -> Spec:
+def with_controls(spec: Spec, history: History, choices: list[routes.RouteView]) -> Spec:
     """Add Plotly's own slider and menus, for notebooks. The page has native ones."""
 
     def show(label: str, frames: Sequence[str | None], milliseconds: int = 0) -> Spec:
@@ -41,7 +41,7 @@ def with_controls(spec: Spec, history: History, routes: list[map_routes.View]) -
         return {"label": label, "method": "animate", "args": [frames, pace | {"mode": "immediate"}]}
 
     times = {f"step {n}": clock(start) for n, start in enumerate(history.steps.start)}
-    views = ["Traffic", *(literal(view.label) for view in routes)]
+    views = ["Traffic", *(literal(view.label) for view in choices)]
     play = [show("Play", list(times), 120), show("Pause", [None])]
     controls = {
         "height": 680,
@@ -68,14 +68,14 @@ def _frame(name: str, changes: dict[str, Spec], order: list[str]) -> Spec:
     return {"name": name, "data": list(changes.values()), "traces": list(map(order.index, changes))}
 
 
-def _note(history: History, routes: list[map_routes.View]) -> str:
+def _note(history: History, choices: list[routes.RouteView]) -> str:
     note = "The area of a circle, and the width of a line, grow with the number of vehicles."
     if not geometry.has_coordinates(history.scenario):
         note += " The scenario has no coordinates, so distances follow flight times."
     if history.steps.end[0] > history.steps.start[0]:
         minutes = span(history.steps.minutes)
         note += f" Each step covers {minutes} and shows every vertiport's longest queue in it."
-    offered = len({view.destination for view in routes})
+    offered = len({view.destination for view in choices})
     if 0 < offered < len(history.scenario.network.names):
         note += f" Routes are kept for the {offered} most wanted destinations."
     return note

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
-from ..model.network import Network
-from ..model.scenario import Scenario
-from .theme import Spec, compact
+from ...model.arrays import Floats, Ints
+from ...model.network import Network
+from ...model.scenario import Scenario
+from ..theme import Spec, compact
 
 EXTENT = 1000
 """The length of the map's longer side, in its own units."""

@@ -7,20 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.metrics import METRICS
-from ..model.scenario import Scenario
-from ..studies.statistics import Estimate, estimate
-from ..studies.study import Study
-from .content import Measure
-from .theme import Spec, compact, literal, pen, tint
-from .words import fixed, number
+from ...model.arrays import Floats
+from ...model.metrics import METRICS
+from ...model.scenario import Scenario
+from ...studies.statistics import Estimate, estimate
+from ...studies.study import Study
+from ..content import Measure
+from ..theme import Spec, compact, literal, series_style, tint
+from ..words import fixed, number
 
 _MOST_FROM_PLUGINS = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class StudyView:
     """A study, in the units of the report."""
 
     study: Study
@@ -79,7 +79,7 @@ def error_bars(of: Estimate, colour: str) -> Spec:
 
 def banded_line(x: Sequence[float], of: Estimate, controller: int, label: str) -> list[Spec]:
     """A controller's mean as a line, over its interval as a band. A missing mean breaks both."""
-    style, name = pen(controller), literal(label, 36)
+    style, name = series_style(controller), literal(label, 36)
     group = {"type": "scatter", "name": name, "legendgroup": str(controller)}
     outline_x: list[float | None] = []
     outline_y: list[float] = []

@@ -1,4 +1,4 @@
-"""One HTML file with everything inside it."""
+"""One HTML file with everything inside it. Its templates, styles and scripts stand here."""
 
 import base64
 import hashlib
@@ -7,10 +7,10 @@ from importlib import resources
 import jinja2
 from markupsafe import Markup
 
-from ..version import VERSION
-from . import words
-from .content import Content
-from .theme import FONT, PALETTE
+from ...version import VERSION
+from .. import words
+from ..content import Content
+from ..theme import FONT, PALETTE
 
 
 def render(content: Content) -> str:

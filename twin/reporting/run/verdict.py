@@ -2,10 +2,10 @@
 
 import math
 
-from .content import Measure, Tile, Verdict
+from ..content import Measure, Tile, Verdict
+from ..history import History
+from ..words import UNDEFINED, clock, count, number, percent, series, span
 from .findings import Findings
-from .history import History
-from .words import UNDEFINED, clock, count, number, percent, series, span
 
 _JAMMED_SHARE = 0.2  # Of the fleet, waiting on average.
 _NEARLY = 0.75  # Of the worst mean queue.

@@ -6,12 +6,12 @@ the queue.
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints
-from ..model.events import change_times
+from ...model.arrays import Bools, Floats, Ints
+from ...model.events import change_times
+from ..history import History
+from ..theme import PALETTE, Spec, compact, literal, tint
+from ..words import count
 from . import geometry
-from .history import History
-from .theme import PALETTE, Spec, compact, literal, tint
-from .words import count
 
 _LINE_WIDTHS = (1, 2, 3.5, 5.5, 8)
 _MOST_BUSY_LINKS = 350

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from ..logs import RunLog
-from ..logs.opening import damaged
-from ..model.arrays import Ints
-from ..model.scenario import Scenario
-from . import map_routes
-from .content import Content, Measure, Notice
+from ...logs import RunLog
+from ...logs.opening import damaged
+from ...model.arrays import Ints
+from ...model.scenario import Scenario
+from ..content import Content, Measure, Notice
+from ..history import History, read_history
+from ..map import routes
+from ..map.frames import network_map, with_controls
+from ..map.player import player_data, slider_strip
+from ..stretches import predict_load, read_stretches
+from ..words import clock, count, number, span
+from .charts import run_charts
 from .findings import read_findings
-from .history import History, read_history
-from .network_map import network_map, with_controls
-from .player import player_data, slider_strip
-from .policies import predict_load, read_stretches
-from .run_charts import run_charts
-from .run_verdict import run_verdict
-from .words import clock, count, number, span
+from .verdict import run_verdict
 
 
 def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
@@ -32,7 +32,7 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
     if history:
         stretches = read_stretches(log, scenario, history.timeline.end)
         opening = history.steps.end[history.telling_step()]
-        views = map_routes.views(stretches, _most_wanted(scenario), opening)
+        views = routes.views(stretches, _most_wanted(scenario), opening)
         charts = {"map": network_map(history, views)} | run_charts(history)
         if not for_page:
             spec = with_controls(charts["map"].spec, history, views)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .content import Measure, Tile, Verdict
-from .intervals import Results, part
+from ..content import Measure, Tile, Verdict
+from ..words import number, percent, series
+from .results import StudyView, part
 from .sweep_charts import moving_keys, settings
-from .words import number, percent, series
 
 _BEST = {
     "mean_queue": "Shortest mean queue",
@@ -16,7 +16,7 @@ _BEST = {
 _MOST_COMPARED = 6
 
 
-def study_verdict(results: Results) -> Verdict:
+def study_verdict(results: StudyView) -> Verdict:
     if "mean_queue" not in results.measures:
         return Verdict("No run of this study finished.")
     if results.study.kind == "sweep":
@@ -27,18 +27,18 @@ def study_verdict(results: Results) -> Verdict:
     return Verdict(_comparison_headline(results), detail, _tiles(results), points)
 
 
-def _judged(results: Results) -> list[Measure]:
+def _judged(results: StudyView) -> list[Measure]:
     return [measure for measure in results.charted if measure.name in _BEST]
 
 
-def _best(results: Results, measure: Measure) -> tuple[int, int]:
+def _best(results: StudyView, measure: Measure) -> tuple[int, int]:
     """The point and the controller with the best mean."""
     means = results.means(measure).mean
     point, controller = divmod(int(np.nanargmax(measure.better * means)), means.shape[1])
     return point, controller
 
 
-def _leaders(results: Results, measure: Measure) -> list[str]:
+def _leaders(results: StudyView, measure: Measure) -> list[str]:
     """The best controller, then those that the runs cannot tell from it."""
     point, best = _best(results, measure)
     gaps, labels = part(results.differences(measure, best), point), results.study.controllers
@@ -48,7 +48,7 @@ def _leaders(results: Results, measure: Measure) -> list[str]:
     return [labels[best], *(labels[other] for other in close if other != best)]
 
 
-def _comparison_headline(results: Results) -> str:
+def _comparison_headline(results: StudyView) -> str:
     queue = results.measures["mean_queue"]
     means = part(results.means(queue), 0)
     labels = [label for label, runs in zip(results.study.controllers, means.runs) if runs]
@@ -77,7 +77,7 @@ def _comparison_headline(results: Results) -> str:
     return f"{first}; {series(leaders)} {second}."
 
 
-def _against_the_first(results: Results, other: int) -> str:
+def _against_the_first(results: StudyView, other: int) -> str:
     labels, changes = results.study.controllers, []
     pairs = part(results.differences(results.measures["mean_queue"]), (0, other)).runs
     if pairs < 2:
@@ -101,7 +101,7 @@ def _change(measure: Measure, gap: float, base: float) -> str:
     return f"{amount}{'more' if gap > 0 else less} {noun}"
 
 
-def _sweep_words(results: Results) -> tuple[str, str]:
+def _sweep_words(results: StudyView) -> tuple[str, str]:
     queue = results.measures["mean_queue"]
     means, keys = results.means(queue).mean, moving_keys(results.study)
     low, high = number(float(np.nanmin(means)), 2), number(float(np.nanmax(means)), 2)
@@ -116,13 +116,13 @@ def _sweep_words(results: Results) -> tuple[str, str]:
     return headline, f"It is shortest at {best}, and longest at {_where(results, *worst)}."
 
 
-def _where(results: Results, point: int, controller: int) -> str:
+def _where(results: StudyView, point: int, controller: int) -> str:
     study = results.study
     under = f" under {study.controllers[controller]}" if study.controllers[1:] else ""
     return settings(study.points[point], moving_keys(study)) + under
 
 
-def _tiles(results: Results) -> list[Tile]:
+def _tiles(results: StudyView) -> list[Tile]:
     tiles = []
     for measure in _judged(results):
         best = _best(results, measure)

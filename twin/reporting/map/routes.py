@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints
+from ..stretches import Stretch
+from ..theme import PALETTE, Spec, compact, literal, tint
+from ..words import clock, percent
 from . import geometry
-from .policies import Stretch
-from .theme import PALETTE, Spec, compact, literal, tint
-from .words import clock, percent
 
 _MOST_ARROWS = 40_000  # Over all views, to keep the page small.
 _LEAST_SHARE = 0.05
@@ -17,7 +17,7 @@ _HEAD_AT = 0.6  # Past the middle, so that opposite arrows do not meet.
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class RouteView:
     """The likely links to one destination in one stretch of the run."""
 
     stretch: Stretch
@@ -30,7 +30,7 @@ class View:
         return f"Routes to {name}, {clock(self.stretch.start)}–{clock(self.stretch.end)}"
 
 
-def views(stretches: list[Stretch], destinations: Ints, moment: float) -> list[View]:
+def views(stretches: list[Stretch], destinations: Ints, moment: float) -> list[RouteView]:
     """A view of each stretch for each destination.
 
     Where those are too many, the stretch around `moment` and the longest ones are kept, and
@@ -44,7 +44,9 @@ def views(stretches: list[Stretch], destinations: Ints, moment: float) -> list[V
     offered = np.sort(destinations[: _MOST_ARROWS // size]).tolist()
     most = _MOST_ARROWS // (len(offered) * len(kept))
     return [
-        View(stretch, to, _likely_links(stretch, to, most)) for to in offered for stretch in kept
+        RouteView(stretch, to, _likely_links(stretch, to, most))
+        for to in offered
+        for stretch in kept
     ]
 
 
@@ -64,7 +66,7 @@ def styles(vertiports: int) -> dict[str, Spec]:
     }
 
 
-def traces(view: View | None, points: Floats) -> dict[str, Spec]:
+def traces(view: RouteView | None, points: Floats) -> dict[str, Spec]:
     """What a view changes in the traces of `styles`. None clears them."""
     if view is None:
         return {name: {"x": [], "y": []} for name in styles(len(points))}

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, replace
 
-from ..model.scenario import Scenario
-from ..studies.study import Study
+from ...model.scenario import Scenario
+from ...studies.study import Study
+from ..content import Content, Notice
+from ..theme import Chart
+from ..timeline import Timeline
+from ..words import count, span
 from .comparison_charts import comparison_charts
-from .content import Content, Notice
-from .intervals import Results, part, with_margin
-from .study_verdict import study_verdict
+from .results import StudyView, part, with_margin
 from .sweep_charts import MOST_PANELS, moving_keys, panels, setting, settings, sweep_charts
-from .theme import Chart
-from .timeline import Timeline
-from .words import count, span
+from .verdict import study_verdict
 
 _MOST_ROWS = 1000
 _MOST_FAILURES = 3
@@ -19,7 +19,7 @@ _INTERVALS = "Means after the warm-up, with 95% intervals."
 
 
 @dataclass(frozen=True)
-class Section:
+class Card:
     title: str
     note: str
     charts: dict[str, Chart]
@@ -27,7 +27,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Table:
+class FigureTable:
     note: str
     header: list[str]
     rows: list[list[str]]
@@ -36,7 +36,7 @@ class Table:
 
 
 def study_content(study: Study, scenario: Scenario) -> Content:
-    results, sweep = Results(study, scenario), study.kind == "sweep"
+    results, sweep = StudyView(study, scenario), study.kind == "sweep"
     charts = sweep_charts(results) if sweep else comparison_charts(results)
     facts = [
         f"Sweep of {count(len(study.points), 'point')}" if sweep else "Comparison",
@@ -67,7 +67,7 @@ def study_content(study: Study, scenario: Scenario) -> Content:
     )
 
 
-def _sections(results: Results, charts: dict[str, Chart]) -> list[Section]:
+def _sections(results: StudyView, charts: dict[str, Chart]) -> list[Card]:
     study = results.study
 
     def pick(keys: dict[str, str]) -> dict[str, Chart]:
@@ -80,7 +80,7 @@ def _sections(results: Results, charts: dict[str, Chart]) -> list[Section]:
         if len(titles) > MOST_PANELS:
             note += f" These are the first {MOST_PANELS} of {len(titles)} heat maps."
         return [
-            Section(m.label, note, pick({f"{m.name}: {title}": title for title in titles}))
+            Card(m.label, note, pick({f"{m.name}: {title}": title for title in titles}))
             for m in results.charted
         ]
     paired = f"Each controller minus {study.controllers[0]} on the same random numbers. "
@@ -89,9 +89,9 @@ def _sections(results: Results, charts: dict[str, Chart]) -> list[Section]:
     differences = pick({f"{m.name}_difference": m.label for m in results.charted})
     overview = {key: chart for key, chart in charts.items() if key in ("trade_off", "queue")}
     return [
-        Section("At a glance", "", overview, wide=True),
-        Section("What if" if study.kind == "sweep" else "Side by side", _INTERVALS, means),
-        Section("Paired differences", paired, differences),
+        Card("At a glance", "", overview, wide=True),
+        Card("What if" if study.kind == "sweep" else "Side by side", _INTERVALS, means),
+        Card("Paired differences", paired, differences),
     ]
 
 
@@ -109,16 +109,16 @@ def _notices(study: Study) -> list[Notice]:
     return notices
 
 
-def _comparison_table(results: Results) -> Table:
+def _comparison_table(results: StudyView) -> FigureTable:
     labels, rows = results.study.controllers, []
     for measure in results.measures.values():
         means = results.means(measure)
         cells = [with_margin(part(means, (0, row))) for row in range(len(labels))]
         rows.append([measure.axis_title, *cells])
-    return Table(_INTERVALS, ["Metric", *labels], rows, labels=1)
+    return FigureTable(_INTERVALS, ["Metric", *labels], rows, labels=1)
 
 
-def _sweep_table(results: Results) -> Table:
+def _sweep_table(results: StudyView) -> FigureTable:
     study = results.study
     means = [results.means(measure) for measure in results.charted]
     shown = study.points[: max(1, _MOST_ROWS // len(study.controllers))]
@@ -132,4 +132,4 @@ def _sweep_table(results: Results) -> Table:
     note = f"{_INTERVALS} “twin export” writes every metric of every run."
     if len(shown) < len(study.points):
         note += f" These are the first {len(shown):,} points."
-    return Table(note, labels + [m.axis_title for m in results.charted], rows, len(labels))
+    return FigureTable(note, labels + [m.axis_title for m in results.charted], rows, len(labels))

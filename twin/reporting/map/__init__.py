@@ -1,0 +1,1 @@
+"""The map of a run, with a frame for each step of time."""
