@@ -163,7 +163,7 @@ def test_a_slow_controller_gets_a_warning(monkeypatch):
 
 
 def test_a_controller_that_hangs_is_stopped_and_the_line_is_named(monkeypatch):
-    monkeypatch.setattr("twin.kit.trial._PATIENCE", 1)
+    monkeypatch.setattr("twin.kit.trial._SECONDS_ALLOWED", 1)
     source = HOOK + "closed = not network.open.all()\n    while closed: abs(0)"
     (finding,) = twin.check(controller_file(source)).findings
     assert finding.level == "failure" and "one link closed" in finding.message

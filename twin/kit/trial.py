@@ -12,11 +12,11 @@ from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from ..model.state import State
 from ..runtime import PluginHost, PluginSet, PluginSpec, Run, Simulation
-from .patience import OutOfPatience, patience
 from .situations import situations
+from .time_limit import OutOfTime, time_limit
 
 _PERIODS = 8
-_PATIENCE = 30.0  # Seconds for a decision, on up to 20 vertiports.
+_SECONDS_ALLOWED = 30.0  # For a decision, on up to 20 vertiports.
 
 
 @dataclass
@@ -38,8 +38,8 @@ class Trial:
     hung: bool = False
 
     @property
-    def patience(self) -> float:
-        return _PATIENCE * max(len(self.scenario.network.names) / 20, 1) ** 2
+    def seconds_allowed(self) -> float:
+        return _SECONDS_ALLOWED * max(len(self.scenario.network.names) / 20, 1) ** 2
 
 
 def try_on(scenario: Scenario, controller: PluginSpec) -> Trial:
@@ -47,15 +47,15 @@ def try_on(scenario: Scenario, controller: PluginSpec) -> Trial:
     trial = Trial(scenario)
     try:
         run, start = _short_run(trial, controller)
-        _ask_around(trial, controller, run, start)
+        _ask_in_each_situation(trial, controller, run, start)
     except TwinError as error:
         trial.error = error
-    except OutOfPatience as stop:
+    except OutOfTime as stop:
         frame = traceback.extract_tb(stop.__traceback__)[-2]  # The last is the alarm's handler.
         trial.hung, trial.error = (
             True,
             RunError(
-                f"{controller} gave no answer in {trial.patience:g} s, and was stopped in "
+                f"{controller} gave no answer in {trial.seconds_allowed:g} s, and was stopped in "
                 f"{frame.filename}, line {frame.lineno}."
             ),
         )
@@ -69,7 +69,7 @@ def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
     with Simulation(scenario, controller, plugins=PluginSet()) as simulation:
         start, total = simulation.state, np.zeros(())
         while simulation.time < duration:
-            with patience(trial.patience):
+            with time_limit(trial.seconds_allowed):
                 simulation.advance()
             assert simulation.policy is not None
             trial.answers.append(_digest(simulation.policy))
@@ -79,14 +79,14 @@ def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
     return replace(run, scenario=trial.scenario), start
 
 
-def _ask_around(trial: Trial, controller: PluginSpec, run: Run, start: State) -> None:
+def _ask_in_each_situation(trial: Trial, controller: PluginSpec, run: Run, start: State) -> None:
     host = PluginHost(trial.scenario, controller)
     host.tell("twin_run_start", run=run)
     unanswered, last_network = host.fallback, None
     for situation in situations(trial.scenario, start):
         trial.situation, trial.hint = situation.description, situation.hint
         began = perf_counter()
-        with patience(trial.patience):
+        with time_limit(trial.seconds_allowed):
             policy = host.ask(situation.network, situation.state)
         trial.seconds.append(perf_counter() - began)
         if situation.network is last_network:

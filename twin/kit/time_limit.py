@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
-class OutOfPatience(BaseException):
+class OutOfTime(BaseException):
     """Not an `Exception`, so that neither the controller nor the run takes it for its own."""
 
 
 @contextmanager
-def patience(seconds: float) -> Iterator[None]:
-    """Raise `OutOfPatience` in whatever still runs by then.
+def time_limit(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` in whatever still runs by then.
 
     It needs the alarm signal. Off the main thread, on Windows, or while someone else's alarm is
     set (a test runner's, say), it waits for ever.
@@ -35,4 +35,4 @@ def _alarm_is_set() -> bool:
 
 
 def _give_up(*_: object) -> None:
-    raise OutOfPatience
+    raise OutOfTime
