@@ -1,5 +1,7 @@
 """The paper's controller: the best steady state that fits on the pads."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from numbers import Real
 from typing import Any

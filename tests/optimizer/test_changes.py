@@ -11,7 +11,7 @@ import twin
 from twin.errors import warnings_to
 from twin.model.policy import check_policy
 from twin.optimizer import planning
-from twin.optimizer.program import Program
+from twin.optimizer.program import LinearProgram
 
 
 def two_triangles(trips, events):
@@ -92,8 +92,8 @@ def test_starting_from_the_last_plan_finds_the_same_optimum_in_fewer_steps(
 ):
     storm = {"events": [{"at": 1, "flight_time_factor": 1.02}]}
     scenario = twin.load(cases / f"{name}.toml", storm)
-    before, solve, steps = twin.optimize(scenario, risk=risk), Program.solve, []
-    monkeypatch.setattr(Program, "solve", lambda self: steps.append(1) or solve(self))
+    before, solve, steps = twin.optimize(scenario, risk=risk), LinearProgram.solve, []
+    monkeypatch.setattr(LinearProgram, "solve", lambda self: steps.append(1) or solve(self))
     cold = twin.optimize(scenario, scenario.network_at(1), risk=risk)
     cold_steps = len(steps)
     warm = twin.optimize(scenario, scenario.network_at(1), risk=risk, start=before)

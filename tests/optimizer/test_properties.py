@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from optimizer.references import fixed_by_many_starts, fixed_figures, made_up, trips_as_one_program
 
 import twin
-from twin.optimizer import cycles, least_worst_load
+from twin.optimizer import least_worst_load
+from twin.optimizer.fixed import cycles
 
 SEEDS = st.integers(0, 10_000)
 ROOM = st.sampled_from([1.03, 1.1, 1.3, 2.0])

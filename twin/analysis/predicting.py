@@ -35,7 +35,7 @@ class Steady:
 
 
 @dataclass(frozen=True)
-class Prediction:
+class QueuePrediction:
     scenario: Scenario
     controller: str
     fluid: FluidPath
@@ -64,7 +64,7 @@ def predict(
     controller: PluginLike = None,
     *,
     overrides: Mapping[str, Any] | None = None,
-) -> Prediction:
+) -> QueuePrediction:
     """The fluid path from the start through the events, and the real fleet's steady state."""
     loaded = load(scenario, overrides)
     spec, plugins = resolve_controller(controller, loaded), resolve_plugins(())
@@ -95,7 +95,7 @@ def predict(
         policy = policy if plan is None else plan.policy
         held = "first policy" if plan is None else "plan"
         caveats.append(f"the controller keeps changing its policy, and was held to its {held}")
-    return Prediction(loaded, spec.label, fluid, _steady(loaded, network, policy, caveats))
+    return QueuePrediction(loaded, spec.label, fluid, _steady(loaded, network, policy, caveats))
 
 
 def _reacts(host: PluginHost, scenario: Scenario, network: Network) -> bool:

@@ -8,7 +8,7 @@ from ..model.metrics import describe, readable
 from . import options, output
 
 if TYPE_CHECKING:
-    from ..analysis.predicting import Prediction
+    from ..analysis.predicting import QueuePrediction
 
 _BUSIEST = 5
 
@@ -30,7 +30,7 @@ def command(
     _print_busiest(prediction)
 
 
-def _print_fluid(prediction: "Prediction") -> None:
+def _print_fluid(prediction: "QueuePrediction") -> None:
     fluid, duration = prediction.fluid, readable(prediction.scenario.duration)
     output.say(f"Fluid limit: the first {duration} min, without chance", style="bold")
     if fluid.queue_free:
@@ -46,7 +46,7 @@ def _print_fluid(prediction: "Prediction") -> None:
     )
 
 
-def _print_steady(prediction: "Prediction") -> None:
+def _print_steady(prediction: "QueuePrediction") -> None:
     steady, scenario = prediction.steady, prediction.scenario
     where = ", on the network at minute 0" if scenario.events else ""
     kind = "exact" if steady.exact else "approximate"
@@ -66,7 +66,7 @@ def _print_steady(prediction: "Prediction") -> None:
     output.say()
 
 
-def _print_busiest(prediction: "Prediction") -> None:
+def _print_busiest(prediction: "QueuePrediction") -> None:
     vertiports = prediction.steady.vertiports
     pads = dict(zip(vertiports, prediction.scenario.network_at(0).pads.tolist()))
     ranked = sorted(vertiports.items(), key=lambda v: (-v[1]["mean_queue"], -v[1]["load"]))

@@ -1,11 +1,12 @@
 """The least-cost routing policy that keeps every vertiport's load within its limit.
 
-Both modes are solved by column generation on HiGHS: `trips` is one linear program, and `fixed`
-branches on each class's mean leg time. `parts` cuts a network into the problems that they take.
+Each mode has a package that states its problem and solves it on HiGHS. `parts` cuts a network into
+the problems that `fixed` and `trips` take.
 """
 
 from .plan import Plan, shortfall_of
 from .planning import optimize
+from .program import highs_solver
 from .thresholds import least_worst_load
 
-__all__ = ["Plan", "least_worst_load", "optimize", "shortfall_of"]
+__all__ = ["Plan", "highs_solver", "least_worst_load", "optimize", "shortfall_of"]

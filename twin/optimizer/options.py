@@ -18,13 +18,15 @@ _LEAST_EPSILON = 1e-9  # With no floor at all, the steady state would depend on 
 _MOST_DETOUR = 1000
 
 
-class Options(NamedTuple):
+class PlanOptions(NamedTuple):
     epsilon: float
     max_detour: float
     effort: float
 
 
-def checked_options(network: Network, epsilon: float, max_detour: float, effort: float) -> Options:
+def checked_options(
+    network: Network, epsilon: float, max_detour: float, effort: float
+) -> PlanOptions:
     exits = np.diff(network.first_link)
     busiest = f"{network.names[exits.argmax()]!r} has {exits.max()} links out"
     most = 1 / exits.max()
@@ -35,7 +37,7 @@ def checked_options(network: Network, epsilon: float, max_detour: float, effort:
     max_detour = _number("max_detour", max_detour, 1, _MOST_DETOUR, rule, span)
     rule = "a multiple of the work that the optimizer may do"
     effort = _number("effort", effort, math.ulp(0), math.inf, rule, "above 0, such as 10")
-    return Options(max(epsilon, _LEAST_EPSILON), max_detour, effort)
+    return PlanOptions(max(epsilon, _LEAST_EPSILON), max_detour, effort)
 
 
 def checked_limits(network: Network, risk: float | None, limits: ArrayLike | None) -> Floats:

@@ -5,7 +5,8 @@ for the vehicles that it ends up with. Everywhere else they take shortest paths,
 their destination, spread over the pads.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from types import ModuleType
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from ..model.arrays import Floats, Ints, ratio
 from ..model.graphs import strong_components
 from ..model.network import Network
 from ..model.scenario import Scenario
-from ..model.state import expected_start
 from ..theory import shortest_path_costs, steady_state
+from . import fixed, trips
 from .plan import Plan
-from .problem import Hint, Problem
+from .problem import Problem, WarmStart, rounded
 
 _LEAST_KAPPA = 1e-7  # A smaller limit is as good as 0, and would swamp the linear programs.
 
@@ -25,6 +26,8 @@ _LEAST_KAPPA = 1e-7  # A smaller limit is as good as 0, and would swamp the line
 class Part:
     """A problem, and where its vertiports, links and classes stand in the whole network."""
 
+    solver: ModuleType
+    """The mode's package, with its `classes`, `solve` and `least_worst`."""
     problem: Problem
     vertiports: Ints
     links: Ints
@@ -34,13 +37,13 @@ class Part:
     whole: bool
     """Whether it holds the whole fleet for good, so that its bound is the network's."""
 
-    def hint(self, plan: Plan) -> Hint:
+    def warm_start(self, plan: Plan) -> WarmStart:
         cells = np.ix_(self.destinations, self.links)
         flow, kept = plan.steady.flow[cells], plan.policy[cells] + 1e-200
         network = self.problem.network
-        return Hint(
-            policy=_rounded(kept / network.sum_out(kept)[:, network.source]),
-            prices=_rounded((plan.prices * plan.limits)[self.vertiports] / self.unit),
+        return WarmStart(
+            policy=rounded(kept / network.sum_out(kept)[:, network.source]),
+            prices=rounded((plan.prices * plan.limits)[self.vertiports] / self.unit),
             landings=ratio(network.sum_in(flow), flow.sum(axis=1, keepdims=True)),
         )
 
@@ -77,29 +80,25 @@ def split(
         policy = floored(network, default_routing(scenario, network, limits)[0], epsilon)
         fleets = _fleets(scenario, network, policy, traps)
 
-    parts = []
+    parts, solver = [], trips if scenario.trips else fixed
     for vertiports, fleet in zip(traps, fleets):
         if len(vertiports) == 1 or not fleet.any():
             continue
         links = np.flatnonzero(network.open & np.isin(network.source, vertiports))
         unit = float(network.flight_time[links].mean())
-        inner = _inner_network(scenario, network, vertiports, links, unit)
-        destinations: Ints
-        if inner.demand is None:
-            destinations = np.flatnonzero(fleet)
-            inside = np.isin(destinations, vertiports)
-            homes = np.where(inside, np.searchsorted(vertiports, destinations), -1)
-            vehicles, whole = fleet[destinations], len(traps) == 1
-        else:
-            homes = np.flatnonzero(inner.demand.any(axis=0))
-            destinations, vehicles = vertiports[homes], fleet.sum(keepdims=True)
-            leaving = np.delete(network.next_destination[vertiports], vertiports, axis=1)
-            whole = len(traps) == 1 and not leaving.any()
-        hop_penalty = float(_rounded(np.array(scenario.hop_penalty / unit)))
-        room = np.maximum(limits[vertiports], _LEAST_KAPPA * scenario.fleet_size)
-        settings = hop_penalty, _rounded(room), epsilon, max_detour
-        problem = Problem(inner, *settings, homes, _rounded(vehicles))
-        parts.append(Part(problem, vertiports, links, destinations, unit, whole))
+        inner = _inner_network(network, vertiports, links, unit)
+        classes = solver.classes(scenario, network, vertiports, inner, fleet)
+        problem = Problem(
+            network=replace(inner, demand=classes.demand),
+            hop_penalty=float(rounded(np.array(scenario.hop_penalty / unit))),
+            limits=rounded(np.maximum(limits[vertiports], _LEAST_KAPPA * scenario.fleet_size)),
+            epsilon=epsilon,
+            max_detour=max_detour,
+            homes=classes.homes,
+            vehicles=rounded(classes.vehicles),
+        )
+        whole = len(traps) == 1 and classes.contained
+        parts.append(Part(solver, problem, vertiports, links, classes.destinations, unit, whole))
     return parts
 
 
@@ -112,40 +111,13 @@ def _fleets(
     return [vehicles[:, trap].sum(axis=1) for trap in traps]
 
 
-def _inner_network(
-    scenario: Scenario, network: Network, vertiports: Ints, links: Ints, unit: float
-) -> Network:
-    def build(demand: Floats | None) -> Network:
-        return Network(
-            names=tuple(network.names[vertiport] for vertiport in vertiports),
-            pads=network.pads[vertiports],
-            service_time=_rounded(network.service_time[vertiports] / unit),
-            source=np.searchsorted(vertiports, network.source[links]),
-            target=np.searchsorted(vertiports, network.target[links]),
-            flight_time=_rounded(network.flight_time[links] / unit),
-            open=network.open[links],
-            demand=demand,
-        )
-
-    if not scenario.trips:
-        return build(None)
-    next_trip = build(network.next_destination[np.ix_(vertiports, vertiports)]).next_destination
-    on_ground, flying = expected_start(scenario, network)
-    first = (on_ground.sum(axis=1) + flying.sum(axis=1))[vertiports]
-    return build(_trip_mix(next_trip, first if first.any() else first + 1))
-
-
-def _trip_mix(next_trip: Floats, first: Floats) -> Floats:
-    """The long-run share of trips `[origin, destination]`, after first trips to `first`."""
-    ahead = (next_trip + np.eye(len(first))) / 2  # Pausing leaves the shares, and ends any period.
-    for _ in range(50):
-        ahead = ahead @ ahead
-        ahead[ahead < 1e-100] = 0
-        ahead /= ahead.sum(axis=1, keepdims=True)
-    return _rounded((first @ ahead / first.sum())[:, None] * next_trip)
-
-
-def _rounded(values: Floats) -> Floats:
-    """To 11 digits. The last bits depend on the unit of time, and would decide between ties."""
-    fraction, exponent = np.frexp(values)
-    return np.ldexp(np.round(fraction * 2.0**36), exponent - 36)
+def _inner_network(network: Network, vertiports: Ints, links: Ints, unit: float) -> Network:
+    return Network(
+        names=tuple(network.names[vertiport] for vertiport in vertiports),
+        pads=network.pads[vertiports],
+        service_time=rounded(network.service_time[vertiports] / unit),
+        source=np.searchsorted(vertiports, network.source[links]),
+        target=np.searchsorted(vertiports, network.target[links]),
+        flight_time=rounded(network.flight_time[links] / unit),
+        open=network.open[links],
+    )

@@ -14,12 +14,10 @@ from ..model.arrays import Floats, ratio
 from ..model.network import Network, fingerprint
 from ..model.scenario import Scenario
 from ..theory import steady_state
-from .fixed import solve_fixed
-from .options import EPSILON, MAX_DETOUR, Options, checked_limits, checked_options
+from .options import EPSILON, MAX_DETOUR, PlanOptions, checked_limits, checked_options
 from .parts import default_routing, floored, split
 from .plan import Plan, shortfall_of
-from .threads import one_thread
-from .trips import solve_trips
+from .program import one_thread
 
 
 def optimize(
@@ -66,21 +64,21 @@ class _Request:
     scenario: Scenario = field(compare=False)
     network: Network = field(compare=False)
     limits: Floats = field(compare=False)
-    options: Options = field(compare=False)
+    options: PlanOptions = field(compare=False)
     start: Plan | None = field(compare=False)
 
 
 @lru_cache(maxsize=16)
 def _plan(request: _Request) -> Plan:
     scenario, network, limits = request.scenario, request.network, request.limits
-    options, solve = request.options, solve_trips if scenario.trips else solve_fixed
+    options = request.options
     weights, regret = default_routing(scenario, network, limits)
     prices, bound, stopped_early = np.zeros(len(limits)), math.nan, False
 
     with one_thread():
         for part in split(scenario, network, limits, options.epsilon, options.max_detour):
-            hint = None if request.start is None else part.hint(request.start)
-            solution = solve(part.problem, options.effort, hint)
+            warm_start = None if request.start is None else part.warm_start(request.start)
+            solution = part.solver.solve(part.problem, options.effort, warm_start)
             cells = np.ix_(part.destinations, part.links)
             weights[cells], regret[cells] = solution.weights, solution.regret * part.unit
             scale = part.unit * part.problem.vehicles.sum() / scenario.fleet_size

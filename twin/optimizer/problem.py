@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from ..model.arrays import Floats, Ints
 from ..model.network import Network
@@ -13,6 +16,18 @@ SMALL_EPSILON = 1e-5
 """Up to this floor, bounds leave it out: they then hold for any policy, and lose little."""
 GOOD_GAP = 1e-3
 """A search that ends further than this from its bound has stopped early."""
+
+
+class Classes(NamedTuple):
+    """How a mode divides the vehicles of one part of the network."""
+
+    demand: Floats | None
+    destinations: Ints
+    """In the whole network's numbers; `homes` is in the part's."""
+    homes: Ints
+    vehicles: Floats
+    contained: bool
+    """Whether no demand leads out of the part."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +52,7 @@ class Problem:
         return self.vehicles / self.vehicles.sum()
 
     @cached_property
-    def strain(self) -> Floats:
+    def unit_load(self) -> Floats:
         """Load ÷ limit `[vertiport]` if every vehicle lands there once per unit time."""
         return self.vehicles.sum() * self.network.service_time / self.limits
 
@@ -54,18 +69,18 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Hint:
+class WarmStart:
     """The last solution, on the links that are open now."""
 
     policy: Floats
     prices: Floats
-    """Per share of the limit, as in `Solution`."""
+    """Per share of the limit, as in `PartSolution`."""
     landings: Floats
     """The share of each class's legs that landed at each vertiport."""
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class PartSolution:
     weights: Floats
     """How each class divides the probability above the floor, `[class, link]`, to any scale."""
     bound: float
@@ -90,3 +105,9 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.left <= 0
+
+
+def rounded(values: Floats) -> Floats:
+    """To 11 digits. The last bits depend on the unit of time, and would decide between ties."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.round(fraction * 2.0**36), exponent - 36)

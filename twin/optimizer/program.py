@@ -1,18 +1,19 @@
 """A linear program that grows by columns and is solved again from its last basis."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from functools import cache
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
 
 from ..errors import RunError
 from ..model.arrays import Floats, Ints
 
 _NEGLIGIBLE = 1e-11
 _OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
     "solver": "simplex",
     "presolve": "off",
     "simplex_scale_strategy": 0,  # We scale. HiGHS would be misled by entries of the size of ε².
@@ -28,13 +29,31 @@ _FALLBACKS: tuple[dict[str, object], ...] = (  # Each on top of the last.
     {"solver": "ipm"},
 )
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_thread_pools = cache(ThreadpoolController)  # Finding the libraries takes as long as a small plan.
 
 
-class Program:
+def one_thread() -> AbstractContextManager[object]:
+    """For linear algebra: the order of a sum, and so a tie, must not depend on the cores."""
+    return _thread_pools().limit(limits=1)
+
+
+def highs_solver() -> highspy.Highs:
+    """A silent `highspy.Highs` that works whatever else has used HiGHS in this process."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    # The first solve fixes the number of threads, and HiGHS then refuses any other. So ask for
+    # one on an empty model, where a refusal does no harm, and then take whatever number it has.
+    highs.setOptionValue("threads", 1)
+    highs.run()
+    highs.setOptionValue("threads", 0)
+    return highs
+
+
+class LinearProgram:
     """Minimise cost · x over x ≥ 0, with each row between its bounds."""
 
     def __init__(self, lower: Floats, upper: Floats, presolve: bool = False) -> None:
-        self._highs = highspy.Highs()
+        self._highs = highs_solver()
         self._configure(_OPTIONS | {"presolve": "on" if presolve else "off"})
         self._highs.addRows(len(lower), lower, upper, 0, _indices([]), _indices([]), np.zeros(0))
         self._only_grew = False

@@ -5,11 +5,9 @@ from numpy.typing import ArrayLike
 
 from ..model.network import Network
 from ..model.scenario import Scenario
-from .aggregate import least_worst_fixed
 from .options import EPSILON, MAX_DETOUR, checked_limits, checked_options
 from .parts import split
-from .threads import one_thread
-from .trips import least_worst_trips
+from .program import one_thread
 
 
 def least_worst_load(
@@ -26,16 +24,10 @@ def least_worst_load(
     With `optimal`, only of the policies that would be the best if there were no limits.
     """
     options = checked_options(network, epsilon, max_detour, 1)
-    allowed, detour = checked_limits(network, None, limits), 1 if optimal else options.max_detour
+    allowed = checked_limits(network, None, limits)
     # Limits that sum to the fleet give an answer near 1, which the solvers' tolerances suit.
     scale = scenario.fleet_size / (allowed.sum() or 1)
     with one_thread():
-        problems = [
-            part.problem
-            for part in split(scenario, network, allowed * scale, options.epsilon, detour)
-        ]
-        if scenario.trips:
-            worst = [least_worst_trips(problem) for problem in problems]
-        else:
-            worst = [least_worst_fixed(problem, optimal) for problem in problems]
+        parts = split(scenario, network, allowed * scale, options.epsilon, options.max_detour)
+        worst = [part.solver.least_worst(part.problem, optimal) for part in parts]
     return float(scale * max(worst, default=np.nan))

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import fft, optimize, special
 
 from ..model.arrays import Floats
-from .stations import Crowd, Stations, from_logs
+from .stations import Occupancy, Stations, from_logs
 
 _MOST_CELLS = 1e8  # Summed over all convolutions: a few seconds.
 
@@ -31,8 +31,8 @@ def affordable(stations: Stations) -> bool:
     return len(stations.population) == 1 or cells <= _MOST_CELLS
 
 
-def convolve(stations: Stations) -> list[Crowd]:
-    """The crowd at each vertiport."""
+def convolve(stations: Stations) -> list[Occupancy]:
+    """The occupancy of each vertiport."""
     pace, shape = _pace(stations), _fft_shape(stations)
     counts = np.ix_(*(np.arange(size + 1) for size in stations.population))
     total = np.asarray(sum(counts))
@@ -54,18 +54,18 @@ def convolve(stations: Stations) -> list[Crowd]:
             weights = np.maximum(weights / weights.max(), 0)
         return weights
 
-    def crowds(these: range, elsewhere: Floats) -> Iterator[Crowd]:
+    def occupancies(these: range, elsewhere: Floats) -> Iterator[Occupancy]:
         """Halving the list leaves each vertiport out in V log V convolutions, not V²."""
         if len(these) == 1:
             weights = factor(these[0]) * np.flip(elsewhere)
             by_total = np.bincount(total.ravel(), weights.ravel()).astype(float)
-            yield Crowd.of(by_total, stations.pads[these[0]])
+            yield Occupancy.of(by_total, stations.pads[these[0]])
         else:
             first, second = these[: len(these) // 2], these[len(these) // 2 :]
-            yield from crowds(first, joined(elsewhere, second))
-            yield from crowds(second, joined(elsewhere, first))
+            yield from occupancies(first, joined(elsewhere, second))
+            yield from occupancies(second, joined(elsewhere, first))
 
-    return list(crowds(range(len(stations.pads)), from_logs(log_poisson(stations.flying))))
+    return list(occupancies(range(len(stations.pads)), from_logs(log_poisson(stations.flying))))
 
 
 def _pace(stations: Stations) -> Floats:

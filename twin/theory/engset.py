@@ -13,19 +13,19 @@ import numpy as np
 
 from ..errors import warn
 from ..model.arrays import Floats
-from .stations import Crowd, Stations, from_logs
+from .stations import Occupancy, Stations, from_logs
 
 _ROUNDS = 1000
 _AGREED, _WORTH_A_WARNING = 1e-7, 1e-2
 
 
-def approximate(stations: Stations) -> list[Crowd]:
-    """The crowd at each vertiport."""
+def approximate(stations: Stations) -> list[Occupancy]:
+    """The occupancy of each vertiport."""
     size = len(stations.pads)
     stretch, step, error = np.ones(size), np.full(size, 0.5), np.zeros(size)
     for _ in range(_ROUNDS):
-        crowds = _crowds(stations, stretch)
-        busy, queue, _ = np.array(crowds).T
+        occupancies = _occupancies(stations, stretch)
+        busy, queue, _ = np.array(occupancies).T
         last_error, error = error, np.log((1 + queue / busy) / stretch)
         if np.abs(error).max() < _AGREED:
             break
@@ -34,10 +34,10 @@ def approximate(stations: Stations) -> list[Crowd]:
         stretch *= np.exp(step * error)
     if (worst := np.abs(error).max()) > _WORTH_A_WARNING:
         warn(f"the approximate steady state has not settled: its queues still move by {worst:.0%}.")
-    return crowds
+    return occupancies
 
 
-def _crowds(stations: Stations, stretch: Floats) -> list[Crowd]:
+def _occupancies(stations: Stations, stretch: Floats) -> list[Occupancy]:
     pace = stations.population / (stations.flying + stations.on_pads @ stretch)
     busy = pace[:, None] * stations.on_pads
     load = busy.sum(axis=0)
@@ -46,9 +46,9 @@ def _crowds(stations: Stations, stretch: Floats) -> list[Crowd]:
     return [_engset(*each) for each in zip(stations.pads.tolist(), sources, odds)]
 
 
-def _engset(pads: int, sources: float, odds: float) -> Crowd:
+def _engset(pads: int, sources: float, odds: float) -> Occupancy:
     """`odds` is the mean service time over the mean time for which a vehicle stays away."""
     likeliest = max(sources - pads / odds, pads)
     present = np.arange(min(sources, likeliest + 10 * np.sqrt(sources)))
     steps = np.log((sources - present) * odds / np.minimum(present + 1, pads))
-    return Crowd.of(from_logs(np.append(0.0, np.cumsum(steps))), pads)
+    return Occupancy.of(from_logs(np.append(0.0, np.cumsum(steps))), pads)

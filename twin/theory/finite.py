@@ -40,14 +40,14 @@ def finite_fleet(scenario: Scenario, policy: Floats, network: Network) -> Finite
     held = stranded if scenario.trips else vehicles * ~network.has_exit
     if _left_to_chance(scenario, network, policy, len(groups) + int(np.count_nonzero(held))):
         caveats.append("the fleet splits for good, and the parts' sizes were taken as fixed")
-    crowds = np.zeros((len(network.names), 3))
+    occupancies = np.zeros((len(network.names), 3))
     if used.any() and convolution.affordable(stations):
-        crowds[used] = convolution.convolve(stations)
+        occupancies[used] = convolution.convolve(stations)
     elif used.any():
-        crowds[used] = engset.approximate(stations)
+        occupancies[used] = engset.approximate(stations)
         caveats.append("the classes of vehicles are too many or too large to convolve")
 
-    busy, queue, chance_of_queue = crowds.T
+    busy, queue, chance_of_queue = occupancies.T
     return FiniteFleet(
         load=busy + np.minimum(stranded, network.pads),
         queue=queue + np.maximum(stranded - network.pads, 0),

@@ -16,7 +16,7 @@ class Stations(NamedTuple):
     flying: Floats  # [chain]
 
 
-class Crowd(NamedTuple):
+class Occupancy(NamedTuple):
     """What the distribution of the vehicles at one vertiport comes to."""
 
     busy: float
@@ -24,7 +24,7 @@ class Crowd(NamedTuple):
     chance_of_queue: float
 
     @classmethod
-    def of(cls, weights: Floats, pads: int) -> "Crowd":
+    def of(cls, weights: Floats, pads: int) -> "Occupancy":
         """Sum up `weights[n]`, which are proportional to the chance that n vehicles are there."""
         chance, present = weights / weights.sum(), np.arange(len(weights))
         busy = np.minimum(present, pads)

@@ -1,18 +1,18 @@
-"""Fixed destinations: column generation for given ranges of each class's mean leg time."""
+"""Column generation for given ranges of each class's mean leg time."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats
-from .cycles import Pool
-from .master import Blend, Master, columns_of
+from ...model.arrays import Bools, Floats
+from ..problem import Budget, Problem, WarmStart
+from .cycles import CyclePool
+from .master import CycleMaster, MasterSolution, columns_of
 from .oracle import Oracle
-from .pairs import Menu, Mixes
-from .problem import Budget, Hint, Problem
+from .pairs import CyclePairs, Mixes
 
-_MOST_ROUNDS = 500
-_USED = 1e-3  # A share of landings.
+_MOST_ROUNDS = 500  # Stopping there weakens the bound, but leaves it true.
+_USED = 1e-3  # A smaller share of landings is the floor's doing.
 _ROUGH = 0.05  # No use in converging further than this share of the relaxation's own error.
 
 
@@ -25,32 +25,32 @@ class Relaxation:
     def __init__(self, problem: Problem, allowed: Floats, budget: Budget) -> None:
         self._problem, self._allowed, self._budget = problem, allowed, budget
         self._held: Bools = np.zeros(len(problem.homes), dtype=bool)
-        self.pool = pool = Pool(problem)
+        self.pool = pool = CyclePool(problem)
         self._oracle = None if pool.complete else Oracle(problem, pool, budget)
         self._at_most = np.maximum(allowed, 1)  # Without the margin, so that bounds are true.
         # A complete pool is priced without the floor, which keeps the program sparse and quick.
-        self.master = Master(problem, self._at_most, lambda numbers: pool.priced.take(numbers))
+        self.master = CycleMaster(problem, self._at_most, lambda numbers: pool.priced.take(numbers))
 
-    def first(self, ranges: Ranges, hint: Hint | None) -> Blend:
-        """A blend to begin with: of each class's best cycle, and of those in the last plan."""
-        prices = np.zeros(len(self._allowed)) if hint is None else hint.prices
+    def first(self, ranges: Ranges, warm_start: WarmStart | None) -> MasterSolution:
+        """A solution to begin with: of each class's best cycle, and of those in the last plan."""
+        prices = np.zeros(len(self._allowed)) if warm_start is None else warm_start.prices
         self.master.include(columns_of(self._price(ranges, prices)[1]))
-        if hint is not None:
+        if warm_start is not None:
             cycles = self.pool.priced
-            unused = 1.0 * (hint.landings < _USED) @ (cycles.landings > _USED).T
+            unused = 1.0 * (warm_start.landings < _USED) @ (cycles.landings > _USED).T
             owners, numbers = np.nonzero(unused == 0)
             self.master.seed(owners, numbers, cycles.time)
         return self.master.solve()
 
     def tighten(self, penalty: float, held: Bools) -> None:
         """From now on keep the margin, count the floor's flights, and give `held` no new cycles."""
-        self.master, self._held = Master(self._problem, self._allowed, self.pool.flown), held
+        self.master, self._held = CycleMaster(self._problem, self._allowed, self.pool.flown), held
         self.master.penalize(penalty)
 
     def solve(
-        self, ranges: Ranges, start: Blend, tolerance: float, cutoff: float = np.inf
-    ) -> tuple[Blend, float]:
-        """The best blend within the ranges, and a bound on any policy there.
+        self, ranges: Ranges, start: MasterSolution, tolerance: float, cutoff: float = np.inf
+    ) -> tuple[MasterSolution, float]:
+        """The best solution within the ranges, and a bound on any policy there.
 
         It ends sooner if the bound passes `cutoff`. Unless the pool is
         complete, the bound holds only for its cycles: `certify` gives the true one.
@@ -59,30 +59,32 @@ class Relaxation:
         self.master.resume(start, *ranges, self.pool.priced.time)
         bound = -np.inf
         for _ in range(_MOST_ROUNDS):
-            blend = self.master.solve()
-            menu, best = self._price(ranges, blend.prices)
-            bound = max(bound, self._bound(best.value, blend.prices))
+            solution = self.master.solve()
+            pairs, best = self._price(ranges, solution.prices)
+            bound = max(bound, self._bound(best.value, solution.prices))
             if bound >= cutoff:
                 break
-            rough = _ROUGH * min(blend.objective - blend.value, cutoff - blend.value)
+            rough = _ROUGH * min(solution.objective - solution.value, cutoff - solution.value)
             saving = self.master.offer(columns_of(best)[~self._held], 0.1 * tolerance)
             if saving < max(tolerance, rough):
-                if not (self._oracle and self._oracle.probe(menu, blend.prices, best, tolerance)):
+                if not (
+                    self._oracle and self._oracle.probe(pairs, solution.prices, best, tolerance)
+                ):
                     break
                 bound = -np.inf
-        return blend, bound
+        return solution, bound
 
     def certify(self, ranges: Ranges, prices: Floats, tolerance: float) -> tuple[float, bool]:
         """A bound over all cycles at these prices, and whether finding it has grown the pool."""
         assert self._oracle is not None
-        menu, best = self._price(ranges, prices)
-        values, grown = self._oracle.certify(menu, prices, best, *ranges, tolerance)
+        pairs, best = self._price(ranges, prices)
+        values, grown = self._oracle.certify(pairs, prices, best, *ranges, tolerance)
         return self._bound(values, prices), grown
 
-    def _price(self, ranges: Ranges, prices: Floats) -> tuple[Menu, Mixes]:
-        menu = Menu(self._problem, self.pool.priced, prices)
-        self._budget.spend(1 + menu.work + len(prices) / 30)
-        return menu, menu.best(*ranges)
+    def _price(self, ranges: Ranges, prices: Floats) -> tuple[CyclePairs, Mixes]:
+        pairs = CyclePairs(self._problem, self.pool.priced, prices)
+        self._budget.spend(1 + pairs.work + len(prices) / 30)
+        return pairs, pairs.best(*ranges)
 
     def _bound(self, values: Floats, prices: Floats) -> float:
         return float(self._problem.masses @ values - prices @ self._at_most)

@@ -1,4 +1,4 @@
-"""Fixed destinations: the linear program over the columns found so far.
+"""The linear program over the columns found so far.
 
 A column is a mix of two cycles for one class, and its weight is the share of that class's vehicles
 that fly it. Loads are linear in those weights. The objective is not, because it is a mean over
@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.arrays import Bools, Floats, Ints
-from .cycles import Means
+from ...model.arrays import Bools, Floats, Ints
+from ..problem import Problem
+from ..program import LinearProgram
+from .cycles import LegMeans
 from .pairs import Mixes
-from .problem import Problem
-from .program import Program
 
 Columns = NDArray[Any]
 _FIELDS = {
@@ -31,12 +31,12 @@ _FIELDS = {
     "last_used": np.int64,
 }
 _COLUMN = np.dtype(list(_FIELDS.items()))
-_COLUMNS_PER_ROW = 6
-_LATELY = 10  # Solves.
+_COLUMNS_PER_ROW = 6  # Past this many, the half that was used longest ago is dropped.
+_LATELY = 10  # The cycles of this many solves give a new range its first columns.
 
 
 @dataclass(frozen=True, eq=False)
-class Blend:
+class MasterSolution:
     """A solution of the program, which is also a real policy."""
 
     value: float
@@ -59,8 +59,8 @@ class Blend:
         cycles = np.concatenate([columns["first"], columns["second"]])
         return np.tile(columns["owner"], 2), cycles, np.r_[1 - share, share] * np.tile(self.legs, 2)
 
-    def keeping(self, kept: Bools, times: Floats) -> "Blend":
-        """A blend to resume from, of only these entries of `by_cycle`. Its figures are stale."""
+    def keeping(self, kept: Bools, times: Floats) -> "MasterSolution":
+        """A solution to resume from, of only these entries of `by_cycle`. Its figures are stale."""
         owners, cycles, legs = self.by_cycle()
         owners, cycles, legs = owners[kept], cycles[kept], legs[kept]
         columns = _columns(owners, cycles, cycles, np.zeros(len(cycles)), times[cycles])
@@ -68,13 +68,15 @@ class Blend:
         return replace(self, columns=columns, legs=legs, times=means)
 
 
-class Master:
+class CycleMaster:
     """`means_of` describes cycles by number, with the floor or without it."""
 
-    def __init__(self, problem: Problem, allowed: Floats, means_of: Callable[[Ints], Means]):
+    def __init__(self, problem: Problem, allowed: Floats, means_of: Callable[[Ints], LegMeans]):
         self._problem, self._means_of = problem, means_of
         self._size, ones = len(allowed), np.ones(len(problem.homes))
-        self._program = Program(np.r_[np.full(self._size, -np.inf), ones], np.r_[allowed, ones])
+        self._program = LinearProgram(
+            np.r_[np.full(self._size, -np.inf), ones], np.r_[allowed, ones]
+        )
         self._overloads = self._program.add(0.0, -np.eye(self._size, self._size + len(ones)))
         self._columns: Columns = np.zeros(0, dtype=_COLUMN)
         self._solves = 0
@@ -97,12 +99,12 @@ class Master:
         """Let these classes fly these cycles alone."""
         self.include(_columns(owners, cycles, cycles, np.zeros(len(cycles)), times[cycles]))
 
-    def resume(self, blend: Blend, low: Floats, high: Floats, times: Floats) -> None:
-        """Give each class columns in its range, from the cycles of the blend and of late use."""
+    def resume(self, solution: MasterSolution, low: Floats, high: Floats, times: Floats) -> None:
+        """Give each class columns in its range, from the cycles of the solution and of late use."""
         recent = self._columns[self._columns["last_used"] > max(self._solves - _LATELY, 0)]
         used = [
             columns["owner"] * len(times) + columns[end]
-            for columns in (blend.columns, recent)
+            for columns in (solution.columns, recent)
             for end in ("first", "second")
         ]
         owners, cycles = np.divmod(np.unique(np.concatenate(used)), len(times))
@@ -112,7 +114,7 @@ class Master:
         )
         share = (ends[end, one] - own[one]) / (own[other] - own[one])
         at_ends = _columns(owners[one], cycles[one], cycles[other], share, ends[end, one])
-        inside = blend.columns[_within(blend.columns, low, high)]
+        inside = solution.columns[_within(solution.columns, low, high)]
         self.include(np.concatenate([inside, at_ends]))
 
     def include(self, columns: Columns) -> None:
@@ -130,7 +132,7 @@ class Master:
         self._add(columns[paying], entries[paying])
         return float(saving[paying].sum())
 
-    def solve(self) -> Blend:
+    def solve(self) -> MasterSolution:
         value = self._program.solve()
         overloads, weights = self._program.values[: self._size], self._program.values[self._size :]
         used = np.flatnonzero(weights > 1e-11)
@@ -141,7 +143,7 @@ class Master:
         owners, legs = columns["owner"], weights / columns["time"]
         legs /= np.bincount(owners, legs)[owners]
         errors = self._problem.masses * np.bincount(owners, (legs - weights) * columns["cost"])
-        return Blend(
+        return MasterSolution(
             value=value,
             objective=value + float(errors.sum()),
             overload=float(overloads.max()),
@@ -163,7 +165,7 @@ class Master:
         columns["time"] = time
         columns["cost"] = flight - problem.hop_penalty * landings[rows, homes] * (homes >= 0)
         entries = np.zeros((len(rows), self._size + len(problem.homes)))
-        loads = landings * problem.strain * (problem.masses[owners] / time)[:, None]
+        loads = landings * problem.unit_load * (problem.masses[owners] / time)[:, None]
         entries[:, : self._size], entries[rows, self._size + owners] = loads, 1
         return entries
 

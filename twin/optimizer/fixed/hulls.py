@@ -6,7 +6,7 @@ own time t, so it lies on an edge of the points' lower convex hull.
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints
 
 _FEW = 18  # Cycles that are quicker to pair than to sift.
 

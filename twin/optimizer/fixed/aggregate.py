@@ -1,16 +1,16 @@
-"""Fixed destinations: how low the loads can go, which needs only the total flow on each link."""
+"""How low the loads can go, which needs only the total flow on each link."""
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats, Ints
+from ..problem import MARGIN, SMALL_EPSILON, Problem
+from ..program import LinearProgram
 from .oracle import best_orbits
-from .problem import MARGIN, SMALL_EPSILON, Problem
-from .program import Program
 
 _TIE = 1e-5  # Cycles whose costs differ by less, in mean flight times, are equally good.
 
 
-def least_worst_fixed(problem: Problem, optimal_only: bool = False) -> float:
+def least_worst(problem: Problem, optimal_only: bool) -> float:
     """The least worst load ÷ limit of any policy, or of those that are best without limits."""
     if not optimal_only:
         return _whole_fleet(problem).least_worst()
@@ -46,7 +46,9 @@ class _Flows:
         landed, left = size + groups, size + groups + groups * size
         bounds = np.concatenate([np.zeros(size), masses, np.zeros(2 * groups * size)])
         lower = np.where(np.arange(len(bounds)) < size, -np.inf, bounds)
-        self._program = Program(lower, bounds, presolve=groups > 1)  # Most links are on no cycle.
+        self._program = LinearProgram(
+            lower, bounds, presolve=groups > 1
+        )  # Most links are on no cycle.
 
         group, link = np.nonzero(usable)
         spots = np.arange(groups * size)
@@ -55,7 +57,7 @@ class _Flows:
         self._excess = len(spots) + len(link) + vertiports
         self._worst = self._excess[-1:] + 1
         entries: list[tuple[Ints, Ints, Floats | float]] = [
-            (spots, spots % size, problem.strain[spots % size]),
+            (spots, spots % size, problem.unit_load[spots % size]),
             (spots, landed + spots, -1.0),
             (spots, left + spots, epsilon * np.diff(network.first_link)[spots % size] - 1),
             (

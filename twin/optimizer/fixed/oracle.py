@@ -1,4 +1,4 @@
-"""Fixed destinations: finding the cycles that a pool lacks, and proving that it lacks no more.
+"""Finding the cycles that a pool lacks, and proving that it lacks no more.
 
 In the notation of `pairs`, a + b/t₀ − νt is linear for any t₀ and ν, so policy iteration bounds
 it over every policy: a + b/t₀ ≥ L(t), a line. Two such lines, for the ends of a range of times,
@@ -7,38 +7,44 @@ bound a + b/t all through the range, because 1/t is a weighted mean of its value
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, ratio
-from .cycles import Pool
-from .pairs import Menu, Mixes, turning_point
-from .problem import Budget, Problem
-from .routes import NOWHERE, Routes
+from ...model.arrays import Floats, Ints, ratio
+from ..problem import Budget, Problem
+from ..routes import NOWHERE, Routes
+from .cycles import CyclePool
+from .pairs import CyclePairs, Mixes, turning_point
 
-_GIVE_UP = 1e-7
-_MOST_HALVINGS = 12
+_GIVE_UP = 1e-7  # A discount per leg, so small that the values rank long-run means.
+_MOST_HALVINGS = 12  # Stopping there weakens the bound, but leaves it true.
 _LONGEST_RETURN = 1e5  # Legs to its root, past which an orbit is too ill-conditioned to use.
-_BATCH_ENTRIES = 2_000_000
+_BATCH_ENTRIES = 2_000_000  # Link costs held at once.
 
 
 class Oracle:
-    def __init__(self, problem: Problem, pool: Pool, budget: Budget) -> None:
+    def __init__(self, problem: Problem, pool: CyclePool, budget: Budget) -> None:
         self._problem, self._pool, self._budget = problem, pool, budget
         extremes = np.stack([problem.leg_time, -problem.leg_time])
         least, _ = self._search(np.concatenate([extremes, problem.leg_objective]), np.inf)
         self._shortest = max(least[0], problem.leg_time.min())
         self._longest = min(-least[1], problem.leg_time.max()) * (1 + 1e-9)
 
-    def probe(self, menu: Menu, prices: Floats, best: Mixes, tolerance: float) -> bool:
+    def probe(self, pairs: CyclePairs, prices: Floats, best: Mixes, tolerance: float) -> bool:
         """Look for better cycles only next to each class's best mix. True if the pool has grown."""
         classes, at = np.tile(np.arange(len(best.time)), 2), np.tile(best.time, 2)
         near = at * np.repeat([1 - 1e-4, 1 + 1e-4], len(best.time))
-        return self._test(prices, classes, at, *menu.tangents(classes, at, near), tolerance)[1]
+        return self._test(prices, classes, at, *pairs.tangents(classes, at, near), tolerance)[1]
 
     def certify(
-        self, menu: Menu, prices: Floats, best: Mixes, low: Floats, high: Floats, tolerance: float
+        self,
+        pairs: CyclePairs,
+        prices: Floats,
+        best: Mixes,
+        low: Floats,
+        high: Floats,
+        tolerance: float,
     ) -> tuple[Floats, bool]:
         """A true bound on each class's `best.value`, and whether the pool has grown."""
         low, high = np.maximum(low, self._shortest), np.minimum(high, self._longest)
-        owners, ends, intercepts, slopes = _cover(menu, best, low, high, tolerance)
+        owners, ends, intercepts, slopes = _cover(pairs, best, low, high, tolerance)
         lines = np.tile(owners, 2), ends.ravel(), intercepts.ravel(), slopes.ravel()
         lowered, grown = self._test(prices, *lines, tolerance)
         bounds = np.full(len(low), np.inf)
@@ -56,7 +62,7 @@ class Oracle:
     ) -> tuple[Floats, bool]:
         """How far each line must move to lie below every policy, and whether the pool grew."""
         problem = self._problem
-        fees = (prices * problem.strain)[problem.network.target]
+        fees = (prices * problem.unit_load)[problem.network.target]
         grown, moves = False, np.zeros(len(at))
         for rows in np.array_split(np.arange(len(at)), 1 + len(at) * len(fees) // _BATCH_ENTRIES):
             line = intercepts[rows, None] + slopes[rows, None] * problem.leg_time
@@ -68,6 +74,7 @@ class Oracle:
     def _search(self, costs: Floats, wanted_below: float) -> tuple[Floats, bool]:
         """Bound the mean cost per leg of any policy, and pool the orbits that are cheap enough."""
         routes = self._problem.routes
+        # Measured against one round on a small network, which is the unit of `Budget`.
         self._budget.spend(3 + len(costs) * (routes.size**2 + 10 * routes.links) / 15_000)
         choices, values, outlook = best_orbits(routes, costs)
         # No policy's mean cost is below the least rise of any values over one more leg.
@@ -96,7 +103,7 @@ def best_orbits(
 
 
 def _cover(
-    menu: Menu, best: Mixes, low: Floats, high: Floats, tolerance: float
+    pairs: CyclePairs, best: Mixes, low: Floats, high: Floats, tolerance: float
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """Cut each class's times into ranges whose lines prove `best`, if the pool lacks nothing.
 
@@ -111,7 +118,7 @@ def _cover(
     done = []
     for halvings_left in range(_MOST_HALVINGS, -1, -1):
         near = ends + 1e-3 * (ends[::-1] - ends)
-        lines = menu.tangents(np.tile(owners, 2), ends.ravel(), near.ravel())
+        lines = pairs.tangents(np.tile(owners, 2), ends.ravel(), near.ravel())
         intercepts, slopes = np.reshape(lines, (2, 2, -1))
         weak = _least(ends, intercepts, slopes) < best.value[owners] - tolerance
         weak &= halvings_left > 0
@@ -120,7 +127,7 @@ def _cover(
             break
         corner = ratio(intercepts[1] - intercepts[0], slopes[0] - slopes[1])[weak]
         start, end = ends[:, weak]
-        cut = _cut(start, end, corner, menu.time[0, owners[weak]])
+        cut = _cut(start, end, corner, pairs.time[0, owners[weak]])
         owners = np.tile(owners[weak], 2)
         ends = np.array([np.concatenate([start, cut]), np.concatenate([cut, end])])
     owners, ends, intercepts, slopes = (np.concatenate(parts, axis=-1) for parts in zip(*done))

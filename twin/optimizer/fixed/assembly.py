@@ -1,27 +1,27 @@
-"""Fixed destinations: from a mix of orbits to the one policy that flies it."""
+"""From a mix of orbits to the one policy that flies it."""
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints
-from .cycles import Pool
-from .master import Blend
+from ...model.arrays import Bools, Floats, Ints
+from ..problem import MARGIN, Problem
+from .cycles import CyclePool
+from .master import MasterSolution
 from .oracle import best_orbits
-from .pairs import Menu
-from .problem import MARGIN, Problem
+from .pairs import CyclePairs
 
 _ON_CYCLE = 1e-3  # A smaller share of landings is the floor's doing.
 _REGRET_GIVE_UP = 1e-4  # Short-sighted enough that cycles tied in the plan still look tied.
 
 
-def weights_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
+def weights_of(problem: Problem, pool: CyclePool, solution: MasterSolution) -> Floats:
     """Each class's flow above the floor. Flows add up, so their policy has the mixed loads."""
-    routes, (owners, cycles, legs) = problem.routes, blend.by_cycle()
+    routes, (owners, cycles, legs) = problem.routes, solution.by_cycle()
     landings = pool.flown(cycles).landings
     weights = np.zeros((len(problem.homes), routes.links))
     np.add.at(weights, (owners[:, None], pool.choices[cycles]), legs[:, None] * landings)
 
     # So small a share of the legs cannot use up the margin, wherever it lands.
-    thin = min(1, float(problem.leg_time.min() / problem.strain.max())) * MARGIN / 2
+    thin = min(1, float(problem.leg_time.min() / problem.unit_load.max())) * MARGIN / 2
     for owner, row in enumerate(weights):
         own = np.flatnonzero(owners == owner)
         main = own[legs[own].argmax()]
@@ -49,29 +49,29 @@ def _bridge(problem: Problem, roots: Ints, elsewhere: Ints) -> Floats:
     return shares * routes.stationary(routes.floored(shares[None]), roots[:1])[0, network.source]
 
 
-def slivers(pool: Pool, blend: Blend, share: float) -> Bools:
-    """Of `blend.by_cycle()`, those that touch no vertiport where their class lands that often."""
-    owners, cycles, legs = blend.by_cycle()
+def stray_cycles(pool: CyclePool, solution: MasterSolution, share: float) -> Bools:
+    """Of `by_cycle()`, those that touch no vertiport where their class lands that often."""
+    owners, cycles, legs = solution.by_cycle()
     landings = pool.priced.landings[cycles]
-    totals = np.zeros((len(blend.times), landings.shape[1]))
+    totals = np.zeros((len(solution.times), landings.shape[1]))
     np.add.at(totals, owners, legs[:, None] * landings)
     busiest = (totals[owners] * (landings > _ON_CYCLE)).max(axis=1)
     return busiest < share * totals.max(axis=1)[owners]
 
 
-def regret_of(problem: Problem, pool: Pool, blend: Blend) -> Floats:
+def regret_of(problem: Problem, pool: CyclePool, solution: MasterSolution) -> Floats:
     """What each link loses against the best one, in the problem made linear at the plan."""
-    network, times, fees = problem.network, blend.times, blend.prices * problem.strain
+    network, times, fees = problem.network, solution.times, solution.prices * problem.unit_load
     # Slower legs mean fewer landings to pay for, which gives time a worth.
-    owners, cycles, legs = blend.by_cycle()
+    owners, cycles, legs = solution.by_cycle()
     worth = np.bincount(owners, legs * (pool.priced.landings[cycles] @ fees)) / times**2
 
     # The plan's cycles are the cheapest only for a worth between the hull's slopes on either side.
-    menu, classes = Menu(problem, pool.priced, blend.prices), np.arange(len(times))
+    pairs, classes = CyclePairs(problem, pool.priced, solution.prices), np.arange(len(times))
     before, after = times * (1 - 1e-7), times * (1 + 1e-7)
-    least, most = (menu.tangents(classes, times, side)[1] for side in (before, after))
-    least[before < menu.time[0].min(axis=1)] = -np.inf
-    most[after > menu.time[1].max(axis=1)] = np.inf
+    least, most = (pairs.tangents(classes, times, side)[1] for side in (before, after))
+    least[before < pairs.time[0].min(axis=1)] = -np.inf
+    most[after > pairs.time[1].max(axis=1)] = np.inf
 
     costs = problem.leg_objective + fees[network.target] / times[:, None]
     costs -= np.clip(worth, least, most)[:, None] * problem.leg_time

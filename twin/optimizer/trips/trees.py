@@ -1,4 +1,4 @@
-"""Trips: the cheapest way to serve each destination when every link has a price.
+"""The cheapest way to serve each destination when every link has a price.
 
 That is a tree of shortest paths, unless a cycle has a negative price, as it does when keeping
 vehicles in the air is what frees the pads. Then vehicles fly laps until they give up, and go home.
@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints
-from ..theory import shortest_path_costs
-from .problem import Problem
+from ...model.arrays import Bools, Floats, Ints
+from ...theory import shortest_path_costs
+from ..problem import Problem
 
-_GIVE_UP = 1e-6
+_GIVE_UP = 1e-6  # The chance, after each leg of a lap, of going home.
 _SHUTTLES = 4  # Per vertiport.
 
 

@@ -1,4 +1,4 @@
-"""Trips: one linear program, solved by Dantzig-Wolfe decomposition.
+"""One linear program, solved by Dantzig-Wolfe decomposition.
 
 A column is one way to serve one destination, with its landings v, time t and cost c per trip.
 Mixing the columns by weights λ, for R trips that take the time T and cost C:
@@ -14,40 +14,41 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
-from .problem import GOOD_GAP, MARGIN, SMALL_EPSILON, Budget, Hint, Problem, Solution
-from .program import Program
+from ...model.arrays import Floats, Ints
+from ..problem import GOOD_GAP, MARGIN, SMALL_EPSILON, Budget, PartSolution, Problem, WarmStart
+from ..program import LinearProgram
 from .trees import Traffic, Trees
 
 _ROUNDS = 300  # At an effort of 1. Whether anything fits gets this many at any effort.
-_TOLERANCE = 1e-7
-_TIE_ROUNDS = 40
+_TOLERANCE = 1e-7  # A column must save this share of the program's value.
+_TIE_ROUNDS = 40  # For choosing among policies of which none fits.
 _PENALTIES = (0.01, 0.05, 0.25)  # A low price on overload keeps the first columns useful.
 _MILD = 0.6  # Prices that sum to about 1 make laps pay, and those converge slowly.
-_FORBIDDING = 1e5
-_COLUMNS_PER_ROW = 4
+_FORBIDDING = 1e5  # A price on overload that no saving in cost can outweigh.
+_COLUMNS_PER_ROW = 4  # Past this many, the dearer half is dropped.
 
 
-def solve_trips(problem: Problem, effort: float, hint: Hint | None) -> Solution:
+def solve(problem: Problem, effort: float, warm_start: WarmStart | None) -> PartSolution:
     master, budget = TripMaster(problem), Budget(effort * _ROUNDS)
-    dearest = 0 if hint is None or master.fits_freely else master.recall(hint)
+    dearest = 0 if warm_start is None or master.fits_freely else master.recall(warm_start)
     penalties = [*(low for low in _PENALTIES[:-1] if low > dearest), _PENALTIES[-1]]
     if any(master.least_cost(penalty, _MILD, budget) for penalty in penalties):
         return master.solution(budget.spent)
 
-    patience = Budget(max(effort, 1) * _ROUNDS)
-    worst = master.least_worst(patience, enough=1 - 10 * MARGIN)
+    to_fit = Budget(max(effort, 1) * _ROUNDS)
+    worst = master.least_worst(to_fit, enough=1 - 10 * MARGIN)
     if worst > 1:  # What is left is to break ties. If the cap binds, they all cost the same.
         budget = Budget(0 if master.at_cap else effort * _TIE_ROUNDS)
     if worst > 1 - MARGIN:
         master.allow_least_excess(worst, Budget(effort * _TIE_ROUNDS))
     master.least_cost(_FORBIDDING, _FORBIDDING, budget)
     solution = master.solution(budget.spent)
-    return replace(solution, stopped_early=patience.spent) if worst > 1 else solution
+    return replace(solution, stopped_early=to_fit.spent) if worst > 1 else solution
 
 
-def least_worst_trips(problem: Problem) -> float:
-    """The least worst load ÷ limit within the cap on detours."""
+def least_worst(problem: Problem, optimal_only: bool) -> float:
+    """The least worst load ÷ limit within the cap on detours, or with none."""
+    problem = replace(problem, max_detour=1) if optimal_only else problem
     return TripMaster(problem).least_worst(Budget(3 * _ROUNDS))
 
 
@@ -65,7 +66,7 @@ class TripMaster:
         flow = self._trees.shares @ shortest.flow
         landings = problem.network.sum_in(flow)
         self._least_time = flow @ problem.leg_time
-        self.fits_freely = (problem.strain * landings < self._least_time).all()
+        self.fits_freely = (problem.unit_load * landings < self._least_time).all()
         self._build(cheapest=float(flow @ self._leg_cost))
         self._add(shortest)
 
@@ -73,7 +74,7 @@ class TripMaster:
         size, shares, h = self._size, self._trees.shares, self._problem.hop_penalty
         # Rows: the loads, the cap, the time, the cost, the classes. C counts h for every leg.
         rows = size + 3 + len(shares)
-        self._program = Program(np.where(np.arange(rows) <= size, -np.inf, 0), np.zeros(rows))
+        self._program = LinearProgram(np.where(np.arange(rows) <= size, -np.inf, 0), np.zeros(rows))
         entries = np.zeros((4 + size, rows))
         trips, time, cost, worst = entries[:4]
         trips[size], trips[size + 3 :] = -self._problem.max_detour * (cheapest - h) - h, -shares
@@ -92,10 +93,10 @@ class TripMaster:
         """Whether longer detours would have helped in the last stage."""
         return bool(self._program.duals[self._size] < -1e-7)
 
-    def recall(self, hint: Hint) -> float:
+    def recall(self, warm_start: WarmStart) -> float:
         """Offer the last plan's routes, and those that its prices suggest. Returns the dearest."""
-        multipliers = hint.prices / self._least_time
-        self._add(self._trees.traffic_under(hint.policy))
+        multipliers = warm_start.prices / self._least_time
+        self._add(self._trees.traffic_under(warm_start.policy))
         self._trees.price(self._priced(multipliers / max(1, multipliers.sum())))
         self._add(self._trees.traffic(self._everyone))
         return float(multipliers.max())
@@ -128,7 +129,7 @@ class TripMaster:
         allowed = 1 - MARGIN + self._program.values[self._excess]
         self._program.set_entries(self._time[0], -allowed * (1 + 1e-7))
 
-    def solution(self, cut_short: bool) -> Solution:
+    def solution(self, cut_short: bool) -> PartSolution:
         """The mix that `least_cost` found last."""
         trees, routes, values = self._trees, self._problem.routes, self._program.values
         weights = routes.weights(trees.homeward, 1e-200)  # For vertiports that no trip passes.
@@ -143,7 +144,7 @@ class TripMaster:
         regret = routes.regret(trees.outlook(self._priced(multipliers)))
         stopped_early = cut_short and cost - bound > GOOD_GAP * cost
         prices = multipliers * values[self._time[0]]
-        return Solution(weights, bound, prices, regret, bool(stopped_early))
+        return PartSolution(weights, bound, prices, regret, bool(stopped_early))
 
     def _aim(
         self, unit: Ints, cost: float = 0, worst: float = 0, excess: Floats | float = 0
@@ -161,7 +162,7 @@ class TripMaster:
             duals = program.duals
             if np.array_equal(duals, last):  # HiGHS found no use for the last columns.
                 break
-            landing = (duals[:size] * problem.strain)[problem.network.target]
+            landing = (duals[:size] * problem.unit_load)[problem.network.target]
             costs = -landing - duals[size + 1] * problem.leg_time - duals[size + 2] * self._leg_cost
             saving = duals[size + 3 :] - self._trees.price(costs)
             trips = program.values[self._trips[0]]
@@ -188,7 +189,7 @@ class TripMaster:
         problem, flow, owners = self._problem, traffic.flow, traffic.classes
         entries = np.column_stack(
             [
-                problem.network.sum_in(flow) * problem.strain,
+                problem.network.sum_in(flow) * problem.unit_load,
                 np.zeros(len(flow)),
                 flow @ problem.leg_time,
                 flow @ self._leg_cost,
@@ -204,7 +205,7 @@ class TripMaster:
     def _priced(self, multipliers: Floats) -> Floats:
         """Each link's cost, with the load limits priced in."""
         problem = self._problem
-        landing = (multipliers * problem.strain)[problem.network.target]
+        landing = (multipliers * problem.unit_load)[problem.network.target]
         return self._leg_cost + landing - multipliers.sum() * problem.leg_time
 
     def _bound(self, multipliers: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Fixed destinations: each class's best circulation when the pads have prices.
+"""Each class's best circulation when the pads have prices.
 
 Per leg, let a be a circulation's objective, b the price of the pads that it takes and t its time.
 A vehicle flies 1/t legs per unit time, so the class minimises a + b/t. All three are linear in the
@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats, Ints, ratio
-from .cycles import Means
+from ...model.arrays import Bools, Floats, Ints, ratio
+from ..problem import Problem
+from .cycles import LegMeans
 from .hulls import edges, undominated
-from .problem import Problem
 
 _MOST_PAIRED = 36  # Up to this many cycles, trying every pair is the quickest.
 _AT_HOME = 1e-4  # A smaller share of landings at the destination is only the floor's doing.
@@ -35,15 +35,15 @@ class Mixes(NamedTuple):
     """a + b/t; infinite if no mix has a time in the range."""
 
 
-class Menu:
+class CyclePairs:
     """The pairs of cycles that each class could want at given prices.
 
     `cycles`, `time`, `cost` and `fee` are `[end, class, pair]`, with the faster cycle first.
     """
 
-    def __init__(self, problem: Problem, pool: Means, prices: Floats) -> None:
+    def __init__(self, problem: Problem, pool: LegMeans, prices: Floats) -> None:
         order = np.argsort(pool.time, kind="stable")
-        time, fee = pool.time[order], (pool.landings @ (prices * problem.strain))[order]
+        time, fee = pool.time[order], (pool.landings @ (prices * problem.unit_load))[order]
         reach = pool.landings.T[problem.homes][:, order] * (problem.homes >= 0)[:, None]
         cost = pool.flight[order] - problem.hop_penalty * reach
         wanted = reach > _AT_HOME
@@ -59,17 +59,17 @@ class Menu:
         if options.shape[1] <= _MOST_PAIRED:
             places = options[:, _every_pair(options.shape[1])].swapaxes(0, 1)
         else:
-            pairs = [
+            edges_of = [
                 _pairs_of(np.flatnonzero(row), time, own, fee) for row, own in zip(wanted, cost)
             ]
-            most = max(some.shape[1] for some in pairs)
-            places = np.stack([np.resize(some.T, (most, 2)).T for some in pairs], axis=1)
-            sifted += 1000 * len(pairs)
+            most = max(some.shape[1] for some in edges_of)
+            places = np.stack([np.resize(some.T, (most, 2)).T for some in edges_of], axis=1)
+            sifted += 1000 * len(edges_of)
 
         self.cycles, self.time, self.fee = order[places], time[places], fee[places]
         self.cost = cost[np.arange(len(cost))[:, None], places]
         self.work = sifted / 600 + places.size / 10_000
-        """What building this menu and choosing from it take, in the unit of `Budget`."""
+        """What building these pairs and choosing from them take, in the unit of `Budget`."""
 
     def best(self, low: Floats, high: Floats) -> Mixes:
         """Each class's best mix whose time is between `low` and `high`."""

@@ -1,4 +1,4 @@
-"""Fixed destinations: the pool of cycles that classes are mixed from.
+"""The pool of cycles that classes are mixed from.
 
 A class's legs are a circulation, and so a mix of cycles. With the floor ε each cycle is flown as
 an *orbit*: the long run of a choice that leads every vertiport onto it.
@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
-from ..model.network import Network
-from .problem import SMALL_EPSILON, Problem
+from ...model.arrays import Floats, Ints
+from ...model.network import Network
+from ..problem import SMALL_EPSILON, Problem
 
 _MOST_STEPS = 20_000  # Spent on listing cycles before giving that up.
-_MOST_CYCLES = 1_000
+_MOST_CYCLES = 1_000  # With more, finding them one by one is quicker than pricing them all.
 
 
-class Means(NamedTuple):
+class LegMeans(NamedTuple):
     """Averages over the legs of each of several circulations."""
 
     landings: Floats
@@ -25,11 +25,11 @@ class Means(NamedTuple):
     time: Floats
     """Flight and service."""
 
-    def take(self, numbers: Ints) -> "Means":
-        return Means(*(array[numbers] for array in self))
+    def take(self, numbers: Ints) -> "LegMeans":
+        return LegMeans(*(array[numbers] for array in self))
 
 
-class Pool:
+class CyclePool:
     """Cycles by number. `priced` is what pricing sees, and `flown` gives their orbits."""
 
     def __init__(self, problem: Problem) -> None:
@@ -39,17 +39,17 @@ class Pool:
         self.complete = bool(self._cycles)
         """Whether the pool holds an optimum at any prices. If not, orbits are added as found."""
         count, size = len(self._cycles), self._routes.size
-        self.priced = Means(np.zeros((count, size)), np.zeros(count), np.zeros(count))
+        self.priced = LegMeans(np.zeros((count, size)), np.zeros(count), np.zeros(count))
         for number, links in enumerate(self._cycles):
             self.priced.landings[number, problem.network.target[links]] = 1 / len(links)
             self.priced.flight[number] = problem.network.flight_time[links].mean()
             self.priced.time[number] = problem.leg_time[links].mean()
-        self._orbits = Means(*(np.zeros(array.shape) for array in self.priced))
+        self._orbits = LegMeans(*(np.zeros(array.shape) for array in self.priced))
         self.choices = np.zeros((count, size), dtype=np.int64)
         """The choice behind each orbit that has been flown."""
         self._known: set[bytes] = set()
 
-    def flown(self, numbers: Ints) -> Means:
+    def flown(self, numbers: Ints) -> LegMeans:
         """The orbits of these cycles, each worked out when first asked for."""
         new = np.unique(numbers[self._orbits.time[numbers] == 0])
         if new.size:
@@ -66,7 +66,7 @@ class Pool:
         self._known.update(fresh)
         if rows:
             orbits = self._orbit(choices[rows], roots[rows])
-            self.priced = self._orbits = Means(*map(np.concatenate, zip(self._orbits, orbits)))
+            self.priced = self._orbits = LegMeans(*map(np.concatenate, zip(self._orbits, orbits)))
             self.choices = np.concatenate([self.choices, choices[rows]])
         return bool(rows)
 
@@ -76,11 +76,11 @@ class Pool:
         choice[stops] = links
         return choice
 
-    def _orbit(self, choices: Ints, roots: Ints) -> Means:
+    def _orbit(self, choices: Ints, roots: Ints) -> LegMeans:
         network, policy = self._problem.network, self._routes.policy(choices)
         landings = self._routes.stationary(policy, roots)
         legs = landings[:, network.source] * policy
-        return Means(landings, legs @ network.flight_time, legs @ self._problem.leg_time)
+        return LegMeans(landings, legs @ network.flight_time, legs @ self._problem.leg_time)
 
 
 def _enough_cycles(network: Network) -> list[list[int]] | None:
