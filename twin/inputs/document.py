@@ -1,7 +1,7 @@
 """A scenario as it was written, which knows where each of its values came from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +26,24 @@ class FileRow(dict[str, Any]):
         return f"{self.file}, {self.row}{column}"
 
 
+class FileColumns(dict[str, Any]):
+    """A table that was read from a file, as a list for each field: too long to keep by row."""
+
+    __slots__ = ("where",)
+
+    def __init__(self, values: Mapping[str, Any], where: Callable[[int, str], str]) -> None:
+        super().__init__(values)
+        self.where = where
+
+
 @dataclass(frozen=True)
 class Document:
     content: dict[str, Any]
     label: str
     folder: Path | None
     """Where its tables are. None forbids reading files, as for a scenario from a log."""
+    inherited: dict[Key, str] = field(default_factory=dict)
+    """The label of the file that each key came from, where this one extends others."""
 
     def get(self, *key: str | int) -> Any:
         """The value at a key, or None."""
@@ -51,15 +63,19 @@ class Document:
         for depth, part in enumerate(key, 1):
             node = self.get(*key[:depth])
             if isinstance(node, FileRow):
-                field = key[depth] if depth < len(key) else None
-                if field is None or field in node.columns:
-                    return node.where(field)
+                column = key[depth] if depth < len(key) else None
+                if column is None or column in node.columns:
+                    return node.where(column)
+            if isinstance(node, FileColumns) and len(key) == depth + 2:
+                return node.where(int(key[-1]), str(key[-2]))
             if isinstance(part, int) and isinstance(node, dict):
                 part = node.get("name") or part
                 if "from" in node and "to" in node:
                     ends = f" ({node['from']} → {node['to']})"
             words.append(str(part) if str(part).isprintable() else repr(part))
-        return f"{self.label}: {'.'.join(words)}{ends}" if words else self.label
+        files = (self.inherited.get(key[:depth]) for depth in range(len(key), 0, -1))
+        label = next(filter(None, files), self.label)
+        return f"{label}: {'.'.join(words)}{ends}" if words else label
 
     def error(self, key: Key, message: str) -> InputError:
         return InputError(f"{self.where(key)}: {message}")
