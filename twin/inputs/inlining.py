@@ -9,17 +9,20 @@ from .sites import chosen_sites, drop_outsiders, has_choice, move_coordinates, p
 from .start import START
 
 
+def table_keys(document: Document) -> list[Key]:
+    """Where a scenario may name a file, in the order in which the files are read."""
+    events = document.get("events")
+    changes = [("events", n, "demand") for n in range(len(events) if type(events) is list else 0)]
+    # The vertiports come last, because the other tables show which column holds their names.
+    return [LINKS, ("fleet", "demand"), *changes, START, VERTIPORTS]
+
+
 def inline_tables(document: Document) -> None:
     network = document.get("network")
     if not isinstance(network, dict):
         return
-    events = document.get("events")
-    demands: list[Key] = [("fleet", "demand")]
-    demands += [("events", n, "demand") for n in range(len(events) if type(events) is list else 0)]
     sites, chooses = chosen_sites(document), has_choice(document)
-
-    # The vertiports come last, because the other tables show which column holds their names.
-    for key in (LINKS, *demands, START, VERTIPORTS):
+    for key in table_keys(document):
         if _names_a_file(document.get(*key), key):
             from .sources import read_rows  # Most scenarios never pay for the table reader.
 
@@ -36,7 +39,7 @@ def inline_tables(document: Document) -> None:
         rows[:] = [rows[i] for i in pick(document, sites, names, "the vertiports")]
     move_coordinates(document, links, rows)
     if chooses:
-        for key in (LINKS, *demands):
+        for key in table_keys(document)[:-2]:
             drop_outsiders(document, key, {str(clean_name(row.get("name"))) for row in rows})
 
 

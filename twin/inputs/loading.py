@@ -15,9 +15,10 @@ from ..errors import InputError, suggest
 from ..model.scenario import Scenario
 from .building import build
 from .document import Document
+from .effects import warn_if_without_effect
 from .files import decode, read_bytes
-from .inlining import inline_tables
-from .overrides import builtin_copy, changes_a_row, override, warn_if_shadowed
+from .inheritance import inherit
+from .overrides import builtin_copy
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
@@ -48,16 +49,11 @@ def bundled() -> dict[str, str]:
 
 
 def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
-    for key, value in overrides.items():
-        if not changes_a_row(key):
-            override(document, key, value)
-    inline_tables(document)
-    for key, value in overrides.items():
-        if changes_a_row(key):
-            override(document, key, value)
+    editor = inherit(document, _open_parent)
+    editor.change(overrides)
+    document = editor.finish()
     scenario = build(document)
-    for key in overrides:
-        warn_if_shadowed(document, key)
+    warn_if_without_effect(document, editor.settings, scenario, build)
     return scenario
 
 
@@ -70,26 +66,37 @@ def _open(scenario: ScenarioLike) -> Document:
         return Document(builtin_copy(scenario), "scenario", Path.cwd())
     if not isinstance(scenario, str | os.PathLike):
         raise InputError(f"{scenario!r} is not a scenario. Give a path, a bundled name or a dict.")
-    path = _find(Path(scenario))
+    return _read(_find(Path(scenario), Path()), str(scenario))
+
+
+def _open_parent(name: str, child: Document) -> tuple[Path, Document]:
+    try:
+        path = _find(Path(name.replace("\\", "/")), child.folder or Path())
+        return path.resolve(), _read(path, name)
+    except InputError as error:
+        raise child.error(("extends",), str(error)) from None
+
+
+def _read(path: Path, label: str) -> Document:
     if _is_log(path):
         from ..logs import stored_scenario
 
-        return _parse(json.loads, stored_scenario(path), str(scenario), None)
-    text = decode(read_bytes(path), str(scenario))
-    document = _parse(tomli.loads, text, str(scenario), path.absolute().parent)
+        return _parse(json.loads, stored_scenario(path), label, None)
+    text = decode(read_bytes(path), label)
+    document = _parse(tomli.loads, text, label, path.absolute().parent)
     document.content.setdefault("name", path.stem)
     return document
 
 
-def _find(path: Path) -> Path:
-    """A bare word names a file here, a bundled scenario, or a file here without its .toml."""
+def _find(path: Path, folder: Path) -> Path:
+    """A bare word names a file in the folder, a bundled scenario, or a file without its .toml."""
     if path.suffix or len(path.parts) != 1:
-        return path
-    here = {file.stem: file for file in sorted(Path().glob("*.toml"))}
+        return folder / path
+    here = {file.stem: file for file in sorted(folder.glob("*.toml"))}
     files = here | _bundled_files()
     with suppress(OSError):
-        if path.is_file():
-            return path
+        if (folder / path).is_file():
+            return folder / path
     if path.name not in files:
         raise InputError(
             f"there is no scenario file or bundled scenario {path.name!r}. "

@@ -1,8 +1,9 @@
-"""Changes to a scenario by dotted key, as `--set` and `--vary` give them."""
+"""Changes to a scenario by dotted key, as `--set`, `--vary` and `[set]` give them."""
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,85 @@ import tomli
 from ..errors import InputError, suggest
 from .document import Document, FileRow
 from .fields import clean_name
+from .inlining import inline_tables
 
+FILE_OPTIONS = {
+    *("file", "columns", "where", "sheet", "header"),
+    *("encoding", "decimal", "unit", "date_order"),
+}
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _ROW_KEY = re.compile(
-    r"(?:network\.(?:vertiports|links)|fleet\.(?:demand|start)|events\..+\.demand)\.([^.]+)"
+    r"(network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.([^.]+)"
 )
-_FILE_OPTIONS = {"file", "columns", "sheet", "encoding", "decimal", "unit", "where"}
-_OTHER_MODE = {"fleet.demand": "destinations", "fleet.destinations": "demand"}
-_OUTRANKED_BY = {
-    "network.pads": ("vertiports", "pads"),
-    "network.service_time": ("vertiports", "service_time"),
-    "network.flight_time": ("links", "flight_time"),
-    "network.cruise_speed": ("links", "flight_time"),
-    "network.leg_overhead": ("links", "flight_time"),
+# Setting one kind of demand drops the others.
+_REPLACES = {
+    "fleet.demand": ["fleet.destinations"],
+    "fleet.destinations": ["fleet.demand"],
+    "passengers": ["fleet.demand", "fleet.destinations"],
+    "passengers.demand": ["fleet.demand", "fleet.destinations", "passengers.requests"],
+    "passengers.requests": [
+        *("fleet.demand", "fleet.destinations"),
+        *("passengers.demand", "passengers.profile"),
+    ],
 }
+_TAKES_TEXT = re.compile(r"controllers\..*|(.*\.)?(name|rebalancing|controller)")
+
+
+@dataclass
+class Setting:
+    key: str
+    value: Any
+    label: str
+    """The file or scenario that it was given for."""
+    before: list[tuple[Any, Any, Any]] = field(default_factory=list)
+    """Each place that it changed: the table, the key in it, and what stood there or None."""
+
+
+class Editor:
+    """Changes a document. A change to a table's row waits until the table has been read."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.settings: list[Setting] = []
+        self._waiting: list[Setting] = []
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Set keys over everything that was set before. None or "null" removes one."""
+        label = self.document.label
+        settings = [Setting(str(key), _given(str(key), v), label) for key, v in values.items()]
+        for setting in settings:
+            self._make_way_for(setting)
+        for setting in settings:
+            row = _ROW_KEY.match(setting.key)
+            if row and row[2] not in FILE_OPTIONS:
+                self._waiting.append(setting)
+            else:
+                self._apply(setting)
+
+    def finish(self) -> Document:
+        inline_tables(self.document)
+        while self._waiting:
+            self._apply(self._waiting.pop(0))
+        return self.document
+
+    def _make_way_for(self, setting: Setting) -> None:
+        rivals = _REPLACES.get(setting.key, []) if setting.value is not None else []
+        for section, key in map(split_key, rivals):
+            if isinstance(table := self.document.get(section), dict):
+                table.pop(key, None)
+        gone = tuple(f"{key}." for key in (setting.key, *rivals))
+        self._waiting = [row for row in self._waiting if not row.key.startswith(gone)]
+
+    def _apply(self, setting: Setting) -> None:
+        parts = split_key(setting.key)
+        try:
+            if not parts:
+                raise InputError("give a key such as fleet.size.")
+            setting.before = list(_set(self.document.content, parts, setting.value))
+        except InputError as error:
+            raise InputError(f"{setting.label}: cannot set {setting.key!r}: {error}") from None
+        self.document.inherited[tuple(parts)] = setting.label
+        self.settings.append(setting)
 
 
 def parse_value(text: str) -> Any:
@@ -48,54 +114,49 @@ def builtin_copy(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def changes_a_row(key: str) -> bool:
-    """Whether the override has to wait until the tables have been read."""
-    found = _ROW_KEY.match(key)
-    return found is not None and found[1] not in _FILE_OPTIONS
-
-
-def override(document: Document, key: str, value: Any) -> None:
-    """Set one key. None removes it."""
+def split_key(key: str) -> list[str]:
     parts = [quoted or bare for quoted, bare in _PART.findall(clean_name(key))]
-    try:
-        if not parts:
-            raise InputError("give a key such as fleet.size.")
-        if parts[0] == "controllers" and len(parts) > 3:  # A controller may be called my.py.
-            parts = [parts[0], ".".join(parts[1:-1]), parts[-1]]
-        if key in _OTHER_MODE and value is not None:
-            _set(document.content, ["fleet", _OTHER_MODE[key]], None)
-        _set(document.content, parts, value)
-    except InputError as error:
-        raise InputError(f"{document.label}: cannot set {key!r}: {error}") from None
+    if parts[:1] == ["controllers"] and len(parts) > 3:  # A controller may be called my.py.
+        return [parts[0], ".".join(parts[1:-1]), parts[-1]]
+    if parts[:2] == ["control", "believes"] and len(parts) > 3:
+        return [*parts[:2], ".".join(parts[2:])]
+    return parts
 
 
-def warn_if_shadowed(document: Document, key: str) -> None:
-    """A default that every row overrules would make a what-if look as if it had no effect."""
-    if key not in _OUTRANKED_BY:
-        return
-    table, own = _OUTRANKED_BY[key]
-    rows = document.get("network", table)
-    if rows and all(own in row for row in rows):
-        document.warn(
-            tuple(key.split(".")),
-            f"this changes nothing, because all {table} give their own {own}. "
-            f"To change them all, set network.{table}.*.{own}.",
-        )
+def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Settings by their whole keys. Without its quotes, TOML reads a key as nested tables."""
+    settings = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value and (prefix or "." not in key):
+            settings |= dotted(value, f"{prefix}{key}.")
+        else:
+            settings[prefix + key] = value
+    return settings
 
 
-def _set(node: Any, parts: list[str], value: Any) -> None:
+def _given(key: str, value: Any) -> Any:
+    """TOML has no word for nothing, so two stand for it where they cannot be meant as text."""
+    removes = isinstance(value, str) and value.lower() in ("null", "none")
+    return None if removes and not _TAKES_TEXT.fullmatch(key) else value
+
+
+def _set(node: Any, parts: list[str], value: Any) -> Iterator[tuple[Any, Any, Any]]:
     if isinstance(node, list):
         places, rest = _find_rows(node, parts)
     else:
         length = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in node), 1)
         places, rest = [".".join(parts[:length])], parts[length:]
     for place in places[::-1]:
+        if isinstance(node, dict) and value is None and place not in node:
+            continue
         if rest:
-            _set(_child(node, place, rest[0]), rest, value)
-        elif value is not None:
-            node[place] = builtin_copy(value)
-        elif isinstance(node, list) or place in node:
+            yield from _set(_child(node, place, rest[0]), rest, value)
+            continue
+        yield node, place, node[place] if isinstance(node, list) else node.get(place)
+        if value is None:
             del node[place]
+        else:
+            node[place] = builtin_copy(value)
         if isinstance(node, FileRow):
             node.columns = {key: text for key, text in node.columns.items() if key != place}
 
@@ -105,7 +166,7 @@ def _child(node: Any, place: Any, next_part: str) -> Any:
         if place in ("events", "links", "demand"):
             raise InputError(f"the scenario lists no {place}. Set {place!r} as a whole.")
         node[place] = {}
-    if isinstance(node[place], str) and next_part in _FILE_OPTIONS:
+    if isinstance(node[place], str) and next_part in FILE_OPTIONS:
         node[place] = {"file": node[place]}
     if not isinstance(node[place], dict | list):
         raise InputError(f"{place!r} is a single value, and has no {next_part!r}.")
