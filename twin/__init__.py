@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from .hooks import hookimpl
     from .inputs import load
     from .kit import check, new
+    from .model.measurements import Outcome
     from .model.network import Network
     from .model.scenario import Scenario
+    from .model.stages import Stage
     from .model.state import State
     from .optimizer import Plan, optimize
     from .reporting import figures, report
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Network",
+    "Outcome",
     "Plan",
     "PolicyError",
     "Run",
@@ -39,6 +42,7 @@ __all__ = [
     "Samples",
     "Scenario",
     "Simulation",
+    "Stage",
     "State",
     "SteadyState",
     "TwinError",
@@ -75,8 +79,10 @@ _HOMES = {
     "hooks": "hookimpl",
     "inputs": "load",
     "kit": "check new",
+    "model.measurements": "Outcome",
     "model.network": "Network",
     "model.scenario": "Scenario",
+    "model.stages": "Stage",
     "model.state": "State",
     "optimizer": "Plan optimize",
     "reporting": "figures report",

@@ -31,11 +31,34 @@ def twin_routing_policy(
     """Choose how vehicles are routed from now on.
 
     Called at time 0, every control period, and at once when an event begins or ends. `network` is
-    the network as it is now, and `scenario` holds no events: the future is not known.
+    the network as it is now, and `scenario` holds no coming events but those that repeat.
 
     Return probabilities `[destination, link]` or `[destination, from, to]`, or None to keep the
     last answer. A wrapper (`@twin.hookimpl(wrapper=True)`) always gets a valid
     `[destination, link]` policy from its `yield`, and returns that or an amended one.
+    """
+
+
+@hookspec(firstresult=True)
+def twin_rebalance(
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator"
+) -> "ArrayLike | None":
+    """Send idle vehicles empty. Called after the routing hook, and only with passengers.
+
+    Return whole numbers `[from, to]`, or None to send nobody. An idle vehicle takes a due line
+    first, and else the shortest open order. Orders stand until the next call, which replaces them.
+    Without this hook `control.rebalancing` decides; a wrapper gets those orders from its `yield`.
+    """
+
+
+@hookspec(firstresult=True)
+def twin_landing_rates(
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator"
+) -> "ArrayLike | None":
+    """Hold vehicles on the ground until a landing slot is free. Called after the routing hook.
+
+    Return the landings an hour `[vertiport]` that each accepts: `inf` for any, and 0 to hold all
+    that are bound there. None keeps the last answer, and until there is one `control.slots` decides.
     """
 
 
@@ -71,7 +94,17 @@ def twin_legs(run: "Run", legs: "NDArray[Any]") -> None:
     """Called with each batch of legs that have landed, in the order of landing.
 
     The fields are `vehicle`, `link`, `destination`, and the times `arrived` and `served` at the
-    leg's first vertiport (NaN where that did not happen), `departed` and `landed`.
+    leg's first vertiport (NaN where that did not happen), `departed` and `landed`. Layers add
+    `passengers`, and the `charge` at the leg's end.
+    """
+
+
+@hookspec
+def twin_passengers(run: "Run", passengers: "NDArray[Any]") -> None:
+    """Called with each batch of passengers whose journey is over, and at the end with the rest.
+
+    The fields are `origin`, `destination`, `vehicle` (-1 for none), `outcome` (a `twin.Outcome`),
+    and the times `requested`, `boarded` and `ended`, which are NaN where that did not happen.
     """
 
 

@@ -1,1 +1,1 @@
-"""The nouns that every other package speaks in: network, scenario, state and policy."""
+"""The nouns that every other package speaks in: network, scenario, state, policy and metrics."""

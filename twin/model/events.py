@@ -1,10 +1,23 @@
-"""Timed changes to the network."""
+"""Timed changes to the network and its demand."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from .arrays import Floats, Frozen
 from .network import Network
+
+BY_VERTIPORT = (
+    "pads",
+    "service_time",
+    "parking",
+    "charger",
+    "fatos",
+    "landing_time",
+    "take_off_time",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,16 +25,50 @@ class Event(Frozen):
     """A change in force from `at` up to, but not at, `until`. None leaves a value alone."""
 
     at: float
+    """Negative if a daily event is in force at minute 0."""
     until: float
     label: str
     vertiport: int | None = None
+    """Whom the values `BY_VERTIPORT` and `demand_factor` concern; None is every vertiport."""
     pads: int | None = None
     service_time: float | None = None
     links: tuple[int, ...] = ()
     closed: bool | None = None
+    """Of `links`."""
     flight_time: float | None = None
     flight_time_factor: float = 1.0
     demand: Floats | None = None
+    parking: float | None = None
+    charger: float | None = None
+    fatos: float | None = None
+    landing_time: float | None = None
+    take_off_time: float | None = None
+    curfew: bool | None = None
+    demand_factor: float = 1.0
+    every: float | None = None
+    """The minutes after which it repeats."""
+
+    def began(self, time: float) -> float | None:
+        """When the occurrence began that is in force at `time`, if one is."""
+        if self.every is None:
+            return self.at if self.at <= time < self.until else None
+        latest = math.floor((time - self.at) / self.every)
+        for number in range(latest + 1, max(latest - 2, -1), -1):  # Rounding may put it off by one.
+            if self.at + number * self.every <= time < self.until + number * self.every:
+                return self.at + number * self.every
+        return None
+
+    def occurrences(self, end: float) -> Iterator[tuple[float, float]]:
+        """`at` and `until` of each occurrence that begins before `end`."""
+        step = self.every or 0.0
+        for number in range(math.ceil((end - self.at) / step) if step else self.at < end):
+            yield self.at + number * step, self.until + number * step
+
+
+def in_force(events: Iterable[Event], time: float) -> list[Event]:
+    """In the order in which they began."""
+    begun = [(at, event) for event in events if (at := event.began(time)) is not None]
+    return [event for _, event in sorted(begun, key=lambda pair: pair[0])]
 
 
 def apply_events(base: Network, events: Iterable[Event], time: float) -> Network:
@@ -29,35 +76,50 @@ def apply_events(base: Network, events: Iterable[Event], time: float) -> Network
 
     Always starting again from `base` is what lets overlapping events each end cleanly.
     """
-    active = sorted((e for e in events if e.at <= time < e.until), key=lambda event: event.at)
+    active = in_force(events, time)
     if not active:
         return base
-    pads, service_time = base.pads.copy(), base.service_time.copy()
+    values = {name: getattr(base, name).copy() for name in BY_VERTIPORT}
     flight_time, is_open = base.flight_time.copy(), base.open.copy()
-    factor, demand = 1.0, base.demand
+    factor, demand, curfew = 1.0, base.demand, base.curfew
     for event in active:
-        if event.pads is not None:
-            pads[event.vertiport] = event.pads
-        if event.service_time is not None:
-            service_time[event.vertiport] = event.service_time
+        for name, array in values.items():
+            if (value := getattr(event, name)) is not None:
+                array[slice(None) if event.vertiport is None else event.vertiport] = value
         if event.closed is not None:
             is_open[list(event.links)] = not event.closed
         if event.flight_time is not None:
             flight_time[list(event.links)] = event.flight_time
         if event.demand is not None:
             demand = event.demand
+        if event.curfew is not None:
+            curfew = event.curfew
         factor *= event.flight_time_factor
+    values["pads"][values["fatos"] == 0] = 0  # With nowhere to land it is closed,
+    is_open &= values["fatos"][base.source] > 0  # and nobody can leave it.
     return replace(
         base,
-        pads=pads,
-        service_time=service_time,
         flight_time=flight_time * factor,
-        open=is_open & (pads[base.target] > 0),
-        demand=demand,
+        open=is_open & (values["pads"][base.target] > 0),
+        demand=None if demand is None else demand * demand_factors(active, len(base.names)),
+        curfew=curfew,
+        **values,
     )
+
+
+def demand_factors(active: Iterable[Event], size: int) -> Floats:
+    """What those events multiply the demand `[origin, destination]` by."""
+    factors = np.ones((size, size))
+    for event in active:
+        if event.demand_factor != 1:
+            hit = (np.arange(size) == event.vertiport) | (event.vertiport is None)
+            factors[np.logical_or.outer(hit, hit)] *= event.demand_factor
+    return factors
 
 
 def change_times(events: Iterable[Event], duration: float) -> list[float]:
     """The moments inside a run at which an event begins or ends."""
-    moments = {moment for event in events for moment in (event.at, event.until)}
+    moments = {
+        moment for event in events for span in event.occurrences(duration) for moment in span
+    }
     return sorted(moment for moment in moments if 0 < moment < duration)

@@ -1,8 +1,8 @@
-"""Connected parts of a graph given as arrays of sources and targets."""
+"""Connected parts and shortest paths of a graph given as arrays of sources and targets."""
 
 import numpy as np
 
-from .arrays import Bools, Ints
+from .arrays import Bools, Floats, Ints
 
 
 def strong_components(size: int, source: Ints, target: Ints) -> list[Ints]:
@@ -25,3 +25,24 @@ def reachable(start: Bools, source: Ints, target: Ints) -> Bools:
     while (found := target[seen[source] & ~seen[target]]).size:
         seen[found] = True
     return seen
+
+
+def least_costs_to(goals: Bools, source: Ints, target: Ints, cost: Floats) -> Floats:
+    """The least cost from each node to any goal, by Bellman and Ford."""
+    least = np.where(goals, 0.0, np.inf)
+    while (better := cost + least[target] < least[source]).any():
+        np.minimum.at(least, source[better], (cost + least[target])[better])
+    return least
+
+
+def least_costs(size: int, source: Ints, target: Ints, cost: Floats) -> Floats:
+    """The least cost `[to, from]` between all nodes, by Floyd and Warshall.
+
+    On networks of our size this is done before SciPy's graph routines could be imported.
+    """
+    least = np.full((size, size), np.inf)
+    least[target, source] = cost
+    np.fill_diagonal(least, 0.0)
+    for via in range(size):
+        np.minimum(least, least[:, via, None] + least[via], out=least)
+    return least

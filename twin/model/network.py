@@ -1,17 +1,30 @@
 """The network at one moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, PolicyError, suggest
+from ..errors import InputError, PolicyError, suggest, warn
 from .arrays import Bools, Floats, Frozen, Ints, ratio, read_only
+from .graphs import least_costs
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_WITHOUT_LAYERS = {
+    "parking": 0.0,
+    "charger": 0.0,
+    "fatos": np.inf,
+    "landing_time": 0.0,
+    "take_off_time": 0.0,
+}
+
+
+def _unset() -> Floats:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +43,22 @@ class Network(Frozen):
     flight_time: Floats
     open: Bools
     demand: Floats | None = None
-    """Relative trips `[origin, destination]`; None with fixed destinations."""
+    """`[origin, destination]`: relative trips, or passengers a day; None with fixed destinations."""
+    parking: Floats = field(default_factory=_unset)
+    """Places by vertiport, as are the next four. Infinite where there is no limit."""
+    charger: Floats = field(default_factory=_unset)
+    """The kW for each vehicle on the ground; 0 for none."""
+    fatos: Floats = field(default_factory=_unset)
+    landing_time: Floats = field(default_factory=_unset)
+    take_off_time: Floats = field(default_factory=_unset)
+    curfew: bool = False
+    """Nobody boards or takes off, although the links count as open."""
+
+    def __post_init__(self) -> None:
+        for name, value in _WITHOUT_LAYERS.items():
+            if not len(getattr(self, name, ())):
+                vars(self)[name] = np.full(len(self.names), value)
+        super().__post_init__()
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.names)} vertiports and {len(self.source)} links>"
@@ -57,10 +85,11 @@ class Network(Frozen):
             graph.add_edge(*ends, link=link, flight_time=float(self.flight_time[link]))
         return graph
 
-    def normalize(self, weights: ArrayLike) -> Floats:
+    def normalize(self, weights: ArrayLike, *, spread: bool = False) -> Floats:
         """Turn weights `[link]` or `[destination, link]` into a policy `[destination, link]`.
 
         Closed links get nothing, and a row without weight is spread over its open links.
+        That is seldom meant, so it gets a warning unless `spread` asks for it.
         """
         given = np.asarray(weights, dtype=float)
         shape = len(self.names), len(self.source)
@@ -78,11 +107,24 @@ class Network(Frozen):
             )
         totals = self.sum_out(kept)
         if not totals.all():
+            if not spread:
+                self._warn_of_empty_rows(given)
             usable = self.open | ~self.has_exit[self.source]
             kept = np.where((totals == 0)[..., self.source], usable, kept)
             totals = self.sum_out(kept)
         policy = kept / totals[..., self.source]
         return policy if policy.shape == shape else np.broadcast_to(policy, shape).copy()
+
+    def _warn_of_empty_rows(self, weights: Floats) -> None:
+        weighted = self.sum_out(np.broadcast_to(weights != 0, (len(self.names), len(self.open))))
+        np.fill_diagonal(weighted, True)  # Many leave out the row of the destination itself.
+        if (~weighted.astype(bool) & self.has_exit & np.isfinite(self.minutes.T)).any():
+            warn(
+                "normalize got no weight for any link out of a vertiport, and spread those "
+                "vehicles evenly over its links: a policy cannot hold them. To keep vehicles on "
+                "the ground, use slots: control.slots or twin_landing_rates. If an even spread is "
+                "meant, pass spread=True."
+            )
 
     def sum_out(self, per_link: Floats) -> Floats:
         """Sum the last axis over the links out of each vertiport."""
@@ -106,6 +148,12 @@ class Network(Frozen):
     def has_exit(self) -> Bools:
         """Whether any link out of each vertiport is open."""
         return read_only(self.sum_out(self.open.astype(float)) > 0)
+
+    @cached_property
+    def minutes(self) -> Floats:
+        """The fewest minutes flown `[from, to]` over open links; infinite where there is no way."""
+        cost = np.where(self.open, self.flight_time, np.inf)
+        return read_only(least_costs(len(self.names), self.source, self.target, cost).T.copy())
 
     @cached_property
     def next_destination(self) -> Floats:
@@ -137,4 +185,5 @@ def fingerprint(network: Network) -> tuple[bytes, ...]:
     """Equal for networks that behave alike, whatever their vertiports are called."""
     arrays = (network.pads, network.service_time, network.source, network.target)
     changing = (network.flight_time, network.open, network.demand)
-    return tuple(b"" if array is None else array.tobytes() for array in (*arrays, *changing))
+    layers = (*(getattr(network, name) for name in _WITHOUT_LAYERS), np.array(network.curfew))
+    return tuple(b"" if one is None else one.tobytes() for one in (*arrays, *changing, *layers))

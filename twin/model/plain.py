@@ -1,4 +1,4 @@
-"""Results as strict JSON."""
+"""Results as strict JSON, or as a table."""
 
 import math
 from collections.abc import Mapping
@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from ..errors import InputError
 
 
 def plain(value: Any) -> Any:
@@ -19,3 +21,11 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return str(value) if isinstance(value, Path) else value
+
+
+def data_frame(rows: Any, **options: Any) -> Any:
+    try:
+        import pandas as pd
+    except ImportError:
+        raise InputError("to_frame() needs pandas. Install it: pip install pandas") from None
+    return pd.DataFrame(rows, **options)

@@ -1,13 +1,22 @@
 """A scenario after it has been read and checked."""
 
 import json
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .arrays import Floats, Frozen, Ints
-from .events import Event, apply_events
+from .battery import Battery
+from .clock import DAY, time_of_day
+from .events import Event, apply_events, change_times, demand_factors, in_force
+from .modes import FIXED, PASSENGERS, TRIPS, Mode
 from .network import Network
+from .passengers import Passengers
 
 ANY_DESTINATION = -1
 
@@ -32,6 +41,10 @@ class Start(Frozen):
     """`ANY_DESTINATION` where the first trip is drawn from the demand."""
     elapsed: Floats
     """Minutes already spent on that pad or link."""
+    labels: tuple[str, ...] | None = None
+    """None if the vehicles go by their numbers."""
+    charge: Floats | None = None
+    """As a share of the capacity; None if all have the battery's `start`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +56,7 @@ class Scenario(Frozen):
     """The network before any event."""
     fleet_size: int
     class_sizes: Ints | None
-    """Vehicles per fixed destination; None with trips."""
+    """Vehicles per fixed destination; None in the other modes."""
     start: Start
     flight: Distribution
     service: Distribution
@@ -64,23 +77,110 @@ class Scenario(Frozen):
     """The scenario as JSON with every table inline, as logs keep it."""
     folder: Path | None
     """Where a controller file that it names is looked for. None if it came from a log."""
+    passengers: Passengers | None = None
+    seats: int = 1
+    battery: Battery | None = None
+    rebalancing: Literal["nearest", "none"] = "nearest"
+    slots: float | None = None
+    lost_penalty: float = 60.0
+    delay: float = 0.0
+    timeout: float | None = None
+    believed: "Scenario | None" = None
+    """What the controller is shown in place of this one."""
+    clock: float | None = None
+    """The time of day at minute 0, in minutes; None if the scenario has no times of day."""
+    left_out_demand: float = 0.0
+    """The share of the demand that was dropped with the sites that were not chosen."""
+    warnings: tuple[str, ...] = ()
+    """What was said while it was read."""
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.fleet_size} vehicles on {self.network!r}>"
 
     @property
+    def mode(self) -> Mode:
+        return PASSENGERS if self.passengers else TRIPS if self.class_sizes is None else FIXED
+
+    @property
     def trips(self) -> bool:
-        """True with trips, False with fixed destinations."""
+        """True with trips and with passengers, False with fixed destinations."""
         return self.class_sizes is None
+
+    @cached_property
+    def layers(self) -> frozenset[str]:
+        """The optional layers in use, at any time of the run."""
+
+        def ever(name: str, usual: float) -> bool:
+            values = {getattr(event, name) for event in self.events} - {None}
+            return bool(values - {usual} or (getattr(self.network, name) != usual).any())
+
+        used = {
+            "passengers": self.passengers,
+            "parking": self.passengers or ever("parking", 0),
+            "slots": self.slots is not None,
+            "battery": self.battery,
+            "fatos": ever("fatos", np.inf) or ever("landing_time", 0) or ever("take_off_time", 0),
+            "curfew": any(event.curfew for event in self.events),
+        }
+        return frozenset(name for name, in_use in used.items() if in_use)
 
     def network_at(self, time: float) -> Network:
         """The network with the events in force at that minute."""
-        return apply_events(self.network, self.events, time)
+        network = apply_events(self.network, self.events, time)
+        if self.battery is None or network is self.network:
+            return network
+        # A storm or a power cut can put a link beyond a full battery.
+        in_range = self.battery.charge_needed(network) <= self.battery.capacity * (1 + 1e-12)
+        return replace(network, open=network.open & in_range)
+
+    def forecast(self, times: ArrayLike) -> Floats:
+        """The passengers `[step, origin, destination]` expected between consecutive `times`."""
+        edges, size = np.asarray(times, dtype=float), len(self.network.names)
+        expected = np.zeros((len(edges) - 1, size, size))
+        if self.passengers is None:
+            return expected
+        surges = [event for event in self.events if event.demand_factor != 1]
+        cuts = np.union1d(edges, [t for t in change_times(surges, edges[-1]) if t > edges[0]])
+        demand = self.passengers.demand
+        pair = demand.origin * size + demand.destination
+        by_row = np.diff(demand.so_far(cuts + (self.clock or 0.0)), axis=0)
+        for cut, step, trips in zip(cuts, edges.searchsorted(cuts, "right") - 1, by_row):
+            part = np.bincount(pair, trips, size * size).reshape(size, size)
+            expected[step] += part * demand_factors(in_force(surges, cut), size) if surges else part
+        return expected * self.passengers.scale
+
+    def moment(self, time: float) -> str:
+        """A minute of the run in words: as a time of day if the scenario has a clock."""
+        if self.clock is None:
+            return f"minute {time:g}"
+        day = f" on day {int((self.clock + time) // DAY) + 1}" if self.duration > DAY else ""
+        return time_of_day(self.clock + time) + day
 
 
-def without_events(scenario: Scenario) -> Scenario:
-    """The scenario as a controller may see it: with no word of the future."""
-    if not scenario.events:
-        return scenario
-    resolved = json.dumps(json.loads(scenario.resolved) | {"events": []})
-    return replace(scenario, events=(), resolved=resolved)
+def as_shown(scenario: Scenario, time: float = 0.0) -> Scenario:
+    """The scenario as a controller may see it at that minute: with no word of the future.
+
+    Repeating events are timetabled, and so are known. With passengers it also holds the events
+    in force, as if they would never end, so that its forecast is the best to be had.
+    """
+    shown = scenario.believed or scenario
+    passengers = shown.passengers
+    replayed = passengers is not None and passengers.requests is not None
+    if not shown.events and not replayed:
+        return shown if shown is scenario else replace(shown, seed=scenario.seed)
+    known = [event for event in shown.events if event.every]
+    resolved = json.loads(shown.resolved)
+    resolved["events"] = [row for row in resolved.get("events", ()) if row.get("every")]
+    if passengers is not None:
+        present = (event for event in in_force(shown.events, time) if not event.every)
+        known += [replace(event, until=math.inf) for event in present]
+        passengers = replace(passengers, requests=None)
+        resolved.get("passengers", {}).pop("requests", None)
+    return replace(
+        shown,
+        events=tuple(known),
+        passengers=passengers,
+        resolved=json.dumps(resolved),
+        seed=scenario.seed,
+        warnings=(),
+    )

@@ -1,60 +1,222 @@
-"""Where the fleet is at one moment.
+"""Where the fleet and the passengers are at one moment."""
 
-A vehicle's *place* is one number. With V vertiports, i is the queue at vertiport i, V + i is a pad
-there, and 2V + k is link k.
-"""
-
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Ints, read_only
+from ..errors import InputError, suggest
+from .arrays import Bools, Floats, Ints, read_only
 from .network import Network
 from .scenario import ANY_DESTINATION, Scenario
+from .stages import VEHICLE_ROW, Stage
 
 
 class State:
-    """Counts of vehicles by destination and place. Each array is built when first read."""
+    """Counts of vehicles and passengers, and a row per vehicle. Each is built when first read."""
 
     def __init__(self, time: float, network: Network, destination: Ints, place: Ints) -> None:
+        """From one number per vehicle; `State.build` is easier.
+
+        With V vertiports, i is the queue at vertiport i, V + i a pad there, and 2V + k link k.
+        """
+        size, rows = len(network.names), _blank_rows(len(place), time)
+        kind = np.minimum(np.asarray(place, int) // size, 2)
+        rows["stage"] = np.array([Stage.QUEUED, Stage.IN_SERVICE, Stage.IN_FLIGHT])[kind]
+        rows["place"], rows["destination"] = place - kind * size, destination
+        self._fill(time, network, rows)
+
+    @classmethod
+    def of_rows(
+        cls,
+        time: float,
+        network: Network,
+        rows: NDArray[Any],
+        lines: tuple[Ints, Floats] | None = None,
+        labels: Sequence[str] | None = None,
+    ) -> Self:
+        """From `VEHICLE_ROW`s, and each line's length and the time of its first request."""
+        state = cls.__new__(cls)
+        state._fill(time, network, rows, lines, labels)
+        return state
+
+    @classmethod
+    def build(
+        cls,
+        network: Network,
+        time: float = 0.0,
+        *,
+        queued: ArrayLike | None = None,
+        in_service: ArrayLike | None = None,
+        in_flight: ArrayLike | None = None,
+        idle: ArrayLike | Mapping[str, int] | None = None,
+        held: ArrayLike | None = None,
+        lines: ArrayLike | Mapping[tuple[str, str], int] | None = None,
+        waited: float = 0.0,
+        charge: float = np.nan,
+    ) -> Self:
+        """A state to test a controller on, from counts in the shapes of the attributes.
+
+        `held` is `[destination, vertiport]`. `idle` may be `{"A": 2}`, and `lines`
+        `{("A", "B"): 3}`. The idle and the held are parked, and every stage has just begun.
+        """
+        size = len(network.names)
+        square, parts = (size, size), []
+        for stage, counts in (
+            (Stage.QUEUED, _counts(network, "queued", queued, square)),
+            (Stage.IN_SERVICE, _counts(network, "in_service", in_service, square)),
+            (Stage.IN_FLIGHT, _counts(network, "in_flight", in_flight, (size, len(network.open)))),
+            (Stage.IDLE, np.diag(_counts(network, "idle", idle, (size,)))),
+            (Stage.HELD, _counts(network, "held", held, square)),
+        ):
+            rows = _blank_rows(int(counts.sum()), time)
+            rows["destination"], rows["place"] = np.repeat(
+                np.nonzero(counts), counts[counts > 0], axis=1
+            )
+            rows["stage"], rows["parked"], rows["charge"] = stage, stage >= Stage.IDLE, charge
+            parts.append(rows)
+        waiting = _counts(network, "lines", lines, square), np.full(square, time - waited)
+        return cls.of_rows(time, network, np.concatenate(parts), waiting)
+
+    def _fill(
+        self,
+        time: float,
+        network: Network,
+        rows: NDArray[Any],
+        lines: tuple[Ints, Floats] | None = None,
+        labels: Sequence[str] | None = None,
+    ) -> None:
         self.time = time
-        self._vertiports, self._links = len(network.names), len(network.source)
-        self._destination, self._place = destination, place
+        self._network, self._rows, self._lines, self._labels = network, rows, lines, labels
+        self._size, self._stage = len(network.names), rows["stage"]
 
     def __repr__(self) -> str:
         counts = self.queued.sum(), self.in_service.sum(), self.in_flight.sum()
-        return "<State at {:g} min: {} queued, {} on pads, {} flying>".format(self.time, *counts)
+        text = "<State at {:g} min: {} queued, {} on pads, {} flying".format(self.time, *counts)
+        others = {"parked": self.parked.sum(), "passengers waiting": self.lines.sum()}
+        return text + "".join(f", {count} {what}" for what, count in others.items() if count) + ">"
 
     @cached_property
     def queued(self) -> Ints:
-        """Vehicles waiting for a pad, `[destination, vertiport]`."""
-        return self._count(0, self._vertiports)
+        """Vehicles waiting in the air, `[destination, vertiport]`."""
+        return self._by_destination(self._stage == Stage.QUEUED.value, self._size)
 
     @cached_property
     def in_service(self) -> Ints:
-        """Vehicles on pads, `[destination, vertiport]`."""
-        return self._count(self._vertiports, self._vertiports)
+        """Vehicles on pads or landing, `[destination, vertiport]`."""
+        on_pads = (self._stage > Stage.QUEUED.value) & ~self._rows["parked"]
+        return self._by_destination(on_pads, self._size)
 
     @cached_property
     def in_flight(self) -> Ints:
-        """Vehicles in the air, `[destination, link]`."""
-        return self._count(2 * self._vertiports, self._links)
+        """Vehicles in flight or taking off, `[destination, link]`."""
+        return self._by_destination(self._on_link, len(self._network.source))
 
-    def _count(self, first: int, width: int) -> Ints:
-        offset = self._place - first
-        cells = (self._destination * width + offset)[(offset >= 0) & (offset < width)]
-        return read_only(np.bincount(cells, minlength=self._vertiports * width).reshape(-1, width))
+    @cached_property
+    def idle(self) -> Ints:
+        """Vehicles that are ready and have no trip, `[vertiport]`: on a pad or parked."""
+        return self._count(self._rows["place"][self._stage == Stage.IDLE.value])
+
+    @cached_property
+    def held(self) -> Ints:
+        """Vehicles that wait on the ground for a slot, `[vertiport]`: on a pad or parked."""
+        return self._count(self._rows["place"][self._stage == Stage.HELD.value])
+
+    @cached_property
+    def parked(self) -> Ints:
+        """Vehicles in parking, `[vertiport]`."""
+        return self._count(self._rows["place"][self._rows["parked"]])
+
+    @cached_property
+    def inbound(self) -> Ints:
+        """Vehicles, full or empty, bound for each `[vertiport]` that have no pad there yet."""
+        destination = self._rows["destination"]
+        arrived = (self._stage > Stage.QUEUED.value) & (self._rows["place"] == destination)
+        return self._count(destination[~arrived])
+
+    @cached_property
+    def lines(self) -> Ints:
+        """Passengers waiting, `[origin, destination]`."""
+        return read_only(self._lines[0] if self._lines else np.zeros((self._size,) * 2, int))
+
+    @cached_property
+    def waited(self) -> Floats:
+        """The minutes that the first in each line has waited, `[origin, destination]`."""
+        since = self.time if self._lines is None else self._lines[1]
+        return read_only(np.where(self.lines > 0, self.time - since, 0.0))
+
+    @cached_property
+    def vehicles(self) -> NDArray[Any]:
+        """A row per vehicle: `label`, `stage`, `place`, `parked`, `destination`, `passengers`,
+        `charge` (a share) and `elapsed`, the minutes in that stage.
+
+        `place` is a link while it takes off or flies, and else a vertiport. `vertiport` is where
+        it is, or where that link leads.
+        """
+        rows = self._rows
+        vertiport = rows["place"].copy()
+        vertiport[self._on_link] = self._network.target[vertiport[self._on_link]]
+        columns = {
+            "label": np.array(self._labels or list(map(str, range(len(rows)))), dtype=object),
+            **{name: rows[name] for name in VEHICLE_ROW.names or () if name != "since"},
+            "vertiport": vertiport,
+            "elapsed": self.time - rows["since"],
+        }
+        table = np.empty(len(rows), [(name, column.dtype) for name, column in columns.items()])
+        for name, column in columns.items():
+            table[name] = column
+        return read_only(table)
+
+    @cached_property
+    def _on_link(self) -> Bools:
+        return self._stage <= Stage.IN_FLIGHT.value
+
+    def _count(self, vertiports: Ints) -> Ints:
+        return read_only(np.bincount(vertiports, minlength=self._size))
+
+    def _by_destination(self, chosen: Bools, width: int) -> Ints:
+        cells = (self._rows["destination"] * width + self._rows["place"])[chosen]
+        return read_only(np.bincount(cells, minlength=self._size * width).reshape(-1, width))
 
 
 def expected_start(scenario: Scenario, network: Network) -> tuple[Floats, Floats]:
     """Mean vehicles at time 0: `[destination, vertiport]` and `[destination, link]`."""
     start, size = scenario.start, len(network.names)
-    spots = size + len(network.source)
-    spot = np.where(start.link < 0, start.vertiport, size + start.link)
-    drawn = start.destination == ANY_DESTINATION
-    cells = (start.destination * spots + spot)[~drawn]
-    counts = np.bincount(cells, minlength=size * spots).reshape(size, spots).astype(float)
-    if drawn.any():
-        origin = np.concatenate([np.arange(size), network.source])
-        counts += network.next_destination[origin].T * np.bincount(spot[drawn], minlength=spots)
-    return counts[:, :size], counts[:, size:]
+
+    def spread(chosen: Bools, place: Ints, origins: Ints) -> Floats:
+        counts = np.zeros((size, len(origins)))
+        drawn = start.destination == ANY_DESTINATION
+        np.add.at(counts, (start.destination[chosen & ~drawn], place[chosen & ~drawn]), 1)
+        if drawn.any():
+            undecided = np.bincount(place[chosen & drawn], minlength=len(origins))
+            counts += network.next_destination[origins].T * undecided
+        return counts
+
+    on_ground = spread(start.link < 0, start.vertiport, np.arange(size))
+    return on_ground, spread(start.link >= 0, start.link, network.source)
+
+
+def _blank_rows(count: int, time: float) -> NDArray[Any]:
+    rows = np.zeros(count, VEHICLE_ROW)
+    rows["since"], rows["charge"] = time, np.nan
+    return rows
+
+
+def _counts(network: Network, name: str, given: Any, shape: tuple[int, ...]) -> Ints:
+    counts = np.zeros(shape)
+    if isinstance(given, Mapping):
+        for key, count in given.items():
+            places = (key,) if isinstance(key, str) else key
+            for place in set(places) - set(network.names):
+                fix = suggest(place, network.names)
+                raise InputError(f"{name}: there is no vertiport {place!r}. {fix}")
+            counts[tuple(map(network.names.index, places))] = count
+    elif given is not None:
+        counts = np.asarray(given, dtype=float)
+    if counts.shape != shape:
+        raise InputError(f"{name} has the shape {counts.shape}. Give counts of the shape {shape}.")
+    if (wrong := ~np.isfinite(counts) | (counts < 0) | (counts != counts.round())).any():
+        raise InputError(f"{name} holds {counts[wrong][0]:g}. Give whole numbers, 0 or more.")
+    return counts.astype(np.int64)

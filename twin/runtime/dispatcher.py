@@ -38,7 +38,7 @@ class Dispatcher:
         if answer is self._answer and network is self._network:
             return
         self._answer, self._network = answer, network
-        policy = read_only(network.normalize(answer))
+        policy = read_only(network.normalize(answer, spread=True))
         if self.policy is None or not np.array_equal(policy, self.policy):
             self.policy = policy
             self._engine.set_policy(policy)

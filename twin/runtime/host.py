@@ -1,7 +1,7 @@
 """Asks a controller, through any wrappers, for a valid policy."""
 
 from collections.abc import Generator, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pluggy
 
@@ -11,9 +11,10 @@ from ..errors import InputError, PolicyError, RunError, TwinError, warn
 from ..model.arrays import Floats, read_only
 from ..model.network import Network
 from ..model.policy import check_policy
-from ..model.scenario import Scenario, without_events
+from ..model.scenario import Scenario, as_shown
 from ..model.state import State
 from .loading import PluginSpec, own_traceback
+from .records import Run
 
 if TYPE_CHECKING:
     from ..optimizer import Plan
@@ -27,7 +28,7 @@ class PluginHost:
     ):
         self.override: Floats | None = None
         """A policy that stands in for the controller's answer."""
-        self._scenario, self._rng = without_events(scenario), controller_rng(scenario.seed)
+        self._scenario, self._rng = as_shown(scenario), controller_rng(scenario.seed)
         self._controller = controller
         self._last_answer = read_only(scenario.network.normalize(1.0))
         self._manager = _Manager("twin")
@@ -40,6 +41,14 @@ class PluginHost:
         self.reads_state = any(
             "state" in found.argnames for found in self.hook.twin_routing_policy.get_hookimpls()
         )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """For a host outside a simulation, as in `solve`: its plugins hear that it is over."""
+        run = Run(self._scenario, self._controller.label, (), "", None, False)
+        self.tell("twin_run_end", run=run, result=None, error=error)
 
     def register(self, spec: PluginSpec) -> None:
         plugin = spec.build()

@@ -5,12 +5,17 @@ import platform
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
 
 from ..model.arrays import Floats, Frozen, Ints
-from ..model.plain import plain
+from ..model.plain import data_frame, plain
 from ..model.scenario import Scenario
 from ..version import FORMAT, FORMAT_VERSION, VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SETTING = ("scenario", "controller", "plugins", "seed", "engine")
 _DETAILS = ("vertiports", "decisions", "decision_time", "controller_failures", "warnings", "log")
@@ -31,6 +36,12 @@ class Run:
     """Where the log is to end up."""
     legs: bool
     """Whether the log is to keep every leg."""
+    passengers: bool = False
+    """Whether the log is to keep every passenger."""
+    layers: frozenset[str] = frozenset()
+    """The scenario's layers, and slots if a plugin gives landing rates."""
+    window: tuple[float, float] | None = None
+    """The minutes that the summary covers, if not those from the warm-up to the end."""
 
     @property
     def provenance(self) -> dict[str, str | int]:
@@ -44,6 +55,7 @@ class Run:
             "controller": self.controller,
             "plugins": json.dumps(self.plugins),
             "engine": self.engine,
+            **({"window": json.dumps(self.window)} if self.window else {}),
         }
 
 
@@ -74,6 +86,23 @@ class Samples(Frozen):
     """`[time, link]`."""
     objective: Floats
     """Measured so far, since the warm-up; NaN while undefined."""
+    # The rest is None without its layer. twin/model/series.py gives their axes.
+    activity: Ints | None = None
+    parked: Ints | None = None
+    held: Ints | None = None
+    empty_flights: Ints | None = None
+    requests: Ints | None = None
+    waiting_passengers: Ints | None = None
+    served_passengers: Ints | None = None
+    lost_passengers: Ints | None = None
+    mean_charge: Floats | None = None
+    lowest_charge: Floats | None = None
+    charging_power: Floats | None = None
+
+    def __post_init__(self) -> None:
+        for name in [name for name, value in vars(self).items() if value is None]:
+            del vars(self)[name]  # So that `vars(samples)` is the series that were sampled.
+        super().__post_init__()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +113,7 @@ class RunResult:
     metrics: dict[str, float]
     """After the warm-up: the built-in metrics, then the plugins'. NaN where undefined."""
     vertiports: dict[str, dict[str, float]]
-    """By name: `mean_queue`, `load`, `violations`, `landings` and `wait_probability`."""
+    """The metrics of each vertiport, by its name."""
     decisions: int
     """How often the controller was asked."""
     decision_time: float
@@ -92,6 +121,13 @@ class RunResult:
     controller_failures: int
     """Failures that `on_error = "keep"` let pass. The first ones stand in `warnings`."""
     warnings: tuple[str, ...]
+    unfinished_legs: NDArray[Any] | None = None
+    """If legs were kept: each vehicle's leg at the end, with `vertiport`, where it starts from.
+
+    Times that have not come are NaN, and a `link` that has not been taken is -1.
+    """
+    passenger_waits: Floats | None = None
+    """With passengers: rows of a wait in minutes, and how many waited that long to within 0.4%."""
 
     @property
     def log(self) -> Path | None:
@@ -111,4 +147,11 @@ class RunResult:
         run = self.run
         setting = run.scenario.name, run.controller, run.plugins, run.scenario.seed, run.engine
         details = {key: getattr(self, key) for key in _DETAILS}
-        return plain({**dict(zip(_SETTING, setting)), **self.metrics, **details})
+        window = {"window": run.window} if run.window else {}
+        return plain({**dict(zip(_SETTING, setting)), **window, **self.metrics, **details})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The metrics of each vertiport as a pandas table. The network's are in its `attrs`."""
+        frame = data_frame(list(self.vertiports.values()), index=list(self.vertiports))
+        frame.attrs.update(self.metrics)
+        return frame.rename_axis("vertiport")

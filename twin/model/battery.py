@@ -1,0 +1,40 @@
+"""A vehicle's battery, and the charge that each link takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .graphs import least_costs_to
+from .network import Network
+
+
+@dataclass(frozen=True)
+class Battery:
+    """Energy is in kWh and power in kW. `reserve`, `start` and `taper` are shares of `capacity`."""
+
+    capacity: float
+    per_leg: float
+    flight_power: float
+    holding_power: float
+    reserve: float = 0.2
+    start: float = 1.0
+    taper: float = 0.8
+    margin: float = 0.3
+
+    def leg_energy(self, network: Network) -> Floats:
+        """The mean kWh `[link]` that a leg uses."""
+        return self.per_leg + self.flight_power * network.flight_time / 60
+
+    def way_to_charger(self, network: Network) -> Floats:
+        """The mean kWh `[vertiport]` to the nearest open charger; infinite if there is no way."""
+        energy = np.where(network.open, self.leg_energy(network), np.inf)
+        return least_costs_to(network.charger > 0, network.source, network.target, energy)
+
+    def charge_needed(self, network: Network) -> Floats:
+        """The kWh `[link]` to take off with: the leg and the way on to a charger, with the margin,
+        and then the reserve."""
+        way_on = np.nan_to_num(self.way_to_charger(network), posinf=0)[network.target]
+        return (1 + self.margin) * (
+            self.leg_energy(network) + way_on
+        ) + self.reserve * self.capacity

@@ -1,0 +1,110 @@
+"""All that was measured in a run, from which the metrics follow."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Floats
+from .counters import Totals
+from .histogram import Histogram
+from .scenario import Scenario
+
+
+class Outcome(IntEnum):
+    """How far a passenger has got."""
+
+    WAITING = 0
+    ABOARD = 1
+    DELIVERED = 2
+    GAVE_UP = 3
+    CANCELLED = 4
+
+
+PASSENGER = np.dtype(
+    [
+        ("origin", np.int32),
+        ("destination", np.int32),
+        ("vehicle", np.int32),  # -1 before boarding.
+        ("outcome", np.int32),
+        ("requested", np.float64),
+        ("boarded", np.float64),  # NaN where that has not happened, as is the next.
+        ("ended", np.float64),  # Delivered, gave up, or the trip was cancelled.
+    ]
+)
+LEG = np.dtype(
+    [
+        ("vehicle", np.int32),
+        ("link", np.int32),
+        ("destination", np.int32),
+        ("arrived", np.float64),  # At the vertiport that the leg starts from.
+        ("served", np.float64),  # When it got a pad there; NaN if it got none.
+        ("departed", np.float64),
+        ("landed", np.float64),
+    ]
+)
+LEG_LAYERS = {"passengers": ("passengers", np.int32), "battery": ("charge", np.float64)}
+"""The field that each layer adds to a leg. The charge is the share left at its end."""
+
+
+def leg_type(layers: frozenset[str]) -> np.dtype[Any]:
+    return np.dtype(LEG.descr + [added for layer, added in LEG_LAYERS.items() if layer in layers])
+
+
+class Extremes(NamedTuple):
+    """The highest and lowest values that lasted for any length of time."""
+
+    longest_queue: int
+    lowest_charge: float
+    peak_parked: Floats
+    peak_power: Floats
+
+
+class PassengerTotals:
+    """Sums over passengers, by their origin."""
+
+    def __init__(self, size: int) -> None:
+        self.outcomes = np.zeros((len(Outcome), size))
+        self.minutes = np.zeros((len(Outcome), size))
+        """From the request to the outcome, or to the end of the run."""
+        self.minutes_waited = np.zeros(size)
+        self.waits = Histogram()
+
+    def add(self, passengers: NDArray[Any], now: float) -> None:
+        requested, origin = passengers["requested"], passengers["origin"]
+        cells = passengers["outcome"], origin
+        np.add.at(self.outcomes, cells, 1.0)
+        np.add.at(self.minutes, cells, np.fmin(passengers["ended"], now) - requested)
+        kept = passengers["outcome"] < Outcome.GAVE_UP
+        waits = (np.fmin(passengers["boarded"], now) - requested)[kept]
+        np.add.at(self.minutes_waited, origin[kept], waits)
+        self.waits.add(waits)
+
+    @property
+    def requested(self) -> Floats:
+        return self.outcomes.sum(axis=0)
+
+    @property
+    def served(self) -> Floats:
+        return self.outcomes[Outcome.ABOARD] + self.outcomes[Outcome.DELIVERED]
+
+    @property
+    def lost(self) -> Floats:
+        return self.outcomes[Outcome.GAVE_UP] + self.outcomes[Outcome.CANCELLED]
+
+
+@dataclass
+class Measurements:
+    """Over the measured time: from the warm-up to the end, or a window."""
+
+    scenario: Scenario
+    minutes: float
+    totals: Totals
+    extremes: Extremes
+    passengers: PassengerTotals
+    open_pads: Floats
+    dropped_demand: float
+    pad_waits: Histogram = field(default_factory=Histogram)
+    """Of those who had to wait."""
