@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, listing, warn
-from .logs import RunLog, layout, log_kind, read_run, reading, replace_atomically
+from .logs import RunLog, datasets, log_kind, read_run, reading, replace_atomically
 from .model.metrics import describe
 from .model.plain import plain
 
@@ -49,7 +49,7 @@ class Export:
         return plain(vars(self))
 
 
-class _Table(NamedTuple):
+class _CsvTable(NamedTuple):
     header: Sequence[str]
     blocks: Iterable[list[Any]]
     """Lists of rows whose cells are ready to be written."""
@@ -73,7 +73,7 @@ def export(
         return _write_all(path, folder, run.complete, _run_tables(run))
 
 
-def _run_tables(log: RunLog) -> dict[str, _Table]:
+def _run_tables(log: RunLog) -> dict[str, _CsvTable]:
     scenario, names = json.loads(log.scenario), np.array(_cells(log.vertiports), dtype=object)
     source, target = names[log.source], names[log.target]
     trips = "demand" in scenario.get("fleet", {})
@@ -106,37 +106,37 @@ def _run_tables(log: RunLog) -> dict[str, _Table]:
     def legs() -> Iterator[list[Any]]:
         for block in log.legs.blocks(rows=_BLOCK_ROWS) if log.legs else ():
             ends = source[block["link"]], target[block["link"]], names[block["destination"]]
-            yield _zipped(block["vehicle"], *ends, *(block[name] for name in layout.LEG_TIMES))
+            yield _zipped(block["vehicle"], *ends, *(block[name] for name in datasets.LEG_TIMES))
 
     decisions = log.policy.blocks(("changed", "seconds"), _BLOCK_ROWS)
     tables = {
         _ABOUT: _about(about | log.diagnostics, log.warnings),
         "summary.csv": _small(("metric", "value", "unit"), metrics),
-        "vertiport_summary.csv": _small(("vertiport", *layout.VERTIPORT_SUMMARY), places),
-        "network_samples.csv": _Table(("time", *totals, "objective"), network_samples()),
-        "vertiport_samples.csv": _Table(
-            ("time", "vertiport", *layout.BY_VERTIPORT), samples([names], *layout.BY_VERTIPORT)
+        "vertiport_summary.csv": _small(("vertiport", *datasets.VERTIPORT_SUMMARY), places),
+        "network_samples.csv": _CsvTable(("time", *totals, "objective"), network_samples()),
+        "vertiport_samples.csv": _CsvTable(
+            ("time", "vertiport", *datasets.BY_VERTIPORT), samples([names], *datasets.BY_VERTIPORT)
         ),
-        "link_samples.csv": _Table(
+        "link_samples.csv": _CsvTable(
             ("time", "from", "to", "in_flight"), samples([source, target], "in_flight")
         ),
-        "policy.csv": _Table(("time", "destination", "from", "to", "probability"), policy()),
-        "decisions.csv": _Table(("time", "seconds"), (_zipped(*b.values()) for b in decisions)),
+        "policy.csv": _CsvTable(("time", "destination", "from", "to", "probability"), policy()),
+        "decisions.csv": _CsvTable(("time", "seconds"), (_zipped(*b.values()) for b in decisions)),
         "events.csv": _small(("at", "until", "event"), log.events),
     }
     if log.legs is not None:
-        header = ("vehicle", "from", "to", "destination", *layout.LEG_TIMES)
-        tables["legs.csv"] = _Table(header, legs())
+        header = ("vehicle", "from", "to", "destination", *datasets.LEG_TIMES)
+        tables["legs.csv"] = _CsvTable(header, legs())
     return tables
 
 
-def _study_tables(study: "Study") -> dict[str, _Table]:
+def _study_tables(study: "Study") -> dict[str, _CsvTable]:
     keys = (*study.varied, "controller")
 
     def setting(point: int, controller: int) -> tuple[Any, ...]:
         return *study.points[point].values(), study.controllers[controller]
 
-    def intervals(of: "Estimate", first_controller: int) -> _Table:
+    def intervals(of: "Estimate", first_controller: int) -> _CsvTable:
         rows = [
             (*setting(p, c), study.metrics[m], *(a[p, c, m] for a in vars(of).values()))
             for p, c, m in np.ndindex(of.mean.shape)
@@ -168,17 +168,17 @@ def _study_tables(study: "Study") -> dict[str, _Table]:
         "summary.csv": intervals(study.means(), 0),
         "differences.csv": intervals(study.differences(), 1),
         "runs.csv": _small((*keys, "seed", *study.metrics, "decision_seconds"), runs),
-        "queues.csv": _Table((*keys, "seed", "time", "mean_queue", "peak_queue"), queues()),
+        "queues.csv": _CsvTable((*keys, "seed", "time", "mean_queue", "peak_queue"), queues()),
         "failures.csv": _small((*keys, "runs", "first_seed", "message"), failures),
     }
 
 
-def _about(facts: dict[str, Any], warnings: Sequence[str]) -> _Table:
+def _about(facts: dict[str, Any], warnings: Sequence[str]) -> _CsvTable:
     return _small(("fact", "value"), [*facts.items(), *(("warning", text) for text in warnings)])
 
 
-def _small(header: Sequence[str], rows: Rows) -> _Table:
-    return _Table(header, [[_cells(row) for row in rows]])
+def _small(header: Sequence[str], rows: Rows) -> _CsvTable:
+    return _CsvTable(header, [[_cells(row) for row in rows]])
 
 
 def _zipped(*columns: NDArray[Any]) -> list[Any]:
@@ -206,7 +206,7 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def _write_all(log: Path, folder: Path, complete: bool, tables: dict[str, _Table]) -> Export:
+def _write_all(log: Path, folder: Path, complete: bool, tables: dict[str, _CsvTable]) -> Export:
     _check_folder(folder, tables)
     counts = {name: _write(folder / name, table) for name, table in tables.items()}
     if not complete:
@@ -214,7 +214,7 @@ def _write_all(log: Path, folder: Path, complete: bool, tables: dict[str, _Table
     return Export(folder, complete, counts)
 
 
-def _check_folder(folder: Path, tables: dict[str, _Table]) -> None:
+def _check_folder(folder: Path, tables: dict[str, _CsvTable]) -> None:
     """An earlier export may be replaced, but not a file of the user's own."""
     if os.path.isfile(folder):  # noqa: PTH113, never raises
         raise InputError(f"{folder} is a file. Give a folder for the tables.")
@@ -229,7 +229,7 @@ def _check_folder(folder: Path, tables: dict[str, _Table]) -> None:
         )
 
 
-def _write(path: Path, table: _Table) -> int:
+def _write(path: Path, table: _CsvTable) -> int:
     count, header = 0, _cells(table.header)
     with replace_atomically(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         blocks = iter(table.blocks)

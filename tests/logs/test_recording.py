@@ -11,7 +11,7 @@ from logs.samples import Witness, scenario, twin_routing_policy
 from numpy.testing import assert_array_equal, assert_equal
 
 import twin
-from twin.logs import layout, read_run
+from twin.logs import datasets, read_run
 
 
 def test_the_log_holds_exactly_what_the_run_handed_out():
@@ -20,7 +20,7 @@ def test_the_log_holds_exactly_what_the_run_handed_out():
     result = twin.run(long, twin_routing_policy, plugins=[seen], out="a.h5", legs=True)
     with read_run("a.h5") as log:
         assert log.complete
-        for name in layout.SAMPLED:
+        for name in datasets.SAMPLED:
             assert_array_equal(log.samples[name], seen.sampled(name))
         times, policies, seconds = zip(*seen.policies)
         assert_array_equal(log.policy["changed"], times)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from . import layout
+from . import datasets
 from .files import PathLike
 from .opening import attributes, damaged, open_log, reading
 
@@ -26,13 +26,13 @@ class LoggedEvent(NamedTuple):
     label: str
 
 
-class Table:
+class LoggedRows:
     """Datasets that share their first axis. Nothing is read until it is asked for."""
 
     def __init__(self, path: Path, group: h5py.Group, shapes: dict[str, tuple[int, ...]]) -> None:
         self._path, self._shapes = path, shapes
         self._rows = int(group["committed"][()])
-        self._datasets = {name: group[layout.stored_name(name)] for name in shapes}
+        self._datasets = {name: group[datasets.stored_name(name)] for name in shapes}
         for name, dataset in self._datasets.items():
             if group.file.swmr_mode:
                 dataset.refresh()  # A live run may have committed since the file was opened.
@@ -91,13 +91,15 @@ class RunLog:
         if not np.isin(np.reshape([self.source, self.target], (2, links)), range(size)).all():
             raise damaged(path, "its links do not join its vertiports")
 
-        shapes = dict.fromkeys(layout.BY_VERTIPORT, (size,)) | {"in_flight": (links,)}
-        self.samples = Table(path, file, {name: shapes.get(name, ()) for name in layout.SAMPLED})
-        self.policy = Table(
+        shapes = dict.fromkeys(datasets.BY_VERTIPORT, (size,)) | {"in_flight": (links,)}
+        self.samples = LoggedRows(
+            path, file, {name: shapes.get(name, ()) for name in datasets.SAMPLED}
+        )
+        self.policy = LoggedRows(
             path, file["policy"], {"changed": (), "seconds": (), "probability": (size, links)}
         )
-        columns = dict.fromkeys(layout.LEG_NUMBERS + layout.LEG_TIMES, ())
-        self.legs = Table(path, file["legs"], {**columns}) if "legs" in file else None
+        columns = dict.fromkeys(datasets.LEG_NUMBERS + datasets.LEG_TIMES, ())
+        self.legs = LoggedRows(path, file["legs"], {**columns}) if "legs" in file else None
 
         events = file["events"]
         parts = events["at"][:].tolist(), events["until"][:].tolist(), events["event"].asstr()[:]
@@ -109,9 +111,9 @@ class RunLog:
         self.warnings: tuple[str, ...] = tuple(json.loads(self.diagnostics.pop("warnings", "[]")))
 
     def _by_vertiport(self, summary: h5py.Group) -> dict[str, dict[str, float]]:
-        rows = zip(*(summary[name][:].tolist() for name in layout.VERTIPORT_SUMMARY))
+        rows = zip(*(summary[name][:].tolist() for name in datasets.VERTIPORT_SUMMARY))
         return {
-            name: dict(zip(layout.VERTIPORT_SUMMARY, row))
+            name: dict(zip(datasets.VERTIPORT_SUMMARY, row))
             for name, row in zip(self.vertiports, rows, strict=True)
         }
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ..errors import RunError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
-from . import layout
+from . import datasets
 from .files import NoRoom, PathLike, check_name, draft_beside, prepare_target, reason, require_room
 from .partials import claim_partial, locked
 from .swmr import close_without_writing, open_for_writing
@@ -43,11 +43,11 @@ class RunWriter:
                 self.path = claim_partial(draft, self._target)
                 self._file = open_for_writing(self.path)
                 self._lock.enter_context(locked(self.path, shared=True))
-        self._samples = _Table(self._file, layout.SAMPLED)
-        self._policy = _Table(self._file["policy"], layout.POLICY)
+        self._samples = _Appender(self._file, datasets.SAMPLED)
+        self._policy = _Appender(self._file["policy"], datasets.POLICY)
         self._tables = [self._samples, self._policy]
         if legs:
-            self._legs = _Table(self._file["legs"], layout.LEG_NUMBERS + layout.LEG_TIMES)
+            self._legs = _Appender(self._file["legs"], datasets.LEG_NUMBERS + datasets.LEG_TIMES)
             self._tables.append(self._legs)
         self._commit_due = 0.0
 
@@ -56,7 +56,7 @@ class RunWriter:
 
     def add_policy(self, minute: float, policy: Floats, seconds: float) -> None:
         row = np.array([minute]), np.array([seconds]), policy.astype(np.float32)[None]
-        self._add(self._policy, dict(zip(layout.POLICY, row)))
+        self._add(self._policy, dict(zip(datasets.POLICY, row)))
 
     def add_legs(self, legs: NDArray[Any]) -> None:
         self._add(self._legs, {name: legs[name] for name in self._legs.names})
@@ -73,7 +73,7 @@ class RunWriter:
             require_room(self.path, _METADATA_BYTES + 2 * len(repr((metrics, diagnostics))))
             summary = self._file["summary"]
             summary.attrs.update(metrics)
-            for name in layout.VERTIPORT_SUMMARY:
+            for name in datasets.VERTIPORT_SUMMARY:
                 summary[name][:] = [figures[name] for figures in vertiports.values()]
             self._file["diagnostics"].attrs.update(diagnostics)
             self._file.flush()
@@ -90,7 +90,7 @@ class RunWriter:
                 self._commit()
                 self._close(why)
 
-    def _add(self, table: "_Table", columns: Mapping[str, NDArray[Any]]) -> None:
+    def _add(self, table: "_Appender", columns: Mapping[str, NDArray[Any]]) -> None:
         if not self._file:  # It has failed, and the run is handing over its last rows.
             return
         table.add(columns)
@@ -140,14 +140,14 @@ class RunWriter:
             ) from None
 
 
-class _Table:
+class _Appender:
     """Datasets that grow together. Small batches are gathered, as each HDF5 call takes long."""
 
     def __init__(self, group: h5py.Group, names: Sequence[str]) -> None:
         self.names = names
         self.pending_bytes = 0
         self._pending: list[list[NDArray[Any]]] = []
-        self._datasets = [group[layout.stored_name(name)] for name in names]
+        self._datasets = [group[datasets.stored_name(name)] for name in names]
         self._committed = group["committed"]
         self._rows = self._first_pending = 0
         self._row_bytes = [math.prod(d.shape[1:]) * d.dtype.itemsize for d in self._datasets]
@@ -159,7 +159,6 @@ class _Table:
         self.pending_bytes += len(batch[0]) * sum(self._row_bytes)
 
     def write(self, path: Path) -> None:
-        """Append the pending rows, or as many as there is room for before raising `NoRoom`."""
         """Append the pending rows, or as many as there is room for before raising `NoRoom`."""
         if not self.pending_bytes:
             return
@@ -208,6 +207,6 @@ def _header(
 ) -> bytes:
     """A log without rows, built in memory so that HDF5 cannot meet a full disk."""
     with h5py.File(name, "w", driver="core", backing_store=False, libver=("v110", "v110")) as file:
-        layout.lay_out(file, scenario, provenance, legs)
+        datasets.lay_out(file, scenario, provenance, legs)
         file.flush()
         return file.id.get_file_image()
