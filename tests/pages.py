@@ -9,7 +9,7 @@ from commands import twin_cli
 ROOT = Path(__file__).parents[1]
 # A block is a file if its name stands in a comment on its first line, or on the line above it.
 _BLOCK = re.compile(r"(?:^`(\S+)`:\n\n)?^```(\w+)\n((?:# (\S+\.\w+)\n)?.*?)^```", re.S | re.M)
-_ESTIMATE = re.compile(r"([-+]?[\d.]+) ± ([\d.]+)")
+_ESTIMATE = re.compile(r"([-+]?\d+(?:\.\d+)?) ± (\d+(?:\.\d+)?)(?: +([\d.]+)%)?")
 
 
 def read(page):
@@ -44,22 +44,29 @@ def _run(line, shell):
 
 
 def _assert_shown(shown, printed):
-    """Each line that the page shows was printed. Only the wall clock may differ, and, as another
-    HiGHS may choose another of several optimal plans, a mean by as much as its interval."""
+    """Each line that the page shows was printed. Only the wall clock may differ."""
     lines = printed.splitlines()
     for line in shown:
         if line != "…" and not line.startswith(("Time per decision", "─")):
-            assert any(_same(line, other) for other in lines), f"{line}\nis not in\n{printed}"
+            assert any(same_line(line, other) for other in lines), f"{line}\nis not in\n{printed}"
 
 
-def _same(shown, printed):
-    if not _ESTIMATE.search(shown):
-        return shown.split() == printed.split()
-    ours, theirs = (_ESTIMATE.findall(line.replace(",", "")) for line in (shown, printed))
+def same_line(shown, printed):
+    """Every word and plain figure is the same. As another HiGHS may choose another of several
+    optimal plans, a mean may move by the width of its interval, and its percentage with it."""
+    shown, printed = (re.sub(r"(?<=\d),(?=\d{3})", "", line) for line in (shown, printed))
+    if _ESTIMATE.sub("±", shown).split() != _ESTIMATE.sub("±", printed).split():
+        return False
+    return all(map(_same_estimate, _ESTIMATE.findall(shown), _ESTIMATE.findall(printed)))
+
+
+def _same_estimate(shown, printed):
+    (mean, margin, percent), (other_mean, other_margin, other_percent) = (
+        [float(number or 0) for number in estimate] for estimate in (shown, printed)
+    )
+    rounding = 10.0 ** -len(shown[2].partition(".")[2])
     return (
-        shown.split("  ")[0] == printed.split("  ")[0]
-        and len(ours) == len(theirs)
-        and all(
-            abs(float(a) - float(b)) <= 2 * float(half) for (a, half), (b, _) in zip(ours, theirs)
-        )
+        abs(mean - other_mean) <= 2 * margin
+        and margin / 1.5 <= other_margin <= margin * 1.5
+        and (abs(percent - other_percent) - rounding) * abs(mean) <= 2 * margin * percent
     )
