@@ -1,8 +1,12 @@
 # Each target sets up what it needs in .venv. Another Python: make run PYTHON=python3.13
 PYTHON ?= python3
 BIN := .venv/bin
+PIP = $(BIN)/python -m pip --disable-pip-version-check
+INSTALL := install --quiet
+RECENT := import sys; sys.version_info >= (3, 11) or sys.exit("uam-twin needs Python 3.11 or \
+later, not " + sys.version.split()[0] + ". Name another: make run PYTHON=python3.13")
 
-.PHONY: run test lint paper bench
+.PHONY: run test lint lowest paper bench
 
 run: .venv/with-core
 	$(BIN)/twin run bay-area --report
@@ -21,10 +25,19 @@ paper: .venv/with-dev
 bench: .venv/with-bench
 	$(BIN)/python benchmarks/engines.py
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# Each command once, on the lowest version of every library that pyproject.toml allows.
+lowest: .venv/lowest/ready
+	.venv/lowest/bin/python .ci/lowest.py
 
-.venv/with-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check \
-		--editable ".$(if $(filter-out core,$*),[$*])"
+.venv/lowest/ready: pyproject.toml | .venv/with-core
+	$(BIN)/python -m venv --clear --without-pip $(@D)
+	$(BIN)/python .ci/lowest.py --pins > $(@D)/pins.txt
+	$(PIP) --python $(@D) $(INSTALL) --no-compile --requirement $(@D)/pins.txt --editable .
+	touch $@
+
+# An environment that an earlier try left unusable, as with too old a Python, is made again.
+.venv/with-%: pyproject.toml
+	@$(BIN)/python -c '$(RECENT); import pip' 2>/dev/null \
+		|| { $(PYTHON) -c '$(RECENT)' && $(PYTHON) -m venv --clear .venv; }
+	$(PIP) $(INSTALL) --editable ".$(if $(filter-out core,$*),[$*])"
 	touch $@

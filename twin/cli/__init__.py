@@ -12,6 +12,7 @@ import typer
 from ..errors import InputError, TwinError, warnings_to
 from ..version import VERSION
 from . import output
+from .streams import plain_streams
 
 _COMMANDS = {
     "Simulate": ("run", "compare", "sweep"),
@@ -27,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that logs are closed.
     try:
-        with warnings_to(output.warning):
+        with plain_streams(), warnings_to(output.warning):
             application()(args=arguments, prog_name="twin")
     except TwinError as error:
         output.error(error)

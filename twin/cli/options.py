@@ -1,5 +1,6 @@
 """The arguments and flags that several commands take."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,5 +48,6 @@ def overrides(settings: list[str] | None) -> dict[str, Any]:
 
 def default_out(name: str, ending: str) -> Path:
     """A file in the current folder, named after a scenario whose name may hold anything."""
+    name = name.encode(sys.getfilesystemencoding(), "replace").decode(sys.getfilesystemencoding())
     stem = "".join(c if c.isalnum() or c in "-_" else "-" for c in name).strip("-")
     return Path(f"{stem[:100] or 'scenario'}{ending}")

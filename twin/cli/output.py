@@ -7,7 +7,7 @@ import functools
 import json
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from contextvars import ContextVar
 from typing import Any, TextIO
 
@@ -33,9 +33,6 @@ def framed(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def call(**arguments: Any) -> None:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="replace")
         _results.set(sys.stdout)
         try:
             with redirect_stdout(sys.stderr):
@@ -87,7 +84,8 @@ def _notes(problem: BaseException) -> list[str]:
 
 
 def _notify(label: str, style: str, message: str) -> None:
-    _console(sys.stderr).print(Text.assemble((label, style), _text(message)), soft_wrap=True)
+    with suppress(OSError):  # There is nowhere left to say it, and the exit status still tells.
+        _console(sys.stderr).print(Text.assemble((label, style), _text(message)), soft_wrap=True)
 
 
 def _console(stream: TextIO) -> Console:

@@ -1,6 +1,7 @@
 """HDF5 logs: written so that a crash loses next to nothing, and read without being trusted."""
 
-from .files import replace_atomically, require_room
+from .datasets import storable
+from .files import rename, replace_atomically
 from .opening import attributes, log_kind, open_log, reading, stored_scenario
 from .reader import RunLog, read_run
 from .writer import RunWriter
@@ -13,7 +14,8 @@ __all__ = [
     "open_log",
     "read_run",
     "reading",
+    "rename",
     "replace_atomically",
-    "require_room",
+    "storable",
     "stored_scenario",
 ]

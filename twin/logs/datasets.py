@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import h5py
 import numpy as np
@@ -28,12 +27,19 @@ def stored_name(column: str) -> str:
     return "link_index" if column == "link" else column
 
 
+def storable(text: str) -> str:
+    """HDF5 refuses NUL, and the surrogates that stand for a file name's undecodable bytes."""
+    return text.replace("\0", "?").encode(errors="replace").decode()
+
+
 def lay_out(
     file: h5py.File, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
 ) -> None:
     """Create everything that the log will hold: SWMR mode can only lengthen datasets safely."""
     network = scenario.network
-    file.attrs.update({**provenance, "complete": np.int8(False)})
+    for name, fact in provenance.items():
+        file.attrs[name] = storable(fact) if isinstance(fact, str) else fact
+    file.attrs["complete"] = np.int8(False)
     links = [link_name(network, link) for link in range(len(network.source))]
     vertiport, link = _labels(file, "vertiport", network.names), _labels(file, "link", links)
     _fixed(file, "source", network.source.astype(np.int32), link)
@@ -65,8 +71,7 @@ def _lay_out_policy(group: h5py.Group, names: Sequence[str], links: Sequence[str
     _growing(group, "seconds", np.float64, _SMALL_CHUNK, changed)
     destination, link = _labels(group, "destination", names), _labels(group, "link", links)
     # One policy per chunk: a compressed chunk that was written twice could be lost in a crash.
-    packing = {"shuffle": True, "compression": "gzip", "compression_opts": 1}
-    _growing(group, "probability", np.float32, 1, changed, destination, link, **packing)
+    _growing(group, "probability", np.float32, 1, changed, destination, link, packed=True)
 
 
 def _lay_out_events(group: h5py.Group, scenario: Scenario) -> None:
@@ -92,7 +97,7 @@ def _lay_out_summary(group: h5py.Group, names: Sequence[str]) -> None:
 
 
 def _labels(group: h5py.Group, name: str, labels: Sequence[str]) -> h5py.Dataset:
-    data = np.array(labels, dtype=object)
+    data = np.array([storable(label) for label in labels], dtype=object)
     dataset = group.create_dataset(name, data=data, dtype=h5py.string_dtype())
     dataset.make_scale(name)
     return dataset
@@ -111,23 +116,34 @@ def _leading_axis(group: h5py.Group, name: str, dtype: DTypeLike, rows: int) -> 
 
 
 def _growing(
-    group: h5py.Group, name: str, dtype: DTypeLike, rows: int, *axes: h5py.Dataset, **options: Any
+    group: h5py.Group,
+    name: str,
+    dtype: DTypeLike,
+    rows: int,
+    *axes: h5py.Dataset,
+    packed: bool = False,
 ) -> None:
-    dataset = _empty(group, name, dtype, rows, tuple(len(axis) for axis in axes[1:]), **options)
+    dataset = _empty(group, name, dtype, rows, tuple(len(axis) for axis in axes[1:]), packed)
     for dimension, axis in zip(dataset.dims, axes):
         dimension.attach_scale(axis)
 
 
 def _empty(
-    group: h5py.Group, name: str, dtype: DTypeLike, rows: int, row: tuple[int, ...], **options: Any
+    group: h5py.Group,
+    name: str,
+    dtype: DTypeLike,
+    rows: int,
+    row: tuple[int, ...],
+    packed: bool = False,
 ) -> h5py.Dataset:
     chunks = math.ceil(rows * math.prod(row) * np.dtype(dtype).itemsize / _CHUNK_BYTES)
-    return group.create_dataset(
-        name,
-        shape=(0, *row),
-        maxshape=(None, *row),
-        chunks=(math.ceil(rows / chunks), *row),
-        dtype=dtype,
-        fill_time="never",
-        **options,
-    )
+    settings = h5py.h5p.create(h5py.h5p.DATASET_CREATE)  # h5py has no `fill_time` before 3.12.
+    settings.set_chunk((math.ceil(rows / chunks), *row))
+    settings.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    settings.set_obj_track_times(False)
+    if packed:
+        settings.set_shuffle()
+        settings.set_deflate(1)
+    space = h5py.h5s.create_simple((0, *row), (h5py.h5s.UNLIMITED, *row))
+    kind = h5py.h5t.py_create(np.dtype(dtype))
+    return h5py.Dataset(h5py.h5d.create(group.id, name.encode(), kind, space, settings))

@@ -6,8 +6,9 @@ import re
 import secrets
 import shutil
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError, RunError
@@ -15,6 +16,7 @@ from ..errors import InputError, RunError
 PathLike = str | os.PathLike[str]
 
 _DISK_RESERVE = 250_000  # Bytes left to other programs that write meanwhile.
+_RENAME_PAUSES = [0.01 * 2**doubling for doubling in range(9)]  # Five seconds in all.
 _KINDS = {
     **dict.fromkeys([".csv", ".tsv", ".xlsx", ".json", ".geojson"], "table"),
     **dict.fromkeys([".h5", ".hdf5"], "log"),
@@ -73,7 +75,8 @@ def draft_beside(target: Path) -> Iterator[Path]:
     except OSError as error:
         raise RunError(f"cannot write {target}: {reason(error)}.") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 @contextmanager
@@ -82,7 +85,19 @@ def replace_atomically(path: PathLike) -> Iterator[Path]:
     target = prepare_target(path)
     with draft_beside(target) as draft:
         yield draft
-        draft.replace(target)
+        rename(draft, target)
+
+
+def rename(file: Path, name: Path) -> Path:
+    """`file.replace(name)`, waiting out a reader or a virus scanner that blocks it on Windows."""
+    for pause in _RENAME_PAUSES:
+        try:
+            return file.replace(name)
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+            time.sleep(pause)
+    return file.replace(name)
 
 
 def partial_path(target: Path, number: int = 1) -> Path:

@@ -13,7 +13,7 @@ from .. import limits
 from ..errors import InputError, TwinError
 from ..version import FORMAT, FORMAT_VERSION, VERSION
 from .files import PathLike, partial_path, reason
-from .swmr import is_unfinished, open_unfinished
+from .swmr import open_for_reading
 
 # What h5py and NumPy raise when a file's contents are not what its structure promises.
 _DAMAGE = (OSError, KeyError, IndexError, ValueError, TypeError, RuntimeError, OverflowError)
@@ -84,13 +84,17 @@ def _open(path: Path, retries: int = 5) -> h5py.File:
     if not h5py.is_hdf5(path):
         raise _foreign(path, "it is not an HDF5 file" if head else "it is empty")
     try:
-        return open_unfinished(path) if is_unfinished(head) else h5py.File(path, "r")
+        return open_for_reading(path, head)
     except OSError as error:
         if isinstance(error, BlockingIOError) or "already open" in str(error):
             if retries:  # A run locks its log for the moment in which it opens it.
                 time.sleep(0.05)
                 return _open(path, retries - 1)
             raise InputError(f"{path} is open for writing elsewhere. Close it there.") from None
+        if "unable to lock" in str(error).lower():
+            raise InputError(
+                f"cannot lock {path}: {reason(error)}. Set HDF5_USE_FILE_LOCKING=FALSE."
+            ) from None
         cut = "truncated file" in str(error)
         raise damaged(path, "its end is cut off" if cut else "HDF5 cannot open it") from None
 

@@ -1,6 +1,7 @@
 """Which run may write to NAME.partial.h5. No run's samples are ever given up for the name.
 
 A writer holds a shared lock on its file, which the system releases however the process ends.
+Lock libraries need a file of their own beside the log, which a killed run would leave behind.
 """
 
 import itertools
@@ -11,7 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError, warn
-from .files import partial_path
+from .files import partial_path, rename
 from .reader import read_run
 
 
@@ -39,7 +40,7 @@ def claim_partial(draft: Path, target: Path) -> Path:
         _clear(usual, target)
     partial = _rename_to_free_name(draft, target, 1)
     if partial != usual:
-        warn(f"{usual} is in use, so this run is written to {partial} until it ends.")
+        warn(f"{usual} may belong to a run that is going on, so this one writes to {partial}.")
     return partial
 
 
@@ -75,6 +76,6 @@ def _rename_if_free(file: Path, name: Path) -> bool:
     except OSError:
         if os.path.lexists(name):
             return False
-        file.rename(name)  # The file system has no hard links.
+        rename(file, name)  # The file system has no hard links.
     file.unlink(missing_ok=True)
     return True

@@ -30,14 +30,14 @@ def open_for_writing(path: Path) -> h5py.File:
     deadline = time.monotonic() + _SECONDS_FOR_READERS
     while True:
         try:
-            return h5py.File(h5f.open(bytes(path), h5f.ACC_RDWR | h5f.ACC_SWMR_WRITE, access))
+            return _open(path, h5f.ACC_RDWR | h5f.ACC_SWMR_WRITE, access)
         except BlockingIOError:  # A reader who was watching for the file has got in first.
             if time.monotonic() > deadline:
                 raise
             time.sleep(0.003)
 
 
-def is_unfinished(head: bytes) -> bool:
+def _is_unfinished(head: bytes) -> bool:
     """Whether a file that begins so has a writer, or had one that was killed.
 
     Only those are read in SWMR mode, which would take the missing end of any file for zeros.
@@ -45,8 +45,25 @@ def is_unfinished(head: bytes) -> bool:
     return len(head) > _FLAGS and head[_VERSION] >= 3 and bool(head[_FLAGS] & _SWMR_WRITER)
 
 
-def open_unfinished(path: Path) -> h5py.File:
-    return h5py.File(h5f.open(bytes(path), h5f.ACC_RDONLY | h5f.ACC_SWMR_READ, _access()))
+def open_for_reading(path: Path, head: bytes) -> h5py.File:
+    """`head` is the file's first bytes."""
+    if _is_unfinished(head):
+        return _open(path, h5f.ACC_RDONLY | h5f.ACC_SWMR_READ, _access())
+    return _open(path, h5f.ACC_RDONLY, h5p.create(h5p.FILE_ACCESS))
+
+
+def _open(path: Path, flags: int, access: h5p.PropFAID) -> h5py.File:
+    """With HDF5's lock where the file system has locks, which some network mounts do not.
+
+    It is not simply left off, as one process cannot have a file open both with and without it.
+    """
+    try:
+        return h5py.File(h5f.open(bytes(path), flags, access))
+    except BlockingIOError:
+        raise
+    except OSError:
+        access.set_file_locking(False, True)
+        return h5py.File(h5f.open(bytes(path), flags, access))
 
 
 def close_without_writing(file: h5py.File) -> None:

@@ -4,6 +4,7 @@ SWMR mode keeps the file's structure sound, but a dataset may still claim rows t
 the disk. So each group's `committed` count is raised only after its rows were flushed.
 """
 
+import io
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +20,16 @@ from ..errors import RunError
 from ..model.arrays import Floats
 from ..model.scenario import Scenario
 from . import datasets
-from .files import NoRoom, PathLike, check_name, draft_beside, prepare_target, reason, require_room
+from .files import (
+    NoRoom,
+    PathLike,
+    check_name,
+    draft_beside,
+    prepare_target,
+    reason,
+    rename,
+    require_room,
+)
 from .partials import claim_partial, locked
 from .swmr import close_without_writing, open_for_writing
 
@@ -38,7 +48,7 @@ class RunWriter:
         self._target = prepare_target(out)
         self._lock = ExitStack()
         with draft_beside(self._target) as draft:
-            draft.write_bytes(_header(draft, scenario, provenance, legs))
+            draft.write_bytes(_header(scenario, provenance, legs))
             with locked(self._target.parent):  # Until it is locked, the file looks abandoned.
                 self.path = claim_partial(draft, self._target)
                 self._file = open_for_writing(self.path)
@@ -80,8 +90,15 @@ class RunWriter:
             self._file.attrs.modify("complete", np.int8(True))
             self._file.flush()
             self._file.close()
-            self.path.replace(self._target)
-        self._lock.close()
+        try:
+            rename(self.path, self._target)
+        except OSError as error:
+            raise RunError(
+                f"cannot replace {self._target}: {reason(error)}. Close whatever has it open. "
+                f"The whole log is in {self.path}."
+            ) from None
+        finally:
+            self._lock.close()
 
     def abandon(self, why: str) -> None:
         """Keep what there is room for, and close the log under its partial name."""
@@ -115,8 +132,7 @@ class RunWriter:
     def _close(self, why: str) -> None:
         with suppress(NoRoom):
             require_room(self.path, _METADATA_BYTES)
-            note = why[:2000].replace("\0", "").encode(errors="replace").decode()
-            self._file["diagnostics"].attrs["stopped_by"] = note
+            self._file["diagnostics"].attrs["stopped_by"] = datasets.storable(why[:2000])
         self._flush()
         self._file.close()
         self._lock.close()
@@ -202,11 +218,9 @@ def _append(dataset: h5py.Dataset, start: int, block: NDArray[Any]) -> None:
     dataset.id.write(h5py.h5s.create_simple(block.shape), space, block)
 
 
-def _header(
-    name: Path, scenario: Scenario, provenance: Mapping[str, str | int], legs: bool
-) -> bytes:
+def _header(scenario: Scenario, provenance: Mapping[str, str | int], legs: bool) -> bytes:
     """A log without rows, built in memory so that HDF5 cannot meet a full disk."""
-    with h5py.File(name, "w", driver="core", backing_store=False, libver=("v110", "v110")) as file:
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:
         datasets.lay_out(file, scenario, provenance, legs)
-        file.flush()
-        return file.id.get_file_image()
+    return image.getvalue()

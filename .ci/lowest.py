@@ -1,0 +1,106 @@
+"""Runs each command briefly, on the lowest versions that pyproject.toml allows: `make lowest`.
+
+With --pins it prints those versions, for pip.
+"""
+
+import contextlib
+import io
+import re
+import shlex
+import sys
+import tempfile
+import tomllib
+from importlib import metadata
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+STUDY = "--runs 2 --engine simpy"
+COMMANDS = f"""
+--help
+run --help
+list
+new controller mine
+new scenario town
+check mine.py
+run town.toml -c mine.py
+run storm -c mean-field-feedback --legs --report --out run.h5
+run run.h5 -c uniform --engine compiled --json
+export run.h5
+compare outage -c uniform -c mean-field {STUDY} --jobs 2 --out compare.h5
+compare outage -c uniform -c greedy {STUDY} --scheduler CLUSTER --out cluster.h5
+sweep symmetric -c uniform --vary fleet.size=20,30 {STUDY} --jobs 1 --report
+report compare.h5
+export compare.h5
+solve symmetric
+predict outage -c shortest-path
+size heterogeneous
+calibrate {shlex.quote(str(ROOT / "tests/release/files/flights.csv"))} --out fitted.toml
+"""
+
+
+def lowest_versions() -> dict[str, str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    needs = project["dependencies"] + extras["fast"] + extras["cluster"] + extras["rl"]
+    return dict(re.match(r"(.+)>=([\d.]+)", need).groups() for need in needs)
+
+
+def check_installed() -> None:
+    for name, lowest in lowest_versions().items():
+        found = metadata.version(name.partition("[")[0])
+        if not re.fullmatch(rf"{re.escape(lowest)}(\.0)*", found):
+            sys.exit(f"{name} is at {found}, not {lowest}. Run this through make lowest.")
+
+
+def run_commands(cluster: str) -> None:
+    from twin.cli import application, main
+
+    lines = COMMANDS.replace("CLUSTER", cluster).strip().splitlines()
+    for command in application().registered_commands:
+        if not any(line.startswith(command.name) for line in lines):
+            sys.exit(f"twin {command.name} is not tried. Add it to COMMANDS.")
+    for line in lines:
+        print("twin", line, flush=True)
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):
+                main(shlex.split(line))
+        except SystemExit as stop:
+            if stop.code:
+                raise
+
+
+def use_the_rest() -> None:
+    """The libraries that no command above reaches."""
+    import gymnasium
+    import openpyxl
+
+    import twin
+    import twin.rl
+
+    for name in [name for name in gymnasium.registry if name.startswith("UamTwin")]:
+        with gymnasium.make(name, scenario="storm") as environment:
+            environment.reset(seed=0)
+            environment.step(environment.action_space.sample())
+    book = openpyxl.Workbook()
+    for row in (["name", "pads"], ["A", 1], ["B", 2]):
+        book.active.append(row)
+    book.save("sites.xlsx")
+    network = {"vertiports": "sites.xlsx", "flight_time": 5, "service_time": 2}
+    twin.run({"network": network, "fleet": {"size": 3}}, "uniform")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["--pins"]:
+        print(*(f"{name}=={version}" for name, version in lowest_versions().items()), sep="\n")
+        sys.exit()
+    from distributed import LocalCluster
+
+    check_installed()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.chdir(folder),
+        LocalCluster(n_workers=1, threads_per_worker=1, dashboard_address=None) as local,
+    ):
+        run_commands(local.scheduler_address)
+        use_the_rest()
+    print("Every command works on the lowest versions.")
