@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from theory.networks import scattered
-from twin.controllers.feedback import MeanFieldFeedback
-from twin.controllers.lookahead import Lookahead
+from twin.controllers import MeanFieldFeedback
+from twin.controllers.correction.crowding import TakeOffs
 
 import twin
 
@@ -63,7 +63,7 @@ def test_the_longer_the_backlog_the_fewer_are_sent_its_way():
 
 def test_a_crowd_at_the_start_is_shared_out_and_not_sent_all_one_way(monkeypatch):
     share = share_by_north(diamond(), at_north=0)
-    monkeypatch.setattr("twin.controllers.feedback._ROUNDS", 200)
+    monkeypatch.setattr("twin.controllers.correction.corrector._ROUNDS", 200)
     settled = share_by_north(diamond(), at_north=0)
     assert 0.05 < settled < 0.95
     assert share == pytest.approx(settled, abs=0.05)
@@ -79,7 +79,9 @@ def test_the_take_offs_expected_in_a_surge_are_those_of_the_fluid_limit():
     roomy = twin.load(scenario, start | {"network.vertiports.North.pads": 90})
     network, plan = roomy.network, twin.optimize(roomy)
     state = twin.Simulation(roomy, "mean-field").state
-    take_offs = Lookahead(network, plan.steady, period=2).take_offs(state).sum(axis=0)
+    forecast = TakeOffs(network, plan.steady, period=2)
+    on_ground, inbound = state.queued + state.in_service, forecast.inbound(state.in_flight)
+    take_offs = forecast.expected(on_ground, inbound).sum(axis=0)
     fluid = twin.predict(roomy, "mean-field").fluid
     served = np.trapezoid(fluid.vehicles[:21], fluid.times[:21], axis=0) / network.service_time
     assert take_offs == pytest.approx(served, abs=0.5)

@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import twin
 
-from .lookahead import Floats
+from ..arrays import Bools, Floats
 
 _FLOWN = 1e-3  # Links with a smaller share of a class's legs do not hold its cycles together.
 _SURPLUS = 0.6  # Above one half, so that no vehicle is handed back and forth.
@@ -22,7 +21,7 @@ class SplitClass:
         self,
         network: twin.Network,
         destination: int,
-        cycles: NDArray[np.bool_],
+        cycles: Bools,
         flow: Floats,
         minutes_to_go: Floats,
     ) -> None:
@@ -68,7 +67,7 @@ def split_classes(network: twin.Network, flows: Floats) -> list[SplitClass]:
     return found
 
 
-def flown_links(flows: Floats) -> NDArray[np.bool_]:
+def flown_links(flows: Floats) -> Bools:
     """The links `[destination, link]` that carry more of a class than the odd vehicle."""
     return flows > _FLOWN * flows.sum(axis=1, keepdims=True)
 
