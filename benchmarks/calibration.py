@@ -9,10 +9,10 @@ from datetime import date
 import twin
 from twin.calibration.calibrating import PARKED_AFTER
 from twin.calibration.checking import BUSY_SHARE, Figure, check_fit
-from twin.calibration.clock import DAY
 from twin.calibration.flights import read_flights
 from twin.calibration.operations import trace
 from twin.inputs.tables import TableOptions
+from twin.inputs.tables.times import DAY
 
 SIMULATED_LEGS = 500_000
 

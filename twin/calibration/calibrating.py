@@ -14,10 +14,10 @@ from pydantic import ValidationError
 from ..errors import InputError, suggest
 from ..inputs import load, parse_minutes
 from ..inputs.tables import TableOptions
+from ..inputs.tables.dates import DateOrder
+from ..inputs.tables.times import DAY, TimeUnit
 from ..logs.files import check_name, replace_atomically
 from .checking import Fit, check_fit
-from .clock import DAY, TimeUnit
-from .dates import DateOrder
 from .drafting import comment, draft
 from .fitting import circulating, fit_model
 from .flights import FlightLog, read_flights
@@ -68,7 +68,7 @@ def calibrate(
 
     log = read_flights(path, options, date_order, time_unit)
     chosen = _within(log, since, before)
-    legs = circulating(chosen, log.sieve)
+    legs = circulating(chosen, log.rows)
     operations = trace(legs, longest, among=chosen)
     model = fit_model(operations, str(flights))
     name = Path(path if out is None else out).stem
@@ -76,20 +76,20 @@ def calibrate(
     usual = scenario = load(tomllib.loads(body))
     if at is not None:
         moment = _moment(log, "--at", at)
-        body = draft(name, model, fleet_at(log, model, moment, longest), log.clock.show(moment))
+        body = draft(name, model, fleet_at(log, model, moment, longest), log.axis.show(moment))
         scenario = load(tomllib.loads(body))
 
     result = Calibration(
         scenario=scenario,
         out=None if out is None else Path(out),
-        rows=len(log.sieve.table),
+        rows=len(log.table),
         legs=len(legs),
-        left_out=tuple(log.sieve.omissions),
+        left_out=tuple(log.rows.omissions),
         notes=tuple(_notes(log, operations, longest)),
         vehicles=len(np.unique(legs.vehicle)),
         fleet_size=scenario.fleet_size,
         operating_hours=describe_hours(model.hours),
-        pads={site.name: site.pads for site in model.sites},
+        pads={site.name: site.pads for site in model.vertiports},
         flight=model.flight,
         service=model.service,
         fit=check_fit(usual, operations, model.hours, _CHECKED_LEGS),
@@ -114,37 +114,35 @@ def _options(**given: Any) -> TableOptions:
 
 
 def _within(log: FlightLog, since: Moment | None, before: Moment | None) -> Legs:
-    legs, show = log.legs, log.clock.show
+    legs, show = log.legs, log.axis.show
     first = -math.inf if since is None else _moment(log, "--since", since)
     end = math.inf if before is None else _moment(log, "--before", before)
     outside = (legs.departure < first) | (legs.departure >= end)
     if outside.all():
         raise InputError(
-            f"{log.sieve.table.label}: --since and --before leave no leg. Its departures run from "
+            f"{log.table.label}: --since and --before leave no leg. Its departures run from "
             f"{show(legs.departure.min())} to {show(legs.departure.max())}."
         )
-    return log.sieve.drop(legs, outside, "outside the chosen period")
+    return log.rows.drop(legs, outside, "outside the chosen period")
 
 
 def _moment(log: FlightLog, flag: str, given: Moment) -> float:
     """A time of day needs no date if the log has only one."""
     days = np.unique(log.legs.departure // DAY)
-    day = 0 if not log.clock.dated else days[0] if len(days) == 1 else None
-    moment = log.clock.read(str(given).strip(), day)
+    day = 0 if not log.axis.dated else days[0] if len(days) == 1 else None
+    moment = log.axis.read(str(given).strip(), day)
     if not math.isfinite(moment):
-        example = log.clock.show(float(np.median(log.legs.departure))).removeprefix("minute ")
+        example = log.axis.show(float(np.median(log.legs.departure))).removeprefix("minute ")
         raise InputError(f"{flag} got {given!r}, which is no moment in this log. Try {example!r}.")
     return moment
 
 
 def _notes(log: FlightLog, operations: Operations, parked_after: float) -> list[str]:
-    clock, legs = log.clock, operations.legs
-    notes = [
-        f"Legs run from {clock.show(legs.departure.min())} to {clock.show(legs.arrival.max())}."
-    ]
-    if clock.unit:
-        notes.append(f"Bare numbers were read as {clock.unit}.")
-    if clock.is_one_day:
+    axis, legs = log.axis, operations.legs
+    notes = [f"Legs run from {axis.show(legs.departure.min())} to {axis.show(legs.arrival.max())}."]
+    if axis.unit:
+        notes.append(f"Bare numbers were read as {axis.unit}.")
+    if axis.is_one_day:
         notes.append("The log has no dates, so it was read as one day.")
     if parkings := len(operations.parked_at):
         notes.append(

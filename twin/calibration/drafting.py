@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .distributions import Shape
-from .fitting import Model, Site
+from .fitting import FittedNetwork, FittedVertiport
 from .operations import describe_hours
 
 
@@ -15,12 +15,12 @@ def comment(paragraphs: Iterable[str]) -> str:
     return "".join(f"# {line}\n" for paragraph in lines for line in paragraph)
 
 
-def draft(name: str, model: Model, start: list[dict[str, Any]] | None, moment: str) -> str:
+def draft(name: str, model: FittedNetwork, start: list[dict[str, Any]] | None, moment: str) -> str:
     sites = [
         _row({"name": s.name, "pads": s.pads, "service_time": s.service_time}, _evidence(s))
-        for s in model.sites
+        for s in model.vertiports
     ]
-    ends = [({"from": route.source, "to": route.target}, route) for route in model.routes]
+    ends = [({"from": route.source, "to": route.target}, route) for route in model.links]
     links = [_row(link | {"flight_time": r.flight_time}, f"{r.legs:,} legs") for link, r in ends]
     demand = [_row(link | {"trips": route.legs}) for link, route in ends]
     if start is None:
@@ -57,7 +57,7 @@ def draft(name: str, model: Model, start: list[dict[str, Any]] | None, moment: s
     return "\n".join(lines) + "\n"
 
 
-def _evidence(site: Site) -> str:
+def _evidence(site: FittedVertiport) -> str:
     if not site.turnarounds:
         return "no turnaround seen: the network's mean"
     return f"{site.turnarounds:,} turnarounds; up to {site.most_on_ground} here with the parked"

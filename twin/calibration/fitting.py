@@ -9,14 +9,14 @@ from ..errors import InputError, listing, warn
 from ..model.arrays import Bools
 from ..model.graphs import strong_components
 from .distributions import Shape, fit_shape, group_means
-from .legs import Legs, Sieve
+from .legs import Legs, RowFilter
 from .operations import Operations
 
 _SHORTEST_SERVICE = 0.01  # Minutes. The twin has no turnaround of no length.
 
 
 @dataclass(frozen=True)
-class Site:
+class FittedVertiport:
     name: str
     pads: int
     """The most turnarounds seen at once, and at least 1: a lower bound."""
@@ -27,7 +27,7 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Route:
+class FittedLink:
     source: str
     target: str
     flight_time: float
@@ -35,9 +35,9 @@ class Route:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    sites: list[Site]
-    routes: list[Route]
+class FittedNetwork:
+    vertiports: list[FittedVertiport]
+    links: list[FittedLink]
     flight: Shape
     service: Shape
     hop_penalty: float
@@ -45,10 +45,10 @@ class Model:
     hours: Bools
 
 
-def circulating(legs: Legs, sieve: Sieve) -> Legs:
+def circulating(legs: Legs, rows: RowFilter) -> Legs:
     """The legs of the busiest group of places that can all be reached from each other."""
-    label = sieve.table.label
-    legs = sieve.drop(legs, legs.source == legs.target, "lands where it took off")
+    label = rows.table.label
+    legs = rows.drop(legs, legs.source == legs.target, "lands where it took off")
     names, ends = np.unique(np.r_[legs.source, legs.target], return_inverse=True)
     limits.enforce(label, len(names), "vertiports", limits.VERTIPORTS, "Keep fewer with --where.")
     source, target = ends.reshape(2, -1)
@@ -71,14 +71,14 @@ def circulating(legs: Legs, sieve: Sieve) -> Legs:
             f"other places, so {(~kept).sum():,} of {len(legs):,} legs were left out. "
             "Check the spelling."
         )
-    return sieve.drop(legs, ~kept, "not on a round trip with the main network")
+    return rows.drop(legs, ~kept, "not on a round trip with the main network")
 
 
-def fit_model(operations: Operations, label: str) -> Model:
+def fit_model(operations: Operations, label: str) -> FittedNetwork:
     legs = operations.legs
     links, link = legs.by_link()
     means, counts = group_means(legs.minutes, link, len(links)), np.bincount(link).tolist()
-    routes = [Route(*ends, _tidy(mean), n) for ends, mean, n in zip(links, means, counts)]
+    routes = [FittedLink(*ends, _tidy(mean), n) for ends, mean, n in zip(links, means, counts)]
     names = np.unique(legs.source)
 
     if not len(operations.turned_at):
@@ -90,9 +90,9 @@ def fit_model(operations: Operations, label: str) -> Model:
     minutes, site = np.maximum(end - start, 0), np.searchsorted(names, operations.turned_at)
     service = np.nan_to_num(group_means(minutes, site, len(names)), nan=minutes.mean())
     sites = [_site(operations, *each) for each in zip(names.tolist(), service.tolist())]
-    return Model(
-        sites=sites,
-        routes=routes,
+    return FittedNetwork(
+        vertiports=sites,
+        links=routes,
         flight=fit_shape(legs.minutes, link),
         service=fit_shape(minutes, site),
         hop_penalty=float(np.ceil(max(minutes.mean(), _best_shortcut(routes) + 1))),
@@ -101,15 +101,17 @@ def fit_model(operations: Operations, label: str) -> Model:
     )
 
 
-def _site(operations: Operations, name: str, service_time: float) -> Site:
+def _site(operations: Operations, name: str, service_time: float) -> FittedVertiport:
     turning = operations.turnarounds.only(operations.turned_at == name)
     parked = operations.parkings.only(operations.parked_at == name)
     standing = turning.plus(parked)
     service_time = _tidy(max(service_time, _SHORTEST_SERVICE))
-    return Site(name, max(turning.peak(), 1), service_time, len(turning.start), standing.peak())
+    return FittedVertiport(
+        name, max(turning.peak(), 1), service_time, len(turning.start), standing.peak()
+    )
 
 
-def _best_shortcut(routes: list[Route]) -> float:
+def _best_shortcut(routes: list[FittedLink]) -> float:
     """The most minutes that flying with stops saves over a direct link."""
     import networkx as nx
 

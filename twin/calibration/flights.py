@@ -11,10 +11,10 @@ from ..errors import InputError, warn
 from ..inputs.fields import clean_name
 from ..inputs.synonyms import DESTINATIONS, ORIGINS
 from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
+from ..inputs.tables.dates import DateOrder
+from ..inputs.tables.times import DAY, Moments, TimeAxis, TimeUnit, is_blank, read_times
 from ..model.arrays import Bools
-from .clock import DAY, Clock, Moments, TimeUnit, is_blank, read_times
-from .dates import DateOrder
-from .legs import Legs, Sieve
+from .legs import Legs, RowFilter
 
 _PLACE = "vertiport airport heliport site station port node id code name iata icao"
 _TIME = (
@@ -78,8 +78,12 @@ class FlightLog:
     """Whole legs, of which no vehicle flies two at once."""
     unlanded: Legs
     """Those with no arrival, which may be in the air as the log ends."""
-    clock: Clock
-    sieve: Sieve
+    axis: TimeAxis
+    rows: RowFilter
+
+    @property
+    def table(self) -> Table:
+        return self.rows.table
 
 
 def read_flights(
@@ -104,33 +108,33 @@ def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None
         _time_column(table, "arrival", "arrival_date"),
     ]
     dates = [_departure_dates(table, columns[0]), _dates(table, "arrival_date", columns[1])]
-    clock, (departure, arrival) = read_times(columns, dates, date_order, time_unit)
+    axis, (departure, arrival) = read_times(columns, dates, date_order, time_unit)
     # An arrival without a date is the next time that the clock shows it, if that is soon.
     flown = (arrival.minutes - departure.minutes) % DAY
     backwards = (arrival.minutes % DAY < departure.minutes % DAY) & (flown > DAY / 2)
     landed = np.where(arrival.dated, arrival.minutes, departure.minutes + flown - DAY * backwards)
 
-    sieve = Sieve(table)
+    rows = RowFilter(table)
     legs = Legs(np.arange(len(table)), vehicle, source, target, departure.minutes, landed).sorted()
-    legs = sieve.drop(legs, _cancelled(table)[legs.row], "cancelled")
-    legs = sieve.drop(legs, departure.blank[legs.row], "no departure time, as if cancelled")
-    legs = sieve.drop(legs, legs.vehicle == "", "no vehicle")
-    legs = sieve.drop(legs, (legs.source == "") | (legs.target == ""), "no origin or destination")
-    legs = _drop_unreadable(sieve, legs, departure, columns[0], dates[0])
+    legs = rows.drop(legs, _cancelled(table)[legs.row], "cancelled")
+    legs = rows.drop(legs, departure.blank[legs.row], "no departure time, as if cancelled")
+    legs = rows.drop(legs, legs.vehicle == "", "no vehicle")
+    legs = rows.drop(legs, (legs.source == "") | (legs.target == ""), "no origin or destination")
+    legs = _drop_unreadable(rows, legs, departure, columns[0], dates[0])
     unlanded = legs[arrival.blank[legs.row]]
-    legs = sieve.drop(legs, arrival.blank[legs.row], "no arrival time")
-    legs = _drop_unreadable(sieve, legs, arrival, columns[1], dates[1])
-    legs = sieve.drop(legs, legs.minutes <= 0, "does not land after it departs")
+    legs = rows.drop(legs, arrival.blank[legs.row], "no arrival time")
+    legs = _drop_unreadable(rows, legs, arrival, columns[1], dates[1])
+    legs = rows.drop(legs, legs.minutes <= 0, "does not land after it departs")
     timed = len(legs)
-    legs = sieve.drop(legs, _repeated(legs), "repeats another row")
-    legs = sieve.drop(legs, _implausible(legs), "takes over 3 h and ten times the usual time")
-    legs = sieve.drop(legs, _overlapping(legs), "departs before the vehicle's last leg has landed")
-    if len(legs) <= timed * (0.75 if clock.is_one_day else 0.4):
-        fix = "Check the columns" + (", and add one of dates." if clock.is_one_day else ".")
-        raise InputError(f"{table.label} has too few usable legs: {sieve.account()}. {fix}")
+    legs = rows.drop(legs, _repeated(legs), "repeats another row")
+    legs = rows.drop(legs, _implausible(legs), "takes over 3 h and ten times the usual time")
+    legs = rows.drop(legs, _overlapping(legs), "departs before the vehicle's last leg has landed")
+    if len(legs) <= timed * (0.75 if axis.is_one_day else 0.4):
+        fix = "Check the columns" + (", and add one of dates." if axis.is_one_day else ".")
+        raise InputError(f"{table.label} has too few usable legs: {rows.account()}. {fix}")
     _warn_of_lookalikes(table, legs.vehicle)
     _warn_of_lookalikes(table, np.r_[legs.source, legs.target])
-    return FlightLog(legs, unlanded, clock, sieve)
+    return FlightLog(legs, unlanded, axis, rows)
 
 
 def _with_places(table: Table) -> Table:
@@ -196,7 +200,7 @@ def _cancelled(table: Table) -> Bools:
 
 
 def _drop_unreadable(
-    sieve: Sieve, legs: Legs, moments: Moments, column: Column, dates: list[str] | None
+    rows: RowFilter, legs: Legs, moments: Moments, column: Column, dates: list[str] | None
 ) -> Legs:
     """A slip of the pen costs its row. A spelling that is not understood stops everything."""
     unreadable = np.isnan(moments.minutes[legs.row])
@@ -207,7 +211,7 @@ def _drop_unreadable(
         if unreadable.sum() > max(len(legs) / 10, 1):
             raise column.error(row, problem)
         warn(f"{column.where(row)}: {problem} Rows like it were left out.")
-    return sieve.drop(legs, unreadable, f"unreadable {column.field}")
+    return rows.drop(legs, unreadable, f"unreadable {column.field}")
 
 
 def _repeated(legs: Legs) -> Bools:

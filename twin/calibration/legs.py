@@ -56,7 +56,7 @@ class Omission:
 
 
 @dataclass
-class Sieve:
+class RowFilter:
     """Takes legs out, and remembers why."""
 
     table: Table

@@ -5,22 +5,22 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, listing, warn
-from .fitting import Model
+from .fitting import FittedNetwork
 from .flights import FlightLog
 from .legs import Legs
 
 Row = dict[str, Any]
 
 
-def fleet_at(log: FlightLog, model: Model, moment: float, parked_after: float) -> list[Row]:
+def fleet_at(log: FlightLog, model: FittedNetwork, moment: float, parked_after: float) -> list[Row]:
     """Vehicles that are idle for `parked_after` minutes both before and after are left out."""
     both = zip(vars(log.legs).values(), vars(log.unlanded).values())
     legs = Legs(*map(np.concatenate, both)).sorted()
     vehicles, first = np.unique(legs.vehicle, return_index=True)
     places: set[tuple[str | None, str | None]] = {
-        (route.source, route.target) for route in model.routes
+        (route.source, route.target) for route in model.links
     }
-    places |= {(site.name, None) for site in model.sites}
+    places |= {(site.name, None) for site in model.vertiports}
     rows, absent = [], []
     for vehicle, begin, end in zip(vehicles.tolist(), first, [*first[1:], len(legs)]):
         row = _whereabouts(legs[begin:end], moment, parked_after)
@@ -31,10 +31,10 @@ def fleet_at(log: FlightLog, model: Model, moment: float, parked_after: float) -
             row.pop("destination", None)
         rows.append({"vehicle": vehicle} | row)
 
-    show = log.clock.show
+    show = log.axis.show
     if not rows:
         raise InputError(
-            f"{log.sieve.table.label}: no vehicle is in service at {show(moment)}. Choose a time "
+            f"{log.table.label}: no vehicle is in service at {show(moment)}. Choose a time "
             f"with flights, from {show(legs.departure.min())} to {show(log.legs.arrival.max())}."
         )
     if absent:

@@ -11,8 +11,8 @@ from ..errors import InputError, listing, warn
 from .document import FileRow
 from .synonyms import DESTINATION, ORIGIN
 from .tables import Column, Table, read_km, read_minutes, read_numbers
+from .tables.boundaries import TOTAL, name_key
 from .tables.headings import words
-from .tables.layout import TOTAL, name_key
 from .tables.numbers import MISSING, unit_stated
 from .units import KM_PER, MINUTES_PER
 

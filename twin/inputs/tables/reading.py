@@ -7,11 +7,11 @@ from pathlib import Path
 
 from ...errors import InputError, listing, suggest, warn
 from ..files import decode, read_bytes
+from .boundaries import SEARCHED_ROWS, Recogniser, body, find_header, find_matrix_header, name_key
 from .delimited import read_delimited
 from .geojson import read_points
 from .grid import Grid
 from .headings import Heading, squeezed
-from .layout import SEARCHED_ROWS, Recogniser, body, find_header, find_matrix_header, name_key
 from .options import TableOptions
 from .table import Table
 from .workbook import read_sheets

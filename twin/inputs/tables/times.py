@@ -1,4 +1,4 @@
-"""The times of a flight log, in any usual spelling, as minutes on one axis."""
+"""The times of a log, in any usual spelling, as minutes on one axis."""
 
 import math
 import re
@@ -11,12 +11,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..inputs.tables import Column, read_numbers
-from ..inputs.tables.numbers import MISSING, unit_of
-from ..inputs.units import MINUTES_PER
-from ..model.arrays import Bools, Floats
+from ...errors import InputError
+from ...model.arrays import Bools, Floats
+from ..units import MINUTES_PER
 from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, DateOrder, find_order, read_day
+from .numbers import MISSING, read_numbers, unit_of
+from .table import Column
 
 TimeUnit = Literal["hhmm", "ms", "seconds", "minutes", "hours", "days"]
 
@@ -62,7 +62,7 @@ _NO_TIME = Spelling("", math.nan)
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeAxis:
     """How one log writes its times."""
 
     order: DateOrder
@@ -119,7 +119,7 @@ def read_times(
     dates: Sequence[Sequence[str] | None],
     order: DateOrder | None,
     unit: TimeUnit | None,
-) -> tuple[Clock, list[Moments]]:
+) -> tuple[TimeAxis, list[Moments]]:
     """The departures and the arrivals, each with its own column of dates if it has one."""
     label = columns[0].table.label
     columns = _without_zone_name(columns)
@@ -137,12 +137,12 @@ def read_times(
     if None in zones and len(zones) > 1:
         raise InputError(f"{label}: some times name their zone and some do not. Write all alike.")
     zone = zones.most_common(1)[0][0] if zones else None
-    clock = Clock(order, unit, epoch, zone, dated=bool(epoch) or any(days[0]))
+    axis = TimeAxis(order, unit, epoch, zone, dated=bool(epoch) or any(days[0]))
     # A departure needs a date if any has one; an arrival can follow its departure.
     no_date = math.nan if any(days[0]) else 0.0, 0.0
-    return clock, [
+    return axis, [
         Moments(
-            np.array([starts.get(day, unset) + clock.on_axis(c) for day, c in zip(each, cells)]),
+            np.array([starts.get(day, unset) + axis.on_axis(c) for day, c in zip(each, cells)]),
             np.array([is_blank(cell) for cell in column.cells]),
             np.array([bool(day) for day in each]) | (unit not in (None, "hhmm") and not dates[0]),
         )

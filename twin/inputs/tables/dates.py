@@ -1,11 +1,15 @@
-"""Calendar dates as people write them. A day is its number in `date.toordinal`."""
+"""Calendar dates as people write them. A day is its number in `date.toordinal`.
+
+`strptime` does the parsing. dateutil would guess: it fills a missing day in from today's date,
+and chooses between day and month anew for each cell.
+"""
 
 import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Literal
 
-from ..errors import InputError
+from ...errors import InputError
 
 DateOrder = Literal["dmy", "mdy"]
 
