@@ -1,7 +1,8 @@
-"""Times and distances as people write them."""
+"""Times, distances, power and energy as people write them."""
 
 import datetime
 import re
+from contextlib import suppress
 from numbers import Real
 
 from ..errors import InputError
@@ -19,9 +20,16 @@ KM_PER = {
     **dict.fromkeys(["nm", "nmi"], 1.852),
     **dict.fromkeys(["ft", "feet"], 0.0003048),
 }
+KW_PER = {
+    **dict.fromkeys(["w", "watt", "watts"], 0.001),
+    **dict.fromkeys(["kw", "kilowatt", "kilowatts"], 1.0),
+    **dict.fromkeys(["mw", "megawatt", "megawatts"], 1000.0),
+}
+KWH_PER = {"wh": 0.001, "kwh": 1.0, "mwh": 1000.0}
+SHARE_PER = dict.fromkeys(["%", "percent", "pct"], 0.01)
 
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_AMOUNT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z]+)\s*")
+_AMOUNT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z%]+)\s*")
 
 
 def parse_minutes(value: object) -> float:
@@ -32,30 +40,33 @@ def parse_minutes(value: object) -> float:
         value = value.isoformat()
     if isinstance(value, str) and (clock := _CLOCK.fullmatch(value.strip())):
         return 60 * float(clock[1]) + float(clock[2]) + float(clock[3] or 0) / 60
-    minutes = _quantity(value, MINUTES_PER)
-    if minutes is None:
-        raise InputError(
-            f'{value!r} is not a time. Give minutes, or text such as "90 s", "2 h" or "1:30".'
-        )
-    return minutes
+    fix = 'Give minutes, or text such as "90 s", "2 h" or "1:30".'
+    return _quantity(value, MINUTES_PER, "a time", fix)
 
 
 def parse_km(value: object) -> float:
-    """Kilometres from a number, or from text such as "12 mi"."""
-    km = _quantity(value, KM_PER)
-    if km is None:
-        raise InputError(f'{value!r} is not a distance. Give km, or text such as "12 mi".')
-    return km
+    return _quantity(value, KM_PER, "a distance", 'Give km, or text such as "12 mi".')
 
 
-def _quantity(value: object, units: dict[str, float]) -> float | None:
-    if isinstance(value, bool) or not isinstance(value, str | float | Real):
-        return None
-    try:
-        return float(value)
-    except (ValueError, OverflowError):
+def parse_kw(value: object) -> float:
+    return _quantity(value, KW_PER, "a power", 'Give kW, or text such as "0.35 MW".')
+
+
+def parse_kwh(value: object) -> float:
+    return _quantity(value, KWH_PER, "an energy", 'Give kWh, or text such as "0.16 MWh".')
+
+
+def parse_share(value: object) -> float:
+    return _quantity(value, SHARE_PER, "a share", 'Give one such as 0.2 or "20 %".')
+
+
+def _quantity(value: object, units: dict[str, float], what: str, fix: str) -> float:
+    """A bare number is returned as it is."""
+    if not isinstance(value, bool) and isinstance(value, str | float | Real):
+        with suppress(ValueError, OverflowError):
+            return float(value)
         text = str(value).strip().lower()
-    parts = _AMOUNT.findall(text) if len(text) < 100 else []
-    if not parts or _AMOUNT.sub("", text) or any(unit not in units for _, unit in parts):
-        return None
-    return sum(float(number) * units[unit] for number, unit in parts)
+        parts = _AMOUNT.findall(text) if len(text) < 100 else []
+        if parts and not _AMOUNT.sub("", text) and all(unit in units for _, unit in parts):
+            return sum(float(number) * units[unit] for number, unit in parts)
+    raise InputError(f"{value!r} is not {what}. {fix}")
