@@ -5,7 +5,8 @@ import pytest
 from commands import twin_cli
 from studies.samples import FRAGILE, LATE_LEGS, SHORT, THREE, write
 
-from twin.cli.intervals import figure
+from twin.studies import Estimate
+from twin.studies.wording import figure
 
 QUICK = ["--jobs=1", "--runs=6", *(f"--set={key}={value}" for key, value in SHORT.items())]
 PAIR = ["-c", "uniform", "-c", "shortest-path"]
@@ -57,7 +58,7 @@ def test_many_controllers_fit_80_columns_and_names_stay_text():
     ],
 )
 def test_a_mean_has_the_digits_that_its_interval_supports(mean, margin, shown):
-    assert figure("legs", {"mean": mean, "low": mean - margin, "high": mean + margin}) == shown
+    assert figure(Estimate(mean, mean - margin, mean + margin, 8)) == shown
 
 
 def test_a_sweep_prints_its_points_and_fails_only_after_that():

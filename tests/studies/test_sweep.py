@@ -32,8 +32,10 @@ def test_each_point_is_the_comparison_with_those_values_set():
     assert grid == [(20, 1), (20, 5), (30, 1), (30, 5)]
     for point in result.to_dict()["points"]:
         alone = twin.compare(THREE, names, runs=2, overrides=SHORT | point["values"], jobs=1)
-        for table in ("controllers", "differences", "significant"):
+        for table in ("controllers", "differences"):
             assert point[table] == alone.to_dict()[table]
+        # Among more comparisons, each needs more evidence.
+        assert set(point["significant"]["greedy"]) <= set(alone.significant["greedy"])
 
 
 def test_a_controllers_option_is_varied():

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -15,8 +15,6 @@ from . import options, output
 
 if TYPE_CHECKING:
     from ..studies import Comparison, Sweep
-
-Result = TypeVar("Result", "Comparison", "Sweep")
 
 Runs = Annotated[int, Option("--runs", metavar="N", help="Seeds to try each controller on.")]
 Jobs = Annotated[
@@ -75,13 +73,13 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             bar.stop()
 
 
-def finish(
-    result: Result, summarize: Callable[[Result], None], report: bool, as_json: bool
-) -> None:
+def finish(result: "Comparison | Sweep", report: bool, as_json: bool) -> None:
     """Print all that there is, and only then fail if some runs did."""
+    from .study_summary import summarize
+
     assert result.log is not None
     if not as_json:
-        summarize(result)
+        summarize(result.study)
         reused = f" ({result.reused:,} runs were there already)" if result.reused else ""
         output.say_path("Study", f"{result.log}{reused}")
     page = twin.report(result.log) if report else None

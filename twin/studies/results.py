@@ -1,10 +1,13 @@
 """What `compare` and `sweep` return."""
 
 from dataclasses import asdict, dataclass, field
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
+from ..model.arrays import Bools
 from ..model.plain import plain
+from .evidence import Evidence
 from .statistics import Estimate
 from .study import Failure, Study
 
@@ -39,7 +42,7 @@ class Comparison(_Result):
     differences: Intervals
     """Each later controller minus the first, paired by seed."""
     significant: dict[str, list[str]]
-    """The metrics whose difference has an interval that leaves out 0."""
+    """The metrics whose difference is clear, after allowing for the number of comparisons."""
     decision_seconds: dict[str, float]
     """The mean time of a call to each controller."""
 
@@ -49,20 +52,18 @@ class Sweep(_Result):
     """A comparison at each point of a grid."""
 
     points: list[dict[str, Any]]
-    """The point's `values`, the four tables of a `Comparison`, and its first `error` or None."""
+    """Each has its `name`, its `values`, the four tables of a `Comparison`, its `change` from the
+    first point, the metrics whose change is `significant_change`, and its first `error` or None."""
 
 
 def as_comparison(study: Study, log: Path | None, reused: int) -> Comparison:
-    return Comparison(**_common(study, log, reused), **_tables(study)[0])
+    [point] = _points(study)
+    tables = ("controllers", "differences", "significant", "decision_seconds")
+    return Comparison(**_common(study, log, reused), **{name: point[name] for name in tables})
 
 
 def as_sweep(study: Study, log: Path | None, reused: int) -> Sweep:
-    errors = {failure.point: failure.message for failure in reversed(study.failures)}
-    points = [
-        {"values": study.points[point], **tables, "error": errors.get(point)}
-        for point, tables in enumerate(_tables(study))
-    ]
-    return Sweep(**_common(study, log, reused), points=points)
+    return Sweep(**_common(study, log, reused), points=_points(study))
 
 
 def _common(study: Study, log: Path | None, reused: int) -> dict[str, Any]:
@@ -78,28 +79,33 @@ def _common(study: Study, log: Path | None, reused: int) -> dict[str, Any]:
     }
 
 
-def _tables(study: Study) -> list[dict[str, Any]]:
+def _points(study: Study) -> list[dict[str, Any]]:
     """The statistics at each point, by name."""
-    means, differences = study.means(), study.differences()
-    significant, seconds = differences.significant, study.decision_times()
+    means, differences, changes = study.means(), study.differences(), study.changes()
+    evidence, seconds = Evidence(study), study.decision_times()
+    errors = {failure.point: failure.message for failure in reversed(study.failures)}
     everyone = list(enumerate(study.controllers))
 
-    def intervals(of: Estimate, point: int, controller: int) -> dict[str, dict[str, float]]:
-        columns = (array[point, controller].tolist() for array in (of.mean, of.low, of.high))
+    def intervals(of: Estimate, first: int = 0) -> Intervals:
         return {
-            metric: {"mean": mean, "low": low, "high": high}
-            for metric, mean, low, high in zip(study.metrics, *columns)
+            label: {metric: of[c, m].to_dict() for m, metric in enumerate(study.metrics)}
+            for c, label in everyone[first:]
         }
+
+    def clear(marks: Bools, first: int = 0) -> dict[str, list[str]]:
+        return {label: list(compress(study.metrics, marks[c])) for c, label in everyone[first:]}
 
     return [
         {
-            "controllers": {label: intervals(means, p, c) for c, label in everyone},
-            "differences": {label: intervals(differences, p, c) for c, label in everyone[1:]},
-            "significant": {
-                label: [name for name, clear in zip(study.metrics, significant[p, c]) if clear]
-                for c, label in everyone[1:]
-            },
+            "name": study.point_label(p),
+            "values": values,
+            "controllers": intervals(means[p]),
+            "differences": intervals(differences[p], first=1),
+            "significant": clear(evidence.differences[p], first=1),
+            "change": intervals(changes[p]),
+            "significant_change": clear(evidence.changes[p]),
             "decision_seconds": dict(zip(study.controllers, seconds[p].tolist())),
+            "error": errors.get(p),
         }
-        for p in range(len(study.points))
+        for p, values in enumerate(study.points)
     ]

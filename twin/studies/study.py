@@ -4,12 +4,14 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Floats, Frozen, Ints
-from .statistics import Estimate, estimate
+from ..model.metrics import Metric, describe
+from .statistics import Estimate, estimate, paired
 
 BINS = 160
 """The most points on a run's queue curve."""
@@ -66,10 +68,15 @@ class Outline(Frozen):
     def name(self) -> str:
         return str(json.loads(self.scenario).get("name", "study"))
 
-    @property
+    @cached_property
     def trips(self) -> bool:
         """True with trips, False with fixed destinations."""
         return json.loads(self.scenario)["fleet"].get("demand") is not None
+
+    @property
+    def side_by_side(self) -> bool:
+        """Whether the points are whole scenarios."""
+        return self.kind == "compare" and len(self.points) > 1
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -89,6 +96,8 @@ class Outline(Frozen):
         return [as_text(value) for value in self.points[point].values()]
 
     def point_label(self, point: int) -> str:
+        if self.side_by_side:
+            return self.settings(point)[0]
         return ", ".join(map("{}={}".format, self.varied, self.settings(point)))
 
 
@@ -124,7 +133,32 @@ class Study(Outline):
 
     def differences(self) -> Estimate:
         """The same for each controller minus the first, paired by seed."""
-        return estimate(self.values - self.values[:, :1], axis=2)
+        return estimate(self.paired_differences(), axis=2)
+
+    def changes(self) -> Estimate:
+        """The same for each point minus the first, paired by seed."""
+        return estimate(self.paired_changes(), axis=2)
+
+    def paired_differences(self) -> Floats:
+        return paired(self.values, self.values[:, :1])
+
+    def paired_changes(self) -> Floats:
+        return paired(self.values, self.values[:1])
+
+    def samples(self, metric: str) -> Floats:
+        """`[point, controller, run]`."""
+        return self.values[..., self.metrics.index(metric)]
+
+    def describe(self, metric: str) -> Metric:
+        return describe(metric, self.trips)
+
+    @property
+    def headline_metrics(self) -> list[str]:
+        """The few that a summary leads with, of those that any run gave a number for."""
+        names = ["mean_queue", "violations", "objective", "trips" if self.trips else "legs"]
+        if "served_share" in self.metrics:
+            names = ["served_share", "mean_passenger_wait", "mean_queue", "objective"]
+        return [n for n in names if n in self.metrics and np.isfinite(self.samples(n)).any()]
 
     def decision_times(self) -> Floats:
         """Mean seconds per call, `[point, controller]`."""

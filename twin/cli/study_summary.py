@@ -1,0 +1,160 @@
+"""A study in the terminal: its tables, and then what it found."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from rich.text import Text
+
+from ..model.arrays import Bools
+from ..model.metrics import METRICS, readable
+from ..studies import Estimate, Study
+from ..studies.evidence import Evidence
+from ..studies.verdicts import findings
+from ..studies.wording import direction, figure, relative
+from . import output
+from .columns import Column, lined_up, print_columns
+
+_STYLES = {"better": "green", "worse": "red"}
+
+
+def summarize(study: Study) -> None:
+    evidence = Evidence(study)
+    _print_heading(study)
+    if study.kind == "sweep":
+        _print_sweep(study, evidence)
+    else:
+        _print_comparison(study, evidence)
+    if evidence.comparisons:
+        output.say(
+            f"Clear at 95%, after allowing for {evidence.comparisons:,} comparisons.\n", "dim"
+        )
+    found = findings(study)
+    output.say(found.headline, style="bold")
+    if study.kind == "sweep" and found.detail:
+        output.say(found.detail)
+
+
+def _print_heading(study: Study) -> None:
+    first, last = study.seeds[0, [0, -1]].tolist()
+    where = f" at each of {len(study.points):,} points" if study.varied else ""
+    if study.runs == 1:
+        output.say(f"{study.name}: one run{where}", style="bold")
+        output.say("Intervals and significance need --runs 2 or more.")
+    else:
+        output.say(f"{study.name}: {study.runs:,} runs{where}, means ± 95% intervals", style="bold")
+        if "run.seed" not in study.varied:
+            output.say(f"Every controller meets the same random numbers: seeds {first} to {last}.")
+    output.say()
+
+
+def _print_comparison(study: Study, evidence: Evidence) -> None:
+    means, seconds = study.means(), study.decision_times()
+    names = [_folded(label) for label in study.controllers]
+    _print_means(study, names, means[0], seconds[0].tolist())
+    _print_gaps(study, names, means[0, 0], study.differences()[0], evidence.differences[0])
+
+
+def _print_means(study: Study, names: Sequence[str], means: Estimate, seconds: list[float]) -> None:
+    """A column for each name; `means` is `[name, metric]`."""
+    rows = _rows(study)
+    columns = []
+    for n, name in enumerate(names):
+        figures = [figure(means[n, m], study.describe(metric).scale) for m, metric in rows]
+        columns.append((name, lined_up([*figures, _duration(seconds[n])])))
+    labels = [", ".join(_label(study, metric)) for _, metric in rows]
+    print_columns("", [*labels, "Time per decision"], columns)
+
+
+def _print_gaps(
+    study: Study, names: Sequence[str], base: Estimate, gaps: Estimate, clear: Bools
+) -> None:
+    """Each name but the first against that one, whose means are `base`."""
+    rows = [(m, study.describe(metric)) for m, metric in _rows(study)]
+    columns = []
+    for n, name in list(enumerate(names))[1:]:
+        words = []
+        for m, metric in rows:
+            gap = gaps[n, m]
+            if clear[n, m]:
+                amount = relative(float(gap.mean), base.mean[m])
+                words.append((amount, direction(metric, float(gap.mean))))
+            else:
+                same = gap.low == gap.high == 0
+                words.append(("", "" if gap.runs < 2 else "same" if same else "unclear"))
+        cells = lined_up([figure(gaps[n, m], metric.scale, signed=True) for m, metric in rows])
+        left, right = (max(len(pair[part]) for pair in words) for part in (0, 1))
+        for (m, _), cell, (amount, word) in zip(rows, cells, words):
+            style = _STYLES.get(word, "bold" if clear[n, m] else "dim")
+            cell.append(f"  {amount:>{left}} {word:<{right}}" if right else "", style)
+        columns.append((name, cells))
+    if columns:
+        print_columns(f"Difference from\n{names[0]}", [each.label for _, each in rows], columns)
+
+
+def _rows(study: Study) -> list[tuple[int, str]]:
+    """Rows of nothing but zeros, such as diversions without a closure, are left to the JSON."""
+    leading = study.headline_metrics
+    return [
+        (m, metric)
+        for m, metric in enumerate(study.metrics)
+        if metric in leading or metric not in METRICS or np.nan_to_num(study.samples(metric)).any()
+    ]
+
+
+def _print_sweep(study: Study, evidence: Evidence) -> None:
+    means, differences, seconds = study.means(), study.differences(), study.decision_times()
+    metrics = study.headline_metrics + [name for name in study.metrics if name not in METRICS]
+    keys = [re.sub(r"^(controllers|network\.vertiports)\.", "", key) for key in study.varied]
+    labels = [", ".join(study.settings(point)) for point in range(len(study.points))]
+    for c, controller in enumerate(study.controllers):
+        known = seconds[np.isfinite(seconds[:, c]), c]
+        speed = ", {} {} per decision".format(*_duration(known.mean())) if known.size else ""
+        output.say(Text.assemble((controller, "bold"), speed))
+        gaps, clear = (
+            (differences, evidence.differences) if c else (study.changes(), evidence.changes)
+        )
+        columns = [_column(study, name, c, means, gaps, clear) for name in metrics]
+        print_columns(",\n".join(keys), labels, columns)
+    if evidence.comparisons:
+        first, *rivals = study.controllers
+        others = f" under {first}; for the others, {first} at that point" if rivals else ""
+        output.say(f"▲ ▼: clearly above or below the first point{others}.")
+
+
+def _column(
+    study: Study, name: str, c: int, means: Estimate, gaps: Estimate, clear: Bools
+) -> Column:
+    metric, m = study.describe(name), study.metrics.index(name)
+    failed = ~np.isfinite(study.values[:, c]).any(axis=(1, 2))
+    cells = lined_up(
+        [
+            ("failed", "") if no else figure(means[p, c, m], metric.scale)
+            for p, no in enumerate(failed)
+        ]
+    )
+    for cell, gap, marked in zip(cells, gaps.mean[:, c, m], clear[:, c, m]):
+        mark = " " if not marked else "▲" if gap > 0 else "▼"
+        cell.append(f" {mark}", _STYLES.get(direction(metric, gap), "bold"))
+    label, *unit = _label(study, name)
+    return (f"{label},\n{unit[0]}" if unit else label.replace(" ", "\n", 1)), cells
+
+
+def _label(study: Study, name: str) -> list[str]:
+    """A metric's label, and its unit if it has one."""
+    metric = study.describe(name)
+    unit = "%" if metric.unit.startswith("%") else metric.unit
+    return [metric.label, unit] if unit else [metric.label]
+
+
+def _duration(seconds: float) -> tuple[str, str]:
+    if math.isnan(seconds):
+        return "n/a", ""
+    scale, name = (1e6, "µs") if seconds < 1e-3 else (1e3, "ms") if seconds < 1 else (1, "s")
+    return readable(float(f"{seconds * scale:.2g}"), 2), name
+
+
+def _folded(label: str) -> str:
+    """Options go below the name, which keeps the columns narrow."""
+    return label.replace(",", ",\n") if len(label) > 20 else label

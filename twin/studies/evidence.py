@@ -1,0 +1,60 @@
+"""Which differences in a study are clear. The terminal, the JSON and the page all ask here.
+
+A study makes two kinds of comparison, on every metric: each controller against the first, and each
+point against the first. They are judged together, so that a study in which nothing truly differs
+calls something clear about one time in twenty, however large it is.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Bools
+from .statistics import FALSE_CLAIMS, holm_level, p_values, paired
+from .study import Study
+
+
+class Cell(NamedTuple):
+    """One controller at one point, as indices."""
+
+    point: int
+    controller: int
+
+
+class Evidence:
+    differences: Bools
+    """Where a controller clearly differs from the first, `[point, controller, metric]`."""
+    changes: Bools
+    """Where a point clearly differs from the first, on the same axes."""
+    comparisons: int
+    """How many were judged together."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        p = p_values(np.stack([study.paired_differences(), study.paired_changes()]), axis=3)
+        self._level = holm_level(p)
+        self.differences, self.changes = p <= self._level
+        self.comparisons = int(np.isfinite(p).sum())
+
+    def contenders(self, metric: str) -> list[Cell]:
+        """The cells that gave this metric in every run that they finished, or else in any."""
+        given = np.isfinite(self._study.samples(metric)).sum(axis=2)
+        finished = np.isfinite(self._study.values).any(axis=3).sum(axis=2)
+        always = (given > 0) & (given == finished)
+        return [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
+
+    def leaders(self, metric: str, better: int) -> list[Cell]:
+        """The best contender, then those that the runs cannot tell from it, the better first.
+
+        `better` is -1 for the lowest and 1 for the highest. The best was picked after the fact,
+        so every pair of contenders counts as a comparison.
+        """
+        samples = self._study.samples(metric)
+        cells = sorted(self.contenders(metric), key=lambda c: -better * np.nanmean(samples[c]))
+        column = self._study.metrics.index(metric)
+        if len(cells) < 2 or not (self.differences | self.changes)[..., column].any():
+            return cells
+        p = p_values(paired(samples, samples[cells[0]]), axis=2)
+        behind = p <= min(self._level, FALSE_CLAIMS / math.comb(len(cells), 2))
+        return [cell for cell in cells if not behind[cell]]

@@ -1,0 +1,217 @@
+"""What a study found, in sentences. They claim nothing that its `Evidence` does not support."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .evidence import Cell, Evidence
+from .study import Study
+from .wording import direction, relative, series, short
+
+_MOST_COMPARED = 6
+
+
+class _Phrases(NamedTuple):
+    title: str
+    noun: str
+    one_leads: str
+    several_lead: str
+    nobody_leads: str
+
+
+_PHRASES = {
+    "served_share": _Phrases(
+        "Most served",
+        "the share served",
+        "serves the most passengers",
+        "serve the most passengers",
+        "serves clearly more passengers",
+    ),
+    "mean_passenger_wait": _Phrases(
+        "Shortest wait to board",
+        "the wait to board",
+        "keeps passengers waiting least",
+        "keep passengers waiting least",
+        "has a clearly shorter wait to board",
+    ),
+    "mean_queue": _Phrases(
+        "Shortest mean queue",
+        "the mean queue",
+        "keeps the shortest queue",
+        "tie for the shortest queue",
+        "has a clearly shorter queue",
+    ),
+    "violations": _Phrases("Fewest violations", "violations", "", "", ""),
+    "objective": _Phrases(
+        "Best objective", "", "has the best objective", "have the best objective", ""
+    ),
+    "trips": _Phrases(
+        "Most trips", "trips", "completes the most trips", "complete the most trips", ""
+    ),
+}
+
+
+class Best(NamedTuple):
+    """The best mean of one metric."""
+
+    metric: str
+    title: str
+    mean: float
+    """In the metric's unit, after its scale."""
+    note: str
+    """Who has it, and who is not clearly behind."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    headline: str
+    detail: str = ""
+    lines: list[str] = field(default_factory=list)
+    """A sentence for each controller or scenario against the first."""
+    bests: list[Best] = field(default_factory=list)
+
+
+def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ()) -> Findings:
+    """`points` and `keys` are words for each point and for what varies, if not those typed."""
+    if not np.isfinite(study.values).any():
+        return Findings("No run of this study finished.")
+    labels = points or [study.point_label(point) for point in range(len(study.points))]
+    writer = _Writer(study, labels)
+    bests = [writer.best(metric) for metric in writer.judged]
+    if study.kind == "sweep":
+        return Findings(*writer.sweep(keys or study.varied), bests=bests)
+    lines = writer.changes() if study.side_by_side else writer.differences()
+    baseline = labels[0] if study.side_by_side else study.controllers[0]
+    detail = f"Against {baseline}:" if lines else ""
+    return Findings(writer.headline(), detail, lines[:_MOST_COMPARED], bests)
+
+
+class _Writer:
+    def __init__(self, study: Study, points: Sequence[str]) -> None:
+        self._study, self._points, self._evidence = study, points, Evidence(study)
+        self.judged = [metric for metric in study.headline_metrics if metric in _PHRASES]
+        # A short queue is easily had by flying in circles, so what is delivered stands beside it.
+        self._lead, self._second = "mean_queue", "trips" if "trips" in self.judged else "objective"
+        if "served_share" in self.judged:
+            anyone_lost = np.nansum(study.samples("lost_passengers")) > 0
+            self._lead = "served_share" if anyone_lost else "mean_passenger_wait"
+            self._second = "mean_queue"
+
+    def headline(self) -> str:
+        cells, phrases = self._evidence.contenders(self._lead), _PHRASES[self._lead]
+        kind = "scenario" if self._study.side_by_side else "controller"
+        if len(cells) == 1:
+            amount = self._amount(self._lead, self._mean(self._lead, cells[0]))
+            return f"Under {self._name(cells[0])}, {phrases.noun} is {amount}."
+        if np.isfinite(self._study.samples(self._lead)).sum(axis=2).max() < 2:
+            return f"One run each cannot tell these {kind}s apart."
+        leaders, others = self._winners(self._lead), self._winners(self._second)
+        first = f"No {kind} {phrases.nobody_leads}"
+        if leaders:
+            first = f"{self._names(leaders)} {_claim(self._lead, leaders)}"
+        if not others:
+            return f"{first}."
+        if set(others) == set(leaders):
+            return f"{first} and {_claim(self._second, others)}."
+        return f"{first}; {self._names(others)} {_claim(self._second, others)}."
+
+    def sweep(self, keys: Sequence[str]) -> tuple[str, str]:
+        metric, noun = self._lead, _PHRASES[self._lead].noun
+        means = [self._mean(metric, cell) for cell in self._evidence.contenders(metric)]
+        opening = f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
+        low, high = (self._amount(metric, pick(means, default=np.nan), 2) for pick in (min, max))
+        if low == high:
+            return f"{opening} stays at {low}.", ""
+        extent = f"from {low.removesuffix(self._unit(metric))} to {high}"
+        if not (best := self._winners(metric)):
+            return (
+                f"{opening} shows no clear change.",
+                f"It ranges {extent}, as chance may have it.",
+            )
+        more_is_better = self._study.describe(metric).better > 0
+        top, bottom = ("highest", "lowest") if more_is_better else ("shortest", "longest")
+        detail = f"It is {top} at {self._names(best, 'or')}"
+        if worst := self._winners(metric, reverse=True):
+            detail += f", and {bottom} at {self._names(worst, 'or')}"
+        return f"{opening} ranges {extent}.", f"{detail}."
+
+    def best(self, metric: str) -> Best:
+        described = self._study.describe(metric)
+        leader, *close = self._evidence.leaders(metric, described.better)
+        note = self._name(leader)
+        if close:
+            note += f", not clearly ahead of {self._names(close)}"
+        mean = described.scale * self._mean(metric, leader)
+        return Best(metric, _PHRASES[metric].title, mean, note)
+
+    def differences(self) -> list[str]:
+        others = range(1, len(self._study.controllers))
+        return [self._against(Cell(0, c), Cell(0, 0)) for c in others]
+
+    def changes(self) -> list[str]:
+        cells = np.ndindex(self._study.shape[:2])
+        return [self._against(Cell(p, c), Cell(0, c)) for p, c in cells if p]
+
+    def _against(self, cell: Cell, baseline: Cell) -> str:
+        study, evidence = self._study, self._evidence
+        gaps = (study.changes() if cell.point else study.differences())[cell]
+        clear = (evidence.changes if cell.point else evidence.differences)[cell]
+        if gaps.runs.max() < 2:
+            return f"{self._name(cell)} has too few runs to be judged."
+        changes = [
+            self._change(metric, float(gaps.mean[column]), self._mean(metric, baseline))
+            for metric in self.judged
+            if clear[column := study.metrics.index(metric)]
+        ]
+        outcome = f"has {series(changes)}" if changes else "makes no clear difference"
+        return f"{self._name(cell)} {outcome}."
+
+    def _change(self, metric: str, gap: float, base: float) -> str:
+        size = self._amount(metric, abs(gap))
+        if metric == "objective":  # It may be zero or negative, so a share would mislead.
+            return f"a {direction(self._study.describe(metric), gap)} objective (by {size})"
+        if metric == "served_share":
+            return f"{short(100 * abs(gap), 2)} {'more' if gap > 0 else 'fewer'} in 100 served"
+        if metric == "mean_passenger_wait":
+            return f"a {'longer' if gap > 0 else 'shorter'} wait to board (by {size})"
+        noun, less = ("waiting", "less") if metric == "mean_queue" else (metric, "fewer")
+        if metric == "mean_queue" and "served_share" in self.judged:
+            noun += " in the air"
+        if gap > base > 0:
+            return f"{short(1 + gap / base, 2)} times the {noun}"
+        return f"{relative(gap, base)} {'more' if gap > 0 else less} {noun}".strip()
+
+    def _winners(self, metric: str, reverse: bool = False) -> list[Cell]:
+        """The leaders, if anyone is clearly behind them."""
+        if metric not in self.judged:
+            return []
+        better = self._study.describe(metric).better
+        leaders = self._evidence.leaders(metric, -better if reverse else better)
+        return leaders if len(leaders) < len(self._evidence.contenders(metric)) else []
+
+    def _mean(self, metric: str, cell: Cell) -> float:
+        return float(np.nanmean(self._study.samples(metric)[cell]))
+
+    def _unit(self, metric: str) -> str:
+        unit = self._study.describe(metric).unit
+        return "%" if unit.startswith("%") else f" {unit}".rstrip()
+
+    def _amount(self, metric: str, value: float, digits: int = 3) -> str:
+        scale = self._study.describe(metric).scale
+        return short(scale * value, digits if scale == 1 else 3) + self._unit(metric)
+
+    def _name(self, cell: Cell) -> str:
+        controller = self._study.controllers[cell.controller]
+        if not self._study.varied:
+            return controller
+        under = f" under {controller}" if self._study.controllers[1:] else ""
+        return self._points[cell.point] + under
+
+    def _names(self, cells: Sequence[Cell], last: str = "and") -> str:
+        return series([self._name(cell) for cell in cells], last)
+
+
+def _claim(metric: str, leaders: Sequence[Cell]) -> str:
+    return _PHRASES[metric].several_lead if leaders[1:] else _PHRASES[metric].one_leads
