@@ -23,7 +23,7 @@ class Baseline(ABC):
         if network is self._network:
             return None
         self._network = network
-        return network.normalize(self.weights(scenario, network))
+        return network.normalize(self.weights(scenario, network), spread=True)
 
     @abstractmethod
     def weights(self, scenario: twin.Scenario, network: twin.Network) -> NDArray[Any]: ...

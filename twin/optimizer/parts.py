@@ -63,7 +63,7 @@ def floored(network: Network, weights: Floats, epsilon: float) -> Floats:
     """The policy that gives each open link ε, and divides the rest by `weights`."""
     floor = epsilon * network.open
     above = np.maximum(1 - network.sum_out(floor), 0)
-    return floor + network.normalize(weights) * above[network.source]
+    return floor + network.normalize(weights, spread=True) * above[network.source]
 
 
 def split(

@@ -23,14 +23,19 @@ def erlang_c(pads: int, load: float) -> float:
 
 def load_limits(network: Network, risk: float | None = None) -> Floats:
     """The load at which each vertiport's chance of waiting is `risk`; its pads if that is None."""
+    return loads_at_risk(network.pads.astype(float), risk)
+
+
+def loads_at_risk(servers: Floats, risk: float | None) -> Floats:
+    """The same for any numbers of pads or FATOs, which may be infinite."""
     if risk is None:
-        return network.pads.astype(float)
+        return servers
     if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) <= 1:
         raise InputError(
             f"risk is {risk!r}, but it is the chance of waiting for a pad. "
             "Give a number above 0 and at most 1, such as 0.3."
         )
-    return np.array([load_at_risk(pads, float(risk)) for pads in network.pads.tolist()])
+    return np.array([load_at_risk(int(n), float(risk)) if n < np.inf else n for n in servers])
 
 
 @lru_cache(maxsize=4096)

@@ -11,7 +11,7 @@ from ..model.network import Network
 from ..model.scenario import Scenario
 from . import convolution, engset
 from .stations import Stations
-from .steady import long_run_vehicles, steady_state, take_off_rates
+from .steady import long_run, steady_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +28,8 @@ class FiniteFleet(Frozen):
 
 def finite_fleet(scenario: Scenario, policy: Floats, network: Network) -> FiniteFleet:
     """Solve the product form: exactly if that takes a few seconds at most."""
-    rates = take_off_rates(network, policy)
-    vehicles = long_run_vehicles(scenario, network, rates)
+    times, rates, vehicles = long_run(scenario, network, policy)
+    network = times.as_service()
     stranded = vehicles.sum(axis=0) * ~network.has_exit
     groups = _groups(scenario, network, vehicles, rates)
     stations, used = _stations(network, groups)
@@ -38,7 +38,7 @@ def finite_fleet(scenario: Scenario, policy: Floats, network: Network) -> Finite
     if scenario.service.kind != "exponential":
         caveats.append(f"service times are {scenario.service.kind}, and were taken as exponential")
     held = stranded if scenario.trips else vehicles * ~network.has_exit
-    if _left_to_chance(scenario, network, policy, len(groups) + int(np.count_nonzero(held))):
+    if _left_to_chance(scenario, times.network, policy, len(groups) + int(np.count_nonzero(held))):
         caveats.append("the fleet splits for good, and the parts' sizes were taken as fixed")
     occupancies = np.zeros((len(network.names), 3))
     if used.any() and convolution.affordable(stations):
@@ -111,5 +111,5 @@ def _left_to_chance(scenario: Scenario, network: Network, policy: Floats, fates:
     """Whether a draw may decide where a vehicle spends the rest of its life."""
     if scenario.class_sizes is None:
         return fates > 1 or steady_state(scenario, policy, network).trips_per_minute == 0
-    draws = (network.normalize(policy) % 1).any()
+    draws = (network.normalize(policy, spread=True) % 1).any()
     return bool(draws and fates > np.count_nonzero(scenario.class_sizes))

@@ -13,6 +13,7 @@ them finish, so t minutes later cᵢ stands for max(cᵢ, s₀ exp(−t / τₛ[
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -89,7 +90,7 @@ class _Fluid:
 
     def set_policy(self, policy: Floats) -> None:
         """Route by this policy, and send off whoever waits at a closed vertiport."""
-        self._policy = self.network.normalize(policy)
+        self._policy = self.network.normalize(policy, spread=True)
         present, queued = self.sample(self.time, self.cells)
         leaving = self.cells[:, : self._size] * ratio(queued, present) * self._diverts
         self.cells = self.cells + np.hstack([-leaving, self._take_off(leaving)])
@@ -127,11 +128,13 @@ class _Fluid:
         ground, air = np.split(self.cells, [self._size], axis=1)
         waiting = ground * ratio(queued, present)
         counts = np.maximum(np.hstack([waiting, ground - waiting, air]), 0)
-        by_place = self._scenario.trips  # Otherwise it is each class that must keep its size.
-        running = np.cumsum(counts.T if by_place else counts)
-        cell = np.searchsorted(running, np.arange(self._scenario.fleet_size) + 0.5)
-        destination, place = np.unravel_index(cell, counts.shape, order="F" if by_place else "C")
-        return State(self.time, self.network, destination, place)
+        order: Literal["F", "C"] = "F" if self._scenario.trips else "C"  # Or classes keep sizes.
+        whole = np.diff(np.floor(counts.ravel(order).cumsum() + 0.5), prepend=0)
+        parts = np.hsplit(whole.reshape(counts.shape, order=order), [self._size, 2 * self._size])
+        queue, on_pads, flying = parts
+        return State.build(
+            self.network, self.time, queued=queue, in_service=on_pads, in_flight=flying
+        )
 
     def _room(self, time: float) -> Floats:
         network = self.network

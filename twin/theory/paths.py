@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, ratio
+from ..model.graphs import least_costs
 from ..model.network import Network
 
 
@@ -16,10 +17,25 @@ def shortest_path_costs(
     """
     cost = network.flight_time if link_cost is None else link_cost
     cost = np.where(network.open, cost + hop_penalty, np.inf)
-    size = len(network.names)
-    to_go = np.full((size, size), np.inf)  # [destination, vertiport]
-    to_go[network.target, network.source] = cost
-    np.fill_diagonal(to_go, 0.0)
-    for via in range(size):  # Floyd-Warshall: done before SciPy's graph routines could be imported.
-        np.minimum(to_go, to_go[:, via, None] + to_go[via], out=to_go)
+    to_go = least_costs(len(network.names), network.source, network.target, cost)
     return cost + to_go[:, network.target]
+
+
+def shortest_path_flow(network: Network, hop_penalty: float) -> Floats:
+    """Legs `[link]` if the demand flew there and back; with none, one trip for each pair."""
+    costs, size = shortest_path_costs(network, hop_penalty), len(network.names)
+    best = np.isfinite(costs) & (costs <= network.min_out(costs)[:, network.source] * (1 + 1e-9))
+    shares = ratio(best, network.sum_out(1.0 * best)[:, network.source])
+    trips = np.ones((size, size)) if network.demand is None else network.demand + network.demand.T
+    return follow(network, shares, trips).sum(axis=0)
+
+
+def follow(network: Network, policy: Floats, trips: Floats) -> Floats:
+    """The legs `[destination, link]` of trips `[origin, destination]`, on routes without loops."""
+    away = ~np.eye(len(trips), dtype=bool)
+    leaving, flow = trips.T * away, np.zeros(policy.shape)
+    for _ in network.names:
+        flow += (legs := leaving[:, network.source] * policy)
+        if not (leaving := network.sum_in(legs) * away).any():
+            break
+    return flow

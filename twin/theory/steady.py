@@ -4,6 +4,8 @@ A vehicle bound for d stays in state (d, i) from landing at i until its next lan
 
     T[d, i] = τₛ[i] + Σⱼ p[d, i→j] τ[i→j],    and so moves to (d, j) at rate p[d, i→j] / T[d, i].
 
+τₛ is the whole turnaround: landing, service or charging, and take-off.
+
 Each vehicle is watched only until a clock of rate δ rings. Then δ times the time spent in each
 state is the average over about 1/δ minutes from the scenario's start. As δ → 0 that is the steady
 state, also where it depends on the start, as it does under `greedy` or in a network cut in two.
@@ -17,6 +19,7 @@ from ..model.arrays import Floats, Frozen, ratio
 from ..model.network import Network
 from ..model.scenario import Scenario
 from ..model.state import expected_start
+from .capacity import Turnaround, turnaround
 from .chains import Chains
 
 _FOREVER = 1e-250  # The δ of the steady state, which leaves flows of that order on the way to it.
@@ -53,8 +56,7 @@ class SteadyState(Frozen):
 def steady_state(scenario: Scenario, policy: Floats, network: Network | None = None) -> SteadyState:
     """Evaluate a policy `[destination, link]`, by default on the network at time 0."""
     network = scenario.network_at(0) if network is None else network
-    rates = take_off_rates(network, policy)
-    vehicles = long_run_vehicles(scenario, network, rates)
+    times, rates, vehicles = long_run(scenario, network, policy)
     flow = vehicles[:, network.source] * rates
     legs, minutes_flown = flow.sum(axis=1), flow @ network.flight_time
     arrivals = np.diagonal(network.sum_in(flow))
@@ -68,7 +70,7 @@ def steady_state(scenario: Scenario, policy: Floats, network: Network | None = N
         flight_part = mass @ ratio(minutes_flown, legs)
         reach_part = -scenario.hop_penalty * (mass @ reach)
 
-    served = network.sum_out(flow.sum(axis=0)) * network.service_time
+    served = network.sum_out(flow.sum(axis=0)) * times.on_pad
     load = np.where(network.has_exit, served, vehicles.sum(axis=0)) * (network.pads > 0)
     return SteadyState(
         objective=float(flight_part + reach_part),
@@ -84,15 +86,32 @@ def steady_state(scenario: Scenario, policy: Floats, network: Network | None = N
     )
 
 
-def take_off_rates(network: Network, policy: Floats) -> Floats:
+def long_run(
+    scenario: Scenario, network: Network, policy: Floats
+) -> tuple[Turnaround, Floats, Floats]:
+    """The policy's turnaround, its `_take_off_rates`, and its `_long_run_vehicles`."""
+    times = turnaround(scenario, network)
+    for pass_ in range(2 if scenario.battery else 0, -1, -1):  # Charging depends on the flow.
+        rates = _take_off_rates(times, policy)
+        vehicles = _long_run_vehicles(scenario, network, rates)
+        if pass_:
+            flow = (vehicles[:, network.source] * rates).sum(axis=0)
+            times = turnaround(scenario, network, flow)
+    return times, rates, vehicles
+
+
+def _take_off_rates(times: Turnaround, policy: Floats) -> Floats:
     """p / T `[destination, link]`, for the policy as the twin flies it around closures."""
-    policy = network.normalize(policy) * network.open
-    service = network.service_time * (network.pads > 0)
-    stay = service + network.sum_out(policy * network.flight_time)
+    network = times.network
+    policy = network.normalize(policy, spread=True) * network.open
+    # A link answers for the charging that it causes, so a class on long links is slower.
+    more_charging = times.after_link - times.on_pad[network.target]
+    ground = (times.on_pad + network.take_off_time) * (network.pads > 0)
+    stay = ground + network.sum_out(policy * (network.flight_time + more_charging))
     return ratio(policy, stay[:, network.source])
 
 
-def long_run_vehicles(scenario: Scenario, network: Network, rates: Floats) -> Floats:
+def _long_run_vehicles(scenario: Scenario, network: Network, rates: Floats) -> Floats:
     """Vehicles `[destination, vertiport]` at each vertiport or flying from it, in the end."""
     vehicles = _average_vehicles(scenario, network, rates, _FOREVER)
     return np.where(vehicles > _TRANSIENT, vehicles, 0.0)

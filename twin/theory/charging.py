@@ -1,0 +1,121 @@
+"""How long charging keeps a vehicle on its pad, in the long run.
+
+A vehicle leaves once it is serviced and holds the charge that the longest link out needs. What a
+long service adds beyond that is carried on, and shortens later stays. So the charge at take-off is
+a Markov chain, which is followed here on a grid from each vertiport's least charge to a full one.
+"""
+
+from functools import cache, lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+from ..model.arrays import Floats, ratio
+from ..model.battery import Battery
+from ..model.network import Network
+from ..model.scenario import Distribution, Scenario
+
+_LEVELS = 24
+_QUANTILES = 8  # Values that stand for a random time.
+_MOST_LEGS = 300  # The chain is slow only where the charge barely drifts, and so barely matters.
+_SETTLED = 1e-5
+_SLOWING = 0.8  # The share of the power that the taper has taken away at a full battery.
+
+
+def charging_stays(
+    scenario: Scenario, network: Network, flow: Floats, idle: tuple[Floats, float] | None
+) -> tuple[Floats, Floats]:
+    """Mean minutes of service and charging after each `[link]`, and those in stays that charging
+    ends. `flow` must be above 0 on every link; for `idle` see `turnaround`."""
+    assert scenario.battery is not None
+    chain = _chain(scenario.battery, scenario.flight, scenario.service, network)
+    share = flow / network.sum_in(flow)[network.target]
+    steps = chain.steps if idle is None else chain.steps @ chain.idling(*idle)[network.target]
+    leaving = np.zeros(chain.levels.shape)
+    leaving[:, 0] = 1
+    for _ in range(_MOST_LEGS):
+        by_link = (leaving[network.source, None] @ steps)[:, 0]
+        last, leaving = leaving, network.sum_in(by_link.T * share).T
+        if np.abs(leaving - last).max() < _SETTLED:
+            break
+    chances = leaving[network.source]
+    return (chances * chain.stay).sum(axis=1), (chances * chain.prolonged).sum(axis=1)
+
+
+class ChargeChain:
+    """`steps[link, level, level]` leads from one take-off to the next."""
+
+    def __init__(
+        self, battery: Battery, flight: Distribution, service: Distribution, network: Network
+    ) -> None:
+        self._battery, self._power = battery, network.charger / 60
+        needed = -network.min_out(-battery.charge_needed(network) * network.open)
+        least = np.minimum(needed, battery.capacity) * (network.charger > 0)
+        self.levels = np.linspace(least, battery.capacity, _LEVELS, axis=1)
+
+        # The axes are link, level, flight time and service time.
+        there = network.target.reshape(-1, 1, 1, 1)
+        flown = np.outer(network.flight_time, _quantiles(flight))[:, None, :, None]
+        used = battery.per_leg + battery.flight_power * flown / 60
+        landed = self._effort(self.levels[network.source, :, None, None] - used)
+        serviced = network.service_time[there] * _quantiles(service)
+        charging = ratio(self._effort(least)[there] - landed, self._power[there])
+        stay = np.maximum(serviced, charging)
+        self.stay = stay.mean(axis=(2, 3))
+        self.prolonged = (stay * (charging > serviced * (1 + 1e-9))).mean(axis=(2, 3))
+        ready = self._charge(landed + stay * self._power[there])
+        self.steps = _on_grid(ready, self.levels[network.target])
+
+    def idling(self, chance: Floats, minutes: float) -> Floats:
+        """`[vertiport, level, level]` over an idle spell of that chance and mean length."""
+        spells = minutes * _quantiles(Distribution("exponential", 1.0))
+        effort = self._effort(self.levels)[..., None] + np.outer(self._power, spells)[:, None]
+        chance = chance[:, None, None]
+        return chance * _on_grid(self._charge(effort), self.levels) + (1 - chance) * np.eye(_LEVELS)
+
+    def _effort(self, charge: Floats) -> Floats:
+        """What the charger would give at full power in the time that it takes to get there."""
+        knee, span = self._taper()
+        tapered = np.maximum(charge - knee, 0)
+        return charge - tapered - span * np.log1p(-ratio(tapered, span))
+
+    def _charge(self, effort: Floats) -> Floats:
+        """The inverse of `_effort`."""
+        knee, span = self._taper()
+        tapered = np.maximum(effort - knee, 0)
+        return effort - tapered - span * np.expm1(-ratio(tapered, span))
+
+    def _taper(self) -> tuple[float, float]:
+        """The charge at which the power begins to fall, and how much more would bring it to 0."""
+        capacity, taper = self._battery.capacity, self._battery.taper
+        return taper * capacity, (1 - taper) * capacity / _SLOWING
+
+
+_chain = lru_cache(maxsize=8)(ChargeChain)
+
+
+def _on_grid(charges: Floats, levels: Floats) -> Floats:
+    """Equally likely `charges[row, level, ...]` as chances of `levels[row]`, with their mean."""
+    rows = len(levels)
+    above = charges.reshape(rows, -1) - levels[:, :1]
+    place = ratio(above, levels[:, 1:2] - levels[:, :1]).clip(0, _LEVELS - 1)
+    place = place.reshape(rows * _LEVELS, -1)
+    lower = np.minimum(place.astype(int), _LEVELS - 2)
+    cells, upper = (lower + _LEVELS * np.arange(len(place))[:, None]).ravel(), place - lower
+    chances = np.bincount(cells, 1 - upper.ravel(), rows * _LEVELS**2)
+    chances += np.bincount(cells + 1, upper.ravel(), rows * _LEVELS**2)
+    return chances.reshape(rows, _LEVELS, _LEVELS) / place.shape[1]
+
+
+@cache
+def _quantiles(shape: Distribution) -> Floats:
+    """The means of equally likely ranges of a random time whose own mean is 1."""
+    if shape.kind == "fixed":
+        return np.ones(1)
+    cuts = np.arange(1, _QUANTILES) / _QUANTILES
+    if shape.kind == "exponential":
+        below = cuts + (1 - cuts) * np.log(1 - cuts)
+    else:
+        normal, sigma = NormalDist(), np.sqrt(np.log1p(shape.cv**2))
+        below = np.array([normal.cdf(normal.inv_cdf(cut) - sigma) for cut in cuts])
+    return _QUANTILES * np.diff(below, prepend=0, append=1)
