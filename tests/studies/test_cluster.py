@@ -19,7 +19,7 @@ from studies.samples import (
 )
 
 import twin
-from twin.studies import pools
+from twin.studies import workers
 
 distributed = pytest.importorskip("distributed")
 
@@ -62,7 +62,7 @@ def compare(controllers, **options):
 
 
 def test_a_cluster_gives_the_same_numbers_without_the_files_and_despite_a_death(cluster, tmp_path):
-    workers = cluster.add_workers(2)
+    started = cluster.add_workers(2)
     names = [write("crowd.py", CROWD), write("fragile.py", FRAGILE)]
     plugins = [write("late.py", LATE_LEGS)]
     here = compare(names, plugins=plugins, jobs=1)
@@ -74,11 +74,11 @@ def test_a_cluster_gives_the_same_numbers_without_the_files_and_despite_a_death(
     names[1] += f",die_on=[4],once={tmp_path / 'killed'}"
     there = compare(names, plugins=plugins, scheduler=cluster.address, progress=remove_files)
     assert_same_numbers(there.study, here.study)
-    wait_for(lambda: {worker.poll() for worker in workers} == {None, -9})
+    wait_for(lambda: {worker.poll() for worker in started} == {None, -9})
 
 
 def test_a_cluster_without_workers_is_not_waited_for_for_ever(cluster, monkeypatch):
-    monkeypatch.setattr(pools, "_SECONDS_WITHOUT_WORKERS", 0)
+    monkeypatch.setattr(workers, "_SECONDS_WITHOUT_WORKERS", 0)
 
     def attempt():
         with pytest.raises(twin.RunError, match="dask worker"):
@@ -88,7 +88,7 @@ def test_a_cluster_without_workers_is_not_waited_for_for_ever(cluster, monkeypat
 
 
 def test_an_address_at_which_nothing_answers_is_bad_input(monkeypatch):
-    monkeypatch.setattr(pools, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
@@ -96,7 +96,7 @@ def test_an_address_at_which_nothing_answers_is_bad_input(monkeypatch):
             compare(["uniform"], scheduler=address, out="study.h5")
         with pytest.raises(twin.InputError, match="Leave it out"):
             compare(["uniform"], scheduler=address, jobs=2)
-        monkeypatch.setattr(pools, "installed", lambda _: False)
+        monkeypatch.setattr(workers, "installed", lambda _: False)
         with pytest.raises(twin.InputError, match=r"uam-twin\[cluster\]"):
             compare(["uniform"], scheduler=address)
     assert not Path("study.h5").exists()

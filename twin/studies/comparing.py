@@ -7,9 +7,9 @@ from typing import Any
 from ..errors import InputError
 from ..inputs import ScenarioLike
 from ..runtime import PluginLike
-from .conduct import Progress, conduct
 from .design import design_study
 from .results import Comparison, Sweep, as_comparison, as_sweep
+from .running import Progress, run_study
 
 
 def compare(
@@ -43,7 +43,7 @@ def compare(
         plugins=plugins,
         engine=engine,
     )
-    return as_comparison(*conduct(design, jobs, scheduler, out, progress))
+    return as_comparison(*run_study(design, jobs, scheduler, out, progress))
 
 
 def sweep(
@@ -79,4 +79,4 @@ def sweep(
         plugins=plugins,
         engine=engine,
     )
-    return as_sweep(*conduct(design, jobs, scheduler, out, progress))
+    return as_sweep(*run_study(design, jobs, scheduler, out, progress))

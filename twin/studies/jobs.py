@@ -16,7 +16,7 @@ from ..model.scenario import Scenario
 from ..runtime import PluginSet, PluginSpec, Samples, run
 from ..runtime.loading import resolve
 from ..version import VERSION
-from .study import BINS, Outcome
+from .study import BINS, RunRecord
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +30,8 @@ class Job:
         """Equal for two runs that must give the same numbers, as the two engines do."""
         return hashlib.sha256(f"{self._content} {seed}".encode()).hexdigest()[:32]
 
-    def run(self, seed: int) -> Outcome:
-        """Make one run. A failure is an outcome like any other."""
+    def run(self, seed: int) -> RunRecord:
+        """Make one run. A failure is a record like any other."""
         heard: dict[str, None] = {}
         curve = _QueueCurve(self.scenario)
         plugins = PluginSet([*self.plugins, resolve("plugin", curve, Path())])
@@ -42,8 +42,8 @@ class Job:
                 )
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, TwinError) else f"{type(error).__name__}: "
-            return Outcome(warnings=tuple(heard), error=f"{kind}{error}")
-        return Outcome(result.metrics, result.decision_time, curve.rows(), tuple(heard))
+            return RunRecord(warnings=tuple(heard), error=f"{kind}{error}")
+        return RunRecord(result.metrics, result.decision_time, curve.rows(), tuple(heard))
 
     @functools.cached_property
     def _content(self) -> str:

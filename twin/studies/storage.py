@@ -15,25 +15,25 @@ from ..errors import InputError
 from ..logs.files import replace_atomically
 from ..logs.opening import open_log, reading
 from ..runtime import file_stamp
-from .study import BINS, Outcome, Outline, Slot, Study, assemble, metric_names
+from .study import BINS, Outline, RunIndex, RunRecord, Study, assemble, metric_names
 
 _CURVES = ("queue_time", "queue_mean", "queue_peak")
 
 
-class Row(NamedTuple):
-    slot: Slot
+class SavedRun(NamedTuple):
+    index: RunIndex
     key: str
     """A hash of everything that decides the run's numbers."""
-    outcome: Outcome
+    record: RunRecord
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:
     """The results in a file written by `compare` or `sweep`, finished or not."""
     outline, rows = read_rows(Path(path))
-    return assemble(outline, {row.slot: row.outcome for row in rows})
+    return assemble(outline, {row.index: row.record for row in rows})
 
 
-def read_rows(path: Path) -> tuple[Outline, list[Row]]:
+def read_rows(path: Path) -> tuple[Outline, list[SavedRun]]:
     with open_log(path) as file, reading(path):
         if file.attrs.get("kind") != "study":
             raise InputError(f"{path} is the log of one run. Give a file of compare or sweep.")
@@ -56,7 +56,7 @@ def _read_outline(file: h5py.File) -> Outline:
     )
 
 
-def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
+def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
     names, labels, keys, warnings, errors = (
         file[name].asstr()[:].tolist()
         for name in ("metric", "controller", "key", "warnings", "error")
@@ -73,16 +73,16 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[Row]:
         if point[i] < 0 or not 0 <= run < outline.runs:
             raise ValueError(f"row {i} is not one of the study's runs")
         heard = tuple(json.loads(warnings[i]))
-        outcome = (
-            Outcome(warnings=heard, error=errors[i])
+        record = (
+            RunRecord(warnings=heard, error=errors[i])
             if errors[i]
-            else Outcome(dict(zip(names, metrics[i], strict=True)), seconds[i], curves[i], heard)
+            else RunRecord(dict(zip(names, metrics[i], strict=True)), seconds[i], curves[i], heard)
         )
-        rows.append(Row(Slot(point[i], places[labels[i]], run), key, outcome))
+        rows.append(SavedRun(RunIndex(point[i], places[labels[i]], run), key, record))
     return rows
 
 
-def write_rows(path: Path, outline: Outline, rows: list[Row]) -> None:
+def write_rows(path: Path, outline: Outline, rows: list[SavedRun]) -> None:
     """Replace the file in one step, so that a kill leaves either the old rows or the new."""
     image = io.BytesIO()  # HDF5 does not survive a failed write, so it never meets the disk.
     with h5py.File(image, "w") as file:
@@ -93,10 +93,10 @@ def write_rows(path: Path, outline: Outline, rows: list[Row]) -> None:
         os.fsync(stream.fileno())
 
 
-def _fill(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
-    rows = sorted(rows, key=lambda row: row.slot)
-    slots, outcomes = [row.slot for row in rows], [row.outcome for row in rows]
-    names = metric_names(outcomes)
+def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
+    rows = sorted(rows, key=lambda row: row.index)
+    indices, records = [row.index for row in rows], [row.record for row in rows]
+    names = metric_names(records)
     file.attrs.update(_attributes(outline, complete=len(rows) == np.prod(outline.shape)))
 
     coordinates = {
@@ -116,18 +116,18 @@ def _fill(file: h5py.File, outline: Outline, rows: list[Row]) -> None:
             dimension.attach_scale(file[axis])
 
     settings = [outline.settings(point) for point in range(len(outline.points))]
-    add("point", [slot.point for slot in slots], dtype=np.int64)
-    add("setting", _text([settings[slot.point] for slot in slots]), "varied")
-    add("controller", _text([outline.controllers[slot.controller] for slot in slots]))
-    add("seed", [outline.seeds[slot.point, slot.run] for slot in slots], dtype=np.int64)
-    add("metrics", [[each.metrics.get(n, np.nan) for n in names] for each in outcomes], "metric")
-    add("decision_seconds", [each.decision_seconds for each in outcomes])
-    add("warnings", _text([json.dumps(each.warnings) for each in outcomes]))
-    add("error", _text([each.error for each in outcomes]))
+    add("point", [index.point for index in indices], dtype=np.int64)
+    add("setting", _text([settings[index.point] for index in indices]), "varied")
+    add("controller", _text([outline.controllers[index.controller] for index in indices]))
+    add("seed", [outline.seeds[index.point, index.run] for index in indices], dtype=np.int64)
+    add("metrics", [[each.metrics.get(n, np.nan) for n in names] for each in records], "metric")
+    add("decision_seconds", [each.decision_seconds for each in records])
+    add("warnings", _text([json.dumps(each.warnings) for each in records]))
+    add("error", _text([each.error for each in records]))
     add("key", _text([row.key for row in rows]))
     blank = np.full((len(_CURVES), BINS), np.nan, np.float32)
     for i, name in enumerate(_CURVES):
-        curves = [(blank if each.curve is None else each.curve)[i] for each in outcomes]
+        curves = [(blank if each.curve is None else each.curve)[i] for each in records]
         add(name, curves, "bin", dtype=np.float32, compression="gzip", compression_opts=1)
 
 

@@ -17,7 +17,7 @@ BINS = 160
 """The most points on a run's queue curve."""
 
 
-class Slot(NamedTuple):
+class RunIndex(NamedTuple):
     """A run's place in its study, as three indices."""
 
     point: int
@@ -26,7 +26,7 @@ class Slot(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class RunRecord:
     """What is kept of one run."""
 
     metrics: dict[str, float] = field(default_factory=dict)
@@ -165,19 +165,19 @@ class Study(Outline):
         return estimate(self.decision_seconds, axis=2).mean
 
 
-def assemble(outline: Outline, outcomes: Mapping[Slot, Outcome]) -> Study:
-    """Lay outcomes out as arrays. The order in which they came in leaves no trace."""
-    ordered = dict(sorted(outcomes.items()))
+def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
+    """Lay records out as arrays. The order in which they came in leaves no trace."""
+    ordered = dict(sorted(records.items()))
     metrics = metric_names(ordered.values())
     values = np.full((*outline.shape, len(metrics)), np.nan)
     decision_seconds = np.full(outline.shape, np.nan)
     time = np.full((len(outline.points), BINS), np.nan)
     mean, peak = np.full((2, *outline.shape, BINS), np.nan, np.float32)
-    for slot, outcome in ordered.items():
-        values[slot] = [outcome.metrics.get(name, np.nan) for name in metrics]
-        decision_seconds[slot] = outcome.decision_seconds
-        if outcome.curve is not None:
-            time[slot.point], mean[slot], peak[slot] = outcome.curve
+    for index, record in ordered.items():
+        values[index] = [record.metrics.get(name, np.nan) for name in metrics]
+        decision_seconds[index] = record.decision_seconds
+        if record.curve is not None:
+            time[index.point], mean[index], peak[index] = record.curve
     bins = np.isfinite(time).sum(axis=1).max()
     return Study(
         **vars(outline),
@@ -197,13 +197,13 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def metric_names(outcomes: Iterable[Outcome]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for outcome in outcomes for name in outcome.metrics))
+def metric_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for record in records for name in record.metrics))
 
 
-def _failures(outline: Outline, ordered: Mapping[Slot, Outcome]) -> tuple[Failure, ...]:
-    failed = [slot for slot, outcome in ordered.items() if outcome.error]
-    first = {slot[:2]: slot for slot in reversed(failed)}
+def _failures(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Failure, ...]:
+    failed = [index for index, record in ordered.items() if record.error]
+    first = {index[:2]: index for index in reversed(failed)}
     return tuple(
         Failure(
             point=point,
@@ -212,5 +212,5 @@ def _failures(outline: Outline, ordered: Mapping[Slot, Outcome]) -> tuple[Failur
             seed=int(outline.seeds[point, first[point, controller].run]),
             message=ordered[first[point, controller]].error,
         )
-        for (point, controller), runs in Counter(slot[:2] for slot in failed).items()
+        for (point, controller), runs in Counter(index[:2] for index in failed).items()
     )

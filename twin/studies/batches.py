@@ -1,4 +1,4 @@
-"""Hands runs to a pool in batches, and loses none of them when a worker dies.
+"""Hands runs to workers in batches, and loses none of them when a worker dies.
 
 A batch is a few seeds of one job. Its worker makes as many as fit in half a second and hands the
 rest back, so quick runs share their overhead and slow ones are saved one by one.
@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 from ..errors import InputError, RunError
 from ..version import VERSION
 from .jobs import Job
-from .pools import Pool
-from .study import Outcome, Slot
+from .study import RunIndex, RunRecord
+from .workers import Workers
 
 _BATCH_SECONDS = 0.5
 _BATCH_RUNS = 200
@@ -32,12 +32,12 @@ _CRASHED = (
 
 
 class Task(NamedTuple):
-    slot: Slot
+    index: RunIndex
     job: Job
     seed: int
 
 
-Finished = list[tuple[Task, Outcome]]
+Finished = list[tuple[Task, RunRecord]]
 Stream = Generator[Finished, None, None]
 
 
@@ -48,32 +48,32 @@ def run_here(tasks: Sequence[Task]) -> Stream:
             yield [(task, task.job.run(task.seed))]
 
 
-def run_on(pool: Pool, tasks: Sequence[Task]) -> Stream:
+def run_on(workers: Workers, tasks: Sequence[Task]) -> Stream:
     """Give the runs as they end. While none does, give an empty list now and then."""
-    dispatcher = _Dispatcher(pool, tasks)
-    dispatcher.hand_out()
-    while dispatcher.under_way:
-        finished = dispatcher.collect()
+    batches = _Batches(workers, tasks)
+    batches.hand_out()
+    while batches.under_way:
+        finished = batches.collect()
         try:
-            dispatcher.hand_out()  # First, so that no worker idles while results are saved.
+            batches.hand_out()  # First, so that no worker idles while results are saved.
         finally:
             yield finished
 
 
-class _Dispatcher:
-    def __init__(self, pool: Pool, tasks: Sequence[Task]) -> None:
-        self.under_way: dict[Future[list[Outcome]], list[Task]] = {}
-        self._pool = pool
+class _Batches:
+    def __init__(self, workers: Workers, tasks: Sequence[Task]) -> None:
+        self.under_way: dict[Future[list[RunRecord]], list[Task]] = {}
+        self._workers = workers
         self._waiting = deque(tasks)
         self._suspects: deque[Task] = deque()
         self._on_trial = False
-        self._deaths: Counter[Slot] = Counter()
+        self._deaths: Counter[RunIndex] = Counter()
         self._crashes: Counter[Job] = Counter()
         self._proven: set[Job] = set()
         self._unbatched: set[Job] = set()
 
     def hand_out(self) -> None:
-        width = self._pool.width()
+        width = self._workers.width()
         if not self.under_way:
             self._on_trial = bool(self._suspects)
             if self._on_trial:
@@ -88,8 +88,8 @@ class _Dispatcher:
         for future in done:
             batch = self.under_way.pop(future)
             try:
-                outcomes = future.result()
-            except self._pool.died:
+                records = future.result()
+            except self._workers.died:
                 finished += self._after_death(batch)
             except Exception as error:
                 raise RunError(
@@ -98,8 +98,8 @@ class _Dispatcher:
                 ) from error
             else:
                 self._proven.add(batch[0].job)
-                self._waiting.extendleft(reversed(batch[len(outcomes) :]))
-                finished += zip(batch, outcomes)
+                self._waiting.extendleft(reversed(batch[len(records) :]))
+                finished += zip(batch, records)
         return finished
 
     def _next_batch(self, width: int) -> list[Task]:
@@ -113,21 +113,21 @@ class _Dispatcher:
 
     def _submit(self, batch: list[Task]) -> None:
         seeds = [task.seed for task in batch]
-        self.under_way[self._pool.submit(_work, VERSION, _pack(batch[0].job), seeds)] = batch
+        self.under_way[self._workers.submit(_work, VERSION, _pack(batch[0].job), seeds)] = batch
 
     def _after_death(self, batch: list[Task]) -> Finished:
         """Queue the batch again, or give up on its first run, or on all of a hopeless job."""
         suspect, *rest = batch
         self._waiting.extendleft(reversed(rest))
         self._unbatched.add(suspect.job)
-        self._deaths[suspect.slot] += self._on_trial
-        if self._deaths[suspect.slot] < self._pool.attempts:
+        self._deaths[suspect.index] += self._on_trial
+        if self._deaths[suspect.index] < self._workers.attempts:
             self._suspects.appendleft(suspect)
             return []
-        job, finished = suspect.job, [(suspect, Outcome(error=_CRASHED))]
+        job, finished = suspect.job, [(suspect, RunRecord(error=_CRASHED))]
         self._crashes[job] += 1
         if self._crashes[job] >= _CRASHES_TO_GIVE_UP and job not in self._proven:
-            skipped = Outcome(error=f"not tried, because for other seeds {_CRASHED}")
+            skipped = RunRecord(error=f"not tried, because for other seeds {_CRASHED}")
             for queue in (self._suspects, self._waiting):
                 finished += [(task, skipped) for task in queue if task.job is job]
                 others = [task for task in queue if task.job is not job]
@@ -146,8 +146,8 @@ def _pack(job: Job) -> bytes:
         ) from error
 
 
-def _work(version: str, packed: bytes, seeds: list[int]) -> list[Outcome]:
-    """In a worker: the outcomes of the first seeds, as many as there is time for."""
+def _work(version: str, packed: bytes, seeds: list[int]) -> list[RunRecord]:
+    """In a worker: the records of the first seeds, as many as there is time for."""
     if version != VERSION:
         raise RunError(f"the worker has uam-twin {VERSION}")
     deadline = time.monotonic() + _BATCH_SECONDS
@@ -155,11 +155,11 @@ def _work(version: str, packed: bytes, seeds: list[int]) -> list[Outcome]:
         job = cloudpickle.loads(packed)
     except Exception as error:
         message = f"a worker cannot load it ({error}). Install it there, or give it as a .py file."
-        return [Outcome(error=message)] * len(seeds)
-    outcomes = []
+        return [RunRecord(error=message)] * len(seeds)
+    records = []
     with threadpool_limits(1):
         for seed in seeds:
-            outcomes.append(job.run(seed))
+            records.append(job.run(seed))
             if time.monotonic() > deadline:
                 break
-    return outcomes
+    return records

@@ -9,21 +9,21 @@ from pathlib import Path
 
 from ..errors import InputError, warn
 from ..logs.files import prepare_target, reason
-from .storage import Row, read_rows, write_rows
-from .study import Outcome, Outline, Slot
+from .storage import SavedRun, read_rows, write_rows
+from .study import Outline, RunIndex, RunRecord
 
 _SECONDS_BETWEEN_SAVES = 0.5
 _SHARE_SPENT_SAVING = 0.03
 
 
-class Journal:
-    """The outcomes so far. Without a path they stay in memory."""
+class Checkpoint:
+    """The records so far. Without a path they stay in memory."""
 
     def __init__(
-        self, outline: Outline, keys: Mapping[Slot, str], path: str | os.PathLike[str] | None
+        self, outline: Outline, keys: Mapping[RunIndex, str], path: str | os.PathLike[str] | None
     ) -> None:
         self.path = None if path is None else prepare_target(path)
-        self.outcomes: dict[Slot, Outcome] = {}
+        self.records: dict[RunIndex, RunRecord] = {}
         self.total = math.prod(outline.shape)
         self._outline, self._keys = outline, keys
         self._saved = -1
@@ -37,13 +37,15 @@ class Journal:
             self.save()
 
     def save(self) -> None:
-        if self.path is None or self._saved == len(self.outcomes):
+        if self.path is None or self._saved == len(self.records):
             return
         if _stamp(self.path) not in (self._stamp, None):
             taken, self.path = self.path, _free_name(self.path, "")
             warn(f"something else has written {taken}. This study goes on in {self.path}.")
         began = time.monotonic()
-        rows = [Row(slot, self._keys.get(slot, ""), each) for slot, each in self.outcomes.items()]
+        rows = [
+            SavedRun(index, self._keys.get(index, ""), each) for index, each in self.records.items()
+        ]
         write_rows(self.path, self._outline, rows)
         self._saved, self._stamp = len(rows), _stamp(self.path)
         pause = (time.monotonic() - began) / _SHARE_SPENT_SAVING
@@ -59,8 +61,8 @@ class Journal:
                 ) from None
             warn(f"{path} cannot be read as a study. It is kept as {_set_aside(path)}.")
             return
-        known = {row.key: row.outcome for row in rows if not row.outcome.error}
-        self.outcomes = {slot: known[key] for slot, key in self._keys.items() if key in known}
+        known = {row.key: row.record for row in rows if not row.record.error}
+        self.records = {index: known[key] for index, key in self._keys.items() if key in known}
         if strangers := known.keys() - self._keys.values():
             warn(
                 f"{path} holds {len(strangers):,} runs of a different scenario, controller, "

@@ -24,7 +24,7 @@ _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 120
 
 
-class Pool(ABC):
+class Workers(ABC):
     """An executor, and what must be known to carry on after one of its workers has died."""
 
     died: type[Exception]
@@ -44,7 +44,7 @@ class Pool(ABC):
         """Stop whatever is still under way."""
 
 
-class LocalPool(Pool):
+class LocalWorkers(Workers):
     """Processes started by loky, which needs no main guard and works from a notebook."""
 
     died = BrokenExecutor
@@ -77,7 +77,7 @@ class LocalPool(Pool):
             )
 
 
-class ClusterPool(Pool):
+class DaskWorkers(Workers):
     """The workers of a Dask scheduler. They need uam-twin, and none of the user's files."""
 
     attempts = 1  # Dask has tried other workers before it reports a death.

@@ -8,13 +8,13 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError, RunError, warn
+from .batches import Stream, Task, run_here, run_on
+from .checkpoint import Checkpoint
 from .design import Design, require_count
-from .dispatch import Stream, Task, run_here, run_on
 from .jobs import Job
-from .journal import Journal
-from .pools import ClusterPool, LocalPool, Pool
-from .study import Failure, Outcome, Slot, Study, assemble
+from .study import Failure, RunIndex, RunRecord, Study, assemble
 from .warmup import warmup_warning
+from .workers import DaskWorkers, LocalWorkers, Workers
 
 Progress = Callable[[int, int], None]
 """Told how many runs have ended, and how many there are."""
@@ -22,7 +22,7 @@ Progress = Callable[[int, int], None]
 _WARNINGS_SHOWN = 10
 
 
-def conduct(
+def run_study(
     design: Design,
     jobs: int | None,
     scheduler: str | None,
@@ -31,69 +31,69 @@ def conduct(
 ) -> tuple[Study, Path | None, int]:
     """The study, its file, and how many of its runs were in that file already."""
     tasks, keys, refused = _tasks(design)
-    with _pool(jobs, scheduler, len(tasks)) as pool:
-        journal = Journal(design.outline, keys, out)
-        journal.outcomes.update(refused)
-        journal.save()  # A place that cannot be written shows now, not after an hour.
-        left = [task for task in tasks if task.slot not in journal.outcomes]
-        _record(run_here(left) if pool is None else run_on(pool, left), journal, progress)
-    study = assemble(design.outline, journal.outcomes)
-    if all(outcome.error for outcome in journal.outcomes.values()):
+    with _workers(jobs, scheduler, len(tasks)) as workers:
+        checkpoint = Checkpoint(design.outline, keys, out)
+        checkpoint.records.update(refused)
+        checkpoint.save()  # A place that cannot be written shows now, not after an hour.
+        left = [task for task in tasks if task.index not in checkpoint.records]
+        _record(run_here(left) if workers is None else run_on(workers, left), checkpoint, progress)
+    study = assemble(design.outline, checkpoint.records)
+    if all(record.error for record in checkpoint.records.values()):
         raise RunError(f"every run failed. {_account_of(study.failures[0], design)}")
     _pass_on_warnings(study, design)
-    return study, journal.path, len(tasks) - len(left)
+    return study, checkpoint.path, len(tasks) - len(left)
 
 
-def _tasks(design: Design) -> tuple[list[Task], dict[Slot, str], dict[Slot, Outcome]]:
-    """The runs to make, their keys, and the outcomes of those that cannot be made."""
+def _tasks(design: Design) -> tuple[list[Task], dict[RunIndex, str], dict[RunIndex, RunRecord]]:
+    """The runs to make, their keys, and the records of those that cannot be made."""
     tasks, keys, refused = [], {}, {}
     repeats: Counter[str] = Counter()
     for (point, controller), job in design.cells.items():
         for run, seed in enumerate(design.outline.seeds[point].tolist()):
-            slot = Slot(point, controller, run)
+            index = RunIndex(point, controller, run)
             if isinstance(job, InputError):
-                refused[slot] = Outcome(error=str(job))
+                refused[index] = RunRecord(error=str(job))
                 continue
-            tasks.append(Task(slot, job, seed))
+            tasks.append(Task(index, job, seed))
             key = job.key(seed)
             # A controller that is entered twice is run twice: that shows whether it repeats.
-            keys[slot] = f"{key}-{repeats[key]}" if key in repeats else key
+            keys[index] = f"{key}-{repeats[key]}" if key in repeats else key
             repeats[key] += 1
     return tasks, keys, refused
 
 
 @contextmanager
-def _pool(jobs: int | None, scheduler: str | None, tasks: int) -> Iterator[Pool | None]:
+def _workers(jobs: int | None, scheduler: str | None, tasks: int) -> Iterator[Workers | None]:
     """None stands for this process."""
     if scheduler is not None and jobs is not None:
         raise InputError("jobs counts workers on this machine. Leave it out with a scheduler.")
     if scheduler is not None:
-        with closing(ClusterPool(scheduler)) as cluster:
+        with closing(DaskWorkers(scheduler)) as cluster:
             yield cluster
     elif jobs is not None and require_count("jobs", jobs) == 1:
         yield None
     else:
-        with closing(LocalPool(jobs, most=tasks)) as local:
+        with closing(LocalWorkers(jobs, most=tasks)) as local:
             yield local
 
 
-def _record(stream: Stream, journal: Journal, progress: Progress | None) -> None:
+def _record(stream: Stream, checkpoint: Checkpoint, progress: Progress | None) -> None:
     try:
         with closing(stream):
             for finished in itertools.chain([[]], stream):
-                journal.outcomes.update((task.slot, outcome) for task, outcome in finished)
-                journal.save_if_due()
+                checkpoint.records.update((task.index, record) for task, record in finished)
+                checkpoint.save_if_due()
                 if progress:
-                    progress(len(journal.outcomes), journal.total)
+                    progress(len(checkpoint.records), checkpoint.total)
     except (KeyboardInterrupt, RunError) as stop:
-        journal.save()
-        if journal.path and journal.outcomes:
+        checkpoint.save()
+        if checkpoint.path and checkpoint.records:
             stop.add_note(
-                f"{len(journal.outcomes):,} of {journal.total:,} runs are saved in {journal.path}. "
+                f"{len(checkpoint.records):,} of {checkpoint.total:,} runs are saved in {checkpoint.path}. "
                 "The same command goes on from there."
             )
         raise
-    journal.save()
+    checkpoint.save()
 
 
 def _pass_on_warnings(study: Study, design: Design) -> None:
