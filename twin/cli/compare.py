@@ -1,13 +1,21 @@
 """`twin compare`."""
 
+from typing import Annotated
+
+from typer import Argument
+
 import twin
 
-from ..errors import InputError
 from . import options, studying
+
+Scenarios = Annotated[
+    list[str],
+    Argument(metavar="SCENARIO...", help="TOML files, bundled scenarios' names, or logs."),
+]
 
 
 def command(
-    scenario: options.Scenario,
+    scenarios: Scenarios,
     controllers: options.Controllers = None,
     runs: studying.Runs = 16,
     settings: options.Set = None,
@@ -17,17 +25,17 @@ def command(
     scheduler: studying.Scheduler = None,
     engine: studying.Engine = "auto",
     out: studying.Out = None,
+    window: studying.Window = None,
+    fresh: studying.Fresh = False,
     report: options.Report = False,
     as_json: options.Json = False,
 ) -> None:
-    """Run controllers on the same random numbers, and measure each against the first."""
-    if not controllers:
-        raise InputError("name the controllers to compare, as in -c shortest-path -c mean-field.")
+    """Run controllers or scenarios on the same random numbers, each against the first."""
     overrides = options.overrides(settings)
     with studying.progress_bar() as progress:
         result = twin.compare(
-            scenario,
-            controllers,
+            scenarios,
+            controllers or None,
             runs=runs,
             overrides=overrides,
             seed=seed,
@@ -35,7 +43,9 @@ def command(
             jobs=jobs,
             scheduler=scheduler,
             engine=engine,
-            out=out or studying.default_out(scenario, overrides, "compare"),
+            out=out or studying.default_out(scenarios[0], overrides, "compare"),
             progress=progress,
+            window=window,
+            fresh=fresh,
         )
     studying.finish(result, report, as_json)

@@ -12,6 +12,7 @@ from ..model.metrics import METRICS, readable
 from ..studies import Estimate, Study
 from ..studies.evidence import Evidence
 from ..studies.verdicts import findings
+from ..studies.windows import window_in_words
 from ..studies.wording import direction, figure, relative
 from . import output
 from .columns import Column, lined_up, print_columns
@@ -24,6 +25,8 @@ def summarize(study: Study) -> None:
     _print_heading(study)
     if study.kind == "sweep":
         _print_sweep(study, evidence)
+    elif study.side_by_side:
+        _print_scenarios(study, evidence)
     else:
         _print_comparison(study, evidence)
     if evidence.comparisons:
@@ -39,14 +42,31 @@ def summarize(study: Study) -> None:
 def _print_heading(study: Study) -> None:
     first, last = study.seeds[0, [0, -1]].tolist()
     where = f" at each of {len(study.points):,} points" if study.varied else ""
+    where = f" of each of {len(study.points):,} scenarios" if study.side_by_side else where
     if study.runs == 1:
         output.say(f"{study.name}: one run{where}", style="bold")
         output.say("Intervals and significance need --runs 2 or more.")
     else:
         output.say(f"{study.name}: {study.runs:,} runs{where}, means ± 95% intervals", style="bold")
         if "run.seed" not in study.varied:
-            output.say(f"Every controller meets the same random numbers: seeds {first} to {last}.")
+            output.say(f"All meet the same random numbers: seeds {first} to {last}.")
+    if study.window:
+        output.say(f"The figures cover {window_in_words(study.scenario, study.window)} only.")
     output.say()
+
+
+def _print_scenarios(study: Study, evidence: Evidence) -> None:
+    """Each controller's scenarios side by side, and then each scenario's controllers."""
+    means, seconds = study.means(), study.decision_times()
+    names = [study.point_label(point) for point in range(len(study.points))]
+    for c, controller in enumerate(study.controllers):
+        output.say(f"Under {controller}", style="bold")
+        _print_means(study, names, means[:, c], seconds[:, c].tolist())
+        _print_gaps(study, names, means[0, c], study.changes()[:, c], evidence.changes[:, c])
+    controllers = [_folded(label) for label in study.controllers]
+    for p, name in enumerate(names if controllers[1:] else ()):
+        output.say(f"In {name}", style="bold")
+        _print_gaps(study, controllers, means[p, 0], study.differences()[p], evidence.differences[p])
 
 
 def _print_comparison(study: Study, evidence: Evidence) -> None:
@@ -96,9 +116,10 @@ def _print_gaps(
 def _rows(study: Study) -> list[tuple[int, str]]:
     """Rows of nothing but zeros, such as diversions without a closure, are left to the JSON."""
     leading = study.headline_metrics
+    order = {name: place for place, name in enumerate(METRICS)}
     return [
         (m, metric)
-        for m, metric in enumerate(study.metrics)
+        for m, metric in sorted(enumerate(study.metrics), key=lambda row: order.get(row[1], np.inf))
         if metric in leading or metric not in METRICS or np.nan_to_num(study.samples(metric)).any()
     ]
 

@@ -30,6 +30,11 @@ Out = Annotated[
     Path | None,
     Option("--out", metavar="FILE.h5", help="Saved to as runs end, and resumed from."),
 ]
+Window = Annotated[
+    str | None,
+    Option("--window", metavar="FROM..TO", help="Measure only then: 17:00..19:00, or in minutes."),
+]
+Fresh = Annotated[bool, Option("--fresh", help="Reuse no saved run.")]
 
 
 def default_out(scenario: str, overrides: Mapping[str, Any], command: str) -> Path:

@@ -9,7 +9,7 @@ becomes a suspect and is tried again with nothing else running; the rest of its 
 
 import time
 from collections import Counter, deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple
 
@@ -38,29 +38,13 @@ class Task(NamedTuple):
 
 
 Finished = list[tuple[Task, RunRecord]]
-Stream = Generator[Finished, None, None]
 
 
-def run_here(tasks: Sequence[Task]) -> Stream:
-    """Make the runs in this process, with the arithmetic that a worker would use."""
-    with threadpool_limits(1):
-        for task in tasks:
-            yield [(task, task.job.run(task.seed))]
+def crashed(record: RunRecord) -> bool:
+    return record.error.endswith(_CRASHED)
 
 
-def run_on(workers: Workers, tasks: Sequence[Task]) -> Stream:
-    """Give the runs as they end. While none does, give an empty list now and then."""
-    batches = _Batches(workers, tasks)
-    batches.hand_out()
-    while batches.under_way:
-        finished = batches.collect()
-        try:
-            batches.hand_out()  # First, so that no worker idles while results are saved.
-        finally:
-            yield finished
-
-
-class _Batches:
+class Batches:
     def __init__(self, workers: Workers, tasks: Sequence[Task]) -> None:
         self.under_way: dict[Future[list[RunRecord]], list[Task]] = {}
         self._workers = workers
@@ -93,14 +77,21 @@ class _Batches:
                 finished += self._after_death(batch)
             except Exception as error:
                 raise RunError(
-                    f"runs were lost on their way to or from a worker ({error!r}). On a cluster, "
-                    f"check that the scheduler is up and every worker has uam-twin {VERSION}."
+                    f"runs were lost on their way to or from a worker ({error!r}). "
+                    f"{self._workers.advice()}".strip()
                 ) from error
             else:
                 self._proven.add(batch[0].job)
                 self._waiting.extendleft(reversed(batch[len(records) :]))
                 finished += zip(batch, records)
         return finished
+
+    def withdraw(self, unwanted: Callable[[Task], bool]) -> list[Task]:
+        """Take those tasks back that no worker has yet."""
+        taken = [task for task in (*self._suspects, *self._waiting) if unwanted(task)]
+        self._suspects = deque(task for task in self._suspects if not unwanted(task))
+        self._waiting = deque(task for task in self._waiting if not unwanted(task))
+        return taken
 
     def _next_batch(self, width: int) -> list[Task]:
         """Batches shrink towards the end, so that the workers finish together."""
@@ -128,11 +119,7 @@ class _Batches:
         self._crashes[job] += 1
         if self._crashes[job] >= _CRASHES_TO_GIVE_UP and job not in self._proven:
             skipped = RunRecord(error=f"not tried, because for other seeds {_CRASHED}")
-            for queue in (self._suspects, self._waiting):
-                finished += [(task, skipped) for task in queue if task.job is job]
-                others = [task for task in queue if task.job is not job]
-                queue.clear()
-                queue.extend(others)
+            finished += [(task, skipped) for task in self.withdraw(lambda task: task.job is job)]
         return finished
 
 

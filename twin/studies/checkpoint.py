@@ -1,14 +1,14 @@
-"""Keeps a study's file up to date, and takes over the runs that an earlier study left in it."""
+"""Keeps a study's file up to date, and offers the runs that an earlier study left in it."""
 
 import itertools
 import math
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ..errors import InputError, warn
-from ..logs.files import prepare_target, reason
+from ..logs.files import prepare_target, reason, rename
 from .storage import SavedRun, read_rows, write_rows
 from .study import Outline, RunIndex, RunRecord
 
@@ -25,19 +25,31 @@ class Checkpoint:
         self.path = None if path is None else prepare_target(path)
         self.records: dict[RunIndex, RunRecord] = {}
         self.total = math.prod(outline.shape)
-        self._outline, self._keys = outline, keys
-        self._saved = -1
+        self.outline, self._keys = outline, keys
+        self._saved: tuple[int, Outline] | None = None
         self._next_save = 0.0
-        if self.path is not None and self.path.exists():
-            self._resume(self.path)
+        self._earlier = _sound_runs(self.path) if self.path and self.path.exists() else {}
         self._stamp = _stamp(self.path)
+
+    def earlier_runs(self) -> dict[RunIndex, RunRecord]:
+        """The runs in the file that this study would make again."""
+        return {i: self._earlier[key] for i, key in self._keys.items() if key in self._earlier}
+
+    def take_over(self, indices: Collection[RunIndex]) -> None:
+        """Reuse these of the earlier runs. A file that holds any others is kept."""
+        self.records.update((index, self._earlier.pop(self._keys[index])) for index in indices)
+        if self.path and self._earlier:
+            warn(
+                f"{self.path} holds {len(self._earlier):,} runs that this study does not reuse. "
+                f"It is kept as {_set_aside(self.path)}."
+            )
 
     def save_if_due(self) -> None:
         if time.monotonic() >= self._next_save:
             self.save()
 
     def save(self) -> None:
-        if self.path is None or self._saved == len(self.records):
+        if self.path is None or self._saved == (len(self.records), self.outline):
             return
         if _stamp(self.path) not in (self._stamp, None):
             taken, self.path = self.path, _free_name(self.path, "")
@@ -46,34 +58,29 @@ class Checkpoint:
         rows = [
             SavedRun(index, self._keys.get(index, ""), each) for index, each in self.records.items()
         ]
-        write_rows(self.path, self._outline, rows)
-        self._saved, self._stamp = len(rows), _stamp(self.path)
+        write_rows(self.path, self.outline, rows)
+        self._saved, self._stamp = (len(rows), self.outline), _stamp(self.path)
         pause = (time.monotonic() - began) / _SHARE_SPENT_SAVING
         self._next_save = began + max(pause, _SECONDS_BETWEEN_SAVES)
 
-    def _resume(self, path: Path) -> None:
-        try:
-            _, rows = read_rows(path)
-        except InputError:
-            if path.suffix.lower() not in (".h5", ".hdf5"):
-                raise InputError(
-                    f"{path} is there already, and is not a study. Name a new .h5 file."
-                ) from None
-            warn(f"{path} cannot be read as a study. It is kept as {_set_aside(path)}.")
-            return
-        known = {row.key: row.record for row in rows if not row.record.error}
-        self.records = {index: known[key] for index, key in self._keys.items() if key in known}
-        if strangers := known.keys() - self._keys.values():
-            warn(
-                f"{path} holds {len(strangers):,} runs of a different scenario, controller, "
-                f"plugin, seed or version. It is kept as {_set_aside(path)}."
-            )
+
+def _sound_runs(path: Path) -> dict[str, RunRecord]:
+    try:
+        _, rows = read_rows(path)
+    except InputError:
+        if path.suffix.lower() not in (".h5", ".hdf5"):
+            raise InputError(
+                f"{path} is there already, and is not a study. Name a new .h5 file."
+            ) from None
+        warn(f"{path} cannot be read as a study. It is kept as {_set_aside(path)}.")
+        return {}
+    return {row.key: row.record for row in rows if not row.record.error}
 
 
 def _set_aside(path: Path) -> Path:
     backup = _free_name(path, "old-")
     try:
-        return path.rename(backup)
+        return rename(path, backup)
     except OSError as error:
         raise InputError(
             f"cannot move {path} out of the way: {reason(error)}. Name another file."

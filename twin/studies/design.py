@@ -3,21 +3,26 @@
 import itertools
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from contextlib import suppress
+from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any, Literal, TypeVar
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from .. import limits
 from ..engines import ENGINES
-from ..errors import InputError, installed, missing_extra, suggest, warn, warnings_to
+from ..errors import InputError, RunError, installed, missing_extra, suggest, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.scenario import Scenario
-from ..runtime import PluginLike, PluginSpec, resolve_controller, resolve_plugins
-from .jobs import Job
-from .study import Outline, as_text
+from ..runtime import PluginLike, PluginSet, PluginSpec, Simulation, resolve_plugins
+from ..runtime.loading import check_unused_options, controller_with_options
+from .jobs import Job, working_engine
+from .study import Note, Outline, as_text
+from .windows import WindowLike, window_in
 
 # SimPy flies about this many legs in the time that Numba needs to start.
 _LEGS_WORTH_COMPILING = 200_000
@@ -32,59 +37,113 @@ class Design:
     """By point and controller: its job, or why it has none."""
 
 
-def design_study(
-    kind: Literal["compare", "sweep"],
+class StudySettings(NamedTuple):
+    """The arguments of `compare` and `sweep` that decide the numbers."""
+
+    runs: int
+    overrides: Mapping[str, Any] | None
+    seed: int | None
+    plugins: Iterable[PluginLike]
+    engine: str
+    window: WindowLike | None
+
+    @property
+    def all_overrides(self) -> dict[str, Any]:
+        return {**(self.overrides or {}), **({} if self.seed is None else {"run.seed": self.seed})}
+
+
+@dataclass
+class _Point:
+    values: dict[str, Any]
+    scenario: Scenario | InputError
+    heard: list[str] = field(default_factory=list)
+
+
+def design_sweep(
     source: ScenarioLike,
-    controllers: Iterable[PluginLike] | None,
-    *,
     vary: Mapping[str, Iterable[Any]],
-    runs: int,
-    overrides: Mapping[str, Any] | None,
-    seed: int | None,
-    plugins: Iterable[PluginLike],
-    engine: str,
+    controllers: Iterable[PluginLike] | None,
+    settings: StudySettings,
 ) -> Design:
-    controllers = _listed(controllers)
-    overrides = {**(overrides or {}), **({} if seed is None else {"run.seed": seed})}
+    controllers, overrides = _listed(controllers), settings.all_overrides
+    vary = {key: _sized(key, values) for key, values in vary.items()}
+    _limit_runs(math.prod(map(_length, vary.values())) * len(controllers), settings.runs)
     grid = {key: _values(key, values) for key, values in vary.items()}
-    count = require_count("runs", runs) * len(controllers) * math.prod(map(len, grid.values()))
-    limits.enforce("the study", count, "runs", limits.STUDY_RUNS, "Split it into several.")
-    points = tuple(dict(zip(grid, values)) for values in itertools.product(*grid.values()))
+    combinations = (dict(zip(grid, values)) for values in itertools.product(*grid.values()))
+    points = [_load(source, overrides, values) for values in combinations]
+    # The base is kept in the file, but never run.
+    base = _first_sound([point.scenario for point in points])
+    base = _first_sound([_load(source, overrides, {}).scenario, base])
+    return _design("sweep", base, points, controllers, settings)
 
-    heard: dict[str, None] = {}
-    with warnings_to(heard.setdefault):
-        scenarios = [_load(source, overrides, point) for point in points]
-    for message in heard:
-        warn(message)
-    base = _first_sound(scenarios)
-    if grid:
-        with warnings_to(lambda _: None):  # It is kept in the file, but never run.
-            base = _first_sound([_load(source, overrides, {}), base])
-    columns = [_specs(controller, scenarios) for controller in controllers]
-    names = [_first_sound(column).label for column in columns]
-    _require_effect(points, columns)
-    if "control.controller" in grid:
-        names = ["as varied" if c is None else name for c, name in zip(controllers, names)]
 
-    sound = [scenario for scenario in scenarios if isinstance(scenario, Scenario)]
-    engine = _choose_engine(engine, sum(map(_legs, sound)) * len(controllers) * runs)
-    plugin_set = resolve_plugins(plugins).isolated()
-    for plugin in plugin_set:
-        plugin.build()
+def design_comparison(
+    sources: Sequence[ScenarioLike],
+    controllers: Iterable[PluginLike] | None,
+    settings: StudySettings,
+) -> Design:
+    controllers, overrides = _listed(controllers), settings.all_overrides
+    _limit_runs(len(sources) * len(controllers), settings.runs)
+    points = [_load(source, overrides, {}) for source in sources]
+    scenarios = [_first_sound([point.scenario]) for point in points]
+    first = scenarios[0]
+    for n, (name, scenario) in enumerate(zip(_scenario_names(sources, scenarios), scenarios)):
+        if scenario.seed != first.seed:
+            points[n] = _load(sources[n], overrides | {"run.seed": first.seed}, {})
+            points[n].heard.append(f"its seed gives way to {first.seed}, so that the runs pair up.")
+        points[n].heard += _unlike(scenario, first, settings.window is not None)
+        points[n].values = {"scenario": name} if sources[1:] else {}
+    return _design("compare", first, points, controllers, settings)
+
+
+def _design(
+    kind: Literal["compare", "sweep"],
+    base: Scenario,
+    points: Sequence[_Point],
+    controllers: Sequence[PluginLike],
+    settings: StudySettings,
+) -> Design:
+    scenarios = [point.scenario for point in points]
+    sound = {n: each for n, each in enumerate(scenarios) if isinstance(each, Scenario)}
+    runs, overall = settings.runs, list[str]()
+    with warnings_to(overall.append):
+        plugins = resolve_plugins(settings.plugins).isolated()
+        work = sum(map(legs_worth, sound.values())) * len(controllers) * runs
+        engine = choose_engine(settings.engine, work)
+    columns = [controller_specs(controller, scenarios, plugins) for controller in controllers]
+    names = [_column_name(column, kind) for column in columns]
+    _require_effect([point.values for point in points], columns)
 
     cells: dict[tuple[int, int], Job | InputError] = {}
-    for point, scenario in enumerate(scenarios):
-        for controller, column in enumerate(columns):
-            spec = column[point]
-            if isinstance(scenario, Scenario) and isinstance(spec, PluginSpec):
-                cells[point, controller] = Job(scenario, spec, plugin_set, engine)
-            elif isinstance(spec, InputError):
-                cells[point, controller] = spec
-    first_seeds = [each.seed if isinstance(each, Scenario) else base.seed for each in scenarios]
+    windows = {}
+    for n, (point, *specs) in enumerate(zip(points, *columns)):
+        if n in sound:
+            with warnings_to(point.heard.append):
+                windows[n] = None if settings.window is None else window_in(sound[n], settings.window)
+                if all(isinstance(spec, PluginSpec) for spec in specs):
+                    check_unused_options(sound[n], specs)
+        for c, spec in enumerate(specs):
+            refused = isinstance(spec, InputError)
+            cells[n, c] = spec if refused else Job(sound[n], spec, plugins, engine, windows[n])
+
+    first_seeds = [sound.get(n, base).seed for n in range(len(points))]
     if max(first_seeds) + runs > 2**63:
         raise InputError(f"the seed {max(first_seeds)} leaves no room for {runs} runs. Lower it.")
-    seeds = np.add.outer(first_seeds, np.arange(runs))
-    return Design(Outline(kind, base.resolved, _labels(names), points, seeds, engine), cells)
+    notes: list[Note] = [(None, text) for text in overall + _overlap(first_seeds, runs)]
+    notes += [(n, text) for n, point in enumerate(points) for text in dict.fromkeys(point.heard)]
+    side_by_side = kind == "compare" and len(points) > 1
+    outline = Outline(
+        kind=kind,
+        scenario=base.resolved,
+        controllers=_distinct(names),
+        points=tuple(point.values for point in points),
+        seeds=np.add.outer(first_seeds, np.arange(runs)),
+        engine=engine,
+        scenarios=tuple(each.resolved for each in sound.values() if side_by_side),
+        window=next(iter(windows.values())),
+        notes=tuple(notes),
+    )
+    return Design(outline, cells)
 
 
 def require_count(name: str, value: Any) -> int:
@@ -101,10 +160,27 @@ def _listed(controllers: Iterable[PluginLike] | PluginLike) -> list[PluginLike]:
     raise InputError("a study needs controllers, and the list is empty. Name at least one.")
 
 
-def _values(key: str, values: Iterable[Any]) -> list[Any]:
-    """A key's values as they will stand in the file, whether given as a list, range or array."""
+def _limit_runs(cells: int, runs: int) -> None:
+    count = min(cells * require_count("runs", runs), 10**300)
+    limits.enforce("the study", count, "runs", limits.STUDY_RUNS, "Split it into several.")
+
+
+def _sized(key: str, values: Iterable[Any]) -> Any:
+    """Values that can be counted before they are listed, even if they never end."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key} is to be varied over {values!r}. Give a list of values.")
+    if isinstance(values, Sized):
+        return values
+    return list(itertools.islice(values, limits.STUDY_RUNS + 1))
+
+
+def _length(values: Any) -> int:
+    """At least 1, so that a key without values does not hide the size of the others."""
+    return max(len(values[: 2**62] if isinstance(values, range) else values), 1)
+
+
+def _values(key: str, values: Iterable[Any]) -> list[Any]:
+    """A key's values as they will stand in the file, whether given as a list, range or array."""
     listed = json.loads(json.dumps(list(values), default=_built_in))
     if not listed:
         raise InputError(f"{key} is to be varied, but has no values. Give at least one.")
@@ -119,37 +195,85 @@ def _built_in(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def _load(
-    source: ScenarioLike, overrides: Mapping[str, Any], point: Mapping[str, Any]
-) -> Scenario | InputError:
-    kept = {key: value for key, value in overrides.items() if key not in point}
+def _load(source: ScenarioLike, overrides: Mapping[str, Any], values: dict[str, Any]) -> _Point:
+    kept = {key: value for key, value in overrides.items() if key not in values}
     try:
-        return load(source, {**kept, **point})
+        with warnings_to(lambda _: None):  # The study gives them, with their point.
+            scenario = load(source, kept | values)
     except InputError as error:
-        return error
+        return _Point(values, error)
+    return _Point(values, scenario, list(scenario.warnings))
 
 
-def _specs(
-    controller: PluginLike, scenarios: Sequence[Scenario | InputError]
+def _scenario_names(
+    sources: Sequence[ScenarioLike], scenarios: Sequence[Scenario]
+) -> tuple[str, ...]:
+    """Their own, unless a copy of a file has kept the original's: then the files' names."""
+    own = [scenario.name for scenario in scenarios]
+    files = [Path(s).stem if isinstance(s, str | os.PathLike) else n for s, n in zip(sources, own)]
+    return _distinct([file if own.count(name) > 1 else name for name, file in zip(own, files)])
+
+
+def _unlike(scenario: Scenario, first: Scenario, windowed: bool) -> list[str]:
+    """What makes a change from the first scenario mean less than it seems to."""
+    found = []
+    if scenario.mode is not first.mode:
+        found.append(
+            f"its objective is in {scenario.mode.objective_unit}, and is not set against the "
+            f"first scenario's, in {first.mode.objective_unit}."
+        )
+    span, first_span = (each.duration - each.warmup for each in (scenario, first))
+    if span != first_span and not windowed:
+        found.append(
+            f"it is measured over {span:g} min, and the first scenario over {first_span:g} min, so "
+            "counts differ for that reason alone. Give them one run.duration, or use --window."
+        )
+    return found
+
+
+def _overlap(first_seeds: Sequence[int], runs: int) -> list[str]:
+    """Points should share all their seeds or none."""
+    pairs = itertools.pairwise(sorted(set(first_seeds)))
+    return [
+        f"run.seed={low} and run.seed={high} share {runs - (high - low)} of {runs} runs, because "
+        f"run r has the seed run.seed + r. Choose seeds at least {runs} apart."
+        for low, high in pairs
+        if high - low < runs
+    ][:1]
+
+
+def controller_specs(
+    controller: PluginLike, scenarios: Sequence[Scenario | InputError], plugins: PluginSet
 ) -> list[PluginSpec | InputError]:
-    """A controller at each point. Points that give it the same options share a spec."""
+    """A controller at each point, shown to start. Points that give it the same options share one."""
     checked: dict[str, PluginSpec] = {}
 
     def at(scenario: Scenario | InputError) -> PluginSpec | InputError:
         if isinstance(scenario, InputError):
             return scenario
         try:
-            spec = resolve_controller(controller, scenario)
-            key = f"{spec.label} {spec.options!r}"
+            spec = controller_with_options(controller, scenario)
+            key = repr((spec.label, spec.options, getattr(spec.origin, "path", None)))
             if key not in checked:
                 spec = spec.isolated()
-                spec.build()
+                # A run that ends at once finds bad options, and leaves nothing built but untold.
+                # Whatever else goes wrong in it is for the real runs to report.
+                with warnings_to(lambda _: None), suppress(RunError):
+                    Simulation(scenario, spec, plugins=plugins).close()
                 checked[key] = spec
         except InputError as error:
             return error
         return checked[key]
 
     return [at(scenario) for scenario in scenarios]
+
+
+def _column_name(column: Sequence[PluginSpec | InputError], kind: str) -> str:
+    if kind == "compare":  # Every scenario was asked for by name, so none may drop out.
+        column = [_first_sound([spec]) for spec in column]
+    label = _first_sound(column).label
+    varies = any(isinstance(spec, PluginSpec) and spec.label != label for spec in column)
+    return label if not varies else "as varied" if kind == "sweep" else "its own controller"
 
 
 def _first_sound(items: Sequence[T | InputError]) -> T:
@@ -176,7 +300,7 @@ def _require_effect(
             )
 
 
-def _labels(names: Sequence[str]) -> tuple[str, ...]:
+def _distinct(names: Sequence[str]) -> tuple[str, ...]:
     """As typed, but distinct. A repeated baseline gives way, so that its rival keeps its name."""
     labels = [f"{names[0]} (baseline)" if names[0] in names[1:] else names[0]]
     for name in names[1:]:
@@ -185,19 +309,23 @@ def _labels(names: Sequence[str]) -> tuple[str, ...]:
     return tuple(labels)
 
 
-def _legs(scenario: Scenario) -> float:
-    """Roughly how many legs one run flies."""
+def legs_worth(scenario: Scenario) -> float:
+    """Roughly the work of one run, in legs. A passenger costs about as much as a leg."""
     network = scenario.network
     minutes_per_leg = np.median(network.flight_time) + np.median(network.service_time)
-    return scenario.fleet_size * scenario.duration / float(minutes_per_leg)
+    legs = scenario.fleet_size * scenario.duration / float(minutes_per_leg)
+    if scenario.passengers is None:
+        return legs
+    passengers = float(scenario.forecast([0, scenario.duration]).sum())
+    return min(legs, 2 * passengers) + passengers  # Vehicles without passengers stay idle.
 
 
-def _choose_engine(engine: str, legs: float) -> str:
+def choose_engine(engine: str, legs: float) -> str:
     """Go by the whole study, not by the workers or what is left of it, so the choice repeats."""
     if engine == "auto":
-        return "compiled" if legs > _LEGS_WORTH_COMPILING and installed("numba") else "simpy"
+        engine = "compiled" if legs > _LEGS_WORTH_COMPILING and installed("numba") else "simpy"
     if engine not in ENGINES:
         raise InputError(f"there is no engine {engine!r}. {suggest(engine, ('auto', *ENGINES))}")
     if engine == "compiled" and not installed("numba"):
         raise missing_extra("the compiled engine", "Numba", "fast")
-    return engine
+    return working_engine(engine)

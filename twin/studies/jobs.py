@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import TwinError, warnings_to
+from ..engines import engine_class
+from ..errors import InputError, TwinError, warn, warnings_to
 from ..hooks import hookimpl
 from ..model.arrays import Floats, ratio
 from ..model.scenario import Scenario
@@ -25,10 +26,12 @@ class Job:
     controller: PluginSpec
     plugins: PluginSet
     engine: str
+    window: tuple[float, float] | None = None
+    by_vertiport: bool = False
 
     def key(self, seed: int) -> str:
-        """Equal for two runs that must give the same numbers, as the two engines do."""
-        return hashlib.sha256(f"{self._content} {seed}".encode()).hexdigest()[:32]
+        """Finds a saved run of the same settings. Only repeating it shows that it still holds."""
+        return hashlib.sha256(f"{self._settings} {seed}".encode()).hexdigest()[:32]
 
     def run(self, seed: int) -> RunRecord:
         """Make one run. A failure is a record like any other."""
@@ -38,21 +41,43 @@ class Job:
         try:
             with warnings_to(heard.setdefault):
                 result = run(
-                    self.scenario, self.controller, seed=seed, plugins=plugins, engine=self.engine
+                    self.scenario,
+                    self.controller,
+                    seed=seed,
+                    plugins=plugins,
+                    engine=working_engine(self.engine),
+                    **({"window": self.window} if self.window else {}),
                 )
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, TwinError) else f"{type(error).__name__}: "
             return RunRecord(warnings=tuple(heard), error=f"{kind}{error}")
-        return RunRecord(result.metrics, result.decision_time, curve.rows(), tuple(heard))
+        vertiports = result.vertiports if self.by_vertiport else {}
+        return RunRecord(
+            result.metrics, result.decision_time, curve.rows(), tuple(heard), vertiports=vertiports
+        )
 
     @functools.cached_property
-    def _content(self) -> str:
+    def _settings(self) -> str:
         scenario = json.loads(self.scenario.resolved)
-        # These reach a run only through its seed and its controller's fingerprint.
+        # These reach a run only through its seed and its controller.
         scenario.get("run", {}).pop("seed", None)
         scenario.get("control", {}).pop("controller", None)
-        code = [spec.fingerprint for spec in (self.controller, *self.plugins)]
-        return hashlib.sha256(json.dumps([VERSION, scenario, code]).encode()).hexdigest()
+        code = [
+            (spec.name, repr(sorted(spec.options.items())), spec.texts)
+            for spec in (self.controller, *self.plugins)
+        ]
+        settings = json.dumps([VERSION, scenario, self.window, code])
+        return hashlib.sha256(settings.encode()).hexdigest()
+
+
+def working_engine(name: str) -> str:
+    """That engine if it starts in this process, and else SimPy, which makes the same runs."""
+    try:
+        engine_class(name)
+    except InputError as error:
+        warn(f"the runs use the slower SimPy engine, because {error}")
+        return "simpy"
+    return name
 
 
 class _QueueCurve:

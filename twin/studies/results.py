@@ -22,6 +22,9 @@ class _Result:
     """Of each controller at each point. Run r has the seed `seed + r`."""
     seed: int
     engine: str
+    window: tuple[float, float] | None
+    """The minutes to which the figures are limited."""
+    warnings: tuple[str, ...]
     reused: int
     """Runs that were in the file already."""
     failures: tuple[Failure, ...]
@@ -32,6 +35,10 @@ class _Result:
     def to_dict(self) -> dict[str, Any]:
         keys = {key: value for key, value in vars(self).items() if key != "study"}
         return plain(keys | {"failures": [asdict(failure) for failure in self.failures]})
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each run."""
+        return self.study.to_frame()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +56,7 @@ class Comparison(_Result):
 
 @dataclass(frozen=True, eq=False)
 class Sweep(_Result):
-    """A comparison at each point of a grid."""
+    """A comparison at each point of a grid, or in each of several scenarios."""
 
     points: list[dict[str, Any]]
     """Each has its `name`, its `values`, the four tables of a `Comparison`, its `change` from the
@@ -72,6 +79,8 @@ def _common(study: Study, log: Path | None, reused: int) -> dict[str, Any]:
         "runs": study.runs,
         "seed": int(study.seeds[0, 0]),
         "engine": study.engine,
+        "window": study.window,
+        "warnings": study.warnings,
         "reused": reused,
         "failures": study.failures,
         "log": log,

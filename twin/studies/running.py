@@ -3,18 +3,19 @@
 import itertools
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, RunError, warn
-from .batches import Stream, Task, run_here, run_on
+from .batches import Task
 from .checkpoint import Checkpoint
-from .design import Design, require_count
+from .design import Design
 from .jobs import Job
-from .study import Failure, RunIndex, RunRecord, Study, assemble
-from .warmup import warmup_warning
-from .workers import DaskWorkers, LocalWorkers, Workers
+from .runner import Runner, Stream
+from .study import Failure, Note, RunIndex, RunRecord, Study, assemble
+from .warmup import warmup_notes
 
 Progress = Callable[[int, int], None]
 """Told how many runs have ended, and how many there are."""
@@ -28,19 +29,29 @@ def run_study(
     scheduler: str | None,
     out: str | os.PathLike[str] | None,
     progress: Progress | None,
+    fresh: bool,
 ) -> tuple[Study, Path | None, int]:
     """The study, its file, and how many of its runs were in that file already."""
     tasks, keys, refused = _tasks(design)
-    with _workers(jobs, scheduler, len(tasks)) as workers:
+    with closing(Runner(jobs, scheduler, most=len(tasks))) as runner:
         checkpoint = Checkpoint(design.outline, keys, out)
+        earlier = {} if fresh else checkpoint.earlier_runs()
+        checkpoint.take_over(_still_valid(earlier, tasks, runner, progress))
         checkpoint.records.update(refused)
         checkpoint.save()  # A place that cannot be written shows now, not after an hour.
         left = [task for task in tasks if task.index not in checkpoint.records]
-        _record(run_here(left) if workers is None else run_on(workers, left), checkpoint, progress)
+        _record(runner.run(left), checkpoint, progress)
     study = assemble(design.outline, checkpoint.records)
+    cells = design.cells.items()
+    scenarios = {point: job.scenario for (point, _), job in cells if isinstance(job, Job)}
+    notes: list[Note] = [(None, text) for text in runner.warnings]
+    if notes := notes + warmup_notes(study, scenarios):
+        checkpoint.outline = replace(design.outline, notes=(*design.outline.notes, *notes))
+        checkpoint.save()
+        study = assemble(checkpoint.outline, checkpoint.records)
     if all(record.error for record in checkpoint.records.values()):
         raise RunError(f"every run failed. {_account_of(study.failures[0], design)}")
-    _pass_on_warnings(study, design)
+    _pass_on_warnings(study, design, said=runner.warnings)
     return study, checkpoint.path, len(tasks) - len(left)
 
 
@@ -62,19 +73,32 @@ def _tasks(design: Design) -> tuple[list[Task], dict[RunIndex, str], dict[RunInd
     return tasks, keys, refused
 
 
-@contextmanager
-def _workers(jobs: int | None, scheduler: str | None, tasks: int) -> Iterator[Workers | None]:
-    """None stands for this process."""
-    if scheduler is not None and jobs is not None:
-        raise InputError("jobs counts workers on this machine. Leave it out with a scheduler.")
-    if scheduler is not None:
-        with closing(DaskWorkers(scheduler)) as cluster:
-            yield cluster
-    elif jobs is not None and require_count("jobs", jobs) == 1:
-        yield None
-    else:
-        with closing(LocalWorkers(jobs, most=tasks)) as local:
-            yield local
+def _still_valid(
+    earlier: Mapping[RunIndex, RunRecord],
+    tasks: Sequence[Task],
+    runner: Runner,
+    progress: Progress | None,
+) -> list[RunIndex]:
+    """The saved runs that may be reused.
+
+    No hash can see all that a controller depends on, but runs repeat exactly. So one is made again
+    at each point, and if any differs, none of that controller's is trusted.
+    """
+    probes = {task.index[:2]: task for task in reversed(tasks) if task.index in earlier}
+    stale: dict[int, str] = {}
+    ended = 0
+    with closing(runner.run(list(probes.values())[::-1])) as stream:
+        for task, record in itertools.chain.from_iterable(stream):
+            if not record.repeats(earlier[task.index]):
+                stale[task.index.controller] = task.job.controller.label
+            if progress and (ended := ended + 1) < len(tasks):
+                progress(ended, len(tasks))
+    for label in stale.values():
+        warn(
+            f"a saved run of {label} comes out differently now, so all of its runs are made again. "
+            "Its code or data has changed, or it draws random numbers from elsewhere than rng."
+        )
+    return [index for index in earlier if index.controller not in stale]
 
 
 def _record(stream: Stream, checkpoint: Checkpoint, progress: Progress | None) -> None:
@@ -96,15 +120,12 @@ def _record(stream: Stream, checkpoint: Checkpoint, progress: Progress | None) -
     checkpoint.save()
 
 
-def _pass_on_warnings(study: Study, design: Design) -> None:
-    for message in study.warnings[:_WARNINGS_SHOWN]:
+def _pass_on_warnings(study: Study, design: Design, said: Sequence[str]) -> None:
+    messages = [message for message in study.warnings if message not in said]
+    for message in messages[:_WARNINGS_SHOWN]:
         warn(message)
-    if (hidden := len(study.warnings) - _WARNINGS_SHOWN) > 0:
+    if (hidden := len(messages) - _WARNINGS_SHOWN) > 0:
         warn(f"the runs gave {hidden:,} more warnings, which the study keeps.")
-    jobs = design.cells.items()
-    scenarios = {point: job.scenario for (point, _), job in jobs if isinstance(job, Job)}
-    if unsettled := warmup_warning(study, scenarios):
-        warn(unsettled)
     for message in dict.fromkeys(_account_of(each, design) for each in study.failures):
         warn(message)
 

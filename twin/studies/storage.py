@@ -12,8 +12,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError
-from ..logs.files import replace_atomically
-from ..logs.opening import open_log, reading
+from ..logs import open_log, reading, replace_atomically, storable
 from ..runtime import file_stamp
 from .study import BINS, Outline, RunIndex, RunRecord, Study, assemble, metric_names
 
@@ -23,7 +22,7 @@ _CURVES = ("queue_time", "queue_mean", "queue_peak")
 class SavedRun(NamedTuple):
     index: RunIndex
     key: str
-    """A hash of everything that decides the run's numbers."""
+    """Says which run it is: see `Job.key`."""
     record: RunRecord
 
 
@@ -53,6 +52,10 @@ def _read_outline(file: h5py.File) -> Outline:
         points=tuple(design["points"]),
         seeds=np.add.outer(design["first_seeds"], np.arange(design["runs"])),
         engine=file.attrs["engine"],
+        # Format 1 has none of these.
+        scenarios=tuple(json.loads(file.attrs.get("scenarios", "[]"))),
+        window=tuple(design.get("window") or ()) or None,
+        notes=tuple(map(tuple, json.loads(file.attrs.get("notes", "[]")))),
     )
 
 
@@ -66,7 +69,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
     )
     curves = np.stack([file[name][:] for name in _CURVES], axis=1)
     curves = curves.reshape(len(keys), len(_CURVES), BINS)
-    places = {_storable(label): place for place, label in enumerate(outline.controllers)}
+    places = {storable(label): place for place, label in enumerate(outline.controllers)}
     rows = []
     for i, key in enumerate(keys):
         run = seed[i] - int(outline.seeds[point[i], 0])
@@ -137,21 +140,19 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
         "points": outline.points,
         "runs": outline.runs,
         "first_seeds": outline.seeds[:, 0].tolist(),
+        "window": outline.window,
     }
     return file_stamp("study") | {
         "complete": complete,
         "command": outline.kind,
         "scenario": outline.scenario,
+        "scenarios": json.dumps(outline.scenarios),
+        "notes": json.dumps(outline.notes),
         "design": json.dumps(design),
         "engine": outline.engine,
     }
 
 
 def _text(strings: Any) -> Any:
-    storable = np.frompyfunc(_storable, 1, 1)(np.array(strings, dtype=object))
-    return np.asarray(storable).astype(h5py.string_dtype())
-
-
-def _storable(text: str) -> str:
-    """HDF5 refuses NUL, and the surrogates that stand for a file name's undecodable bytes."""
-    return text.replace("\0", "?").encode(errors="replace").decode()
+    texts = np.frompyfunc(storable, 1, 1)(np.array(strings, dtype=object))
+    return np.asarray(texts).astype(h5py.string_dtype())

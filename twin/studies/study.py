@@ -9,12 +9,17 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..errors import listing
 from ..model.arrays import Floats, Frozen, Ints
 from ..model.metrics import Metric, describe
+from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
+from ..model.plain import data_frame
 from .statistics import Estimate, estimate, paired
 
 BINS = 160
 """The most points on a run's queue curve."""
+
+_POINTS_NAMED = 6
 
 
 class RunIndex(NamedTuple):
@@ -36,6 +41,23 @@ class RunRecord:
     warnings: tuple[str, ...] = ()
     error: str = ""
     """Why it failed. Empty if it did not."""
+    vertiports: dict[str, dict[str, float]] = field(default_factory=dict)
+    """Only on request, and never saved."""
+
+    def repeats(self, other: "RunRecord") -> bool:
+        """Whether the two are the same run, up to the rounding in which the engines differ."""
+        if self.curve is None or other.curve is None:
+            return self.curve is other.curve
+        names = self.metrics.keys() | other.metrics.keys()
+        ours, theirs = (
+            [*(each.metrics.get(name, np.nan) for name in names), *curve.flat]
+            for each, curve in ((self, self.curve), (other, other.curve))
+        )
+        return np.allclose(ours, theirs, rtol=1e-9, atol=1e-9, equal_nan=True)
+
+
+Note = tuple[int | None, str]
+"""A warning and its point; None if it concerns the whole study."""
 
 
 @dataclass(frozen=True)
@@ -55,23 +77,40 @@ class Outline(Frozen):
 
     kind: Literal["compare", "sweep"]
     scenario: str
-    """The resolved scenario as JSON, before any point's values are set."""
+    """The resolved scenario as JSON, before any point's values are set; or the first of several."""
     controllers: tuple[str, ...]
     """Distinct labels. The first is the baseline of the differences."""
     points: tuple[dict[str, Any], ...]
-    """The value of each varied key, the last key changing fastest. A comparison has one, empty."""
+    """The value of each varied key, the last key changing fastest. A comparison of
+    controllers has one, empty; one of scenarios has `{"scenario": name}` for each."""
     seeds: Ints
     """`[point, run]`. Points share their seeds unless `run.seed` is varied."""
     engine: str
+    scenarios: tuple[str, ...]
+    """Each point's resolved scenario, where they stand side by side; else empty."""
+    window: tuple[float, float] | None
+    """The minutes to which the figures are limited."""
+    notes: tuple[Note, ...]
+    """The warnings that belong to no one run."""
 
-    @property
+    @cached_property
     def name(self) -> str:
         return str(json.loads(self.scenario).get("name", "study"))
 
     @cached_property
+    def modes(self) -> list[Mode]:
+        """That of each scenario."""
+        return [_mode_of(json.loads(each)) for each in self.scenarios or [self.scenario]]
+
+    @property
+    def mode(self) -> Mode | None:
+        """None if the scenarios differ in it."""
+        return self.modes[0] if len(set(self.modes)) == 1 else None
+
+    @property
     def trips(self) -> bool:
-        """True with trips, False with fixed destinations."""
-        return json.loads(self.scenario)["fleet"].get("demand") is not None
+        """False with fixed destinations."""
+        return self.modes[0] is not FIXED
 
     @property
     def side_by_side(self) -> bool:
@@ -121,7 +160,7 @@ class Study(Outline):
     """The highest of those samples."""
     failures: tuple[Failure, ...]
     warnings: tuple[str, ...]
-    """Each distinct warning of the runs."""
+    """Each distinct warning, with the points that it concerns."""
 
     def __repr__(self) -> str:
         points, controllers, runs = self.shape
@@ -143,26 +182,41 @@ class Study(Outline):
         return paired(self.values, self.values[:, :1])
 
     def paired_changes(self) -> Floats:
-        return paired(self.values, self.values[:1])
+        changes = paired(self.values, self.values[:1])
+        if self.mode is None and "objective" in self.metrics:  # Each mode has its own.
+            others = [mode is not self.modes[0] for mode in self.modes]
+            changes[others, ..., self.metrics.index("objective")] = np.nan
+        return changes
 
     def samples(self, metric: str) -> Floats:
         """`[point, controller, run]`."""
         return self.values[..., self.metrics.index(metric)]
 
     def describe(self, metric: str) -> Metric:
-        return describe(metric, self.trips)
+        return describe(metric, self.mode)
 
     @property
     def headline_metrics(self) -> list[str]:
         """The few that a summary leads with, of those that any run gave a number for."""
-        names = ["mean_queue", "violations", "objective", "trips" if self.trips else "legs"]
-        if "served_share" in self.metrics:
-            names = ["served_share", "mean_passenger_wait", "mean_queue", "objective"]
+        names = {
+            FIXED: ["objective", "mean_queue", "violations", "legs"],
+            TRIPS: ["objective", "mean_queue", "violations", "trips"],
+            PASSENGERS: ["served_share", "mean_passenger_wait", "mean_queue", "objective"],
+            None: ["mean_queue", "violations", "legs"],
+        }[self.mode]
         return [n for n in names if n in self.metrics and np.isfinite(self.samples(n)).any()]
 
     def decision_times(self) -> Floats:
         """Mean seconds per call, `[point, controller]`."""
         return estimate(self.decision_seconds, axis=2).mean
+
+    def to_frame(self) -> Any:
+        """A pandas table with a row for each run that gave figures."""
+        rows = [
+            [*self.points[p].values(), self.controllers[c], self.seeds[p, r], *self.values[p, c, r]]
+            for p, c, r in np.argwhere(np.isfinite(self.values).any(axis=-1)).tolist()
+        ]
+        return data_frame(rows, columns=[*self.varied, "controller", "seed", *self.metrics])
 
 
 def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
@@ -189,7 +243,7 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
         queue_mean=mean[..., :bins],
         queue_peak=peak[..., :bins],
         failures=_failures(outline, ordered),
-        warnings=tuple(dict.fromkeys(w for each in ordered.values() for w in each.warnings)),
+        warnings=_warnings(outline, ordered),
     )
 
 
@@ -199,6 +253,31 @@ def as_text(value: Any) -> str:
 
 def metric_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for record in records for name in record.metrics))
+
+
+def _mode_of(resolved: dict[str, Any]) -> Mode:
+    if resolved.get("passengers"):
+        return PASSENGERS
+    return FIXED if resolved["fleet"].get("demand") is None else TRIPS
+
+
+def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[str, ...]:
+    heard = ((index.point, text) for index, record in ordered.items() for text in record.warnings)
+    places: dict[str, set[int | None]] = {}
+    for point, text in (*outline.notes, *heard):
+        places.setdefault(text, set()).add(point)
+
+    def placed(text: str) -> str:
+        points = sorted(point for point in places[text] if point is not None)
+        if not (points and outline.varied):
+            return text
+        if len(points) == len(outline.points) > _POINTS_NAMED:
+            return f"at every point: {text}"
+        labels = [outline.point_label(point) for point in points]
+        labels = [f"({label})" for label in labels] if outline.varied[1:] else labels
+        return f"{'in' if outline.side_by_side else 'at'} {listing(labels, _POINTS_NAMED)}: {text}"
+
+    return tuple(map(placed, places))
 
 
 def _failures(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Failure, ...]:

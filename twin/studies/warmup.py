@@ -3,6 +3,7 @@
 Only the stretch between the warm-up and the first event is judged, since after an event the queue
 should change. Its opening is compared with its second half, run by run, for openings of several
 lengths. An alarm needs a gap that chance hardly explains, and that matters to the mean queue.
+A day with peaks has no steady state to reach, and is not judged.
 """
 
 from collections.abc import Mapping
@@ -14,7 +15,7 @@ from ..errors import listing
 from ..model.arrays import Floats
 from ..model.events import change_times
 from ..model.scenario import Scenario
-from .study import Study
+from .study import Note, Study
 
 _FALSE_ALARMS = 0.01  # Per study, shared among all its tests.
 _OPENINGS = (1 / 32, 1 / 8, 1 / 2)
@@ -31,26 +32,39 @@ class Drift(NamedTuple):
     gap: float
 
 
-def warmup_warning(study: Study, scenarios: Mapping[int, Scenario]) -> str | None:
-    """What to tell the user, if anything. `scenarios` are those of the points, by index."""
+def warmup_notes(study: Study, scenarios: Mapping[int, Scenario]) -> list[Note]:
+    """A warning for each point that needs one. `scenarios` are those of the points, by index."""
     chance = _FALSE_ALARMS / (len(study.points) * len(study.controllers) * len(_OPENINGS))
-    found = []
-    for point, scenario in scenarios.items():
-        starts = study.queue_time[point]
-        measured = starts >= scenario.warmup
-        ends = np.fmin(np.append(starts[1:], np.nan), scenario.duration)
-        calm_until = min(change_times(scenario.events, scenario.duration), default=np.inf)
-        calm = int(np.sum(measured & (ends <= calm_until)))
-        for label, curves in zip(study.controllers, study.queue_mean[point]):
-            if drift := _drift(curves[:, measured], calm, chance):
-                minutes = ends[measured][drift.bins - 1] - scenario.warmup
-                found.append((label, scenario.warmup, minutes, drift))
-    if not found:
-        return None
-    label, warmup, minutes, drift = max(found, key=lambda each: each[3].gap)
-    others = sorted({each[0] for each in found} - {label})
+    judged = {} if study.window else scenarios
+    found = [(p, _warning(study, p, each, chance)) for p, each in judged.items() if _steady(each)]
+    return [(point, text) for point, text in found if text]
+
+
+def _steady(scenario: Scenario) -> bool:
+    if scenario.passengers is None:
+        return True
+    expected = scenario.forecast(np.linspace(0, scenario.duration, 8))
+    return np.allclose(expected, expected[0])
+
+
+def _warning(study: Study, point: int, scenario: Scenario, chance: float) -> str:
+    starts = study.queue_time[point]
+    measured = starts >= scenario.warmup
+    ends = np.fmin(np.append(starts[1:], np.nan), scenario.duration)
+    calm_until = min(change_times(scenario.events, scenario.duration), default=np.inf)
+    calm = int(np.sum(measured & (ends <= calm_until)))
+    drifts = {
+        label: drift
+        for label, curves in zip(study.controllers, study.queue_mean[point])
+        if (drift := _drift(curves[:, measured], calm, chance))
+    }
+    if not drifts:
+        return ""
+    label, drift = max(drifts.items(), key=lambda each: each[1].gap)
+    minutes = ends[measured][drift.bins - 1] - scenario.warmup
+    others = sorted(drifts.keys() - {label})
     return (
-        f"the warm-up of {warmup:g} min looks too short. Under {label} the queue averages "
+        f"the warm-up of {scenario.warmup:g} min looks too short. Under {label} the queue averages "
         f"{drift.early:.3g} in the {minutes:.0f} min after it, and {drift.late:.3g} later on"
         f"{f'; it also drifts under {listing(others)}' if others else ''}. For steady-state "
         "figures, raise run.warmup and run.duration."

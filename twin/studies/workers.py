@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
@@ -15,6 +16,7 @@ from typing import Any
 import loky
 
 from ..errors import InputError, RunError, installed, missing_extra, warn
+from ..version import VERSION
 
 _ONE_THREAD = {
     **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")},
@@ -42,6 +44,10 @@ class Workers(ABC):
     @abstractmethod
     def close(self) -> None:
         """Stop whatever is still under way."""
+
+    def advice(self) -> str:
+        """What to do when runs get lost."""
+        return ""
 
 
 class LocalWorkers(Workers):
@@ -85,19 +91,25 @@ class DaskWorkers(Workers):
     def __init__(self, address: str) -> None:
         if not installed("distributed"):
             raise missing_extra("a study on a cluster", "Dask", "cluster")
+        import distributed
         from distributed import Client, KilledWorker
+        from distributed.versions import VersionMismatchWarning
 
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+            with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+                self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:  # A scheduler of another version fails in ways of its own.
             raise InputError(
                 f"no Dask scheduler answers at {address!r} ({error}). Give the address that "
-                "`dask scheduler` prints, such as tcp://HOST:8786."
+                "`dask scheduler` prints, such as tcp://HOST:8786. If that is it, look for a "
+                f"version mismatch: this machine has Dask {distributed.__version__}."
             ) from None
         self.died = KilledWorker
         self._address = address
         self._executor = self._client.get_executor(pure=False)
         self._deserted_since: float | None = None
+        if mismatch := self._mismatch():
+            warn(mismatch)
 
     def width(self) -> int:
         try:
@@ -121,6 +133,32 @@ class DaskWorkers(Workers):
 
     def close(self) -> None:
         self._client.close()
+
+    def advice(self) -> str:
+        usual = f"Check that the scheduler is up and every worker has uam-twin {VERSION}."
+        return self._mismatch() or usual
+
+    def _mismatch(self) -> str:
+        try:
+            versions = self._client.get_versions()
+        except Exception:  # The scheduler may be gone.
+            return ""
+        ours = _dask_and_python(versions["client"])
+        others = [("the scheduler", versions["scheduler"])]
+        others += [("a worker", each) for each in versions["workers"].values()]
+        for who, theirs in others:
+            if _dask_and_python(theirs) != ours:
+                return (
+                    f"Dask version mismatch: {who} has {_dask_and_python(theirs)}, but this "
+                    f"machine has {ours}. Install the same versions everywhere."
+                )
+        return ""
+
+
+def _dask_and_python(versions: dict[str, Any]) -> str:
+    packages = versions.get("packages", {})
+    python = ".".join(str(packages.get("python")).split(".")[:2])
+    return f"dask {packages.get('dask')}, distributed {packages.get('distributed')}, Python {python}"
 
 
 @contextmanager

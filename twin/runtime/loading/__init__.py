@@ -1,6 +1,6 @@
 """Finding controllers and plugins, and building them afresh for each run."""
 
-from .discovery import PluginLike, PluginSet, resolve, resolve_controller, resolve_plugins
+from .discovery import PluginLike, PluginSet, check_unused_options, controller_with_options, resolve, resolve_controller, resolve_plugins
 from .listing import list_installed
 from .specs import PluginSpec, own_traceback
 
@@ -8,6 +8,8 @@ __all__ = [
     "PluginLike",
     "PluginSet",
     "PluginSpec",
+    "check_unused_options",
+    "controller_with_options",
     "list_installed",
     "own_traceback",
     "resolve",

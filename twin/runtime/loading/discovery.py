@@ -4,24 +4,21 @@ import difflib
 import inspect
 import os
 import re
-import sys
-from collections.abc import Iterable
-from functools import lru_cache
-from importlib import metadata
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Literal
+from typing import Any
 
 from ...errors import InputError, installed, suggest, warn
 from ...inputs import parse_value
 from ...model.scenario import Scenario
+from .installed import Role, entry_points, is_ours
 from .origins import File, Given, Installed, Origin
 from .specs import PluginSpec
 
 PluginLike = Any
 """A name, a `.py` file or `module:object`, with options; a class, function or object; a PluginSpec."""
 
-Role = Literal["controller", "plugin"]
 ON_REQUEST = ("recorder", "progress")  # Every other installed plugin joins every run.
 
 
@@ -36,6 +33,15 @@ def resolve_controller(controller: PluginLike, scenario: Scenario) -> PluginSpec
     """The given controller, or else the scenario's, with the scenario's options beneath its own."""
     if isinstance(controller, PluginSpec):
         return controller
+    spec = controller_with_options(controller, scenario)
+    check_unused_options(scenario, [spec])
+    return spec
+
+
+def controller_with_options(controller: PluginLike, scenario: Scenario) -> PluginSpec:
+    """`resolve_controller` for one of several, which `check_unused_options` then takes together."""
+    if isinstance(controller, PluginSpec):
+        return controller
     if controller is not None:
         spec = resolve("controller", controller, Path())
     elif scenario.folder is not None or _is_built_in(_split(scenario.controller)[0]):
@@ -45,14 +51,28 @@ def resolve_controller(controller: PluginLike, scenario: Scenario) -> PluginSpec
             f"this log was made with the controller {scenario.controller!r}, and a log may not "
             "name code to run. If you trust that controller, pass it again with -c."
         )
+    tables = [own for name, own in scenario.controller_options.items() if _answers_to(spec, name)]
+    return spec.with_options(**{k: v for own in (*tables, spec.options) for k, v in own.items()})
+
+
+def check_unused_options(scenario: Scenario, controllers: Sequence[PluginSpec]) -> None:
+    """Say which options reach none of these. A file may keep options for any that is installed."""
     known = entry_points("controller")
-    for name in scenario.controller_options.keys() - {spec.name, *known}:
-        if near := difflib.get_close_matches(name, known, n=1, cutoff=0.8):
+    for name in scenario.controller_options:
+        if any(_answers_to(spec, name) for spec in controllers):
+            continue
+        if name not in known and (near := difflib.get_close_matches(name, known, 1, cutoff=0.8)):
             raise InputError(
                 f"{scenario.name}: [controllers.{name}] gives options to a controller that is not "
                 f"installed. Did you mean {near[0]!r}?"
             )
-    return spec.with_options(**scenario.controller_options.get(spec.name, {}) | spec.options)
+        just_set = any(f"{key}.".startswith(f"controllers.{name}.") for key in scenario.overridden)
+        if just_set or name not in known:
+            keys = listing(dict.fromkeys(f"controllers.{spec.name}" for spec in controllers))
+            warn(
+                f"controllers.{name} changes nothing, because no controller of that name is being "
+                f"run. Choose it with -c, or put the options under {keys}."
+            )
 
 
 def resolve_plugins(plugins: Iterable[PluginLike] | PluginLike) -> PluginSet:
@@ -84,8 +104,9 @@ def resolve(role: Role, plugin: PluginLike, folder: Path) -> PluginSpec:
     if isinstance(plugin, PluginSpec):
         return plugin
     if isinstance(plugin, str | os.PathLike):
-        label = os.fspath(plugin)
-        target, options = _split(label)
+        target, options = _split(os.fspath(plugin))
+        # An ASCII locale hands over other letters as surrogates, which a log cannot hold.
+        label = os.fspath(plugin).encode(errors="surrogateescape").decode(errors="replace")
         return PluginSpec(role, label, *_locate(role, target, folder), options)
     if isinstance(plugin, ModuleType):
         return PluginSpec(role, f"<{plugin.__name__}>", plugin.__name__, Given(plugin))
@@ -95,29 +116,22 @@ def resolve(role: Role, plugin: PluginLike, folder: Path) -> PluginSpec:
     return PluginSpec(role, f"<{name}>", name, Given(plugin))
 
 
-def entry_points(role: Role) -> dict[str, metadata.EntryPoint]:
-    folders = [Path(folder) for folder in sys.path]
-    return _scan(role, tuple((path, path.stat().st_mtime_ns) for path in folders if path.is_dir()))
-
-
 def last_line(error: BaseException) -> str:
     return str(error).strip().rpartition("\n")[2].strip()
 
 
-@lru_cache(maxsize=2)
-def _scan(role: Role, _folders: object) -> dict[str, metadata.EntryPoint]:
-    """Scanning takes longer than a short run, so it is repeated only when a folder changes."""
-    found = metadata.entry_points(group=f"twin.{role}s")
-    return {point.name: point for point in sorted(found, key=_is_ours)}  # Ours win a clash.
-
-
-def _is_ours(point: metadata.EntryPoint) -> bool:
-    return point.module.startswith("twin.")
+def _answers_to(spec: PluginSpec, name: str) -> bool:
+    """A file's options may stand under its own name or under that of its class."""
+    if isinstance(spec.origin, File) and name != spec.name:
+        if spec.origin.attribute:
+            return name == spec.origin.attribute
+        return bool(re.search(rf"^class {re.escape(name)}\b", spec.origin.text, re.MULTILINE))
+    return name == spec.name
 
 
 def _is_built_in(name: str) -> bool:
     point = entry_points("controller").get(name)
-    return point is not None and _is_ours(point)
+    return point is not None and is_ours(point.module)
 
 
 def _split(label: str) -> tuple[str, dict[str, Any]]:

@@ -6,7 +6,8 @@ from typing import Any
 
 from ...errors import warn
 from ...inputs import bundled
-from .discovery import Role, entry_points, last_line, resolve
+from .discovery import last_line, resolve
+from .installed import Role, entry_points
 
 
 @dataclass(frozen=True)

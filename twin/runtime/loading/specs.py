@@ -1,27 +1,27 @@
 """How to make a fresh controller or plugin, in this process or in any other."""
 
 import functools
-import hashlib
 import inspect
 import traceback
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
-from typing import Any, Literal
+from typing import Any
 
 import pluggy
 
 from ... import hooks
 from ...errors import InputError, listing, suggest
-from .origins import Copied, Given, Origin
-from .validation import ROUTING, hook_names, mark, vet
+from .origins import Copied, File, Given, Installed, Origin
+from .installed import Role, entry_points, is_ours
+from .validation import DECIDING, ROUTING, hook_names, mark, vet
 
 _MACHINERY = (Path(__file__).parent, Path(__file__).parents[1], Path(pluggy.__file__).parent)
 
 
 @dataclass(frozen=True)
 class PluginSpec:
-    role: Literal["controller", "plugin"]
+    role: Role
     label: str
     """As the user typed it, options and all."""
     name: str
@@ -31,13 +31,15 @@ class PluginSpec:
     def __str__(self) -> str:
         return f"the {self.role} {self.label!r}"
 
-    @functools.cached_property
-    def fingerprint(self) -> str:
-        """Changes when the code or the options do."""
-        digest = hashlib.sha256(repr(sorted(self.options.items())).encode())
-        for part in self.origin.code():
-            digest.update(part)
-        return digest.hexdigest()
+    @property
+    def built_in(self) -> bool:
+        return isinstance(self.origin, Installed) and is_ours(self.origin.module)
+
+    @property
+    def texts(self) -> list[str]:
+        """The source that has been read from the user's files. It may depend on much else."""
+        origin = self.origin
+        return [origin.text, *origin.neighbours.values()] if isinstance(origin, File) else []
 
     def with_options(self, **options: Any) -> "PluginSpec":
         return replace(self, options=self.options | options)
@@ -51,12 +53,12 @@ class PluginSpec:
         """A new plugin whose hooks have been checked."""
         try:
             plugin = self._instantiate(self.find())
-            vet(plugin, as_controller=self.role == "controller")
+            routes = vet(plugin, as_controller=self.role == "controller")
         except InputError as error:
             raise InputError(f"{self}: {error}") from None
         except (Exception, SystemExit) as error:
             raise InputError(f"{self} could not be loaded:\n{own_traceback(error)}") from error
-        return plugin
+        return plugin if routes or self.role == "plugin" else _on_shortest_paths(plugin)
 
     def find(self) -> Any:
         """The class, function, module or object that holds the hooks."""
@@ -111,14 +113,24 @@ class PluginSpec:
                 raise InputError(f"the option {key!r} is missing. Add ,{key}=VALUE after its name.")
 
     def _holder_of(self, function: Any) -> object:
-        """A plugin around one function. A controller's may have any name, and need no mark."""
+        """A plugin around one function. It needs no mark, and a routing one may have any name."""
 
         @functools.wraps(function)
         def call(*arguments: Any) -> Any:
             return function(*arguments)
 
-        name = ROUTING if self.role == "controller" else function.__name__
+        name = function.__name__
+        if self.role == "controller" and name not in DECIDING:
+            name = ROUTING
         return SimpleNamespace(**{name: function if mark(function) else hooks.hookimpl(call)})
+
+
+def _on_shortest_paths(controller: object) -> object:
+    """A controller that only rebalances or holds, with a routing hook added to its own."""
+    found = entry_points("controller")["shortest-path"].load()
+    router = found() if inspect.isclass(found) else found
+    own = {name: getattr(controller, name) for name in hook_names(controller)}
+    return SimpleNamespace(**own, **{ROUTING: getattr(router, ROUTING, router)})
 
 
 def own_traceback(error: BaseException) -> str:

@@ -8,6 +8,7 @@ from ... import hooks
 from ...errors import InputError, listing, suggest
 
 ROUTING = "twin_routing_policy"
+DECIDING = (ROUTING, "twin_rebalance", "twin_landing_rates")
 _ARGUMENTS = {
     name: list(inspect.signature(spec).parameters)
     for name, spec in vars(hooks).items()
@@ -32,15 +33,19 @@ def hook_names(plugin: object) -> list[str]:
     ]
 
 
-def vet(plugin: object, as_controller: bool) -> None:
+def vet(plugin: object, as_controller: bool) -> bool:
+    """Refuse a faulty plugin, and say whether a sound one routes."""
     marks = [_vet_hook(name, getattr(plugin, name)) for name in hook_names(plugin)]
-    if as_controller and (ROUTING, False) not in marks:
+    routes = (ROUTING, False) in marks
+    decides = (ROUTING, True) not in marks and any(hook in DECIDING for hook, _ in marks)
+    if as_controller and not (routes or decides):
         raise InputError(
             f"it gives no policy. Define {ROUTING} and put @twin.hookimpl above it. "
             "An observer or a wrapper is passed with --plugin."
         )
     if not marks:
-        raise InputError(f"it implements no hook. Choose from: {listing(_ARGUMENTS)}.")
+        raise InputError(f"it implements no hook. Choose from: {listing(_ARGUMENTS, 16)}.")
+    return routes
 
 
 def _resembles_a_hook(name: str) -> bool:

@@ -1,0 +1,138 @@
+"""The modules that stand beside a user's file, kept apart from those of every other file.
+
+Python knows a module by its name alone, and reads it once. Two controllers may each have a
+`helper.py`, and either may be edited between runs. So a file's neighbours are run afresh with it,
+and stand in `sys.modules` only while it is importing.
+"""
+
+import builtins
+import linecache
+import sys
+import sysconfig
+import threading
+import tokenize
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import spec_from_file_location
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib")
+_LOCK = threading.RLock()
+
+
+def read_source(path: Path) -> str:
+    with tokenize.open(path) as stream:
+        return stream.read()
+
+
+class Neighbours:
+    """An importer for one folder. `texts` holds each file that has been read, and is added to."""
+
+    def __init__(self, folder: Path, texts: dict[Path, str]) -> None:
+        self._folder, self._texts = folder, texts
+        self._modules: dict[str, ModuleType] = {}
+        self._importing = False
+        self._builtins = vars(builtins) | {"__import__": self._import}
+        entries = {path.relative_to(folder).parts[0] for path in texts}
+        with suppress(OSError):  # A cluster's worker has only the texts.
+            entries.update(path.name for path in folder.iterdir())
+        self._names = {entry.partition(".")[0] for entry in entries} - {"__main__", "twin"}
+
+    def run(self, module: ModuleType, path: Path, text: str) -> None:
+        """Run a file's text, such that its import statements find these neighbours, now or later."""
+        name = str(path)
+        linecache.cache[name] = (len(text), None, text.splitlines(True), name)
+        vars(module)["__builtins__"] = self._builtins
+        exec(compile(text, name, "exec"), vars(module))
+
+    @contextmanager
+    def first(self) -> Iterator[None]:
+        """Put these modules ahead of their namesakes, which the program gets back afterwards."""
+        with _LOCK:
+            if self._importing:
+                yield
+                return
+            for other in list(sys.meta_path):
+                if isinstance(other, Neighbours) and not other._importing:
+                    other._withdraw()
+            hidden = {name: sys.modules.pop(name) for name in self._taken_names()}
+            sys.modules.update(self._modules)
+            sys.meta_path.insert(0, self)
+            self._importing = True
+            try:
+                yield
+            finally:
+                self._importing = False
+                self._modules = {name: sys.modules[name] for name in self._taken_names()}
+                self._withdraw()
+                sys.modules.update(hidden)
+                sys.meta_path.append(self)  # For importlib and pickle; last, to shadow nothing.
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        if name.partition(".")[0] not in self._names:
+            return None
+        base = self._folder.joinpath(*name.split("."))
+        if path is not None and str(base.parent) not in path:
+            return None  # A part of a library of the same name.
+        if source := self._source(base):
+            return spec_from_file_location(name, source, loader=self)  # type: ignore[arg-type]
+        # A compiled module, or a folder without __init__.py, which gives way to any package.
+        return None if path else PathFinder.find_spec(name, [str(self._folder), *sys.path])
+
+    def is_package(self, name: str) -> bool:
+        base = self._folder.joinpath(*name.split("."))
+        return self._source(base) == base / "__init__.py"
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType | None:
+        return self._modules.get(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        if module.__name__ not in self._modules:
+            path = Path(str(module.__file__))
+            if path not in self._texts:
+                self._texts[path] = read_source(path)
+            self.run(module, path, self._texts[path])
+            self._modules[module.__name__] = module
+
+    def _source(self, base: Path) -> Path | None:
+        places = (base / "__init__.py", base.with_suffix(".py"))
+        return next((place for place in places if place in self._texts or place.is_file()), None)
+
+    def _import(
+        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        ours = level or name.partition(".")[0] in self._names
+        # A list marks a call from C, as by pickle, which then looks in sys.modules itself.
+        if not ours or isinstance(fromlist, list):
+            return builtins.__import__(name, globals, locals, fromlist, level)
+        known = None if level or "." in name else self._modules.get(name)
+        if known is not None and not hasattr(known, "__path__"):
+            return known  # An import inside a hook comes by at every decision.
+        with self.first():
+            return builtins.__import__(name, globals, locals, fromlist, level)
+
+    def _taken_names(self) -> list[str]:
+        """The modules in use under a neighbour's name. A library keeps its name, as ever."""
+        tops = {top for top in self._names & sys.modules.keys() if self._outranks(top)}
+        return [name for name in list(sys.modules) if name.partition(".")[0] in tops] if tops else []
+
+    def _outranks(self, name: str) -> bool:
+        module = sys.modules[name]
+        file = getattr(module, "__file__", None)
+        if file is None:
+            return hasattr(module, "__path__") and (self._folder / name).is_dir()
+        if getattr(module, "__loader__", None) is self:
+            return True
+        library = file.startswith(_STANDARD_LIBRARY) or "-packages" in file
+        return not library and self._source(self._folder / name) is not None
+
+    def _withdraw(self) -> None:
+        sys.meta_path.remove(self)
+        for name, module in self._modules.items():
+            if sys.modules.get(name) is module:
+                del sys.modules[name]
