@@ -23,12 +23,18 @@ if TYPE_CHECKING:
     from .model.scenario import Scenario
     from .model.stages import Stage
     from .model.state import State
-    from .optimizer import Plan, optimize
+    from .optimizer import Plan, highs_solver, optimize
     from .reporting import figures, report
     from .runtime import Run, RunResult, Samples, Simulation, run
     from .runtime import list_installed as list
     from .studies import compare, sweep
-    from .theory import SteadyState, load_limits, shortest_path_costs, steady_state
+    from .theory import (
+        SteadyState,
+        landing_capacity,
+        load_limits,
+        shortest_path_costs,
+        steady_state,
+    )
 
 __all__ = [
     "InputError",
@@ -53,7 +59,9 @@ __all__ = [
     "compare",
     "export",
     "figures",
+    "highs_solver",
     "hookimpl",
+    "landing_capacity",
     "list",
     "load",
     "load_limits",
@@ -84,11 +92,11 @@ _HOMES = {
     "model.scenario": "Scenario",
     "model.stages": "Stage",
     "model.state": "State",
-    "optimizer": "Plan optimize",
+    "optimizer": "Plan highs_solver optimize",
     "reporting": "figures report",
     "runtime": "Run RunResult Samples Simulation list run",
     "studies": "compare sweep",
-    "theory": "SteadyState load_limits shortest_path_costs steady_state",
+    "theory": "SteadyState landing_capacity load_limits shortest_path_costs steady_state",
 }
 
 if not TYPE_CHECKING:  # Hidden, so that type checkers still catch a misspelt name.

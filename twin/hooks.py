@@ -58,7 +58,7 @@ def twin_landing_rates(
     """Hold vehicles on the ground until a landing slot is free. Called after the routing hook.
 
     Return the landings an hour `[vertiport]` that each accepts: `inf` for any, and 0 to hold all
-    that are bound there. None keeps the last answer, and until there is one `control.slots` decides.
+    that are bound there. None keeps the last answer; until there is one, `control.slots` decides.
     """
 
 

@@ -38,7 +38,7 @@ def test_asking_for_it_without_numba_says_what_to_install():
 
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
 def test_ctrl_c_stops_a_run_that_never_asks_its_controller_again(engine):
-    endless = ["run.duration=1e9", "control.period=1e9", "run.sample_every=1e6"]
+    endless = ["run.duration=1e8", "control.period=1e9", "run.sample_every=1e6"]
     command = [
         sys.executable,
         "-m",

@@ -2,8 +2,8 @@
 
 import json
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -93,6 +93,8 @@ class Scenario(Frozen):
     """The share of the demand that was dropped with the sites that were not chosen."""
     warnings: tuple[str, ...] = ()
     """What was said while it was read."""
+    loaded: bool = field(default=False, init=False)
+    """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.fleet_size} vehicles on {self.network!r}>"
@@ -169,18 +171,23 @@ def as_shown(scenario: Scenario, time: float = 0.0) -> Scenario:
     if not shown.events and not replayed:
         return shown if shown is scenario else replace(shown, seed=scenario.seed)
     known = [event for event in shown.events if event.every]
-    resolved = json.loads(shown.resolved)
-    resolved["events"] = [row for row in resolved.get("events", ()) if row.get("every")]
     if passengers is not None:
         present = (event for event in in_force(shown.events, time) if not event.every)
         known += [replace(event, until=math.inf) for event in present]
         passengers = replace(passengers, requests=None)
-        resolved.get("passengers", {}).pop("requests", None)
     return replace(
         shown,
         events=tuple(known),
         passengers=passengers,
-        resolved=json.dumps(resolved),
+        resolved=_without_future(shown.resolved),
         seed=scenario.seed,
         warnings=(),
     )
+
+
+@lru_cache(maxsize=2)  # It is asked for at every event, and may hold a million requests.
+def _without_future(resolved: str) -> str:
+    content = json.loads(resolved)
+    content["events"] = [row for row in content.get("events", ()) if row.get("every")]
+    content.get("passengers", {}).pop("requests", None)
+    return json.dumps(content)
