@@ -1,6 +1,8 @@
 import itertools
 import math
 
+import itertools
+
 import numpy as np
 import pytest
 from commands import twin_cli
@@ -93,13 +95,28 @@ def test_only_service_times_need_be_exponential(cases):
     assert not steady("service").exact
 
 
-def test_a_controller_that_reacts_to_queues_is_not_exact_but_one_that_only_looks_is(cases):
-    @twin.hookimpl
-    def twin_routing_policy(network, state):
-        return network.normalize(1 / (1 + weight * state.queued.sum(axis=0)[network.target]))
+def test_no_controller_that_may_change_its_policy_is_exact(cases):
+    calls = itertools.count()
 
-    for weight in (0, 1):
-        assert twin.predict(cases / "three.toml", twin_routing_policy).steady.exact == (weight == 0)
+    def reacts(network, state):
+        return network.normalize(1 / (1 + state.queued.sum(axis=0)[network.target]))
+
+    def waits_for_a_rare_state(network, state):
+        return network.normalize(1 + (state.queued.sum() == 77) * network.target)
+
+    def gambles(network, rng):
+        return network.normalize(1 + (rng.random() < 1e-6) * network.target)
+
+    def counts_its_calls(network):
+        return network.normalize(1 + (next(calls) == 50) * network.target)
+
+    def constant(network):
+        return network.normalize(1)
+
+    for controller in (reacts, waits_for_a_rare_state, gambles, counts_its_calls, constant):
+        short = {"run.duration": 60, "run.warmup": 0, "control.period": 1}
+        steady = twin.predict(cases / "three.toml", controller, overrides=short).steady
+        assert steady.exact == (controller is constant)
 
 
 def test_a_fleet_with_nowhere_to_go_waits(cases):

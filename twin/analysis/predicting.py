@@ -1,7 +1,8 @@
 """`twin.predict`: what a run will do, without running it."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,17 @@ from ..model.state import State
 from ..runtime import PluginHost, PluginLike, resolve_controller, resolve_plugins
 from ..theory.finite import finite_fleet
 from ..theory.fluid import FluidPath, fluid_path
+from .omissions import not_modelled
 
-_PROBES = 8
+_EVENTS = "the fluid path follows them, but the steady state is that of the network at minute 0"
+_CAVEATS = {
+    "passengers": "passengers are left out: no vehicle is ever idle",
+    "slots": "slots are left out",
+    "battery": "charging was taken as part of an exponential service",
+    "fatos": "landing was taken as part of an exponential service, and nobody waits for a FATO",
+    "curfew": "curfews are left out",
+    "believes": "the controller's beliefs are left out",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,8 @@ class QueuePrediction:
     controller: str
     fluid: FluidPath
     steady: Steady
+    not_modelled: dict[str, str]
+    """The parts of the scenario that are left out, and what is assumed in their place."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin predict --json` prints. Of the fluid path it holds the peaks only."""
@@ -55,6 +67,7 @@ class QueuePrediction:
                     "peak_queue": dict(zip(names, fluid.queued.max(axis=0))),
                 },
                 "steady": vars(self.steady),
+                "not_modelled": self.not_modelled,
             }
         )
 
@@ -68,53 +81,56 @@ def predict(
     """The fluid path from the start through the events, and the real fleet's steady state."""
     loaded = load(scenario, overrides)
     spec, plugins = resolve_controller(controller, loaded), resolve_plugins(())
-    network = loaded.network_at(0)
-    probed = PluginHost(loaded, spec, plugins)
-    reacts = _reacts(probed, loaded, network)
+    known = replace(loaded, believed=None)
+    with PluginHost(known, spec, plugins) as host:
+        varies = _may_vary(host, loaded)
+        plan = host.plan(loaded.network_at(0)) if varies and not loaded.passengers else None
+        omitted = not_modelled(loaded, host, {"events": _EVENTS})
+    with PluginHost(known, spec, plugins) as host:
+        fluid, first = _follow(host, loaded, varies)
 
-    host, policies = PluginHost(loaded, spec, plugins), list[Floats]()
-    failures = list[str]()
+    caveats = [_CAVEATS[part] for part in omitted if part in _CAVEATS]
+    if varies:
+        held = "first policy" if plan is None else "plan"
+        caveats.append(f"the controller may change its policy, and was held to its {held}")
+    steady = _steady(loaded, loaded.network_at(0), first if plan is None else plan.policy, caveats)
+    return QueuePrediction(loaded, spec.label, fluid, steady, omitted)
+
+
+def _may_vary(host: PluginHost, scenario: Scenario) -> bool:
+    """Whether the policy can change while the network does not. No trial rules that out for a
+    controller that takes the state or random numbers; any other can only count its calls."""
+    routing = host.hook.twin_routing_policy.get_hookimpls()
+    if any({"state", "rng"} & set(hook.argnames) for hook in routing):
+        return True
+    network = scenario.network_at(0)
+    try:
+        first, calls = host.ask(network, None), math.ceil(scenario.duration / scenario.period)
+        later = (host.ask(network, None) for _ in range(calls))
+        return any(policy is not first and not np.array_equal(policy, first) for policy in later)
+    except RunError:
+        return True  # The path shows when it fails, and what follows from that.
+
+
+def _follow(host: PluginHost, scenario: Scenario, every_period: bool) -> tuple[FluidPath, Floats]:
+    """The fluid path under the controller, and its first policy."""
+    policies, failures = list[Floats](), list[str]()
 
     def ask(network: Network, state: State) -> Floats:
         try:
             policy = host.ask(network, state)
         except RunError as error:
-            if loaded.on_error == "stop":
+            if scenario.on_error == "stop":
                 raise
             failures.append(str(error))
             policy = policies[-1] if policies else host.fallback
         policies[1:] = [policy]  # The first and the latest.
         return policy
 
-    fluid = fluid_path(loaded, ask, every_period=reacts)
+    fluid = fluid_path(scenario, ask, every_period)
     if failures:
         warn(f"the last policy was kept, because {failures[0]}")
-    policy, caveats = policies[0], []
-    if reacts:
-        plan = probed.plan(network)
-        policy = policy if plan is None else plan.policy
-        held = "first policy" if plan is None else "plan"
-        caveats.append(f"the controller keeps changing its policy, and was held to its {held}")
-    return QueuePrediction(loaded, spec.label, fluid, _steady(loaded, network, policy, caveats))
-
-
-def _reacts(host: PluginHost, scenario: Scenario, network: Network) -> bool:
-    """Whether the answer changes as time passes and the fleet crowds into ever fewer places."""
-    rng, size, fleet = np.random.default_rng(0), len(network.names), scenario.fleet_size
-    destination = rng.integers(size, size=fleet) if scenario.trips else scenario.start.destination
-    first = None
-    for probe in range(_PROBES):
-        places = 2 * size + len(network.source) if probe < _PROBES / 2 else size
-        place = rng.choice(rng.integers(places, size=max(places >> probe % 4, 1)), size=fleet)
-        time = scenario.duration * probe / (_PROBES - 1)
-        try:
-            policy = host.ask(network, State(time, network, destination, place))
-        except RunError:
-            return True  # This state is made up. Only the path shows whether it really fails.
-        first = policy if first is None else first
-        if not np.array_equal(policy, first):
-            return True
-    return False
+    return fluid, policies[0]
 
 
 def _steady(scenario: Scenario, network: Network, policy: Floats, caveats: list[str]) -> Steady:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -15,11 +15,14 @@ from ..model.network import Network
 from ..model.plain import plain
 from ..model.scenario import Scenario
 from ..model.state import State
-from ..optimizer import Plan, shortfall_of
+from ..optimizer import Plan, optimize, shortfall_of
 from ..runtime import PluginHost, PluginLike, Simulation, resolve_controller, resolve_plugins
-from ..theory import SteadyState, load_limits, steady_state
+from ..theory import SteadyState, steady_state, turnaround
+from .omissions import BY_PERIOD, not_modelled
+from .serving import PeriodFigures, serve
 
 _NOT_IN_JSON = ("scenario", "steady", "plan", "policy")
+_WITH_PASSENGERS = ("most_served", "vehicle_worth", "pad_worth", "fato_worth", "periods")
 
 
 @dataclass(frozen=True)
@@ -50,15 +53,30 @@ class Solution:
     """Objective saved per pad added to the limit."""
     reach: dict[str, float]
     """The share of each destination's legs that land there, if it has any."""
+    bound_covers: str | None
+    """The policies that `lower_bound` holds for."""
+    binds: dict[str, str | None]
+    """What sets each limit: "pads", "power" or "fatos"; None where it is closed."""
+    not_modelled: dict[str, str]
+    """The parts of the scenario that are left out, and what is assumed in their place."""
     policy: dict[str, dict[str, dict[str, float]]] = field(repr=False)
     """`policy[destination][from][to]`, wherever that is above 0."""
     steady: SteadyState = field(repr=False)
     plan: Plan | None = field(repr=False)
+    most_served: float | None = None
+    """With passengers, as are the rest: the share that no controller beats in the long run."""
+    vehicle_worth: float | None = None
+    """The passengers an hour that one more adds to that bound."""
+    pad_worth: dict[str, float] | None = None
+    fato_worth: dict[str, float] | None = None
+    periods: tuple[PeriodFigures, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin solve --json` prints."""
-        figures = {key: value for key, value in vars(self).items() if key not in _NOT_IN_JSON}
-        return {"scenario": self.scenario.name, **plain(figures), "policy": self.policy}
+        hidden = _NOT_IN_JSON if self.periods else _NOT_IN_JSON + _WITH_PASSENGERS
+        figures = vars(self) | {"periods": [vars(period) for period in self.periods]}
+        shown = {key: value for key, value in figures.items() if key not in hidden}
+        return {"scenario": self.scenario.name, **plain(shown), "policy": self.policy}
 
 
 def solve(
@@ -70,30 +88,67 @@ def solve(
 ) -> Solution:
     """The controller's policy on the network at time 0, and where it leads if nobody queues.
 
+    With passengers, its plan for the busiest period, and the most that any controller can serve.
     `kappa` sets every vertiport's limit to kappa × the fleet's size.
     """
     loaded = load(scenario, overrides)
-    network, spec = loaded.network_at(0), resolve_controller(controller, loaded)
-    limits = None if kappa is None else _limits(kappa, loaded, network)
-    host = PluginHost(loaded, spec, resolve_plugins(()))
-    plan = host.plan(network, limits)
-    if plan is None:
-        policy = host.ask(network, _start(loaded) if host.reads_state else None)
-        policy = network.normalize(policy)
-        steady = steady_state(loaded, policy, network)
-        limits = load_limits(network) if limits is None else limits
-    else:
-        policy, steady, limits = plan.policy, plan.steady, plan.limits
+    spec = resolve_controller(controller, loaded)
+    pads = None if kappa is None else _limits(kappa, loaded)
+    with PluginHost(replace(loaded, believed=None), spec, resolve_plugins(())) as host:
+        solution = (_with_passengers if loaded.passengers else _at_start)(loaded, host, pads)
+    _warn_of_flaws(solution)
+    return replace(solution, controller=spec.label)
 
+
+def _at_start(scenario: Scenario, host: PluginHost, pads: Floats | None) -> Solution:
+    network = scenario.network_at(0)
+    pads = None if pads is None else pads * (network.pads > 0)
+    plan = host.plan(network, pads)
+    if plan is None:
+        policy = host.ask(network, _start(scenario) if host.reads_state else None)
+        policy = network.normalize(policy, spread=True)
+        steady = steady_state(scenario, policy, network)
+    else:
+        policy, steady = plan.policy, plan.steady
+    omitted = not_modelled(scenario, host)
+    return _describe(scenario, network, plan, policy, steady, pads, omitted)
+
+
+def _with_passengers(scenario: Scenario, host: PluginHost, pads: Floats | None) -> Solution:
+    omitted = not_modelled(scenario, host, BY_PERIOD)
+
+    def plan_for(network: Network) -> Plan:
+        plan = host.plan(network, None if pads is None else pads * (network.pads > 0))
+        if plan is None or plan.served is None:
+            omitted["controller"] = "it gives no plan, so the loads are those of mean-field"
+            return optimize(scenario, network, limits=pads)
+        return plan
+
+    fields, network, plan = serve(scenario, plan_for, pads)
+    busiest = _describe(scenario, network, plan, plan.policy, plan.steady, pads, omitted)
+    return replace(busiest, **fields)
+
+
+def _describe(
+    scenario: Scenario,
+    network: Network,
+    plan: Plan | None,
+    policy: Floats,
+    steady: SteadyState,
+    pads: Floats | None,
+    omitted: dict[str, str],
+) -> Solution:
     def named(values: Floats, shown: Any = True) -> dict[str, float]:
         kept = np.flatnonzero(np.broadcast_to(shown, len(values)))
         return {network.names[place]: float(values[place]) for place in kept}
 
+    times = turnaround(scenario, network, steady.flow.sum(axis=0))
+    limits = times.limits(pads=pads) if plan is None else plan.limits
     shortfall = shortfall_of(steady.load, limits)
     proven = plan if plan is not None and math.isfinite(plan.lower_bound) else None
-    solution = Solution(
-        scenario=loaded,
-        controller=spec.label,
+    return Solution(
+        scenario=scenario,
+        controller="",
         feasible=not shortfall.any(),
         objective=steady.objective,
         flight_part=steady.flight_part,
@@ -110,21 +165,27 @@ def solve(
         shortfall=named(shortfall, shortfall > 0),
         prices=named(plan.prices) if plan is not None and plan.feasible else None,
         reach=named(steady.reach, steady.flow.any(axis=1)),
+        bound_covers=None if proven is None else _covered(proven),
+        binds=(plan and plan.binds) or times.binds(limits),
+        not_modelled=omitted,
         policy=_by_name(policy, network),
         steady=steady,
         plan=plan,
     )
-    _warn_of_flaws(solution)
-    return solution
 
 
-def _limits(kappa: float, scenario: Scenario, network: Network) -> Floats:
+def _covered(plan: Plan) -> str:
+    floor = f" and that give every open link at least {plan.bound_epsilon:g}"
+    return "constant policies whose loads fit these limits" + floor * (plan.bound_epsilon > 0)
+
+
+def _limits(kappa: float, scenario: Scenario) -> Floats:
     if isinstance(kappa, bool) or not isinstance(kappa, Real) or not 0 < kappa < math.inf:
         raise InputError(
             f"kappa is {kappa!r}, but it is each vertiport's pads per vehicle of the fleet. "
             "Give a number above 0, such as 0.1."
         )
-    return float(kappa) * scenario.fleet_size * (network.pads > 0)
+    return np.full(len(scenario.network.names), float(kappa) * scenario.fleet_size)
 
 
 def _start(scenario: Scenario) -> State:

@@ -6,6 +6,7 @@ import twin
 
 from ..model.metrics import describe, readable
 from . import options, output
+from .calculated import print_omissions
 
 if TYPE_CHECKING:
     from ..analysis.predicting import QueuePrediction
@@ -25,9 +26,15 @@ def command(
         output.print_json(prediction.to_dict())
         return
     output.say(f"{prediction.scenario.name} under {prediction.controller}\n", style="bold")
+    if prediction.scenario.passengers:
+        output.say(
+            "predict does not model passengers. These figures are for a fleet that never stops "
+            "flying, and are not those of a run. Use `twin solve` or `twin run`.\n"
+        )
     _print_fluid(prediction)
     _print_steady(prediction)
     _print_busiest(prediction)
+    print_omissions(prediction.not_modelled)
 
 
 def _print_fluid(prediction: "QueuePrediction") -> None:

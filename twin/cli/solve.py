@@ -1,5 +1,6 @@
 """`twin solve`."""
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -7,14 +8,15 @@ from typer import Exit, Option
 import twin
 
 from ..errors import TwinError, listing
-from ..model.metrics import objective_unit, readable
+from ..model.metrics import readable
 from . import options, output
+from .calculated import LIMITS, print_columns, print_omissions
 
 if TYPE_CHECKING:
     from ..analysis.solving import Solution
 
 _NOTHING_FITS = 3
-_MOST_ROWS = 20
+_MOST_PERIODS = 30
 
 
 def command(
@@ -31,29 +33,41 @@ def command(
     if as_json:
         output.print_json(solution.to_dict())
     else:
-        _print_verdict(solution)
-        _print_objective(solution)
-        _print_vertiports(solution)
+        _print_summary(solution)
     if solution.plan is not None and not solution.feasible:
         output.error(
             TwinError(
-                f"nothing fits. Short of pads: {_shortfalls(solution)}. "
+                f"nothing fits. Over the limit, in pads: {_shortfalls(solution)}. "
                 "`twin size` gives the pads for this fleet, and the fleet for these pads."
             )
         )
         raise Exit(_NOTHING_FITS)
 
 
+def _print_summary(solution: "Solution") -> None:
+    scenario = solution.scenario
+    output.say(f"{scenario.name} under {solution.controller}", style="bold")
+    where = ", as at minute 0" if "events" in solution.not_modelled else ""
+    output.say(f"{scenario.fleet_size:,} vehicles, {len(solution.load):,} vertiports{where}")
+    if solution.periods:
+        _print_most_served(solution)
+        _print_periods(solution)
+    else:
+        _print_verdict(solution)
+        _print_objective(solution)
+    _print_vertiports(solution)
+    print_omissions(solution.not_modelled)
+
+
 def _shortfalls(solution: "Solution") -> str:
+    def cause(name: str) -> str:
+        return "" if solution.binds[name] == "pads" else f" (for {LIMITS[solution.binds[name]]})"
+
     ranked = sorted(solution.shortfall.items(), key=lambda entry: -entry[1])
-    return listing(f"{name} by {readable(pads)}" for name, pads in ranked)
+    return listing(f"{name} by {readable(pads)}{cause(name)}" for name, pads in ranked)
 
 
 def _print_verdict(solution: "Solution") -> None:
-    scenario = solution.scenario
-    output.say(f"{scenario.name} under {solution.controller}", style="bold")
-    where = ", as at minute 0" if scenario.events else ""
-    output.say(f"{scenario.fleet_size:,} vehicles, {len(solution.load):,} vertiports{where}")
     if solution.feasible:
         output.say("Every load is within its limit.\n")
     elif solution.plan is None:
@@ -64,7 +78,7 @@ def _print_verdict(solution: "Solution") -> None:
 
 def _print_objective(solution: "Solution") -> None:
     trips = solution.scenario.trips
-    unit = objective_unit(trips)
+    unit = solution.scenario.mode.objective_unit
     rows = [
         ("Objective", readable(solution.objective, 5), unit),
         ("  flight", readable(solution.flight_part, 5), ""),
@@ -77,36 +91,87 @@ def _print_objective(solution: "Solution") -> None:
     if trips:
         rows.append(("Trips completed", readable(solution.trips_per_minute), "per min"))
     output.table(None, rows, align="lrl")
+    if solution.bound_covers:
+        output.say(f"The bound covers {solution.bound_covers}.")
     output.say()
 
 
+def _print_most_served(solution: "Solution") -> None:
+    unit = "passengers an hour on that bound"
+    rows = [
+        ("Most served", _percent(solution.most_served), "no controller beats it in the long run"),
+        ("One more vehicle", readable(solution.vehicle_worth), unit),
+    ]
+    for what, worth in (("pad", solution.pad_worth), ("FATO", solution.fato_worth)):
+        if worth and (worth[name := max(worth, key=worth.__getitem__)] or what == "pad"):
+            best = f", at {name}" if worth[name] else ", wherever it is built"
+            rows.append((f"One more {what}", readable(worth[name]), unit + best))
+    output.say()
+    output.table(None, rows, align="lrl")
+    output.say()
+
+
+def _print_periods(solution: "Solution") -> None:
+    def best(worth: dict[str, float]) -> str:
+        name = max(worth, key=worth.__getitem__)
+        return f"{name} {worth[name]:,.1f}" if worth[name] else ""
+
+    periods, moment = solution.periods, solution.scenario.moment
+    if len(periods) == 1:
+        output.say(
+            f"The plan serves {_percent(periods[0].planned_share)} of "
+            f"{readable(periods[0].passengers)} passengers an hour, with "
+            f"{readable(periods[0].empty_trips)} empty trips.\n"
+        )
+        return
+    output.say("An hour of each period, if its demand lasted", style="bold")
+    columns = {
+        "From": [moment(period.at) for period in periods],
+        "Passengers": [f"{period.passengers:,.0f}" for period in periods],
+        "Most served": [_percent(period.most_served) for period in periods],
+        "Planned": [_percent(period.planned_share) for period in periods],
+        "Empty trips": [f"{period.empty_trips:,.0f}" for period in periods],
+        "+1 vehicle": [f"{p.vehicle_worth:,.1f}" if p.vehicle_worth else "" for p in periods],
+        "+1 pad": [best(period.pad_worth) for period in periods],
+        "+1 FATO": [best(period.fato_worth) for period in periods],
+    }
+    print_columns(columns, _MOST_PERIODS)
+    output.say("A short peak can pass its own figure, on vehicles that stood ready.\n")
+    output.say("In the busiest period", style="bold")
+
+
+def _percent(share: float | None) -> str:
+    return "" if share is None or math.isnan(share) else f"{share:.1%}"
+
+
 def _print_vertiports(solution: "Solution") -> None:
-    pads = dict(zip(solution.load, solution.scenario.network_at(0).pads.tolist()))
-    prices = solution.prices or {}
+    scenario, prices = solution.scenario, solution.prices or {}
+    network = scenario.network if solution.periods else scenario.network_at(0)
+    pads = dict(zip(network.names, network.pads.tolist()))
     noise = 1e-5 * abs(solution.objective)  # The floor ε alone costs about this much.
+    reach = {} if solution.periods else solution.reach
+    layered = bool(scenario.layers & {"battery", "fatos"})
 
     def fullness(name: str) -> tuple[float, float]:
         limit = solution.limits[name]
         return round(solution.load[name] / limit, 4) if limit else 0.0, prices.get(name, 0.0)
 
     ranked = sorted(solution.load, key=fullness, reverse=True)
-    rows = [
-        [
-            name,
-            f"{solution.load[name]:,.2f}",
-            f"{solution.limits[name]:,.2f}",
-            f"{pads[name]:,}",
-            f"{solution.reach[name]:.0%}" if name in solution.reach else "",
-            f"{prices[name]:.2g}" if prices.get(name, 0) > noise else "",
-        ]
-        for name in ranked[:_MOST_ROWS]
-    ]
-    columns = 6 if any(row[-1] for row in rows) else 5
-    headers = ("Vertiport", "Load", "Limit", "Pads", "Reach", "Price")
-    output.table(headers[:columns], [row[:columns] for row in rows])
-    if len(ranked) > _MOST_ROWS:
-        output.say(f"and {len(ranked) - _MOST_ROWS:,} less full; --json has them all.")
-    output.say("\nLoad: busy pads. Reach: of the legs bound there, the share that land there.")
-    if columns == len(headers):
-        unit = objective_unit(solution.scenario.trips)
-        output.say(f"Price: {unit} saved per pad added to the limit.")
+    shown = print_columns(
+        {
+            "Vertiport": ranked,
+            "Load": [f"{solution.load[name]:,.2f}" for name in ranked],
+            "Limit": [f"{solution.limits[name]:,.2f}" for name in ranked],
+            "Pads": [f"{pads[name]:,}" for name in ranked],
+            "Binds": [LIMITS[solution.binds[name]] * layered for name in ranked],
+            "Reach": [f"{reach[name]:.0%}" if name in reach else "" for name in ranked],
+            "Price": [f"{prices[n]:.2g}" if prices.get(n, 0) > noise else "" for n in ranked],
+        }
+    )
+    legend = {
+        "Load": "busy pads",
+        "Binds": "the limit that is reached first",
+        "Reach": "of the legs bound there, the share that land there",
+        "Price": f"{scenario.mode.objective_unit} saved per pad added to the limit",
+    }
+    output.say("\n" + "\n".join(f"{key}: {text}." for key, text in legend.items() if key in shown))

@@ -7,6 +7,13 @@ the problems that `fixed` and `trips` take.
 from .plan import Plan, shortfall_of
 from .planning import optimize
 from .program import highs_solver
-from .thresholds import least_worst_load
+from .thresholds import least_raised_limits, least_worst_load
 
-__all__ = ["Plan", "highs_solver", "least_worst_load", "optimize", "shortfall_of"]
+__all__ = [
+    "Plan",
+    "highs_solver",
+    "least_raised_limits",
+    "least_worst_load",
+    "optimize",
+    "shortfall_of",
+]

@@ -22,10 +22,11 @@ class PlanOptions(NamedTuple):
     epsilon: float
     max_detour: float
     effort: float
+    risk: float | None
 
 
 def checked_options(
-    network: Network, epsilon: float, max_detour: float, effort: float
+    network: Network, epsilon: float, max_detour: float, effort: float, risk: float | None = None
 ) -> PlanOptions:
     exits = np.diff(network.first_link)
     busiest = f"{network.names[exits.argmax()]!r} has {exits.max()} links out"
@@ -37,11 +38,11 @@ def checked_options(
     max_detour = _number("max_detour", max_detour, 1, _MOST_DETOUR, rule, span)
     rule = "a multiple of the work that the optimizer may do"
     effort = _number("effort", effort, math.ulp(0), math.inf, rule, "above 0, such as 10")
-    return PlanOptions(max(epsilon, _LEAST_EPSILON), max_detour, effort)
+    return PlanOptions(max(epsilon, _LEAST_EPSILON), max_detour, effort, risk)
 
 
 def checked_limits(network: Network, risk: float | None, limits: ArrayLike | None) -> Floats:
-    """The load allowed at each vertiport, which is 0 where it is closed."""
+    """The load that each vertiport's pads allow, which is 0 where it is closed."""
     from_risk = load_limits(network, risk)
     try:
         allowed = from_risk if limits is None else np.full(len(from_risk), limits, dtype=float)

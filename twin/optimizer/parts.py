@@ -14,7 +14,8 @@ from ..model.arrays import Floats, Ints, ratio
 from ..model.graphs import strong_components
 from ..model.network import Network
 from ..model.scenario import Scenario
-from ..theory import shortest_path_costs, steady_state
+from ..theory import Turnaround, shortest_path_costs
+from ..theory.steady import long_run
 from . import fixed, trips
 from .plan import Plan
 from .problem import Problem, WarmStart, rounded
@@ -27,7 +28,7 @@ class Part:
     """A problem, and where its vertiports, links and classes stand in the whole network."""
 
     solver: ModuleType
-    """The mode's package, with its `classes`, `solve` and `least_worst`."""
+    """The mode's package, with its `classes`, `solve`, `least_worst` and `least_excess`."""
     problem: Problem
     vertiports: Ints
     links: Ints
@@ -67,9 +68,12 @@ def floored(network: Network, weights: Floats, epsilon: float) -> Floats:
 
 
 def split(
-    scenario: Scenario, network: Network, limits: Floats, epsilon: float, max_detour: float
+    scenario: Scenario, times: Turnaround, limits: Floats, epsilon: float, max_detour: float
 ) -> list[Part]:
-    size = len(network.names)
+    network = times.network
+    # The solvers know one time on the ground. It includes the take-off, so the limits grow too.
+    ground = times.on_pad + network.take_off_time
+    size, room = len(network.names), limits * (ground / times.on_pad)
     source, target = network.source[network.open], network.target[network.open]
     groups = strong_components(size, source, target)
     traps = [g for g in groups if np.isin(target[np.isin(source, g)], g).all()]
@@ -86,12 +90,12 @@ def split(
             continue
         links = np.flatnonzero(network.open & np.isin(network.source, vertiports))
         unit = float(network.flight_time[links].mean())
-        inner = _inner_network(network, vertiports, links, unit)
+        inner = _inner_network(replace(network, service_time=ground), vertiports, links, unit)
         classes = solver.classes(scenario, network, vertiports, inner, fleet)
         problem = Problem(
             network=replace(inner, demand=classes.demand),
             hop_penalty=float(rounded(np.array(scenario.hop_penalty / unit))),
-            limits=rounded(np.maximum(limits[vertiports], _LEAST_KAPPA * scenario.fleet_size)),
+            limits=rounded(np.maximum(room[vertiports], _LEAST_KAPPA * scenario.fleet_size)),
             epsilon=epsilon,
             max_detour=max_detour,
             homes=classes.homes,
@@ -106,8 +110,7 @@ def _fleets(
     scenario: Scenario, network: Network, policy: Floats, traps: list[Ints]
 ) -> list[Floats]:
     """The vehicles of each destination that end up in each trap."""
-    leg_time = network.flight_time + network.service_time[network.target]
-    vehicles = network.sum_out(steady_state(scenario, policy, network).flow * leg_time)
+    vehicles = long_run(scenario, network, policy)[2]
     return [vehicles[:, trap].sum(axis=1) for trap in traps]
 
 

@@ -1,6 +1,6 @@
 """What the optimizer returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,11 +21,13 @@ class Plan(Frozen):
     feasible: bool
     """Whether every load is within its limit. If not, the worst load ÷ limit is the least."""
     lower_bound: float
-    """No policy that fits has a smaller objective. NaN if none fits, or the network is cut."""
+    """No constant policy that fits, and gives each open link `bound_epsilon`, has a smaller
+    objective. NaN if none fits, the network is cut, charging lengthens stays, or there are
+    passengers."""
     gap: float
     """(objective − lower_bound) ÷ |objective|."""
     limits: Floats
-    """The most busy pads allowed `[vertiport]`."""
+    """The most busy pads `[vertiport]` that the pads and the FATOs allow."""
     prices: Floats
     """Objective saved per pad added to the limit `[vertiport]`. 0 where nothing fits."""
     shortfall: Floats
@@ -37,9 +39,17 @@ class Plan(Frozen):
     the way. 0 on the best link out of each vertiport, and infinite on closed links."""
     digest: bytes = b""
     """Equal for plans made from equal inputs."""
+    bound_epsilon: float = 0.0
+    binds: dict[str, str | None] = field(default_factory=dict)
+    """What sets each limit, by name: "pads", "power" or "fatos"; None where it is closed."""
+    served: Floats | None = None
+    """With passengers, those carried a minute `[origin, destination]`."""
+    empty: Floats | None = None
+    """With passengers, the empty trips a minute `[from, to]`."""
 
     def __repr__(self) -> str:
         verdict = f"gap {self.gap:.2%}" if self.feasible else "nothing fits"
+        verdict = "no bound" if self.feasible and np.isnan(self.gap) else verdict
         return f"<Plan: objective {self.steady.objective:.6g}, {verdict}>"
 
 

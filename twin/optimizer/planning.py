@@ -3,21 +3,28 @@
 import hashlib
 import math
 import pickle
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..model.arrays import Floats, ratio
 from ..model.network import Network, fingerprint
 from ..model.scenario import Scenario
-from ..theory import steady_state
+from ..theory import Turnaround, steady_state, turnaround
 from .options import EPSILON, MAX_DETOUR, PlanOptions, checked_limits, checked_options
 from .parts import default_routing, floored, split
+from .passengers import plan_passengers
 from .plan import Plan, shortfall_of
+from .problem import SMALL_EPSILON
 from .program import one_thread
+
+_MOST_ATTEMPTS = 6
+_CAUTION = 0.005  # The share of the limits that each further attempt leaves free.
+_OVERSHOOT = 1e-5  # A load may pass its limit by a rounding error, and its objective the bound.
+_ROUNDING = 1e-9  # The solvers see times to 11 digits, so a bound gives up this much.
 
 
 def optimize(
@@ -33,27 +40,39 @@ def optimize(
 ) -> Plan:
     """The policy of least objective whose mean-field loads are all within their limits.
 
+    With passengers it plans routes and empty flights for `network.demand`, spread over the day.
+
     network: by default the scenario's at time 0.
-    risk: lowers each limit from the pads to the load that gives this chance of waiting.
+    risk: lowers each limit from the pads or FATOs to the load that gives this chance of waiting.
     epsilon: the least probability of every open link.
-    max_detour: with trips, the most that a policy may cost, in multiples of the shortest paths.
+    max_detour: the most that trips may cost, in multiples of the shortest paths.
     effort: scales the work allowed. It is counted in steps, so results repeat on any machine.
-    limits: busy pads allowed, for all vertiports or for each, in place of those from `risk`.
+    limits: busy pads allowed, for all vertiports or for each, in place of the pads' limits.
     start: the plan to start from, after a change to the network.
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"optimize got {scenario!r}, not a Scenario. Read it with twin.load.")
     network = scenario.network_at(0) if network is None else network
-    options = checked_options(network, epsilon, max_detour, effort)
+    options = checked_options(network, epsilon, max_detour, effort, risk)
     allowed = checked_limits(network, risk, limits)
     if start is not None and start.policy.shape != (len(network.names), len(network.source)):
         raise InputError("start is a plan for other vertiports or links. Leave it out.")
 
     fleet = scenario.start.vertiport, scenario.start.link, scenario.start.destination
     arrays = [array.tobytes() for array in (allowed, *fleet)]
-    inputs = fingerprint(network), arrays, scenario.hop_penalty, options, start and start.digest
-    digest = hashlib.sha256(pickle.dumps(inputs)).digest()
-    return _plan(_Request(digest, scenario, network, allowed, options, start))
+    charging = scenario.battery and (scenario.battery, scenario.flight, scenario.service)
+    riders = scenario.passengers
+    boarding = riders and (riders.patience, riders.pooling, scenario.seats, scenario.lost_penalty)
+    rules = scenario.hop_penalty, charging, boarding, options, start and start.digest
+    digest = hashlib.sha256(pickle.dumps((fingerprint(network), arrays, repr(rules)))).digest()
+    request = _Request(digest, scenario, network, allowed, options, start)
+    plan = _plan_with_passengers(request) if riders else _plan(request)
+    if plan.gap < -_OVERSHOOT:
+        warn(
+            f"the optimizer's lower bound, {plan.lower_bound:.8g}, is above its objective, "
+            f"{plan.steady.objective:.8g}. That is a bug in uam-twin: please report it."
+        )
+    return plan
 
 
 @dataclass(frozen=True)
@@ -68,15 +87,37 @@ class _Request:
     start: Plan | None = field(compare=False)
 
 
+@lru_cache(maxsize=64)  # A day has a plan for each hour.
+def _plan_with_passengers(request: _Request) -> Plan:
+    with one_thread():
+        plan = plan_passengers(request.scenario, request.network, request.limits, request.options)
+    return replace(plan, digest=request.digest)
+
+
 @lru_cache(maxsize=16)
 def _plan(request: _Request) -> Plan:
-    scenario, network, limits = request.scenario, request.network, request.limits
-    options = request.options
+    """Charging depends on the routes, so they are planned again until their own loads fit."""
+    scenario, network = request.scenario, request.network
+    times = turnaround(scenario, network)
+    for attempt in range(_MOST_ATTEMPTS if scenario.battery else 1):
+        plan, flown = _plan_for(request, times, 1 - _CAUTION * max(attempt - 1, 0))
+        busy = ratio(plan.steady.load, plan.limits)
+        settled = (busy * np.abs(flown.on_pad / times.on_pad - 1)).max() < _CAUTION
+        if settled and (plan.feasible or busy.max() > 1 + _MOST_ATTEMPTS * _CAUTION):
+            break
+        times = flown
+    return plan
+
+
+def _plan_for(request: _Request, times: Turnaround, caution: float) -> tuple[Plan, Turnaround]:
+    """The plan for these times and that share of the limits, and the times that it leads to."""
+    scenario, network, options = request.scenario, request.network, request.options
+    limits = caution * times.limits(options.risk, request.limits)
     weights, regret = default_routing(scenario, network, limits)
     prices, bound, stopped_early = np.zeros(len(limits)), math.nan, False
 
     with one_thread():
-        for part in split(scenario, network, limits, options.epsilon, options.max_detour):
+        for part in split(scenario, times, limits, options.epsilon, options.max_detour):
             warm_start = None if request.start is None else part.warm_start(request.start)
             solution = part.solver.solve(part.problem, options.effort, warm_start)
             cells = np.ix_(part.destinations, part.links)
@@ -85,15 +126,20 @@ def _plan(request: _Request) -> Plan:
             prices[part.vertiports] = solution.prices * scale / part.problem.limits
             bound = solution.bound * part.unit if part.whole else math.nan
             stopped_early |= solution.stopped_early
+    prices *= 1 + network.take_off_time / times.on_pad
 
     policy = floored(network, weights, options.epsilon)
     steady = steady_state(scenario, policy, network)
+    times = turnaround(scenario, network, steady.flow.sum(axis=0))
+    limits = times.limits(options.risk, request.limits)
     shortfall = shortfall_of(steady.load, limits)
     feasible = not shortfall.any()
-    bound = float(np.minimum(bound, steady.objective)) if feasible else math.nan
     # With fixed destinations the objective can pass through 0.
     size = max(abs(steady.objective), 1e-3 * steady.flight_part)
-    return Plan(
+    # Other routes would charge for other times, of which the bound knows nothing.
+    proven = feasible and not times.charging_matters and caution == 1
+    bound = bound - _ROUNDING * steady.flight_part if proven else math.nan
+    plan = Plan(
         policy=policy,
         steady=steady,
         feasible=feasible,
@@ -105,4 +151,7 @@ def _plan(request: _Request) -> Plan:
         stopped_early=stopped_early,
         regret=regret,
         digest=request.digest,
+        bound_epsilon=options.epsilon if options.epsilon > SMALL_EPSILON else 0.0,
+        binds=times.binds(limits, options.risk),
     )
+    return plan, times

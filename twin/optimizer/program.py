@@ -1,8 +1,9 @@
 """A linear program that grows by columns and is solved again from its last basis."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from functools import cache
+from typing import Any
 
 import highspy
 import numpy as np
@@ -63,17 +64,28 @@ class LinearProgram:
         """Append the columns `[column, row]` and return their numbers."""
         column, row = np.nonzero(np.abs(entries) > _NEGLIGIBLE)
         costs = np.broadcast_to(costs, len(entries)).astype(float)
-        return self.add_sparse(costs, column, row, entries[column, row])
+        return self.add_entries(costs, (column, row, entries[column, row]))
 
-    def add_sparse(self, costs: Floats, column: Ints, row: Ints, value: Floats) -> Ints:
-        """Append columns given entry by entry, and return their numbers."""
+    def add_entries(self, costs: Floats, *entries: tuple[ArrayLike, ArrayLike, ArrayLike]) -> Ints:
+        """The same from groups of (columns, rows, values), with the new columns counted from 0."""
+        column, row, value = map(np.concatenate, zip(*(np.broadcast_arrays(*e) for e in entries)))
         first, count = self._highs.getNumCol(), len(costs)
         order = np.argsort(column, kind="stable")
         starts = _indices(np.searchsorted(column[order], np.arange(count)))
         bounds = np.zeros(count), np.full(count, np.inf)
-        matrix = len(value), starts, _indices(row[order]), value[order]
+        matrix = len(value), starts, _indices(row[order]), value[order].astype(float)
         self._highs.addCols(count, costs, *bounds, *matrix)
         return np.arange(first, first + count)
+
+    def add_row(self, columns: Ints, values: Floats) -> int:
+        """Append a row that has no limit yet, and return its number."""
+        self._highs.addRow(-np.inf, np.inf, len(columns), _indices(columns), values)
+        return int(self._highs.getNumRow()) - 1
+
+    def set_row_limits(self, rows: Iterable[int], most: Iterable[Any]) -> None:
+        for row, limit in zip(rows, most):
+            self._highs.changeRowBounds(row, -np.inf, float(limit))
+        self._only_grew = False
 
     def remove(self, columns: Ints) -> None:
         """Delete columns; later ones move up."""
@@ -87,10 +99,9 @@ class LinearProgram:
         self._highs.changeColsBounds(len(columns), _indices(columns), *bounds)
         self._only_grew = False
 
-    def set_entries(self, column: int, entries: Floats) -> None:
-        """Replace the first rows of a column."""
-        for row, value in enumerate(entries.tolist()):
-            self._highs.changeCoeff(row, column, value)
+    def set_entries(self, rows: ArrayLike, columns: ArrayLike, values: Floats) -> None:
+        for entry in zip(*(each.tolist() for each in np.broadcast_arrays(rows, columns, values))):
+            self._highs.changeCoeff(*entry)
         self._only_grew = False
 
     def solve(self) -> float:

@@ -16,6 +16,7 @@ from .erlang import load_limits, loads_at_risk
 from .paths import shortest_path_flow
 
 _UNUSED = 1e-9  # The share of the flow on a link that has none, so that every stay is defined.
+_NOTICEABLE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,19 @@ class Turnaround:
     @property
     def on_fato(self) -> Floats:
         return self.network.landing_time + self.network.take_off_time
+
+    @property
+    def charging_matters(self) -> bool:
+        """Whether it lengthens any stay noticeably."""
+        without = self.network.landing_time + self.network.service_time
+        return bool((self.on_pad > without * (1 + _NOTICEABLE)).any())
+
+    def vehicles(self, flow: Floats) -> float:
+        """How many a circulation `[link]` keeps busy."""
+        network = self.network
+        return float(
+            flow @ (network.flight_time + (self.on_pad + network.take_off_time)[network.target])
+        )
 
     def as_service(self) -> Network:
         """The network with all time on a pad as service, and each take-off as part of a flight."""

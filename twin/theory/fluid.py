@@ -8,6 +8,7 @@ With x[d, i] vehicles bound for d at vertiport i, and y[d, k] on link k = i→j,
 
 All times are exponential, and a queue is well mixed. A vertiport that loses pads lets the s₀ on
 them finish, so t minutes later cᵢ stands for max(cᵢ, s₀ exp(−t / τₛ[i])).
+τₛ includes landing and charging, and cᵢ counts only the pads that the FATOs can keep busy.
 """
 
 from collections.abc import Callable
@@ -23,6 +24,7 @@ from ..model.events import change_times
 from ..model.network import Network
 from ..model.scenario import Scenario
 from ..model.state import State, expected_start
+from .capacity import turnaround
 
 _MOST_SAMPLES = 2000
 _SAMPLES_AT_ONCE = 50  # Each holds every x and y until its stretch is summed up.
@@ -62,9 +64,9 @@ def fluid_path(
     fluid, rows = _Fluid(scenario, _ROUGH_TOLERANCE if every_period else _TOLERANCE), []
     for begin, end in pairwise(sorted({*decisions, *times[::_SAMPLES_AT_ONCE], duration})):
         if begin in changes:
-            fluid.change_network(scenario.network_at(begin))
+            fluid.change_network(network := scenario.network_at(begin))
         if begin in decisions:
-            fluid.set_policy(ask(fluid.network, fluid.rounded()))
+            fluid.set_policy(ask(network, fluid.rounded(network)))
         rows += fluid.advance(end, times[(begin <= times) & (times < end)])
     rows.append(fluid.sample(duration, fluid.cells))
     vehicles, queued = np.array(rows).transpose(1, 0, 2)
@@ -82,11 +84,14 @@ class _Fluid:
         self.noise = _LEAST_QUEUE * np.maximum(scenario.network.pads, 1)
         self._scenario, self._size, self._tolerance = scenario, len(self.network.names), tolerance
         self._changed_at, self._on_pads_then = 0.0, np.zeros(self._size)
+        self._capacity = self.network.pads.astype(float)
 
     def change_network(self, network: Network) -> None:
         present, queued = self.sample(self.time, self.cells)
         self._changed_at, self._on_pads_then = self.time, present - queued
-        self.network, self._diverts = network, (network.pads == 0) & network.has_exit
+        times = turnaround(self._scenario, network)
+        self.network, self._capacity = times.as_service(), times.limits()
+        self._diverts = (network.pads == 0) & network.has_exit
 
     def set_policy(self, policy: Floats) -> None:
         """Route by this policy, and send off whoever waits at a closed vertiport."""
@@ -122,7 +127,7 @@ class _Fluid:
         present = cells.reshape(self._size, -1)[:, : self._size].sum(axis=0)
         return present, np.maximum(present - self._room(time), 0)
 
-    def rounded(self) -> State:
+    def rounded(self, network: Network) -> State:
         """Whole vehicles, as controllers expect. Rounding running totals keeps the sums right."""
         present, queued = self.sample(self.time, self.cells)
         ground, air = np.split(self.cells, [self._size], axis=1)
@@ -132,14 +137,12 @@ class _Fluid:
         whole = np.diff(np.floor(counts.ravel(order).cumsum() + 0.5), prepend=0)
         parts = np.hsplit(whole.reshape(counts.shape, order=order), [self._size, 2 * self._size])
         queue, on_pads, flying = parts
-        return State.build(
-            self.network, self.time, queued=queue, in_service=on_pads, in_flight=flying
-        )
+        return State.build(network, self.time, queued=queue, in_service=on_pads, in_flight=flying)
 
     def _room(self, time: float) -> Floats:
         network = self.network
         finishing = np.exp((self._changed_at - time) / network.service_time * network.has_exit)
-        return np.maximum(network.pads, self._on_pads_then * finishing)
+        return np.maximum(self._capacity, self._on_pads_then * finishing)
 
     def _excess(self, time: float, cells: Floats) -> Floats:
         return self.sample(time, cells)[0] - self._room(time) - self.noise

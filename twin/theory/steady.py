@@ -91,12 +91,12 @@ def long_run(
 ) -> tuple[Turnaround, Floats, Floats]:
     """The policy's turnaround, its `_take_off_rates`, and its `_long_run_vehicles`."""
     times = turnaround(scenario, network)
-    for pass_ in range(2 if scenario.battery else 0, -1, -1):  # Charging depends on the flow.
+    rates = _take_off_rates(times, policy)
+    vehicles = _long_run_vehicles(scenario, network, rates)
+    for _ in range(2 if scenario.battery else 0):  # Charging depends on the flow, and slows it.
+        times = turnaround(scenario, network, (vehicles[:, network.source] * rates).sum(axis=0))
         rates = _take_off_rates(times, policy)
         vehicles = _long_run_vehicles(scenario, network, rates)
-        if pass_:
-            flow = (vehicles[:, network.source] * rates).sum(axis=0)
-            times = turnaround(scenario, network, flow)
     return times, rates, vehicles
 
 

@@ -19,10 +19,10 @@ from ...model.arrays import Floats, Ints
 from ...model.network import Network
 from ...model.scenario import Scenario
 from ..problem import Classes
-from .aggregate import least_worst
+from .aggregate import least_excess, least_worst
 from .search import solve
 
-__all__ = ["classes", "least_worst", "solve"]
+__all__ = ["classes", "least_excess", "least_worst", "solve"]
 
 
 def classes(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.arrays import Bools, Floats, Ints
+from ...model.arrays import Bools, Floats
 from ..problem import MARGIN, SMALL_EPSILON, Problem
 from ..program import LinearProgram
 from .oracle import best_orbits
@@ -14,9 +14,12 @@ def least_worst(problem: Problem, optimal_only: bool) -> float:
     """The least worst load ÷ limit of any policy, or of those that are best without limits."""
     if not optimal_only:
         return _whole_fleet(problem).least_worst()
-    ties = problem.routes.regret(best_orbits(problem.routes, problem.leg_objective)[2]) < _TIE
-    epsilon = problem.epsilon if problem.epsilon > SMALL_EPSILON else 0.0
-    return _Flows(problem, problem.masses, ties, epsilon).least_worst()
+    return _best_flows(problem).least_worst()
+
+
+def least_excess(problem: Problem) -> Floats:
+    """Each load ÷ limit, or 1, for the best policy without limits that is short of fewest pads."""
+    return _best_flows(problem).least_excess(np.inf)
 
 
 def least_overload(problem: Problem) -> Floats:
@@ -25,6 +28,12 @@ def least_overload(problem: Problem) -> Floats:
     if (worst := flows.least_worst()) < 1 - 2 * MARGIN:
         return np.full(len(problem.limits), 1 - MARGIN)
     return flows.least_excess(worst) * (1 + 1e-8)
+
+
+def _best_flows(problem: Problem) -> "_Flows":
+    ties = problem.routes.regret(best_orbits(problem.routes, problem.leg_objective)[2]) < _TIE
+    epsilon = problem.epsilon if problem.epsilon > SMALL_EPSILON else 0.0
+    return _Flows(problem, problem.masses, ties, epsilon)
 
 
 def _whole_fleet(problem: Problem) -> "_Flows":
@@ -56,7 +65,8 @@ class _Flows:
         flows, vertiports = len(spots) + np.arange(len(link)), np.arange(size)
         self._excess = len(spots) + len(link) + vertiports
         self._worst = self._excess[-1:] + 1
-        entries: list[tuple[Ints, Ints, Floats | float]] = [
+        self._program.add_entries(
+            np.zeros(self._worst[0] + 1),
             (spots, spots % size, problem.unit_load[spots % size]),
             (spots, landed + spots, -1.0),
             (spots, left + spots, epsilon * np.diff(network.first_link)[spots % size] - 1),
@@ -71,9 +81,7 @@ class _Flows:
             (flows, size + group, problem.leg_time[link]),
             (self._excess, vertiports, -1.0),
             (self._worst, vertiports, -1.0),
-        ]
-        column, row, value = map(np.concatenate, zip(*(np.broadcast_arrays(*e) for e in entries)))
-        self._program.add_sparse(np.zeros(self._worst[0] + 1), column, row, value)
+        )
 
     def least_worst(self) -> float:
         self._program.set_bounds(self._excess, 0, 0)

@@ -9,9 +9,9 @@ from ...model.network import Network
 from ...model.scenario import Scenario
 from ...model.state import expected_start
 from ..problem import Classes, rounded
-from .master import least_worst, solve
+from .master import least_excess, least_worst, solve
 
-__all__ = ["classes", "least_worst", "solve"]
+__all__ = ["classes", "least_excess", "least_worst", "solve"]
 
 
 def classes(

@@ -52,6 +52,11 @@ def least_worst(problem: Problem, optimal_only: bool) -> float:
     return TripMaster(problem).least_worst(Budget(3 * _ROUNDS))
 
 
+def least_excess(problem: Problem) -> Floats:
+    """Each load ÷ limit, or 1, on the shortest paths that are short of fewest pads."""
+    return TripMaster(replace(problem, max_detour=1)).allow_least_excess(np.inf, Budget(_ROUNDS))
+
+
 class TripMaster:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._trees = problem, Trees(problem)
@@ -119,7 +124,7 @@ class TripMaster:
         self._program.set_bounds(self._excess, 0, 0)
         return 1 - MARGIN + self._generate(budget, enough - 1)
 
-    def allow_least_excess(self, worst: float, budget: Budget) -> None:
+    def allow_least_excess(self, worst: float, budget: Budget) -> Floats:
         """Raise the limits by as few pads in all as will do, none of them past `worst`."""
         limits = self._problem.limits
         self._aim(self._time, excess=limits / limits.sum())
@@ -127,7 +132,8 @@ class TripMaster:
         self._program.set_bounds(self._excess, 0, worst * (1 + 1e-7) - 1 + MARGIN)
         self._generate(budget)
         allowed = 1 - MARGIN + self._program.values[self._excess]
-        self._program.set_entries(self._time[0], -allowed * (1 + 1e-7))
+        self._program.set_entries(np.arange(self._size), self._time, -allowed * (1 + 1e-7))
+        return allowed
 
     def solution(self, cut_short: bool) -> PartSolution:
         """The mix that `least_cost` found last."""

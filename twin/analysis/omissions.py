@@ -1,0 +1,41 @@
+"""The parts of a scenario that a calculation leaves out, which it must say."""
+
+from collections.abc import Mapping
+
+from ..model.scenario import Scenario
+from ..runtime import PluginHost
+
+_INSTEAD = {
+    "passengers": "every vehicle always has a next trip, however many want to fly",
+    "parking": "no vehicle is ever parked, and none is idle on a pad",
+    "slots": "no vehicle is held on the ground",
+    "battery": "charging is that of the long run, and waiting uses no energy",
+    "fatos": "their times and capacity count, but not the waits for one, which keep pads",
+    "curfew": "vehicles fly at all hours",
+    "events": "the network stays as it is at minute 0",
+    "delay": "each answer of the controller takes effect at once",
+    "believes": "the controller is shown the scenario as it is",
+}
+
+
+def not_modelled(
+    scenario: Scenario, host: PluginHost | None = None, own: Mapping[str, str | None] = {}
+) -> dict[str, str]:
+    """What is assumed in place of each part. `own` rewords that, or with None models the part."""
+    others = {
+        "events": scenario.events,
+        "delay": scenario.delay,
+        "believes": scenario.believed,
+        "slots": host is not None and host.listens("twin_landing_rates"),
+    }
+    present = scenario.layers | {part for part, used in others.items() if used}
+    return {part: text for part, text in {**_INSTEAD, **own}.items() if part in present and text}
+
+
+BY_PERIOD = {
+    "passengers": "each period is taken as steady: no chance, and no line or vehicle left over",
+    "parking": "idle vehicles take no pad, and are never pushed off",
+    "curfew": None,
+    "events": None,
+}
+"""For the calculations that go through a day with passengers."""

@@ -1,0 +1,68 @@
+"""The summary of `twin size` by calculation."""
+
+from typing import TYPE_CHECKING
+
+from ..model.metrics import readable
+from . import output
+from .calculated import LIMITS, print_columns, print_omissions
+
+if TYPE_CHECKING:
+    from ..analysis.sizing import Sizing
+
+
+def print_sizing(sizing: "Sizing") -> None:
+    aim = "load = pads" if sizing.risk is None else f"a {100 * sizing.risk:g}% chance of waiting"
+    output.say(f"{sizing.scenario.name}, sized for {aim}\n", style="bold")
+    if sizing.busy_fleet is None:
+        _print_thresholds(sizing)
+        output.say(f"\nPads for {sizing.scenario.fleet_size:,} vehicles on the best routes", "bold")
+    else:
+        output.say(
+            f"Carrying every passenger keeps {sizing.busy_fleet:,.0f} vehicles busy at the peak; "
+            f"the fleet has {sizing.scenario.fleet_size:,}. To find the fleet that serves a given "
+            "share, use --served 0.95."
+        )
+        output.say("\nPads to carry them, at each vertiport's busiest time", "bold")
+    _print_pads(sizing)
+    if sizing.risk is None:
+        output.say("\nA real fleet often waits where load = pads. Leave room with --risk 0.3.")
+    print_omissions(sizing.not_modelled)
+
+
+def _print_thresholds(sizing: "Sizing") -> None:
+    fleet, direct = sizing.scenario.fleet_size, sizing.max_fleet_on_best_routes
+    rows = [
+        ("Largest fleet", f"{sizing.max_fleet:,}", f"vehicles on the present pads; now {fleet:,}"),
+        ("  no detours", f"{direct:,}", "vehicles, all on the best routes"),
+        ("kappa_min", readable(sizing.kappa_min, 4), "pads per vehicle: below it nothing fits"),
+        ("kappa_star", readable(sizing.kappa_star, 4), "the same: above it no route suffers"),
+    ]
+    output.table(None, rows, align="lrl")
+    if sizing.max_fleet != direct:
+        output.say(
+            f"More than {direct:,} vehicles fit only by flying detours, so {sizing.max_fleet:,} "
+            "may reach their destinations less often in all than a smaller fleet."
+        )
+
+
+def _print_pads(sizing: "Sizing") -> None:
+    scenario = sizing.scenario
+    network = scenario.network if scenario.passengers else scenario.network_at(0)
+    pads, fatos = (dict(zip(network.names, has.tolist())) for has in (network.pads, network.fatos))
+    missing = {name: needed - pads[name] for name, needed in sizing.pads.items()}
+    more_fatos = {name: sizing.fatos.get(name, 0) - fatos[name] for name in pads}
+    ranked = sorted(pads, key=lambda n: (-max(missing[n], more_fatos[n]), -sizing.load[n]))
+    layered = bool(scenario.layers & {"battery", "fatos"})
+    print_columns(
+        {
+            "Vertiport": ranked,
+            "Load": [f"{sizing.load[name]:,.2f}" for name in ranked],
+            "Needs": [f"{sizing.pads[name]:,}" for name in ranked],
+            "Has": [f"{pads[name]:,}" for name in ranked],
+            "Add": [f"{missing[name]:,}" if missing[name] > 0 else "" for name in ranked],
+            "Add FATOs": [f"{more_fatos[n]:,.0f}" if more_fatos[n] > 0 else "" for n in ranked],
+            "Binds": [LIMITS[sizing.binds[name]] * layered for name in ranked],
+        }
+    )
+    if max(*missing.values(), *more_fatos.values()) <= 0:
+        output.say("There is nothing to add.")
