@@ -12,16 +12,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 import twin
+from twin.optimizer import least_worst_load
 
 TESTS = Path(__file__).parents[1] / "tests"
 sys.path.insert(0, str(TESTS))
 from optimizer.references import fixed_by_probabilities, made_up, trips_as_one_program  # noqa: E402
 
 NETWORKS = 6
-SIZES = (10, 30, 100, 300)
+SIZES = {10: 5, 30: 5, 100: 5, 300: 1}  # And how many networks of each.
 ROOM = 1.3  # Limits, in multiples of the least that anything fits in.
 
 
@@ -42,7 +44,7 @@ def whole_command(case: str, controller: str) -> tuple[float, float, float]:
 
 
 def tight_limit(scenario: twin.Scenario) -> float:
-    return ROOM * twin.size(scenario).kappa_min * scenario.fleet_size
+    return ROOM * least_worst_load(scenario, scenario.network, 1.0)
 
 
 def against_one_program() -> None:
@@ -54,12 +56,14 @@ def against_one_program() -> None:
     metro = twin.load(TESTS / "cases" / "metro-100.toml")
     limits = twin.load_limits(metro.network, 0.3)
     optimum, baseline = timed(trips_as_one_program, metro, limits)
-    print("| Solver | Case | Objective | Seconds | Times faster | Peak MB |")
-    print("|---|---|---|---|---|---|")
-    print(f"| `linprog`, one LP | metro-100, risk 0.3 | {optimum:.4f} | {baseline:.3g} | | |")
+    print("| Solver | Case | Objective | Seconds | Peak MB |")
+    print("|---|---|---|---|---|")
+    print(f"| `linprog`, one LP | metro-100, risk 0.3 | {optimum:.4f} | {baseline:.3g} | |")
     for case, (objective, seconds, megabytes) in commands.items():
-        figures = f"{objective:.4f} | {seconds:.3g} | {baseline / seconds:.0f} | {megabytes:.0f}"
-        print(f"| `twin solve` | {case} | {figures} |")
+        print(f"| `twin solve` | {case} | {objective:.4f} | {seconds:.3g} | {megabytes:.0f} |")
+    print(
+        f"\nOn metro-100 that is {baseline / commands['metro-100, risk 0.3'][1]:.0f} times faster."
+    )
 
 
 def against_slsqp() -> None:
@@ -79,16 +83,25 @@ def against_slsqp() -> None:
 
 
 def growth() -> None:
-    print("\n| Vertiports | Links | Trips: seconds | Gap | Fixed: seconds | Gap |")
-    print("|---|---|---|---|---|---|")
-    for size in SIZES:
-        trips, fixed = (twin.load(made_up(0, size, trips=mode)) for mode in (True, False))
-        busiest = twin.solve(trips, "shortest-path").steady.load.max()
+    """Medians over generated networks, with the worst gap beside the typical one."""
+    print("\n| Vertiports | Trips: seconds | Gap (worst) | Fixed: seconds | Gap (worst) |")
+    print("|---|---|---|---|---|")
+    for size, networks in SIZES.items():
         cells = []
-        for scenario, limit in ((trips, 0.8 * busiest), (fixed, tight_limit(fixed))):
-            plan, seconds = timed(twin.optimize, scenario, limits=limit)
-            cells.append(f"{seconds:.2f} | {f'{plan.gap:.3%}' if plan.feasible else 'no fit'}")
-        print(f"| {size} | {len(fixed.network.source):,} | {' | '.join(cells)} |", flush=True)
+        for trips in (True, False):
+            gaps, seconds = np.transpose([solved(seed, size, trips) for seed in range(networks)])
+            cells.append(f"{np.median(seconds):.2f}")
+            cells.append(f"{np.nanmedian(gaps):.3%} ({np.nanmax(gaps):.3%})")
+            cells[-1] += f", {np.isnan(gaps).sum()} with no fit" if np.isnan(gaps).any() else ""
+        print(f"| {size} | {' | '.join(cells)} |", flush=True)
+
+
+def solved(seed: int, size: int, trips: bool) -> tuple[float, float]:
+    scenario = twin.load(made_up(seed, size, trips=trips))
+    busiest = twin.solve(scenario, "shortest-path").steady.load.max()
+    limit = 0.8 * busiest if trips else tight_limit(scenario)
+    plan, seconds = timed(twin.optimize, scenario, limits=limit)
+    return plan.gap, seconds
 
 
 if __name__ == "__main__":
