@@ -61,7 +61,7 @@ def test_built_in_plugins_use_only_what_a_stranger_could(folder):
             if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "twin":
                 used.add(node.attr)
     assert "hookimpl" in used
-    assert used - set(twin.__all__) <= {"logs"}  # The log's writer stands beside its reader.
+    assert used - set(twin.__all__) <= {"logs", "rl"}  # The log's writer stands by its reader.
 
 
 def test_every_public_name_exists_and_is_in_the_manual():

@@ -43,7 +43,7 @@ class Network(Frozen):
     flight_time: Floats
     open: Bools
     demand: Floats | None = None
-    """`[origin, destination]`: relative trips or passengers a day. None if destinations are fixed."""
+    """`[origin, destination]`: relative trips, or passengers a day; None in fixed mode."""
     parking: Floats = field(default_factory=_unset)
     """Places by vertiport, as are the next four. Infinite where there is no limit."""
     charger: Floats = field(default_factory=_unset)

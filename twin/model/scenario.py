@@ -93,6 +93,8 @@ class Scenario(Frozen):
     """The share of the demand that was dropped with the sites that were not chosen."""
     warnings: tuple[str, ...] = ()
     """What was said while it was read."""
+    overridden: tuple[str, ...] = ()
+    """The keys that were set from outside the file, as by --set."""
     loaded: bool = field(default=False, init=False)
     """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
