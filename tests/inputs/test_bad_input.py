@@ -56,7 +56,7 @@ MISTAKES = [
     ({"fleet.destinations": {"A": 0}}, ["every weight is 0"]),
     ({"fleet.size": None}, ["fleet.size", "missing"]),
     ({"fleet.size": True}, ["true is not a number"]),
-    ({"fleet.start": {"A": 5}}, ["5 vehicles", "fleet.size is 12"]),
+    ({"fleet.start": [{"place": "A"}] * 5}, ["5 vehicles", "fleet.size is 12", "start=null"]),
     ({"run.warmup": "24 h"}, ["run.warmup", "1440"]),
     ({"controllers.greedy.gain": math.nan}, ["controllers.greedy.gain"]),
     ({"fleet.demand": "absent.csv"}, ["absent.csv", "no such file"]),

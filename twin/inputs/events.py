@@ -1,26 +1,42 @@
 """A scenario's events, checked against its network."""
 
-import math
 from collections.abc import Iterator
 
 from .. import limits
 from ..errors import InputError
+from ..model.clock import DAY
 from ..model.events import Event
 from ..model.network import Network
 from .demand import build_demand
 from .document import Document, Key
+from .fields import amount
 from .names import Names
-from .schema import EventRow, ScenarioFile
+from .schema import EventRow, Facilities, ScenarioFile
+from .timetable import span
 
+_FACILITIES = tuple(Facilities.model_fields)
 _CHANGES = {
-    "vertiport": ("pads", "service_time", "closed"),
+    "vertiport": ("pads", "service_time", "closed", "demand_factor", *_FACILITIES),
     "link": ("closed", "flight_time"),
-    None: ("flight_time_factor", "demand"),
+    None: ("closed", "flight_time_factor", "demand", "demand_factor", *_FACILITIES),
 }
 _FORMS = (
-    "An event has a vertiport with pads, service_time or closed; a link with closed or "
-    "flight_time; or, for the whole network, flight_time_factor or demand."
+    "An event has a vertiport with pads or service_time; a link with flight_time; or, for the "
+    "whole network, flight_time_factor or demand. Each may be closed, and all but a link may have "
+    f"demand_factor, {', '.join(_FACILITIES)}."
 )
+_WORDS = {
+    "service_time": "service takes {:g} min",
+    "flight_time": "takes {:g} min",
+    "flight_time_factor": "flight times × {:g}",
+    "demand": "demand changes",
+    "demand_factor": "demand × {:g}",
+    "parking": "parking for {}",
+    "charger": "chargers at {:g} kW",
+    "fatos": "FATOs: {}",
+    "landing_time": "landing takes {:g} min",
+    "take_off_time": "take-off takes {:g} min",
+}
 
 
 def build_events(document: Document, file: ScenarioFile, network: Network) -> tuple[Event, ...]:
@@ -31,26 +47,31 @@ def build_events(document: Document, file: ScenarioFile, network: Network) -> tu
         limits.POLICY_ENTRIES,
         "Use fewer changes of demand.",
     )
+    limits.enforce(
+        document.where(("events",)),
+        sum(file.run.duration / DAY for row in file.events if row.every),
+        "occurrences of daily events",
+        limits.EVENT_OCCURRENCES,
+        "Lower run.duration.",
+    )
     names = Names(document, network.names)
     events = []
     for number, row in enumerate(file.events):
         key = ("events", number)
         _check_form(document, row, key)
-        if row.at >= file.run.duration:
+        event = _event(document, file, row, key, network, names)
+        if event.at >= file.run.duration:
             document.warn(
-                key, f"it begins at {row.at:g} min, and the run ends at {file.run.duration:g}."
+                key, f"it begins at {event.at:g} min, and the run ends at {file.run.duration:g}."
             )
-        events.append(_event(document, row, key, network, names))
+        events.append(event)
     return tuple(events)
 
 
 def _check_form(document: Document, row: EventRow, key: Key) -> None:
-    if row.until is not None and row.until <= row.at:
-        raise document.error(
-            (*key, "until"), f"{row.until:g} min must be later than `at`, {row.at:g} min."
-        )
     subject = "vertiport" if row.vertiport else None if row.link is None else "link"
-    given = {field for field, value in row if value is not None} - {"name", "at", "until", subject}
+    given = {field for field, value in row if value is not None}
+    given -= {"name", "at", "until", "every", subject}
     if subject == "link":
         given.discard("two_way")
     if stray := sorted(given - set(_CHANGES[subject])):
@@ -62,21 +83,32 @@ def _check_form(document: Document, row: EventRow, key: Key) -> None:
         raise document.error(key, f"closed contradicts pads = {row.pads}. Keep one of them.")
 
 
-def _event(document: Document, row: EventRow, key: Key, network: Network, names: Names) -> Event:
+def _event(
+    document: Document, file: ScenarioFile, row: EventRow, key: Key, network: Network, names: Names
+) -> Event:
     vertiport, pads, demand = None, row.pads, None
     if row.vertiport is not None:
         vertiport = names.number(row.vertiport, (*key, "vertiport"))
         if pads is None and row.closed is not None:
             pads = 0 if row.closed else int(network.pads[vertiport])
     if row.demand is not None:
+        if file.passengers:
+            raise document.error(
+                (*key, "demand"),
+                "this replaces fleet.demand, and the scenario has [passengers]. Use "
+                "demand_factor, or give rows of passengers.demand their own `at` and `until`.",
+            )
         if network.demand is None:
             raise document.error(
                 (*key, "demand"), "destinations are fixed here. Give fleet.demand to fly trips."
             )
         demand = build_demand(document, row.demand, network, (*key, "demand"))
+    at, until = span(document, row, key, file.run.start or 0.0)
+    scales_demand = file.passengers is not None and row.demand_factor is not None
     return Event(
-        at=row.at,
-        until=math.inf if row.until is None else row.until,
+        at=at,
+        until=until,
+        every=DAY if row.every else None,
         label=row.name or _label(row, pads),
         vertiport=vertiport,
         pads=pads,
@@ -86,6 +118,9 @@ def _event(document: Document, row: EventRow, key: Key, network: Network, names:
         flight_time=row.flight_time,
         flight_time_factor=row.flight_time_factor or 1.0,
         demand=demand,
+        demand_factor=(row.demand_factor or 0.0) if scales_demand else 1.0,
+        curfew=None if row.vertiport or row.link else row.closed,
+        **{name: amount(getattr(row, name)) for name in _FACILITIES},
     )
 
 
@@ -107,17 +142,14 @@ def _label(row: EventRow, pads: int | None) -> str:
 
 
 def _effects(row: EventRow, pads: int | None) -> Iterator[str]:
-    if row.closed or pads == 0:
+    if row.closed is not None and not (row.vertiport or row.link):
+        yield "curfew" if row.closed else "no curfew"
+    elif row.closed or pads == 0:
         yield "closed"
     elif row.closed is not None:
         yield "open"
     elif pads is not None:
         yield f"has {pads} pad{'s' * (pads != 1)}"
-    if row.service_time is not None:
-        yield f"service takes {row.service_time:g} min"
-    if row.flight_time is not None:
-        yield f"takes {row.flight_time:g} min"
-    if row.flight_time_factor is not None:
-        yield f"flight times × {row.flight_time_factor:g}"
-    if row.demand is not None:
-        yield "demand changes"
+    for field, words in _WORDS.items():
+        if (value := getattr(row, field)) is not None:
+            yield "no power" if field == "charger" and not value else words.format(value)

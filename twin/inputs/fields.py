@@ -1,15 +1,21 @@
 """The kinds of value that a scenario holds."""
 
+import datetime
+import math
+import re
 import unicodedata
+from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .. import limits
-from .units import parse_km, parse_minutes
+from ..model.clock import DAY
+from .units import parse_km, parse_kw, parse_kwh, parse_minutes, parse_share
 
 # Outside these, a step of the clock is lost in rounding.
 SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
+UNLIMITED = "unlimited"
 
 
 class Section(BaseModel):
@@ -36,6 +42,59 @@ def _positive_minutes(value: Any) -> float:
     return minutes
 
 
+def _moment(value: Any) -> float | str:
+    """Minutes, or the text of a time of day, whose minute depends on `run.start`."""
+    minutes = parse_minutes(value)
+    if not 0 <= minutes <= LONGEST_TIME:
+        raise ValueError(f"{value!r} is not allowed. Give 0 to {LONGEST_TIME:,.0f} minutes.")
+    if isinstance(value, datetime.time):
+        return value.isoformat()
+    return value.strip() if isinstance(value, str) and re.match(r"\s*\d+:", value) else minutes
+
+
+def _time_of_day(value: Any) -> float:
+    minutes = parse_minutes(value)
+    if not 0 <= minutes < DAY:
+        raise ValueError(f'{value!r} is not a time of day. Give one such as "6:00" or "22:30".')
+    return minutes
+
+
+def _share(value: Any, most: float = 1.0) -> float:
+    share = parse_share(value)
+    if not 0 <= share <= most:
+        fix = f' For {share:g}%, write {share / 100:g} or "{share:g}%".' if 1 < share <= 100 else ""
+        raise ValueError(f"{value!r} is not allowed. It is a share, from 0 to {most:g}.{fix}")
+    return share
+
+
+def _charge(value: Any) -> float | str:
+    """A share, or the text of an energy, whose share depends on the battery."""
+    if isinstance(value, str) and value.strip().lower().endswith("wh"):
+        return f"{parse_kwh(value):.9f} kWh"
+    return _share(value)
+
+
+def _places(value: Any) -> int | str:
+    """JSON has no infinity, so a word stands for it."""
+    if value in (UNLIMITED, "inf", math.inf):
+        return UNLIMITED
+    if type(value) not in (int, float) or not 0 <= value <= limits.PADS or value % 1:
+        raise ValueError(
+            f"{value!r} is not allowed. "
+            f'Give a whole number from 0 to {limits.PADS:,}, or "{UNLIMITED}".'
+        )
+    return int(value)
+
+
+def or_none(value: Any) -> Any:
+    return None if value in ("none", UNLIMITED, math.inf) else value
+
+
+def amount(value: Any) -> Any:
+    """A number of places as the model holds it."""
+    return math.inf if value == UNLIMITED else value
+
+
 _number = BeforeValidator(_not_a_flag)
 _T = TypeVar("_T")
 
@@ -58,3 +117,16 @@ Duration = Annotated[
     float, Field(ge=SHORTEST_TIME, le=LONGEST_TIME), BeforeValidator(_positive_minutes)
 ]
 Km = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_km)]
+Moment = Annotated[float | str, BeforeValidator(_moment)]
+TimeOfDay = Annotated[float, BeforeValidator(_time_of_day)]
+Seats = Annotated[int, Field(ge=1, le=limits.SEATS), _number]
+Places = Annotated[int | str, BeforeValidator(_places)]
+Multiple = Annotated[float, Field(ge=0, le=1e9), _number]
+Share = Annotated[float, BeforeValidator(_share)]
+# A share that may well pass 1, but not by so much that it could be meant as a percentage.
+LooseShare = Annotated[float, BeforeValidator(partial(_share, most=3))]
+Charge = Annotated[float | str, BeforeValidator(_charge)]
+Kw = Annotated[
+    float, Field(ge=0, le=1e9), BeforeValidator(lambda kw: 0 if kw == "none" else parse_kw(kw))
+]
+Kwh = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(parse_kwh)]

@@ -11,23 +11,29 @@ from ..model.network import Network
 from ..model.scenario import ANY_DESTINATION, Start
 from .document import Document, Key
 from .names import Names
-from .schema import FleetSection
-from .start import START, from_counts, from_rows, spread_out, vehicles_in
+from .schema import FleetSection, ScenarioFile, StartRow
+from .start import START, at_origins, from_rows, spread_out, vehicles_in
 
 SIZE: Key = ("fleet", "size")
 DESTINATIONS: Key = ("fleet", "destinations")
 
 
-def build_fleet(document: Document, fleet: FleetSection, network: Network) -> Start:
-    """Every vehicle's place and destination, on the network as it is at time 0."""
-    size = _size(document, fleet)
-    if fleet.start is None:
-        start = spread_out(network, size)
-    elif isinstance(fleet.start, dict):
-        start = from_counts(document, fleet.start, network)
+def build_fleet(document: Document, file: ScenarioFile, base: Network, network: Network) -> Start:
+    """Every vehicle's place and destination, on `network`, which is `base` as it is at time 0."""
+    fleet = file.fleet
+    rows = _start_rows(document, fleet, base)
+    size = _size(document, fleet, rows)
+    if file.passengers and size > (room := (base.pads + base.parking).sum()):
+        raise document.error(
+            SIZE,
+            f"{size:,} vehicles have no room to park: the pads and parking hold {room:,.0f}. "
+            "Use a smaller fleet, or raise network.parking.",
+        )
+    if rows is None:
+        start = at_origins(base, network, size) if file.passengers else spread_out(network, size)
     else:
-        start = from_rows(document, fleet.start, network)
-    if fleet.demand is None:
+        start = from_rows(document, _scaled(document, rows, size), network, file.battery)
+    if base.demand is None:
         return replace(start, destination=_fixed_destinations(document, fleet, network, start))
     if fleet.destinations is not None:
         raise document.error(
@@ -36,22 +42,39 @@ def build_fleet(document: Document, fleet: FleetSection, network: Network) -> St
     return start
 
 
-def _size(document: Document, fleet: FleetSection) -> int:
-    size = fleet.size
-    if fleet.start is not None:
-        start = fleet.start
-        placed = sum(start.values() if isinstance(start, dict) else map(vehicles_in, start))
-        if size not in (None, placed):
-            raise document.error(
-                START,
-                f"it places {placed:,} vehicles, but fleet.size is {size:,}. Make them agree.",
-            )
-        size = placed
+def _start_rows(document: Document, fleet: FleetSection, network: Network) -> list[StartRow] | None:
+    if not isinstance(fleet.start, dict):
+        return fleet.start
+    names = Names(document, network.names)
+    places = sorted(fleet.start, key=lambda name: names.number(name, (*START, name)))
+    return [StartRow(place=name, count=fleet.start[name]) for name in places]
+
+
+def _size(document: Document, fleet: FleetSection, rows: list[StartRow] | None) -> int:
+    placed = sum(map(vehicles_in, rows or ()))
+    size = fleet.size or placed
     if not size:
         raise document.error(SIZE, "the fleet size is missing. Give the number of vehicles.")
-    fix = "Use a smaller fleet."
-    limits.enforce(document.where(SIZE), min(size, 10**18), "vehicles", limits.VEHICLES, fix)
+    most, fix = min(max(size, placed), 10**18), "Use a smaller fleet."
+    limits.enforce(document.where(SIZE), most, "vehicles", limits.VEHICLES, fix)
     return size
+
+
+def _scaled(document: Document, rows: list[StartRow], size: int) -> list[StartRow]:
+    """Counts can be brought to the fleet's size. A list of single vehicles cannot."""
+    placed = sum(map(vehicles_in, rows))
+    if placed == size:
+        return rows
+    problem = f"it places {placed:,} vehicles, but fleet.size is {size:,}"
+    if not placed or any(row.vehicle for row in rows) or all(row.count is None for row in rows):
+        raise document.error(
+            START,
+            f"{problem}. Make them agree, give counts by vertiport, which are scaled, or drop the "
+            "start with --set fleet.start=null.",
+        )
+    document.warn(START, f"{problem}, so its counts were scaled.")
+    counts = apportion(size, np.array([vehicles_in(row) for row in rows], dtype=float))
+    return [row.model_copy(update={"count": n}) for row, n in zip(rows, counts.tolist())]
 
 
 def _fixed_destinations(

@@ -28,10 +28,14 @@ class Geography:
             haversine = np.sin(up / 2) ** 2 + shrink * np.sin(across / 2) ** 2
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
         if self._km_per_unit is None and self.located.any():
-            self._document.warn(
-                ("network", "vertiports"),
-                "x and y were taken as km. Set network.km_per_unit to give their scale.",
-            )
+            doubt = "Set network.km_per_unit to give their scale."
+            if _look_like_degrees(self._at[self.located]):
+                doubt = (
+                    "But they look like longitude and latitude, which would make every distance "
+                    "some 100 times too short. If they are, call them lon and lat, or give "
+                    'columns = { lon = "X", lat = "Y" }. If not, set network.km_per_unit = 1.'
+                )
+            self._document.warn(("network", "vertiports"), f"x and y were taken as km. {doubt}")
         return np.hypot(across, up) * (self._km_per_unit or 1.0)
 
     def positions(self) -> Floats | None:
@@ -55,3 +59,10 @@ class Geography:
                     f"{given} is given without {absent}. Give both.",
                 )
         return np.array(pairs, dtype=float)
+
+
+def _look_like_degrees(points: Floats) -> bool:
+    """A few degrees across, far from the origin, and with the fractions that a map gives."""
+    extent, span = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+    in_bounds = extent.max() <= 360 and extent.min() <= 90
+    return bool(in_bounds and span < min(10, extent.max() / 3) and (points % 0.5).any())

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from .document import Document, Key
+from .document import Document, FileColumns, Key
 from .fields import clean_name
 from .network import LINKS, VERTIPORTS
+from .passengers import DEMAND, REQUESTS
 from .sites import chosen_sites, drop_outsiders, has_choice, move_coordinates, pick, vertiports_of
 from .start import START
 
@@ -14,7 +15,7 @@ def table_keys(document: Document) -> list[Key]:
     events = document.get("events")
     changes = [("events", n, "demand") for n in range(len(events) if type(events) is list else 0)]
     # The vertiports come last, because the other tables show which column holds their names.
-    return [LINKS, ("fleet", "demand"), *changes, START, VERTIPORTS]
+    return [LINKS, ("fleet", "demand"), DEMAND, REQUESTS, *changes, START, VERTIPORTS]
 
 
 def inline_tables(document: Document) -> None:
@@ -27,6 +28,8 @@ def inline_tables(document: Document) -> None:
             from .sources import read_rows  # Most scenarios never pay for the table reader.
 
             document.get(*key[:-1])[key[-1]] = read_rows(document, key)
+    if isinstance(requests := document.get(*REQUESTS), FileColumns) and "places" not in requests:
+        _number_places(requests)
 
     links = network["links"] if isinstance(network.get("links"), list) else []
     if links and "vertiports" not in network:
@@ -46,4 +49,14 @@ def inline_tables(document: Document) -> None:
 def _names_a_file(value: Any, key: Key) -> bool:
     if key == START and isinstance(value, dict):  # Counts by vertiport are a dict too.
         return isinstance(value.get("file"), str)
+    if key == REQUESTS and isinstance(value, dict):
+        return "places" not in value
     return isinstance(value, str | dict)
+
+
+def _number_places(requests: FileColumns) -> None:
+    """Every log carries its scenario, so a million requests must not spell out their ends."""
+    numbers = {name: n for n, name in enumerate(dict.fromkeys(requests["from"] + requests["to"]))}
+    for end in ("from", "to"):
+        requests[end] = [numbers[name] for name in requests[end]]
+    requests["places"] = list(numbers)

@@ -5,14 +5,16 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import tomli
 
-from ..errors import InputError, suggest
+from ..errors import InputError, suggest, warn, warnings_to
 from ..model.scenario import Scenario
+from .beliefs import with_beliefs
 from .building import build
 from .document import Document
 from .effects import warn_if_without_effect
@@ -49,12 +51,19 @@ def bundled() -> dict[str, str]:
 
 
 def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
-    editor = inherit(document, _open_parent)
-    editor.change(overrides)
-    document = editor.finish()
-    scenario = build(document)
-    warn_if_without_effect(document, editor.settings, scenario, build)
-    return scenario
+    heard: list[str] = []
+    try:
+        with warnings_to(heard.append):
+            editor = inherit(document, _open_parent)
+            editor.change(overrides)
+            document = editor.finish()
+            scenario = build(document)
+            warn_if_without_effect(document, editor.settings, scenario, build)
+            scenario = with_beliefs(document, scenario)
+    finally:  # A warning may well explain the error that follows it.
+        for message in dict.fromkeys(heard):
+            warn(message)
+    return replace(scenario, warnings=tuple(dict.fromkeys(heard)))
 
 
 def _open(scenario: ScenarioLike) -> Document:

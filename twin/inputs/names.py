@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import suggest
 from ..model.arrays import Ints
 from .document import Document, Key
-from .schema import DemandRow, LinkRow
+from .schema import DemandRow, LinkRow, RequestRow
 
 
 class Names:
@@ -24,7 +24,7 @@ class Names:
             raise self._document.error(key, f"there is no vertiport {name!r}. {fix}")
         return self._numbers[name]
 
-    def ends(self, rows: Sequence[LinkRow | DemandRow], key: Key) -> tuple[Ints, Ints]:
+    def ends(self, rows: Sequence[LinkRow | DemandRow | RequestRow], key: Key) -> tuple[Ints, Ints]:
         """The numbers in a table's `from` and `to` columns."""
         source = np.array([self._numbers.get(row.source, -1) for row in rows], dtype=np.int64)
         target = np.array([self._numbers.get(row.target, -1) for row in rows], dtype=np.int64)

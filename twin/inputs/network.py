@@ -1,23 +1,25 @@
 """The network that a scenario's vertiports and links describe."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import limits
 from ..errors import listing
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
+from ..model.battery import Battery
 from ..model.graphs import reachable
-from ..model.network import Network
+from ..model.network import Network, link_name
 from .document import Document, Key
-from .fields import LONGEST_TIME, SHORTEST_TIME
+from .fields import LONGEST_TIME, SHORTEST_TIME, amount
 from .geography import Geography
 from .names import Names
-from .schema import LinkRow, NetworkSection
+from .schema import LinkRow, NetworkSection, ScenarioFile
 
 VERTIPORTS: Key = ("network", "vertiports")
 LINKS: Key = ("network", "links")
+_RANGE_FIX = "raise battery.capacity, lower its reserve or margin, or add chargers."
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,11 @@ class _Links:
     km: Floats
 
 
-def build_network(document: Document, section: NetworkSection) -> tuple[Network, Floats | None]:
+def build_network(
+    document: Document, file: ScenarioFile, battery: Battery | None
+) -> tuple[Network, Floats | None]:
     """The network without its demand, and the vertiports' positions."""
+    section = file.network
     names = _names(document, section)
     geography = Geography(document, section)
     if section.links is None:
@@ -45,16 +50,30 @@ def build_network(document: Document, section: NetworkSection) -> tuple[Network,
     # The first of equals is kept, so a listed link outranks one that two_way adds.
     _, kept = np.unique(source * len(names) + target, return_index=True)
     _check_size(document, len(names), len(kept))
+    defaults = {
+        "service_time": None,
+        "parking": np.inf if file.passengers else 0,
+        "charger": 0,
+        "fatos": np.inf,
+        "landing_time": 0,
+        "take_off_time": 0,
+    }
+    values: dict[str, Any] = {
+        field: _per_vertiport(document, section, field, default)
+        for field, default in defaults.items()
+    }
     network = Network(
         names=names,
-        pads=np.array(_per_vertiport(document, section, "pads"), dtype=np.int64),
-        service_time=np.array(_per_vertiport(document, section, "service_time"), dtype=float),
+        pads=_per_vertiport(document, section, "pads", None).astype(np.int64),
         source=source[kept],
         target=target[kept],
         flight_time=minutes[kept],
         open=np.ones(len(kept), dtype=bool),
+        **values,
     )
     _check_connected(document, section, network)
+    if battery is not None:
+        network = _within_range(document, section, network, battery)
     return network, geography.positions()
 
 
@@ -62,18 +81,29 @@ def _names(document: Document, section: NetworkSection) -> tuple[str, ...]:
     names = tuple(row.name for row in section.vertiports)
     if len(names) < 2:
         raise document.error(VERTIPORTS, f"a network needs 2 vertiports or more, not {len(names)}.")
-    seen = set()
+    spellings: dict[str, list[str]] = {}
     for row, name in enumerate(names):
-        if name in seen:
+        alike = spellings.setdefault(" ".join(name.casefold().split()), [])
+        if name in alike:
             raise document.error(
                 (*VERTIPORTS, row, "name"), f"duplicate name {name!r}. List each vertiport once."
             )
-        seen.add(name)
+        alike.append(name)
+    if twins := [" and ".join(map(repr, alike)) for alike in spellings.values() if alike[1:]]:
+        document.warn(
+            VERTIPORTS,
+            f"{listing(twins, 4)} differ only in case or spacing, and are separate vertiports. "
+            "If they are one place, spell it one way.",
+        )
     return names
 
 
-def _per_vertiport(document: Document, section: NetworkSection, field: str) -> list[Any]:
-    values = [getattr(row, field) or getattr(section, field) for row in section.vertiports]
+def _per_vertiport(
+    document: Document, section: NetworkSection, field: str, default: float | None
+) -> Floats:
+    usual = default if getattr(section, field) is None else getattr(section, field)
+    own = [getattr(row, field) for row in section.vertiports]
+    values = [amount(usual if value is None else value) for value in own]
     if None in values:
         row = values.index(None)
         raise document.error(
@@ -81,7 +111,12 @@ def _per_vertiport(document: Document, section: NetworkSection, field: str) -> l
             f"{section.vertiports[row].name!r} has no {field}. "
             f"Give it one, or set network.{field} for all that have none.",
         )
-    return values
+    if field == "fatos" and 0 in values:
+        raise document.error(
+            (*VERTIPORTS, own.index(0), field) if 0 in own else ("network", field),
+            "0 leaves nowhere to land. Give 1 or more; to close a vertiport, use an event.",
+        )
+    return np.array(values, dtype=float)
 
 
 def _links_in_range(document: Document, section: NetworkSection, geography: Geography) -> _Links:
@@ -166,22 +201,63 @@ def _check_size(document: Document, vertiports: int, links: int) -> None:
 
 
 def _check_connected(document: Document, section: NetworkSection, network: Network) -> None:
-    names, source, target = network.names, network.source, network.target
-    # Seen from the busiest vertiport, the ones that are cut off are the few and not the many.
-    hub = int(np.bincount(np.r_[source, target], minlength=len(names)).argmax())
-    start = np.arange(len(names)) == hub
+    if (cut := _cut(network)) is None:
+        return
     if section.links is None:
         fix = "Raise network.range, or list network.links (two_way = true runs each both ways)."
     elif section.two_way:
         fix = "Add a link that joins them: two_way is already true."
     else:
         fix = "Add links, or set network.two_way = true if each also runs back."
-    for reached, problem in (
-        (reachable(start, source, target), "cannot be reached from"),
-        (reachable(start, target, source), "cannot reach"),
-    ):
+    raise document.error(LINKS, f"the network is not connected: {cut[0]}. {fix}")
+
+
+def _cut(network: Network) -> tuple[str, Bools] | None:
+    """Which vertiports the open links leave apart, and the links that would join them."""
+    names, ends = network.names, (network.source, network.target)
+    # Seen from the busiest vertiport, the ones that are cut off are the few and not the many.
+    hub = int(np.bincount(np.concatenate(ends)[np.tile(network.open, 2)], minlength=1).argmax())
+    for (near, far), problem in ((ends, "cannot be reached from"), (ends[::-1], "cannot reach")):
+        reached = reachable(np.arange(len(names)) == hub, near[network.open], far[network.open])
         if not reached.all():
-            cut_off = listing(repr(names[i]) for i in np.flatnonzero(~reached))
-            raise document.error(
-                LINKS, f"the network is not connected: {cut_off} {problem} {names[hub]!r}. {fix}"
-            )
+            apart = listing(repr(names[i]) for i in np.flatnonzero(~reached))
+            return f"{apart} {problem} {names[hub]!r}", reached[near] & ~reached[far]
+    return None
+
+
+def _within_range(
+    document: Document, section: NetworkSection, network: Network, battery: Battery
+) -> Network:
+    """The network without the links that a full battery cannot fly. A listed one is refused."""
+    needed = np.zeros(len(network.source))
+    while True:  # Each link that goes may lengthen the way to a charger from others.
+        needed = np.where(network.open, battery.charge_needed(network), needed)
+        too_far = network.open & (needed > battery.capacity * (1 + 1e-12))
+        if not too_far.any():
+            break
+        if section.links is not None:
+            link = int(needed.argmax())
+            others = f" So do {too_far.sum() - 1} more links." if too_far.sum() > 1 else ""
+            shortfall = _shortfall(network, battery, link, needed[link])
+            raise document.error(LINKS, f"{shortfall}{others} Remove it, or {_RANGE_FIX}")
+        network = replace(network, open=network.open & ~too_far)
+    if cut := _cut(network):
+        link = int(np.where(cut[1], needed, np.inf).argmin())
+        raise document.error(
+            ("battery", "capacity"),
+            f"the battery's range cuts the network apart: {cut[0]}. At best, "
+            f"{_shortfall(network, battery, link, needed[link])} "
+            f"Add a vertiport between them, or {_RANGE_FIX}",
+        )
+    by_link = ("source", "target", "flight_time", "open")
+    return replace(network, **{name: getattr(network, name)[network.open] for name in by_link})
+
+
+def _shortfall(network: Network, battery: Battery, link: int, needed: float) -> str:
+    end = network.target[link]
+    onward = network.charger.any() and not network.charger[end]
+    way_on = f" and the way on from {network.names[end]!r} to a charger" if onward else ""
+    return (
+        f"the link {link_name(network, link)} needs {needed:.1f} kWh with its margin, the reserve"
+        f"{way_on}: {needed - battery.capacity:.3g} kWh more than a full battery holds."
+    )

@@ -16,22 +16,20 @@ from .inlining import inline_tables
 
 FILE_OPTIONS = {
     *("file", "columns", "where", "sheet", "header"),
-    *("encoding", "decimal", "unit", "date_order"),
+    *("encoding", "decimal", "unit", "date_order", "per"),
 }
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _ROW_KEY = re.compile(
     r"(network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.([^.]+)"
 )
 # Setting one kind of demand drops the others.
+_OLD_DEMAND = ["fleet.demand", "fleet.destinations", "network.left_out_demand"]
 _REPLACES = {
-    "fleet.demand": ["fleet.destinations"],
-    "fleet.destinations": ["fleet.demand"],
-    "passengers": ["fleet.demand", "fleet.destinations"],
-    "passengers.demand": ["fleet.demand", "fleet.destinations", "passengers.requests"],
-    "passengers.requests": [
-        *("fleet.demand", "fleet.destinations"),
-        *("passengers.demand", "passengers.profile"),
-    ],
+    "fleet.demand": ["fleet.destinations", "network.left_out_demand"],
+    "fleet.destinations": ["fleet.demand", "network.left_out_demand"],
+    "passengers": _OLD_DEMAND,
+    "passengers.demand": [*_OLD_DEMAND, "passengers.requests"],
+    "passengers.requests": [*_OLD_DEMAND, "passengers.demand", "passengers.profile"],
 }
 _TAKES_TEXT = re.compile(r"controllers\..*|(.*\.)?(name|rebalancing|controller)")
 

@@ -1,34 +1,60 @@
-"""Every key of a scenario file, once its tables are inline."""
+"""Every key of a scenario file, once its tables are inline.
 
-from typing import Annotated, Any, Literal
+A key of an optional layer defaults to None, so a stored scenario says nothing of layers it lacks.
+"""
 
-from pydantic import Discriminator, Field, JsonValue, Tag
+from typing import Annotated, Literal
 
+from pydantic import BeforeValidator, Discriminator, Field, JsonValue, Tag
+
+from .. import limits
 from .fields import (
+    LONGEST_TIME,
+    Charge,
     Count,
     Duration,
     Factor,
     Km,
+    Kw,
+    Kwh,
     Latitude,
     Longitude,
+    LooseShare,
     Minutes,
+    Moment,
+    Multiple,
     Name,
     Number,
     Pads,
     PadsOrNone,
+    Places,
     Positive,
     Rows,
+    Seats,
     Section,
     Seed,
+    Share,
     Size,
     Spread,
+    TimeOfDay,
     Weight,
+    or_none,
 )
 
 Shape = Literal["exponential", "fixed", "lognormal"]
 
 
-class VertiportRow(Section):
+class Facilities(Section):
+    """What the network, one vertiport and an event may each give."""
+
+    parking: Places | None = None
+    charger: Kw | None = None
+    fatos: Places | None = None
+    landing_time: Minutes | None = None
+    take_off_time: Minutes | None = None
+
+
+class VertiportRow(Facilities):
     name: Name
     pads: Pads | None = None
     service_time: Duration | None = None
@@ -51,6 +77,31 @@ class DemandRow(Section):
     trips: Weight = 1.0
 
 
+class RateRow(DemandRow):
+    at: Minutes | None = None
+    until: Minutes | None = None
+
+
+class RequestRow(Section):
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    at: Minutes
+    count: Annotated[Count, Field(le=limits.REQUESTS)] = 1
+
+
+_Whole = Annotated[int, Field(ge=0, le=limits.REQUESTS)]
+
+
+class RequestColumns(Section):
+    """A file of requests as it is stored: `from` and `to` are positions in `places`."""
+
+    places: list[Name]
+    source: Rows[_Whole] = Field(alias="from")
+    target: Rows[_Whole] = Field(alias="to")
+    at: Rows[Annotated[float, Field(ge=0, le=LONGEST_TIME)]]
+    count: Rows[_Whole] | None = None
+
+
 class StartRow(Section):
     vehicle: Name | None = None
     place: Name | None = None
@@ -59,12 +110,14 @@ class StartRow(Section):
     destination: Name | None = None
     elapsed: Minutes | None = None
     count: Count | None = None
+    charge: Charge | None = None
 
 
-class NetworkSection(Section):
+class NetworkSection(Facilities):
     vertiports: Rows[VertiportRow]
     links: Rows[LinkRow] | None = None
     sites: list[Name] | None = Field(None, exclude=True)
+    left_out_demand: Share | None = None
     two_way: bool = False
     pads: Pads | None = None
     service_time: Duration | None = None
@@ -79,16 +132,14 @@ class NetworkSection(Section):
     service_cv: Spread | None = None
 
 
-START_FORMS = COUNTS, ROWS = "<counts>", "<rows>"
-
-
-def _start_form(value: Any) -> str:
-    return COUNTS if isinstance(value, dict) else ROWS
-
+FORMS = KEYED, ROWS = "<keyed>", "<rows>"
+_by_form = Discriminator(lambda value: KEYED if isinstance(value, dict) else ROWS)
 
 StartForms = Annotated[
-    Annotated[dict[Name, Count], Tag(COUNTS)] | Annotated[Rows[StartRow], Tag(ROWS)],
-    Discriminator(_start_form),
+    Annotated[dict[Name, Count], Tag(KEYED)] | Annotated[Rows[StartRow], Tag(ROWS)], _by_form
+]
+RequestForms = Annotated[
+    Annotated[Rows[RequestRow], Tag(ROWS)] | Annotated[RequestColumns, Tag(KEYED)], _by_form
 ]
 
 
@@ -97,6 +148,27 @@ class FleetSection(Section):
     destinations: dict[Name, Weight] | None = None
     demand: Rows[DemandRow] | None = None
     start: StartForms | None = None
+    seats: Seats | None = None
+
+
+class PassengersSection(Section):
+    demand: Rows[RateRow] | None = None
+    profile: list[Weight] | None = None
+    requests: RequestForms | None = None
+    scale: Multiple = 1.0
+    patience: Annotated[Minutes | None, BeforeValidator(or_none)] = None
+    pooling: Minutes = 0.0
+
+
+class BatterySection(Section):
+    capacity: Annotated[Kwh, Field(gt=0)]
+    reserve: Share = 0.2
+    start: Share = 1.0
+    taper: Share = 0.8
+    per_leg: Kwh = 0.0
+    flight_power: Kw
+    holding_power: Kw | None = None
+    margin: LooseShare = 0.3
 
 
 class ControlSection(Section):
@@ -104,6 +176,12 @@ class ControlSection(Section):
     period: Duration = 5.0
     hop_penalty: Minutes = 1.0
     on_error: Literal["stop", "keep"] = "stop"
+    rebalancing: Literal["nearest", "none"] | None = None
+    slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, BeforeValidator(or_none)] = None
+    lost_penalty: Minutes | None = None
+    delay: Minutes | None = None
+    timeout: Positive | None = None
+    believes: dict[str, JsonValue] | None = None
 
 
 class SafetySection(Section):
@@ -115,12 +193,14 @@ class RunSection(Section):
     warmup: Minutes = 0.0
     sample_every: Duration = 1.0
     seed: Seed = 0
+    start: TimeOfDay | None = None
 
 
-class EventRow(Section):
+class EventRow(Facilities):
     name: Name | None = None
-    at: Minutes
-    until: Minutes | None = None
+    at: Moment
+    until: Moment | None = None
+    every: Literal["day"] | None = None
     vertiport: Name | None = None
     pads: PadsOrNone | None = None
     service_time: Duration | None = None
@@ -130,12 +210,15 @@ class EventRow(Section):
     flight_time: Duration | None = None
     flight_time_factor: Factor | None = None
     demand: Rows[DemandRow] | None = None
+    demand_factor: Multiple | None = None
 
 
 class ScenarioFile(Section):
     name: Name = "scenario"
     network: NetworkSection
     fleet: FleetSection = Field(default_factory=FleetSection)
+    passengers: PassengersSection | None = None
+    battery: BatterySection | None = None
     control: ControlSection = Field(default_factory=ControlSection)
     controllers: dict[str, dict[str, JsonValue]] = Field(default_factory=dict)
     safety: SafetySection = Field(default_factory=SafetySection)

@@ -1,6 +1,7 @@
 """Which vertiports a scenario uses, when its tables hold more, or do not list them."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 from ..errors import listing, suggest
@@ -9,6 +10,7 @@ from .fields import clean_name
 
 SITES: Key = ("network", "sites")
 _FILTER: Key = ("network", "vertiports", "where")
+_LEFT_OUT: Key = ("network", "left_out_demand")
 _SAME_PLACE = 1e-3  # Degrees: about 100 m.
 
 
@@ -41,18 +43,48 @@ def pick(document: Document, sites: list[str], names: list[Any], source: str) ->
 
 def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
     """Leave out the links or the demand of places that were not chosen."""
-    rows = document.get(*key)
-    if not isinstance(rows, list):
+    table = document.get(*key)
+    if isinstance(table, list):
+        ends = [ends_of(row) for row in table]
+        kept = [names.issuperset(pair) for pair in ends]
+        places, amounts = [end for pair in ends for end in pair], list(map(_trips, table))
+        table[:] = compress(table, kept)
+    elif isinstance(table, dict) and _are_columns(table):
+        places = list(map(str, table["places"]))
+        chosen = {number for number, name in enumerate(places) if name in names}
+        kept = [a in chosen and b in chosen for a, b in zip(table["from"], table["to"])]
+        amounts = table.get("count") or [1] * len(kept)
+        table |= {name: list(compress(table[name], kept)) for name in table.keys() - {"places"}}
+    else:
         return
-    outside = [[end for end in ends_of(row) if end not in names] for row in rows]
-    if count := sum(map(bool, outside)):
-        places = dict.fromkeys(repr(end) for ends in outside for end in ends)
-        document.warn(
-            key,
-            f"left out {count:,} of {len(rows):,} pairs, for places that were not chosen: "
-            f"{listing(places, 5)}.",
-        )
-        rows[:] = [row for row, ends in zip(rows, outside) if not ends]
+    if all(kept):
+        return
+    others = listing(map(repr, dict.fromkeys(name for name in places if name not in names)), 5)
+    message = (
+        f"left out {kept.count(False):,} of {len(kept):,} "
+        f"{'requests' if key[-1] == 'requests' else 'pairs'}, "
+        f"for places that were not chosen: {others}."
+    )
+    if key[-1] != "links" and (total := sum(amounts)):
+        left = sum(compress(amounts, kept)) / total
+        message += f" That is {1 - left:.0%} of the demand, and it does not count as lost."
+        if key[0] != "passengers":
+            message += " The fleet flies the other trips in its place, so results may look better."
+            message += " To count who is not served, use [passengers] and close the site."
+        if key[0] != "events" and isinstance(earlier := document.get(*_LEFT_OUT) or 0.0, float):
+            document.get("network")[_LEFT_OUT[-1]] = 1 - left * (1 - earlier)
+    document.warn(key, message)
+
+
+def _trips(row: Any) -> float:
+    """A row's passengers. It has not been checked yet, and a bad one is refused later."""
+    value = row.get("trips", row.get("count", 1)) if isinstance(row, dict) else 0
+    return value if isinstance(value, int | float) and 0 <= value <= 1e15 else 0
+
+
+def _are_columns(table: dict[str, Any]) -> bool:
+    lists = all(isinstance(column, list) for column in table.values())
+    return lists and table.keys() >= {"places", "from", "to"}
 
 
 def ends_of(row: Any) -> list[str]:

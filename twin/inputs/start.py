@@ -1,4 +1,4 @@
-"""Where the fleet is at time 0: spread out, counted by vertiport, or listed by vehicle."""
+"""Where the fleet is at time 0: spread out, where the requests begin, or as a table says."""
 
 import re
 
@@ -9,7 +9,8 @@ from ..model.network import Network
 from ..model.scenario import ANY_DESTINATION, Start
 from .document import Document, Key
 from .names import Names
-from .schema import StartRow
+from .schema import BatterySection, StartRow
+from .units import parse_kwh
 
 START: Key = ("fleet", "start")
 _ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
@@ -38,15 +39,23 @@ def spread_out(network: Network, size: int) -> Start:
     )
 
 
-def from_counts(document: Document, counts: dict[str, int], network: Network) -> Start:
-    names = Names(document, network.names)
-    numbers = [names.number(name, (*START, name)) for name in counts]
-    vertiport = np.sort(np.repeat(numbers, list(counts.values())))
-    size = len(vertiport)
+def at_origins(base: Network, network: Network, size: int) -> Start:
+    """An idle fleet, shared out as the day's requests are, as far as each vertiport has room."""
+    assert base.demand is not None
+    room, is_open = np.minimum(base.pads + base.parking, size), network.pads > 0
+    open_room = np.minimum(network.pads + network.parking, size) * is_open
+    counts = np.zeros(len(room), dtype=np.int64)
+    for weights, most in ((base.demand.sum(axis=1), open_room), (base.pads, open_room), (1, room)):
+        while (left := size - counts.sum()) and (wanted := weights * (counts < most)).any():
+            shares = apportion(left, wanted.astype(float))
+            counts += np.minimum(shares, np.maximum(most - counts, 0).astype(np.int64))
+    vertiport = np.repeat(np.arange(len(counts)), counts)
     return Start(vertiport, np.full(size, -1), np.full(size, ANY_DESTINATION), np.zeros(size))
 
 
-def from_rows(document: Document, rows: list[StartRow], network: Network) -> Start:
+def from_rows(
+    document: Document, rows: list[StartRow], network: Network, battery: BatterySection | None
+) -> Start:
     names = Names(document, network.names)
     links = {
         ends: k for k, ends in enumerate(zip(network.source.tolist(), network.target.tolist()))
@@ -71,7 +80,33 @@ def from_rows(document: Document, rows: list[StartRow], network: Network) -> Sta
     vertiport, link, destinations = np.repeat(vehicles, copies, axis=0).T.copy()
     elapsed = np.repeat([row.elapsed or 0.0 for row in rows], copies)
     elapsed[_queued(vertiport, link, network.pads)] = 0
-    return Start(vertiport, link, destinations, elapsed)
+    charge = None
+    if battery is not None and any(row.charge is not None for row in rows):
+        shares = [_charge(document, row, (*START, n), battery) for n, row in enumerate(rows)]
+        charge = np.repeat(shares, copies)
+    return Start(vertiport, link, destinations, elapsed, _labels(rows), charge)
+
+
+def _charge(document: Document, row: StartRow, key: Key, battery: BatterySection) -> float:
+    if not isinstance(row.charge, str):
+        return battery.start if row.charge is None else row.charge
+    if (kwh := parse_kwh(row.charge)) > battery.capacity:
+        raise document.error(
+            (*key, "charge"),
+            f"{kwh:g} kWh is more than battery.capacity, {battery.capacity:g} kWh. Give less.",
+        )
+    return kwh / battery.capacity
+
+
+def _labels(rows: list[StartRow]) -> tuple[str, ...] | None:
+    if not any(row.vehicle for row in rows):
+        return None
+    labels: list[str] = []
+    for row in rows:
+        for copy in range(1, vehicles_in(row) + 1):
+            suffix = f" #{copy}" if vehicles_in(row) > 1 else ""
+            labels.append(row.vehicle + suffix if row.vehicle else f"#{len(labels)}")
+    return tuple(labels)
 
 
 def vehicles_in(row: StartRow) -> int:

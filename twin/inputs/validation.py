@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggest
 from .document import Document, Key
-from .schema import START_FORMS, ScenarioFile
+from .schema import FORMS, ScenarioFile
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -43,7 +43,7 @@ def validate(document: Document, model: type[_Model], value: Any, at: Key = ()) 
 def _explain(
     document: Document, model: type[BaseModel], found: Mapping[str, Any], at: Key
 ) -> InputError:
-    inner = tuple(part for part in found["loc"] if part not in (*START_FORMS, "[key]"))
+    inner = tuple(part for part in found["loc"] if part not in (*FORMS, "[key]"))
     key, kind, value = at + inner, found["type"], found["input"]
     if kind == "extra_forbidden":
         return document.error(key, f"unknown key {key[-1]!r}. {_nearest_key(model, inner)}")
@@ -62,9 +62,11 @@ def _explain(
 
 def _nearest_key(model: type[BaseModel], key: Key) -> str:
     for part in key[:-1]:
-        if isinstance(part, str):
+        if part in model.model_fields and isinstance(part, str):
             model = _model_in(model.model_fields[part].annotation) or model
     nearest = suggest(key[-1], [field.alias or name for name, field in model.model_fields.items()])
+    if key[-1] in ("extends", "set"):
+        return "It belongs at the top of a scenario file, above the first heading in [ ]."
     for name, field in ScenarioFile.model_fields.items():
         section = _model_in(field.annotation)
         if section and name != "events" and key[-1] in section.model_fields:

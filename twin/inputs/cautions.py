@@ -1,0 +1,123 @@
+"""What a scenario that is valid may still not mean: keys it does not use, and likely surprises."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import listing
+from ..model.events import apply_events
+from ..model.modes import TRIPS
+from ..model.network import link_name
+from ..model.scenario import ANY_DESTINATION, Scenario
+from .demand import USE_PASSENGERS
+from .document import Document, Key
+from .schema import ScenarioFile
+from .start import START
+
+Cautions = Iterator[tuple[Key, str]]
+
+
+def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario) -> None:
+    for pattern, reason in _unused(file, scenario):
+        for key in _given(document, pattern)[:1]:
+            document.warn(key, f"it is not used, and changes nothing, because {reason}.")
+    for key, message in (*_of_the_fleet(file, scenario), *_of_events(scenario)):
+        document.warn(key, message)
+
+
+def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """Keys that would do nothing in this scenario, each with the reason. `*` is any row."""
+    network, passengers = file.network, file.passengers
+    sites = ("network", "network.vertiports.*", "events.*")
+    for time in ("flight", "service"):
+        if (kind := getattr(network, f"{time}_distribution")) != "lognormal":
+            yield f"network.{time}_cv", f"{time}_distribution is {kind!r}"
+    if network.leg_overhead and network.cruise_speed is None:
+        yield "network.leg_overhead", "only flights timed by network.cruise_speed get it"
+    if passengers is None:
+        keys = "fleet.seats", "control.rebalancing", "control.lost_penalty"
+        for key in (*keys, "events.*.demand_factor"):
+            yield key, "the scenario has no [passengers]"
+    else:
+        if all(row.at is not None for row in passengers.demand or ()):
+            yield "passengers.profile", "every row of passengers has its own time"
+        if passengers.pooling and scenario.seats == 1:
+            yield "passengers.pooling", "a vehicle has one seat. Set fleet.seats"
+    if file.battery is None:
+        for key in (*(f"{site}.charger" for site in sites), "fleet.start.*.charge"):
+            yield key, "the scenario has no [battery]"
+    times = [(event.landing_time, event.take_off_time) for event in scenario.events]
+    times += [(scenario.network.landing_time.max(), scenario.network.take_off_time.max())]
+    if not any(map(any, times)):
+        for site in sites[:2]:
+            yield f"{site}.fatos", "network.landing_time and take_off_time are 0"
+
+
+def _given(document: Document, pattern: str) -> list[Key]:
+    keys: list[Key] = [()]
+    for part in pattern.split("."):
+        if part == "*":
+            tables = [(key, rows) for key in keys if isinstance(rows := document.get(*key), list)]
+            keys = [(*key, row) for key, rows in tables for row in range(len(rows))]
+        else:
+            keys = [(*key, part) for key in keys if document.get(*key, part) is not None]
+    return keys
+
+
+def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
+    network, start = scenario.network, scenario.start
+    if scenario.slots is not None and not network.parking.any():
+        yield (
+            ("control", "slots"),
+            "there is no parking, so a vehicle that is held for a slot keeps its pad, which "
+            "lengthens the queue in the air. Set network.parking.",
+        )
+    if scenario.battery and not (network.charger.any() or any(e.charger for e in scenario.events)):
+        yield (
+            ("battery",),
+            "no vertiport has a charger, so the fleet will run down. Set network.charger.",
+        )
+    if scenario.passengers is None or file.fleet.start is None:
+        return
+    grounded = start.link < 0
+    if (start.destination[grounded] != ANY_DESTINATION).any():
+        yield (
+            START,
+            "with passengers a vehicle on the ground is idle, so its destination is not used.",
+        )
+    standing = np.bincount(start.vertiport[grounded], minlength=len(network.names))
+    if (full := np.flatnonzero(standing > network.pads + network.parking)).size:
+        places = listing(repr(network.names[i]) for i in full)
+        yield START, f"{places} cannot hold all that start there, so the rest wait in the air."
+
+
+def _of_events(scenario: Scenario) -> Cautions:
+    for number, event in enumerate(scenario.events):
+        key, time = ("events", number), max(event.at, 0)
+        closes = event.pads == 0 or event.fatos == 0
+        if time >= scenario.duration or not (closes or event.curfew or scenario.battery):
+            continue
+        network = scenario.network_at(time)
+        room = (network.pads + network.parking)[network.pads > 0].sum()
+        if event.curfew and scenario.fleet_size > room:
+            yield (
+                key,
+                f"in this curfew the pads and parking hold {room:,.0f} of {scenario.fleet_size:,} "
+                "vehicles, so the rest wait in the air until it ends. Raise network.parking.",
+            )
+        if closes and scenario.mode is TRIPS and event.vertiport is not None:
+            demand, site = network.demand, event.vertiport
+            assert demand is not None
+            if share := (demand[site].sum() + demand[:, site].sum()) / demand.sum():
+                yield (
+                    key,
+                    f"closing {network.names[site]!r} drops {share:.0%} of the demand while it "
+                    "lasts. The fleet flies other trips in its place, so results may look "
+                    f"better. {USE_PASSENGERS}",
+                )
+        lengthens = event.flight_time_factor > 1 or event.flight_time or event.charger == 0
+        if scenario.battery and lengthens:
+            allowed = apply_events(scenario.network, scenario.events, time).open
+            if (too_far := np.flatnonzero(allowed & ~network.open)).size:
+                links = listing((link_name(network, link) for link in too_far), 4)
+                yield key, f"it puts links beyond a full battery, which closes them: {links}."
