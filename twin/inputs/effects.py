@@ -1,8 +1,9 @@
 """Finds settings that change nothing, so that a what-if is not taken to have been tried."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -10,11 +11,15 @@ import numpy as np
 
 from ..errors import InputError, warn, warnings_to
 from ..model.scenario import Scenario
+from .demand import USE_PASSENGERS
 from .document import Document
+from .inlining import inline_tables
 from .overrides import Setting
+from .sites import trips_in
 
 # These go into a Scenario as they are, or only label it.
 _ALWAYS_COUNT = re.compile(r"(run|control|controllers|safety)\..*|fleet\.size|(.*\.)?name")
+_TRIPS = re.compile(r"(fleet|events\..+)\.demand(\..+\.trips)?")
 _NOT_SIMULATED = {"resolved", "warnings", "positions", "folder", "loaded", "believed", "label"}
 _OUTRANKED_BY = {
     "flight_time": "flight_time, or a distance that network.cruise_speed times",
@@ -51,6 +56,32 @@ def warn_if_without_effect(
             if nudged is None or not same(nudged, scenario):
                 continue
         warn(f"{setting.label}: {setting.key}: this changes nothing{_cause(setting.key)}")
+
+
+def warn_if_demand_is_resized(document: Document, settings: list[Setting]) -> None:
+    """Trips are relative weights, so a what-if of more demand would show nothing."""
+    for setting in settings:
+        if not _TRIPS.fullmatch(setting.key):
+            continue
+        before = sum(_trips(document, key, old) for _, key, old in setting.before)
+        after = sum(_trips(document, key, table.get(key)) for table, key, _ in setting.before)
+        if before and after and not math.isclose(before, after, rel_tol=0.01):
+            warn(
+                f"{setting.label}: {setting.key}: the size of the demand is ignored ({after:,g} "
+                f"trips in place of {before:,g}). Only its mix counts, since the fleet flies all "
+                f"the time. {USE_PASSENGERS}"
+            )
+
+
+def _trips(document: Document, key: str, value: Any) -> float:
+    """The trips in what stood at a key: one row's, a table's, or those of a file."""
+    if key == "trips":
+        return float(value) if isinstance(value, int | float) else 0.0
+    alone = Document({"network": {}, "fleet": {"demand": value}}, "", document.folder)
+    with suppress(InputError), warnings_to(lambda _: None):
+        inline_tables(alone)
+    rows = alone.get("fleet", "demand")
+    return sum(map(trips_in, rows)) if isinstance(rows, list) else 0.0
 
 
 def same(one: Any, other: Any) -> bool:

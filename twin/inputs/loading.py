@@ -6,21 +6,23 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import tomli
 
-from ..errors import InputError, suggest, warn, warnings_to
+from ..errors import InputError, listing, suggest, warn, warnings_to
 from ..model.scenario import Scenario
 from .beliefs import with_beliefs
 from .building import build
 from .document import Document
-from .effects import warn_if_without_effect
+from .effects import warn_if_demand_is_resized, warn_if_without_effect
 from .files import decode, read_bytes
 from .inheritance import inherit
 from .overrides import builtin_copy
+from .replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
@@ -35,14 +37,20 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
     """
     if overrides and not isinstance(overrides, Mapping):
         raise InputError(f"overrides is {overrides!r}. Give a dict, such as {{'fleet.size': 80}}.")
-    if isinstance(scenario, Scenario) and not overrides:
-        return scenario
-    return _resolve(_open(scenario), overrides or {})
+    if isinstance(scenario, Scenario):
+        return _change(_current(scenario), overrides) if overrides else _current(scenario)
+    document = _open(scenario)
+    if parts := document.content.pop(MARK, None):
+        raise InputError(f"{document.label}: {_changed_in_python(parts)}, so it cannot be rebuilt.")
+    return _resolve(document, overrides or {})
 
 
 def from_resolved(text: str) -> Scenario:
-    """The scenario whose `resolved` is `text`. No file is read."""
-    return _resolve(_parse(json.loads, text, "the stored scenario", None), {})
+    """The scenario whose `resolved` is `text`, to describe it. No file is read."""
+    document = _parse(json.loads, text, "the stored scenario", None)
+    if parts := document.content.pop(MARK, None):
+        document.warn((), f"{_changed_in_python(parts)}, and is shown as it was before.")
+    return _resolve(document, {})
 
 
 def bundled() -> dict[str, str]:
@@ -59,18 +67,60 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
             document = editor.finish()
             scenario = build(document)
             warn_if_without_effect(document, editor.settings, scenario, build)
+            warn_if_demand_is_resized(document, editor.settings)
             scenario = with_beliefs(document, scenario)
     finally:  # A warning may well explain the error that follows it.
         for message in dict.fromkeys(heard):
             warn(message)
-    return replace(scenario, warnings=tuple(dict.fromkeys(heard)))
+    said, keys = tuple(dict.fromkeys(heard)), tuple(map(str, overrides))
+    return as_loaded(replace(scenario, warnings=said, overridden=keys))
 
 
-def _open(scenario: ScenarioLike) -> Document:
-    if isinstance(scenario, Scenario):
-        document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
-        document.content["run"]["seed"] = scenario.seed  # A run may have been given its own.
-        return document
+def _current(scenario: Scenario) -> Scenario:
+    if scenario.loaded:
+        return scenario
+    try:
+        original = _original(scenario.resolved)
+    except InputError:  # A controller's view of a scenario leaves out its requests.
+        return scenario
+    if set(differences(scenario, original)) <= {"seed"}:  # Each run records its own.
+        return scenario
+    return brought_up_to_date(scenario, original)
+
+
+def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+    document.content["run"]["seed"] = scenario.seed
+    marked = document.content.pop(MARK, None)
+    changed = _resolve(document, overrides)
+    kept: dict[str, Any] = {"overridden": (*scenario.overridden, *changed.overridden)}
+    if scenario.warnings:  # What was said of its files would not be said again.
+        again = {text.partition(": ")[2] for text in _original(scenario.resolved).warnings}
+        once = [text for text in scenario.warnings if text.partition(": ")[2] not in again]
+        kept["warnings"] = tuple(dict.fromkeys([*once, *changed.warnings]))
+    if not marked:
+        return as_loaded(replace(changed, **kept))
+    original = _original(scenario.resolved)
+    if parts_replaced(changed, original):
+        raise InputError(
+            f"{scenario.name}: {_changed_in_python(marked)}, which setting "
+            f"{listing(overrides)} would undo. Make both changes with twin.load's overrides."
+        )
+    return _current(replace(changed, **kept, **parts_replaced(scenario, original)))
+
+
+@lru_cache(maxsize=2)
+def _original(resolved: str) -> Scenario:
+    with warnings_to(lambda _: None):
+        return from_resolved(resolved)
+
+
+def _changed_in_python(parts: Any) -> str:
+    names = listing(parts) if isinstance(parts, dict) else "content"
+    return f"its {names} was changed with dataclasses.replace"
+
+
+def _open(scenario: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
     if isinstance(scenario, Mapping):
         return Document(builtin_copy(scenario), "scenario", Path.cwd())
     if not isinstance(scenario, str | os.PathLike):

@@ -47,7 +47,7 @@ def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
     if isinstance(table, list):
         ends = [ends_of(row) for row in table]
         kept = [names.issuperset(pair) for pair in ends]
-        places, amounts = [end for pair in ends for end in pair], list(map(_trips, table))
+        places, amounts = [end for pair in ends for end in pair], list(map(trips_in, table))
         table[:] = compress(table, kept)
     elif isinstance(table, dict) and _are_columns(table):
         places = list(map(str, table["places"]))
@@ -76,7 +76,7 @@ def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
     document.warn(key, message)
 
 
-def _trips(row: Any) -> float:
+def trips_in(row: Any) -> float:
     """A row's passengers. It has not been checked yet, and a bad one is refused later."""
     value = row.get("trips", row.get("count", 1)) if isinstance(row, dict) else 0
     return value if isinstance(value, int | float) and 0 <= value <= 1e15 else 0
