@@ -20,6 +20,7 @@ import numpy as np
 import twin
 
 from ..arrays import Floats, LinkEnds
+from ..pads import pads_only
 from .budget import Budget
 from .crowding import Crowding, TakeOffs
 
@@ -51,9 +52,10 @@ class Corrector(ABC):
         self._above_floor = (1 - network.sum_out(self._floor)).clip(0)[network.source]
         chosen = plan.policy - self._floor
         most = -network.min_out(-chosen)[:, network.source]
-        self._planned = network.normalize(np.where(chosen > _NEGLIGIBLE * most, chosen, 0))
-        self._crowding = Crowding(network, plan.steady, scenario.period)
-        self._take_offs = TakeOffs(network, plan.steady, scenario.period)
+        self._planned = network.normalize(chosen * (chosen > _NEGLIGIBLE * most), spread=True)
+        plain = pads_only(scenario, network)
+        self._crowding = Crowding(plain, plan.steady, scenario.period)
+        self._take_offs = TakeOffs(plain, plan.steady, scenario.period)
         self._budget = Budget(scenario, network, self._charges(slack))
         self._temperature = _TEMPERATURE * self._crowding.leg_time
         # What is seen now says little about the later part of a long period.
