@@ -152,3 +152,44 @@ def fixed_by_many_starts(scenario, limits, epsilon=0.0, starts=6):
         ):
             least = min(least, objective(x)[0])
     return least
+
+
+def with_passengers(seed, size, *, seats=1, pads=10, pressure=1.0, **passengers):
+    """`made_up` with lopsided demand that would keep about `pressure` fleets of one seat busy."""
+    document, rng = made_up(seed, size, pads=pads), np.random.default_rng(seed)
+    names = [vertiport["name"] for vertiport in document["network"]["vertiports"]]
+    trips = np.outer(*rng.lognormal(0, 0.6, (2, size))) * (1 - np.eye(size))
+    fleet = document["fleet"]["size"]
+    trips *= pressure * fleet * 1440 / (12 * np.sqrt(size)) / trips.sum()
+    rows = [{"from": names[i], "to": names[j], "trips": trips[i, j]} for i, j in np.argwhere(trips)]
+    return document | {
+        "fleet": {"size": fleet, "seats": seats},
+        "passengers": {"demand": rows, **passengers},
+    }
+
+
+def most_served_as_one_program(scenario):
+    """In full legs by destination, empty legs and full flights by pair, for endless patience."""
+    network, size = scenario.network, len(scenario.network.names)
+    into = incidence(network.target, size).toarray()
+    net = incidence(network.source, size).toarray() - into
+    each, every = np.eye(size), np.ones((1, size + 1))
+    starts = np.kron(each, each) - np.einsum("di,de,o->dieo", each, each, np.ones(size)).reshape(
+        size**2, -1
+    )
+    no_flights = np.zeros((size, size**2))
+    equal = np.block(
+        [[np.kron(np.eye(size, size + 1), net), -starts], [np.kron(every, net), no_flights]]
+    )
+    leg_time = network.flight_time + network.service_time[network.target]
+    used = np.kron(every, np.vstack([network.service_time[:, None] * into, leg_time]))
+    rates = network.demand.T.ravel() / 1440
+    result = linprog(
+        np.r_[np.zeros(used.shape[1]), -np.ones(size**2)],
+        A_ub=np.hstack([used, np.zeros((size + 1, size**2))]),
+        b_ub=np.r_[network.pads, scenario.fleet_size],
+        A_eq=equal,
+        b_eq=np.zeros(len(equal)),
+        bounds=[(0, None)] * used.shape[1] + [(0, rate / scenario.seats) for rate in rates],
+    )
+    return -result.fun * scenario.seats / rates.sum()

@@ -79,7 +79,7 @@ class FlightFlows:
             cost = self._price(
                 self._full_cost + fees[network.target] + fees[size] * network.flight_time
             )
-            paying = cost < self.program.duals[self._first_pair :] - _TOLERANCE
+            paying = cost < self.program.duals[self._first_pair :][: len(cost)] - _TOLERANCE
             if not self._add_paths(np.flatnonzero(paying)):
                 return
 

@@ -85,7 +85,7 @@ class PassengerProgram:
         )
         rates = network.demand[*pairs] / DAY
         due, self._fullest = (mean_party(rates, w, scenario.seats) for w in (pooling, patience))
-        self.party = float(ratio(rates.sum(), (rates / due).sum(), 1))
+        self.party = float(ratio(rates.sum(), (rates / due).sum(), 1.0))
         """The mean over all flights, by which a path's minutes are weighed."""
 
         ground = network.landing_time + network.service_time + network.take_off_time
@@ -125,7 +125,7 @@ class PassengerProgram:
         flow = full.sum(axis=0) + self.flows.empty
         landings, ends = network.sum_in(flow), np.diagonal(network.sum_in(full))
         spare = max(self._scenario.fleet_size - last.vehicles(flow), 0)
-        idle = ratio(ends, landings, 1), float(ratio(spare, ends.sum()))
+        idle = ratio(ends, landings, 1.0), float(ratio(spare, ends.sum()))
         return turnaround(self._scenario, network, flow, idle)
 
     def steady(self, times: Turnaround, flow: Floats) -> SteadyState:

@@ -1,0 +1,121 @@
+"""Plans and bounds with passengers."""
+
+import json
+
+import numpy as np
+import pytest
+from commands import twin_cli
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from optimizer.references import most_served_as_one_program, with_passengers
+from scipy.stats import poisson
+
+import twin
+
+
+def shuttle(there, back, **sections):
+    """Nine minutes apart, with a minute's service. Demand is in passengers a minute."""
+    rows = [{"from": "A", "to": "B", "trips": 1440 * there}]
+    rows += [{"from": "B", "to": "A", "trips": 1440 * back}] if back else []
+    base = {
+        "network": {
+            "vertiports": [{"name": "A"}, {"name": "B"}],
+            "links": [{"from": "A", "to": "B", "flight_time": 9}],
+            "two_way": True,
+            "pads": 50,
+            "service_time": 1,
+        },
+        "fleet": {"size": 10},
+        "passengers": {"demand": rows},
+        "run": {"duration": 1440, "warmup": 0},
+    }
+    return twin.load(base, sections)
+
+
+@pytest.mark.parametrize("name", ["two-regions", "taxi-8"])
+def test_most_served_is_the_known_value_whatever_the_options(cases, name):
+    known = json.loads((cases / "passengers.json").read_text())[name]["most_served"]
+    for controller in ("mean-field,risk=0.1,max_detour=1", "shortest-path"):
+        outcome = twin_cli("solve", cases / f"{name}.toml", "-c", controller, "--json")
+        assert outcome.status == 0
+        assert outcome.json["most_served"] == pytest.approx(known, abs=1e-5)
+    assert "controller" in outcome.json["not_modelled"]
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10_000), st.integers(3, 9), st.integers(1, 4), st.integers(1, 8))
+def test_the_bound_and_the_plan_against_one_linear_program(seed, size, seats, pads):
+    scenario = twin.load(with_passengers(seed, size, seats=seats, pads=pads, pressure=1.5 * seats))
+    solution, network = twin.solve(scenario, "mean-field"), scenario.network
+    assert solution.most_served == pytest.approx(most_served_as_one_program(scenario), abs=1e-6)
+
+    plan, flow = solution.plan, solution.steady.flow.sum(axis=0)
+    assert 0 < solution.periods[0].planned_share <= solution.most_served + 1e-9
+    np.testing.assert_allclose(network.sum_in(flow), network.sum_out(flow), atol=1e-7)
+    assert (network.sum_in(flow) * network.service_time <= network.pads + 1e-7).all()
+    busy = flow @ (network.flight_time + network.service_time[network.target])
+    assert busy <= scenario.fleet_size + 1e-6
+    trips = plan.served / seats + plan.empty  # Nobody gives up, so every flight can be full.
+    if seats == 1:
+        np.testing.assert_allclose(trips.sum(axis=0), trips.sum(axis=1), atol=1e-7)
+
+
+def test_what_one_more_vehicle_or_pad_is_worth():
+    # A round trip takes 20 minutes, and carries one passenger.
+    short_of_vehicles = twin.solve(shuttle(2, 0))
+    assert short_of_vehicles.most_served == pytest.approx(10 / 20 / 2)
+    assert short_of_vehicles.vehicle_worth == pytest.approx(3)
+    assert short_of_vehicles.pad_worth == {"A": 0, "B": 0}
+
+    # The second pad at B could serve 60 an hour, but only 30 more want to fly.
+    short_of_pads = twin.solve(
+        shuttle(1.5, 0, **{"fleet.size": 99, "network.vertiports.B.pads": 1})
+    )
+    assert short_of_pads.vehicle_worth == 0
+    assert short_of_pads.pad_worth == pytest.approx({"A": 0, "B": 30})
+
+
+@pytest.mark.parametrize(("patience", "party"), [(0, 1), (1000, 4)])
+def test_seats_count_only_as_far_as_patience_can_fill_them(patience, party):
+    scenario = shuttle(5, 0, **{"fleet.seats": 4, "passengers.patience": patience})
+    assert twin.solve(scenario).most_served == pytest.approx(party * 0.5 / 5)
+
+
+def test_the_plan_flies_the_mean_party_and_sends_the_surplus_back():
+    roomy = {"fleet.size": 99, "fleet.seats": 4, "passengers.pooling": 3, "passengers.patience": 9}
+    plan = twin.optimize(shuttle(1, 0, **roomy))
+    party = 1 + poisson(3).expect(lambda others: np.minimum(others, 3))
+    np.testing.assert_allclose(plan.empty, [[0, 0], [1 / party, 0]], rtol=1e-6)
+    np.testing.assert_allclose(plan.served, [[0, 1], [0, 0]])
+
+
+def test_a_curfew_loses_those_who_cannot_wait_for_its_end():
+    night = [{"at": "1:00", "until": "7:00", "every": "day", "closed": True}]
+    solution = twin.solve(shuttle(0.1, 0.1, events=night, **{"passengers.patience": 30}))
+    assert solution.most_served == pytest.approx(1 - 330 / 1440)
+    assert [period.most_served for period in solution.periods] == [1, 0, 1]
+    assert "curfew" not in solution.not_modelled
+
+
+def test_demand_that_varies_is_shown_by_time_of_day():
+    scenario = shuttle(0.5, 0, **{"passengers.profile": [0, 1, 3, 0], "run.duration": 2880})
+    solution = twin.solve(scenario)
+    assert [period.at for period in solution.periods] == [0, 360, 720, 1080]
+    assert [period.most_served for period in solution.periods[1:3]] == pytest.approx([1, 1 / 3])
+    assert solution.most_served == pytest.approx(1)  # Nobody gives up, so the peak can wait.
+
+
+def test_size_gives_the_pads_and_the_vehicles_for_the_peak():
+    sizing = twin.size(shuttle(1.1, 0, **{"passengers.profile": [1, 3]}))
+    assert sizing.load == pytest.approx({"A": 1.65, "B": 1.65})
+    assert sizing.pads == {"A": 2, "B": 2}
+    assert sizing.busy_fleet == pytest.approx(1.65 * 20)
+    assert sizing.max_fleet is None
+
+
+def test_the_summaries_say_what_they_leave_out(cases):
+    outs = {c: twin_cli(c, cases / "commute-10.toml").out for c in ("solve", "size", "predict")}
+    assert "7:00" in outs["solve"]
+    assert "does not model passengers" in outs["predict"]
+    assert all("Not modelled" in out for out in outs.values())
+    assert max(len(line) for out in outs.values() for line in out.splitlines()) <= 80
