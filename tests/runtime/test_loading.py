@@ -7,7 +7,6 @@ import pytest
 from commands import twin_cli
 
 import twin
-from twin.runtime import resolve_controller
 
 SHORT = ("symmetric", "--set", "run.duration=30", "--json")
 FUNCTION = """
@@ -161,18 +160,35 @@ def test_a_metric_must_be_a_number_with_a_name_of_its_own(answer):
         twin.run("symmetric", "uniform", overrides={"run.duration": 21}, plugins=[twin_metrics])
 
 
-def test_a_fingerprint_follows_the_options_the_file_and_what_it_imports():
-    def fingerprint(label="mine.py"):
-        return resolve_controller(label, twin.load("symmetric")).fingerprint
+@pytest.mark.parametrize("name", ["mine", "Mine"])
+def test_options_may_stand_under_the_files_name_or_its_classs(name):
+    options = ("--set", f"controllers.{name}.power=5")
+    done = twin_cli("run", *SHORT, "-c", write("mine.py", CLASS), *options)
+    assert done.json["power"] == 5 and "changes nothing" not in done.err
 
-    write("mine.py", "import beside\n" + CLASS)
-    write("beside.py", "RATE = 1")
-    seen = [fingerprint(), fingerprint("mine.py,power=2")]
-    assert fingerprint() == seen[0]
-    for name, text in (("beside.py", "RATE = 2"), ("mine.py", CLASS)):
-        write(name, text)
-        seen.append(fingerprint())
-    assert len(set(seen)) == 4
+
+@pytest.mark.parametrize("key", ["mien.power", "mean-field.risk"])
+def test_options_for_a_controller_that_is_not_run_say_so(key):
+    flags = ("-c", write("mine.py", CLASS), "--set", f"controllers.{key}=0.5")
+    err = twin_cli("run", *SHORT, *flags).err
+    assert f"controllers.{key.split('.')[0]} changes nothing" in err and "controllers.mine" in err
+
+
+def test_a_scenario_may_keep_options_for_several_installed_controllers():
+    done = twin_cli("run", "bay-area", "-c", "uniform", "--set", "run.duration=130")
+    assert (done.status, done.err) == (0, "")
+
+
+def test_a_controller_that_only_holds_or_rebalances_is_routed_by_shortest_paths():
+    write("open.py", "import twin\n@twin.hookimpl\ndef twin_landing_rates(): return None")
+
+    def twin_rebalance():
+        return None
+
+    def objective(controller):
+        return twin.run("heterogeneous", controller, overrides={"run.duration": 60}).objective
+
+    assert objective("open.py") == objective(twin_rebalance) == objective("shortest-path")
 
 
 def test_a_log_repeats_its_run():

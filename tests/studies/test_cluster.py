@@ -87,6 +87,18 @@ def test_a_cluster_without_workers_is_not_waited_for_for_ever(cluster, monkeypat
     assert "no workers" in heard_during(attempt)[1][0]
 
 
+def test_a_version_mismatch_is_named(cluster, monkeypatch):
+    monkeypatch.setattr(distributed, "__version__", "2001.1.0")
+    monkeypatch.setattr(workers, "_SECONDS_WITHOUT_WORKERS", 0)
+
+    def attempt():
+        with pytest.raises(twin.RunError):
+            compare(["uniform"], scheduler=cluster.address)
+
+    said = heard_during(attempt)[1][0]
+    assert "version mismatch: the scheduler has" in said and "2001.1.0" in said
+
+
 def test_an_address_at_which_nothing_answers_is_bad_input(monkeypatch):
     monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:

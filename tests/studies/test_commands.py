@@ -77,6 +77,8 @@ def test_a_sweep_prints_its_points_and_fails_only_after_that():
     [
         ("run.duration=2 h, 90", ["2 h", 90]),
         ("fleet.start={A=10,B=20},{C=30}", [{"A": 10, "B": 20}, {"C": 30}]),
+        ("fleet.size=5,10..31:10,3..1", [5, 10, 20, 30, 3, 2, 1]),
+        ("network.service_time=0.1..0.3:.1", [0.1, 0.2, 0.3]),
         ("network.service_distribution=fixed,exponential", ["fixed", "exponential"]),
     ],
 )
@@ -93,6 +95,12 @@ def test_values_to_vary_may_be_text_or_tables(flag, values):
         (["sweep"], "needs a key"),
         (["sweep", "--vary", "fleet.size"], "KEY=V1,V2"),
         (["sweep", "--vary", "fleet.size=1", "--vary", "fleet.size=2"], "twice"),
+        (["sweep", "--vary", "network.service_time=0.1..0.5"], "needs a step"),
+        (["sweep", "--vary", "run.duration=1 h..2 h"], "not a range"),
+        (["sweep", "--vary", f"fleet.size=1..{10**15}"], "past the limit"),
+        (["compare", "-c", "uniform", "--window", "17:00"], "its start and its end"),
+        (["compare", "-c", "uniform", "--window", "90..30"], "run forward"),
+        (["compare", "-c", "uniform", "--window", "noon..3"], "'noon' is not a time"),
         (["compare", "-c", "uniform", "--out", "."], "folder"),
     ],
 )

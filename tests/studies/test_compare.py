@@ -1,4 +1,5 @@
 import json
+import sys
 import threading
 from pathlib import Path
 
@@ -10,6 +11,26 @@ from studies.samples import CROWD, FRAGILE, LATE_LEGS, SHORT, THREE, heard_durin
 
 import twin
 from twin.studies import design
+
+TOLD = """
+import twin
+
+def say(word):
+    with open("said.txt", "a") as file:
+        print(word, file=file)
+
+class Told:
+    def __init__(self):
+        say("built")
+
+    @twin.hookimpl
+    def twin_routing_policy(self):
+        return None
+
+    @twin.hookimpl
+    def twin_run_end(self):
+        say("told")
+"""
 
 
 def compare(controllers, **options):
@@ -154,6 +175,25 @@ def test_without_numba_simpy_is_chosen_and_the_other_says_what_to_install(monkey
     assert compare(["uniform"]).engine == "simpy"
     with pytest.raises(twin.InputError, match=r"uam-twin\[fast\]"):
         compare(["uniform"], engine="compiled")
+
+
+@pytest.mark.parametrize("engine", ["auto", "compiled"])
+def test_a_numba_that_does_not_start_is_named_and_costs_no_run(monkeypatch, engine):
+    monkeypatch.setattr(design, "installed", lambda _: True)
+    monkeypatch.setattr(design, "_LEGS_WORTH_COMPILING", 0)
+    for name in [name for name in sys.modules if name.startswith("twin.engines.compiled")]:
+        monkeypatch.delitem(sys.modules, name)
+    monkeypatch.setitem(sys.modules, "numba", None)
+    result, [said] = heard_during(lambda: compare(["uniform"], engine=engine))
+    assert result.engine == "simpy" and not result.failures
+    assert "SimPy" in said and "Numba" in said
+
+
+def test_every_controller_that_was_built_is_told_of_its_end():
+    write("told.py", TOLD)
+    compare(["told.py"], runs=3)
+    said = Path("said.txt").read_text().split()
+    assert said == ["built", "told"] * (len(said) // 2) and len(said) >= 6
 
 
 def test_a_plan_is_not_solved_again_for_every_run(monkeypatch):

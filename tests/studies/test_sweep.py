@@ -1,8 +1,13 @@
+import itertools
+
 import numpy as np
 import pytest
+from scipy import stats
 from studies.samples import SHORT, THREE, heard_during, write
 
 import twin
+from twin.studies import read_study
+from twin.studies.verdicts import findings
 
 TILTED = """
 import twin
@@ -68,12 +73,58 @@ def test_a_varied_value_may_be_what_makes_the_scenario_valid():
     assert not result.failures
 
 
+def test_each_point_has_its_paired_change_from_the_first():
+    result = sweep({"fleet.size": [20, 40]}, runs=6)
+    first, second = result.study.samples("mean_queue")[:, 0]
+    low, high = stats.ttest_rel(second, first).confidence_interval()
+    same, change = (point["change"]["uniform"]["mean_queue"] for point in result.points)
+    assert same == {"mean": 0, "low": 0, "high": 0}
+    assert change == pytest.approx({"mean": np.mean(second - first), "low": low, "high": high})
+    assert "legs" in result.points[1]["significant_change"]["uniform"]
+
+
+def test_points_that_differ_in_their_seed_alone_have_no_winner():
+    result, heard = heard_during(lambda: sweep({"run.seed": [100, 200, 300]}, runs=4))
+    found = findings(result.study)
+    assert "shows no clear change" in found.headline and not heard
+    assert all("not clearly ahead" in best.note and "=" not in best.note for best in found.bests)
+
+
+def test_seeds_that_overlap_are_pointed_out():
+    [said] = sweep({"run.seed": [1, 2, 3]}, runs=3).warnings
+    assert "share 2 of 3 runs" in said
+
+
+def test_a_warning_names_its_points_and_stays_in_the_file():
+    def grumble(scenario):
+        if scenario.fleet_size > 10:
+            twin.warn("it is crowded")
+
+    vary = {"fleet.size": [10, 20, 30], "network.flight_cv": [0.3]}
+    result, heard = heard_during(lambda: sweep(vary, [grumble], out="sweep.h5"))
+    [crowded] = [text for text in heard if "crowded" in text]
+    assert "size=20" in crowded and "size=30" in crowded and "size=10" not in crowded
+    assert any("size=10" in text and "flight_cv" in text and "not used" in text for text in heard)
+    assert read_study("sweep.h5").warnings == result.warnings == tuple(heard)
+
+
+def test_a_study_is_a_table_with_a_row_for_each_run():
+    pytest.importorskip("pandas")
+    table = sweep({"fleet.size": [20, 30]}, ["uniform", "greedy"]).to_frame()
+    [row] = table.query("`fleet.size` == 30 and controller == 'greedy' and seed == 1").itertuples()
+    alone = twin.run(THREE, "greedy", overrides=SHORT | {"fleet.size": 30}, seed=1)
+    assert len(table) == 8 and (row.legs, row.mean_queue) == (alone.legs, alone.mean_queue)
+
+
 @pytest.mark.parametrize(
     ("vary", "controller", "message"),
     [
         ({}, "uniform", "needs a key"),
         ({"fleet.sise": [1, 2]}, "uniform", "size"),
         ({"fleet.size": []}, "uniform", "no values"),
+        ({"fleet.size": range(10**30)}, "uniform", "past the limit"),
+        ({"fleet.size": itertools.count()}, "uniform", "past the limit"),
+        ({"fleet.size": range(9999), "run.seed": range(9999)}, "uniform", "past the limit"),
         ({"fleet.size": 20}, "uniform", "Give a list"),
         ({"fleet.size": [20, 20]}, "uniform", "20 twice"),
         ({"controllers.tilted.tilt": [1, 2]}, "uniform", "changes nothing"),

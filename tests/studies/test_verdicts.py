@@ -35,7 +35,7 @@ def made_up():
 def names_a_winner(study):
     found, evidence = findings(study), Evidence(study)
     modest = found.headline.endswith(("a clearly shorter queue.", "shows no clear change."))
-    crowned = any("not clearly ahead" not in best.note for best in found.bests)
+    crowned = any(not best.note.startswith("on average") for best in found.bests)
     return crowned or not modest or evidence.differences.any() or evidence.changes.any()
 
 

@@ -28,3 +28,10 @@ def test_a_start_that_spills_into_the_measures_is_pointed_out(events):
 )
 def test_a_settled_queue_raises_no_alarm(overrides):
     assert not [message for seed in (0, 6, 12) for message in alarms(overrides, seed)]
+
+
+def test_the_warning_reaches_the_page_and_the_export():
+    overrides = CROWDED_START | {"run.warmup": 0, "run.duration": 600}
+    twin.compare(THREE, ["uniform"], runs=6, overrides=overrides, jobs=1, out="cold.h5")
+    for file in (twin.report("cold.h5"), twin.export("cold.h5").folder / "about.csv"):
+        assert "looks too short" in file.read_text(encoding="utf-8")

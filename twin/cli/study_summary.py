@@ -66,7 +66,9 @@ def _print_scenarios(study: Study, evidence: Evidence) -> None:
     controllers = [_folded(label) for label in study.controllers]
     for p, name in enumerate(names if controllers[1:] else ()):
         output.say(f"In {name}", style="bold")
-        _print_gaps(study, controllers, means[p, 0], study.differences()[p], evidence.differences[p])
+        _print_gaps(
+            study, controllers, means[p, 0], study.differences()[p], evidence.differences[p]
+        )
 
 
 def _print_comparison(study: Study, evidence: Evidence) -> None:

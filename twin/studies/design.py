@@ -119,7 +119,9 @@ def _design(
     for n, (point, *specs) in enumerate(zip(points, *columns)):
         if n in sound:
             with warnings_to(point.heard.append):
-                windows[n] = None if settings.window is None else window_in(sound[n], settings.window)
+                windows[n] = (
+                    None if settings.window is None else window_in(sound[n], settings.window)
+                )
                 if all(isinstance(spec, PluginSpec) for spec in specs):
                     check_unused_options(sound[n], specs)
         for c, spec in enumerate(specs):
@@ -245,7 +247,7 @@ def _overlap(first_seeds: Sequence[int], runs: int) -> list[str]:
 def controller_specs(
     controller: PluginLike, scenarios: Sequence[Scenario | InputError], plugins: PluginSet
 ) -> list[PluginSpec | InputError]:
-    """A controller at each point, shown to start. Points that give it the same options share one."""
+    """A controller at each point, shown to start. Points with the same options share a spec."""
     checked: dict[str, PluginSpec] = {}
 
     def at(scenario: Scenario | InputError) -> PluginSpec | InputError:

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Bools
-from .statistics import FALSE_CLAIMS, holm_level, p_values, paired
+from .statistics import FALSE_CLAIMS, estimate, holm_level, p_values, paired
 from .study import Study
+
+_DROPPED_THAT_MATTERS = 0.005
 
 
 class Cell(NamedTuple):
@@ -29,6 +31,8 @@ class Evidence:
     """Where a point clearly differs from the first, on the same axes."""
     comparisons: int
     """How many were judged together."""
+    dropping: dict[Cell, float]
+    """The cells that leave out more of the demand than others, and the share that they drop."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
@@ -36,13 +40,22 @@ class Evidence:
         self._level = holm_level(p)
         self.differences, self.changes = p <= self._level
         self.comparisons = int(np.isfinite(p).sum())
+        self.dropping = {}
+        if "dropped_demand" in study.metrics:
+            shares = estimate(study.samples("dropped_demand"), axis=2).mean
+            more = shares > np.fmin.reduce(shares, axis=None) + _DROPPED_THAT_MATTERS
+            self.dropping = {Cell(p, c): shares[p, c] for p, c in np.argwhere(more).tolist()}
 
     def contenders(self, metric: str) -> list[Cell]:
-        """The cells that gave this metric in every run that they finished, or else in any."""
+        """The cells that gave this metric in every run that they finished, or else in any.
+
+        One that is `dropping` demand has an easier task, and does not contend.
+        """
         given = np.isfinite(self._study.samples(metric)).sum(axis=2)
         finished = np.isfinite(self._study.values).any(axis=3).sum(axis=2)
         always = (given > 0) & (given == finished)
-        return [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
+        cells = [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
+        return [cell for cell in cells if cell not in self.dropping] or cells
 
     def leaders(self, metric: str, better: int) -> list[Cell]:
         """The best contender, then those that the runs cannot tell from it, the better first.

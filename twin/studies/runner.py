@@ -84,7 +84,9 @@ class Runner:
             )
             return True
         self._kept_here.add(_controller_of(task))
-        symptom = f"fails ({record.error.splitlines()[-1]})" if record.error else "gives other numbers"
+        symptom = (
+            f"fails ({record.error.splitlines()[-1]})" if record.error else "gives other numbers"
+        )
         self._warn(
             f"{label} {symptom} on a worker, so its runs are made in this process, one at a time. "
             "A worker lacks what a script has changed in a module: pass settings as options. "

@@ -113,8 +113,8 @@ def _record(stream: Stream, checkpoint: Checkpoint, progress: Progress | None) -
         checkpoint.save()
         if checkpoint.path and checkpoint.records:
             stop.add_note(
-                f"{len(checkpoint.records):,} of {checkpoint.total:,} runs are saved in {checkpoint.path}. "
-                "The same command goes on from there."
+                f"{len(checkpoint.records):,} of {checkpoint.total:,} runs are saved in "
+                f"{checkpoint.path}. The same command goes on from there."
             )
         raise
     checkpoint.save()

@@ -11,6 +11,7 @@ from .study import Study
 from .wording import direction, relative, series, short
 
 _MOST_COMPARED = 6
+_HAZARDS = {"reserve_violations": "landings below the reserve", "depletions": "flat batteries"}
 
 
 class _Phrases(NamedTuple):
@@ -81,11 +82,14 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
     writer = _Writer(study, labels)
     bests = [writer.best(metric) for metric in writer.judged]
     if study.kind == "sweep":
-        return Findings(*writer.sweep(keys or study.varied), bests=bests)
+        headline, detail = writer.sweep(keys or study.varied)
+        return Findings(headline, f"{detail} {writer.dropping()}".strip(), bests=bests)
     lines = writer.changes() if study.side_by_side else writer.differences()
     baseline = labels[0] if study.side_by_side else study.controllers[0]
     detail = f"Against {baseline}:" if lines else ""
-    return Findings(writer.headline(), detail, lines[:_MOST_COMPARED], bests)
+    return Findings(
+        f"{writer.headline()} {writer.dropping()}".strip(), detail, lines[:_MOST_COMPARED], bests
+    )
 
 
 class _Writer:
@@ -119,13 +123,17 @@ class _Writer:
 
     def sweep(self, keys: Sequence[str]) -> tuple[str, str]:
         metric, noun = self._lead, _PHRASES[self._lead].noun
-        means = [self._mean(metric, cell) for cell in self._evidence.contenders(metric)]
+        contenders = self._evidence.contenders(metric)
+        means = [self._mean(metric, cell) for cell in {*contenders, *self._evidence.dropping}]
         opening = f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
         low, high = (self._amount(metric, pick(means, default=np.nan), 2) for pick in (min, max))
         if low == high:
             return f"{opening} stays at {low}.", ""
         extent = f"from {low.removesuffix(self._unit(metric))} to {high}"
-        if not (best := self._winners(metric)):
+        best = self._winners(metric)
+        if self._evidence.dropping and not best:
+            return f"{opening} ranges {extent}.", ""
+        if not best:
             return (
                 f"{opening} shows no clear change.",
                 f"It ranges {extent}, as chance may have it.",
@@ -137,9 +145,23 @@ class _Writer:
             detail += f", and {bottom} at {self._names(worst, 'or')}"
         return f"{opening} ranges {extent}.", f"{detail}."
 
+    def dropping(self) -> str:
+        shares = {self._points[cell.point]: s for cell, s in self._evidence.dropping.items()}
+        if not shares:
+            return ""
+        names, most = series(list(shares)), short(100 * max(shares.values()), 2)
+        return (
+            f"With {names}, {'up to ' if len(shares) > 1 else ''}{most}% of the demand is "
+            "dropped, so better figures there are no gain."
+        )
+
     def best(self, metric: str) -> Best:
         described = self._study.describe(metric)
         leader, *close = self._evidence.leaders(metric, described.better)
+        if close and not self._winners(metric):
+            mean = described.scale * np.mean([self._mean(metric, c) for c in (leader, *close)])
+            note = "on average: the best is not clearly ahead of the others"
+            return Best(metric, described.label, float(mean), note)
         note = self._name(leader)
         if close:
             note += f", not clearly ahead of {self._names(close)}"
@@ -162,10 +184,12 @@ class _Writer:
             return f"{self._name(cell)} has too few runs to be judged."
         changes = [
             self._change(metric, float(gaps.mean[column]), self._mean(metric, baseline))
-            for metric in self.judged
-            if clear[column := study.metrics.index(metric)]
+            for metric in (*self.judged, *_HAZARDS)
+            if metric in study.metrics and clear[column := study.metrics.index(metric)]
         ]
-        outcome = f"has {series(changes)}" if changes else "makes no clear difference"
+        outcome = f"has {series(changes, most=6)}" if changes else "makes no clear difference"
+        if cell in evidence.dropping and baseline not in evidence.dropping:
+            outcome += f", and drops {short(100 * evidence.dropping[cell], 2)}% of the demand"
         return f"{self._name(cell)} {outcome}."
 
     def _change(self, metric: str, gap: float, base: float) -> str:
@@ -176,9 +200,12 @@ class _Writer:
             return f"{short(100 * abs(gap), 2)} {'more' if gap > 0 else 'fewer'} in 100 served"
         if metric == "mean_passenger_wait":
             return f"a {'longer' if gap > 0 else 'shorter'} wait to board (by {size})"
-        noun, less = ("waiting", "less") if metric == "mean_queue" else (metric, "fewer")
-        if metric == "mean_queue" and "served_share" in self.judged:
-            noun += " in the air"
+        noun, less = _HAZARDS.get(metric, metric), "fewer"
+        if metric == "mean_queue":
+            noun, less = (
+                "waiting in the air" if "served_share" in self.judged else "waiting",
+                "less",
+            )
         if gap > base > 0:
             return f"{short(1 + gap / base, 2)} times the {noun}"
         return f"{relative(gap, base)} {'more' if gap > 0 else less} {noun}".strip()

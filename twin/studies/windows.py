@@ -9,7 +9,7 @@ from ..model.clock import DAY, time_of_day
 from ..model.scenario import Scenario
 
 WindowLike = str | Sequence[float | str]
-"""`"FROM..TO"` or a pair. As in an event, h:mm is a time of day and all else counts from minute 0."""
+"""`"FROM..TO"` or a pair. As in an event, h:mm is a time of day; a number counts from minute 0."""
 
 
 def window_in(scenario: Scenario, window: WindowLike) -> tuple[float, float]:

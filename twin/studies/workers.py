@@ -158,7 +158,9 @@ class DaskWorkers(Workers):
 def _dask_and_python(versions: dict[str, Any]) -> str:
     packages = versions.get("packages", {})
     python = ".".join(str(packages.get("python")).split(".")[:2])
-    return f"dask {packages.get('dask')}, distributed {packages.get('distributed')}, Python {python}"
+    return (
+        f"dask {packages.get('dask')}, distributed {packages.get('distributed')}, Python {python}"
+    )
 
 
 @contextmanager

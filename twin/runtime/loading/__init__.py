@@ -1,6 +1,14 @@
 """Finding controllers and plugins, and building them afresh for each run."""
 
-from .discovery import PluginLike, PluginSet, check_unused_options, controller_with_options, resolve, resolve_controller, resolve_plugins
+from .discovery import (
+    PluginLike,
+    PluginSet,
+    check_unused_options,
+    controller_with_options,
+    resolve,
+    resolve_controller,
+    resolve_plugins,
+)
 from .listing import list_installed
 from .specs import PluginSpec, own_traceback
 

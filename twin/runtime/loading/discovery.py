@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ...errors import InputError, installed, suggest, warn
+from ...errors import InputError, installed, listing, suggest, warn
 from ...inputs import parse_value
 from ...model.scenario import Scenario
 from .installed import Role, entry_points, is_ours
@@ -17,7 +17,7 @@ from .origins import File, Given, Installed, Origin
 from .specs import PluginSpec
 
 PluginLike = Any
-"""A name, a `.py` file or `module:object`, with options; a class, function or object; a PluginSpec."""
+"""A name, a `.py` file or `module:object`, with options; a class, function or object; a spec."""
 
 ON_REQUEST = ("recorder", "progress")  # Every other installed plugin joins every run.
 

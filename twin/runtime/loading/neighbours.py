@@ -42,7 +42,7 @@ class Neighbours:
         self._names = {entry.partition(".")[0] for entry in entries} - {"__main__", "twin"}
 
     def run(self, module: ModuleType, path: Path, text: str) -> None:
-        """Run a file's text, such that its import statements find these neighbours, now or later."""
+        """Run a file's text, so that its import statements find these neighbours, now or later."""
         name = str(path)
         linecache.cache[name] = (len(text), None, text.splitlines(True), name)
         vars(module)["__builtins__"] = self._builtins
@@ -119,7 +119,9 @@ class Neighbours:
     def _taken_names(self) -> list[str]:
         """The modules in use under a neighbour's name. A library keeps its name, as ever."""
         tops = {top for top in self._names & sys.modules.keys() if self._outranks(top)}
-        return [name for name in list(sys.modules) if name.partition(".")[0] in tops] if tops else []
+        return (
+            [name for name in list(sys.modules) if name.partition(".")[0] in tops] if tops else []
+        )
 
     def _outranks(self, name: str) -> bool:
         module = sys.modules[name]

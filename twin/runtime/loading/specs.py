@@ -12,8 +12,8 @@ import pluggy
 
 from ... import hooks
 from ...errors import InputError, listing, suggest
-from .origins import Copied, File, Given, Installed, Origin
 from .installed import Role, entry_points, is_ours
+from .origins import Copied, File, Given, Installed, Origin
 from .validation import DECIDING, ROUTING, hook_names, mark, vet
 
 _MACHINERY = (Path(__file__).parent, Path(__file__).parents[1], Path(pluggy.__file__).parent)

@@ -1,0 +1,88 @@
+"""Each controller file gets the modules beside it, as they are on disk now."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+import twin
+
+POLICY = """
+import importlib, pickle, twin
+{top}
+
+@twin.hookimpl
+def twin_routing_policy():
+    return None
+
+@twin.hookimpl
+def twin_metrics():
+    {inside}
+    return {{"found": found}}
+"""
+IMPORTS = {
+    "at the top": ("from helper import VALUE", "found = VALUE"),
+    "in a hook": ("", "from helper import VALUE as found"),
+    "through another": ("import middle", "found = middle.value()"),
+    "a package": ("import pack.inner", "found = pack.inner.VALUE"),
+    "a bare folder": ("from bare import deep", "found = deep.VALUE"),
+    "importlib": ("", "found = importlib.import_module('helper').VALUE"),
+    "pickle": ("import helper", "found = pickle.loads(pickle.dumps(helper.Net())).value"),
+}
+
+
+def lay_out(folder, value, top="import helper", inside="found = helper.VALUE"):
+    files = {
+        "policy.py": POLICY.format(top=top, inside=inside),
+        "helper.py": f"VALUE = {value}\nclass Net:\n    value = VALUE",
+        "middle.py": "def value():\n    import helper\n    return helper.VALUE",
+        "pack/__init__.py": f"BASE = {value}",
+        "pack/inner.py": "from . import BASE as VALUE",
+        "bare/deep.py": f"VALUE = {value}",
+    }
+    for name, text in files.items():
+        Path(folder, name).parent.mkdir(exist_ok=True)
+        Path(folder, name).write_text(text)
+    return f"{folder}/policy.py"
+
+
+def start(controller):
+    return twin.Simulation("symmetric", controller, overrides={"run.duration": 21})
+
+
+@pytest.mark.parametrize("way", IMPORTS)
+def test_namesakes_stay_apart_and_an_edit_shows_at_once(way):
+    places = [("v1", 1), ("v2", 2), ("v1", 3)]
+    found = [start(lay_out(*place, *IMPORTS[way])).finish().found for place in places]
+    assert found == [1, 2, 3]
+
+
+def test_two_simulations_under_way_keep_their_own():
+    both = [start(lay_out(f"v{n}", n, *IMPORTS["in a hook"])) for n in (1, 2)]
+    assert [each.finish().found for each in both] == [1, 2]
+
+
+def test_the_programs_own_module_of_that_name_is_neither_used_nor_lost(monkeypatch):
+    lay_out("own", 1)
+    monkeypatch.syspath_prepend("own")
+    monkeypatch.setitem(sys.modules, "helper", None)
+    del sys.modules["helper"]
+    import helper
+
+    assert start(lay_out("other", 2)).finish().found == 2
+    assert sys.modules["helper"] is helper
+
+
+def test_a_file_without_its_helper_does_not_borrow_one():
+    start(lay_out("v1", 1)).finish()
+    lonely = lay_out("v2", 2)
+    Path("v2/helper.py").unlink()
+    with pytest.raises(twin.InputError, match="No module named 'helper'"):
+        start(lonely)
+
+
+def test_a_neighbour_does_not_displace_a_library():
+    policy = lay_out("v1", 1, "import json, numpy", "found = numpy.sum(json.loads('[2, 3]'))")
+    for name in ("json", "numpy"):
+        Path(f"v1/{name}.py").write_text("raise SystemExit")
+    assert start(policy).finish().found == 5

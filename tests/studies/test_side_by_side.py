@@ -1,0 +1,87 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from commands import twin_cli
+from studies.samples import SHORT, THREE, write
+
+import twin
+from twin.studies import read_study
+from twin.studies.verdicts import findings
+from twin.studies.windows import window_in
+
+QUICK = {"runs": 4, "overrides": SHORT, "jobs": 1}
+
+
+def what_if(name, text):
+    return write(f"{name}.toml", f"extends = {json.dumps(str(THREE))}\n{text}")
+
+
+def test_each_scenario_is_a_point_with_its_change_from_the_first():
+    pads = what_if("one-pad", '[set]\n"network.vertiports.A.pads" = 1\n"run.seed" = 77')
+    result = twin.compare([THREE, pads], ["uniform"], **QUICK, out="study.h5")
+    assert [point["name"] for point in result.points] == ["three", "one-pad"]
+    base, changed = (
+        [twin.run(each, "uniform", overrides=SHORT, seed=seed).mean_queue for seed in range(4)]
+        for each in (THREE, pads)
+    )
+    change = result.points[1]["change"]["uniform"]["mean_queue"]
+    assert change["mean"] == pytest.approx(np.mean(changed) - np.mean(base))
+    study = read_study("study.h5")
+    assert json.loads(study.scenarios[1])["network"]["vertiports"][0]["pads"] == 1
+    assert any(text.startswith("in one-pad: its seed gives way") for text in study.warnings)
+
+
+def test_a_scenario_set_against_itself_changes_by_exactly_nothing():
+    flags = ["--runs=3", "--jobs=1", "--set=run.duration=150", "-c", "uniform"]
+    first, second = twin_cli("compare", "bay-area", "bay-area", *flags, "--json").json["points"]
+    assert first["name"] != second["name"] and second["significant_change"] == {"uniform": []}
+    for change in second["change"]["uniform"].values():
+        assert set(change.values()) in ({0}, {None})
+    assert "same" in twin_cli("compare", "bay-area", "bay-area", *flags).out
+
+
+def test_each_runs_under_its_own_controller_unless_one_is_given():
+    files = [what_if(name, f'[control]\ncontroller = "{name}"') for name in ("uniform", "greedy")]
+    own = twin.compare(files, **QUICK).study
+    named = twin.compare(THREE, ["uniform", "greedy"], **QUICK).study
+    assert own.controllers == ("its own controller",)
+    np.testing.assert_array_equal(own.values[:, 0], named.values[0])
+
+
+def test_objectives_of_different_modes_are_not_subtracted():
+    options = QUICK | {"overrides": {"run.duration": 150, "run.warmup": 60}}
+    result = twin.compare([THREE, "bay-area"], ["uniform"], **options)
+    change = result.to_dict()["points"][1]["change"]["uniform"]
+    assert change["objective"]["mean"] is None and change["legs"]["mean"] > 0
+    assert any("is not set against" in text for text in result.warnings)
+
+
+def test_a_scenario_that_cannot_be_read_is_bad_input():
+    done = twin_cli("compare", THREE, what_if("typo", "[fleet]\nsise = 3"))
+    assert done.status == 2 and "typo.toml" in done.err
+
+
+def test_dropping_demand_wins_nothing():
+    study = twin.compare([THREE, what_if("closed", "")], ["uniform"], **QUICK).study
+    values = np.append(study.values, np.zeros_like(study.values[..., :1]), axis=-1)
+    values[1, ..., study.metrics.index("mean_queue")], values[1, ..., -1] = 0, 0.5
+    found = findings(replace(study, values=values, metrics=(*study.metrics, "dropped_demand")))
+    assert "50% of the demand is dropped" in found.headline and "drops 50%" in found.lines[0]
+    assert not any("closed" in best.note for best in found.bests)
+
+
+@pytest.mark.parametrize(
+    ("clock", "window", "minutes"),
+    [
+        (None, "1:30..3 h", (90, 180)),
+        (360.0, "7:00..9:30", (60, 210)),
+        (360.0, ("22:00", "6:00"), (960, 1440)),
+        (360.0, (120, "17:00"), (120, 660)),
+        (0.0, "17:00..24:00", (1020, 1440)),
+    ],
+)
+def test_a_window_is_read_as_an_events_times_are(clock, window, minutes):
+    scenario = replace(twin.load(THREE), clock=clock, duration=1440, warmup=0)
+    assert window_in(scenario, window) == minutes
