@@ -73,7 +73,10 @@ TOO_LARGE = [
     (FOUR | {"network.vertiports": list(range(400))}, "links"),
     (FOUR | {"network.vertiports": list(range(300))}, "vertiports × links"),
     (FOUR | {"network.vertiports": list(range(100)), "run.duration": 1e6}, "sampled values"),
-    ({"network.service_time": 1e-6, "network.links.*.flight_time": 1e-6, "run.duration": 1e6}, "legs"),
+    (
+        {"network.service_time": 1e-6, "network.links.*.flight_time": 1e-6, "run.duration": 1e6},
+        "legs",
+    ),
 ]
 
 
@@ -130,7 +133,9 @@ KEYS = """
     passengers.requests passengers.profile battery battery.reserve network.parking network.fatos
     network.charger control.believes control.slots network.left_out_demand
 """.split()  # noqa: SIM905
-WORDS = st.sampled_from(["A", "B", "", "name", "from", "to", "at", "link", "file", "place", "pads", "places"])
+WORDS = st.sampled_from(
+    ["A", "B", "", "name", "from", "to", "at", "link", "file", "place", "pads", "places"]
+)
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | WORDS | st.just(10**400),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=3),

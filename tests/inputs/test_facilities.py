@@ -36,7 +36,15 @@ def test_a_vertiport_outranks_the_network_and_an_event_outranks_both():
 def test_a_scenario_without_the_layers_stores_nothing_of_them():
     scenario = changed({"events": [{"at": 5, "flight_time_factor": 2}]})
     stored = json.loads(scenario.resolved)
-    assert stored.keys() == {*triangle(), "name", "control", "controllers", "safety", "run", "events"}
+    assert stored.keys() == {
+        *triangle(),
+        "name",
+        "control",
+        "controllers",
+        "safety",
+        "run",
+        "events",
+    }
     assert stored["control"].keys() == {"controller", "period", "hop_penalty", "on_error"}
     assert stored["events"] == [{"at": 5, "flight_time_factor": 2}]
     assert (scenario.layers, scenario.clock) == (set(), None)

@@ -43,7 +43,7 @@ def child(text, name="child.toml", parent="city/base.toml"):
 
 
 def test_keys_replace_events_add_up_and_paths_count_from_their_own_file(city):
-    own = '[fleet]\nsize = 9\n[controllers.mine]\ngain = 5\n[[events]]\nat = 20\nclosed = true\n'
+    own = "[fleet]\nsize = 9\n[controllers.mine]\ngain = 5\n[[events]]\nat = 20\nclosed = true\n"
     child(own + '[set]\n"network.vertiports.A.pads" = 7', "middle.toml")
     write("trips.csv", "from,to,trips\nA,B,1\nB,A,1\n")
     scenario = load(child("[set]\nnetwork.vertiports.B.pads = 8\nevents.0.at = 5", parent="middle"))

@@ -86,8 +86,9 @@ def _places(value: Any) -> int | str:
     return int(value)
 
 
-def or_none(value: Any) -> Any:
-    return None if value in ("none", UNLIMITED, math.inf) else value
+def absent_if(*words: object) -> BeforeValidator:
+    """For a key whose default a sweep must be able to name."""
+    return BeforeValidator(lambda value: None if value in words else value)
 
 
 def amount(value: Any) -> Any:

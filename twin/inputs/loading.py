@@ -66,14 +66,16 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
             editor.change(overrides)
             document = editor.finish()
             scenario = build(document)
-            warn_if_without_effect(document, editor.settings, scenario, build)
+            said = "".join(heard)
+            unexplained = [one for one in editor.settings if f"{one.key}: it is not" not in said]
+            warn_if_without_effect(document, unexplained, scenario, build)
             warn_if_demand_is_resized(document, editor.settings)
             scenario = with_beliefs(document, scenario)
     finally:  # A warning may well explain the error that follows it.
         for message in dict.fromkeys(heard):
             warn(message)
-    said, keys = tuple(dict.fromkeys(heard)), tuple(map(str, overrides))
-    return as_loaded(replace(scenario, warnings=said, overridden=keys))
+    keys = tuple(map(str, overrides))
+    return as_loaded(replace(scenario, warnings=tuple(dict.fromkeys(heard)), overridden=keys))
 
 
 def _current(scenario: Scenario) -> Scenario:

@@ -31,7 +31,7 @@ _REPLACES = {
     "passengers.demand": [*_OLD_DEMAND, "passengers.requests"],
     "passengers.requests": [*_OLD_DEMAND, "passengers.demand", "passengers.profile"],
 }
-_TAKES_TEXT = re.compile(r"controllers\..*|(.*\.)?(name|rebalancing|controller)")
+_TAKES_TEXT = re.compile(r"controllers\..*|(.*\.)?name")
 
 
 @dataclass
@@ -133,8 +133,8 @@ def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _given(key: str, value: Any) -> Any:
-    """TOML has no word for nothing, so two stand for it where they cannot be meant as text."""
-    removes = isinstance(value, str) and value.lower() in ("null", "none")
+    """TOML has no word for nothing, so JSON's stands for it where it cannot be meant as text."""
+    removes = isinstance(value, str) and value == "null"
     return None if removes and not _TAKES_TEXT.fullmatch(key) else value
 
 

@@ -3,13 +3,15 @@
 A key of an optional layer defaults to None, so a stored scenario says nothing of layers it lacks.
 """
 
+import math
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, JsonValue, Tag
+from pydantic import Discriminator, Field, JsonValue, Tag
 
 from .. import limits
 from .fields import (
     LONGEST_TIME,
+    UNLIMITED,
     Charge,
     Count,
     Duration,
@@ -38,7 +40,7 @@ from .fields import (
     Spread,
     TimeOfDay,
     Weight,
-    or_none,
+    absent_if,
 )
 
 Shape = Literal["exponential", "fixed", "lognormal"]
@@ -156,7 +158,7 @@ class PassengersSection(Section):
     profile: list[Weight] | None = None
     requests: RequestForms | None = None
     scale: Multiple = 1.0
-    patience: Annotated[Minutes | None, BeforeValidator(or_none)] = None
+    patience: Annotated[Minutes | None, absent_if(UNLIMITED, math.inf)] = None
     pooling: Minutes = 0.0
 
 
@@ -177,7 +179,7 @@ class ControlSection(Section):
     hop_penalty: Minutes = 1.0
     on_error: Literal["stop", "keep"] = "stop"
     rebalancing: Literal["nearest", "none"] | None = None
-    slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, BeforeValidator(or_none)] = None
+    slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, absent_if("none")] = None
     lost_penalty: Minutes | None = None
     delay: Minutes | None = None
     timeout: Positive | None = None
