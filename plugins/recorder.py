@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 import twin
-from twin.logs import RunWriter
+from twin.logs import LogContents, RunWriter
 
 
 class Recorder:
@@ -19,7 +19,8 @@ class Recorder:
     def twin_run_start(self, run: twin.Run) -> None:
         if run.out is None:
             raise twin.InputError("the recorder has no file to write. Name one with --out.")
-        self._log = RunWriter(run.out, run.scenario, run.provenance, run.legs)
+        contents = LogContents(run.scenario, run.provenance, run.layers, run.legs, run.passengers)
+        self._log = RunWriter(run.out, contents)
 
     @twin.hookimpl(tryfirst=True)  # So that a batch is kept even if another plugin fails on it.
     def twin_samples(self, samples: twin.Samples) -> None:
@@ -30,9 +31,12 @@ class Recorder:
         self._log.add_policy(time, policy, seconds)
 
     @twin.hookimpl
-    def twin_legs(self, run: twin.Run, legs: NDArray[Any]) -> None:
-        if run.legs:
-            self._log.add_legs(legs)
+    def twin_legs(self, legs: NDArray[Any]) -> None:
+        self._log.add("legs", legs)
+
+    @twin.hookimpl
+    def twin_passengers(self, passengers: NDArray[Any]) -> None:
+        self._log.add("passengers", passengers)
 
     @twin.hookimpl(tryfirst=True)  # So that other plugins find the log under its final name.
     def twin_run_end(self, result: twin.RunResult | None, error: BaseException | None) -> None:
@@ -41,6 +45,10 @@ class Recorder:
         if result is None:
             self._keep_partial(error)
             return
+        if result.unfinished_legs is not None:
+            self._log.add("unfinished_legs", result.unfinished_legs)
+        if result.passenger_waits is not None:
+            self._log.add_passenger_waits(result.passenger_waits)
         diagnostics: dict[str, str | float] = {
             "decisions": result.decisions,
             "decision_time": result.decision_time,

@@ -106,7 +106,12 @@ for line in sys.argv[1:]:
         assert not stop.code, line
 """
     lines = [f"{name} --help" for name in ("", "run", "compare", "sweep", "solve", "size")]
-    lines += ["run a.toml -c é.py", "run a.toml -c uniform --report", "export S-o.h5", "new scenario town"]
+    lines += [
+        "run a.toml -c é.py",
+        "run a.toml -c uniform --report",
+        "export S-o.h5",
+        "new scenario town",
+    ]
     lines += ["compare a.toml -c uniform -c greedy --runs 2 --jobs 1"]
     done = python("-c", code, *lines, LC_ALL="C", PYTHONCOERCECLOCALE="0", PYTHONUTF8="0")
     assert done.returncode == 0, done.stderr

@@ -2,4 +2,4 @@
 
 VERSION = "0.1.0"
 FORMAT = "uam-twin"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2

@@ -17,7 +17,7 @@ from logs.samples import Witness, scenario, twin_routing_policy
 from numpy.testing import assert_array_equal
 
 import twin
-from twin.logs import datasets, read_run, writer
+from twin.logs import read_run, writer
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="needs fork and signals"),
@@ -62,7 +62,7 @@ def saved_rows(path):
         reach = max([rows, *log.policy["changed"], *log.legs["landed"]]) + 1
         fresh = Witness()
         twin.Simulation(ENDLESS, twin_routing_policy, plugins=[fresh]).advance(reach + 50)
-        for name in datasets.SAMPLED:
+        for name in log.samples.names:
             assert_array_equal(log.samples[name], fresh.sampled(name)[:rows])
         policies = np.float32([policy for _, policy, _ in fresh.policies])
         assert_array_equal(log.policy["probability"], policies[:changes])

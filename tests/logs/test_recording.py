@@ -11,7 +11,7 @@ from logs.samples import Witness, scenario, twin_routing_policy
 from numpy.testing import assert_array_equal, assert_equal
 
 import twin
-from twin.logs import datasets, read_run
+from twin.logs import read_run
 
 
 def test_the_log_holds_exactly_what_the_run_handed_out():
@@ -20,7 +20,7 @@ def test_the_log_holds_exactly_what_the_run_handed_out():
     result = twin.run(long, twin_routing_policy, plugins=[seen], out="a.h5", legs=True)
     with read_run("a.h5") as log:
         assert log.complete
-        for name in datasets.SAMPLED:
+        for name in vars(seen.batches[0]):
             assert_array_equal(log.samples[name], seen.sampled(name))
         times, policies, seconds = zip(*seen.policies)
         assert_array_equal(log.policy["changed"], times)
@@ -42,7 +42,7 @@ def test_plain_h5py_reads_it():
     twin.run(scenario(), out="a.h5")
     with h5py.File("a.h5") as file:
         stamp = [file.attrs[name] for name in ("format", "format_version", "complete", "seed")]
-        assert stamp == ["uam-twin", 1, True, 5]
+        assert stamp == ["uam-twin", 2, True, 5]
         places = [file[name][:] for name in ("queue_length", "in_service", "in_flight")]
         assert_array_equal(np.hstack(places).sum(axis=1), np.full(121, 12))
         assert "legs" not in file

@@ -1,12 +1,14 @@
 """HDF5 logs: written so that a crash loses next to nothing, and read without being trusted."""
 
-from .datasets import storable
+from .datasets import LogContents, storable
 from .files import rename, replace_atomically
 from .opening import attributes, log_kind, open_log, reading, stored_scenario
-from .reader import RunLog, read_run
+from .reader import LoggedRows, RunLog, read_run
 from .writer import RunWriter
 
 __all__ = [
+    "LogContents",
+    "LoggedRows",
     "RunLog",
     "RunWriter",
     "attributes",

@@ -49,13 +49,18 @@ def damaged(path: PathLike, symptom: str) -> InputError:
 
 def log_kind(path: PathLike) -> Literal["run", "study"]:
     with open_log(path) as file:
-        return "study" if attributes(file).get("kind") == "study" else "run"
+        return "study" if is_study(file) else "run"
+
+
+def is_study(file: h5py.File) -> bool:
+    with reading(file.filename):
+        return bool(_built_in(file.attrs.get("kind")) == "study")
 
 
 def stored_scenario(path: PathLike) -> str:
     """The resolved scenario that a log holds, as JSON."""
     with open_log(path) as file, reading(path):
-        return str(attributes(file)["scenario"])
+        return str(_built_in(file.attrs["scenario"]))
 
 
 def attributes(node: h5py.HLObject) -> dict[str, Any]:

@@ -12,14 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from . import datasets
+from ..model.measurements import LEG
+from ..model.modes import FIXED, MODES, TRIPS, Mode
+from ..model.series import SERIES
+from .datasets import stored_name
 from .files import PathLike
-from .opening import attributes, damaged, open_log, reading
+from .opening import attributes, damaged, is_study, open_log, reading
 
 _BLOCK_VALUES = 2_000_000
+# Version 1 always held these, and did not list them.
+_FIRST_SERIES = ("queue_length", "in_service", "pads", "violations", "in_flight", "objective")
 
 
 class LoggedEvent(NamedTuple):
+    """One occurrence of an event."""
+
     at: float
     until: float
     """Infinite if it never ends."""
@@ -31,8 +38,9 @@ class LoggedRows:
 
     def __init__(self, path: Path, group: h5py.Group, shapes: dict[str, tuple[int, ...]]) -> None:
         self._path, self._shapes = path, shapes
+        self.names = tuple(shapes)
         self._rows = int(group["committed"][()])
-        self._datasets = {name: group[datasets.stored_name(name)] for name in shapes}
+        self._datasets = {name: group[stored_name(name)] for name in shapes}
         for name, dataset in self._datasets.items():
             if group.file.swmr_mode:
                 dataset.refresh()  # A live run may have committed since the file was opened.
@@ -42,6 +50,9 @@ class LoggedRows:
 
     def __len__(self) -> int:
         return self._rows
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._shapes
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.read(name)
@@ -59,7 +70,7 @@ class LoggedRows:
         self, names: Sequence[str] | None = None, rows: int | None = None
     ) -> Iterator[dict[str, NDArray[Any]]]:
         """All rows in order, `rows` at a time: by default a few megabytes."""
-        names = names or list(self._shapes)
+        names = names or self.names
         rows = rows or max(_BLOCK_VALUES // sum(math.prod(self._shapes[n]) for n in names), 1)
         for start in range(0, self._rows, rows):
             yield {name: self.read(name, slice(start, start + rows)) for name in names}
@@ -84,44 +95,75 @@ class RunLog:
         """The resolved scenario, as JSON."""
         self.controller = str(self.attributes["controller"])
         self.seed = int(self.attributes["seed"])
-        self.vertiports: tuple[str, ...] = tuple(file["vertiport"].asstr()[:])
-        self.links: tuple[str, ...] = tuple(file["link"].asstr()[:])
+        self.vertiports, self.links = _labels(file, "vertiport"), _labels(file, "link")
         self.source, self.target = file["source"][:], file["target"][:]
         size, links = len(self.vertiports), len(self.links)
         if not np.isin(np.reshape([self.source, self.target], (2, links)), range(size)).all():
             raise damaged(path, "its links do not join its vertiports")
 
-        shapes = dict.fromkeys(datasets.BY_VERTIPORT, (size,)) | {"in_flight": (links,)}
-        self.samples = LoggedRows(
-            path, file, {name: shapes.get(name, ()) for name in datasets.SAMPLED}
-        )
+        self.mode = self._mode()
+        self.layers = frozenset(json.loads(self.attributes.get("layers", "[]")))
+        self.clock = float(self.attributes["clock"]) if "clock" in self.attributes else None
+        """The time of day at minute 0, in minutes."""
+        self.window = tuple(json.loads(self.attributes.get("window", "[]"))) or None
+        self.activities = _labels(file, "doing") if "doing" in file else ()
+        self.vehicles = _labels(file, "vehicle_label") if "vehicle_label" in file else None
+        """None if they go by their numbers."""
+
+        axes = {
+            None: (),
+            "vertiport": (size,),
+            "link": (links,),
+            "activity": (len(self.activities),),
+        }
+        series = json.loads(self.attributes.get("series", "null")) or _FIRST_SERIES
+        shapes = {name: axes[SERIES[name].axis] for name in series if name in SERIES}
+        self.samples = LoggedRows(path, file, {"time": (), **shapes})
         self.policy = LoggedRows(
             path, file["policy"], {"changed": (), "seconds": (), "probability": (size, links)}
         )
-        columns = dict.fromkeys(datasets.LEG_NUMBERS + datasets.LEG_TIMES, ())
-        self.legs = LoggedRows(path, file["legs"], {**columns}) if "legs" in file else None
+        self.legs = self._records(file, "legs")
+        self.unfinished_legs = self._records(file, "unfinished_legs")
+        self.passengers = self._records(file, "passengers")
+        self.passenger_waits = self._records(file, "passenger_waits")
 
         events = file["events"]
         parts = events["at"][:].tolist(), events["until"][:].tolist(), events["event"].asstr()[:]
         self.events = tuple(LoggedEvent(*event) for event in zip(*parts, strict=True))
 
         self.summary: dict[str, float] = attributes(file["summary"]) if self.complete else {}
+        self.vertiport_metrics = tuple(name for name in file["summary"] if name != "vertiport")
         self.vertiport_summary = self._by_vertiport(file["summary"]) if self.complete else {}
         self.diagnostics = attributes(file["diagnostics"])
         self.warnings: tuple[str, ...] = tuple(json.loads(self.diagnostics.pop("warnings", "[]")))
 
+    def _mode(self) -> Mode:
+        if self.attributes["format_version"] > 1:
+            return MODES[self.attributes["mode"]]
+        return TRIPS if "demand" in json.loads(self.scenario).get("fleet", {}) else FIXED
+
+    def _records(self, file: h5py.File, name: str) -> LoggedRows | None:
+        if name not in file:
+            return None
+        columns = json.loads(file[name].attrs.get("columns", "null")) or LEG.names or ()
+        return LoggedRows(self.path, file[name], dict.fromkeys(columns, ()))
+
     def _by_vertiport(self, summary: h5py.Group) -> dict[str, dict[str, float]]:
-        rows = zip(*(summary[name][:].tolist() for name in datasets.VERTIPORT_SUMMARY))
+        rows = zip(*(summary[name][:].tolist() for name in self.vertiport_metrics), strict=True)
         return {
-            name: dict(zip(datasets.VERTIPORT_SUMMARY, row))
+            name: dict(zip(self.vertiport_metrics, row))
             for name, row in zip(self.vertiports, rows, strict=True)
         }
+
+
+def _labels(file: h5py.File, name: str) -> tuple[str, ...]:
+    return tuple(file[name].asstr()[:])
 
 
 @contextmanager
 def read_run(path: PathLike) -> Iterator[RunLog]:
     with open_log(path) as file:
-        if attributes(file).get("kind") == "study":
+        if is_study(file):
             raise InputError(f"{path} is the log of a study. Give the log of a single run.")
         with reading(path):
             log = RunLog(Path(path), file)

@@ -1,0 +1,59 @@
+"""A log as tidy CSV tables: a row per observation, a column per variable."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..errors import InputError, warn
+from ..logs import log_kind, read_run, reading
+from ..model.plain import plain
+from .csv_files import CsvTable, write_tables
+from .run_tables import run_tables
+
+
+class HasLog(Protocol):
+    """What `twin.run`, `twin.compare` and `twin.sweep` return."""
+
+    @property
+    def log(self) -> Path | None: ...
+
+
+@dataclass(frozen=True)
+class Export:
+    """What `twin.export` wrote."""
+
+    folder: Path
+    complete: bool
+    """False if the run or study had not reached its end."""
+    tables: dict[str, int]
+    """Rows by file name."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(vars(self))
+
+
+def export(
+    log: str | os.PathLike[str] | HasLog, out: str | os.PathLike[str] | None = None
+) -> Export:
+    """Write the tables of a run or a study into the folder `out`: by default NAME-csv."""
+    source = log if isinstance(log, str | os.PathLike) else log.log
+    if source is None:
+        raise InputError("that result has no log to export. Run it again with out='NAME.h5'.")
+    path = Path(source)
+    folder = path.parent / f"{path.stem}-csv" if out is None else Path(out)
+    if log_kind(path) == "study":
+        from ..studies import read_study
+        from .study_tables import study_tables
+
+        study = read_study(path)
+        return _write_all(path, folder, study.complete, study_tables(study))
+    with read_run(path) as run, reading(path):
+        return _write_all(path, folder, run.complete, run_tables(run))
+
+
+def _write_all(log: Path, folder: Path, complete: bool, tables: dict[str, CsvTable]) -> Export:
+    counts = write_tables(folder, tables)
+    if not complete:
+        warn(f"{log} is incomplete: the tables hold what was saved before it stopped.")
+    return Export(folder, complete, counts)

@@ -1,0 +1,52 @@
+"""The tables of a study."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..studies import Estimate, Study
+from .csv_files import ABOUT, CsvTable, about_table, cells, of_rows
+
+
+def study_tables(study: Study) -> dict[str, CsvTable]:
+    keys = (*study.varied, "controller")
+
+    def setting(point: int, controller: int) -> tuple[Any, ...]:
+        return *study.points[point].values(), study.controllers[controller]
+
+    def intervals(of: Estimate, first_controller: int) -> CsvTable:
+        rows = [
+            (*setting(p, c), study.metrics[m], *(a[p, c, m] for a in vars(of).values()))
+            for p, c, m in np.ndindex(of.mean.shape)
+            if c >= first_controller
+        ]
+        return of_rows((*keys, "metric", *vars(of)), rows)
+
+    ended = np.argwhere(np.isfinite(study.values).any(axis=-1)).tolist()
+    runs = [
+        (*setting(p, c), study.seeds[p, r], *study.values[p, c, r], study.decision_seconds[p, c, r])
+        for p, c, r in ended
+    ]
+
+    def queues() -> Iterator[list[Any]]:
+        for p, c, r in ended:
+            run = cells((*setting(p, c), study.seeds[p, r]))
+            bins = np.isfinite(study.queue_time[p])
+            curves = study.queue_time[p], study.queue_mean[p, c, r], study.queue_peak[p, c, r]
+            yield [(*run, *row) for row in zip(*(curve[bins].astype(str) for curve in curves))]
+
+    failures = [
+        (*study.points[each.point].values(), each.controller, each.runs, each.seed, each.message)
+        for each in study.failures
+    ]
+    about: dict[str, Any] = {"kind": study.kind, "complete": study.complete, "scenario": study.name}
+    about |= {"runs": study.runs, "baseline": study.controllers[0], "engine": study.engine}
+    return {
+        ABOUT: about_table(about, study.warnings),
+        "summary.csv": intervals(study.means(), 0),
+        "differences.csv": intervals(study.differences(), 1),
+        "runs.csv": of_rows((*keys, "seed", *study.metrics, "decision_seconds"), runs),
+        "queues.csv": CsvTable((*keys, "seed", "time", "mean_queue", "peak_queue"), queues()),
+        "failures.csv": of_rows((*keys, "runs", "first_seed", "message"), failures),
+    }
