@@ -93,7 +93,7 @@ def test_one_key_gives_curves_in_rising_order():
     means = [point["controllers"]["uniform"]["trips"]["mean"] for point in sweep.points]
     assert trace(figure, "uniform").x == (5, 10, 20)
     assert trace(figure, "uniform").y == (means[1], means[2], means[0])
-    assert figure.layout.xaxis.title.text == "fleet.size (vehicles)"
+    assert figure.layout.xaxis.title.text == "Fleet size (vehicles)"
 
 
 def test_two_keys_give_a_heat_map():

@@ -1,11 +1,11 @@
 """What every report is made of, before it is HTML."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..model.metrics import METRICS, describe
 from .theme import Chart
-from .words import UNDEFINED, number, percent
+from .timeline import EventMark
 
 
 @dataclass(frozen=True)
@@ -31,45 +31,51 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class TextTable:
+    name: str
+    header: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+    """How many columns say what a row is."""
+    prose: Collection[int] = ()
+    """The columns that hold words, which may wrap."""
+    optional: Collection[int] = ()
+    """The columns that a phone leaves out."""
+    sortable: bool = True
+
+
+@dataclass(frozen=True)
+class Card:
+    """A section of a page. One with nothing to show is left out."""
+
+    title: str
+    note: str = ""
+    charts: dict[str, Chart] = field(default_factory=dict)
+    """Each as wide as the page."""
+    small_charts: dict[str, Chart] = field(default_factory=dict)
+    """Side by side."""
+    marks: Sequence[EventMark] = ()
+    table: TextTable | None = None
+    lists: dict[str, list[str]] = field(default_factory=dict)
+    """Sentences, under their headings."""
+
+    def __bool__(self) -> bool:
+        return bool(self.charts or self.small_charts or self.table or self.lists)
+
+
+@dataclass(frozen=True)
 class Content:
     name: str
     kind: str
     facts: list[str]
     notices: list[Notice]
     """What limits the verdict, and so stands above it."""
-    warnings: tuple[str, ...]
+    warnings: Sequence[str]
     verdict: Verdict
     charts: dict[str, Chart]
-    template: str
-    details: dict[str, Any]
+    cards: list[Card]
+    assumptions: list[str]
+    has_clock: bool
+    template: str = "page.jinja"
+    details: dict[str, Any] = field(default_factory=dict)
     """What only that template needs."""
-
-
-@dataclass(frozen=True)
-class Measure:
-    """A metric as the report shows it."""
-
-    name: str
-    label: str
-    unit: str
-    better: int
-    scale: int = 1
-
-    @classmethod
-    def of(cls, name: str, trips: bool) -> "Measure":
-        return cls(name, *describe(name, trips))
-
-    @property
-    def axis_title(self) -> str:
-        if self.unit or self.name in METRICS:
-            return f"{self.label} ({self.unit or 'per run'})"
-        return self.label
-
-    @property
-    def difference_title(self) -> str:
-        unit = "percentage points" if self.scale == 100 else self.unit or "per run"
-        return f"Difference ({unit})"
-
-    def say(self, value: float | None) -> str:
-        text = percent(value) if self.scale == 100 else number(value)
-        return text if self.scale == 100 or text == UNDEFINED else f"{text} {self.unit}".strip()

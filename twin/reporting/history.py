@@ -9,6 +9,7 @@ import numpy as np
 from ..logs import RunLog
 from ..model.arrays import Floats, Ints
 from ..model.scenario import Scenario
+from ..model.series import SERIES
 from .thinning import bucket_edges, fold
 from .timeline import Timeline
 
@@ -26,7 +27,7 @@ class Steps:
     end: Floats
     """The time of the step's last sample."""
     worst: Ints
-    """Its sample with the most vehicles waiting."""
+    """Its sample with the most `History.waiting`."""
     queue: Floats
     """The longest at each vertiport."""
     pads: Floats
@@ -35,35 +36,52 @@ class Steps:
     """The mean number of pads in use."""
     flying: Floats
     """The mean number of vehicles on each link."""
+    empty: Floats
+    """Those of them with nobody aboard. Like the next two, 0 without its layer."""
+    parked: Floats
+    """The mean at each vertiport."""
+    passengers: Floats
+    """The most that waited at each vertiport."""
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     scenario: Scenario
+    layers: frozenset[str]
     timeline: Timeline
     steps: Steps
     time: Floats
-    """Of each sample. The next four arrays are the whole network's at those times."""
-    waiting: Floats
-    on_pads: Floats
-    violations: Floats
-    objective: Floats
+    """Of each sample."""
+    totals: dict[str, Floats]
+    """Each series at those times, for the whole network. The activities keep their axis."""
 
     @property
-    def first_measured(self) -> int:
-        """The first sample after the warm-up."""
-        return int(np.searchsorted(self.time, self.scenario.warmup))
+    def queue(self) -> Floats:
+        return self.totals["queue_length"]
+
+    @property
+    def waiting(self) -> Floats:
+        """Whom the page is about: passengers if there are any, and else vehicles in the air."""
+        return _waiting(self.totals)
+
+    @property
+    def measured(self) -> slice:
+        """The samples that the figures cover."""
+        first, last = self.timeline.measured
+        if self.time[-1] < self.scenario.warmup:
+            return slice(len(self.time), len(self.time))
+        return slice(int(self.time.searchsorted(first)), int(self.time.searchsorted(last, "right")))
 
     def telling_step(self) -> int:
-        """The longest queue after the warm-up, counted again for each event then in force."""
-        steps = self.steps
+        """The most waiting while measured, counted again for each one-off event then in force."""
+        steps, waiting = self.steps, self.waiting[self.steps.worst]
         time = self.time[steps.worst]
-        events = sum((mark.at <= time) & (time < mark.until) for mark in self.timeline.marks)
-        score = (1 + self.waiting[steps.worst]) * (1 + events)
-        if steps.start[-1] >= self.scenario.warmup:
-            score[steps.start < self.scenario.warmup] = 0
+        one_off = [event for event in self.scenario.events if not event.every]
+        score = (1 + waiting) * (1 + sum((e.at <= time) & (time < e.until) for e in one_off))
+        if (measured := self.timeline.is_measured(steps.start)).any():
+            score[~measured] = 0
         ties = np.flatnonzero(score == score.max())
-        return int(ties[0] if self.waiting[steps.worst[ties[0]]] else ties[len(ties) // 2])
+        return int(ties[0] if waiting[ties[0]] else ties[len(ties) // 2])
 
 
 def read_history(log: RunLog, scenario: Scenario) -> History:
@@ -72,31 +90,43 @@ def read_history(log: RunLog, scenario: Scenario) -> History:
     edges = bucket_edges(len(time), min(_MOST_STEPS, _MOST_CELLS // len(log.vertiports)))
     sizes = np.diff(edges)
 
-    def totals(name: str) -> Floats:
-        return np.concatenate([block.sum(axis=1, dtype=float) for block in blocks(log, name)])
+    def by_step(combine: np.ufunc, name: str) -> Floats:
+        if name not in log.samples:
+            columns = log.links if SERIES[name].axis == "link" else log.vertiports
+            return np.zeros((len(sizes), len(columns)))
+        folded = fold(combine, blocks(log, name), edges)
+        return folded / sizes[:, None] if combine is np.add else folded
 
-    waiting = totals("queue_length")
+    totals = {name: _total(log, name) for name in SERIES if name in log.samples}
+    waiting = _waiting(totals)
     steps = Steps(
         minutes=float(sizes[0] * scenario.sample_every),
         start=time[edges[:-1]],
         end=time[edges[1:] - 1],
         worst=np.array([a + waiting[a:b].argmax() for a, b in itertools.pairwise(edges)]),
-        queue=fold(np.maximum, blocks(log, "queue_length"), edges),
-        pads=fold(np.minimum, blocks(log, "pads"), edges),
-        busy=fold(np.add, blocks(log, "in_service"), edges) / sizes[:, None],
-        flying=fold(np.add, blocks(log, "in_flight"), edges) / sizes[:, None],
+        queue=by_step(np.maximum, "queue_length"),
+        pads=by_step(np.minimum, "pads"),
+        busy=by_step(np.add, "in_service"),
+        flying=by_step(np.add, "in_flight"),
+        empty=by_step(np.add, "empty_flights"),
+        parked=by_step(np.add, "parked"),
+        passengers=by_step(np.maximum, "waiting_passengers"),
     )
+    end = scenario.duration if log.complete else float(time[-1])
     return History(
-        scenario=scenario,
-        timeline=Timeline.of(scenario, scenario.duration if log.complete else float(time[-1])),
-        steps=steps,
-        time=time,
-        waiting=waiting,
-        on_pads=totals("in_service"),
-        violations=totals("violations"),
-        objective=log.samples["objective"],
+        scenario, log.layers, Timeline.of(scenario, end, log.window), steps, time, totals
     )
 
 
 def blocks(log: RunLog, name: str) -> Iterator[Ints]:
     return (block[name] for block in log.samples.blocks([name]))
+
+
+def _total(log: RunLog, name: str) -> Floats:
+    if SERIES[name].axis in (None, "activity"):
+        return log.samples[name]
+    return np.concatenate([block.sum(axis=1, dtype=float) for block in blocks(log, name)])
+
+
+def _waiting(totals: dict[str, Floats]) -> Floats:
+    return totals.get("waiting_passengers", totals["queue_length"])

@@ -83,7 +83,8 @@ def _content(log: Source, *, for_page: bool) -> Content:
             with read_run(path) as run:
                 return run_content(run, _scenario(run.scenario), for_page=for_page)
         study = read_study(path)
-    return study_content(study, _scenario(study.scenario))
+    resolved = study.scenarios if study.side_by_side else [study.scenario]
+    return study_content(study, [_scenario(each) for each in resolved])
 
 
 def _scenario(resolved: str) -> Scenario:

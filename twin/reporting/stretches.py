@@ -54,12 +54,15 @@ def read_stretches(log: RunLog, scenario: Scenario, end: float) -> list[Stretch]
     return stretches
 
 
-def predict_load(scenario: Scenario, stretches: list[Stretch], end: float) -> PredictedLoad:
-    """The mean-field load after the warm-up, with what a reader should know about it."""
-    measured = [stretch for stretch in stretches if stretch.end > scenario.warmup]
+def predict_load(
+    scenario: Scenario, stretches: list[Stretch], period: tuple[float, float]
+) -> PredictedLoad:
+    """The mean-field load in those minutes, with what a reader should know about it."""
+    first, last = period
+    measured = [stretch for stretch in stretches if stretch.end > first and stretch.start < last]
     if not measured:
         return PredictedLoad(None, "The log holds no policy to predict the load from.")
-    minutes = [stretch.end - max(stretch.start, scenario.warmup) for stretch in measured]
+    minutes = [min(stretch.end, last) - max(stretch.start, first) for stretch in measured]
     states = [steady_state(scenario, stretch.policy, stretch.network) for stretch in measured]
     notes = [
         "Predicted load is the policy's mean-field steady state, in which nobody waits, so "
@@ -70,7 +73,7 @@ def predict_load(scenario: Scenario, stretches: list[Stretch], end: float) -> Pr
             "This controller kept changing its policy; the prediction is for its mean policy, "
             "and only a rough guide."
         )
-    if sum(minutes) < 0.999 * (end - scenario.warmup):
+    if sum(minutes) < 0.999 * (last - first):
         notes.append("It covers only the longest stretches between events.")
     elif len(measured) > 1:
         notes.append(

@@ -19,6 +19,14 @@ PALETTE = {
     "pads": "#0072b2",
     "route": "#00875f",
     "event": "#aa4499",
+    "passengers": "#f2c73d",
+    "passengers-text": "#7d6200",
+    "served": "#3a9e8d",
+    "lost": "#8c1d40",
+    "empty": "#a9d9d0",
+    "held": "#8577c2",
+    "parked": "#c3ccd6",
+    "energy": "#332288",
 }
 """Shared with the style sheet, where each is a variable."""
 
@@ -29,6 +37,7 @@ WAITING_SCALE = [
     [0.75, "#d55e00"],
     [1, "#7a2e00"],
 ]
+LOST_SCALE = [[0, "#f7f8fa"], [0.001, "#f9e9ee"], [0.5, "#d07a96"], [1, "#8c1d40"]]
 NEUTRAL_SCALE = [[0, "#f1f4f7"], [0.5, "#9aa8b7"], [1, "#2b3a4a"]]
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
@@ -134,7 +143,8 @@ def figure(traces: list[Spec], height: int, **layout: Any) -> Spec:
             "align": "left",
         },
         "showlegend": False,
-        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
+        | {"traceorder": "normal"},
         "dragmode": False,
     }
     return {"data": traces, "layout": defaults | layout}

@@ -1,18 +1,25 @@
 """The time axis that all charts share, with the warm-up and the events marked on it."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.arrays import Bools, Floats
+from ..model.clock import DAY, time_of_day
+from ..model.events import Event
 from ..model.scenario import Scenario
-from .theme import PALETTE, Spec, axis, compact, literal, tint
-from .words import clock
+from .theme import PALETTE, Spec, axis, compact, figure, literal, tint
+from .words import elapsed
 
 _NUMBER_WIDTH = 0.09  # Of the axis: what an event's number takes on a phone.
 _LANE_PIXELS = 17
 _MOST_LANES = 4
+_MOST_REPEATS = 15  # An event that comes more often is listed, but would only stripe a chart.
 _HOURS = (1, 2, 3, 6, 12, 24, 48)  # Between ticks, so that they fall on whole days.
+_CLOCK_TICKS = (1, 5, 15, 30, 60, 120, 180, 240, 360, 720)  # Minutes.
 
 
 @dataclass(frozen=True)
@@ -20,74 +27,151 @@ class EventMark:
     """An event, numbered in the order of time."""
 
     number: int
-    at: float
-    until: float
     label: str
     when: str
+    spans: tuple[tuple[float, float], ...]
+    """The start and the end of each occurrence."""
 
     def touches(self, start: float, end: float) -> bool:
-        return self.at <= end and start < self.until
+        return any(at <= end and start < until for at, until in self.spans)
+
+
+class _Occurrence(NamedTuple):
+    at: float
+    until: float
+    mark: EventMark
 
 
 @dataclass(frozen=True)
 class Timeline:
     end: float
-    warmup: float
-    marks: tuple[EventMark, ...]
+    measured: tuple[float, float]
+    """The minutes that the figures cover: a window, or all after the warm-up."""
+    windowed: bool = False
+    clock: float | None = None
+    """The time of day at minute 0, if the scenario has times of day."""
+    marks: tuple[EventMark, ...] = ()
 
     @classmethod
-    def of(cls, scenario: Scenario, end: float) -> "Timeline":
+    def of(
+        cls, scenario: Scenario, end: float, window: tuple[float, float] | None = None
+    ) -> "Timeline":
         """The scenario up to minute `end`, where the samples stop."""
         end = end or scenario.sample_every
+        first, last = window or (scenario.warmup, end)
+        bare = cls(end, (min(first, end), min(last, end)), window is not None, scenario.clock)
         events = sorted((e for e in scenario.events if e.at < end), key=lambda event: event.at)
-        marks = []
-        for number, event in enumerate(events, 1):
-            ends = event.until <= scenario.duration
-            when = f"{clock(event.at)}–{clock(event.until)}" if ends else f"from {clock(event.at)}"
-            marks.append(EventMark(number, event.at, event.until, event.label, when))
-        return cls(end, min(scenario.warmup, end), tuple(marks))
+        marks = tuple(
+            EventMark(n, e.label, bare.when(e, scenario.duration), tuple(e.occurrences(end)))
+            for n, e in enumerate(events, 1)
+        )
+        return cls(end, bare.measured, bare.windowed, bare.clock, marks)
+
+    def say(self, minute: float) -> str:
+        """The time of day, or else the time since the start."""
+        if self.clock is None:
+            return elapsed(minute)
+        day = f"day {int((self.clock + minute) // DAY) + 1}, " if self.end > DAY else ""
+        return day + time_of_day(self.clock + minute)
+
+    def between(self, start: float, end: float) -> str:
+        first, last = self.say(start), self.say(end)
+        return f"{first}–{last.removeprefix(first[: first.find(' ') + 1])}"
+
+    def when(self, event: Event, duration: float) -> str:
+        if event.every:
+            at, until = (time_of_day((self.clock or 0) + t) for t in (event.at, event.until))
+            return f"daily {at}–{until}"
+        if event.until > duration:
+            return f"from {self.say(max(event.at, 0))}"
+        return self.between(max(event.at, 0), event.until)
 
     @property
-    def unit(self) -> str:
-        return "min" if self.end <= 180 else "h"
+    def scope(self) -> str:
+        """What the figures cover, to follow a noun."""
+        if self.windowed:
+            return f"in {self.between(*self.measured)}"
+        return "after the warm-up" if self.measured[0] else "over the whole run"
+
+    def is_measured(self, minutes: Floats) -> Bools:
+        return (self.measured[0] <= minutes) & (minutes <= self.measured[1])
 
     def place(self, minutes: ArrayLike) -> list[float]:
-        """Where those minutes lie on the axis."""
-        return compact(np.divide(minutes, 1 if self.unit == "min" else 60), digits=8)
+        """Where those minutes lie on the axis: with a clock, in hours since the first midnight."""
+        return compact(np.add(minutes, self.clock or 0) / (60 if self._in_hours else 1), digits=8)
 
     @property
     def headroom(self) -> int:
         """The pixels that the events take above a plot."""
         return 8 + _LANE_PIXELS * len(self._lanes())
 
+    def figure(self, traces: list[Spec], yaxis: Spec, *, left: int = 8, **layout: object) -> Spec:
+        """A chart over time. `left` is the least margin, by which charts line their times up."""
+        legend = 36 if layout.get("showlegend") else 0
+        margin = {"l": left, "r": 20, "t": self.headroom, "b": 48 + legend}
+        settings = {"yaxis": yaxis, "margin": margin, "hovermode": "closest", "hoverdistance": 60}
+        return figure(traces, 230 + legend + self.headroom, **settings | self.layout() | layout)
+
     def layout(self, *, shaded: bool = True) -> Spec:
         """The axis and its marks. Unshaded, they are outlines that leave colours readable."""
         shapes = [self._band(*span, PALETTE["event"], shaded) for span in self.disturbed()]
-        laid = [(mark, level) for level, lane in enumerate(self._lanes()) for mark in lane]
-        shapes += [self._bar(mark, level) for mark, level in laid]
-        notes = [self._number(mark, level) for mark, level in laid]
-        if self.warmup:
-            shapes.insert(0, self._band(0, self.warmup, PALETTE["traffic"], shaded))
+        laid = [(each, level) for level, lane in enumerate(self._lanes()) for each in lane]
+        shapes += [self._bar(each, level) for each, level in laid]
+        notes = [self._number(each, level) for each, level in laid]
+        first, last = self.measured
+        if last < self.end:
+            shapes.insert(0, self._band(last, self.end, PALETTE["traffic"], shaded))
+        if first:
+            shapes.insert(0, self._band(0, first, PALETTE["traffic"], shaded))
             notes.append(
-                {"text": "warm-up", "showarrow": False, "font": {"size": 11}}
-                | {"x": 0, "xref": "paper", "xanchor": "left"}
+                {"text": "not measured" if self.windowed else "warm-up", "showarrow": False}
+                | {"x": 0, "xref": "paper", "xanchor": "left", "font": {"size": 11}}
                 | {"y": 1, "yref": "paper", "yanchor": "top", "visible": shaded}
             )
-        xaxis = axis(f"Time ({self.unit})", range=self.place([0, self.end]), showgrid=False)
+        xaxis = self._elapsed_axis() if self.clock is None else self._clock_axis(self.clock)
+        xaxis |= {"range": self.place([0, self.end]), "showgrid": False}
         xaxis |= {"ticks": "outside", "tickcolor": PALETTE["grid"], "hoverformat": ",.2~f"}
-        if self.unit == "h" and self.end <= 60 * 8 * _HOURS[-1]:
-            xaxis["dtick"] = next(hours for hours in _HOURS if self.end <= 60 * 8 * hours)
         return {"xaxis": xaxis, "shapes": shapes, "annotations": notes}
 
     def disturbed(self) -> list[tuple[float, float]]:
         """The stretches in which any event is in force."""
         spans: list[tuple[float, float]] = []
-        for mark in self.marks:
-            if spans and mark.at <= spans[-1][1]:
-                spans[-1] = spans[-1][0], max(spans[-1][1], mark.until)
+        for at, until, _ in self._occurrences():
+            if spans and at <= spans[-1][1]:
+                spans[-1] = spans[-1][0], max(spans[-1][1], until)
             else:
-                spans.append((mark.at, mark.until))
-        return [(start, min(until, self.end)) for start, until in spans]
+                spans.append((at, until))
+        return spans
+
+    @property
+    def _in_hours(self) -> bool:
+        return self.clock is not None or self.end > 180
+
+    def _elapsed_axis(self) -> Spec:
+        if not self._in_hours:
+            return axis("Time (min)")
+        fitting = [hours for hours in _HOURS if self.end <= 60 * 8 * hours]
+        return axis("Time (h)", **({"dtick": fitting[0]} if fitting else {}))
+
+    def _clock_axis(self, clock: float) -> Spec:
+        days = DAY * math.ceil(self.end / (6 * DAY))
+        step = next((minutes for minutes in _CLOCK_TICKS if self.end <= 6 * minutes), days)
+        ticks = np.arange(math.ceil(clock / step), (clock + self.end) // step + 1) * step
+        texts = [
+            f"day {tick // DAY + 1:.0f}" if self.end > DAY and not tick % DAY else time_of_day(tick)
+            for tick in ticks.tolist()
+        ]
+        title = "Time of day" if step < DAY else "Day"
+        return axis(title, tickvals=self.place(ticks - clock), ticktext=texts)
+
+    def _occurrences(self) -> list[_Occurrence]:
+        drawn = (
+            _Occurrence(max(at, 0), min(until, self.end), mark)
+            for mark in self.marks
+            if len(mark.spans) <= _MOST_REPEATS
+            for at, until in mark.spans
+        )
+        return sorted(drawn, key=lambda each: each.at)
 
     def _band(self, start: float, end: float, colour: str, shaded: bool) -> Spec:
         x0, x1 = self.place([start, end])
@@ -98,20 +182,20 @@ class Timeline:
             "layer": "below" if shaded else "above",
         }
 
-    def _lanes(self) -> list[list[EventMark]]:
+    def _lanes(self) -> list[list[_Occurrence]]:
         """Rows of events that do not touch. An event with no room left is only shaded."""
-        lanes: list[list[EventMark]] = [[] for _ in range(_MOST_LANES)]
-        for mark in self.marks:
+        lanes: list[list[_Occurrence]] = [[] for _ in range(_MOST_LANES)]
+        for each in self._occurrences():
             for lane in lanes:
-                if not lane or mark.at >= max(
+                if not lane or each.at >= max(
                     lane[-1].until, lane[-1].at + _NUMBER_WIDTH * self.end
                 ):
-                    lane.append(mark)
+                    lane.append(each)
                     break
         return [lane for lane in lanes if lane]
 
-    def _bar(self, mark: EventMark, level: int) -> Spec:
-        x0, x1 = self.place([mark.at, min(mark.until, self.end)])
+    def _bar(self, each: _Occurrence, level: int) -> Spec:
+        x0, x1 = self.place([each.at, each.until])
         bottom = 2 + _LANE_PIXELS * level
         return {
             **{"type": "rect", "x0": x0, "x1": x1, "y0": bottom, "y1": bottom + 15},
@@ -120,11 +204,11 @@ class Timeline:
             "line": {"width": 0},
         }
 
-    def _number(self, mark: EventMark, level: int) -> Spec:
+    def _number(self, each: _Occurrence, level: int) -> Spec:
         return {
-            "text": str(mark.number),
-            "hovertext": f"{mark.when}: {literal(mark.label, 60)}",
-            **{"x": self.place([mark.at])[0], "xanchor": "left", "width": 15},
+            "text": str(each.mark.number),
+            "hovertext": f"{each.mark.when}: {literal(each.mark.label, 60)}",
+            **{"x": self.place([each.at])[0], "xanchor": "left", "width": 15},
             **{"y": 1, "yref": "paper", "yanchor": "bottom", "height": 15},
             **{"yshift": 2 + _LANE_PIXELS * level, "borderpad": 0, "borderwidth": 0},
             "showarrow": False,

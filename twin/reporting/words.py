@@ -1,32 +1,44 @@
 """Numbers and times as a reader would say them."""
 
 import math
-import re
 
-from ..model.metrics import readable
+from ..model.metrics import Metric
+from ..studies.wording import short
 
 UNDEFINED = "–"
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """`readable`, without trailing zeros and with a true minus sign."""
     if value is None or not math.isfinite(value):
         return UNDEFINED
-    return re.sub(r"\.0*$|(\.\d*?)0+$", r"\1", readable(round(value, 9), digits)).replace("-", "−")
+    return short(value, digits).replace("-", "−")
 
 
-def percent(share: float | None) -> str:
+def percent(share: float | None, digits: int = 2) -> str:
     if share is None or not math.isfinite(share):
         return UNDEFINED
+    text = number(100 * share, digits)
     # Rounding must not turn "nearly all" into "all".
-    return "over 99%" if 0.995 <= share < 1 else f"{number(100 * share, 2)}%"
+    return f"over {100 - 10 ** (2 - digits)}%" if text == "100" and share < 1 else f"{text}%"
 
 
 def count(amount: float, noun: str, plural: str = "") -> str:
     return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def clock(minutes: float) -> str:
+def amount(metric: Metric, value: float | None) -> str:
+    """A metric's value with its unit."""
+    if metric.scale == 100:
+        return percent(value, 3)
+    return UNDEFINED if number(value) == UNDEFINED else f"{number(value)} {metric.unit}".strip()
+
+
+def axis_title(metric: Metric) -> str:
+    unit = metric.unit or ("per run" if metric.whole else "")
+    return f"{metric.label} ({unit})" if unit else metric.label
+
+
+def elapsed(minutes: float) -> str:
     """Time since the start as h:mm, with seconds only where there are any."""
     whole, seconds = divmod(round(minutes * 60), 60)
     return f"{whole // 60}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
@@ -48,5 +60,6 @@ def fixed(value: float | None, decimals: int) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
-def series(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def capitalized(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the capitals of names alone."""
+    return text[:1].upper() + text[1:]

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from ..history import History
 from ..theme import Chart, Spec, figure, literal
-from ..words import clock, span
+from ..words import span
 from . import geometry, routes
-from .layers import TRAFFIC, Layers
+from .layers import TRAFFIC, MapTraces
 
 
 def network_map(history: History, choices: list[routes.RouteView]) -> Chart:
-    layers = Layers(history)
+    layers = MapTraces(history)
     steps = [layers.step(step) for step in range(len(history.steps.start))]
     opening = history.telling_step()
     views = [routes.traces(view, layers.points) for view in [None, *choices]]
@@ -24,7 +24,7 @@ def network_map(history: History, choices: list[routes.RouteView]) -> Chart:
     ]
     # Traffic gives way to the routes, whose arrows follow the same lines.
     views = [
-        view | {name: {"opacity": 0 if chosen else 1} for name in TRAFFIC}
+        view | {name: {"opacity": 0 if chosen else 1} for name in TRAFFIC if name in styles}
         for chosen, view in enumerate(views)
     ]
     frames = [_frame(f"step {n}", step, order) for n, step in enumerate(steps)]
@@ -40,15 +40,20 @@ def with_controls(spec: Spec, history: History, choices: list[routes.RouteView])
         pace = {"frame": {"duration": milliseconds}, "transition": {"duration": 0}}
         return {"label": label, "method": "animate", "args": [frames, pace | {"mode": "immediate"}]}
 
-    times = {f"step {n}": clock(start) for n, start in enumerate(history.steps.start)}
-    views = ["Traffic", *(literal(view.label) for view in choices)]
+    times = {
+        f"step {n}": history.timeline.say(start) for n, start in enumerate(history.steps.start)
+    }
+    views, names = ["Traffic"], history.scenario.network.names
+    for view in choices:
+        when = history.timeline.between(view.stretch.start, view.stretch.end)
+        views.append(literal(f"Routes to {names[view.destination]}, {when}"))
     play = [show("Play", list(times), 120), show("Pause", [None])]
     controls = {
         "height": 680,
         "margin": {"l": 20, "r": 20, "t": 8, "b": 100},
         "sliders": [
             {"steps": [show(label, [frame]) for frame, label in times.items()]}
-            | {"active": history.telling_step(), "currentvalue": {"prefix": "Time (h:mm): "}}
+            | {"active": history.telling_step(), "currentvalue": {"prefix": "Time: "}}
             | {"minorticklen": 0}
         ],
         "updatemenus": [
@@ -70,6 +75,8 @@ def _frame(name: str, changes: dict[str, Spec], order: list[str]) -> Spec:
 
 def _note(history: History, choices: list[routes.RouteView]) -> str:
     note = "The area of a circle, and the width of a line, grow with the number of vehicles."
+    if history.scenario.passengers:
+        note += " Waiting passengers have a scale of their own."
     if not geometry.has_coordinates(history.scenario):
         note += " The scenario has no coordinates, so distances follow flight times."
     if history.steps.end[0] > history.steps.start[0]:

@@ -1,7 +1,7 @@
 """What the map draws at each step.
 
-A vertiport is three circles whose areas count vehicles: its pads, those in use, and around them
-the queue.
+A vertiport is circles whose areas count. From the middle out: the pads in use, all its pads, the
+parked vehicles, the queue in the air, and the passengers who wait.
 """
 
 import numpy as np
@@ -14,21 +14,26 @@ from ..words import count
 from . import geometry
 
 _LINE_WIDTHS = (1, 2, 3.5, 5.5, 8)
+_EMPTY_WIDTHS = (1.5, 3)
 _MOST_BUSY_LINKS = 350
 _MOST_LINKS = 1500
 _RING_GAP = 11  # Pixels that the ring of an event adds to a diameter.
+_LARGEST_CIRCLE = 110  # Pixels across.
 _CROWDED = 30  # With more vertiports, labels are small and terse.
 
-TRAFFIC = [f"traffic-{width}" for width in _LINE_WIDTHS]
+_LOADED = [f"traffic-{width}" for width in _LINE_WIDTHS]
+_EMPTY = [f"empty-{width}" for width in _EMPTY_WIDTHS]
+TRAFFIC = _LOADED + _EMPTY
 """The names of the traces of traffic. A trace has one line width, so there are several."""
 
 
-class Layers:
+class MapTraces:
     """The map's traces by name: their styles never change, and `step` gives the rest."""
 
     def __init__(self, history: History) -> None:
         self.scenario, self.steps = history.scenario, history.steps
-        network = self.scenario.network
+        self.layers, network = history.layers, self.scenario.network
+        self.changes = np.array(change_times(self.scenario.events, history.timeline.end))
         self.points = geometry.positions(self.scenario)
         self.labels = [literal(name, 22) for name in network.names]
         self.crowded = len(self.points) > _CROWDED
@@ -36,8 +41,11 @@ class Layers:
         ends = np.sort([network.source, network.target], axis=0)
         self.ends, self.line_of_link = np.unique(ends, axis=1, return_inverse=True)
         self.traffic = np.array([self._per_line(flying) for flying in self.steps.flying])
+        self.empty = np.array([self._per_line(flying) for flying in self.steps.empty])
         self.heavy_traffic = np.quantile(self.traffic.max(axis=1), 0.9) or 1
         self.area_per_vehicle = self._area_per_vehicle()
+        room = (_LARGEST_CIRCLE * 0.7) ** 2 / self.area_per_vehicle
+        self.vehicles_per_passenger = min(1, room / max(1, self.steps.passengers.max()))
 
     def layout(self) -> Spec:
         margin = geometry.EXTENT * (0.05 + 0.12 / len(self.points) ** 0.5)  # For circles and names.
@@ -53,15 +61,23 @@ class Layers:
     def link_styles(self) -> dict[str, Spec]:
         used = np.argsort(-self.traffic.sum(axis=0), kind="stable")[:_MOST_LINKS]
         traffic = [_lines(tint(PALETTE["traffic"], 0.6), width) for width in _LINE_WIDTHS]
+        empty = [_lines(PALETTE["ink"], width, dash="4px,4px") for width in _EMPTY_WIDTHS]
         return {
             "network": _lines("#dde3e9", 0.8) | self._segments(used),
-            **dict(zip(TRAFFIC, traffic)),
+            **dict(zip(_LOADED, traffic)),
+            **(dict(zip(_EMPTY, empty)) if "passengers" in self.layers else {}),
             "closed-links": _lines(PALETTE["event"], 2, dash="dot"),
         }
 
     def site_styles(self) -> dict[str, Spec]:
-        return {
+        hover = "<b>%{hovertext}</b><br>%{customdata[0]} waiting to land"
+        hover += "<br>%{customdata[1]} of %{customdata[2]} pads in use"
+        hover += "<br>%{customdata[3]} parked" * ("parking" in self.layers)
+        hover += "<br>%{customdata[4]} waiting to board" * ("passengers" in self.layers)
+        styles = {
+            "passengers": self._circles(tint(PALETTE["passengers"], 0.8)),
             "queues": self._circles(PALETTE["waiting"], PALETTE["waiting"], 4),
+            "parked": self._circles(PALETTE["parked"], PALETTE["parked"], 2),
             "pads": self._circles("white", PALETTE["pads"], 1.25),
             "pads-in-use": self._circles(PALETTE["pads"]),
             "disturbed": self._circles("rgba(0,0,0,0)", PALETTE["event"], 2.5),
@@ -78,69 +94,94 @@ class Layers:
                 "textfont": {"color": PALETTE["ink"], "size": 10.5 if self.crowded else 12.5},
                 "hoverinfo": "text",
                 "hovertext": [literal(name, 60) for name in self.scenario.network.names],
-                "hovertemplate": "<b>%{hovertext}</b><br>%{customdata[0]} waiting<br>"
-                "%{customdata[1]} of %{customdata[2]} pads in use<extra></extra>",
+                "hovertemplate": f"{hover}<extra></extra>",
             },
         }
+        return self._in_use(styles)
 
     def step(self, step: int) -> dict[str, Spec]:
-        queue, busy, pads = self.steps.queue[step], self.steps.busy[step], self.steps.pads[step]
-        usual_pads = self.scenario.network.pads
-        ground = np.maximum(pads, busy)
+        steps, usual_pads = self.steps, self.scenario.network.pads
+        queue, busy, pads = steps.queue[step], steps.busy[step], steps.pads[step]
+        parked, passengers = steps.parked[step], steps.passengers[step]
+        on_pads = np.where(pads > 0, np.maximum(pads, busy), usual_pads)
+        on_ground = on_pads + parked
+        vehicles = on_ground + queue
+        everyone = vehicles + self.vehicles_per_passenger * passengers
         disturbed = self._disturbed_vertiports(step)
         gap = disturbed * _RING_GAP / self.area_per_vehicle**0.5
-        outline = (np.maximum(np.maximum(ground + queue, usual_pads), 1) ** 0.5 + gap) ** 2
-        return {
-            **dict(zip(TRAFFIC, self._traffic(step))),
+        outline = (np.maximum(np.maximum(everyone, usual_pads), 1) ** 0.5 + gap) ** 2
+        counts = np.column_stack([queue, busy.round(1), pads, parked.round(1), passengers])
+        loaded = self.traffic[step] - self.empty[step]
+        traces = {
+            **dict(zip(_LOADED, self._traffic(loaded, _LINE_WIDTHS))),
+            **dict(zip(_EMPTY, self._traffic(self.empty[step], _EMPTY_WIDTHS))),
             "closed-links": self._segments(self._closed_lines(step)),
-            "queues": geometry.spots(self.points[queue > 0]) | _sized((ground + queue)[queue > 0]),
-            "pads": _sized(np.where(pads > 0, ground, usual_pads)),
+            "passengers": self._ring(passengers > 0, everyone),
+            "queues": self._ring(queue > 0, vehicles),
+            "parked": self._ring(parked > 0, on_ground),
+            "pads": _sized(on_pads),
             "pads-in-use": _sized(busy * (pads > 0)),
-            "disturbed": geometry.spots(self.points[disturbed]) | _sized(outline[disturbed]),
+            "disturbed": self._ring(disturbed, outline),
             "closed": geometry.spots(self.points[pads == 0]),
             "labels": _sized(outline)
             | {
-                "text": list(map(self._label, self.labels, queue, pads, usual_pads)),
-                "customdata": compact(np.column_stack([queue, busy.round(1), pads])),
+                "text": list(map(self._label, self.labels, queue, passengers, pads, usual_pads)),
+                "customdata": compact(counts if self.layers else counts[:, :3]),
             },
         }
+        return self._in_use(traces)
 
-    def _label(self, name: str, queue: float, pads: float, usual_pads: int) -> str:
+    def _label(self, name: str, queue: float, passengers: float, pads: float, usual: int) -> str:
         news = {}
-        if pads != usual_pads:
+        if pads != usual:
             news["event"] = count(pads, "pad") if pads else "closed"
+        if passengers:
+            news["passengers-text"] = f"{passengers:,.0f}" + ("" if self.crowded else " to board")
         if queue:
-            news["waiting-text"] = f"{queue:,.0f}" + ("" if self.crowded else " waiting")
+            what = " to land" if "passengers" in self.layers else " waiting"
+            news["waiting-text"] = f"{queue:,.0f}" + ("" if self.crowded else what)
         spans = [
             f'<span style="color:{PALETTE[kind]}">{text}</span>' for kind, text in news.items()
         ]
         return f"{name}{' ' if self.crowded else '<br>'}<b>{', '.join(spans)}</b>" if news else name
 
-    def _traffic(self, step: int) -> list[Spec]:
-        traffic = self.traffic[step]
-        busiest = np.argsort(-traffic, kind="stable")[:_MOST_BUSY_LINKS]
-        widths = np.array(_LINE_WIDTHS)
-        wanted = widths[-1] * traffic[busiest] / self.heavy_traffic
+    def _traffic(self, vehicles: Floats, widths: tuple[float, ...]) -> list[Spec]:
+        busiest = np.argsort(-vehicles, kind="stable")[:_MOST_BUSY_LINKS]
+        wanted = _LINE_WIDTHS[-1] * vehicles[busiest] / self.heavy_traffic
         nearest = np.abs(wanted[:, None] - widths).argmin(axis=1)
-        return [self._segments(busiest[(nearest == n) & (wanted > 0)]) for n in range(len(widths))]
+        flown = wanted > 1e-9
+        return [self._segments(busiest[(nearest == n) & flown]) for n in range(len(widths))]
 
     def _closed_lines(self, step: int) -> Ints:
         """Links shut by name. Those into a closed vertiport would only bury its cross."""
         start, end = self.steps.start[step], self.steps.end[step]
-        changes = [t for t in change_times(self.scenario.events, np.inf) if start < t <= end]
+        changes = self.changes[(start < self.changes) & (self.changes <= end)].tolist()
         networks = map(self.scenario.network_at, [start, *changes])
         closed = np.any([~now.open & (now.pads[now.target] > 0) for now in networks], axis=0)
         return np.flatnonzero(self._per_line(closed.astype(float)))
 
     def _disturbed_vertiports(self, step: int) -> Bools:
         start, end = self.steps.start[step], self.steps.end[step]
-        hit = [e.vertiport for e in self.scenario.events if e.at <= end and start < e.until]
+        hit = [
+            event.vertiport
+            for event in self.scenario.events
+            if any(start < until for _, until in event.occurrences(np.nextafter(end, np.inf)))
+        ]
         return np.isin(np.arange(len(self.points)), [v for v in hit if v is not None])
 
     def _area_per_vehicle(self) -> float:
         """In square pixels of diameter: roomy pads on a small map, and no queue that hides it."""
         usual = np.clip(150 / len(self.points) ** 0.5, 7, 40) ** 2 / max(1, self.steps.pads.max())
-        return float(min(usual, 110**2 / max(1, (self.steps.pads + self.steps.queue).max())))
+        most = (self.steps.pads + self.steps.parked + self.steps.queue).max()
+        return float(min(usual, _LARGEST_CIRCLE**2 / max(1, most)))
+
+    def _in_use(self, traces: dict[str, Spec]) -> dict[str, Spec]:
+        """Without those of a layer that the run lacks."""
+        needs = {"parked": "parking"} | dict.fromkeys(["passengers", *_EMPTY], "passengers")
+        return {n: t for n, t in traces.items() if n not in needs or needs[n] in self.layers}
+
+    def _ring(self, shown: Bools, vehicles: Floats) -> Spec:
+        return geometry.spots(self.points[shown]) | _sized(vehicles[shown])
 
     def _circles(self, fill: str, edge: str = "white", width: float = 0) -> Spec:
         marker = {"color": fill, "opacity": 1, "line": {"color": edge, "width": width}}

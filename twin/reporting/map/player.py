@@ -4,12 +4,22 @@ from typing import Any
 
 import numpy as np
 
+from ...model.arrays import Floats
 from ..history import History
 from ..stretches import Stretch
-from ..words import clock
+from ..timeline import Timeline
 from .routes import RouteView
 
 _LONGEST = 5
+_COUNTS = {
+    "flying": "in_flight",
+    "on-pads": "in_service",
+    "waiting": "queue_length",
+    "to-board": "waiting_passengers",
+    "empty": "empty_flights",
+    "parked": "parked",
+}
+"""The series behind each number, by its id in the page."""
 
 
 def player_data(history: History, views: list[RouteView]) -> dict[str, Any]:
@@ -18,19 +28,20 @@ def player_data(history: History, views: list[RouteView]) -> dict[str, Any]:
     destinations: dict[int, dict[str, Any]] = {}
     for frame, view in enumerate(views, 1):
         choice = destinations.setdefault(view.destination, {"name": names[view.destination]})
-        choice.setdefault("views", []).append({"frame": f"view {frame}", "note": _note(view)})
+        note = _note(view, history.timeline)
+        choice.setdefault("views", []).append({"frame": f"view {frame}", "note": note})
     return {
         "moments": [_moment(history, stretches, step) for step in range(len(history.steps.start))],
         "opening": history.telling_step(),
         "destinations": list(destinations.values()),
         "names": names,
         "events": [mark.label for mark in history.timeline.marks],
-        "longestQueue": float(history.steps.queue.max()),
+        "longestQueue": float(_lines(history).max()),
     }
 
 
 def slider_strip(history: History) -> dict[str, Any]:
-    """The queue and the events, in a unit square whose width is the slider's travel."""
+    """Those waiting and the events, in a unit square whose width is the slider's travel."""
     steps = history.steps
     last = float(steps.start[-1]) or 1
     waiting = history.waiting[steps.worst]
@@ -38,24 +49,28 @@ def slider_strip(history: History) -> dict[str, Any]:
     return {
         "queue": " ".join(f"{x:.4f},{y:.3f}" for x, y in points),
         "events": [(start / last, end / last) for start, end in history.timeline.disturbed()],
-        "end": clock(float(history.time[-1])),
+        "start": history.timeline.say(0),
+        "end": history.timeline.say(float(history.time[-1])),
     }
+
+
+def _lines(history: History) -> Floats:
+    return history.steps.passengers if history.scenario.passengers else history.steps.queue
 
 
 def _moment(history: History, stretches: list[Stretch], step: int) -> dict[str, Any]:
     steps = history.steps
-    sample, queue = steps.worst[step], steps.queue[step]
+    sample, queue = steps.worst[step], _lines(history)[step]
     start, end, time = map(float, (steps.start[step], steps.end[step], history.time[sample]))
-    waiting, on_pads = int(history.waiting[sample]), int(history.on_pads[sample])
     longest = np.argsort(-queue, kind="stable")[:_LONGEST].tolist()
     marks = history.timeline.marks
     return {
-        "time": clock(time),
+        "time": history.timeline.say(time),
         "remark": "warm-up" if time < history.scenario.warmup else "",
-        "fleet": {
-            "flying": history.scenario.fleet_size - waiting - on_pads,
-            "on-pads": on_pads,
-            "waiting": waiting,
+        "counts": {
+            key: int(history.totals[name][sample])
+            for key, name in _COUNTS.items()
+            if name in history.totals
         },
         "longest": [
             [vertiport, int(queue[vertiport])] for vertiport in longest if queue[vertiport]
@@ -65,7 +80,7 @@ def _moment(history: History, stretches: list[Stretch], step: int) -> dict[str, 
     }
 
 
-def _note(view: RouteView) -> str:
+def _note(view: RouteView, timeline: Timeline) -> str:
     stretch = view.stretch
     policy = "Mean policy" if stretch.varies else "Policy"
-    return f"{policy}, {clock(stretch.start)}–{clock(stretch.end)}. Thicker is likelier."
+    return f"{policy}, {timeline.between(stretch.start, stretch.end)}. Thicker is likelier."

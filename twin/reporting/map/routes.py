@@ -7,7 +7,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ..stretches import Stretch
 from ..theme import PALETTE, Spec, compact, literal, tint
-from ..words import clock, percent
+from ..words import percent
 from . import geometry
 
 _MOST_ARROWS = 40_000  # Over all views, to keep the page small.
@@ -23,11 +23,6 @@ class RouteView:
     stretch: Stretch
     destination: int
     links: Ints
-
-    @property
-    def label(self) -> str:
-        name = self.stretch.network.names[self.destination]
-        return f"Routes to {name}, {clock(self.stretch.start)}–{clock(self.stretch.end)}"
 
 
 def views(stretches: list[Stretch], destinations: Ints, moment: float) -> list[RouteView]:

@@ -17,7 +17,7 @@ async function drawCharts() {
 function sortBy(header) {
   const table = header.closest("table");
   const column = header.cellIndex;
-  const byName = table.tBodies[0].rows[0].cells[column].tagName === "TH";
+  const byName = table.tBodies[0].rows[0].cells[column].matches("th, .prose");
   const before = header.getAttribute("aria-sort");
   const ascending = before ? before === "descending" : byName;
   const text = (row) => row.cells[column].textContent;

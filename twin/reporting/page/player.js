@@ -49,8 +49,8 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
   function describe(moment, view) {
     byId("clock").replaceChildren(moment.time, element("small", moment.remark));
     slider.setAttribute("aria-valuetext", moment.time);
-    for (const [id, vehicles] of Object.entries(moment.fleet)) {
-      byId(id).textContent = vehicles.toLocaleString("en");
+    for (const [id, count] of Object.entries(moment.counts)) {
+      byId(id).textContent = count.toLocaleString("en");
     }
     byId("in-force").replaceChildren(...moment.events.map((number) => {
       const badge = element("b", number);
@@ -62,7 +62,7 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
       row.style.setProperty("--share", `${(100 * queue) / longestQueue}%`);
       return row;
     }));
-    byId("traffic-key").hidden = Boolean(view);
+    for (const key of document.querySelectorAll(".traffic-key")) key.hidden = Boolean(view);
     byId("route-key").hidden = !view;
     byId("route-key").lastChild.textContent = view?.note ?? "";
   }

@@ -1,9 +1,10 @@
-"""A run over time."""
+"""The queues, the violations and the objective of a run, over time."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.metrics import objective_unit
 from ..history import History
 from ..theme import (
     PALETTE,
@@ -18,12 +19,20 @@ from ..theme import (
     tint,
 )
 from ..thinning import extremes
-from ..words import clock, span
+from ..timeline import Timeline
+from ..words import span
 
 _BUCKETS = 750
 _MOST_ROWS = 24
 _ROW_PIXELS = 20
-_NAMES_PIXELS = 104  # The left margin of the two queue charts, so that their times line up.
+_OBJECTIVES = {
+    "fixed": "Flight time less the reward for arriving",
+    "trips": "Flight time plus the penalty for stops",
+    "passengers": "Passengers' time, the penalty for the lost, and time flown empty",
+}
+
+NAMES_PIXELS = 104
+"""The left margin of the charts that stand one above the other, so that their times line up."""
 
 
 def run_charts(history: History) -> dict[str, Chart]:
@@ -36,11 +45,12 @@ def run_charts(history: History) -> dict[str, Chart]:
 
 
 def _queue(history: History) -> Chart:
-    line = _line(history, history.waiting, PALETTE["waiting"], "%{y:,} waiting")
+    line = _line(history, history.queue, PALETTE["waiting"], "%{y:,} waiting")
     line |= {"fill": "tozeroy", "fillcolor": tint(PALETTE["waiting"], 0.25)}
     line["line"] |= {"width": 1, "shape": "hv"}
-    spec = _over_time(history, [line], _count_axis("Vehicles waiting", history.waiting))
-    spec["layout"]["margin"] |= {"l": _NAMES_PIXELS}
+    spec = history.timeline.figure(
+        [line], _count_axis("Vehicles waiting", history.queue), left=NAMES_PIXELS
+    )
     note = f"Sampled every {span(history.scenario.sample_every)}."
     if len(line["x"]) < len(history.time):
         note += " Thinned for drawing, with the peaks kept."
@@ -48,29 +58,42 @@ def _queue(history: History) -> Chart:
 
 
 def _queue_by_vertiport(history: History) -> Chart:
-    steps, timeline, names = history.steps, history.timeline, history.scenario.network.names
-    order = np.argsort(-steps.queue.sum(axis=0), kind="stable")
-    queues, labels = steps.queue.T[order], [names[vertiport] for vertiport in order]
-    note = "Sorted by time spent waiting."
-    if len(order) > _MOST_ROWS:
-        kept = _MOST_ROWS - 1
-        queues = np.vstack([queues[:kept], queues[kept:].max(axis=0)])
-        labels[kept:] = [f"{len(order) - kept} others"]
-        note += " The last row is the worst of the others."
+    steps, names = history.steps, history.scenario.network.names
+    edges = np.append(steps.start, steps.start[-1] + steps.minutes)
+    spec, rest = by_vertiport(
+        history.timeline, edges, steps.queue, names, "Vehicles waiting", WAITING_SCALE
+    )
+    note = f"Sorted by time spent waiting.{rest}"
     if steps.end[0] > steps.start[0]:
         note += f" Each cell is the longest queue in {span(steps.minutes)}."
-    top = max(float(queues.max()), 1)
+    return Chart("Queue by vertiport", note, spec)
+
+
+def by_vertiport(
+    timeline: Timeline,
+    edges: Floats,
+    values: Floats,
+    names: Sequence[str],
+    title: str,
+    colours: object,
+) -> tuple[Spec, str]:
+    """A heat map of `[time, vertiport]`, the largest row first, and a note on any rows merged."""
+    order = np.argsort(-np.nansum(values, axis=0), kind="stable")
+    rows, labels, note = values.T[order], [names[vertiport] for vertiport in order], ""
+    if len(order) > _MOST_ROWS:
+        kept = _MOST_ROWS - 1
+        rows = np.vstack([rows[:kept], rows[kept:].max(axis=0)])
+        labels[kept:] = [f"{len(order) - kept} others"]
+        note = " The last row is the worst of the others."
+    top = float(np.nan_to_num(rows).max(initial=1))
     height = _ROW_PIXELS * max(len(labels), 4)
-    key = colour_bar("Vehicles waiting", height)
+    times = [timeline.say(start) for start in edges[:-1].tolist()]
     heat_map = {
-        "type": "heatmap",
-        "x": timeline.place(np.append(steps.start, steps.start[-1] + steps.minutes)),
-        "z": compact(queues),
-        **{"zmin": 0, "zmax": top, "colorscale": WAITING_SCALE, "ygap": 2},
-        "colorbar": key | ({"dtick": 1} if top < 5 else {}),
-        "text": [[literal(label, 40)] * len(steps.start) for label in labels],
-        "hovertemplate": f"<b>%{{text}}</b><br>%{{z:,}} waiting at %{{x}} {timeline.unit}"
-        "<extra></extra>",
+        **{"type": "heatmap", "x": timeline.place(edges), "z": compact(rows), "ygap": 2},
+        **{"zmin": 0, "zmax": top, "colorscale": colours, "hoverongaps": False},
+        "colorbar": colour_bar(title, height) | ({"dtick": 1} if top < 5 else {}),
+        "text": [[f"<b>{literal(label, 40)}</b>, {time}" for time in times] for label in labels],
+        "hovertemplate": f"%{{text}}<br>{title}: %{{z:,}}<extra></extra>",
     }
     yaxis = axis(
         tickvals=list(range(len(labels))),
@@ -82,38 +105,38 @@ def _queue_by_vertiport(history: History) -> Chart:
         [heat_map],
         timeline.headroom + 112 + height,
         yaxis=yaxis,
-        margin={"l": _NAMES_PIXELS, "r": 16, "t": timeline.headroom, "b": 112},
+        margin={"l": NAMES_PIXELS, "r": 20, "t": timeline.headroom, "b": 112},
         **timeline.layout(shaded=False),
     )
-    return Chart("Queue by vertiport", note, spec)
+    return spec, note
 
 
 def _violations(history: History) -> Chart:
-    """The count starts again after the warm-up, so that it ends at the summary's figure."""
-    first, counted = history.first_measured, history.violations
+    """The count starts again when measuring does, so that it ends at the summary's figure."""
+    first, counted = history.measured.start, history.totals["violations"]
     sample = np.arange(len(counted))
     early = np.where(sample <= first, counted, np.nan)
     late = np.where(sample >= first, counted - counted[min(first, len(counted) - 1)], np.nan)
+    late[history.measured.stop :] = np.nan
     lines = [
-        _line(history, early, tint(PALETTE["waiting"], 0.35), "%{y:,} in the warm-up"),
+        _line(history, early, tint(PALETTE["waiting"], 0.35), "%{y:,} before measuring"),
         _line(history, late, PALETTE["waiting"], "%{y:,} violations"),
     ]
     yaxis = _count_axis("Violations (count)", np.fmax(early, late))
     note = "Counted so far: the steeper, the less safe."
-    return Chart("Safety violations", note, _over_time(history, lines, yaxis))
+    return Chart("Safety violations", note, history.timeline.figure(lines, yaxis))
 
 
 def _objective(history: History) -> Chart:
-    unit = objective_unit(history.scenario.trips)
-    line = _line(history, history.objective, PALETTE["ink"], f"%{{y:.4~g}} {unit}")
-    spec = _over_time(history, [line], axis(f"Objective ({unit})"))
-    note = "Flight time plus the penalty for stops, measured so far."
-    if not history.scenario.trips:
-        note = "Flight time less the reward for arriving, measured so far."
+    mode, objective = history.scenario.mode, history.totals["objective"]
+    unit = mode.objective_unit
+    line = _line(history, objective, PALETTE["ink"], f"%{{y:.4~g}} {unit}")
+    spec = history.timeline.figure([line], axis(f"Objective ({unit})"))
+    note = f"{_OBJECTIVES[mode.name]}, measured so far."
     if not line["x"]:
         spec["layout"]["yaxis"] |= {"showticklabels": False}
-        note = "Undefined: too few vehicles arrived after the warm-up."
-    elif limits := _settled_range(history.objective):
+        note = "Undefined: too few trips were measured."
+    elif limits := _settled_range(objective):
         spec["layout"]["yaxis"] |= {"range": limits}
         note += " Its first, noisy values are off the scale."
     return Chart("Objective", note, spec)
@@ -137,24 +160,11 @@ def _line(history: History, values: Floats, colour: str, hover: str) -> Spec:
         "x": history.timeline.place(history.time[kept]),
         "y": compact(values[kept], 9),
         "line": {"color": colour, "width": 2},
-        "text": [clock(time) for time in history.time[kept].tolist()],
+        "text": [history.timeline.say(time) for time in history.time[kept].tolist()],
         "hovertemplate": f"{hover} at %{{text}}<extra></extra>",
     }
 
 
 def _count_axis(title: str, values: Floats) -> Spec:
-    top = max(float(values.max()), 1)
+    top = max(float(np.nanmax(values)), 1)
     return axis(title, range=[-0.01 * top, 1.14 * top], **({"dtick": 1} if top < 5 else {}))
-
-
-def _over_time(history: History, traces: list[Spec], yaxis: Spec) -> Spec:
-    margin = {"l": 8, "r": 16, "t": history.timeline.headroom, "b": 48}
-    return figure(
-        traces,
-        230 + history.timeline.headroom,
-        yaxis=yaxis,
-        margin=margin,
-        hovermode="closest",
-        hoverdistance=60,
-        **history.timeline.layout(),
-    )

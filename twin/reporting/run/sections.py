@@ -8,17 +8,27 @@ import numpy as np
 from ...logs import RunLog
 from ...logs.opening import damaged
 from ...model.arrays import Ints
+from ...model.metrics import METRICS, describe
 from ...model.scenario import Scenario
-from ..content import Content, Measure, Notice
+from ..assumptions import assumptions
+from ..content import Card, Content, Notice, Verdict
 from ..history import History, read_history
 from ..map import routes
 from ..map.frames import network_map, with_controls
 from ..map.player import player_data, slider_strip
-from ..stretches import predict_load, read_stretches
-from ..words import clock, count, number, span
+from ..stretches import PredictedLoad, Stretch, predict_load, read_stretches
+from ..theme import Chart
+from ..words import amount, count, number, span
+from . import day_charts
 from .charts import run_charts
-from .findings import read_findings
+from .figures import RunFigures, read_figures
+from .grounding import grounding
+from .losses import Losses, read_losses
+from .periods import Periods
+from .tables import pad_rows, passenger_card
 from .verdict import run_verdict
+
+_BARS, _POINTS = 48, 144  # Over a day: half hours, and ten minutes.
 
 
 def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
@@ -27,40 +37,92 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
     if log.vertiports != network.names or not np.array_equal(log.target, network.target):
         raise damaged(log.path, "its samples are not of the network that its scenario describes")
     history = read_history(log, scenario) if len(log.samples) else None
-    charts, findings = {}, None
-    details: dict[str, Any] = {"player": None, "table": None, "summary": None}
-    if history:
-        stretches = read_stretches(log, scenario, history.timeline.end)
-        opening = history.steps.end[history.telling_step()]
-        views = routes.views(stretches, _most_wanted(scenario), opening)
-        charts = {"map": network_map(history, views)} | run_charts(history)
-        if not for_page:
-            spec = with_controls(charts["map"].spec, history, views)
-            charts["map"] = replace(charts["map"], spec=spec)
-        details["player"] = player_data(history, views)
-        details |= {"strip": slider_strip(history), "marks": history.timeline.marks}
-        prediction = predict_load(scenario, stretches, history.timeline.end)
-        if findings := read_findings(log, history, prediction.load):
-            note = f"Load is the mean number of pads in use after the warm-up. {prediction.note}"
-            details["table"] = {"rows": findings.sites, "note": note}
-            details["summary"] = _summary(log, scenario)
-    return Content(
+    bare = Content(
         name=scenario.name,
         kind="run",
-        facts=[
-            log.controller,
-            count(len(network.names), "vertiport"),
-            count(scenario.fleet_size, "vehicle"),
-            span(scenario.duration),
-            f"seed {log.seed}",
-        ],
+        facts=_facts(log, scenario),
         notices=_notices(log, scenario, history),
         warnings=log.warnings,
-        verdict=run_verdict(findings, history),
-        charts=charts,
-        template="run.jinja",
-        details=details,
+        verdict=Verdict("This run stopped before its first sample was saved."),
+        charts={},
+        cards=[],
+        assumptions=assumptions(scenario),
+        has_clock=scenario.clock is not None,
     )
+    return _filled(bare, log, history, for_page) if history else bare
+
+
+def _filled(bare: Content, log: RunLog, history: History, for_page: bool) -> Content:
+    scenario, figures = history.scenario, read_figures(log, history)
+    stretches = read_stretches(log, scenario, history.timeline.end)
+    opening = history.steps.end[history.telling_step()]
+    views = routes.views(stretches, _most_wanted(scenario), opening)
+    the_map = network_map(history, views)
+    if not for_page:
+        the_map = replace(the_map, spec=with_controls(the_map.spec, history, views))
+    losses = read_losses(log, history, Periods.of(history, _BARS)) if scenario.passengers else None
+    charts = {"map": the_map} | run_charts(history) | _layer_charts(log, history, losses)
+    details: dict[str, Any] = {
+        "player": player_data(history, views),
+        "strip": slider_strip(history),
+        "marks": history.timeline.marks,
+        "layers": history.layers,
+        "scope": history.timeline.scope,
+        "pads": None,
+        "summary": _summary(log, scenario),
+    }
+    verdict = Verdict("This run stopped during its warm-up, before anything was measured.")
+    if figures:
+        verdict, predicted = run_verdict(figures, history, losses), _predicted(history, stretches)
+        details |= {"pads": pad_rows(figures, history, predicted.load), "predicted": predicted}
+    cards = _cards(charts, history, figures, losses)
+    return replace(
+        bare, verdict=verdict, charts=charts, cards=cards, template="run.jinja", details=details
+    )
+
+
+def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[str, Chart]:
+    charts, bars, points = {}, Periods.of(history, _BARS), Periods.of(history, _POINTS)
+    if losses:
+        charts["demand"] = day_charts.demand_chart(history, bars)
+        charts["waiting_passengers"] = day_charts.waiting_chart(history, points)
+        if history.totals["lost_passengers"].any():
+            charts["lost_by_vertiport"] = day_charts.lost_chart(history, bars, losses)
+        if log.passenger_waits is not None and len(log.passenger_waits):
+            p95 = log.summary["p95_passenger_wait"]
+            charts["passenger_waits"] = day_charts.waits_chart(log.passenger_waits, p95)
+    if "activity" in history.totals:
+        charts["fleet"] = day_charts.fleet_chart(history, points)
+    if "battery" in history.layers:
+        charts["charge"] = day_charts.charge_chart(history, points)
+        charts["power"] = day_charts.power_chart(history, points)
+    return charts
+
+
+def _cards(
+    charts: dict[str, Chart], history: History, figures: RunFigures | None, losses: Losses | None
+) -> list[Card]:
+    def card(title: str, wide: str, small: str) -> Card:
+        rows = ({n: charts[n] for n in names.split() if n in charts} for names in (wide, small))
+        return Card(title, "", *rows, marks=history.timeline.marks)
+
+    fleet = card("The fleet", "fleet", "charge power")
+    queues = "queue queue_by_vertiport", "violations objective"
+    if not losses:
+        return [card("Over time", *queues), fleet]
+    return [
+        card("Passengers", "demand lost_by_vertiport", "passenger_waits waiting_passengers"),
+        *([passenger_card(figures, history, losses)] if figures else []),
+        card("Safety: waiting in the air", *queues),
+        fleet,
+    ]
+
+
+def _predicted(history: History, stretches: list[Stretch]) -> PredictedLoad:
+    """The steady state is that of a fleet that always flies on."""
+    if history.layers & {"passengers", "slots", "curfew"} or grounding(history):
+        return PredictedLoad(None, "")
+    return predict_load(history.scenario, stretches, history.timeline.measured)
 
 
 def _most_wanted(scenario: Scenario) -> Ints:
@@ -70,13 +132,28 @@ def _most_wanted(scenario: Scenario) -> Ints:
     return np.argsort(-wanted, kind="stable")
 
 
+def _facts(log: RunLog, scenario: Scenario) -> list[str]:
+    seats = f" of {scenario.seats} seats" if scenario.passengers and scenario.seats > 1 else ""
+    start = "" if scenario.clock is None else f" from {scenario.moment(0)}"
+    facts = [
+        log.controller,
+        count(len(scenario.network.names), "vertiport"),
+        count(scenario.fleet_size, "vehicle") + seats,
+        span(scenario.duration) + start,
+        f"seed {log.seed}",
+    ]
+    if log.window:
+        facts.append("figures from {} to {}".format(*map(scenario.moment, log.window)))
+    return facts
+
+
 def _notices(log: RunLog, scenario: Scenario, history: History | None) -> list[Notice]:
     if log.complete:
         return []
     text = "This log holds no samples."
     if history:
         text = (
-            f"This log ends at {clock(float(history.time[-1]))} of {clock(scenario.duration)}, "
+            f"This log ends after {span(float(history.time[-1]))} of {span(scenario.duration)}, "
             "so its figures are estimated from the samples up to then."
         )
     if why := log.diagnostics.get("stopped_by"):
@@ -85,8 +162,11 @@ def _notices(log: RunLog, scenario: Scenario, history: History | None) -> list[N
 
 
 def _summary(log: RunLog, scenario: Scenario) -> list[tuple[str, str]]:
-    measures = [Measure.of(name, scenario.trips) for name in log.summary]
-    rows = [(measure.label, measure.say(log.summary[measure.name])) for measure in measures]
+    rows = []
+    for name in dict.fromkeys([*(name for name in METRICS if name in log.summary), *log.summary]):
+        if name != "dropped_demand" or log.summary[name] > 0:
+            metric = describe(name, scenario.mode)
+            rows.append((metric.label, amount(metric, log.summary[name])))
     if rows and (seconds := log.diagnostics.get("decision_time")):
         rows.append(("Controller's time per decision", f"{number(1000 * seconds, 2)} ms"))
     return rows

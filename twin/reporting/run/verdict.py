@@ -1,62 +1,127 @@
-"""What happened in a run, in words: how safe, how many trips, and where the bottleneck is."""
+"""What happened in a run, in words: who was served, how safely, and where the bottleneck is."""
 
 import math
 
-from ..content import Measure, Tile, Verdict
+from ...model.metrics import describe
+from ...studies.wording import series
+from ..content import Tile, Verdict
 from ..history import History
-from ..words import UNDEFINED, clock, count, number, percent, series, span
-from .findings import Findings
+from ..words import UNDEFINED, capitalized, count, number, percent, span
+from .figures import RunFigures
+from .grounding import grounding
+from .losses import Losses
 
 _JAMMED_SHARE = 0.2  # Of the fleet, waiting on average.
 _NEARLY = 0.75  # Of the worst mean queue.
 
 
-def run_verdict(findings: Findings | None, history: History | None) -> Verdict:
-    if history is None:
-        return Verdict("This run stopped before its first sample was saved.")
-    if findings is None:
-        return Verdict("This run stopped during its warm-up, before anything was measured.")
-    headline = f"{_safety(findings, history)}; {_bottleneck(findings)}."
-    detail = f"{_delivered(findings, history)} {_worst_moment(findings, history)}"
-    return Verdict(headline, detail.strip(), _tiles(findings, history))
+def run_verdict(figures: RunFigures, history: History, losses: Losses | None) -> Verdict:
+    if losses:
+        return _passenger_verdict(figures, history, losses)
+    held = grounding(history)
+    clauses = [held, _waits(figures, history)] if held else _safety(figures, history)
+    if held and not figures.metrics["mean_queue"]:
+        clauses = [held]
+    detail = [_delivered(figures, history), _closures(figures), _worst_moment(history)]
+    tiles = [*_queue_tiles(figures, history), _work_tile(figures, history), _site_tile(figures)]
+    tiles += [*_battery_tiles(figures), _objective_tile(figures, history)]
+    return Verdict(_sentence(*clauses, _batteries(figures)), " ".join(filter(None, detail)), tiles)
 
 
-def _safety(findings: Findings, history: History) -> str:
-    metrics, scenario = findings.metrics, history.scenario
+def _passenger_verdict(figures: RunFigures, history: History, losses: Losses) -> Verdict:
+    metrics, held = figures.metrics, grounding(history)
+    served = "nobody asked to fly"
+    if asked := metrics["passengers"]:
+        share = percent(metrics["served_share"], 3)
+        served = f"{share} of {count(asked, 'passenger')} were served"
+        if metrics["served_share"] and "mean_passenger_wait" in metrics:
+            served += f", after a mean wait of {span(metrics['mean_passenger_wait'])}"
+    safety = _safety(figures, history)[: 2 if metrics["mean_queue"] else 1]
+    flown = metrics.get("legs", 1) > 0
+    lines = [_unserved(figures, losses), _sentence(*safety) if flown else "Nothing flew."]
+    tiles = [*_passenger_tiles(figures), _queue_tiles(figures, history)[0]]
+    tiles += _battery_tiles(figures)
+    if "empty_share" in metrics:
+        seats = f"{percent(metrics['load_factor'])} of seats filled"
+        tiles.append(Tile("Flown empty", percent(metrics["empty_share"]), seats))
+    detail = " ".join(filter(None, [*lines, _closures(figures)]))
+    return Verdict(_sentence(served, held, _batteries(figures)), detail, tiles)
+
+
+def _sentence(*clauses: str) -> str:
+    return capitalized("; ".join(filter(None, clauses))) + "."
+
+
+def _unserved(figures: RunFigures, losses: Losses) -> str:
+    metrics, lost = figures.metrics, figures.vertiports["lost_passengers"]
+    if not metrics["passengers"]:
+        return ""
+    clauses = ["nobody was lost"]
+    if total := metrics["lost_passengers"]:
+        worst = int(lost.argmax())
+        when = f", at worst {hour}" if (hour := losses.worst_hour(worst)) else ""
+        where = f"{number(lost[worst])} of them at {figures.names[worst]}{when}"
+        clauses = [f"{count(total, 'was', 'were')} lost, {where}"]
+    if left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
+        clauses.append(f"{count(left, 'was', 'were')} still waiting at the end")
+    return _sentence(*clauses)
+
+
+def _safety(figures: RunFigures, history: History) -> list[str]:
+    return [_waits(figures, history), _bottleneck(figures)]
+
+
+def _waits(figures: RunFigures, history: History) -> str:
+    metrics, scenario = figures.metrics, history.scenario
+    pad = "to land" if scenario.passengers or "fatos" in history.layers else "for a pad"
     # A jam lands few vehicles and so breaks the rule seldom: only the queue gives it away.
     if metrics["mean_queue"] >= _JAMMED_SHARE * scenario.fleet_size:
         share = percent(metrics["mean_queue"] / scenario.fleet_size)
-        return f"The network is congested, with {share} of the fleet waiting"
+        return f"the network is congested, with {share} of the fleet waiting"
     if not metrics["violations"]:
         if scenario.max_wait and metrics["mean_queue"]:
-            return f"No wait for a pad passed {span(scenario.max_wait)}"
-        return "No safety violations" if metrics["mean_queue"] else "Nobody waited for a pad"
+            return f"no wait {pad} passed {span(scenario.max_wait)}"
+        who = "no vehicle" if scenario.passengers else "nobody"
+        return "no safety violations" if metrics["mean_queue"] else f"{who} waited {pad}"
     if scenario.max_wait:
-        return f"{count(metrics['violations'], 'wait')} for a pad passed {span(scenario.max_wait)}"
+        return f"{count(metrics['violations'], 'wait')} {pad} passed {span(scenario.max_wait)}"
+    pad = pad.replace("to land", "in the air")
     if metrics.get("wait_probability", 0) > 0:
-        return f"{percent(metrics['wait_probability']).capitalize()} of landings waited for a pad"
-    return f"{count(metrics['violations'], 'landing')} waited for a pad"
+        return f"{percent(metrics['wait_probability'])} of landings waited {pad}"
+    return f"{count(metrics['violations'], 'landing')} waited {pad}"
 
 
-def _bottlenecks(findings: Findings) -> list[str]:
+def _batteries(figures: RunFigures) -> str:
+    metrics = figures.metrics
+    if flat := metrics.get("depletions"):
+        return f"a battery ran flat {'once' if flat == 1 else count(flat, 'time')}"
+    if low := metrics.get("reserve_violations"):
+        return f"{count(low, 'landing was', 'landings were')} below the battery's reserve"
+    # An incomplete log has no counts, but its samples may show a flat battery.
+    return "a battery ran flat" if metrics.get("lowest_charge", 0) < 0 else ""
+
+
+def _bottlenecks(figures: RunFigures) -> list[str]:
     """The worst vertiport and any that are nearly as bad. None if the waiting is spread out."""
-    sites = findings.sites
-    worst = [site.name for site in sites if site.mean_queue >= _NEARLY * sites[0].mean_queue]
-    return worst if len(worst) <= min(3, len(sites) / 2) else []
+    queue = figures.vertiports["mean_queue"]
+    worst = [figures.names[v] for v in figures.order if queue[v] >= _NEARLY * queue.max()]
+    return worst if len(worst) <= min(3, len(queue) / 2) else []
 
 
-def _bottleneck(findings: Findings) -> str:
-    if not findings.sites[0].mean_queue:
-        return f"{findings.sites[0].name} is the busiest"
-    if names := _bottlenecks(findings):
+def _bottleneck(figures: RunFigures) -> str:
+    if not figures.vertiports["mean_queue"].any():
+        return f"{figures.names[figures.order[0]]} is the busiest"
+    if names := _bottlenecks(figures):
         return f"the {'bottlenecks are' if names[1:] else 'bottleneck is'} {series(names)}"
     return "no vertiport stands out"
 
 
-def _delivered(findings: Findings, history: History) -> str:
-    metrics, scenario = findings.metrics, history.scenario
-    minutes = span(history.timeline.end - scenario.warmup)
-    period = f"In the {minutes} after the warm-up" if scenario.warmup else f"In {minutes}"
+def _delivered(figures: RunFigures, history: History) -> str:
+    metrics, scenario, timeline = figures.metrics, history.scenario, history.timeline
+    first, last = timeline.measured
+    period = f"In the {span(last - first)} after the warm-up" if first else f"In {span(last)}"
+    if timeline.windowed:
+        period = capitalized(timeline.scope)
     fleet = count(scenario.fleet_size, "vehicle")
     violations = count(metrics["violations"], "safety violation")
     if "legs" not in metrics:
@@ -64,49 +129,91 @@ def _delivered(findings: Findings, history: History) -> str:
     work = f"flew {count(metrics['legs'], 'leg')}"
     if scenario.trips:
         work = f"completed {count(metrics['trips'], 'trip')}"
-    losses = ""
-    if metrics["diversions"] or metrics["cancelled_trips"]:
-        diverted, cancelled = metrics["diversions"], metrics["cancelled_trips"]
-        losses = f" Closures caused {count(diverted, 'diversion')}"
-        losses += f" and {count(cancelled, 'cancelled trip')}." if cancelled else "."
-    return f"{period}, {fleet} {work}, with {violations}.{losses}"
+    return f"{period}, {fleet} {work}, with {violations}."
 
 
-def _worst_moment(findings: Findings, history: History) -> str:
-    waiting = history.waiting[history.first_measured :]
-    if not waiting.any():
+def _closures(figures: RunFigures) -> str:
+    metrics, sentences = figures.metrics, []
+    nouns = {"diversions": "diversion", "cancelled_trips": "cancelled trip"}
+    if caused := [count(metrics[name], noun) for name, noun in nouns.items() if metrics.get(name)]:
+        sentences.append(f"Closures caused {series(caused)}.")
+    if (dropped := metrics.get("dropped_demand", 0)) > 0:
+        sentences.append(f"Closed or left-out sites dropped {percent(dropped)} of the demand.")
+    return " ".join(sentences)
+
+
+def _worst_moment(history: History) -> str:
+    queue, timeline = history.queue[history.measured], history.timeline
+    if not queue.any():
         return ""
-    time = float(history.time[history.first_measured + waiting.argmax()])
-    events = [f"“{mark.label}”" for mark in history.timeline.marks if mark.touches(time, time)]
+    time = float(history.time[history.measured][queue.argmax()])
+    events = [f"“{mark.label}”" for mark in timeline.marks if mark.touches(time, time)]
     if len(events) > 2:
         events = [f"{len(events)} events"]
     during = f", during {series(events)}" if events else ""
-    return f"The queue was worst around {clock(time)}{during}."
+    return f"The queue was worst around {timeline.say(time)}{during}."
 
 
-def _tiles(findings: Findings, history: History) -> list[Tile]:
-    metrics, scenario, worst = findings.metrics, history.scenario, findings.sites[0]
-    rule = f"waits of over {span(scenario.max_wait)}" if scenario.max_wait else "any wait for a pad"
+def _passenger_tiles(figures: RunFigures) -> list[Tile]:
+    metrics = figures.metrics
+    lost = f"{number(metrics['lost_passengers'])} of {number(metrics['passengers'])} lost"
+    tiles = [Tile("Passengers served", percent(metrics["served_share"], 3), lost)]
+    if math.isfinite(wait := metrics.get("mean_passenger_wait", math.nan)):
+        note = f"95% within {span(metrics['p95_passenger_wait'])}"
+        if metrics.get("mean_ground_delay", 0) > 0:
+            note += f"; then {span(metrics['mean_ground_delay'])} a leg held for a slot"
+        tiles.append(Tile("Mean wait to board", number(wait), note, "min"))
+    if math.isfinite(journey := metrics.get("mean_journey_time", math.nan)):
+        tiles.append(Tile("Mean journey", number(journey), "from request to delivery", "min"))
+    return tiles
+
+
+def _queue_tiles(figures: RunFigures, history: History) -> list[Tile]:
+    metrics, limit = figures.metrics, history.scenario.max_wait
+    rule = f"waits of over {span(limit)}" if limit else "any wait for a pad"
     longest = f"{number(metrics['max_queue'])} at its longest"
-    work = Measure.of("trips" if scenario.trips else "legs", scenario.trips)
-    if work.name not in metrics:
-        pace = "known only when a run ends"
-    elif scenario.trips and math.isfinite(metrics["mean_trip_time"]):
-        pace = f"{number(metrics['mean_trip_time'])} min on average"
-    else:
-        pace = f"{number(60 * metrics[work.name] / (scenario.duration - scenario.warmup))} per hour"
-    if worst.mean_queue:
-        label = "Bottleneck" if _bottlenecks(findings) else "Longest queue at"
-        share = worst.mean_queue / sum(site.mean_queue for site in findings.sites)
-        site = Tile(label, worst.name, f"{percent(share)} of all waiting")
-    else:
-        site = Tile("Busiest", worst.name, f"{number(worst.load, 2)} of {worst.pads} pads in use")
-    objective = Measure.of("objective", scenario.trips)
-    score = number(metrics["objective"])
+    if metrics.get("mean_ground_delay", 0) > 0:
+        longest += f"; {number(metrics['mean_held'])} held on the ground"
     return [
         Tile("Safety violations", number(metrics["violations"]), rule),
         Tile("Mean queue", number(metrics["mean_queue"]), longest, "vehicles"),
-        Tile(work.label, number(metrics.get(work.name)), pace),
-        site,
-        Tile("Objective", score, "lower is better", "" if score == UNDEFINED else objective.unit),
     ]
+
+
+def _battery_tiles(figures: RunFigures) -> list[Tile]:
+    metrics = figures.metrics
+    if "lowest_charge" not in metrics:
+        return []
+    note = "as sampled"
+    if "depletions" in metrics:
+        note = f"{count(metrics['reserve_violations'], 'landing')} below the reserve"
+        note += f", {number(metrics['depletions'])} flat" if metrics["depletions"] else ""
+    return [Tile("Lowest charge", percent(metrics["lowest_charge"]), note)]
+
+
+def _work_tile(figures: RunFigures, history: History) -> Tile:
+    metrics, work = figures.metrics, "trips" if history.scenario.trips else "legs"
+    first, last = history.timeline.measured
+    if work not in metrics:
+        pace = "known only when a run ends"
+    elif work == "trips" and math.isfinite(metrics["mean_trip_time"]):
+        pace = f"{number(metrics['mean_trip_time'])} min on average"
+    else:
+        pace = f"{number(60 * metrics[work] / (last - first))} per hour"
+    return Tile(describe(work).label, number(metrics.get(work)), pace)
+
+
+def _site_tile(figures: RunFigures) -> Tile:
+    worst, of = figures.order[0], figures.vertiports
+    if queue := of["mean_queue"][worst]:
+        label = "Bottleneck" if _bottlenecks(figures) else "Longest queue at"
+        share = percent(queue / of["mean_queue"].sum())
+        return Tile(label, figures.names[worst], f"{share} of all waiting")
+    use = f"{number(of['load'][worst], 2)} of {number(of['open_pads'][worst])} open pads in use"
+    return Tile("Busiest", figures.names[worst], use)
+
+
+def _objective_tile(figures: RunFigures, history: History) -> Tile:
+    score = number(figures.metrics["objective"])
+    unit = "" if score == UNDEFINED else history.scenario.mode.objective_unit
+    return Tile("Objective", score, "lower is better", unit)

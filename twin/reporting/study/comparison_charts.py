@@ -1,146 +1,133 @@
-"""The figures of a comparison."""
+"""The figures of controllers, or of scenarios, side by side."""
+
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
+from ...model.arrays import Bools
+from ...studies.evidence import Cell
 from ...studies.statistics import Estimate, estimate
-from ..content import Measure
+from ...studies.wording import with_margin
 from ..theme import PALETTE, Chart, Spec, axis, compact, figure, literal, series_style, tint
 from ..timeline import Timeline
-from ..words import count, span
-from .results import StudyView, banded_line, error_bars, part, with_margin
+from ..words import axis_title, count, span
+from .intervals import (
+    IntervalRow,
+    banded_line,
+    difference_rows,
+    error_bars,
+    extent,
+    mean_rows,
+    stacked,
+)
+from .results import StudyView
 
-_ROW_PIXELS = 46
 _MOST_DOTS = 200
 _LOG_FROM = 20  # Times the best objective.
 
 
-def comparison_charts(results: StudyView) -> dict[str, Chart]:
-    charts = {measure.name: _side_by_side(results, measure) for measure in results.charted}
-    if len(results.study.controllers) > 1:
-        charts |= {f"{m.name}_difference": _differences(results, m) for m in results.charted}
-    if {"mean_queue", "objective"} <= results.measures.keys():
-        charts["trade_off"] = _trade_off(results)
-    if results.study.queue_time.size:
-        charts["queue"] = _queue_over_time(results)
+def comparison_charts(view: StudyView) -> dict[str, Chart]:
+    study, cells = view.study, all_cells(view)
+    charts = {name: _means(view, name) for name in view.charted}
+    for word, paired, others in (
+        ("difference", view.differences, [cell for cell in cells if cell.controller]),
+        ("change", view.changes, [cell for cell in cells if cell.point]),
+    ):
+        for name, metric in view.charted.items() if others else ():
+            rows = _rows(view, others, *paired(name))
+            charts[f"{name}_{word}"] = difference_rows(metric, rows, word)
+    if {"mean_queue", "objective"} <= view.metrics.keys():
+        charts["trade_off"] = _trade_off(view)
+    if study.queue_time.size:
+        charts["queue"] = _queue_over_time(view)
     return charts
 
 
-def _side_by_side(results: StudyView, measure: Measure) -> Chart:
-    means, labels = part(results.means(measure), 0), results.study.controllers
-    traces, texts = [], {}
-    for row, label in enumerate(labels):
-        one = part(means, row)
-        bar = {"type": "bar", "orientation": "h", "width": 0.3, "hoverinfo": "skip"}
-        bar |= {
-            "x": compact([one.mean]),
-            "y": [row],
-            "marker": {"color": tint(series_style(row).colour, 0.3)},
-        }
-        traces += [bar, _dot(one, row, label, filled=True)]
-        fewer = f" ({count(int(one.runs), 'run')})" if 0 < one.runs < results.study.runs else ""
-        texts[row] = f"<b>{with_margin(one)}</b>{fewer}"
-    xaxis = axis(measure.axis_title, range=_extent(means, 0))
-    return Chart(measure.label, "", _rows(traces, labels, texts, xaxis))
+def all_cells(view: StudyView) -> list[Cell]:
+    return [Cell(*cell) for cell in np.ndindex(view.study.shape[:2])]
 
 
-def _dot(one: Estimate, row: int, label: str, *, filled: bool) -> Spec:
-    style = series_style(row)
-    marker = {"symbol": style.symbol, "size": 8, "line": {"color": style.colour, "width": 1.5}}
-    return {
-        **{"type": "scatter", "mode": "markers", "name": literal(label), "hoverinfo": "skip"},
-        **{"x": compact([one.mean]), "y": [row], "error_x": error_bars(one, style.colour)},
-        "marker": marker | {"color": style.colour if filled else "white"},
-        "cliponaxis": False,
-    }
+def cell_name(view: StudyView, cell: Cell) -> str:
+    controllers = view.study.controllers
+    if not view.study.side_by_side:
+        return controllers[cell.controller]
+    under = f", {controllers[cell.controller]}" if controllers[1:] else ""
+    return view.point_names[cell.point] + under
 
 
-def _extent(of: Estimate, *included: float) -> list[float]:
-    """An axis for means and their intervals, though not for an interval that dwarfs every mean."""
-    means = np.append(of.mean[np.isfinite(of.mean)], included)
-    room = 1.5 * np.abs(means).max()
-    ends = np.clip(np.append(of.low, of.high), means.min() - room, means.max() + room)
-    if means.min() >= 0:
-        ends = np.maximum(ends, 0)
-    low, high = np.nanmin(np.append(ends, means)), np.nanmax(np.append(ends, means))
-    margin = 0.05 * ((high - low) or abs(high) or 20)
-    return compact([low - margin if low else -0.3 * margin, high + margin])
+def queue_timeline(view: StudyView) -> Timeline:
+    """One axis for all scenarios, with the events of each."""
+    scenarios = view.scenarios
+    events = {(e.label, e.at, e.until): e for scenario in scenarios for e in scenario.events}
+    clocks = {scenario.clock for scenario in scenarios} - {None}
+    clock = clocks.pop() if len(clocks) == 1 else None
+    merged = replace(scenarios[0], events=tuple(events.values()), clock=clock)
+    return Timeline.of(merged, max(each.duration for each in scenarios), view.study.window)
 
 
-def _differences(results: StudyView, measure: Measure) -> Chart:
-    differences, labels = part(results.differences(measure), 0), results.study.controllers
-    dots, texts = [], {}
-    for row in range(1, len(labels)):
-        one = part(differences, row)
-        dots.append(_dot(one, row, labels[row], filled=bool(one.significant)))
-        text = with_margin(one, signed=True)
-        texts[row] = f"<b>{text}</b>" if one.significant else text
-    reach = np.nan_to_num(np.abs([differences.mean, differences.low, differences.high])).max() or 1
-    xaxis = axis(measure.difference_title, range=compact([-1.1 * reach, 1.1 * reach]))
-    xaxis |= {"zeroline": True, "zerolinecolor": PALETTE["muted"]}
-    hint = {-1: "Left of zero is better.", 1: "Right of zero is better.", 0: ""}[measure.better]
-    return Chart(f"{measure.label}: difference", hint, _rows(dots, labels, texts, xaxis))
+def _style(view: StudyView, cell: Cell) -> int:
+    return cell.point * len(view.study.controllers) + cell.controller
 
 
-def _rows(traces: list[Spec], labels: tuple[str, ...], texts: dict[int, str], xaxis: Spec) -> Spec:
-    """A row per controller. Its name and value stand above it, where a phone has room."""
-    notes = [
-        {"text": text, "xref": "paper", "x": x, "xanchor": side, "y": row, "yshift": 18}
-        | {"showarrow": False, "borderpad": 0, "bgcolor": "white"}
-        | {"font": {"color": PALETTE["ink"]}}
-        for row, value in texts.items()
-        for text, x, side in [(literal(labels[row], 28), 0, "left"), (value, 1, "right")]
-    ]
-    yaxis = axis(visible=False, range=[max(texts) + 0.35, min(texts) - 0.65])
-    return figure(
-        traces,
-        _ROW_PIXELS * len(texts) + 52,
-        xaxis=xaxis | {"nticks": 7},
-        yaxis=yaxis,
-        annotations=notes,
-        margin={"l": 6, "r": 14, "t": 4, "b": 48},
-    )
+def _rows(view: StudyView, cells: Iterable[Cell], of: Estimate, clear: Bools) -> list[IntervalRow]:
+    return [IntervalRow(cell_name(view, c), of[c], _style(view, c), bool(clear[c])) for c in cells]
 
 
-def _trade_off(results: StudyView) -> Chart:
-    across, up = results.measures["objective"], results.measures["mean_queue"]
-    x, y = part(results.means(across), 0), part(results.means(up), 0)
-    labels = results.study.controllers
+def _means(view: StudyView, metric: str) -> Chart:
+    means = view.means(metric)
+    rows = _rows(view, all_cells(view), means, np.ones(means.mean.shape, bool))
+    for n, row in enumerate(rows):
+        if 0 < row.estimate.runs < view.study.runs:
+            rows[n] = row._replace(remark=f" ({count(int(row.estimate.runs), 'run')})")
+    return mean_rows(view.metrics[metric], rows)
+
+
+def _trade_off(view: StudyView) -> Chart:
+    """Safety against what is delivered."""
+    served = "served_share" in view.metrics and (view.runs("served_share") < 100).any()
+    pair = "served_share" if served else "objective", "mean_queue"
+    across, up = (view.metrics[name] for name in pair)
+    cells = all_cells(view)
+    x, y = (stacked([view.means(name)[cell] for cell in cells]) for name in pair)
+    labels = [cell_name(view, cell) for cell in cells]
     traces: list[Spec] = []
-    for row, label in enumerate(labels):
+    for row, (cell, label) in enumerate(zip(cells, labels)):
         style, name = series_style(row), literal(label, 36)
         group: Spec = {"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(row)}
-        runs = {"x": results.runs(across), "y": results.runs(up)}
         traces += [
             group
-            | {key: compact(values[0, row, :_MOST_DOTS]) for key, values in runs.items()}
+            | {key: compact(view.runs(name)[cell][:_MOST_DOTS]) for key, name in zip("xy", pair)}
             | {"marker": {"color": tint(style.colour, 0.3), "symbol": style.symbol, "size": 5}}
             | {"hoverinfo": "skip", "showlegend": False},
             group
-            | {"x": compact([x.mean[row]]), "error_x": error_bars(part(x, row), style.colour)}
-            | {"y": compact([y.mean[row]]), "error_y": error_bars(part(y, row), style.colour)}
+            | {"x": compact([x.mean[row]]), "error_x": error_bars(x[row], style.colour)}
+            | {"y": compact([y.mean[row]]), "error_y": error_bars(y[row], style.colour)}
             | {"marker": {"color": style.colour, "symbol": style.symbol, "size": 12}}
             | {"cliponaxis": False}
             | {
-                "hovertemplate": f"<b>{name}</b><br>{with_margin(part(x, row))} {across.unit}<br>"
-                f"{with_margin(part(y, row))} vehicles waiting<extra></extra>"
+                "hovertemplate": f"<b>{name}</b><br>{with_margin(x[row])} {literal(across.unit)}"
+                f"<br>{with_margin(y[row])} vehicles waiting<extra></extra>"
             },
         ]
-    xaxis = axis(across.axis_title, nticks=7, range=_extent(x))
+    xaxis = axis(axis_title(across), nticks=7, range=extent(x))
     low, high = np.nanmin(x.mean), np.nanmax(x.mean)
-    if 0 < _LOG_FROM * low < high:  # One that hardly ever arrives would squash the others.
+    if not served and 0 < _LOG_FROM * low < high:  # One that hardly arrives would squash the rest.
         xaxis |= {"type": "log", "range": compact(np.log10([low / 2, high * 2])), "dtick": 1}
         xaxis["title"]["text"] += ", log scale"
     spec = figure(
         [*traces, _point_labels(x, y, labels)],
         380,
         xaxis=xaxis,
-        yaxis=axis(up.axis_title, range=_extent(y, 0)),
+        yaxis=axis(axis_title(up), range=extent(y, 0)),
         showlegend=True,
     )
-    return Chart("Queue against objective", "Lower left is best. Faint dots are single runs.", spec)
+    title = f"Queue against {across.label.lower()}"
+    best = "right" if served else "left"
+    return Chart(title, f"Lower {best} is best. Faint dots are single runs.", spec)
 
 
-def _point_labels(x: Estimate, y: Estimate, labels: tuple[str, ...]) -> Spec:
+def _point_labels(x: Estimate, y: Estimate, labels: list[str]) -> Spec:
     known = np.flatnonzero(np.isfinite(x.mean + y.mean))
     return {
         **{"type": "scatter", "mode": "markers+text", "uid": "labels", "name": "labels"},
@@ -154,19 +141,19 @@ def _point_labels(x: Estimate, y: Estimate, labels: tuple[str, ...]) -> Spec:
     }
 
 
-def _queue_over_time(results: StudyView) -> Chart:
-    study, scenario = results.study, results.scenario
-    timeline, time = Timeline.of(scenario, scenario.duration), study.queue_time[0]
-    queues = estimate(study.queue_peak[0].astype(float), axis=1)
-    traces = [
-        trace
-        for row, label in enumerate(study.controllers)
-        for trace in banded_line(timeline.place(time), part(queues, row), row, label)
-    ]
+def _queue_over_time(view: StudyView) -> Chart:
+    study, timeline = view.study, queue_timeline(view)
+    queues = estimate(study.queue_peak.astype(float), axis=2)
+    traces = []
+    for cell in all_cells(view):
+        time = study.queue_time[cell.point]
+        known = np.isfinite(time)
+        x, name = timeline.place(time[known]), cell_name(view, cell)
+        traces += banded_line(x, queues[cell][known], _style(view, cell), name)
     top = 1.12 * np.nan_to_num([queues.mean, queues.high]).max() or 1
     layout = timeline.layout() | {"yaxis": axis("Vehicles waiting", range=compact([0, top]))}
-    layout |= {"margin": {"l": 8, "r": 16, "t": timeline.headroom, "b": 8}}
-    note = "The mean over the runs, with its 95% interval."
-    if len(time) > 1 and time[1] - time[0] > 1.5 * scenario.sample_every:
+    layout |= {"margin": {"l": 8, "r": 20, "t": timeline.headroom, "b": 8}}
+    note, time = "The mean over the runs, with its 95% interval.", study.queue_time[0]
+    if len(time) > 1 and time[1] - time[0] > 1.5 * view.scenarios[0].sample_every:
         note = f"Each run's peak per {span(time[1] - time[0])}: {note.lower()}"
-    return Chart("Queue over time", note, figure(traces, 380, showlegend=True, **layout))
+    return Chart("Queue in the air over time", note, figure(traces, 380, showlegend=True, **layout))

@@ -1,101 +1,103 @@
-"""A study's means with their intervals, one metric at a time, and the ways to draw them."""
+"""A study as its page sees it: in the units shown, with words for its points."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ...model.arrays import Floats
-from ...model.metrics import METRICS
+from ...model.arrays import Bools, Floats
+from ...model.metrics import METRICS, Metric
 from ...model.scenario import Scenario
-from ...studies.statistics import Estimate, estimate
+from ...studies.evidence import Evidence
+from ...studies.statistics import Estimate
 from ...studies.study import Study
-from ..content import Measure
-from ..theme import Spec, compact, literal, series_style, tint
-from ..words import fixed, number
+from ..timeline import Timeline
+from .settings import VariedKey, varied_keys
 
+_CHARTED = {
+    "fixed": "mean_queue violations objective legs wait_probability mean_wait",
+    "trips": "mean_queue violations objective trips wait_probability mean_trip_time",
+    "passengers": "served_share mean_passenger_wait p95_passenger_wait mean_queue violations "
+    "objective empty_share mean_journey_time wait_probability",
+}
+_CHARTED_IF_ANY = ("dropped_demand", "mean_ground_delay", "reserve_violations", "depletions")
 _MOST_FROM_PLUGINS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class StudyView:
-    """A study, in the units of the report."""
-
     study: Study
-    scenario: Scenario
+    scenarios: list[Scenario]
+    """Those that stand side by side, or else the one that all points start from."""
 
     @cached_property
-    def measures(self) -> dict[str, Measure]:
-        """The metrics that any run gave a number for."""
-        values = self.study.values
-        names = [
-            name for n, name in enumerate(self.study.metrics) if np.isfinite(values[..., n]).any()
-        ]
-        return {name: Measure.of(name, self.scenario.trips) for name in names}
+    def evidence(self) -> Evidence:
+        return Evidence(self.study)
 
-    @property
-    def charted(self) -> list[Measure]:
+    @cached_property
+    def timeline(self) -> Timeline:
+        first = self.scenarios[0]
+        return Timeline.of(first, first.duration, self.study.window)
+
+    @cached_property
+    def keys(self) -> list[VariedKey]:
+        """Those of a sweep that take more than one value, or failing that its first."""
+        if self.study.kind != "sweep":
+            return []
+        keys = varied_keys(self.study.points, self.scenarios[0])
+        return [key for key in keys if len(key.values) > 1] or keys[:1]
+
+    @cached_property
+    def point_names(self) -> list[str]:
+        if not self.keys:
+            return [self.study.point_label(point) for point in range(len(self.study.points))]
+        return [", ".join(key.say(point) for key in self.keys) for point in self.study.points]
+
+    @cached_property
+    def metrics(self) -> dict[str, Metric]:
+        """Those that any run gave a number for. Dropped demand is news only above 0."""
+        names = [n for n in self.study.metrics if np.isfinite(self.study.samples(n)).any()]
+        shown = [name for name in names if name != "dropped_demand" or self._occurs(name)]
+        return {name: self.study.describe(name) for name in shown}
+
+    @cached_property
+    def charted(self) -> dict[str, Metric]:
         """The metrics worth a chart, the most telling first."""
-        rest = ["trips", "mean_trip_time"] if self.scenario.trips else ["legs", "mean_wait"]
-        names = ["mean_queue", "violations", "objective", rest[0], "wait_probability", rest[1]]
-        names += [name for name in self.measures if name not in METRICS][:_MOST_FROM_PLUGINS]
-        return [self.measures[name] for name in names if name in self.measures]
+        names = _CHARTED[self.study.modes[0].name].split()
+        names += [name for name in _CHARTED_IF_ANY if name in self.metrics and self._occurs(name)]
+        names += [name for name in self.metrics if name not in METRICS][:_MOST_FROM_PLUGINS]
+        return {name: self.metrics[name] for name in names if name in self.metrics}
 
-    def runs(self, measure: Measure) -> Floats:
+    def runs(self, metric: str) -> Floats:
         """`[point, controller, run]`."""
-        return self.study.values[..., self.study.metrics.index(measure.name)] * measure.scale
+        return self.study.samples(metric) * self.metrics[metric].scale
 
-    def means(self, measure: Measure) -> Estimate:
-        """`[point, controller]`."""
-        return estimate(self.runs(measure), axis=2)
+    def means(self, metric: str) -> Estimate:
+        """`[point, controller]`, as are the next two."""
+        return self._scaled(self._estimates[0], metric)
 
-    def differences(self, measure: Measure, against: int = 0) -> Estimate:
-        """Each controller minus one of them, paired by seed."""
-        runs = self.runs(measure)
-        return estimate(runs - runs[:, [against]], axis=2)
+    def differences(self, metric: str) -> tuple[Estimate, Bools]:
+        """Each controller minus the first, and where that is clear."""
+        clear = self.evidence.differences[..., self.study.metrics.index(metric)]
+        return self._scaled(self._estimates[1], metric), clear
 
+    def changes(self, metric: str) -> tuple[Estimate, Bools]:
+        """Each point minus the first, and where that is clear."""
+        clear = self.evidence.changes[..., self.study.metrics.index(metric)]
+        return self._scaled(self._estimates[2], metric), clear
 
-def part(of: Estimate, index: object) -> Estimate:
-    """The same elements of each of an estimate's arrays."""
-    return Estimate(*(array[index] for array in vars(of).values()))
+    def is_noise(self, metric: str) -> bool:
+        """Whether chance can account for all that sets points and controllers apart."""
+        column = self.study.metrics.index(metric)
+        return not (self.evidence.differences | self.evidence.changes)[..., column].any()
 
+    @cached_property
+    def _estimates(self) -> tuple[Estimate, Estimate, Estimate]:
+        return self.study.means(), self.study.differences(), self.study.changes()
 
-def with_margin(of: Estimate, signed: bool = False) -> str:
-    """One mean, plus or minus its interval."""
-    mean, margin = float(of.mean), float(of.high - of.mean)
-    sign = "+" if signed and mean > 0 else ""
-    if not margin > 1e-9 * abs(mean):
-        return sign + number(mean)
-    decimals = min(6, max(0, 1 - math.floor(math.log10(margin))))
-    return f"{sign}{fixed(mean, decimals)} ± {fixed(margin, decimals)}"
+    def _scaled(self, estimates: Estimate, metric: str) -> Estimate:
+        of, scale = estimates[..., self.study.metrics.index(metric)], self.metrics[metric].scale
+        return Estimate(scale * of.mean, scale * of.low, scale * of.high, of.runs)
 
-
-def error_bars(of: Estimate, colour: str) -> Spec:
-    margin = compact(np.atleast_1d(np.nan_to_num(of.high - of.mean)))
-    return {"type": "data", "array": margin, "color": colour, "thickness": 1.5, "width": 4}
-
-
-def banded_line(x: Sequence[float], of: Estimate, controller: int, label: str) -> list[Spec]:
-    """A controller's mean as a line, over its interval as a band. A missing mean breaks both."""
-    style, name = series_style(controller), literal(label, 36)
-    group = {"type": "scatter", "name": name, "legendgroup": str(controller)}
-    outline_x: list[float | None] = []
-    outline_y: list[float] = []
-    known = np.flatnonzero(np.isfinite(of.low))
-    for stretch in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-        outline_x += [*np.take(x, stretch).tolist(), *np.take(x, stretch[::-1]).tolist(), None]
-        outline_y += [*of.low[stretch], *of.high[stretch[::-1]], np.nan]
-    band: Spec = {"x": outline_x, "y": compact(outline_y), "mode": "none", "fill": "toself"}
-    band |= {"fillcolor": tint(style.colour, 0.17), "hoverinfo": "skip", "showlegend": False}
-    line = {
-        "x": x,
-        "y": compact(of.mean),
-        "mode": "lines+markers" if len(x) <= 30 else "lines",
-        "line": {"color": style.colour, "width": 2, "dash": style.dash},
-        "marker": {"symbol": style.symbol, "size": 7},
-        "text": [with_margin(part(of, n)) for n in range(len(x))],
-        "hovertemplate": f"{name}: %{{text}}<extra></extra>",
-    }
-    return [group | band, group | line]
+    def _occurs(self, metric: str) -> bool:
+        return bool((self.study.samples(metric) > 0).any())

@@ -1,135 +1,224 @@
 """The report of a comparison or a sweep."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+import numpy as np
 
 from ...model.scenario import Scenario
 from ...studies.study import Study
-from ..content import Content, Notice
+from ...studies.verdicts import findings
+from ...studies.wording import series, with_margin
+from ..assumptions import assumptions
+from ..content import Card, Content, Notice, TextTable, Tile, Verdict
 from ..theme import Chart
-from ..timeline import Timeline
-from ..words import count, span
-from .comparison_charts import comparison_charts
-from .results import StudyView, part, with_margin
-from .sweep_charts import MOST_PANELS, moving_keys, panels, setting, settings, sweep_charts
-from .verdict import study_verdict
+from ..words import axis_title, count, number, percent, span
+from .comparison_charts import all_cells, cell_name, comparison_charts, queue_timeline
+from .results import StudyView
+from .settings import typed
+from .sweep_charts import MOST_PANELS, panels, sweep_charts
+from .what_differs import what_differs
 
 _MOST_ROWS = 1000
 _MOST_FAILURES = 3
-_INTERVALS = "Means after the warm-up, with 95% intervals."
 
 
-@dataclass(frozen=True)
-class Card:
-    title: str
-    note: str
-    charts: dict[str, Chart]
-    wide: bool = False
+def study_content(study: Study, scenarios: list[Scenario]) -> Content:
+    """`scenarios` are those that stand side by side, or else the study's one."""
+    view, sweep = StudyView(study, scenarios), study.kind == "sweep"
+    charts = sweep_charts(view) if sweep else comparison_charts(view)
+    cards = _heat_map_cards(view, charts) if view.keys[1:] else _chart_cards(view, charts)
+    if charts:
+        cards.append(_every_point(view) if sweep else _all_figures(view))
+    return Content(
+        name=study.name,
+        kind="sweep" if sweep else "comparison",
+        facts=_facts(view),
+        notices=[*_gaps(view), *_hazards(view)],
+        warnings=study.warnings,
+        verdict=_verdict(view),
+        charts=charts,
+        cards=[_what_differs(view), *cards],
+        assumptions=_assumptions(view),
+        has_clock=queue_timeline(view).clock is not None,
+    )
 
 
-@dataclass(frozen=True)
-class FigureTable:
-    note: str
-    header: list[str]
-    rows: list[list[str]]
-    labels: int
-    """How many columns say what a row is."""
-
-
-def study_content(study: Study, scenario: Scenario) -> Content:
-    results, sweep = StudyView(study, scenario), study.kind == "sweep"
-    charts = sweep_charts(results) if sweep else comparison_charts(results)
+def _facts(view: StudyView) -> list[str]:
+    study, points = view.study, len(view.study.points)
+    kind = f"{points} scenarios side by side" if study.side_by_side else "Comparison"
     facts = [
-        f"Sweep of {count(len(study.points), 'point')}" if sweep else "Comparison",
+        f"Sweep of {count(points, 'point')}" if study.kind == "sweep" else kind,
         count(len(study.controllers), "controller")
         if study.controllers[1:]
         else study.controllers[0],
         count(study.runs, "run") + " each",
-        count(len(scenario.network.names), "vertiport"),
     ]
-    if "fleet.size" not in study.varied:
-        facts.append(count(scenario.fleet_size, "vehicle"))
-    if "run.duration" not in study.varied:
-        facts.append(span(scenario.duration))
-    return Content(
-        name=study.name,
-        kind="sweep" if sweep else "comparison",
-        facts=facts,
-        notices=_notices(study),
-        warnings=study.warnings,
-        verdict=study_verdict(results),
-        charts=charts,
-        template="study.jinja",
-        details={
-            "sections": [section for section in _sections(results, charts) if section.charts],
-            "marks": Timeline.of(scenario, scenario.duration).marks,
-            "table": _sweep_table(results) if sweep else _comparison_table(results),
+    sizes = {
+        ("network.sites", "network.vertiports"): {
+            count(len(each.network.names), "vertiport") for each in view.scenarios
         },
-    )
+        ("fleet.size",): {count(each.fleet_size, "vehicle") for each in view.scenarios},
+        ("run.duration",): {span(each.duration) for each in view.scenarios},
+    }
+    facts += [f.pop() for keys, f in sizes.items() if len(f) == 1 and not {*keys} & {*study.varied}]
+    return facts + ([f"figures {view.timeline.scope}"] if study.window else [])
 
 
-def _sections(results: StudyView, charts: dict[str, Chart]) -> list[Card]:
-    study = results.study
-
-    def pick(keys: dict[str, str]) -> dict[str, Chart]:
-        """Charts under shorter titles, since the section's title says the rest."""
-        return {key: replace(charts[key], title=keys[key]) for key in keys if key in charts}
-
-    if len(moving_keys(study)) > 1:
-        titles = [title for title, _, _ in panels(study)]
-        note = "Means after the warm-up, on one scale. The table below has their intervals."
-        if len(titles) > MOST_PANELS:
-            note += f" These are the first {MOST_PANELS} of {len(titles)} heat maps."
-        return [
-            Card(m.label, note, pick({f"{m.name}: {title}": title for title in titles}))
-            for m in results.charted
-        ]
-    paired = f"Each controller minus {study.controllers[0]} on the same random numbers. "
-    paired += "A difference is clear where its 95% interval leaves out zero."
-    means = pick({m.name: m.label for m in results.charted})
-    differences = pick({f"{m.name}_difference": m.label for m in results.charted})
-    overview = {key: chart for key, chart in charts.items() if key in ("trade_off", "queue")}
-    return [
-        Card("At a glance", "", overview, wide=True),
-        Card("What if" if study.kind == "sweep" else "Side by side", _INTERVALS, means),
-        Card("Paired differences", paired, differences),
+def _verdict(view: StudyView) -> Verdict:
+    found = findings(view.study, view.point_names, [key.words.phrase for key in view.keys])
+    tiles = [
+        Tile(best.title, number(best.mean), best.note, view.study.describe(best.metric).unit)
+        for best in found.bests
     ]
+    return Verdict(found.headline, found.detail, tiles, found.lines)
 
 
-def _notices(study: Study) -> list[Notice]:
-    notices = []
+def _gaps(view: StudyView) -> list[Notice]:
+    study, notices = view.study, []
     if not study.complete:
         text = "This study was stopped early. Its figures rest on the runs that finished."
         notices.append(Notice("Incomplete.", text))
     for failure in study.failures[:_MOST_FAILURES]:
-        where = f" at {settings(study.points[failure.point], list(study.varied))}"
-        title = f"{count(failure.runs, 'run')} of {failure.controller} failed"
-        notices.append(Notice(f"{title}{where if study.varied else ''}.", failure.message))
+        where = f" at {view.point_names[failure.point]}" if study.varied else ""
+        title = f"{count(failure.runs, 'run')} of {failure.controller} failed{where}."
+        notices.append(Notice(title, failure.message))
     if rest := sum(failure.runs for failure in study.failures[_MOST_FAILURES:]):
         notices.append(Notice(f"{count(rest, 'more run')} failed.", "The log says why."))
     return notices
 
 
-def _comparison_table(results: StudyView) -> FigureTable:
-    labels, rows = results.study.controllers, []
-    for measure in results.measures.values():
-        means = results.means(measure)
-        cells = [with_margin(part(means, (0, row))) for row in range(len(labels))]
-        rows.append([measure.axis_title, *cells])
-    return FigureTable(_INTERVALS, ["Metric", *labels], rows, labels=1)
+def _hazards(view: StudyView) -> list[Notice]:
+    """What a good figure may have been bought with."""
+    study, notices = view.study, []
+    if "dropped_demand" in view.metrics:
+        dropped = np.nan_to_num(view.means("dropped_demand").mean).max(axis=1) / 100
+        shares = [
+            percent(dropped[point]) + (f" at {view.point_names[point]}" if study.varied else "")
+            for point in np.argsort(-dropped, kind="stable")
+            if dropped[point]
+        ]
+        text = (
+            f"Closed or left-out sites drop {series(shares)}. The fleet flies other trips instead, "
+            "so more trips or a better objective there are no gain."
+        )
+        notices.append(Notice("Demand is dropped.", text))
+    for metric, title in (
+        ("depletions", "Batteries ran flat."),
+        ("reserve_violations", "Vehicles landed below their reserve."),
+    ):
+        if metric in view.charted:
+            means = view.means(metric).mean
+            cases = [
+                f"{number(means[cell])} a run ({_full_name(view, *cell)})"
+                for cell in sorted(all_cells(view), key=lambda cell: -means[cell])
+                if means[cell] > 0
+            ]
+            notices.append(Notice(title, f"On average {series(cases)}."))
+    return notices
 
 
-def _sweep_table(results: StudyView) -> FigureTable:
-    study = results.study
-    means = [results.means(measure) for measure in results.charted]
+def _full_name(view: StudyView, point: int, controller: int) -> str:
+    return ", ".join(filter(None, [view.point_names[point], view.study.controllers[controller]]))
+
+
+def _assumptions(view: StudyView) -> list[str]:
+    """Those of only some of the scenarios say which."""
+    holds: dict[str, list[str]] = {}
+    for name, scenario in zip(view.point_names, view.scenarios):
+        for sentence in assumptions(scenario, view.study.varied):
+            holds.setdefault(sentence, []).append(name)
+    return [
+        sentence if len(names) == len(view.scenarios) else f"In {series(names)}: {sentence}"
+        for sentence, names in holds.items()
+    ]
+
+
+def _what_differs(view: StudyView) -> Card:
+    (base, *others), (baseline, *names) = view.scenarios, view.point_names
+    lists = {name: what_differs(base, other) for name, other in zip(names, others)}
+    return Card(f"What differs from {baseline}", lists=lists)
+
+
+def _intervals(view: StudyView) -> str:
+    return f"Means {view.timeline.scope}, with 95% intervals."
+
+
+def _chart_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
+    study = view.study
+
+    def pick(suffix: str) -> dict[str, Chart]:
+        """Charts under shorter titles, since the card's title says the rest."""
+        titles = {name + suffix: metric.label for name, metric in view.charted.items()}
+        return {key: replace(charts[key], title=titles[key]) for key in titles if key in charts}
+
+    paired = "on the same random numbers, with 95% intervals."
+    if study.kind == "sweep":
+        paired += " Among so many intervals, one in twenty misses zero by chance."
+    else:
+        paired += " A filled dot is clear, allowing for all "
+        paired += f"{count(view.evidence.comparisons, 'comparison')} of this study."
+    overview = {key: charts[key] for key in ("trade_off", "queue") if key in charts}
+    changes = f"Each scenario minus {view.point_names[0]} {paired}"
+    differences = f"Each controller minus {study.controllers[0]} {paired}"
+    title = "What if" if study.kind == "sweep" else "Side by side"
+    glance = Card("At a glance", small_charts=overview, marks=queue_timeline(view).marks)
+    means = Card(title, _intervals(view), small_charts=pick(""))
+    return [
+        Card("What changes", changes, small_charts=pick("_change")),
+        *((means, glance) if "served_share" in view.metrics else (glance, means)),
+        Card("Paired differences", differences, small_charts=pick("_difference")),
+    ]
+
+
+def _heat_map_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
+    note = f"Means {view.timeline.scope}, on one scale. The table below has their intervals."
+    if len(every := panels(view)) > MOST_PANELS:
+        note += f" These are the first {MOST_PANELS} of {len(every)} heat maps."
+    cards = []
+    for name, metric in view.charted.items():
+        titles = {f"{name}: {panel.name}": panel.title for panel in every}
+        shown = {key: replace(charts[key], title=titles[key]) for key in titles if key in charts}
+        cards.append(Card(metric.label, note, small_charts=shown))
+    return cards
+
+
+def _all_figures(view: StudyView) -> Card:
+    cells = all_cells(view)
+    rows = [
+        [axis_title(metric), *(_cell(view, name, *cell) for cell in cells)]
+        for name, metric in view.metrics.items()
+    ]
+    header = ["Metric", *(cell_name(view, cell) for cell in cells)]
+    table = TextTable("all-figures", header, rows, sortable=False)
+    return Card("All figures", _intervals(view), table=table)
+
+
+def _every_point(view: StudyView) -> Card:
+    study = view.study
     shown = study.points[: max(1, _MOST_ROWS // len(study.controllers))]
     labels = [*study.varied, "Controller"] if study.controllers[1:] else [*study.varied]
     rows = [
-        [*map(setting, point.values()), label][: len(labels)]
-        + [with_margin(part(mean, (index, row))) for mean in means]
+        [*(_setting(view, key, point) for key in point), label][: len(labels)]
+        + [_cell(view, name, index, row) for name in view.charted]
         for index, point in enumerate(shown)
         for row, label in enumerate(study.controllers)
     ]
-    note = f"{_INTERVALS} “twin export” writes every metric of every run."
+    note = f"{_intervals(view)} “twin export” writes every metric of every run."
     if len(shown) < len(study.points):
         note += f" These are the first {len(shown):,} points."
-    return FigureTable(note, labels + [m.axis_title for m in results.charted], rows, len(labels))
+    header = labels + [axis_title(metric) for metric in view.charted.values()]
+    optional = range(len(labels) + 3, len(header))
+    table = TextTable("all-figures", header, rows, len(labels), optional=optional)
+    return Card("Every point", note, table=table)
+
+
+def _setting(view: StudyView, name: str, point: dict[str, object]) -> str:
+    """As typed. A list stands after the words that the charts have for it."""
+    text, key = typed(point[name]), next((key for key in view.keys if key.key == name), None)
+    if key is None or not isinstance(point[name], list | dict):
+        return text
+    return f"{key.label(key.index(point))}: {text if len(text) < 200 else text[:200] + '…'}"
+
+
+def _cell(view: StudyView, metric: str, point: int, controller: int) -> str:
+    return with_margin(view.means(metric)[point, controller])

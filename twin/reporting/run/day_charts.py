@@ -1,0 +1,153 @@
+"""Passengers, the fleet and its batteries, by time of day."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.arrays import Floats
+from ...model.stages import ACTIVITIES
+from ..history import History
+from ..theme import LOST_SCALE, PALETTE, Chart, Spec, axis, compact, figure, tint
+from ..words import number, percent
+from .charts import NAMES_PIXELS, by_vertiport
+from .losses import Losses
+from .periods import Periods
+
+_ACTIVITY_LOOKS = {
+    "carrying": ("Carrying", "served"),
+    "empty": ("Flying empty", "empty"),
+    "queued": ("Waiting to land", "waiting"),
+    "on pads": ("On pads", "pads"),
+    "held": ("Held", "held"),
+    "idle": ("Idle", "parked"),
+}
+_WAIT_BINS = 30
+_ROUND_MINUTES = (0.1, 0.25, 0.5, 1, 2, 5, 10, 15, 30, 60)
+
+
+def demand_chart(history: History, periods: Periods) -> Chart:
+    totals, edges = history.totals, periods.timeline.place(periods.edges)
+    bars = [
+        {"type": "bar", "marker": {"color": PALETTE[fate]}, "width": compact(0.9 * np.diff(edges))}
+        | _trace(periods, fate.capitalize(), periods.per_hour(totals[f"{fate}_passengers"]))
+        for fate in ("served", "lost")
+        if fate == "served" or totals["lost_passengers"].any()
+    ]
+    asked = _trace(periods, "Asked to fly", periods.per_hour(totals["requests"]))
+    spec = periods.timeline.figure(
+        [*bars, asked | _line("ink", shape="hvh", width=1.5)],
+        axis("Passengers an hour", rangemode="tozero"),
+        left=NAMES_PIXELS,
+        barmode="relative",
+        showlegend=True,
+    )
+    note = "Passengers are counted when they ask, and again when they board or give up."
+    return Chart("Demand, and those served", note + periods.note, spec)
+
+
+def lost_chart(history: History, periods: Periods, losses: Losses) -> Chart:
+    spec, note = by_vertiport(
+        periods.timeline,
+        periods.edges,
+        losses.per_hour.round(1),
+        history.scenario.network.names,
+        "Passengers lost an hour",
+        LOST_SCALE,
+    )
+    return Chart("Where and when passengers were lost", f"By origin.{periods.note}{note}", spec)
+
+
+def waits_chart(waits: NDArray[np.void], p95: float) -> Chart:
+    """`waits` has rows of a `wait` and its `count`."""
+    wait, people = waits["wait"], waits["count"]
+    longest = float(wait.max())
+    width = next(
+        (minutes for minutes in _ROUND_MINUTES if longest <= _WAIT_BINS * minutes),
+        60 * np.ceil(longest / _WAIT_BINS / 60),
+    )
+    # A bar includes its upper end, so that a wait of just the patience makes no bar of its own.
+    shares = np.bincount(np.maximum(np.ceil(wait / width - 1e-6) - 1, 0).astype(int), people)
+    shares /= people.sum()
+    lower = width * np.arange(len(shares))
+    bars = {
+        **{"type": "bar", "x": compact(lower + width / 2), "y": compact(100 * shares, 4)},
+        **{"width": 0.9 * width, "marker": {"color": PALETTE["served"]}, "hoverinfo": "text"},
+        "hovertext": [
+            f"{percent(share)} waited {number(low)} to {number(low + width)} min"
+            for share, low in zip(shares.tolist(), lower.tolist())
+        ],
+    }
+    rule = {"type": "line", "x0": p95, "x1": p95, "y0": 0, "y1": 1, "yref": "paper"}
+    label = {"text": f"95% within {number(p95)} min", "x": p95, "y": 1, "yref": "paper"}
+    label |= {"xanchor": "right" if p95 > longest / 2 else "left", "yanchor": "bottom"}
+    spec = figure(
+        [bars],
+        250,
+        xaxis=axis("Wait to board (min)", rangemode="tozero", showgrid=False),
+        yaxis=axis("Passengers (%)"),
+        shapes=[rule | {"line": {"color": PALETTE["ink"], "width": 1, "dash": "dot"}}],
+        annotations=[label | {"showarrow": False}],
+        margin={"l": 8, "r": 20, "t": 22, "b": 48},
+    )
+    return Chart("The spread of waits", "From request to boarding, for all but the lost.", spec)
+
+
+def waiting_chart(history: History, periods: Periods) -> Chart:
+    line = _trace(periods, "Waiting", periods.mean(history.waiting)) | _line("passengers-text")
+    line |= {"fill": "tozeroy", "fillcolor": tint(PALETTE["passengers"], 0.6)}
+    spec = periods.timeline.figure([line], axis("Passengers", rangemode="tozero"))
+    return Chart("Passengers waiting to board", f"In the whole network.{periods.note}", spec)
+
+
+def fleet_chart(history: History, periods: Periods) -> Chart:
+    areas = []
+    for activity, vehicles in zip(ACTIVITIES, history.totals["activity"].T):
+        name, colour = _ACTIVITY_LOOKS[activity]
+        if activity == "carrying" and not history.scenario.passengers:
+            name, colour = "Flying", "traffic"
+        if vehicles.any():
+            look = {"stackgroup": "fleet", "fillcolor": PALETTE[colour]} | _line(colour, width=0)
+            areas.append(_trace(periods, name, periods.mean(vehicles)) | look)
+    yaxis = axis("Vehicles", range=[0, history.scenario.fleet_size])
+    spec = periods.timeline.figure(areas, yaxis, left=NAMES_PIXELS, showlegend=True)
+    note = "Every vehicle is in one band."
+    if "Held" in [area["name"] for area in areas]:
+        note += " A held one has a trip, and waits on the ground to begin it."
+    return Chart("What the fleet is doing", note + periods.note, spec)
+
+
+def charge_chart(history: History, periods: Periods) -> Chart:
+    assert history.scenario.battery is not None
+    mean = 100 * periods.mean(history.totals["mean_charge"])
+    lowest = 100 * periods.extreme(np.fmin, history.totals["lowest_charge"])
+    reserve = np.full(len(mean), 100 * history.scenario.battery.reserve)
+    lines = [
+        _trace(periods, "Mean", mean) | _line("energy"),
+        _trace(periods, "Lowest", lowest) | _line("pads", width=1.25),
+        _trace(periods, "Reserve", reserve) | _line("lost", width=1.25, dash="dash"),
+    ]
+    yaxis = axis("Charge (%)", range=[min(0, float(np.nanmin(lowest)) - 5), 108])
+    spec = periods.timeline.figure(lines, yaxis, showlegend=True)
+    return Chart("Charge", f"The fleet's mean, and its emptiest battery.{periods.note}", spec)
+
+
+def power_chart(history: History, periods: Periods) -> Chart:
+    power = history.totals["charging_power"]
+    area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["energy"], 0.15)}
+    lines = [
+        _trace(periods, "Mean", periods.mean(power)) | _line("energy") | area,
+        _trace(periods, "Highest", periods.extreme(np.fmax, power)) | _line("pads", width=1.25),
+    ]
+    spec = periods.timeline.figure(lines, axis("Power (kW)", rangemode="tozero"), showlegend=True)
+    note = "In the whole network, as sampled. The table has each vertiport's exact peak."
+    return Chart("Charging power", note + periods.note, spec)
+
+
+def _trace(periods: Periods, name: str, values: Floats) -> Spec:
+    hover = f"{name}: %{{y:,.1~f}}<br>%{{customdata}}<extra></extra>"
+    points = {"x": periods.middles, "y": compact(values), "customdata": periods.labels}
+    return points | {"name": name, "hovertemplate": hover}
+
+
+def _line(colour: str, **style: object) -> Spec:
+    line = {"color": PALETTE[colour], "width": 2} | style
+    return {"type": "scatter", "mode": "lines", "line": line}

@@ -1,0 +1,99 @@
+"""Where and when passengers were lost, and what stood in their way, as far as samples show."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...logs import RunLog
+from ...model.arrays import Floats, Ints, ratio
+from ...model.clock import DAY
+from ...model.stages import ACTIVITIES
+from ..history import History
+from .periods import Periods, hour_of_day
+
+LIMIT = "limit"
+"""Vehicles waited to land there. Which limit that is, the theory says."""
+CAUSES = (
+    "Curfew",
+    "Closed",
+    "A closed destination",
+    LIMIT,
+    "Vehicles held up elsewhere",
+    "Vehicles idle elsewhere",
+    "Too few vehicles",
+)
+_HELD_UP, _IDLE = 0.2, 0.1  # Shares of the fleet from which it is not simply too small.
+_SERIES = ("lost_passengers", "waiting_passengers", "pads", "queue_length", "parked")
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """Passengers are counted at their origin, when they are lost."""
+
+    per_hour: Floats
+    """`[period, vertiport]`."""
+    by_hour: Floats
+    """`[hour of the day, vertiport]`, while measured."""
+    by_cause: Floats
+    """`[cause, vertiport]`. Where nobody gives up, it counts those who wait with no vehicle."""
+
+    def worst_hour(self, vertiport: int) -> str:
+        hours = self.by_hour[:, vertiport]
+        return hour_of_day(int(hours.argmax())) if hours.max() > 0 else ""
+
+    def cause(self, vertiport: int) -> str:
+        causes = self.by_cause[:, vertiport]
+        return CAUSES[causes.argmax()] if causes.max() > 0 else ""
+
+
+def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
+    scenario, size = history.scenario, len(log.vertiports)
+    assert scenario.passengers is not None
+    by_period, by_hour = np.zeros((len(periods.edges), size)), np.zeros((24, size))
+    by_cause = np.zeros((len(CAUSES), size))
+    for rows, block, lost in _losses_after_samples(log):
+        np.add.at(by_period, periods.of_sample[rows], lost)
+        time = history.time[rows]
+        measured = history.timeline.is_measured(time)[:, None]
+        hours = ((time + (scenario.clock or 0)) % DAY // 60).astype(int)
+        np.add.at(by_hour, hours, lost * measured)
+        if np.isinf(scenario.passengers.patience):
+            lost = block["waiting_passengers"] * (block["parked"] == 0)
+        np.add.at(by_cause, (_causes(history, rows, block), np.arange(size)), lost * measured)
+    return Losses(ratio(60 * by_period[:-1], periods.minutes[:, None], np.nan), by_hour, by_cause)
+
+
+def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints], Ints]]:
+    """Blocks of samples, each sample with those who were lost before the next."""
+    first = 0
+    for block in log.samples.blocks(_SERIES):
+        so_far = block["lost_passengers"]
+        rows = slice(first, first := first + len(so_far))
+        following = log.samples.read("lost_passengers", slice(first, first + 1))
+        yield (
+            rows,
+            block,
+            np.diff(so_far, axis=0, append=following if following.size else so_far[-1:]),
+        )
+
+
+def _causes(history: History, rows: slice, block: dict[str, Ints]) -> Ints:
+    """The first of `CAUSES` that holds, `[sample, vertiport]`."""
+    scenario, time = history.scenario, history.time[rows]
+    curfew = np.zeros(len(time), bool)
+    for event in scenario.events:
+        if event.curfew:
+            since = (time - event.at) % event.every if event.every else time - event.at
+            curfew |= (event.at <= time) & (since < event.until - event.at)
+    fleet = dict(zip(ACTIVITIES, history.totals["activity"][rows].T / scenario.fleet_size))
+    closed = block["pads"] == 0
+    holds = [
+        curfew[:, None],
+        closed,
+        closed.any(axis=1, keepdims=True) & (block["parked"] > 0),
+        block["queue_length"] > 0,
+        (fleet["queued"] + fleet["held"] >= _HELD_UP)[:, None],
+        (fleet["idle"] >= _IDLE)[:, None],
+    ]
+    return np.select(np.broadcast_arrays(*holds), range(len(holds)), len(holds))

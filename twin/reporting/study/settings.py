@@ -1,0 +1,190 @@
+"""A scenario's keys and their values, in a planner's words."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...model.scenario import Scenario
+from ...studies.study import as_text
+from ...studies.wording import series
+from ..words import capitalized
+
+# By a key's last part. Any other is said as it is spelt, without its underscores.
+_NOUNS = {
+    "size": "fleet size",
+    "pads": "number of pads",
+    "seats": "number of seats",
+    "fatos": "number of FATOs",
+    "sites": "choice of sites",
+    "vertiports": "choice of vertiports",
+    "links": "choice of links",
+    "events": "choice of events",
+    "destinations": "mix of destinations",
+    "scale": "scale of the demand",
+    "profile": "daily profile",
+    "requests": "request log",
+    "charger": "charger power",
+    "closed": "closure",
+    "at": "start",
+    "until": "end",
+    "period": "control period",
+    "delay": "controller's delay",
+    "slots": "slot rate",
+    "max_wait": "wait that counts as safe",
+    "hop_penalty": "penalty for a stop",
+    "lost_penalty": "penalty for a lost passenger",
+    "flight_cv": "spread of flight times",
+    "service_cv": "spread of service times",
+    "pooling": "pooling time",
+    "warmup": "warm-up",
+    "sample_every": "time between samples",
+    "per_leg": "energy to take off and land",
+    "take_off_time": "take-off time",
+}
+_COUNTED = {"size": "vehicle", "pads": "pad", "seats": "seat", "fatos": "FATO", "parking": "place"}
+_UNITS = {
+    "min": "service_time flight_time leg_overhead landing_time take_off_time period delay at until "
+    "hop_penalty lost_penalty max_wait patience pooling duration warmup sample_every",
+    "kW": "charger flight_power holding_power",
+    "kWh": "capacity per_leg",
+    "km/h": "cruise_speed",
+    "km": "range",
+}
+
+
+@dataclass(frozen=True)
+class KeyWords:
+    field: str
+    """The key's last part."""
+    noun: str
+    subject: str
+    """Whose it is, as " at Oakland"; empty if the whole scenario's."""
+    unit: str
+
+    @classmethod
+    def of(cls, key: str, scenario: Scenario) -> "KeyWords":
+        path, _, field = key.rpartition(".")
+        if path.startswith("controllers."):
+            return cls("", field.replace("_", " "), f" of {path.partition('.')[2]}", "")
+        noun = _NOUNS.get(field, field.replace("_", " "))
+        unit = next((unit for unit, fields in _UNITS.items() if field in fields.split()), "")
+        if path == "battery":
+            noun = f"battery's {noun}"
+        if path.startswith("control.believes"):
+            return cls(field.strip('"'), noun.strip('"'), " that the controller believes", unit)
+        return cls(field, noun, _subject(path, scenario), unit)
+
+    @property
+    def phrase(self) -> str:
+        return f"the {self.noun}{self.subject}"
+
+    def value(self, value: Any) -> str:
+        """With its unit, where it is a number."""
+        if isinstance(value, bool):
+            return ("open", "closed")[value] if self.field == "closed" else ("off", "on")[value]
+        if value is None or value == "null":
+            return "not set"
+        if not isinstance(value, int | float):
+            return as_text(value)
+        return "unlimited" if math.isinf(value) else f"{typed(value)} {self.unit}".strip()
+
+
+@dataclass(frozen=True, eq=False)
+class VariedKey:
+    key: str
+    words: KeyWords
+    values: list[Any]
+    """Distinct: numbers in rising order, anything else as given."""
+
+    @property
+    def numeric(self) -> bool:
+        return _numeric(self.values)
+
+    @property
+    def ordered(self) -> bool:
+        """Whether what lies between two values means anything, so that a line may join them."""
+        return self.numeric and self.words.field != "seed"
+
+    @property
+    def title(self) -> str:
+        unit = "vehicles" if self.words.field == "size" else self.words.unit
+        name = capitalized(self.words.noun + self.words.subject)
+        return f"{name} ({unit})" if unit and self.numeric else name
+
+    def index(self, point: dict[str, Any]) -> int:
+        return [typed(value) for value in self.values].index(typed(point[self.key]))
+
+    def label(self, index: int) -> str:
+        """A value in few words, as for an axis."""
+        value = self.values[index]
+        if isinstance(value, list | dict):
+            return _list_label(value, self.values) or f"option {index + 1}"
+        return typed(value) if self.numeric else self.words.value(value)
+
+    def say(self, point: dict[str, Any]) -> str:
+        """A point's value, so that it can stand alone."""
+        value, words = point[self.key], self.words
+        if words.field in _COUNTED and _numeric([value]):
+            noun = "parking place" if words.field == "parking" else _COUNTED[words.field]
+            return f"{typed(value)} {noun}{'' if value == 1 else 's'}{words.subject}"
+        if isinstance(value, list | dict):
+            label = self.label(self.index(point))
+            return f"{words.field} {label}" if label.startswith(("option", "without")) else label
+        if words.field == "closed" and isinstance(value, bool):
+            return f"{'the' if value else 'no'} closure{words.subject}"
+        return f"{words.noun}{words.subject} {words.value(value)}"
+
+
+def varied_keys(points: Sequence[dict[str, Any]], scenario: Scenario) -> list[VariedKey]:
+    keys = []
+    for key in points[0]:
+        values = list({typed(point[key]): point[key] for point in points}.values())
+        values = sorted(values) if _numeric(values) else values
+        keys.append(VariedKey(key, KeyWords.of(key, scenario), values))
+    return keys
+
+
+def typed(value: Any) -> str:
+    """A key's value as it would be typed."""
+    return f"{value:.10g}" if isinstance(value, float) else as_text(value)
+
+
+def _numeric(values: list[Any]) -> bool:
+    return all(type(value) in (int, float) and math.isfinite(value) for value in values)
+
+
+def _subject(path: str, scenario: Scenario) -> str:
+    section, _, item = path.removeprefix("network.").partition(".")
+    item = item.replace('"', "")
+    if not item:
+        return ""
+    if section == "vertiports":
+        names = scenario.network.names
+        by_number = item not in names and item.isdecimal() and int(item) < len(names)
+        return f" at {names[int(item)] if by_number else item}"
+    if section != "events":
+        return f" of {section} {item}".replace("links ", "link ")
+    events = json.loads(scenario.resolved).get("events", [])
+    event = events[int(item)] if item.isdecimal() and int(item) < len(events) else {"name": item}
+    # An unnamed event's label holds the very value that varies.
+    if event.get("name"):
+        return f" in “{event['name']}”"
+    place = event.get("vertiport") or "–".join(event.get("link", ()))
+    return f" in the event at {place}" if place else f" in event {int(item) + 1}"
+
+
+def _list_label(value: Any, others: list[Any]) -> str:
+    """A list of names by what it lacks of the longest such list; empty if it is no such list."""
+    if not all(isinstance(o, list) and all(isinstance(name, str) for name in o) for o in others):
+        return "none" if value == [] else ""
+    if len({frozenset(other) for other in others}) < len(others):
+        return ""
+    longest = max(others, key=len)
+    if all(set(other) <= set(longest) for other in others):
+        missing = [name for name in longest if name not in value]
+        if len(missing) <= 2:
+            return f"without {series(missing)}" if missing else f"all {len(value)} sites"
+    extra = [name for name in value if not all(name in other for other in others)]
+    return f"with {series(extra)}" if 0 < len(extra) <= 2 else ""
