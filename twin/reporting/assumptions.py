@@ -44,7 +44,7 @@ def _times(scenario: Scenario) -> Statements:
     for name, times in (("flight", scenario.flight), ("service", scenario.service)):
         shape = {
             "exponential": f"exponential: one {name} in seven takes over twice its mean, and one "
-            "in five under a quarter of it. Real times vary far less",
+            "in five under a quarter of it. Real times usually vary far less",
             "fixed": "fixed: nothing is ever early or late",
             "lognormal": f"lognormal, and vary by about {percent(times.cv)} of their mean",
         }[times.kind]

@@ -111,7 +111,7 @@ def axis(title: str = "", **settings: Any) -> Spec:
     }
 
 
-def colour_bar(title: str, plot_height: int) -> Spec:
+def colour_bar(title: str, plot_height: int, below: int = 54) -> Spec:
     """A key under the plot, where it takes no width from a phone."""
     return {
         "title": {"text": literal(title, 48), "side": "top", "font": {"size": 11}},
@@ -124,7 +124,7 @@ def colour_bar(title: str, plot_height: int) -> Spec:
         "nticks": 5,
         "tickangle": 0,
         **{"x": 1, "xanchor": "right", "xpad": 4},
-        **{"y": -54 / plot_height, "yanchor": "top", "ypad": 6},
+        **{"y": -below / plot_height, "yanchor": "top", "ypad": 6},
     }
 
 

@@ -4,6 +4,8 @@ A vertiport is circles whose areas count. From the middle out: the pads in use, 
 parked vehicles, the queue in the air, and the passengers who wait.
 """
 
+import math
+
 import numpy as np
 
 from ...model.arrays import Bools, Floats, Ints
@@ -165,7 +167,7 @@ class MapTraces:
         hit = [
             event.vertiport
             for event in self.scenario.events
-            if any(start < until for _, until in event.occurrences(np.nextafter(end, np.inf)))
+            if any(start < until for _, until in event.occurrences(math.nextafter(end, math.inf)))
         ]
         return np.isin(np.arange(len(self.points)), [v for v in hit if v is not None])
 

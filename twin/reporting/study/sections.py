@@ -1,5 +1,6 @@
 """The report of a comparison or a sweep."""
 
+import textwrap
 from dataclasses import replace
 
 import numpy as np
@@ -34,7 +35,7 @@ def study_content(study: Study, scenarios: list[Scenario]) -> Content:
         kind="sweep" if sweep else "comparison",
         facts=_facts(view),
         notices=[*_gaps(view), *_hazards(view)],
-        warnings=study.warnings,
+        warnings=_warnings(view),
         verdict=_verdict(view),
         charts=charts,
         cards=[_what_differs(view), *cards],
@@ -213,11 +214,23 @@ def _every_point(view: StudyView) -> Card:
 
 
 def _setting(view: StudyView, name: str, point: dict[str, object]) -> str:
-    """As typed. A list stands after the words that the charts have for it."""
+    """As typed. A list goes by the charts' words for it, and follows them if they do not say it."""
     text, key = typed(point[name]), next((key for key in view.keys if key.key == name), None)
     if key is None or not isinstance(point[name], list | dict):
         return text
-    return f"{key.label(key.index(point))}: {text if len(text) < 200 else text[:200] + '…'}"
+    label = key.label(key.index(point))
+    return f"{label}: {textwrap.shorten(text, 200)}" if label.startswith("option") else label
+
+
+def _warnings(view: StudyView) -> list[str]:
+    """A point that is named by a whole list gets the charts' words for it."""
+    warnings = list(view.study.warnings)
+    for key in view.keys:
+        for n, value in enumerate(key.values):
+            if isinstance(value, list | dict):
+                given, said = f"{key.key}={typed(value)}", f"{key.key}: {key.label(n)}"
+                warnings = [warning.replace(given, said) for warning in warnings]
+    return warnings
 
 
 def _cell(view: StudyView, metric: str, point: int, controller: int) -> str:

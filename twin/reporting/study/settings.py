@@ -9,7 +9,7 @@ from typing import Any
 from ...model.scenario import Scenario
 from ...studies.study import as_text
 from ...studies.wording import series
-from ..words import capitalized
+from ..words import capitalized, count
 
 # By a key's last part. Any other is said as it is spelt, without its underscores.
 _NOUNS = {
@@ -43,7 +43,13 @@ _NOUNS = {
     "per_leg": "energy to take off and land",
     "take_off_time": "take-off time",
 }
-_COUNTED = {"size": "vehicle", "pads": "pad", "seats": "seat", "fatos": "FATO", "parking": "place"}
+_COUNTED = {
+    "size": "vehicle",
+    "pads": "pad",
+    "seats": "seat",
+    "fatos": "FATO",
+    "parking": "parking place",
+}
 _UNITS = {
     "min": "service_time flight_time leg_overhead landing_time take_off_time period delay at until "
     "hop_penalty lost_penalty max_wait patience pooling duration warmup sample_every",
@@ -90,6 +96,14 @@ class KeyWords:
             return as_text(value)
         return "unlimited" if math.isinf(value) else f"{typed(value)} {self.unit}".strip()
 
+    def setting(self, value: Any) -> str:
+        """The key with its value, as in "3 pads at Oakland"."""
+        if self.field in _COUNTED and _numeric([value]):
+            return count(value, _COUNTED[self.field]) + self.subject
+        if self.field == "closed" and isinstance(value, bool):
+            return f"{'the' if value else 'no'} closure{self.subject}"
+        return f"{self.noun}{self.subject} {self.value(value)}"
+
 
 @dataclass(frozen=True, eq=False)
 class VariedKey:
@@ -125,16 +139,10 @@ class VariedKey:
 
     def say(self, point: dict[str, Any]) -> str:
         """A point's value, so that it can stand alone."""
-        value, words = point[self.key], self.words
-        if words.field in _COUNTED and _numeric([value]):
-            noun = "parking place" if words.field == "parking" else _COUNTED[words.field]
-            return f"{typed(value)} {noun}{'' if value == 1 else 's'}{words.subject}"
-        if isinstance(value, list | dict):
-            label = self.label(self.index(point))
-            return f"{words.field} {label}" if label.startswith(("option", "without")) else label
-        if words.field == "closed" and isinstance(value, bool):
-            return f"{'the' if value else 'no'} closure{words.subject}"
-        return f"{words.noun}{words.subject} {words.value(value)}"
+        if not isinstance(point[self.key], list | dict):
+            return self.words.setting(point[self.key])
+        label = self.label(self.index(point))
+        return f"{self.words.field} {label}" if label.startswith(("option", "with")) else label
 
 
 def varied_keys(points: Sequence[dict[str, Any]], scenario: Scenario) -> list[VariedKey]:

@@ -19,7 +19,7 @@ from ..theme import (
     figure,
     literal,
 )
-from ..words import axis_title, number
+from ..words import axis_title, count, number
 from .intervals import banded_line, difference_title, dots
 from .results import StudyView
 from .settings import VariedKey, typed
@@ -30,7 +30,6 @@ MOST_PANELS = 12
 _WAITING = ("mean_queue", "violations")
 _ONLY_AS_CURVES = ("wait_probability", "mean_wait", "mean_trip_time", "mean_journey_time")
 _MARGINS_PER_SCALE = 12  # At least, so that a gap of one margin is only a slight shade.
-_NOISE = "No difference is clear."
 
 
 class Panel(NamedTuple):
@@ -67,6 +66,10 @@ def panels(view: StudyView) -> list[Panel]:
         for (name, title), points in slices.items()
         for controller, label in enumerate(study.controllers)
     ]
+
+
+def _no_difference(view: StudyView) -> str:
+    return f"No difference is clear from {count(view.study.runs, 'run')} each."
 
 
 def _number_axis(key: VariedKey) -> Spec:
@@ -111,7 +114,11 @@ def _along_key(view: StudyView, name: str, of: Estimate, first: int) -> Chart:
         hovermode="x unified" if key.ordered else "closest",
     )
     noise = not view.differences(name)[1].any() if first else view.is_noise(name)
-    return Chart(metric.label + (": difference" if first else ""), _NOISE if noise else "", spec)
+    return Chart(
+        metric.label + (": difference" if first else ""),
+        _no_difference(view) if noise else "",
+        spec,
+    )
 
 
 def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
@@ -125,12 +132,13 @@ def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
         settings = (literal(key.say(point), 50) for key in (across, up))
         hover[cell] = "<br>".join([f"<b>{with_margin(one)}</b>", *settings])
     rows, columns = z.shape
-    yaxis = _even_axis(up)
+    xaxis, yaxis = _even_axis(across), _even_axis(up)
+    wrapped = 16 * max(text.count("<br>") for text in xaxis["ticktext"])
     height = max(min(36 * rows, 340), 6 * min(len(yaxis["title"]["text"]), 48))
     trace = {
         **{"type": "heatmap", "z": compact(z), "xgap": 2, "ygap": 2},
         **_colours(view, name),
-        "colorbar": colour_bar(axis_title(metric), height),
+        "colorbar": colour_bar(axis_title(metric), height, 58 + wrapped),
         "hovertext": hover.tolist(),
         "hoverinfo": "text",
         "hoverongaps": False,
@@ -139,9 +147,9 @@ def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
         texts = [[number(value, 3 if abs(value) >= 1 else 2) for value in row] for row in z]
         trace |= {"text": texts, "texttemplate": "%{text}"}
         trace |= {"textfont": {"size": 12 if columns <= 6 else 9}}
-    margin = {"l": 8, "r": 16, "t": 4, "b": 112}
-    spec = figure([trace], height + 116, xaxis=_even_axis(across), yaxis=yaxis, margin=margin)
-    note = f"{_NOISE} So all have one colour." if view.is_noise(name) else ""
+    margin = {"l": 8, "r": 16, "t": 4, "b": 116 + wrapped}
+    spec = figure([trace], height + 120 + wrapped, xaxis=xaxis, yaxis=yaxis, margin=margin)
+    note = f"{_no_difference(view)} So all have one colour." if view.is_noise(name) else ""
     return Chart(f"{metric.label}: {panel.title}", note, spec)
 
 

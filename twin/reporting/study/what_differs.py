@@ -95,10 +95,10 @@ def _keys(base: Scenario, other: Scenario) -> Iterator[str]:
             yield f"{words.phrase} differs"
         elif before is None:
             yield f"{words.phrase} is set to {words.value(after)}"
+        elif after is None:
+            yield f"{words.phrase} is no longer set to {words.value(before)}"
         else:
-            yield f"{words.phrase} is {words.value(after)}, not {words.value(before)}".replace(
-                "not set, not", "no longer"
-            )
+            yield f"{words.phrase} is {words.value(after)}, not {words.value(before)}"
 
 
 def _events(base: Scenario, other: Scenario) -> Iterator[str]:
@@ -123,7 +123,7 @@ def _effects(event: dict[str, Any], scenario: Scenario) -> str:
         elif isinstance(value, list | dict):
             effects.append(f"another {words.noun}")
         else:
-            effects.append(f"{words.phrase} is {words.value(value)}")
+            effects.append(words.setting(value))
     place = event.get("vertiport") or "–".join(event.get("link", ()))
     return f" ({place}{': ' if place else ''}{series(effects)})" if event.get("name") else ""
 
