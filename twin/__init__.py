@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .model.state import State
     from .optimizer import Plan, highs_solver, optimize
     from .reporting import figures, report
-    from .runtime import Run, RunResult, Samples, Simulation, run
+    from .runtime import Run, RunResult, Samples, Simulation, nearest_orders, run
     from .runtime import list_installed as list
     from .studies import compare, sweep
     from .theory import (
@@ -65,6 +65,7 @@ __all__ = [
     "list",
     "load",
     "load_limits",
+    "nearest_orders",
     "new",
     "optimize",
     "predict",
@@ -94,7 +95,7 @@ _HOMES = {
     "model.state": "State",
     "optimizer": "Plan highs_solver optimize",
     "reporting": "figures report",
-    "runtime": "Run RunResult Samples Simulation list run",
+    "runtime": "Run RunResult Samples Simulation list nearest_orders run",
     "studies": "compare sweep",
     "theory": "SteadyState landing_capacity load_limits shortest_path_costs steady_state",
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import twin
-from twin.engines.interface import LEG
+from twin.model.measurements import LEG
 
 
 class Watcher:

@@ -1,7 +1,7 @@
-"""The movement of vehicles. Two engines give the same events for one seed."""
+"""The movement of vehicles and passengers. Two engines give the same events for one seed."""
 
-from ..errors import InputError, missing_extra, suggest
-from .interface import Engine
+from ..errors import InputError, installed, missing_extra, suggest
+from .base import Engine
 
 ENGINES = ("simpy", "compiled")
 
@@ -13,8 +13,15 @@ def engine_class(name: str) -> type[Engine]:
         return SimpyEngine
     if name != "compiled":
         raise InputError(f"there is no engine {name!r}. {suggest(name, ENGINES)}")
+    if not installed("numba"):
+        raise missing_extra("the compiled engine", "Numba", "fast")
     try:
-        from .compiled import CompiledEngine
-    except ImportError as error:
-        raise missing_extra("the compiled engine", "Numba", "fast") from error
+        import numba  # noqa: F401
+    except Exception as error:  # As when NumPy is too new for it, or LLVM cannot be loaded.
+        raise InputError(
+            f"the compiled engine needs Numba, which cannot be imported: {error}. "
+            "Install the extra uam-twin[fast] again, or use --engine simpy."
+        ) from error
+    from .compiled import CompiledEngine
+
     return CompiledEngine

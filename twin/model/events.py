@@ -61,7 +61,7 @@ class Event(Frozen):
     def occurrences(self, end: float) -> Iterator[tuple[float, float]]:
         """`at` and `until` of each occurrence that begins before `end`."""
         step = self.every or 0.0
-        for number in range(math.ceil((end - self.at) / step) if step else self.at < end):
+        for number in range(math.ceil((end - self.at) / step) if step else int(self.at < end)):
             yield self.at + number * step, self.until + number * step
 
 

@@ -22,6 +22,10 @@ class Histogram:
         np.add.at(self.counts, bins, 1)
         np.maximum.at(self.largest, bins, values)
 
+    def table(self) -> Floats:
+        """A row of the largest value and the count, for each bin that is not empty."""
+        return np.column_stack([self.largest, self.counts])[self.counts > 0]
+
     def percentile(self, share: float, zeros: int = 0) -> float:
         """The least value that `share` of all values, and of so many zeros, do not exceed."""
         running = zeros + self.counts.cumsum()

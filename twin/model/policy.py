@@ -1,25 +1,22 @@
-"""The rules that a routing policy must keep."""
+"""The rules that a controller's answers must keep: policies, orders and landing rates."""
 
 import numpy as np
 
 from ..errors import PolicyError
-from .arrays import Floats, read_only
+from .arrays import Floats, Ints, read_only
 from .network import Network
 
 _ROW_SUM_TOLERANCE = 1e-6  # Loose enough for float32.
+_LEAST_RATE = 1e-6  # A solver's rounding of 0 must not book a slot in a hundred years.
+_TO_HOLD = (
+    "Return network.normalize(weights). A policy cannot keep vehicles on the ground: "
+    "slots can, through control.slots or twin_landing_rates."
+)
 
 
 def check_policy(answer: object, network: Network) -> Floats:
     """A read-only `[destination, link]` copy of a valid policy; otherwise `PolicyError`."""
-    try:
-        if np.iscomplexobj(np.asarray(answer)):
-            raise TypeError
-        policy = np.array(answer, dtype=float)
-    except (TypeError, ValueError):
-        raise PolicyError(
-            f"it is a {type(answer).__name__}, not an array of real numbers. "
-            "Return network.normalize(weights)."
-        ) from None
+    policy = _real_array(answer, "Return network.normalize(weights).")
     size, links = len(network.names), len(network.source)
     if policy.shape == (size, size, size):
         policy = _by_link(policy, network)
@@ -42,9 +39,54 @@ def check_policy(answer: object, network: Network) -> Floats:
         destination, here = np.argwhere(wrong)[0]
         raise PolicyError(
             f"{_row(network, destination, here)} sums to {sums[destination, here]:.8g}, not to 1. "
-            "Return network.normalize(weights)."
+            + (_TO_HOLD if sums[destination, here] == 0 else "Return network.normalize(weights).")
         )
     return read_only(policy)
+
+
+def check_orders(answer: object, network: Network) -> Ints:
+    """A read-only `[from, to]` copy of valid orders; otherwise `PolicyError`."""
+    size = len(network.names)
+    fix = f"Return whole numbers [from, to] of the shape {(size, size)}, or None."
+    orders = _real_array(answer, fix)
+    if orders.shape != (size, size):
+        raise PolicyError(f"their shape is {orders.shape}. {fix}")
+    whole = np.rint(np.nan_to_num(orders).clip(0, 2**31))
+    if (wrong := ~(np.abs(orders - whole) <= _ROW_SUM_TOLERANCE)).any():
+        here, there = np.argwhere(wrong)[0]
+        raise PolicyError(
+            f"they send {orders[here, there]:g} vehicles from {network.names[here]!r} to "
+            f"{network.names[there]!r}. Give whole numbers, 0 or more: round with np.floor."
+        )
+    return read_only(whole.astype(np.int64))
+
+
+def check_rates(answer: object, network: Network) -> Floats:
+    """A read-only `[vertiport]` copy of valid landing rates; otherwise `PolicyError`."""
+    size = len(network.names)
+    fix = f"Return the landings an hour for each of the {size} vertiports, or None."
+    rates = _real_array(answer, fix)
+    if rates.shape not in ((size,), ()):
+        raise PolicyError(f"their shape is {rates.shape}. {fix}")
+    rates = np.broadcast_to(rates, size)
+    if not rates.min() >= 0:
+        where = int(np.argmin(rates >= 0))
+        raise PolicyError(
+            f"{network.names[where]!r} has the rate {rates[where]:g}. "
+            "Give landings an hour: 0 or more, and inf for no limit."
+        )
+    return read_only(np.where(rates < _LEAST_RATE, 0.0, rates))
+
+
+def _real_array(answer: object, fix: str) -> Floats:
+    try:
+        array = np.asarray(answer)
+        if array.dtype.kind == "c":
+            raise TypeError
+        return array.astype(float)
+    except (TypeError, ValueError):
+        kind = type(answer).__name__
+        raise PolicyError(f"it is a {kind}, not an array of real numbers. {fix}") from None
 
 
 def _by_link(cube: Floats, network: Network) -> Floats:

@@ -9,6 +9,7 @@ from .loading import (
     resolve_controller,
     resolve_plugins,
 )
+from .rebalancing import nearest_orders
 from .records import Run, RunResult, Samples, file_stamp
 from .simulation import Simulation, load_seeded, run
 
@@ -24,6 +25,7 @@ __all__ = [
     "file_stamp",
     "list_installed",
     "load_seeded",
+    "nearest_orders",
     "resolve_controller",
     "resolve_plugins",
     "run",

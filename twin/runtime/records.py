@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _SETTING = ("scenario", "controller", "plugins", "seed", "engine")
 _DETAILS = ("vertiports", "decisions", "decision_time", "controller_failures", "warnings", "log")
-RESULT_KEYS = (*_SETTING, *_DETAILS, "report")
+RESULT_KEYS = (*_SETTING, *_DETAILS, "window", "report")
 """What stands beside the metrics in a result's JSON."""
 
 

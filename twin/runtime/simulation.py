@@ -1,11 +1,10 @@
 """One run, whole or a step at a time."""
 
 import json
-import math
 import numbers
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from dataclasses import replace
 from pathlib import Path
@@ -15,21 +14,23 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines.interface import Totals
 from ..errors import InputError, RunError, TwinError, listing, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats
-from ..model.events import change_times
+from ..model.counters import Totals
+from ..model.measurements import Measurements
+from ..model.metrics import METRICS, VERTIPORT_METRICS, measure
+from ..model.modes import Journeys
 from ..model.network import Network
-from ..model.policy import check_policy
+from ..model.policy import check_orders, check_policy
 from ..model.scenario import Scenario
 from ..model.state import State
-from . import measures
 from .host import PluginHost
 from .loading import PluginLike, resolve, resolve_controller, resolve_plugins
 from .loop import ControlLoop
+from .meter import checked_window
 from .records import RESULT_KEYS, Run, RunResult
-from .sampler import snap
+from .ticks import snap
 
 _WARNINGS_KEPT = 50
 
@@ -45,10 +46,13 @@ def run(
     out: str | os.PathLike[str] | None = None,
     legs: bool = False,
     progress: bool = False,
+    passengers: bool = False,
+    window: tuple[float, float] | None = None,
 ) -> RunResult:
     """Run a scenario in closed loop, under its own controller unless one is given.
 
-    A log is written only if `out` names one; with `legs` it keeps every leg.
+    A log is written only if `out` names one; with `legs` it keeps every leg, and with
+    `passengers` every passenger. `window` is the minutes that the summary is to cover.
     """
     return Simulation(
         scenario,
@@ -60,6 +64,8 @@ def run(
         out=out,
         legs=legs,
         progress=progress,
+        passengers=passengers,
+        window=window,
     ).finish()
 
 
@@ -90,23 +96,40 @@ class Simulation:
         out: str | os.PathLike[str] | None = None,
         legs: bool = False,
         progress: bool = False,
+        passengers: bool = False,
+        window: tuple[float, float] | None = None,
     ) -> None:
         source, scenario = scenario, load_seeded(scenario, overrides, seed)
         self.scenario = scenario
-        spec, plugin_set = resolve_controller(controller, scenario), resolve_plugins(plugins)
-        if scenario.folder is None and isinstance(source, str | os.PathLike):
-            _warn_of_missing_plugins(source, len(plugin_set))
-        log = None if out is None else Path(out)
-        self._run = Run(scenario, spec.label, tuple(p.label for p in plugin_set), engine, log, legs)
-        self._host = host = PluginHost(scenario, spec, plugin_set)
-        keep_legs = legs or host.listens("twin_legs")
-        for name, wanted in (("progress", progress), ("recorder", log)):
-            if wanted:
-                host.register(resolve("plugin", name, Path()))
-        self._loop = ControlLoop(self._run, host, keep_legs, watched=bool(log or progress))
-        self._warnings: dict[str, str] = {}
+        self._warnings = {message: message for message in scenario.warnings}
         self._result: RunResult | None = None
         self._ended = False
+        window = None if window is None else checked_window(window, scenario)
+        log = None if out is None else Path(out)
+        with warnings_to(self._listener(lambda: None)), ExitStack() as unless_started:
+            spec, others = resolve_controller(controller, scenario), resolve_plugins(plugins)
+            if scenario.folder is None and isinstance(source, str | os.PathLike):
+                _warn_of_missing_plugins(source, len(others))
+            if passengers and not scenario.passengers:
+                warn(f"{scenario.name} has no [passengers], so the log keeps none.")
+            self._host = host = unless_started.enter_context(PluginHost(scenario, spec, others))
+            self._run = Run(
+                scenario,
+                spec.label,
+                tuple(other.label for other in others),
+                engine,
+                log,
+                legs,
+                passengers and scenario.passengers is not None,
+                scenario.layers | ({"slots"} if host.listens("twin_landing_rates") else set()),
+                window,
+            )
+            keep_legs = legs or host.listens("twin_legs")
+            for name, wanted in (("progress", progress), ("recorder", log)):
+                if wanted:
+                    host.register(resolve("plugin", name, Path()))
+            self._loop = ControlLoop(self._run, host, keep_legs, watched=bool(log or progress))
+            unless_started.pop_all()
         with self._running():
             host.tell("twin_run_start", run=self._run)
 
@@ -129,7 +152,7 @@ class Simulation:
     @property
     def state(self) -> State:
         """Where the fleet is now."""
-        return State(self.time, self.network, *self._loop.engine.vehicles())
+        return self._loop.dispatcher.state()
 
     @property
     def policy(self) -> Floats | None:
@@ -138,8 +161,22 @@ class Simulation:
 
     def set_policy(self, policy: ArrayLike | None) -> None:
         """Route by this policy in place of the controller's, until None hands control back."""
-        self._host.override = None if policy is None else check_policy(policy, self.network)
-        self._loop.decision_due = True
+        checked = None if policy is None else check_policy(policy, self.network)
+        self._host.routing.override, self._loop.decision_due = checked, True
+
+    def set_orders(self, orders: ArrayLike | None) -> None:
+        """Give these orders at each decision in place of the controller's, until None."""
+        checked = None if orders is None else check_orders(orders, self.network)
+        self._host.rebalancing.override, self._loop.decision_due = checked, True
+
+    @property
+    def shown(self) -> tuple[Scenario, Network]:
+        """The scenario and the network as a controller is shown them now."""
+        return self._host.shown(self.network, self.time)
+
+    def journeys(self) -> Journeys:
+        """The passengers since time 0, those lost, and the minutes that all have spent."""
+        return self._loop.meter.journeys_so_far(self._loop.engine)
 
     def totals(self) -> Totals:
         """The sums since time 0."""
@@ -175,20 +212,24 @@ class Simulation:
         if not self._ended:
             self._end(None, None)
 
-    def _sum_up(self, totals: Totals) -> RunResult:
-        scenario, dispatcher = self.scenario, self._loop.dispatcher
-        metrics = measures.network_metrics(scenario, totals, self._loop.engine.longest_queue())
+    def _sum_up(self, measured: Measurements) -> RunResult:
+        dispatcher, layers = self._loop.dispatcher, self._run.layers
+        metrics = measure(METRICS, measured, layers)
+        columns = measure(VERTIPORT_METRICS, measured, layers)
+        rows = (dict(zip(columns, row)) for row in zip(*columns.values()))
         built_in = MappingProxyType(dict(metrics))
         for answer in reversed(self._host.tell("twin_metrics", run=self._run, metrics=built_in)):
             metrics |= _checked_metrics(answer, taken=(*metrics, *RESULT_KEYS))
         return RunResult(
             run=self._run,
             metrics=metrics,
-            vertiports=measures.vertiport_metrics(scenario, totals),
+            vertiports=dict(zip(self.scenario.network.names, rows)),
             decisions=dispatcher.decisions,
             decision_time=dispatcher.seconds / dispatcher.decisions,
             controller_failures=dispatcher.failures,
             warnings=tuple(self._warnings.values()),
+            unfinished_legs=self._loop.unfinished_legs(),
+            passenger_waits=measured.passengers.waits.table() if "passengers" in layers else None,
         )
 
     @contextmanager
@@ -196,17 +237,8 @@ class Simulation:
         """Keep each warning for the summary, and end the run in good order if anything fails."""
         if self._ended:
             raise RunError("this simulation has ended. Make a new one to go again.")
-        outside = copy_context()
-
-        def note(message: str) -> None:
-            if message not in self._warnings and len(self._warnings) < _WARNINGS_KEPT:
-                after_event = self.time in change_times(self.scenario.events, math.inf)
-                told = f"at minute {self.time:g}, {message}" if after_event else message
-                self._warnings[message] = told
-                outside.run(warn, told)
-
         try:
-            with warnings_to(note):
+            with warnings_to(self._listener(self._loop.moment_of_change)):
                 yield
         except BaseException as error:
             with suppress(TwinError):  # The first error is the one to tell of.
@@ -214,6 +246,17 @@ class Simulation:
             with suppress(TwinError):
                 self._end(None, error)
             raise
+
+    def _listener(self, moment: Callable[[], str | None]) -> Callable[[str], None]:
+        outside = copy_context()
+
+        def note(message: str) -> None:
+            if message not in self._warnings and len(self._warnings) < _WARNINGS_KEPT:
+                told = f"at {when}, {message}" if (when := moment()) else message
+                self._warnings[message] = told
+                outside.run(warn, told)
+
+        return note
 
     def _end(self, result: RunResult | None, error: BaseException | None) -> None:
         self._ended = True

@@ -1,0 +1,209 @@
+"""What the control loop asks of an engine, and what the two engines do alike."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.arrays import Bools, Floats, Ints, ratio
+from ..model.counters import Totals
+from ..model.measurements import LEG, LEG_LAYERS, Extremes
+from ..model.network import Network
+from ..model.scenario import Scenario
+from ..model.stages import VEHICLE_ROW, Stage
+from . import tables
+from .requests import Batch
+from .rules.charging import falls_short
+from .rules.counting import overdue
+
+FULL_LEG = np.dtype(LEG.descr + list(LEG_LAYERS.values()))
+WAIT = np.dtype([("arrived", np.float64), ("minutes", np.float64)])
+ROW = np.dtype(
+    [
+        *VEHICLE_ROW.descr,
+        ("link", np.int64),  # That it is on, or has drawn.
+        ("arrived", np.float64),
+        ("served", np.float64),
+        ("departed", np.float64),
+        ("uncounted_energy", np.float64),  # Charged, or below 0 used, and in no counter yet.
+    ],
+    align=True,
+)
+
+
+class SampleBuffer(NamedTuple):
+    """Rows of samples. The control loop writes `time`, and the engine the rest."""
+
+    time: Floats
+    tallies: Floats  # [row, tally, column]
+    series: dict[str, NDArray[Any]]
+
+
+class Engine(ABC):
+    """Moves vehicles and passengers, and knows nothing of controllers, events or the warm-up.
+
+    At one moment passengers arrive, then vehicles move in the order in which their moves were
+    scheduled, then lines fall due, and last passengers give up. A vertiport reacts to each at once.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        network: Network,
+        layers: frozenset[str],
+        buffer: SampleBuffer,
+        keep_legs: bool,
+    ) -> None:
+        self.scenario, self.layers, self.buffer, self.keep_legs = (
+            scenario,
+            layers,
+            buffer,
+            keep_legs,
+        )
+        self.now = 0.0
+        self._rates = np.full(len(network.names), np.inf)
+        self._rates_toggled: Bools | None = None
+        self._build(network)
+        self.set_network(network)
+        self._place_fleet()
+
+    def advance(self, until: float, first_row: int, end_row: int) -> None:
+        """Make every move before `until`, and fill those rows of the buffer on the way.
+
+        A policy must have been set.
+        """
+        if self._network_changed or self._rates_toggled is not None:
+            self._settle(self._concerned(), self._network_changed)
+            self._network_changed, self._rates_toggled = False, None
+        self._move(until, first_row, end_row)
+        self.now = until
+
+    def set_policy(self, policy: Floats) -> None:
+        """Route by this policy, which has no weight on a closed link that could be avoided."""
+        self._set_link_table(tables.link_table(policy, self.network))
+
+    def set_network(self, network: Network) -> None:
+        """Change the network. Vehicles react at the next `advance`, under the policy by then."""
+        self.network = network
+        self._network_changed = True
+        self.ways = tables.ways(network) if self.layers else None
+        battery = self.scenario.battery
+        self.charges = tables.charges(self.scenario, network, self.now) if battery else None
+        self._apply_network()
+        self.set_landing_rates(self._rates)
+
+    def set_landing_rates(self, rates: Floats) -> None:
+        if (toggled := (rates == 0) != (self._rates == 0)).any():
+            earlier = self._rates_toggled
+            self._rates_toggled = toggled if earlier is None else toggled | earlier
+        self._rates = rates
+        self._set_slot_windows(ratio(60 * self.network.pads, rates, np.inf))
+
+    def totals(self) -> Totals:
+        """The sums so far, with the waits, flights and charges that are still going on."""
+        counters, tallies = self._counters()
+        rows, size = self.vehicles(), len(self.network.names)
+        late = (rows["stage"] == Stage.QUEUED) & overdue(
+            rows["arrived"], self.now, self.scenario.max_wait
+        )
+        counters["violations"] += np.bincount(rows["place"][late], minlength=size)
+        if battery := self.scenario.battery:
+            airborne, energy = rows["stage"] <= Stage.QUEUED, rows["uncounted_energy"]
+            on_link = rows["stage"] <= Stage.IN_FLIGHT
+            there = np.where(on_link, self.network.target[rows["link"]], rows["place"])
+            counters["energy_used"] -= energy[airborne].sum()
+            counters["energy_charged"] += np.bincount(there, energy * ~airborne, size)
+            for name, limit in (("reserve_violations", battery.reserve), ("depletions", 0)):
+                below = falls_short(rows["charge"] * battery.capacity, limit * battery.capacity)
+                counters[name] += np.bincount(there, airborne & below, size)
+        return Totals(counters, tallies)
+
+    def _concerned(self) -> Ints:
+        """The vehicles on the ground whose plans a change has upset, in the order of replanning."""
+        rows, network = self.vehicles(), self.network
+        stage, link = rows["stage"], rows["link"]
+        upset = np.zeros(len(rows), bool)
+        if self._network_changed:
+            stuck = ~network.open[link] | network.curfew
+            if self.scenario.trips:
+                stuck |= network.pads[rows["destination"]] == 0
+            if self.charges and self.scenario.battery:
+                charge = rows["charge"] * self.scenario.battery.capacity
+                here = np.where(stage >= Stage.QUEUED, rows["place"], 0)
+                short = falls_short(charge, self.charges.to_be_ready[here])
+                upset |= (stage == Stage.IDLE) & short
+                stuck |= falls_short(charge, self.charges.for_link[link])
+            upset |= (stage == Stage.GROUNDED) | (stage == Stage.CHARGING)
+            upset |= (stage >= Stage.HELD) & stuck
+        if self._rates_toggled is not None:
+            upset |= (stage == Stage.HELD) & self._rates_toggled[network.target[link]]
+        order = np.argsort(np.where(stage == Stage.HELD, rows["since"], np.inf), kind="stable")
+        return order[upset[order]]
+
+    @abstractmethod
+    def set_orders(self, orders: Ints | None) -> None:
+        """Replace the orders `[from, to]` for idle vehicles. None sends nobody."""
+
+    @abstractmethod
+    def nearest_orders(self) -> Ints | None:
+        """The orders that the rule `nearest` gives now, if any."""
+
+    @abstractmethod
+    def add_requests(self, batch: Batch) -> None:
+        """Passengers to come, once all earlier ones have."""
+
+    @abstractmethod
+    def vehicles(self) -> NDArray[Any]:
+        """A new `ROW` for each vehicle."""
+
+    @abstractmethod
+    def lines(self) -> tuple[Ints, Floats]:
+        """New arrays `[origin, destination]` of each line's length and its first request."""
+
+    @abstractmethod
+    def extremes(self, restart: bool = False) -> Extremes:
+        """Since the last restart. The lowest charge is that of the landings."""
+
+    @abstractmethod
+    def take_legs(self) -> NDArray[Any]:
+        """The `FULL_LEG`s that have ended since the last call, if they are kept."""
+
+    @abstractmethod
+    def take_waits(self) -> NDArray[Any]:
+        """The `WAIT`s in the air that have ended since the last call."""
+
+    @abstractmethod
+    def take_passengers(self) -> NDArray[Any]:
+        """The `PASSENGER`s whose journeys have ended since the last call, in any order."""
+
+    @abstractmethod
+    def passengers_under_way(self) -> NDArray[Any]:
+        """The `PASSENGER`s who are waiting or aboard, in any order."""
+
+    @abstractmethod
+    def _build(self, network: Network) -> None: ...
+
+    @abstractmethod
+    def _place_fleet(self) -> None: ...
+
+    @abstractmethod
+    def _apply_network(self) -> None:
+        """Take over the values of `network`, `ways` and `charges`."""
+
+    @abstractmethod
+    def _set_link_table(self, table: Floats) -> None: ...
+
+    @abstractmethod
+    def _set_slot_windows(self, minutes: Floats) -> None: ...
+
+    @abstractmethod
+    def _settle(self, concerned: Ints, network_changed: bool) -> None:
+        """Have those vehicles plan again, and then every vertiport take in its new network."""
+
+    @abstractmethod
+    def _move(self, until: float, first_row: int, end_row: int) -> None: ...
+
+    @abstractmethod
+    def _counters(self) -> tuple[dict[str, Any], Floats]:
+        """Copies of the counters, with their minutes up to now, and of the tallies."""

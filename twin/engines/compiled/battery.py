@@ -1,0 +1,65 @@
+"""A vehicle's battery."""
+
+import math
+from typing import Any
+
+from ..rules import charging
+from .resources import append, discard, note_peak_power
+from .world import PLUGGED_IN, World
+
+
+def charge_now(world: World, vehicle: Any) -> float:
+    return charging.charge_at(vehicle, world.battery[0], world.run[0].now)
+
+
+def share_charged(world: World, vehicle: Any) -> float:
+    if not world.run[0].has_battery:
+        return math.nan
+    return charge_now(world, vehicle) / world.battery[0].capacity
+
+
+def needs_charge(world: World, vehicle: Any) -> bool:
+    return charging.falls_short(charge_now(world, vehicle), world.charge_to_be_ready[vehicle.here])
+
+
+def within_charge(world: World, vehicle: Any, link: int) -> int:
+    if not world.run[0].has_battery:
+        return link
+    charge, to_charger = charge_now(world, vehicle), world.to_charger[vehicle.here]
+    return charging.link_within_charge(link, charge, world.charge_for_link, to_charger)
+
+
+def set_power(world: World, vehicle: Any, power: float) -> None:
+    change = charging.switch_power(vehicle, world.battery[0], world.run[0].now, power)
+    world.counters[vehicle.here].energy_charged += max(change, 0.0)
+    world.network_counters[0].energy_used -= min(change, 0.0)
+
+
+def lift_off(world: World, vehicle: Any) -> None:
+    set_power(world, vehicle, 0.0)
+    vehicle.charge -= world.battery[0].per_leg
+    world.network_counters[0].energy_used += world.battery[0].per_leg
+
+
+def touch_down(world: World, vehicle: Any) -> None:
+    run, battery, counters = world.run[0], world.battery[0], world.counters[vehicle.here]
+    set_power(world, vehicle, 0.0)
+    reserve = battery.reserve * battery.capacity
+    counters.reserve_violations += charging.falls_short(vehicle.charge, reserve)
+    counters.depletions += charging.falls_short(vehicle.charge, 0.0)
+    run.lowest_charge = min(run.lowest_charge, vehicle.charge / battery.capacity)
+
+
+def plug_in(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    set_power(world, vehicle, world.vertiports[vehicle.here].charger)
+    append(world, PLUGGED_IN, vehicle.here, number)
+    world.vertiports[vehicle.here].plugged_in += 1
+    note_peak_power(world, vehicle.here)
+
+
+def unplug(world: World, number: int) -> None:
+    here = world.vehicles[number].here
+    discard(world, PLUGGED_IN, number)
+    world.vertiports[here].plugged_in -= 1
+    note_peak_power(world, here)

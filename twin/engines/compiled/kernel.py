@@ -1,0 +1,95 @@
+"""The event loop, and the other commands that Python gives the compiled code."""
+
+from ...model.stages import NOWHERE
+from ..rules import boarding, counting
+from . import battery, heap, passengers, sampling, vehicle, vertiport
+from .resources import alert, first, following, note_peak_power
+from .world import PLUGGED_IN, World
+
+ADVANCE, PLACE_FLEET, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER = range(7)
+DONE = -1
+
+
+def obey(world: World, command: int, until: float, row: int, end_row: int) -> int:
+    if command == ADVANCE:
+        return advance(world, until, row, end_row)
+    if command == PLACE_FLEET:
+        for number in range(len(world.vehicles)):
+            vehicle.begin(world, number)
+        world.run[0].reactive = world.run[0].layered
+    elif command == SETTLE:
+        settle(world)
+    elif command == FILL_ROWS:
+        sampling.fill_rows(world)
+    elif command == FIND_NEAREST:
+        for here in range(len(world.vertiports)):
+            world.surpluses[here] = vertiport.surplus(world, here)
+        return boarding.match_nearest(world.surpluses, world.pairs, world.nearest)
+    elif command == CLOSE_PEAKS:
+        for peaks in (world.backlog, world.peak_parked, world.peak_power):
+            for place in range(len(peaks)):
+                counting.observe(peaks[place], world.run[0].now, peaks[place].level)
+    elif command == NOTE_POWER:
+        for here in range(len(world.vertiports)):
+            note_peak_power(world, here)
+    return DONE
+
+
+def advance(world: World, until: float, row: int, end_row: int) -> int:
+    """Move up to `until`, or stop for a full buffer and give the row to go on from."""
+    run = world.run[0]
+    if not run.request_scheduled:
+        passengers.await_request(world)
+    for here in range(len(world.vertiports) if run.new_orders else 0):
+        if world.vertiports[here].idle:
+            alert(world, here)
+    run.new_orders = False
+    while True:
+        stop = world.sample_times[row] if row < end_row else until
+        # A reaction to a change at this very moment comes before the sample.
+        while world.due[0] < stop or (
+            world.due[0] == stop and heap.kind_of(world.tickets[0]) == heap.REACTION
+        ):
+            if run.must_return:
+                return row
+            ticket = heap.pop(world)
+            subject = heap.subject_of(ticket)
+            if heap.kind_of(ticket) != heap.MOVE:
+                handle(world, heap.kind_of(ticket), subject)
+            elif world.vehicles[subject].timer == ticket:  # Or else it has been interrupted.
+                vehicle.resume(world, subject)
+        run.now = stop
+        if row == end_row:
+            return row if run.must_return else DONE
+        sampling.sample(world, row)
+        row += 1
+
+
+def handle(world: World, kind: int, subject: int) -> None:
+    if kind == heap.REACTION:
+        vertiport.react(world, subject)
+    elif kind == heap.REQUEST:
+        passengers.request(world)
+    elif kind == heap.LINE_DUE:
+        passengers.fall_due(world, subject)
+    else:
+        passengers.give_up(world, subject)
+
+
+def settle(world: World) -> None:
+    run = world.run[0]
+    changed = len(world.vertiports) if run.network_changed else 0
+    for here in range(changed if run.has_battery else 0):
+        number = first(world, PLUGGED_IN, here)
+        while number != NOWHERE:
+            battery.set_power(world, world.vehicles[number], world.vertiports[here].charger)
+            number = following(world, PLUGGED_IN, number)
+        note_peak_power(world, here)
+    run.reactive = False
+    for number in world.concerned:
+        vehicle.interrupt(world, number)
+    for here in range(changed):
+        vertiport.settle(world, here)
+    run.reactive = run.layered
+    for here in range(len(world.vertiports)):
+        alert(world, here)

@@ -1,0 +1,84 @@
+"""Passengers, and the lines that they wait in."""
+
+import math
+
+from ...model.measurements import Outcome
+from ..rules import boarding
+from .heap import GIVING_UP, LINE_DUE, REQUEST, schedule
+from .resources import alert
+from .world import World
+
+
+def join_line(world: World, number: int) -> None:
+    passenger = world.passengers[number]
+    line = passenger.origin, passenger.destination
+    if world.line_lengths[line]:
+        world.passengers[world.line_last[line]].behind = number
+    else:
+        world.line_first[line], world.line_since[line] = number, passenger.requested
+    world.line_last[line] = number
+    world.line_lengths[line] += 1
+    world.vertiports[passenger.origin].waiting += 1
+
+
+def pop_line(world: World, origin: int, destination: int) -> int:
+    line = origin, destination
+    number = world.line_first[line]
+    world.line_lengths[line] -= 1
+    world.vertiports[origin].waiting -= 1
+    world.line_since[line] = 0.0
+    if world.line_lengths[line]:
+        behind = world.line_first[line] = world.passengers[number].behind
+        world.line_since[line] = world.passengers[behind].requested
+    return number
+
+
+def await_request(world: World) -> None:
+    run = world.run[0]
+    run.request_scheduled = run.next_request < len(world.requests)
+    if run.request_scheduled:
+        schedule(world, world.passengers[world.requests[run.next_request]].requested, REQUEST, 0)
+
+
+def request(world: World) -> None:
+    run = world.run[0]
+    while run.next_request < len(world.requests):
+        number = world.requests[run.next_request]
+        passenger = world.passengers[number]
+        if passenger.requested > run.now:
+            break
+        run.next_request += 1
+        world.counters[passenger.origin].requests += 1
+        join_line(world, number)
+        alert(world, passenger.origin)
+        if run.pooling:
+            passenger.has_timer = True
+            schedule(world, passenger.requested + run.pooling, LINE_DUE, number)
+        else:
+            await_giving_up(world, number)
+    await_request(world)
+
+
+def fall_due(world: World, number: int) -> None:
+    passenger = world.passengers[number]
+    passenger.has_timer = False
+    if passenger.outcome == Outcome.WAITING:
+        alert(world, passenger.origin)
+        await_giving_up(world, number)
+
+
+def await_giving_up(world: World, number: int) -> None:
+    passenger, patience = world.passengers[number], world.run[0].patience
+    if patience < math.inf:
+        passenger.has_timer = True
+        schedule(world, boarding.gives_up_at(passenger.requested, patience), GIVING_UP, number)
+
+
+def give_up(world: World, number: int) -> None:
+    passenger = world.passengers[number]
+    passenger.has_timer = False
+    if passenger.outcome == Outcome.WAITING:
+        pop_line(world, passenger.origin, passenger.destination)
+        world.counters[passenger.origin].lost += 1
+        passenger.outcome = Outcome.GAVE_UP
+        passenger.ended = passenger.requested + world.run[0].patience

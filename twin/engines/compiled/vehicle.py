@@ -1,0 +1,379 @@
+"""A vehicle's round. A stage's function begins it, or goes on to the next if it takes no time."""
+
+import math
+from typing import Any
+
+from ...model.stages import NOWHERE, Stage
+from ..rules import INSTANT, charging, counting, draws, slots
+from ..rules.trips import is_grounded
+from . import battery, trips
+from .heap import MOVE, schedule
+from .resources import (
+    alert,
+    append,
+    book,
+    discard,
+    has_room,
+    join_queue,
+    pop_queue,
+    release,
+    room_freed,
+    take,
+)
+from .world import AWAITING_FATO, BUFFERED, IDLE, KEEPING_PADS, World
+
+# The round
+
+
+def resume(world: World, number: int) -> None:
+    """Go on from a stage whose time is up."""
+    vehicle = world.vehicles[number]
+    if vehicle.stage == Stage.IN_FLIGHT:
+        arrive(world, number)
+        queue(world, number)
+    elif not world.run[0].layered and world.vertiports[vehicle.here].has_exit:
+        vehicle.link = choose_link(world, vehicle)  # All that `get_ready` comes to without layers.
+        take_off(world, number)
+    else:
+        resume_on_ground(world, number)
+
+
+def resume_on_ground(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    if vehicle.stage == Stage.LANDING:
+        release_fato(world, vehicle.here)
+        service(world, number)
+    elif vehicle.stage == Stage.IN_SERVICE:
+        get_ready(world, number)
+    elif vehicle.stage == Stage.CHARGING:
+        idle(world, number)
+    elif vehicle.stage == Stage.HELD:
+        stop_waiting(world, number)
+        await_fato(world, number)
+    elif vehicle.stage == Stage.TAKING_OFF:
+        release_fato(world, vehicle.here)
+        vehicle.departed = world.run[0].now
+        fly(world, number, flight_time(world, vehicle))
+
+
+def begin(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    if vehicle.link != NOWHERE:
+        world.in_flight[vehicle.link] += 1
+        if not trips.exists(world, vehicle):
+            trips.send(world, vehicle, vehicle.destination)
+        elif world.run[0].layered:
+            trips.on_departure(world, vehicle)
+        fly(world, number, vehicle.first_time * world.links[vehicle.link].flight_time)
+    elif not stand(world, number):
+        queue(world, number)
+    elif trips.exists(world, vehicle):
+        service(world, number)
+    else:
+        get_ready(world, number)
+
+
+def queue(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    vehicle.arrived, vehicle.served = run.now, math.nan
+    world.counters[vehicle.here].landings += 1
+    if can_land(world, vehicle.here):
+        land(world, number)
+    elif world.vertiports[vehicle.here].diverting:
+        divert(world, number)
+    else:
+        enter(world, vehicle, Stage.QUEUED.value)
+        if run.has_battery:
+            battery.set_power(world, vehicle, -world.battery[0].holding_power)
+        join_queue(world, vehicle.here, number)
+        alert(world, vehicle.here)
+
+
+def land(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    vehicle.served = run.now
+    take(world.pads[vehicle.here], run.now)
+    if run.layered or vehicle.arrived_at_closure:
+        trips.on_landing(world, vehicle)
+    if run.has_battery:
+        battery.touch_down(world, vehicle)
+    minutes = world.vertiports[vehicle.here].landing_time
+    if minutes:
+        enter(world, vehicle, Stage.LANDING.value)
+        take(world.fatos[vehicle.here], run.now)
+        vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
+    else:
+        service(world, number)
+
+
+def service(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    enter(world, vehicle, Stage.IN_SERVICE.value)
+    if run.has_battery:
+        battery.plug_in(world, number)
+    work = vehicle.first_time
+    if vehicle.leg:
+        kind, sigma = run.service_kind, run.service_sigma
+        work = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.SERVICE)
+    minutes = work * world.vertiports[vehicle.here].service_time
+    vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
+
+
+def get_ready(world: World, number: int) -> None:
+    if world.run[0].has_battery and battery.needs_charge(world, world.vehicles[number]):
+        recharge(world, number)
+    else:
+        idle(world, number)
+
+
+def interrupt(world: World, number: int) -> None:
+    world.vehicles[number].timer = 0
+    stop_waiting(world, number)
+    cancel_booking(world, world.vehicles[number])
+    get_ready(world, number)
+
+
+def recharge(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    if vehicle.power:
+        enter(world, vehicle, Stage.CHARGING.value)
+        charge, target = battery.charge_now(world, vehicle), world.charge_to_be_ready[vehicle.here]
+        minutes = charging.minutes_to_charge(charge, target, vehicle.power, world.battery[0])
+        vehicle.timer = schedule(world, world.run[0].now + minutes, MOVE, number)
+    else:
+        stand_by(world, number, Stage.CHARGING.value)
+
+
+def idle(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    trips.review(world, vehicle)
+    if trips.exists(world, vehicle):
+        ground(world, number)
+    else:
+        append(world, IDLE, vehicle.here, number)
+        world.vertiports[vehicle.here].idle += 1
+        stand_by(world, number, Stage.IDLE.value)
+
+
+def ground(world: World, number: int) -> None:
+    if draw_link(world, world.vehicles[number]):
+        hold(world, number)
+    else:
+        stand_by(world, number, Stage.GROUNDED.value)
+
+
+def hold(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    if run.uses_slots and vehicle.refuge == NOWHERE:
+        link = world.links[vehicle.link]
+        lead = world.vertiports[vehicle.here].take_off_time + link.flight_time
+        if world.vertiports[link.target].slot_window == math.inf:
+            stand_by(world, number, Stage.HELD.value)
+            return
+        vehicle.booking = book(world, link.target, run.now + lead)
+        if vehicle.booking - lead > run.now + INSTANT:
+            vehicle.timer = schedule(world, vehicle.booking - lead, MOVE, number)
+            stand_by(world, number, Stage.HELD.value)
+            return
+    await_fato(world, number)
+
+
+def await_fato(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    if world.fatos[vehicle.here].capacity < math.inf:
+        enter(world, vehicle, Stage.AWAITING_FATO.value)
+        append(world, AWAITING_FATO, vehicle.here, number)
+        alert(world, vehicle.here)
+    else:
+        take_off(world, number)
+
+
+def take_off(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    vehicle.booking, minutes = math.nan, world.vertiports[vehicle.here].take_off_time
+    if minutes:
+        take(world.fatos[vehicle.here], run.now)
+    enter_link(world, vehicle)
+    leave_ground(world, number)
+    if minutes:
+        enter(world, vehicle, Stage.TAKING_OFF.value)
+        vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
+    else:
+        vehicle.departed = run.now
+        fly(world, number, flight_time(world, vehicle))
+
+
+def divert(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    world.network_counters[0].diversions += 1
+    trips.on_diversion(world, vehicle)
+    link = choose_link(world, vehicle)
+    within_charge = battery.within_charge(world, vehicle, link)
+    vehicle.link = link if within_charge == NOWHERE else within_charge
+    enter_link(world, vehicle)
+    vehicle.departed = world.run[0].now
+    fly(world, number, flight_time(world, vehicle))
+
+
+def fly(world: World, number: int, minutes: float) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    vehicle.stage, vehicle.since = Stage.IN_FLIGHT, vehicle.departed
+    if run.has_battery:
+        battery.set_power(world, vehicle, -world.battery[0].flight_power)
+    vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
+
+
+def arrive(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    world.in_flight[vehicle.link] -= 1
+    if run.keep_legs:
+        leg = world.legs[run.legs_kept]
+        leg.vehicle, leg.link, leg.destination = number, vehicle.link, vehicle.destination
+        leg.arrived, leg.served = vehicle.arrived, vehicle.served
+        leg.departed, leg.landed = vehicle.departed, run.now
+        leg.passengers, leg.charge = vehicle.aboard, battery.share_charged(world, vehicle)
+        run.legs_kept += 1
+        run.must_return |= run.legs_kept >= BUFFERED
+    vehicle.here = world.links[vehicle.link].target
+    trips.on_arrival(world, vehicle)
+    vehicle.leg += 1
+
+
+# Waiting
+
+
+def enter(world: World, vehicle: Any, stage: int) -> None:
+    if stage != vehicle.stage:
+        vehicle.stage, vehicle.since = stage, world.run[0].now
+
+
+def stand_by(world: World, number: int, stage: int) -> None:
+    vehicle = world.vehicles[number]
+    enter(world, vehicle, stage)
+    if stage == Stage.HELD:
+        take(world.held[vehicle.here], world.run[0].now)
+    if not vehicle.parked:
+        append(world, KEEPING_PADS, vehicle.here, number)
+    alert(world, vehicle.here)
+
+
+def stop_waiting(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    if vehicle.stage == Stage.HELD:
+        release(world.held[vehicle.here], world.run[0].now)
+    elif vehicle.stage == Stage.IDLE:
+        discard(world, IDLE, number)
+        world.vertiports[vehicle.here].idle -= 1
+    elif vehicle.stage == Stage.AWAITING_FATO:
+        discard(world, AWAITING_FATO, number)
+    discard(world, KEEPING_PADS, number)
+
+
+def cancel_booking(world: World, vehicle: Any) -> None:
+    if vehicle.booking >= 0:
+        there = world.links[vehicle.link].target
+        port = world.vertiports[there]
+        port.bookings = slots.cancel(world.bookings[there], port.bookings, vehicle.booking)
+        vehicle.booking = math.nan
+
+
+# Places
+
+
+def can_land(world: World, here: int) -> bool:
+    return has_room(world.pads[here]) and has_room(world.fatos[here])
+
+
+def admit(world: World, here: int) -> None:
+    while world.queues[here].used and can_land(world, here):
+        land(world, pop_queue(world, here))
+
+
+def stand(world: World, number: int) -> bool:
+    vehicle, has_battery = world.vehicles[number], world.run[0].has_battery != 0
+    pads, starts_idle = world.pads[vehicle.here], not trips.exists(world, vehicle)
+    wants_pad = has_room(pads) and has_battery and battery.needs_charge(world, vehicle)
+    if starts_idle and has_room(world.parking[vehicle.here]) and not wants_pad:
+        enter_parking(world, vehicle)
+    elif has_room(pads):
+        take(pads, 0.0)
+    else:
+        if starts_idle:
+            trips.send(world, vehicle, vehicle.here)
+        return False
+    vehicle.arrived = vehicle.served = 0.0
+    if not starts_idle:
+        world.counters[vehicle.here].landings += 1
+    elif has_battery:
+        battery.plug_in(world, number)
+    return True
+
+
+def park(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    discard(world, KEEPING_PADS, number)
+    release(world.pads[vehicle.here], world.run[0].now)
+    enter_parking(world, vehicle)
+
+
+def enter_parking(world: World, vehicle: Any) -> None:
+    now, parking = world.run[0].now, world.parking[vehicle.here]
+    vehicle.parked = True
+    take(parking, now)
+    counting.observe(world.peak_parked[vehicle.here], now, float(parking.used))
+
+
+def leave_ground(world: World, number: int) -> None:
+    run, vehicle = world.run[0], world.vehicles[number]
+    if vehicle.parked:
+        vehicle.parked, parking = False, world.parking[vehicle.here]
+        release(parking, run.now)
+        counting.observe(world.peak_parked[vehicle.here], run.now, float(parking.used))
+    else:
+        release(world.pads[vehicle.here], run.now)
+    if run.has_battery:
+        battery.unplug(world, number)
+    if world.queues[vehicle.here].used:
+        admit(world, vehicle.here)
+    if run.layered:
+        alert(world, vehicle.here)
+        room_freed(world)
+
+
+def release_fato(world: World, here: int) -> None:
+    release(world.fatos[here], world.run[0].now)
+    admit(world, here)
+    alert(world, here)
+
+
+def enter_link(world: World, vehicle: Any) -> None:
+    world.in_flight[vehicle.link] += 1
+    if world.run[0].layered:
+        trips.on_departure(world, vehicle)
+    if world.run[0].has_battery:
+        battery.lift_off(world, vehicle)
+
+
+# Links
+
+
+def draw_link(world: World, vehicle: Any) -> bool:
+    has_exit, curfew = world.vertiports[vehicle.here].has_exit != 0, world.run[0].curfew != 0
+    if is_grounded(has_exit, curfew, vehicle.refuge, trips.minutes_to_go(world, vehicle)):
+        return False
+    vehicle.link = battery.within_charge(world, vehicle, choose_link(world, vehicle))
+    return vehicle.link != NOWHERE
+
+
+def choose_link(world: World, vehicle: Any) -> int:
+    if vehicle.refuge != NOWHERE:
+        return world.way_to[vehicle.here, vehicle.refuge]
+    trips.renew(world, vehicle)
+    port, turn = world.vertiports[vehicle.here], draws.uniform(vehicle.key, vehicle.leg, draws.TURN)
+    return trips.pick(world.link_table, vehicle.destination, port.first_link, port.end_link, turn)
+
+
+def flight_time(world: World, vehicle: Any) -> float:
+    kind, sigma = world.run[0].flight_kind, world.run[0].flight_sigma
+    distance = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.FLIGHT)
+    return distance * world.links[vehicle.link].flight_time

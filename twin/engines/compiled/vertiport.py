@@ -1,0 +1,97 @@
+"""The order in which a vertiport hands out its resources."""
+
+from ...model.stages import NOWHERE, Stage
+from ..rules import boarding, parking
+from ..rules.trips import diverts
+from . import battery, trips
+from .resources import first, following, has_room, nearest_room, pop_queue
+from .vehicle import admit, divert, ground, park, stop_waiting, take_off
+from .world import AWAITING_FATO, IDLE, KEEPING_PADS, World
+
+
+def settle(world: World, here: int) -> None:
+    port = world.vertiports[here]
+    port.diverting = diverts(int(world.pads[here].capacity), port.has_exit != 0)
+    while port.diverting and world.queues[here].used:
+        divert(world, pop_queue(world, here))
+    admit(world, here)
+
+
+def react(world: World, here: int) -> None:
+    world.vertiports[here].alerted = False
+    admit(world, here)
+    while first(world, AWAITING_FATO, here) != NOWHERE and has_room(world.fatos[here]):
+        number = first(world, AWAITING_FATO, here)
+        stop_waiting(world, number)
+        take_off(world, number)
+    dispatch(world, here)
+    while first(world, KEEPING_PADS, here) != NOWHERE and has_room(world.parking[here]):
+        park(world, first(world, KEEPING_PADS, here))
+        admit(world, here)
+    push_off(world, here)
+
+
+def dispatch(world: World, here: int) -> None:
+    while world.vertiports[here].idle and not world.run[0].curfew:
+        number, there = first(world, IDLE, here), _due_line(world, here)
+        if there != NOWHERE:
+            trips.board(world, number, there)
+        else:
+            there = boarding.shortest_order(world.orders[here], world.minutes[here])
+            if there == NOWHERE:
+                return
+            world.orders[here, there] -= 1
+            trips.send(world, world.vehicles[number], there)
+        wake(world, number)
+
+
+def push_off(world: World, here: int) -> None:
+    while first(world, KEEPING_PADS, here) != NOWHERE and _pad_wanted(world, here):
+        number, refuge = first(world, KEEPING_PADS, here), nearest_room(world, here)
+        if refuge == NOWHERE:
+            world.run[0].short_of_room = True
+            return
+        while number != NOWHERE and not _can_push(world, number, refuge):
+            number = following(world, KEEPING_PADS, number)
+        if number == NOWHERE:
+            return
+        world.counters[here].push_offs += 1
+        trips.push_to(world, world.vehicles[number], refuge)
+        wake(world, number)
+
+
+def wake(world: World, number: int) -> None:
+    stop_waiting(world, number)
+    ground(world, number)
+
+
+def surplus(world: World, here: int) -> int:
+    port, seats = world.vertiports[here], world.run[0].seats
+    needed = boarding.vehicles_needed(world.line_lengths[here], world.minutes[here], seats)
+    return boarding.surplus(port.idle, port.inbound, needed)
+
+
+def _due_line(world: World, here: int) -> int:
+    run = world.run[0]
+    if not world.vertiports[here].waiting:
+        return NOWHERE
+    lengths, since = world.line_lengths[here], world.line_since[here]
+    return boarding.due_line(lengths, since, world.minutes[here], run.seats, run.now - run.pooling)
+
+
+def _pad_wanted(world: World, here: int) -> bool:
+    leaving, number = 0, first(world, AWAITING_FATO, here)
+    while number != NOWHERE:
+        leaving += not world.vehicles[number].parked
+        number = following(world, AWAITING_FATO, number)
+    pads = world.pads[here]
+    return parking.pad_wanted(world.queues[here].used, pads.used, leaving, int(pads.capacity))
+
+
+def _can_push(world: World, number: int, refuge: int) -> bool:
+    vehicle, curfew = world.vehicles[number], world.run[0].curfew != 0
+    idle, grounded = vehicle.stage == Stage.IDLE, vehicle.stage == Stage.GROUNDED
+    return (
+        parking.can_be_pushed(idle, grounded, curfew, vehicle.aboard, vehicle.refuge)
+        and battery.within_charge(world, vehicle, world.way_to[vehicle.here, refuge]) != NOWHERE
+    )

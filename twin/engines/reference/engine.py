@@ -1,0 +1,235 @@
+"""The SimPy model behind the `Engine` interface."""
+
+import math
+from collections.abc import Iterable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.arrays import Floats, Ints
+from ...model.counters import NETWORK_COUNTERS, VERTIPORT_COUNTERS
+from ...model.measurements import PASSENGER, Extremes
+from ...model.modes import TRIPS
+from ...model.network import Network
+from ...model.stages import Stage
+from .. import tables
+from ..base import FULL_LEG, ROW, WAIT, Engine
+from ..requests import Batch
+from ..rules import boarding, charging, counting, parking
+from ..start import draw_fleet
+from .environment import ExactEnvironment
+from .passengers import Passenger, request
+from .resources import Peak
+from .sampling import SAMPLERS
+from .vehicle import Vehicle
+from .vertiport import Vertiport
+
+
+class SimpyEngine(Engine):
+    def _build(self, network: Network) -> None:
+        size, passengers = len(network.names), self.scenario.passengers
+        self.env = ExactEnvironment()
+        self.seats, self.uses_slots = self.scenario.seats, "slots" in self.layers
+        self.pooling = passengers.pooling if passengers else 0.0
+        self.patience = passengers.patience if passengers else math.inf
+        self.target = network.target.tolist()
+        self.links_out = list(zip(network.first_link.tolist(), network.first_link[1:].tolist()))
+        self.vertiports = [Vertiport(self, number, size) for number in range(size)]
+        self._new_orders = False
+        self.reactive = self.short_of_room = False
+        """Whether vertiports have more to do than admit, and whether one found no room."""
+
+        self.counters = SimpleNamespace(**dict.fromkeys(NETWORK_COUNTERS, 0))
+        self.tallies = [[0.0] * 3 for _ in range(self.scenario.mode.tally_count(self.scenario))]
+        self.in_flight = [0] * len(network.source)
+        self.backlog, self.lowest_charge = Peak(), math.inf
+        self.legs: list[tuple[float, ...]] = []
+        self.waits: list[tuple[float, float]] = []
+        self.journeys: list[Passenger] = []
+
+    def _place_fleet(self) -> None:
+        fleet = draw_fleet(self.scenario, self.network)
+        self.fleet = [Vehicle(self, number, fleet) for number in range(len(fleet.key))]
+        self.env.react()
+        self.reactive = bool(self.layers)
+
+    def _apply_network(self) -> None:
+        network = self.network
+        self.pads, self.flight_time = network.pads.tolist(), network.flight_time.tolist()
+        for number, port in enumerate(self.vertiports):
+            port.pads.capacity, port.has_exit = self.pads[number], bool(network.has_exit[number])
+            port.parking.capacity = float(network.parking[number])
+            port.fatos.capacity = float(network.fatos[number])
+            port.chargers.power = float(network.charger[number])
+            for name in ("service_time", "landing_time", "take_off_time"):
+                setattr(port, name, float(getattr(network, name)[number]))
+            port.minutes = self.ways.minutes[number].tolist() if self.ways else []
+        if self.scenario.mode is TRIPS:
+            self.destination_table = tables.destination_table(network).tolist()
+        if self.ways:
+            self.way_to, self._pairs = self.ways.first_link.tolist(), self.ways.pairs.tolist()
+        if self.charges:
+            as_lists = (table.tolist() for table in self.charges)
+            self.charge_for_link, self.charge_to_be_ready, self.to_charger = as_lists
+
+    def _set_link_table(self, table: Floats) -> None:
+        # `bisect` reads a memoryview directly, which spares a list as large as the policy.
+        self.link_table: Any = table.ravel().data
+
+    def _set_slot_windows(self, minutes: Floats) -> None:
+        for port, window in zip(self.vertiports, minutes.tolist()):
+            port.slots.window = window
+
+    def set_orders(self, orders: Ints | None) -> None:
+        for port in self.vertiports:
+            port.orders = [] if orders is None else orders[port.number].tolist()
+        self._new_orders = True
+
+    def nearest_orders(self) -> Ints | None:
+        orders = np.zeros((len(self.vertiports),) * 2, np.int64)
+        surpluses = [port.surplus() for port in self.vertiports]
+        return orders if boarding.match_nearest(surpluses, self._pairs, orders) else None
+
+    def add_requests(self, batch: Batch) -> None:
+        self.env.process(request(self, batch))
+
+    def _settle(self, concerned: Ints, network_changed: bool) -> None:
+        for port in self.vertiports if network_changed and self.charges else ():
+            for vehicle in port.chargers.vehicles:
+                vehicle.set_power(port.chargers.power)
+            port.chargers.note_peak(self.now)
+        self.reactive = False  # Until all have planned again, some plans are out of date.
+        for number in concerned.tolist():
+            self.fleet[number].process.interrupt()
+            self.env.react()
+        for port in self.vertiports if network_changed else ():
+            port.settle()
+        self.reactive = bool(self.layers)
+        for port in self.vertiports:
+            port.alert()
+
+    def _move(self, until: float, first_row: int, end_row: int) -> None:
+        for port in self.vertiports if self._new_orders else ():
+            if port.idle:
+                port.alert()
+        self._new_orders = False
+        self.env.react()
+        for row, time in enumerate(self.buffer.time[first_row:end_row].tolist(), first_row):
+            self.env.advance(time)
+            self.buffer.tallies[row] = self.tallies
+            for name, series in self.buffer.series.items():
+                series[row] = SAMPLERS[name](self)
+        self.env.advance(until)
+
+    # What vehicles and vertiports ask of the whole network
+
+    def room_freed(self) -> None:
+        """Those who found no room for a push-off try again."""
+        if self.short_of_room:
+            self.short_of_room = False
+            for port in self.vertiports:
+                if port.queue.vehicles:
+                    port.alert()
+
+    def nearest_open(self, port: Vertiport) -> int:
+        return parking.nearest_room(port.number, self.pads, port.minutes)
+
+    def note_leg(self, vehicle: Vehicle) -> None:
+        times = vehicle.arrived, vehicle.served, vehicle.departed, self.env.now
+        load = len(vehicle.trip.aboard), self.share_charged(vehicle)
+        self.legs.append((vehicle.number, vehicle.link, vehicle.trip.destination, *times, *load))
+
+    def note_landing_charge(self, vehicle: Vehicle) -> None:
+        battery, counters = vehicle.battery, vehicle.port.counters
+        assert battery is not None
+        reserve = battery.reserve * battery.capacity
+        counters.reserve_violations += charging.falls_short(vehicle.charge, reserve)
+        counters.depletions += charging.falls_short(vehicle.charge, 0.0)
+        self.lowest_charge = min(self.lowest_charge, vehicle.charge / battery.capacity)
+
+    def share_charged(self, vehicle: Vehicle) -> float:
+        return vehicle.charge_now() / vehicle.battery.capacity if vehicle.battery else math.nan
+
+    # What the control loop reads
+
+    def vehicles(self) -> NDArray[Any]:
+        rows = [
+            (
+                v.stage,
+                v.link if v.stage <= Stage.IN_FLIGHT else v.port.number,
+                v.parked,
+                v.trip.destination,
+                len(v.trip.aboard),
+                v.since,
+                self.share_charged(v),
+                v.link,
+                v.arrived,
+                v.served,
+                v.departed,
+                v.charge_now() - v.charge if v.battery else 0.0,
+            )
+            for v in self.fleet
+        ]
+        return np.array(rows, dtype=ROW)
+
+    def lines(self) -> tuple[Ints, Floats]:
+        lines = [port.lines for port in self.vertiports]
+        return np.array([each.lengths for each in lines]), np.array([each.since for each in lines])
+
+    def _counters(self) -> tuple[dict[str, Any], Floats]:
+        for port in self.vertiports:
+            port.counters.minutes_queued = port.queue.places.minutes(self.now)
+            port.counters.minutes_on_pads = port.pads.minutes(self.now)
+            port.counters.minutes_parked = port.parking.minutes(self.now)
+            port.counters.minutes_held = port.held.minutes(self.now)
+        by_vertiport = {
+            name: np.array([getattr(port.counters, name) for port in self.vertiports], float)
+            for name in VERTIPORT_COUNTERS
+        }
+        return by_vertiport | vars(self.counters), np.array(self.tallies)
+
+    def extremes(self, restart: bool = False) -> Extremes:
+        parked = [port.peak_parked for port in self.vertiports]
+        power = [port.chargers.peak for port in self.vertiports]
+        for peak in (self.backlog, *parked, *power):
+            counting.observe(peak, self.now, peak.level)
+        found = Extremes(
+            int(self.backlog.highest),
+            self.lowest_charge,
+            np.array([peak.highest for peak in parked]),
+            np.array([peak.highest for peak in power]),
+        )
+        if restart:
+            self.lowest_charge = math.inf
+            for peak in (self.backlog, *parked, *power):
+                peak.highest = 0.0
+            for port in self.vertiports:
+                port.chargers.note_peak(self.now)
+        return found
+
+    def take_legs(self) -> NDArray[Any]:
+        legs, self.legs = np.array(self.legs, FULL_LEG), []
+        return legs
+
+    def take_waits(self) -> NDArray[Any]:
+        waits, self.waits = np.array(self.waits, WAIT), []
+        return waits
+
+    def take_passengers(self) -> NDArray[Any]:
+        ended, self.journeys = _records(self.journeys), []
+        return ended
+
+    def passengers_under_way(self) -> NDArray[Any]:
+        lines = [line for port in self.vertiports for line in port.lines.passengers.values()]
+        cabins = [vehicle.trip.aboard for vehicle in self.fleet]
+        return _records(passenger for group in (*lines, *cabins) for passenger in group)
+
+
+def _records(passengers: Iterable[Passenger]) -> NDArray[Any]:
+    rows = [
+        (p.origin, p.destination, p.vehicle, p.outcome, p.requested, p.boarded, p.ended)
+        for p in passengers
+    ]
+    return np.array(rows, PASSENGER)

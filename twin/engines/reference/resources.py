@@ -1,0 +1,112 @@
+"""What a vertiport has to offer. Unlike `simpy.Resource`, these can change their capacity."""
+
+from bisect import bisect_left
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..rules import charging, counting, slots
+
+if TYPE_CHECKING:
+    from .engine import SimpyEngine
+    from .vehicle import Vehicle
+
+
+@dataclass(slots=True)
+class Peak:
+    level: float = 0.0
+    since: float = 0.0
+    highest: float = 0.0
+
+
+@dataclass(slots=True)
+class Places:
+    """Pads, parking or FATOs: so many places, and the minutes for which they have been in use."""
+
+    capacity: float = 0
+    used: int = 0
+    _ends_less_starts: float = 0.0
+
+    def has_room(self) -> bool:
+        return self.used < self.capacity
+
+    def take(self, now: float) -> None:
+        self.used += 1
+        self._ends_less_starts -= now
+
+    def release(self, now: float) -> None:
+        self.used -= 1
+        self._ends_less_starts += now
+
+    def minutes(self, now: float) -> float:
+        return self._ends_less_starts + self.used * now
+
+
+class AirQueue:
+    """Those who wait in the air, first come first served."""
+
+    def __init__(self, engine: "SimpyEngine", counters: Any) -> None:
+        self.engine, self.counters = engine, counters
+        self.vehicles: deque[Vehicle] = deque()
+        self.places = Places()
+
+    def join(self, vehicle: "Vehicle", now: float) -> None:
+        self.vehicles.append(vehicle)
+        self.places.take(now)
+        self.counters.waits += 1
+        counting.observe(self.engine.backlog, now, self.engine.backlog.level + 1)
+
+    def pop(self, now: float) -> "Vehicle":
+        vehicle = self.vehicles.popleft()
+        self.places.release(now)
+        if counting.overdue(vehicle.arrived, now, 0.0):
+            self.counters.violations += self._is_violation(vehicle, now)
+            self.engine.waits.append((vehicle.arrived, now - vehicle.arrived))
+        else:
+            self.counters.waits -= 1
+        counting.observe(self.engine.backlog, now, self.engine.backlog.level - 1)
+        return vehicle
+
+    def violations(self, now: float) -> int:
+        """Waits past the limit, whether they have ended or not."""
+        if not self.vehicles:
+            return self.counters.violations
+        going_on = bisect_left(self.vehicles, True, key=lambda v: not self._is_violation(v, now))
+        return self.counters.violations + going_on
+
+    def _is_violation(self, vehicle: "Vehicle", now: float) -> bool:
+        return counting.overdue(vehicle.arrived, now, self.engine.scenario.max_wait)
+
+
+class LandingSlots:
+    """At most one booking per pad in any stretch of `window` minutes."""
+
+    def __init__(self, pads: Places) -> None:
+        self.pads, self.window = pads, 0.0
+        self._bookings: list[float] = []
+
+    def book(self, wanted: float, now: float) -> float:
+        pads, count = int(self.pads.capacity), len(self._bookings)
+        landing = slots.earliest_slot(self._bookings, count, wanted, pads, self.window)
+        self._bookings.append(landing)
+        del self._bookings[slots.book(self._bookings, count, landing, pads, now) :]
+        return landing
+
+    def cancel(self, landing: float) -> None:
+        del self._bookings[slots.cancel(self._bookings, len(self._bookings), landing) :]
+
+
+class Chargers:
+    """Every vehicle on the ground is plugged in, and may draw `power`."""
+
+    def __init__(self, engine: "SimpyEngine") -> None:
+        self.battery = engine.scenario.battery
+        self.power, self.peak = 0.0, Peak()
+        self.vehicles: list[Vehicle] = []
+
+    def drawn(self, now: float) -> float:
+        return sum((charging.power_drawn(each, self.battery, now) for each in self.vehicles), 0.0)
+
+    def note_peak(self, now: float) -> None:
+        could_be_peak = len(self.vehicles) * self.power > self.peak.highest
+        counting.observe(self.peak, now, self.drawn(now) if could_be_peak else 0.0)

@@ -1,0 +1,45 @@
+"""How the SimPy engine reads each sampled series."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ...model.stages import ACTIVITIES, Stage
+from ..rules import counting
+
+if TYPE_CHECKING:
+    from .engine import SimpyEngine
+
+
+def _activity(engine: "SimpyEngine") -> list[int]:
+    counts, carries = [0] * len(ACTIVITIES), "passengers" in engine.layers
+    for vehicle in engine.fleet:
+        empty = carries and not vehicle.trip.aboard
+        counts[counting.activity(vehicle.stage, empty, vehicle.parked)] += 1
+    return counts
+
+
+def _empty_flights(engine: "SimpyEngine") -> list[int]:
+    counts = [0] * len(engine.target)
+    for vehicle in engine.fleet:
+        if vehicle.stage <= Stage.IN_FLIGHT and not vehicle.trip.aboard:
+            counts[vehicle.link] += 1
+    return counts
+
+
+SAMPLERS: dict[str, Callable[["SimpyEngine"], Any]] = {
+    "queue_length": lambda engine: [port.queue.places.used for port in engine.vertiports],
+    "in_service": lambda engine: [port.pads.used for port in engine.vertiports],
+    "violations": lambda engine: [p.queue.violations(engine.env.now) for p in engine.vertiports],
+    "in_flight": lambda engine: engine.in_flight,
+    "activity": _activity,
+    "parked": lambda engine: [port.parking.used for port in engine.vertiports],
+    "held": lambda engine: [port.held.used for port in engine.vertiports],
+    "empty_flights": _empty_flights,
+    "requests": lambda engine: [port.counters.requests for port in engine.vertiports],
+    "waiting_passengers": lambda engine: [port.lines.waiting for port in engine.vertiports],
+    "served_passengers": lambda engine: [port.counters.served for port in engine.vertiports],
+    "lost_passengers": lambda engine: [port.counters.lost for port in engine.vertiports],
+    "mean_charge": lambda engine: sum(map(engine.share_charged, engine.fleet)) / len(engine.fleet),
+    "lowest_charge": lambda engine: min(map(engine.share_charged, engine.fleet)),
+    "charging_power": lambda engine: [p.chargers.drawn(engine.env.now) for p in engine.vertiports],
+}

@@ -1,0 +1,362 @@
+"""A vehicle as a SimPy process: `circulate` is its round, and each stage is a generator."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import chain, count
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from simpy import Event, Interrupt
+
+from ...model.modes import FIXED, PASSENGERS, TRIPS
+from ...model.stages import NOWHERE, Stage
+from ..rules import INSTANT, charging, counting, draws, trips
+from ..start import StartingFleet, shape
+from .environment import Signal, Steps
+from .trips import DrawnTrip, FixedTrip, PassengerTrip
+
+if TYPE_CHECKING:
+    from .engine import SimpyEngine
+
+_TRIPS = {FIXED.name: FixedTrip, TRIPS.name: DrawnTrip, PASSENGERS.name: PassengerTrip}
+_DRAWS_IN_HAND = 200_000  # Legs drawn ahead for the whole fleet: this bounds the memory.
+
+
+class Vehicle:
+    def __init__(self, engine: "SimpyEngine", number: int, fleet: StartingFleet) -> None:
+        scenario = engine.scenario
+        self.engine, self.env, self.number = engine, engine.env, number
+        self.battery = scenario.battery
+        self.port = engine.vertiports[scenario.start.vertiport[number]]
+        self.link = int(scenario.start.link[number])
+        self.stage, self.since, self.parked = Stage.IN_FLIGHT, 0.0, False
+        self.arrived = self.served = self.booking = math.nan
+        self.departed = -float(fleet.elapsed[number])
+        self.charge, self.charge_since, self.power = float(fleet.charge[number]), 0.0, 0.0
+        trip = int(fleet.destination[number]), float(fleet.trip_began[number])
+        self.trip: Any = _TRIPS[scenario.mode.name](self, *trip)
+
+        key = fleet.key[number : number + 1]
+        self._block = min(max(_DRAWS_IN_HAND // scenario.fleet_size, 8), 128)
+        self._leg_draws = chain.from_iterable(self._draw_legs(key))
+        self.trip_draws = chain.from_iterable(self._draw_trips(key))
+        self.work, self.turn, self.distance = next(self._leg_draws)
+        self.process = self.env.process(self.circulate(float(fleet.first_time[number])))
+
+    # The round
+
+    def circulate(self, first_time: float) -> Steps[None]:
+        yield from self.begin(first_time)
+        while True:
+            if (yield from self.queue()):
+                yield from self.land()
+                yield from self.service()
+                yield from self.get_ready()
+                yield from self.take_off()
+            else:
+                self.divert()
+            yield from self.fly()
+
+    def begin(self, first_time: float) -> Steps[None]:
+        """From the scenario's start until it is over a vertiport, as it is if that has no room."""
+        if self.link != NOWHERE:
+            self.distance = first_time
+            self.enter_link(under_way=True)
+        else:
+            self.work = first_time
+            if not self.stand():
+                return
+            if self.trip.exists():
+                yield from self.service()
+            yield from self.get_ready()
+            yield from self.take_off()
+        yield from self.fly()
+
+    def queue(self) -> Steps[bool]:
+        """Wait in the air for a pad and a FATO. False if it is sent away from a closure."""
+        self.arrived, self.served = self.env.now, math.nan
+        self.port.counters.landings += 1
+        if self.port.can_land() or self.port.diverting:
+            return not self.port.diverting
+        self.enter(Stage.QUEUED)
+        if self.battery:
+            self.set_power(-self.battery.holding_power)
+        self.port.queue.join(self, self.arrived)
+        self.port.alert()
+        return (yield self.sleep())
+
+    def land(self) -> Steps[None]:
+        self.served = self.env.now
+        self.port.pads.take(self.served)
+        self.trip.on_landing()
+        if self.battery:
+            self.set_power(0.0)
+            self.engine.note_landing_charge(self)
+        if self.port.landing_time:
+            self.enter(Stage.LANDING)
+            self.port.fatos.take(self.env.now)
+            yield self.env.timeout(self.port.landing_time)
+            self.release_fato()
+
+    def service(self) -> Steps[None]:
+        self.enter(Stage.IN_SERVICE)
+        if self.battery:
+            self.plug_in()
+        yield self.env.timeout(self.work * self.port.service_time)
+
+    def get_ready(self) -> Steps[None]:
+        """All that can keep it on the ground. A change of the network may start it over."""
+        while True:
+            try:
+                if self.battery and self.needs_charge():
+                    yield from self.recharge()
+                self.trip.review()
+                if not self.trip.exists():
+                    yield from self.idle()
+                while not self.draw_link():
+                    yield from self.ground()
+                if self.engine.uses_slots and self.trip.refuge == NOWHERE:
+                    yield from self.hold()
+                if self.port.fatos.capacity < math.inf:
+                    yield from self.await_fato()
+                return
+            except Interrupt:
+                self.stop_waiting()
+                self.cancel_booking()
+
+    def recharge(self) -> Steps[None]:
+        """It keeps its pad while it charges. Without power it may park, and waits for a change."""
+        if self.power:
+            self.enter(Stage.CHARGING)
+            target = self.engine.charge_to_be_ready[self.port.number]
+            minutes = charging.minutes_to_charge(
+                self.charge_now(), target, self.power, self.battery
+            )
+            yield self.env.timeout(minutes)
+        else:
+            yield from self.stand_by(Stage.CHARGING, self.sleep())
+
+    def idle(self) -> Steps[None]:
+        """Until its vertiport gives it passengers or an order, or pushes it off."""
+        self.port.idle.append(self)
+        yield from self.stand_by(Stage.IDLE, self.sleep())
+
+    def ground(self) -> Steps[None]:
+        """Until a curfew ends, a way opens, or it is pushed off."""
+        yield from self.stand_by(Stage.GROUNDED, self.sleep())
+
+    def hold(self) -> Steps[None]:
+        """Book a landing slot, and stay until it is time to leave for it."""
+        slots = self.engine.vertiports[self.engine.target[self.link]].slots
+        lead = self.port.take_off_time + self.engine.flight_time[self.link]
+        if slots.window == math.inf:
+            yield from self.stand_by(Stage.HELD, self.sleep())  # Until the rate leaves 0.
+        self.booking = slots.book(self.env.now + lead, self.env.now)
+        if self.booking - lead > self.env.now + INSTANT:
+            yield from self.stand_by(Stage.HELD, self.env.at(self.booking - lead))
+
+    def await_fato(self) -> Steps[None]:
+        self.enter(Stage.AWAITING_FATO)
+        self.port.awaiting_fato.append(self)
+        self.port.alert()
+        yield self.sleep()
+        self.stop_waiting()
+
+    def take_off(self) -> Steps[None]:
+        """The pad is free as the take-off begins, and the FATO as it ends."""
+        self.booking, minutes = math.nan, self.port.take_off_time
+        if minutes:
+            self.port.fatos.take(self.env.now)
+        self.enter_link()
+        self.leave_ground()
+        if minutes:
+            self.enter(Stage.TAKING_OFF)
+            yield self.env.timeout(minutes)
+            self.release_fato()
+        self.departed = self.env.now
+
+    def divert(self) -> None:
+        """Fly on unserviced. In the air no curfew, slot or lack of charge can hold it."""
+        self.engine.counters.diversions += 1
+        self.trip.on_diversion()
+        link = self.choose_link()
+        self.link = link if self.within_charge(link) == NOWHERE else self.within_charge(link)
+        self.enter_link()
+        self.departed = self.env.now
+
+    def fly(self) -> Steps[None]:
+        self.stage, self.since = Stage.IN_FLIGHT, self.departed
+        if self.battery:
+            self.set_power(-self.battery.flight_power)
+        yield self.env.timeout(self.distance * self.engine.flight_time[self.link])
+        self.engine.in_flight[self.link] -= 1
+        if self.engine.keep_legs:
+            self.engine.note_leg(self)
+        self.port = self.engine.vertiports[self.engine.target[self.link]]
+        self.trip.on_arrival(self.env.now - self.departed)
+        self.work, self.turn, self.distance = next(self._leg_draws)
+
+    # Waiting
+
+    def enter(self, stage: Stage) -> None:
+        if stage is not self.stage:
+            self.stage, self.since = stage, self.env.now
+
+    def sleep(self) -> Signal:
+        self._signal = Signal(self.env)
+        return self._signal
+
+    def wake(self, value: bool = True) -> None:
+        self._signal.fire(value)
+
+    def stand_by(self, stage: Stage, until: Event) -> Steps[None]:
+        """Wait in parking, or on the pad for as long as there is no place."""
+        self.enter(stage)
+        if stage is Stage.HELD:
+            self.port.held.take(self.env.now)
+        if not self.parked:
+            self.port.keeping_pads.append(self)
+        self.port.alert()
+        yield until
+        self.stop_waiting()
+
+    def stop_waiting(self) -> None:
+        if self.stage is Stage.HELD:
+            self.port.held.release(self.env.now)
+        elif self.stage is Stage.IDLE:
+            self.port.idle.remove(self)
+        elif self.stage is Stage.AWAITING_FATO:
+            self.port.awaiting_fato.remove(self)
+        if self in self.port.keeping_pads:
+            self.port.keeping_pads.remove(self)
+
+    def cancel_booking(self) -> None:
+        if self.booking >= 0:
+            self.engine.vertiports[self.engine.target[self.link]].slots.cancel(self.booking)
+            self.booking = math.nan
+
+    # Places
+
+    def stand(self) -> bool:
+        """Take a place at time 0, if there is one. Only an idle vehicle may start parked."""
+        pads, starts_idle = self.port.pads, not self.trip.exists()
+        wants_pad = pads.has_room() and self.battery and self.needs_charge()
+        if starts_idle and self.port.parking.has_room() and not wants_pad:
+            self.enter_parking()
+        elif pads.has_room():
+            pads.take(0.0)
+        else:
+            if starts_idle:
+                self.trip.send(self.port.number)
+            return False
+        self.arrived = self.served = 0.0
+        if not starts_idle:
+            self.port.counters.landings += 1
+        elif self.battery:
+            self.plug_in()
+        return True
+
+    def park(self) -> None:
+        self.port.pads.release(self.env.now)
+        self.enter_parking()
+
+    def enter_parking(self) -> None:
+        self.parked = True
+        self.port.parking.take(self.env.now)
+        counting.observe(self.port.peak_parked, self.env.now, self.port.parking.used)
+
+    def leave_ground(self) -> None:
+        if self.parked:
+            self.parked = False
+            self.port.parking.release(self.env.now)
+            counting.observe(self.port.peak_parked, self.env.now, self.port.parking.used)
+        else:
+            self.port.pads.release(self.env.now)
+        if self.battery:
+            self.unplug()
+        self.port.admit()
+        if self.engine.layers:
+            self.port.alert()
+            self.engine.room_freed()
+
+    def release_fato(self) -> None:
+        self.port.fatos.release(self.env.now)
+        self.port.admit()
+        self.port.alert()
+
+    def enter_link(self, under_way: bool = False) -> None:
+        self.engine.in_flight[self.link] += 1
+        self.trip.on_departure(self.engine.target[self.link])
+        if under_way and not self.trip.exists():
+            self.trip.send(self.trip.destination)
+        if self.battery and not under_way:
+            self.set_power(0.0)
+            self.charge -= self.battery.per_leg
+            self.engine.counters.energy_used += self.battery.per_leg
+
+    # Links
+
+    def draw_link(self) -> bool:
+        """Choose the next link, unless it has to stay."""
+        curfew, refuge = self.engine.network.curfew, self.trip.refuge
+        if trips.is_grounded(self.port.has_exit, curfew, refuge, self.trip.minutes_to_go()):
+            return False
+        self.link = self.within_charge(self.choose_link())
+        return self.link != NOWHERE
+
+    def choose_link(self) -> int:
+        """By the policy. A push-off takes the shortest path, as a policy might never arrive."""
+        if self.trip.refuge != NOWHERE:
+            return self.engine.way_to[self.port.number][self.trip.refuge]
+        self.trip.renew()
+        row = self.trip.destination * len(self.engine.target)
+        first, end = self.engine.links_out[self.port.number]
+        return bisect_right(self.engine.link_table, self.turn, row + first, row + end) - row
+
+    # The battery
+
+    def charge_now(self) -> float:
+        return charging.charge_at(self, self.battery, self.env.now)
+
+    def needs_charge(self) -> bool:
+        needed = self.engine.charge_to_be_ready[self.port.number]
+        return charging.falls_short(self.charge_now(), needed)
+
+    def within_charge(self, link: int) -> int:
+        if not self.battery:
+            return link
+        to_charger = self.engine.to_charger[self.port.number]
+        return charging.link_within_charge(
+            link, self.charge_now(), self.engine.charge_for_link, to_charger
+        )
+
+    def set_power(self, power: float) -> None:
+        change = charging.switch_power(self, self.battery, self.env.now, power)
+        self.port.counters.energy_charged += max(change, 0.0)
+        self.engine.counters.energy_used -= min(change, 0.0)
+
+    def plug_in(self) -> None:
+        self.set_power(self.port.chargers.power)
+        self.port.chargers.vehicles.append(self)
+        self.port.chargers.note_peak(self.env.now)
+
+    def unplug(self) -> None:
+        self.port.chargers.vehicles.remove(self)
+        self.port.chargers.note_peak(self.env.now)
+
+    # Chance
+
+    def _draw_legs(self, key: Any) -> Iterator[Iterator[tuple[float, float, float]]]:
+        """Its service, turn and flight draws, a block of legs at a time."""
+        service, flight = shape(self.engine.scenario.service), shape(self.engine.scenario.flight)
+        for first in count(0, self._block):
+            legs = np.arange(first, first + self._block)
+            work = draws.unit_time(*service, key, legs, draws.SERVICE).tolist()
+            distance = draws.unit_time(*flight, key, legs, draws.FLIGHT).tolist()
+            yield zip(work, draws.uniform(key, legs, draws.TURN).tolist(), distance)
+
+    def _draw_trips(self, key: Any) -> Iterator[list[float]]:
+        for first in count(1, self._block):  # Trip 0 was drawn with the fleet.
+            numbers = np.arange(first, first + self._block)
+            yield draws.uniform(key, numbers, draws.DESTINATION).tolist()

@@ -1,0 +1,134 @@
+"""A vertiport: its resources, and the order in which it hands them out."""
+
+from types import SimpleNamespace
+from typing import TYPE_CHECKING
+
+from ...model.counters import VERTIPORT_COUNTERS
+from ...model.stages import NOWHERE, Stage
+from ..rules import boarding, parking, trips
+from .environment import REACTION
+from .passengers import Lines
+from .resources import AirQueue, Chargers, LandingSlots, Peak, Places
+
+if TYPE_CHECKING:
+    from .engine import SimpyEngine
+    from .vehicle import Vehicle
+
+
+class Vertiport:
+    def __init__(self, engine: "SimpyEngine", number: int, size: int) -> None:
+        self.engine, self.env, self.number = engine, engine.env, number
+        self.counters = SimpleNamespace(**dict.fromkeys(VERTIPORT_COUNTERS, 0))
+        self.pads, self.parking, self.fatos, self.held = Places(), Places(), Places(), Places()
+        self.queue = AirQueue(engine, self.counters)
+        self.slots = LandingSlots(self.pads)
+        self.chargers = Chargers(engine)
+        self.lines = Lines(size if engine.scenario.passengers else 0)
+        self.orders: list[int] = []
+        self.peak_parked = Peak()
+
+        self.idle: list[Vehicle] = []
+        self.awaiting_fato: list[Vehicle] = []
+        self.keeping_pads: list[Vehicle] = []
+        """Those who would park if there were a place."""
+        self.inbound = 0
+        """Vehicles that mean to stay here, and have no pad here yet."""
+
+        self.service_time = self.landing_time = self.take_off_time = 0.0
+        self.minutes: list[float] = []
+        """To each other vertiport, by the shortest path."""
+        self.has_exit, self.diverting, self._alerted = True, False, False
+
+    def can_land(self) -> bool:
+        return self.pads.has_room() and self.fatos.has_room()
+
+    def admit(self) -> None:
+        """Called whenever a pad or a FATO comes free, so that landings go first."""
+        while self.queue.vehicles and self.can_land():
+            self.queue.pop(self.env.now).wake(True)
+
+    def settle(self) -> None:
+        """Send away or admit those who wait, after a change of the network."""
+        self.diverting = trips.diverts(int(self.pads.capacity), self.has_exit)
+        while self.diverting and self.queue.vehicles:
+            self.queue.pop(self.env.now).wake(False)
+        self.admit()
+
+    def alert(self) -> None:
+        """Have the vertiport `react` as soon as the present move is over."""
+        if self.engine.reactive and not self._alerted:
+            self._alerted = True
+            self.env.at(self.env.now, REACTION).callbacks.append(lambda _: self.react())
+
+    def react(self) -> None:
+        self._alerted = False
+        self.admit()
+        while self.awaiting_fato and self.fatos.has_room():
+            self.awaiting_fato[0].wake()
+        self.dispatch()
+        while self.keeping_pads and self.parking.has_room():
+            self.keeping_pads.pop(0).park()
+            self.admit()
+        self.push_off()
+
+    def dispatch(self) -> None:
+        """An idle vehicle takes a due line first, and else the shortest open order."""
+        while self.idle and not self.engine.network.curfew:
+            vehicle = self.idle[0]
+            if (there := self._due_line()) != NOWHERE:
+                vehicle.trip.board(there)
+            elif (there := boarding.shortest_order(self.orders, self.minutes)) != NOWHERE:
+                self.orders[there] -= 1
+                vehicle.trip.send(there)
+            else:
+                return
+            vehicle.wake()
+
+    def push_off(self) -> None:
+        """Idle vehicles leave their pads to those who wait in the air, while there is room."""
+        while self.keeping_pads and self._pad_wanted():
+            refuge = self.nearest_room()
+            if refuge == NOWHERE:
+                self.engine.short_of_room = True
+                return
+            vehicle = next(
+                (each for each in self.keeping_pads if self._can_push(each, refuge)), None
+            )
+            if vehicle is None:
+                return
+            self.counters.push_offs += 1
+            vehicle.trip.push_to(refuge)
+            vehicle.wake()
+
+    def nearest_room(self) -> int:
+        rooms = [each.room() for each in self.engine.vertiports]
+        return parking.nearest_room(self.number, rooms, self.minutes)
+
+    def room(self) -> float:
+        on_ground = self.pads.used + self.parking.used
+        return parking.room(int(self.pads.capacity), self.parking.capacity, on_ground, self.inbound)
+
+    def surplus(self) -> int:
+        needed = boarding.vehicles_needed(self.lines.lengths, self.minutes, self.engine.seats)
+        return boarding.surplus(len(self.idle), self.inbound, needed)
+
+    def _due_line(self) -> int:
+        if not self.lines.waiting:
+            return NOWHERE
+        due_since = self.env.now - self.engine.pooling
+        return boarding.due_line(
+            self.lines.lengths, self.lines.since, self.minutes, self.engine.seats, due_since
+        )
+
+    def _pad_wanted(self) -> bool:
+        leaving = sum(not vehicle.parked for vehicle in self.awaiting_fato)
+        queued = len(self.queue.vehicles)
+        return parking.pad_wanted(queued, self.pads.used, leaving, int(self.pads.capacity))
+
+    def _can_push(self, vehicle: "Vehicle", refuge: int) -> bool:
+        idle, grounded = vehicle.stage is Stage.IDLE, vehicle.stage is Stage.GROUNDED
+        trip, curfew = vehicle.trip, self.engine.network.curfew
+        return (
+            parking.can_be_pushed(idle, grounded, curfew, len(trip.aboard), trip.refuge)
+            and vehicle.within_charge(self.engine.way_to[self.number][refuge]) != NOWHERE
+        )

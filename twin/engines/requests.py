@@ -1,0 +1,146 @@
+"""The passengers of a run, drawn some hours at a time.
+
+Each pair of vertiports and each hour has a Poisson process of unit rate on a plane of time and
+height. Its points below the demand are the requests. They follow from the seed, the two names and
+the hour alone, so more demand keeps every passenger and adds some, and a change to one pair or
+one hour leaves the others as they were.
+"""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.arrays import Floats, Ints
+from ..model.clock import DAY
+from ..model.events import change_times, demand_factors, in_force
+from ..model.passengers import Passengers
+from ..model.scenario import Scenario
+from .rules.draws import subkey, uniform
+
+_COUNT, _TIME, _HEIGHT = range(3)
+_POISSON = np.cumsum([math.exp(-1) / math.factorial(count) for count in range(18)])
+_BATCH = 20_000  # About so many requests, or pairs × hours, are drawn at once.
+
+
+class Batch(NamedTuple):
+    """The requests before `until` that no earlier batch held, in order of time."""
+
+    until: float
+    time: Floats
+    origin: Ints
+    destination: Ints
+
+
+def request_batches(scenario: Scenario, passengers: Passengers) -> Iterator[Batch]:
+    size, clock, demand = len(scenario.network.names), scenario.clock or 0.0, passengers.demand
+    pairs, pair_of_row = np.unique(demand.origin * size + demand.destination, return_inverse=True)
+    keys = _pair_keys(scenario)
+    surges = [event for event in scenario.events if event.demand_factor != 1]
+    changes = np.array(change_times(surges, scenario.duration))
+
+    def factors(begin: float, end: float) -> tuple[Floats, Floats]:
+        """The moments from which other factors hold, and those factors `[moment, pair]`."""
+        moments = np.r_[begin, changes[(changes > begin) & (changes < end)]]
+        each = [demand_factors(in_force(surges, moment), size).ravel() for moment in moments]
+        return moments + clock, passengers.scale * np.array(each)
+
+    per_hour = (
+        passengers.scale
+        * demand.trips.sum()
+        * 60
+        / (DAY if demand.daily else demand.until.max(initial=DAY))
+    )
+    hours = next((n for n in (24, 6, 2) if n * max(per_hour, len(pairs)) <= _BATCH), 1)
+    for first in range(
+        int(clock // 60) // hours * hours, math.ceil((clock + scenario.duration) / 60), hours
+    ):
+        begin, end = max(first * 60 - clock, 0.0), (first + hours) * 60 - clock
+        if passengers.requests is None:
+            at, pair = _drawn(
+                passengers, keys, pairs, pair_of_row, first, hours, *factors(begin, end)
+            )
+        else:
+            at, pair = _replayed(passengers, keys, size, first, hours, *factors(begin, end))
+        order = np.argsort(at, kind="stable")
+        order = order[(at[order] >= clock) & (at[order] - clock < scenario.duration)]
+        yield Batch(end, at[order] - clock, *np.divmod(pair[order], size))
+
+
+def _drawn(
+    passengers: Passengers,
+    keys: NDArray[np.uint64],
+    pairs: Ints,
+    pair_of_row: Ints,
+    first_hour: int,
+    hours: int,
+    moments: Floats,
+    factors: Floats,
+) -> tuple[Floats, Ints]:
+    """Requests within those hours of one day: their minutes since the first midnight, and pairs."""
+    demand, midnight = passengers.demand, first_hour // 24 * DAY
+    at, until = demand.at + midnight, demand.until + midnight
+    whole_hours = np.arange(first_hour, first_hour + hours + 1) * 60.0
+    cuts = np.unique(np.r_[whole_hours, at, until, moments].clip(*whole_hours[[0, -1]]))
+
+    # Passengers an hour [stretch, pair], in the stretches between those cuts.
+    first = cuts.searchsorted(at).clip(max=len(cuts) - 1)
+    row, nth = _expand(cuts.searchsorted(until).clip(max=len(cuts) - 1) - first)
+    rate = np.zeros((len(cuts) - 1, len(pairs)))
+    hourly = 60 * demand.trips / (demand.until - demand.at)
+    np.add.at(rate, (first[row] + nth, pair_of_row[row]), hourly[row])
+    rate *= factors[:, pairs][(moments.searchsorted(cuts[:-1], "right") - 1).clip(0)]
+
+    # The plane is cut into bands that hold one point on average.
+    tallest = np.maximum.reduceat(rate, cuts.searchsorted(whole_hours[:-1]))
+    cell, band = _expand(np.ceil(tallest).astype(np.int64).ravel())
+    hour, pair = np.divmod(cell, len(pairs))
+    key = subkey(subkey(keys[pairs[pair]], first_hour + hour), band)
+    of_band, point = _expand(_POISSON.searchsorted(uniform(key, 0 * band, _COUNT)))
+    key, pair = key[of_band], pair[of_band]
+    time = 60 * (first_hour + hour[of_band] + uniform(key, point, _TIME))
+    stretch = (cuts.searchsorted(time, "right") - 1).clip(max=len(rate) - 1)
+    below = band[of_band] + uniform(key, point, _HEIGHT) < rate[stretch, pair]
+    return time[below], pairs[pair[below]]
+
+
+def _replayed(
+    passengers: Passengers,
+    keys: NDArray[np.uint64],
+    size: int,
+    first_hour: int,
+    hours: int,
+    moments: Floats,
+    factors: Floats,
+) -> tuple[Floats, Ints]:
+    """Each party comes as often as its factor says: 1.3 is once, and again with chance 0.3."""
+    log = passengers.requests
+    assert log is not None
+    rows = slice(*log.at.searchsorted([first_hour * 60, (first_hour + hours) * 60]))
+    at, pair = log.at[rows], log.origin[rows] * size + log.destination[rows]
+    factor = factors[(moments.searchsorted(at, "right") - 1).clip(0), pair]
+    # Parties of one pair and one moment differ only in their place among those.
+    order = np.lexsort((pair, at))
+    first = np.r_[True, (np.diff(at[order]) != 0) | (np.diff(pair[order]) != 0)][: len(at)]
+    nth = np.empty(len(at), np.int64)
+    nth[order] = _expand(np.diff(np.r_[np.flatnonzero(first), len(at)]))[1]
+    luck = uniform(subkey(keys[pair], at.astype(np.float64).view(np.uint64)), nth, _HEIGHT)
+    people = np.ceil(factor - luck).astype(np.int64) * log.count[rows]
+    return at.repeat(people), pair.repeat(people)
+
+
+def _pair_keys(scenario: Scenario) -> NDArray[np.uint64]:
+    """A key for each origin × destination, from their names."""
+    seed = np.random.SeedSequence(scenario.seed, spawn_key=(2,)).generate_state(1, np.uint64)
+    digests = (hashlib.blake2b(name.encode(), digest_size=8) for name in scenario.network.names)
+    names = np.array([int.from_bytes(digest.digest()) for digest in digests], np.uint64)
+    return subkey(subkey(seed, names)[:, None], names).ravel()
+
+
+def _expand(counts: Ints) -> tuple[Ints, Ints]:
+    """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]

@@ -1,0 +1,30 @@
+"""What counts as a wait, a peak and an activity."""
+
+from typing import Any
+
+from ...model.stages import ACTIVITIES, Stage
+from . import INSTANT
+
+_CARRYING, _EMPTY, _QUEUED, _ON_PADS, _HELD, _IDLE = range(len(ACTIVITIES))
+
+
+def overdue(arrived: float, now: float, limit: float) -> bool:
+    """Whether a wait has lasted longer than the limit."""
+    return now - arrived > limit + INSTANT
+
+
+def observe(peak: Any, now: float, level: float) -> None:
+    """Note a new level. The last one becomes the `highest` only if it lasted."""
+    if peak.level > peak.highest and now - peak.since > INSTANT:
+        peak.highest = peak.level
+    peak.level, peak.since = level, now
+
+
+def activity(stage: int, empty: bool, parked: bool) -> int:
+    if stage <= Stage.IN_FLIGHT:
+        return _EMPTY if empty else _CARRYING
+    if stage == Stage.QUEUED:
+        return _QUEUED
+    if stage == Stage.IDLE:
+        return _IDLE
+    return _HELD if parked or stage == Stage.GROUNDED or stage == Stage.HELD else _ON_PADS

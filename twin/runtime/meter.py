@@ -1,0 +1,147 @@
+"""Measures a run over its window: by default from the warm-up to the end.
+
+A wait or a journey that begins in the window is followed for as long as the run lasts.
+"""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engines.base import Engine
+from ..engines.rules.counting import overdue
+from ..errors import InputError
+from ..model.arrays import Floats, ratio
+from ..model.counters import Totals
+from ..model.histogram import Histogram
+from ..model.measurements import Measurements, Outcome, PassengerTotals
+from ..model.modes import TRIPS, Journeys
+from ..model.network import Network
+from ..model.scenario import Scenario
+from ..model.stages import Stage
+from .records import Run
+from .ticks import on_tick
+
+
+def checked_window(window: Any, scenario: Scenario) -> tuple[float, float]:
+    pair = tuple(window) if isinstance(window, tuple | list) else ()
+    are_numbers = len(pair) == 2 and all(isinstance(end, Real) for end in pair)
+    if not (are_numbers and 0 <= pair[0] < pair[1] <= scenario.duration):
+        raise InputError(
+            f"the window is {window!r}. Give its first and its last minute, in that order and "
+            f"within the run's {scenario.duration:g}, such as (0, {scenario.duration:g})."
+        )
+    return float(pair[0]), float(pair[1])
+
+
+class Meter:
+    def __init__(self, run: Run) -> None:
+        scenario = self._scenario = run.scenario
+        window = run.window or (scenario.warmup, scenario.duration)
+        self.start, self.end = (on_tick(time, scenario) for time in window)
+        self.next_reading = self.start
+        self._at_start: Totals | None = None
+        self._passengers, self._pad_waits = (
+            PassengerTotals(len(scenario.network.names)),
+            Histogram(),
+        )
+        self._pad_minutes = np.zeros(len(scenario.network.names))
+        self._dropped_minutes = 0.0
+        self._all_ended = np.zeros(3)
+        """The `Journeys` that have ended since time 0."""
+
+    def read(self, engine: Engine) -> None:
+        """Called at the window's start, and again at its end."""
+        totals, lowest = engine.totals(), math.inf
+        if self._scenario.battery:
+            lowest = float(engine.vehicles()["charge"].min())
+        if self._at_start is None:
+            # The fleet's first landings are at time 0, and belong to a window that starts then.
+            self._at_start = totals if self.start else totals.zeroed()
+            self._lowest_at_start, self.next_reading = lowest, self.end
+            engine.extremes(restart=True)
+        else:
+            extremes = engine.extremes()
+            lowest = min(lowest, self._lowest_at_start, extremes.lowest_charge)
+            self._extremes = extremes._replace(lowest_charge=lowest)
+            self._totals, self.next_reading = totals - self._at_start, math.inf
+
+    def add_network(self, network: Network, since: float, until: float) -> None:
+        if (minutes := min(until, self.end) - max(since, self.start)) > 0:
+            self._pad_minutes += minutes * network.pads
+            if self._scenario.mode is TRIPS:
+                kept = (1 - self._scenario.left_out_demand) * _open_demand(network)
+                self._dropped_minutes += minutes * (1 - kept)
+
+    def add_waits(self, arrived: Floats, minutes: Floats) -> None:
+        self._pad_waits.add(minutes[self._within(arrived)])
+
+    def add_passengers(self, passengers: NDArray[Any], now: float) -> None:
+        self._passengers.add(passengers[self._within(passengers["requested"])], now)
+        self._all_ended += _journeys(passengers, np.array([math.inf]))[:, 0]
+
+    def objective(self, times: Floats, tallies: Floats, recent: NDArray[Any] | None) -> Floats:
+        """The objective so far at each of those times. `recent` is the passengers not yet added."""
+        objective = np.full(len(times), np.nan)
+        if self._at_start is not None:
+            rows = slice(times.searchsorted(self.start), times.searchsorted(self.end, "right"))
+            journeys, earlier = Journeys(), self._passengers
+            if recent is not None:
+                sums = [[earlier.requested.sum()], [earlier.lost.sum()], [earlier.minutes.sum()]]
+                recent = recent[self._within(recent["requested"])]
+                journeys = Journeys(*(_journeys(recent, times[rows]) + sums))
+            since_start = tallies[rows] - self._at_start.tallies
+            objective[rows] = self._scenario.mode.objective(self._scenario, since_start, journeys)
+        return objective
+
+    def journeys_so_far(self, engine: Engine) -> Journeys:
+        now = np.array([engine.now])
+        return Journeys(*(self._all_ended + _journeys(engine.passengers_under_way(), now)[:, 0]))
+
+    def finish(self, engine: Engine, under_way: NDArray[Any] | None) -> Measurements:
+        rows = engine.vehicles()
+        arrived = rows["arrived"][rows["stage"] == Stage.QUEUED]
+        arrived = arrived[overdue(arrived, engine.now, 0.0)]
+        self.add_waits(arrived, engine.now - arrived)
+        if under_way is not None:
+            self._passengers.add(under_way[self._within(under_way["requested"])], engine.now)
+        minutes = self.end - self.start
+        return Measurements(
+            self._scenario,
+            minutes,
+            self._totals,
+            self._extremes,
+            self._passengers,
+            self._pad_minutes / minutes,
+            self._dropped_minutes / minutes,
+            self._pad_waits,
+        )
+
+    def _within(self, times: Floats) -> NDArray[np.bool_]:
+        return (times >= self.start) & (times < self.end)
+
+
+def _open_demand(network: Network) -> float:
+    """The share of the demand whose ends are open and joined."""
+    if network.demand is None or network.open.all():
+        return 1.0
+    can_fly = np.isfinite(network.minutes) & (network.pads > 0)[:, None]
+    return float(ratio((network.demand * can_fly).sum(), network.demand.sum(), 1.0))
+
+
+def _journeys(passengers: NDArray[Any], times: Floats) -> Floats:
+    """The columns of `Journeys` `[column, time]`, for those passengers before each time."""
+
+    def before(moments: Floats) -> tuple[Floats, Floats]:
+        moments = np.sort(moments)  # NaN goes last, after every time.
+        count = moments.searchsorted(times)
+        return count, np.r_[0, moments.cumsum()][count]
+
+    (asked, asked_sum), (ended, ended_sum) = map(
+        before, (passengers["requested"], passengers["ended"])
+    )
+    lost, _ = before(passengers["ended"][passengers["outcome"] >= Outcome.GAVE_UP])
+    still_going = np.where(asked > ended, times, 0) * (asked - ended)
+    return np.array([asked, lost, ended_sum - asked_sum + still_going])

@@ -1,0 +1,34 @@
+"""Moments that are the same, however their times were rounded."""
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ..model.scenario import Scenario
+
+SAME_MOMENT = 1e-12
+"""The share of a time by which another may differ from it."""
+
+
+def snap(times: Any, duration: float) -> Any:
+    """Times rounded so that 3 × 0.1 is the same moment as 0.3, and kept inside the run."""
+    digits = 14 - math.ceil(math.log10(duration))
+    rounded = np.round(times, digits)
+    return np.where(rounded > duration * (1 - SAME_MOMENT), duration, rounded)
+
+
+def multiples(step: float, duration: float) -> Iterator[float]:
+    for first in count(1, 512):
+        yield from snap(np.arange(first, first + 512) * step, duration).tolist()
+
+
+def on_tick(time: float, scenario: Scenario) -> float:
+    """The control tick or the sample that `time` falls on, if it does; otherwise `time`."""
+    for step in (scenario.period, scenario.sample_every):
+        tick = round(time / step) * step
+        if abs(tick - time) <= SAME_MOMENT * time:
+            return float(snap(tick, scenario.duration))
+    return time
