@@ -1,7 +1,6 @@
 """Passengers, the fleet and its batteries, by time of day."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...model.arrays import Floats
 from ...model.stages import ACTIVITIES
@@ -56,17 +55,16 @@ def lost_chart(history: History, periods: Periods, losses: Losses) -> Chart:
     return Chart("Where and when passengers were lost", f"By origin.{periods.note}{note}", spec)
 
 
-def waits_chart(waits: NDArray[np.void], p95: float) -> Chart:
-    """`waits` has rows of a `wait` and its `count`."""
-    wait, people = waits["wait"], waits["count"]
+def waits_chart(wait: Floats, people: Floats, p95: float) -> Chart:
+    """So many `people` had each `wait`."""
     longest = float(wait.max())
     width = next(
         (minutes for minutes in _ROUND_MINUTES if longest <= _WAIT_BINS * minutes),
         60 * np.ceil(longest / _WAIT_BINS / 60),
     )
     # A bar includes its upper end, so that a wait of just the patience makes no bar of its own.
-    shares = np.bincount(np.maximum(np.ceil(wait / width - 1e-6) - 1, 0).astype(int), people)
-    shares /= people.sum()
+    bar = np.maximum(np.ceil(wait / width - 1e-6) - 1, 0).astype(int)
+    shares = np.bincount(bar, people) / people.sum()
     lower = width * np.arange(len(shares))
     bars = {
         **{"type": "bar", "x": compact(lower + width / 2), "y": compact(100 * shares, 4)},

@@ -20,7 +20,7 @@ class RunFigures:
     @property
     def use(self) -> Floats:
         """The share of each vertiport's open pads that were in use."""
-        return ratio(self.vertiports["load"], self.vertiports["open_pads"], 0)
+        return ratio(self.vertiports["load"], self.vertiports["open_pads"], 0.0)
 
     @property
     def order(self) -> list[int]:

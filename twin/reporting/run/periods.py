@@ -41,7 +41,7 @@ class Periods:
             edges, place = np.concatenate([[0], inner, [timeline.end]]), time
         of_sample = edges.searchsorted(place + 1e-9, "right") - 1
         minutes = np.bincount(of_sample[:-1], np.diff(time), len(edges))[:-1]
-        return cls(timeline, edges, of_sample, minutes, bool(mean_day))
+        return cls(timeline, edges, of_sample, minutes.astype(float), bool(mean_day))
 
     @property
     def note(self) -> str:
@@ -69,7 +69,9 @@ class Periods:
         return ratio(60 * self._sum(np.diff(so_far)), self.minutes, np.nan)
 
     def _sum(self, values: Floats) -> Floats:
-        return np.bincount(self.of_sample[: len(values)], values, len(self.edges))[:-1]
+        return np.bincount(self.of_sample[: len(values)], values, len(self.edges))[:-1].astype(
+            float
+        )
 
 
 def hour_of_day(hour: int) -> str:

@@ -88,9 +88,9 @@ def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[
         charts["waiting_passengers"] = day_charts.waiting_chart(history, points)
         if history.totals["lost_passengers"].any():
             charts["lost_by_vertiport"] = day_charts.lost_chart(history, bars, losses)
-        if log.passenger_waits is not None and len(log.passenger_waits):
+        if waits := log.passenger_waits:
             p95 = log.summary["p95_passenger_wait"]
-            charts["passenger_waits"] = day_charts.waits_chart(log.passenger_waits, p95)
+            charts["passenger_waits"] = day_charts.waits_chart(waits["wait"], waits["count"], p95)
     if "activity" in history.totals:
         charts["fleet"] = day_charts.fleet_chart(history, points)
     if "battery" in history.layers:
@@ -102,9 +102,11 @@ def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[
 def _cards(
     charts: dict[str, Chart], history: History, figures: RunFigures | None, losses: Losses | None
 ) -> list[Card]:
+    def pick(names: str) -> dict[str, Chart]:
+        return {name: charts[name] for name in names.split() if name in charts}
+
     def card(title: str, wide: str, small: str) -> Card:
-        rows = ({n: charts[n] for n in names.split() if n in charts} for names in (wide, small))
-        return Card(title, "", *rows, marks=history.timeline.marks)
+        return Card(title, "", pick(wide), pick(small), marks=history.timeline.marks)
 
     fleet = card("The fleet", "fleet", "charge power")
     queues = "queue queue_by_vertiport", "violations objective"

@@ -54,7 +54,9 @@ def pad_rows(figures: RunFigures, history: History, predicted: Floats | None) ->
             of["open_pads"][v],
             of["load"][v],
             None if predicted is None else predicted[v],
-            *(of[name][v] for name in ("mean_queue", "peak_queue", "violations")),
+            of["mean_queue"][v],
+            of["peak_queue"][v],
+            of["violations"][v],
             {heading: cells[v] for heading, cells in further.items()},
         )
         for v in figures.order

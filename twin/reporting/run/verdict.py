@@ -18,10 +18,9 @@ _NEARLY = 0.75  # Of the worst mean queue.
 def run_verdict(figures: RunFigures, history: History, losses: Losses | None) -> Verdict:
     if losses:
         return _passenger_verdict(figures, history, losses)
-    held = grounding(history)
-    clauses = [held, _waits(figures, history)] if held else _safety(figures, history)
-    if held and not figures.metrics["mean_queue"]:
-        clauses = [held]
+    clauses = _safety(figures, history)
+    if held := grounding(history):
+        clauses = [clauses[0] if figures.metrics["mean_queue"] else "", held]
     detail = [_delivered(figures, history), _closures(figures), _worst_moment(history)]
     tiles = [*_queue_tiles(figures, history), _work_tile(figures, history), _site_tile(figures)]
     tiles += [*_battery_tiles(figures), _objective_tile(figures, history)]
