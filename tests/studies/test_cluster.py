@@ -88,7 +88,8 @@ def test_a_cluster_without_workers_is_not_waited_for_for_ever(cluster, monkeypat
 
 
 def test_a_version_mismatch_is_named(cluster, monkeypatch):
-    monkeypatch.setattr(distributed, "__version__", "2001.1.0")
+    old = {"dask": "2001.1.0", "distributed": "2001.1.0", "python": "3.11.0"}
+    monkeypatch.setattr(distributed.versions, "get_package_info", lambda _: old)
     monkeypatch.setattr(workers, "_SECONDS_WITHOUT_WORKERS", 0)
 
     def attempt():

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -177,16 +178,13 @@ def test_without_numba_simpy_is_chosen_and_the_other_says_what_to_install(monkey
         compare(["uniform"], engine="compiled")
 
 
-@pytest.mark.parametrize("engine", ["auto", "compiled"])
-def test_a_numba_that_does_not_start_is_named_and_costs_no_run(monkeypatch, engine):
-    monkeypatch.setattr(design, "installed", lambda _: True)
-    monkeypatch.setattr(design, "_LEGS_WORTH_COMPILING", 0)
-    for name in [name for name in sys.modules if name.startswith("twin.engines.compiled")]:
-        monkeypatch.delitem(sys.modules, name)
-    monkeypatch.setitem(sys.modules, "numba", None)
-    result, [said] = heard_during(lambda: compare(["uniform"], engine=engine))
-    assert result.engine == "simpy" and not result.failures
-    assert "SimPy" in said and "Numba" in said
+def test_a_numba_that_cannot_be_imported_is_named_and_costs_no_run():
+    write("numba.py", "raise ImportError('Numba needs an older NumPy')")
+    flags = ["-c", "uniform", "--runs=2", "--jobs=1", "--engine=compiled", "--json"]
+    command = [sys.executable, "-m", "twin", "compare", THREE, *flags]
+    result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert result["engine"] == "simpy" and not result["failures"]
+    assert any("SimPy" in said and "Numba" in said for said in result["warnings"])
 
 
 def test_every_controller_that_was_built_is_told_of_its_end():

@@ -1,74 +1,73 @@
 """`twin size`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 import twin
 
-from ..model.metrics import readable
-from . import options, output
-
-if TYPE_CHECKING:
-    from ..analysis.sizing import Sizing
-
-_MOST_ROWS = 20
+from ..errors import InputError
+from . import options, output, studying
+from .pad_sizes import print_sizing
 
 
 def command(
     scenario: options.Scenario,
+    served: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="Find the least fleet that serves this share: 0.95."),
+    ] = None,
+    wait: Annotated[
+        float | None, Option(metavar="MINUTES", help="And with which 95% board within this time.")
+    ] = None,
+    controller: options.Controller = None,
     risk: Annotated[
         float | None,
-        Option(metavar="R", help="The chance of waiting to size for. Default: load = pads."),
+        Option(metavar="R", help="The chance of waiting to size pads for. Default: load = pads."),
     ] = None,
     settings: options.Set = None,
+    runs: Annotated[
+        int | None, Option(metavar="N", help="The most runs of one fleet. Default: 128.")
+    ] = None,
+    seed: options.Seed = None,
+    plugins: options.Plugins = None,
+    window: studying.Window = None,
+    jobs: studying.Jobs = None,
+    scheduler: studying.Scheduler = None,
+    engine: studying.Engine = "auto",
+    report: Annotated[bool, Option("--report", help="Also write NAME-size.html.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find the pads for this fleet, and the fleet for these pads."""
-    sizing = twin.size(scenario, overrides=options.overrides(settings), risk=risk)
+    """Find the fleet for a service target, or the pads for this fleet."""
+    from ..analysis.size import size
+    from ..studies.sizing import FleetSizing
+    from .fleet_sizes import print_fleet_sizing
+
+    if report and served is None and wait is None:
+        raise InputError("only a service target has a report. Add one, as in --served 0.95.")
+    with studying.progress_bar() as progress:
+        sizing = size(
+            scenario,
+            overrides=options.overrides(settings),
+            risk=risk,
+            served=served,
+            wait=wait,
+            controller=controller,
+            runs=runs,
+            seed=seed,
+            plugins=plugins or (),
+            window=window,
+            jobs=jobs,
+            scheduler=scheduler,
+            engine=engine,
+            progress=progress,
+        )
+    if not as_json:
+        print_fleet_sizing(sizing) if isinstance(sizing, FleetSizing) else print_sizing(sizing)
+    page = None
+    if report and isinstance(sizing, FleetSizing):
+        page = twin.report(sizing, options.default_out(sizing.scenario.name, "-size.html"))
     if as_json:
-        output.print_json(sizing.to_dict())
-        return
-    _print_thresholds(sizing)
-    _print_pads(sizing)
-    if risk is None:
-        output.say("\nA real fleet often waits where load = pads. Leave room with --risk 0.3.")
-
-
-def _print_thresholds(sizing: "Sizing") -> None:
-    fleet = sizing.scenario.fleet_size
-    aim = "load = pads" if sizing.risk is None else f"a {100 * sizing.risk:g}% chance of waiting"
-    output.say(f"{sizing.scenario.name}, sized for {aim}\n", style="bold")
-    rows = [
-        ("Largest fleet", f"{sizing.max_fleet:,}", f"vehicles on the present pads; now {fleet:,}"),
-        ("kappa_min", readable(sizing.kappa_min, 4), "pads per vehicle: below it nothing fits"),
-        (
-            "kappa_star",
-            readable(sizing.kappa_star, 4),
-            "pads per vehicle: above it no route suffers",
-        ),
-    ]
-    output.table(None, rows, align="lrl")
-
-
-def _print_pads(sizing: "Sizing") -> None:
-    now = dict(zip(sizing.pads, sizing.scenario.network_at(0).pads.tolist()))
-    missing = {name: pads - now[name] for name, pads in sizing.pads.items()}
-    ranked = sorted(missing, key=lambda name: (-missing[name], -sizing.load[name]))
-    fleet = sizing.scenario.fleet_size
-    output.say(f"\nPads for {fleet:,} vehicles on the best routes", style="bold")
-    output.table(
-        ("Vertiport", "Load", "Needs", "Has", "Add"),
-        [
-            (
-                name,
-                f"{sizing.load[name]:,.2f}",
-                f"{sizing.pads[name]:,}",
-                f"{now[name]:,}",
-                f"{missing[name]:,}" if missing[name] > 0 else "",
-            )
-            for name in ranked[:_MOST_ROWS]
-        ],
-    )
-    if len(ranked) > _MOST_ROWS:
-        output.say(f"and {len(ranked) - _MOST_ROWS:,} more; --json has them all.")
+        output.print_json(sizing.to_dict() | ({"report": str(page)} if page else {}))
+    elif page:
+        output.say_path("Report", page)

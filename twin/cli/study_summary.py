@@ -150,7 +150,7 @@ def _column(
     study: Study, name: str, c: int, means: Estimate, gaps: Estimate, clear: Bools
 ) -> Column:
     metric, m = study.describe(name), study.metrics.index(name)
-    failed = ~np.isfinite(study.values[:, c]).any(axis=(1, 2))
+    failed = [not np.isfinite(values).any() for values in study.values[:, c]]
     cells = lined_up(
         [
             ("failed", "") if no else figure(means[p, c, m], metric.scale)

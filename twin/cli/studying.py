@@ -1,4 +1,4 @@
-"""What `twin compare` and `twin sweep` share: their flags, progress bar and last lines."""
+"""What `twin compare`, `sweep` and `size` share: their flags, progress bar and last lines."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -67,7 +67,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         if not bar.tasks:
             bar.add_task("", total=total, completed=ended)
             bar.start()
-        bar.update(bar.task_ids[0], completed=ended)
+        bar.update(bar.task_ids[0], total=total, completed=ended)
         if ended == total and bar.live.is_started:
             bar.stop()
 

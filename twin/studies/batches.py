@@ -32,7 +32,7 @@ _CRASHED = (
 
 
 class Task(NamedTuple):
-    index: RunIndex
+    position: RunIndex
     job: Job
     seed: int
 
@@ -111,8 +111,8 @@ class Batches:
         suspect, *rest = batch
         self._waiting.extendleft(reversed(rest))
         self._unbatched.add(suspect.job)
-        self._deaths[suspect.index] += self._on_trial
-        if self._deaths[suspect.index] < self._workers.attempts:
+        self._deaths[suspect.position] += self._on_trial
+        if self._deaths[suspect.position] < self._workers.attempts:
             self._suspects.appendleft(suspect)
             return []
         job, finished = suspect.job, [(suspect, RunRecord(error=_CRASHED))]

@@ -39,7 +39,7 @@ def compare(
     `scheduler`; the numbers are the same. With `out` they are saved as they end, and a later call
     takes over those that still hold, unless `fresh`. A failed run is reported, and costs no other.
     """
-    sources = list(scenario) if isinstance(scenario, list | tuple) else [scenario]
+    sources: list[Any] = list(scenario) if isinstance(scenario, list | tuple) else [scenario]
     if not sources or (len(sources) == 1 and controllers is None):
         raise InputError(
             "name the controllers to compare, as in -c shortest-path -c mean-field, "

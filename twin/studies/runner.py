@@ -66,7 +66,7 @@ class Runner:
         job = task.job
         built_in = all(spec.built_in for spec in (job.controller, *job.plugins))
         # A setting may show at only one end of a sweep, and a failure says little of the rest.
-        case = _controller_of(task), task.index.point == last.index.point, bool(record.error)
+        case = _controller_of(task), task.position.point == last.position.point, bool(record.error)
         alike = built_in and isinstance(self._workers, LocalWorkers)
         if alike or crashed(record) or case in self._checked:
             return True
@@ -101,4 +101,4 @@ class Runner:
 
 
 def _controller_of(task: Task) -> tuple[int, str]:
-    return task.index.controller, task.job.controller.label
+    return task.position.controller, task.job.controller.label

@@ -39,7 +39,7 @@ def run_study(
         checkpoint.take_over(_still_valid(earlier, tasks, runner, progress))
         checkpoint.records.update(refused)
         checkpoint.save()  # A place that cannot be written shows now, not after an hour.
-        left = [task for task in tasks if task.index not in checkpoint.records]
+        left = [task for task in tasks if task.position not in checkpoint.records]
         _record(runner.run(left), checkpoint, progress)
     study = assemble(design.outline, checkpoint.records)
     cells = design.cells.items()
@@ -84,13 +84,13 @@ def _still_valid(
     No hash can see all that a controller depends on, but runs repeat exactly. So one is made again
     at each point, and if any differs, none of that controller's is trusted.
     """
-    probes = {task.index[:2]: task for task in reversed(tasks) if task.index in earlier}
+    probes = {task.position[:2]: task for task in reversed(tasks) if task.position in earlier}
     stale: dict[int, str] = {}
     ended = 0
     with closing(runner.run(list(probes.values())[::-1])) as stream:
         for task, record in itertools.chain.from_iterable(stream):
-            if not record.repeats(earlier[task.index]):
-                stale[task.index.controller] = task.job.controller.label
+            if not record.repeats(earlier[task.position]):
+                stale[task.position.controller] = task.job.controller.label
             if progress and (ended := ended + 1) < len(tasks):
                 progress(ended, len(tasks))
     for label in stale.values():
@@ -105,7 +105,7 @@ def _record(stream: Stream, checkpoint: Checkpoint, progress: Progress | None) -
     try:
         with closing(stream):
             for finished in itertools.chain([[]], stream):
-                checkpoint.records.update((task.index, record) for task, record in finished)
+                checkpoint.records.update((task.position, record) for task, record in finished)
                 checkpoint.save_if_due()
                 if progress:
                     progress(len(checkpoint.records), checkpoint.total)

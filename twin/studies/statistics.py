@@ -1,5 +1,6 @@
 """Means over independent runs with Student t intervals, and tests that allow for their number."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +36,12 @@ class Estimate:
     def to_dict(self) -> dict[str, float]:
         """Of a single mean."""
         return {"mean": float(self.mean), "low": float(self.low), "high": float(self.high)}
+
+    @classmethod
+    def from_dict(cls, interval: Mapping[str, Any]) -> "Estimate":
+        """The reverse, with the number of runs unknown and given as 0."""
+        mean, low, high = (np.array(interval[part], float) for part in ("mean", "low", "high"))
+        return cls(mean, low, high, np.array(0))
 
 
 def estimate(samples: Floats, axis: int = 0, confidence: float = CONFIDENCE) -> Estimate:

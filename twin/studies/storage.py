@@ -20,7 +20,7 @@ _CURVES = ("queue_time", "queue_mean", "queue_peak")
 
 
 class SavedRun(NamedTuple):
-    index: RunIndex
+    position: RunIndex
     key: str
     """Says which run it is: see `Job.key`."""
     record: RunRecord
@@ -29,7 +29,7 @@ class SavedRun(NamedTuple):
 def read_study(path: str | os.PathLike[str]) -> Study:
     """The results in a file written by `compare` or `sweep`, finished or not."""
     outline, rows = read_rows(Path(path))
-    return assemble(outline, {row.index: row.record for row in rows})
+    return assemble(outline, {row.position: row.record for row in rows})
 
 
 def read_rows(path: Path) -> tuple[Outline, list[SavedRun]]:
@@ -97,8 +97,8 @@ def write_rows(path: Path, outline: Outline, rows: list[SavedRun]) -> None:
 
 
 def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
-    rows = sorted(rows, key=lambda row: row.index)
-    indices, records = [row.index for row in rows], [row.record for row in rows]
+    rows = sorted(rows, key=lambda row: row.position)
+    indices, records = [row.position for row in rows], [row.record for row in rows]
     names = metric_names(records)
     file.attrs.update(_attributes(outline, complete=len(rows) == np.prod(outline.shape)))
 

@@ -86,11 +86,11 @@ class Outline(Frozen):
     seeds: Ints
     """`[point, run]`. Points share their seeds unless `run.seed` is varied."""
     engine: str
-    scenarios: tuple[str, ...]
+    scenarios: tuple[str, ...] = ()
     """Each point's resolved scenario, where they stand side by side; else empty."""
-    window: tuple[float, float] | None
+    window: tuple[float, float] | None = None
     """The minutes to which the figures are limited."""
-    notes: tuple[Note, ...]
+    notes: tuple[Note, ...] = ()
     """The warnings that belong to no one run."""
 
     @cached_property
@@ -140,7 +140,7 @@ class Outline(Frozen):
         return ", ".join(map("{}={}".format, self.varied, self.settings(point)))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Study(Outline):
     """The results of `compare` or `sweep`. NaN stands wherever a run is missing or failed."""
 
@@ -198,12 +198,11 @@ class Study(Outline):
     @property
     def headline_metrics(self) -> list[str]:
         """The few that a summary leads with, of those that any run gave a number for."""
-        names = {
-            FIXED: ["objective", "mean_queue", "violations", "legs"],
-            TRIPS: ["objective", "mean_queue", "violations", "trips"],
-            PASSENGERS: ["served_share", "mean_passenger_wait", "mean_queue", "objective"],
-            None: ["mean_queue", "violations", "legs"],
-        }[self.mode]
+        names = ["objective", "mean_queue", "violations", "trips" if self.mode is TRIPS else "legs"]
+        if self.mode is PASSENGERS:
+            names = ["served_share", "mean_passenger_wait", "mean_queue", "objective"]
+        elif self.mode is None:
+            names.remove("objective")
         return [n for n in names if n in self.metrics and np.isfinite(self.samples(n)).any()]
 
     def decision_times(self) -> Floats:

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
+from importlib import metadata
 from typing import Any
 
 import loky
@@ -91,7 +92,6 @@ class DaskWorkers(Workers):
     def __init__(self, address: str) -> None:
         if not installed("distributed"):
             raise missing_extra("a study on a cluster", "Dask", "cluster")
-        import distributed
         from distributed import Client, KilledWorker
         from distributed.versions import VersionMismatchWarning
 
@@ -102,7 +102,7 @@ class DaskWorkers(Workers):
             raise InputError(
                 f"no Dask scheduler answers at {address!r} ({error}). Give the address that "
                 "`dask scheduler` prints, such as tcp://HOST:8786. If that is it, look for a "
-                f"version mismatch: this machine has Dask {distributed.__version__}."
+                f"version mismatch: this machine has Dask {metadata.version('distributed')}."
             ) from None
         self.died = KilledWorker
         self._address = address
@@ -140,7 +140,7 @@ class DaskWorkers(Workers):
 
     def _mismatch(self) -> str:
         try:
-            versions = self._client.get_versions()
+            versions: Any = self._client.get_versions()
         except Exception:  # The scheduler may be gone.
             return ""
         ours = _dask_and_python(versions["client"])

@@ -1,0 +1,144 @@
+"""The search over fleet sizes.
+
+A fleet meets the target when the 95% interval of its mean lies on the right side of it, and misses
+it when the interval lies on the wrong side. The fleets in between are the answer's own interval,
+and the runs are doubled until that is narrow.
+
+More vehicles can make things worse, by crowding the pads. So the search climbs from a small fleet,
+and bisects only below the first that is good enough.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...model.metrics import METRICS
+from ..statistics import CONFIDENCE, estimate
+from .target import ServiceTarget
+from .trials import Trials, Variant
+
+MEETS, UNSURE, MISSES = 1, 0, -1
+
+_FIRST_LOOK = 4  # Runs, which settle a fleet that is far from the target.
+_EARLY_CONFIDENCE = 0.999  # Stricter, since each early look is one more chance to be wrong.
+_FEWEST_RUNS = 16
+_NARROW = 0.08  # The interval's width, as a share of the fleet.
+_GROWTH = 1.5
+_IDLE_STEPS = 2  # Of growth that helps nobody, after which no more is tried.
+_SLIGHT = 0.002
+
+
+class FleetSearch:
+    def __init__(
+        self,
+        trials: Trials,
+        target: ServiceTarget,
+        with_fleet: Callable[[int], Variant],
+        smallest: int,
+        largest: int,
+    ) -> None:
+        self.tried: dict[int, Variant] = {}
+        self.runs = 0
+        """Of a fleet that is close to the target."""
+        self._trials, self._target, self._with_fleet = trials, target, with_fleet
+        self._smallest, self._largest = min(smallest, largest), largest
+
+    def interval(self, most_runs: int) -> tuple[int | None, int | None]:
+        """The least fleet that may meet the target, and the least that does."""
+        self.runs = min(_FEWEST_RUNS, most_runs)
+        while True:
+            possible = self._least(UNSURE)
+            sure = self._least(MEETS) if possible else None
+            if possible is None or sure is None:
+                narrow = possible is None
+            else:
+                possible = min(possible, sure)
+                narrow = sure - possible <= max(1, _NARROW * sure)
+            if narrow or self.runs == most_runs:
+                return possible, sure
+            self.runs = min(2 * self.runs, most_runs)
+
+    def verdict(self, fleet: int) -> int:
+        if fleet not in self.tried:
+            self.tried[fleet] = self._with_fleet(fleet)
+        runs = _FIRST_LOOK
+        while runs < self.runs:
+            if early := self._look(fleet, runs, _EARLY_CONFIDENCE):
+                return early
+            runs *= 2
+        return self._look(fleet, self.runs, CONFIDENCE)
+
+    def closest(self) -> int:
+        """The least fleet tried that comes about as near to the target as any."""
+        shortfalls = {fleet: self._shortfall(fleet) for fleet in sorted(self.tried)}
+        best = min(shortfalls.values())
+        return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
+
+    def _look(self, fleet: int, runs: int, confidence: float) -> int:
+        variant = self.tried[fleet]
+        self._trials.run([variant], runs)
+        margins = np.array(
+            [
+                METRICS[metric].better * (variant.samples(metric, runs) - limit)
+                for metric, limit in self._target.limits.items()
+            ]
+        )
+        margin = estimate(margins, axis=1, confidence=confidence)
+        if (margin.low >= 0).all():
+            return MEETS
+        return UNSURE if (margin.high >= 0).all() else MISSES
+
+    def _least(self, wanted: int) -> int | None:
+        fleets = itertools.chain(self._climb(), self._around_the_peak())
+        high = next((fleet for fleet in fleets if self.verdict(fleet) >= wanted), None)
+        if high is None:
+            return None
+        low = 0
+        for fleet in sorted(fleet for fleet in self.tried if fleet < high):
+            if self.verdict(fleet) >= wanted:
+                high = fleet
+                break
+            low = fleet
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.verdict(middle) >= wanted else (middle, high)
+        return high
+
+    def _climb(self) -> Iterator[int]:
+        """Ever larger fleets, for as long as they serve more or sooner."""
+        fleet, idle_steps, most_served, least_wait = self._smallest, 0, 0.0, math.inf
+        while idle_steps < _IDLE_STEPS:
+            yield fleet
+            if fleet == self._largest:
+                return
+            served, wait = (self._mean(fleet, m) for m in ("served_share", "mean_passenger_wait"))
+            helped = served > most_served * (1 + _SLIGHT) or wait < least_wait * (1 - 10 * _SLIGHT)
+            idle_steps = 0 if helped else idle_steps + 1
+            most_served, least_wait = max(most_served, served), min(least_wait, wait)
+            fleet = min(math.ceil(fleet * _GROWTH), self._largest)
+
+    def _around_the_peak(self) -> Iterator[int]:
+        """The climb may have stepped over the only fleets that are good enough."""
+        while True:
+            fleets = sorted(self.tried)
+            place = fleets.index(best := self.closest())
+            beside = fleets[max(place - 1, 0) : place + 2]
+            far = [other for other in beside if abs(other - best) > max(1, _NARROW * best)]
+            yield best
+            if not far:
+                return
+            yield from ((other + best) // 2 for other in far)
+
+    def _shortfall(self, fleet: int) -> float:
+        """How far the worst figure is from its limit, as a share of it. Below 0 if all are met."""
+        return max(
+            METRICS[metric].better * (limit - self._mean(fleet, metric)) / (limit or 1)
+            for metric, limit in self._target.limits.items()
+        )
+
+    def _mean(self, fleet: int, metric: str) -> float:
+        """Infinitely bad where it is undefined, as a wait is when nobody boards."""
+        mean = float(estimate(self.tried[fleet].samples(metric)).mean)
+        return -METRICS[metric].better * math.inf if math.isnan(mean) else mean

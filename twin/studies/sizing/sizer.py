@@ -1,0 +1,173 @@
+"""Sizing from start to end: the fleet, then the pads, and if it comes to that what binds."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...errors import InputError, warn, warnings_to
+from ...inputs import ScenarioLike
+from ...model.metrics import METRICS
+from ...model.scenario import Scenario
+from ...runtime import PluginLike, resolve_plugins
+from ...runtime.loading import check_unused_options
+from ..design import StudySettings, choose_engine, controller_specs, legs_worth, require_count
+from ..jobs import Job
+from ..runner import Runner
+from ..running import Progress
+from ..statistics import estimate
+from ..windows import window_in
+from .bottlenecks import MOST_PADS_TRIED, PAD_METRIC, by_vertiport, rank_pads, what_binds
+from .result import FleetSizing
+from .search import MEETS, FleetSearch
+from .target import ServiceTarget
+from .trials import Trials, Variant, load_quietly
+
+_RUNS_PER_CHANGE = 32
+_USUAL_SEARCH = 300  # Runs. It only guides the choice of engine and the progress bar.
+
+
+def size_fleet(
+    source: ScenarioLike,
+    target: ServiceTarget,
+    controller: PluginLike,
+    settings: StudySettings,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> FleetSizing:
+    """`settings.runs` is the most that one fleet gets."""
+    most_runs, overrides = require_count("runs", settings.runs), settings.all_overrides
+    if most_runs < 2:
+        raise InputError("runs is 1, but an interval takes 2 or more.")
+    scenario = _load_with_any_fleet(source, overrides)
+    target.check(scenario)
+    change_runs = min(_RUNS_PER_CHANGE, most_runs)
+    expected = _USUAL_SEARCH + change_runs * min(len(scenario.network.names), MOST_PADS_TRIED)
+    heard: list[str] = []
+    with warnings_to(heard.append):
+        job = _job(scenario, controller, settings, expected)
+
+    with closing(Runner(jobs, scheduler, most=expected)) as runner:
+        trials = Trials(job, runner, _bar(progress, expected))
+
+        def with_fleet(size: int) -> Variant:
+            resized = load_quietly(source, overrides | {"fleet.size": size})
+            return trials.variant(f"{size:,} vehicles", resized)
+
+        search = FleetSearch(trials, target, with_fleet, _too_few(job), _room(scenario))
+        fewest, fleet = search.interval(most_runs)
+        shown = search.tried[fleet or search.closest()]
+        trials.run([shown], max(search.runs, change_runs))
+        pads, pad_verdict = rank_pads(trials, shown, change_runs)
+        binds, binds_verdict = list[str](), ""
+        if fleet is None:
+            binds, binds_verdict = what_binds(trials, shown, _missed(shown, target), change_runs)
+        tried = [_row(size, search) for size in sorted(search.tried)]
+    if progress:
+        progress(trials.ended, trials.ended)
+
+    of_runs = (text for _, run in sorted(shown.records.items()) for text in run.warnings)
+    warnings = tuple(dict.fromkeys([*heard, *shown.job.scenario.warnings, *of_runs]))
+    for message in warnings:
+        warn(message)
+    return FleetSizing(
+        scenario=shown.job.scenario,
+        controller=job.controller.label,
+        served=target.served,
+        wait=target.wait,
+        runs=search.runs,
+        seed=scenario.seed,
+        engine=job.engine,
+        fleet=fleet,
+        interval=(fewest, fleet),
+        shown_fleet=shown.job.scenario.fleet_size,
+        metrics={name: _estimate(shown, name) for name in shown.records[0].metrics},
+        parking={name: int(places) for name, places in _enough(shown, "peak_parked").items()},
+        power=_enough(shown, "peak_power"),
+        pad_metric=PAD_METRIC,
+        pads=pads,
+        pad_verdict=pad_verdict,
+        binds=binds,
+        binds_verdict=binds_verdict,
+        tried=tried,
+        warnings=(*runner.warnings, *warnings),
+    )
+
+
+def _load_with_any_fleet(source: ScenarioLike, overrides: Mapping[str, Any]) -> Scenario:
+    """The fleet is the question, so the scenario need not give one that fits."""
+    try:
+        return load_quietly(source, overrides)
+    except InputError:
+        with suppress(InputError):
+            return load_quietly(source, {**overrides, "fleet.size": 1})
+        raise
+
+
+def _job(scenario: Scenario, controller: PluginLike, settings: StudySettings, runs: int) -> Job:
+    plugins = resolve_plugins(settings.plugins).isolated()
+    [spec] = controller_specs(controller, [scenario], plugins)
+    if isinstance(spec, InputError):
+        raise spec
+    check_unused_options(scenario, [spec])
+    if "fleet.size" in settings.all_overrides:
+        warn("setting fleet.size changes nothing, because that is what size looks for.")
+    engine = choose_engine(settings.engine, legs_worth(scenario) * runs)
+    window = None if settings.window is None else window_in(scenario, settings.window)
+    return Job(scenario, spec, plugins, engine, window, by_vertiport=True)
+
+
+def _too_few(job: Job) -> int:
+    """The vehicles that would carry everyone if they were always full and never idle."""
+    scenario, network = job.scenario, job.scenario.network
+    start, end = job.window or (scenario.warmup, scenario.duration)
+    [passengers] = scenario.forecast([start, end])
+    if not passengers.any():
+        raise InputError(
+            f"{scenario.name}: nobody asks to fly between minutes {start:g} and {end:g}, so there "
+            "is nothing to size. Check run.start, run.duration and the demand's times."
+        )
+    minutes = np.where(np.isfinite(network.minutes), network.minutes + network.service_time, 0)
+    return max(1, math.floor((passengers * minutes).sum() / scenario.seats / (end - start)))
+
+
+def _room(scenario: Scenario) -> int:
+    network = scenario.network
+    return int(min((network.pads + network.parking).sum(), limits.VEHICLES))
+
+
+def _bar(progress: Progress | None, expected: int) -> Callable[[int], None]:
+    """How many runs a search takes is known only at its end."""
+    return lambda ended: (
+        progress(ended, max(expected, ended + expected // 10)) if progress else None
+    )
+
+
+def _missed(variant: Variant, target: ServiceTarget) -> str:
+    """The metric that is furthest from its limit."""
+
+    def margin(metric: str) -> float:
+        limit = target.limits[metric]
+        return METRICS[metric].better * (_estimate(variant, metric)["mean"] - limit) / (limit or 1)
+
+    return min(target.limits, key=margin)
+
+
+def _row(fleet: int, search: FleetSearch) -> dict[str, Any]:
+    meets, variant = search.verdict(fleet) == MEETS, search.tried[fleet]
+    figures = {name: _estimate(variant, name) for name in ("served_share", "p95_passenger_wait")}
+    return {"fleet": fleet, "runs": len(variant.records), "meets": meets, **figures}
+
+
+def _estimate(variant: Variant, metric: str) -> dict[str, float]:
+    return estimate(variant.samples(metric)).to_dict()
+
+
+def _enough(variant: Variant, peak: str) -> dict[str, float]:
+    """By vertiport, what covers the peak in 95% of the runs."""
+    peaks = by_vertiport(variant, peak).items()
+    return {name: float(np.quantile(each, 0.95, method="inverted_cdf")) for name, each in peaks}
