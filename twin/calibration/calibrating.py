@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from ..errors import InputError, suggest
 from ..inputs import load, parse_minutes
 from ..inputs.tables import TableOptions
-from ..inputs.tables.dates import DateOrder
+from ..inputs.tables.options import DateOrder
 from ..inputs.tables.times import DAY, TimeUnit
 from ..logs.files import check_name, replace_atomically
 from .checking import Fit, check_fit
@@ -47,6 +47,7 @@ def calibrate(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    header: bool | None = None,
 ) -> Calibration:
     """Fit a scenario to a table of legs, and write it to `out` if that is given.
 
@@ -63,10 +64,16 @@ def calibrate(
     if not (longest := parse_minutes(parked_after)) > 0:
         raise InputError(f"--parked-after got {parked_after!r}. Give a time above 0, such as 2h.")
     options = _options(
-        columns=columns, where=where, sheet=sheet, encoding=encoding, decimal=decimal
+        columns=columns,
+        where=where,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        header=header,
+        date_order=date_order,
     )
 
-    log = read_flights(path, options, date_order, time_unit)
+    log = read_flights(path, options, time_unit)
     chosen = _within(log, since, before)
     legs = circulating(chosen, log.rows)
     operations = trace(legs, longest, among=chosen)
@@ -142,6 +149,11 @@ def _notes(log: FlightLog, operations: Operations, parked_after: float) -> list[
     notes = [f"Legs run from {axis.show(legs.departure.min())} to {axis.show(legs.arrival.max())}."]
     if axis.unit:
         notes.append(f"Bare numbers were read as {axis.unit}.")
+    if log.local_to:
+        notes.append(
+            "The legs' lengths show local times in several zones. All were put on the clock at "
+            f"{log.local_to}."
+        )
     if axis.is_one_day:
         notes.append("The log has no dates, so it was read as one day.")
     if parkings := len(operations.parked_at):

@@ -58,9 +58,10 @@ def circulating(legs: Legs, rows: RowFilter) -> Legs:
         group[members] = number
     inside = group[source] == group[target]
     if not inside.any():
+        columns = " and ".join(rows.table.require(end).name for end in ("from", "to"))
         raise InputError(
-            f"{label}: no legs lead from one place to another and back, so a fleet cannot "
-            "circulate. Give a longer log, or check the places' spelling: "
+            f"{label}: no legs lead from one place to another and back, by {columns}, so a fleet "
+            "cannot circulate. Give a longer log, or check the places' spelling: "
             f"{listing(map(repr, names.tolist()))}."
         )
     main = group == np.bincount(group[source][inside]).argmax()

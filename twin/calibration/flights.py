@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, warn
+from ..errors import InputError, warn, warnings_to
 from ..inputs.fields import clean_name
-from ..inputs.synonyms import DESTINATIONS, ORIGINS
+from ..inputs.synonyms import DATE_HEADINGS, DESTINATIONS, ORIGINS
 from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
-from ..inputs.tables.dates import DateOrder
-from ..inputs.tables.times import DAY, Moments, TimeAxis, TimeUnit, is_blank, read_times
+from ..inputs.tables.dates import dates_beside, days_of
+from ..inputs.tables.times import DAY, Moments, TimeAxis, TimeUnit, read_times
 from ..model.arrays import Bools
 from .legs import Legs, RowFilter
+from .zones import on_one_clock
 
 _PLACE = "vertiport airport heliport site station port node id code name iata icao"
 _TIME = (
@@ -61,13 +62,24 @@ HEADINGS = {
         "date, flight date, fl date, departure date, dep date, datum, dof", "utc local"
     ),
     "arrival_date": Heading("arrival date, arr date, landing date", "utc local"),
-    "year": Heading("year"),
-    "month": Heading("month"),
-    "day": Heading("day of month, day"),
+    **DATE_HEADINGS,
+    "elapsed": Heading(
+        "elapsed, duration, block time, block minutes, flight time",
+        "actual time flight s sec seconds min minutes h hours hh mm",
+    ),
     "cancelled": Heading("cancelled, canceled, status", "is flight"),
 }
 _YES = {"1", "1.0", "1.00", "1,0", "1,00", "true", "yes", "y", "x"}
 _CANCELLED = {"cancelled", "canceled"}
+_AS_FLAGS = {
+    r'columns = \{ (\w+) = "?([^"}]*?)"? \}': r'--column "\1=\2"',
+    r"header = false": "--no-header",
+    r"header = true": "--header",
+    r"\bunit = ": "--time-unit ",
+    r"\bdate_order = ": "--date-order ",
+    r"\b(decimal|encoding) = ": r"--\1 ",
+    r"`(sheet|where)`": r"--\1",
+}
 _NAME_LENGTH = 200
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -78,6 +90,8 @@ class FlightLog:
     """Whole legs, of which no vehicle flies two at once."""
     unlanded: Legs
     """Those with no arrival, which may be in the air as the log ends."""
+    local_to: str | None
+    """The place whose clock the axis keeps, if the log's times are local in several zones."""
     axis: TimeAxis
     rows: RowFilter
 
@@ -87,28 +101,35 @@ class FlightLog:
 
 
 def read_flights(
-    path: str | os.PathLike[str],
-    options: TableOptions,
-    date_order: DateOrder | None = None,
-    time_unit: TimeUnit | None = None,
+    path: str | os.PathLike[str], options: TableOptions, time_unit: TimeUnit | None = None
 ) -> FlightLog:
+    heard: list[str] = []
     try:
-        return _read(read_table(path, HEADINGS, options), date_order, time_unit)
+        with warnings_to(heard.append):
+            return _read(read_table(path, HEADINGS, options), time_unit)
     except InputError as error:
-        if "columns = " in str(error):  # The table reader words its fixes for scenario files.
-            error.add_note("On the command line that is --column FIELD=HEADER.")
-        raise
+        raise InputError(_with_flags(str(error))) from None
+    finally:
+        for message in heard:
+            warn(_with_flags(message))
 
 
-def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None) -> FlightLog:
-    table = _with_places(table)
+def _with_flags(message: str) -> str:
+    """The table reader words its fixes for scenario files."""
+    for option, flag in _AS_FLAGS.items():
+        message = re.sub(option, flag, message)
+    return message
+
+
+def _read(table: Table, time_unit: TimeUnit | None) -> FlightLog:
+    table = _with_places(table).with_ends()
     vehicle, source, target = (_names(table.require(field)) for field in ("vehicle", "from", "to"))
     columns = [
         _time_column(table, "departure", "date"),
         _time_column(table, "arrival", "arrival_date"),
     ]
-    dates = [_departure_dates(table, columns[0]), _dates(table, "arrival_date", columns[1])]
-    axis, (departure, arrival) = read_times(columns, dates, date_order, time_unit)
+    dates = [days_of(columns[0]), dates_beside(columns[1], "arrival_date")]
+    axis, (departure, arrival) = read_times(columns, dates, time_unit)
     # An arrival without a date is the next time that the clock shows it, if that is soon.
     flown = (arrival.minutes - departure.minutes) % DAY
     backwards = (arrival.minutes % DAY < departure.minutes % DAY) & (flown > DAY / 2)
@@ -121,6 +142,9 @@ def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None
     legs = rows.drop(legs, legs.vehicle == "", "no vehicle")
     legs = rows.drop(legs, (legs.source == "") | (legs.target == ""), "no origin or destination")
     legs = _drop_unreadable(rows, legs, departure, columns[0], dates[0])
+    local_to = None
+    if axis.zone is None and not axis.epoch:
+        legs, local_to = on_one_clock(legs, rows, dated=arrival.dated)
     unlanded = legs[arrival.blank[legs.row]]
     legs = rows.drop(legs, arrival.blank[legs.row], "no arrival time")
     legs = _drop_unreadable(rows, legs, arrival, columns[1], dates[1])
@@ -134,7 +158,7 @@ def _read(table: Table, date_order: DateOrder | None, time_unit: TimeUnit | None
         raise InputError(f"{table.label} has too few usable legs: {rows.account()}. {fix}")
     _warn_of_lookalikes(table, legs.vehicle)
     _warn_of_lookalikes(table, np.r_[legs.source, legs.target])
-    return FlightLog(legs, unlanded, axis, rows)
+    return FlightLog(legs, unlanded, local_to, axis, rows)
 
 
 def _with_places(table: Table) -> Table:
@@ -170,22 +194,6 @@ def _time_column(table: Table, field: str, date_field: str) -> Column:
     dates = table.candidates(date_field)
     times = [index for index in table.candidates(field) if index not in dates]
     return table.column_at(times[0], field) if len(times) == 1 else table.require(field)
-
-
-def _dates(table: Table, field: str, times: Column) -> list[str] | None:
-    column = table.column(field)
-    if column is None or column.index == times.index:
-        return None
-    return ["" if is_blank(cell) else cell for cell in column.cells]
-
-
-def _departure_dates(table: Table, times: Column) -> list[str] | None:
-    if dates := _dates(table, "date", times):
-        return dates
-    parts = [column.cells for field in ("year", "month", "day") if (column := table.column(field))]
-    if len(parts) == 3:
-        return list(map("-".join, zip(*parts)))
-    return None if len(parts) == 2 else _dates(table, "day", times)
 
 
 def _cancelled(table: Table) -> Bools:

@@ -1,8 +1,8 @@
 """What the vehicles did between their legs, and when the network was at work.
 
 A stay on the ground is a *turnaround* if the vehicle soon leaves from where it landed. A longer
-one is *parking*, which the twin does not model. A vehicle is *in service* while it flies or turns
-around.
+one is *parking*. A vehicle is *in service* while it flies or turns around. The fitted scenario
+holds only those: it has trips and no passengers, so none of its vehicles is ever idle.
 """
 
 from dataclasses import dataclass

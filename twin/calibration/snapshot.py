@@ -40,9 +40,7 @@ def fleet_at(log: FlightLog, model: FittedNetwork, moment: float, parked_after: 
     if absent:
         warn(f"Left out of fleet.start, as parked or outside the network: {listing(absent)}.")
     if not model.hours[int(moment // 60 % 24)]:
-        warn(
-            f"{show(moment)} is outside operating hours, but the twin flies every vehicle at once."
-        )
+        warn(f"{show(moment)} is outside operating hours, but every vehicle will fly at once.")
     return sorted(rows, key=lambda row: -row.get("elapsed", 0))  # Pads go to who came first.
 
 

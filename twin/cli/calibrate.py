@@ -40,7 +40,11 @@ def command(
         _reading("--column", metavar="FIELD=HEADER", help="Name a column: vehicle=Kennung."),
     ] = None,
     where: Annotated[
-        list[str] | None, _reading(metavar="HEADER=VALUE", help="Keep only these rows.")
+        list[str] | None, _reading(metavar="HEADER=VALUE", help="Keep only these rows: from=A,B.")
+    ] = None,
+    header: Annotated[
+        bool | None,
+        _reading("--header/--no-header", metavar="", help="Whether row 1 names the columns."),
     ] = None,
     date_order: Annotated[str | None, _reading(metavar="dmy|mdy", help="For 05/01/2030.")] = None,
     time_unit: Annotated[
@@ -69,6 +73,7 @@ def command(
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
+        header=header,
         **spelling,
     )
     if as_json:

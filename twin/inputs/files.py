@@ -38,7 +38,9 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(data: bytes, label: str, encoding: str | None = None) -> str:
+def decode(
+    data: bytes, label: str, encoding: str | None = None, if_binary: str = "Save it as UTF-8 text."
+) -> str:
     """Text with plain line ends. A byte-order mark outranks `encoding`."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data)
@@ -50,14 +52,14 @@ def decode(data: bytes, label: str, encoding: str | None = None) -> str:
         ) from None
     except UnicodeDecodeError as error:
         if encoding is None and b"\0" in data:
-            raise InputError(f"{label} is not a text file. Save it as UTF-8 text.") from None
+            raise InputError(f"{label} is not a text file. {if_binary}") from None
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{label}, line {line}: the text is not {encoding or 'UTF-8 or Windows-1252'}. Save it "
             'as UTF-8, or name a table\'s code page, as in encoding = "cp1251".'
         ) from None
     if "\0" in text:
-        raise InputError(f"{label} is not a text file. Save it as UTF-8 text.")
+        raise InputError(f"{label} is not a text file. {if_binary}")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 

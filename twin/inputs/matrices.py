@@ -9,30 +9,35 @@ from typing import Any
 from .. import limits
 from ..errors import InputError, listing, warn
 from .document import FileRow
-from .synonyms import DESTINATION, ORIGIN
+from .synonyms import DESTINATION, ORIGIN, VERTIPORT_HEADINGS
 from .tables import Column, Table, read_km, read_minutes, read_numbers
-from .tables.boundaries import TOTAL, name_key
+from .tables.boundaries import TOTAL
+from .tables.grid import MISSING
 from .tables.headings import words
-from .tables.numbers import MISSING, unit_stated
+from .tables.matrix_names import INFINITE, is_square, name_key
+from .tables.numbers import unit_stated
 from .units import KM_PER, MINUTES_PER
 
 TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
 
 _UNITS = {*KM_PER, *MINUTES_PER}
 _YES = {"x", "y", "yes", "true", "✓", "✔"}
-_NO = {"", "n", "no", "false", "inf", "∞", *MISSING}
-_ZERO, _ONE = re.compile(r"0+([.,]0+)?"), re.compile(r"1([.,]0+)?")
+_NO_TRIPS = {"", "n", "no", "false", "-", "–", "—"}
+_NO_LINK = {*_NO_TRIPS, *INFINITE, *MISSING}
+_ZERO, _ONE = re.compile(r"0+([.,]0+)?(e\+00)?"), re.compile(r"1([.,]0+)?(e\+00)?")
 
 
 def link_matrix(table: Table, most: int) -> list[FileRow]:
-    side, columns = _split(table)
+    side, columns = _split(table, _NO_LINK)
     for column in columns:
         for row, cell in enumerate(column.cells):
             if _ZERO.fullmatch(cell):
                 column.cells[row] = ""
     count = sum(len(table) - column.cells.count("") for column in columns)
     limits.enforce(table.label, count, "links", most, TOO_MANY_LINKS)
-    unit = table.options.unit or unit_stated(side.header, _UNITS) or _unit_in(words(side.header))
+    stated = " ".join([side.header, *table.units[1:]])
+    unit = table.options.unit or unit_stated(stated, _UNITS) or _unit_in(words(stated))
+    unit = unit or next((cell for cell in table.units if cell in _UNITS), None)
     filled = {cell.lower() for column in columns for cell in column.cells} - {""}
     if filled <= _YES or (unit is None and all(map(_ONE.fullmatch, filled - _YES))):
         if filled - _YES:
@@ -41,6 +46,8 @@ def link_matrix(table: Table, most: int) -> list[FileRow]:
         return [_without(row, "flight_time") for row in rows if row["from"] != row["to"]]
 
     unit = (unit or _assume_unit(table)).lower()
+    if unit not in _UNITS:
+        raise InputError(f'{table.label}: {unit!r} is no unit of links. Give "min", "s" or "km".')
     options = table.options.model_copy(update={"unit": unit})
     columns = [replace(c, table=replace(c.table, options=options)) for c in columns]
     if unit in KM_PER and not (unit in MINUTES_PER and "time" in words(side.header)):
@@ -53,31 +60,42 @@ def link_matrix(table: Table, most: int) -> list[FileRow]:
 
 
 def demand_matrix(table: Table) -> list[FileRow]:
-    return [row for row in _cells(*_split(table), "trips", read_numbers) if row["trips"]]
+    return [row for row in _cells(*_split(table, _NO_TRIPS), "trips", read_numbers) if row["trips"]]
 
 
-def _split(table: Table) -> tuple[Column, list[Column]]:
-    """The column of names, and the columns of values with every way to say "none" made empty."""
+def with_names(table: Table, names: list[str] | None) -> Table:
+    """A square of bare numbers as a matrix of the listed vertiports, or of 1, 2, 3 and so on."""
+    if not is_square(table.grid.rows):
+        return table
+    names = names or [str(number + 1) for number in range(len(table))]
+    if len(names) != len(table):
+        raise InputError(
+            f"{table.label}: a matrix without names needs a row for each of the {len(names)} "
+            f"vertiports, and has {len(table)}. Put names across its top and down its side."
+        )
+    warn(f"{table.label}: its rows and columns were taken to be {listing(names)}, in that order.")
+    grid = replace(table.grid, rows=[[name, *row] for name, row in zip(names, table.grid.rows)])
+    return replace(table, grid=grid, header=["", *names], is_matrix=True, has_header=True)
+
+
+def _split(table: Table, nothing: set[str]) -> tuple[Column, list[Column]]:
+    """The column of names, and the columns of values with every word for `nothing` made empty."""
     everything = [table.column_at(index) for index in range(len(table.header))]
     side = next(column for column in everything if any(column.cells))
-    if "" in side.cells:
-        raise side.error(side.cells.index(""), "the cell is empty. Name a vertiport.")
-    if _ZERO.fullmatch(side.header):
-        raise InputError(
-            f"{table.label} looks like a matrix without names. Put the vertiports' names across "
-            "its top and down its side, with an empty corner."
-        )
-    names, columns, extra = set(side.cells), [], []
+    names, columns, extra = set(side.names()), [], []
     spelling = {name_key(name): name for name in side.cells}
     header = [h if h in names else spelling.get(name_key(h), h) for h in table.header]
+    of_sites = _site_columns(table, [h for h in header[side.index + 1 :] if h not in names])
+    on_diagonal = _YES | _NO_LINK
     for index in range(side.index + 1, len(header)):
         column = replace(everything[index], table=replace(table, header=header))
         cells = [
-            "" if cell.lower() in _NO or (name == column.header and cell.lower() in _YES) else cell
+            "" if cell.lower() in (on_diagonal if name == column.header else nothing) else cell
             for name, cell in zip(side.cells, column.cells)
         ]
         has_values = any(cell[0].isdigit() or cell.lower() in _YES for cell in cells if cell)
-        if column.header in names or (has_values and not TOTAL.fullmatch(column.header)):
+        is_other = column.header in of_sites or TOTAL.fullmatch(column.header)
+        if column.header in names or (has_values and not is_other):
             columns.append(replace(column, cells=cells))
         elif any(cells):
             extra.append(column.name)
@@ -90,7 +108,32 @@ def _split(table: Table) -> tuple[Column, list[Column]]:
                 f"{table.label}: read as a matrix, it has two {kind} for {twice!r}. Keep one, or "
                 "if it is a list of pairs, give it the headers `from` and `to`."
             )
+    labels = sorted(int(name) for name in names if name.isdecimal())
+    unsure = len(labels) == len(names) and not side.header and table.options.header is None
+    if unsure and labels[-1] - labels[0] >= len(labels):  # Or the values of a symmetric matrix.
+        warn(
+            f"{table.label}: its first row and column were read as names: {listing(labels)}. "
+            "If they are values, give header = false."
+        )
     return side, columns
+
+
+def _site_columns(table: Table, headers: list[str]) -> list[str]:
+    """Of the headers that name no row, those of a list of vertiports that shares the sheet."""
+    found = {
+        header: field
+        for header in headers
+        for field, heading in VERTIPORT_HEADINGS.items()
+        if heading.rank(header)
+    }
+    if set(found.values()) <= {"name", "x", "y"} and not {"x", "y"} <= set(found.values()):
+        return []  # A destination may be called Airport.
+    if "name" in found.values():
+        raise InputError(
+            f"{table.label} holds other columns beside a matrix: {listing(map(repr, found))}. "
+            "Give the matrix a sheet of its own, with the names across its top and down its side."
+        )
+    return list(found)
 
 
 def _cells(

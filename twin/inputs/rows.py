@@ -1,82 +1,75 @@
-"""Tables from files, as the rows that a scenario would have inline."""
+"""Tables of vertiports, links and vehicles, as the rows that a scenario would have inline."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, listing, warn
+from ..errors import InputError, listing, warn, warnings_to
 from .document import FileRow
-from .matrices import TOO_MANY_LINKS, demand_matrix, link_matrix
+from .matrices import link_matrix
 from .tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
-from .tables.numbers import unit_of, with_units
-from .units import KM_PER
+from .tables.grid import StoredShare
+from .tables.headings import squeezed
+from .tables.numbers import read_kw, read_kwh, read_shares, read_whole, unit_of, with_units
+from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
 
 Reader = Callable[[Column], Sequence[Any]]
 
+_MOVED = 0.005  # Degrees: about 500 m.
+_LEAST_KW = 10  # Less, without a unit, is more likely a number of chargers.
 
-def vertiport_rows(table: Table, names: Column) -> list[FileRow]:
+
+def vertiport_rows(table: Table, names: Column, operations: bool) -> list[FileRow]:
+    """`operations` tells whether the scenario has passengers, batteries, parking or FATOs."""
     readers: dict[str, Reader] = {"pads": _whole, "service_time": read_minutes}
     if table.candidates("lat") or table.candidates("lon"):
         readers |= {"lat": read_degrees, "lon": read_degrees}
     else:
         readers |= {"x": read_numbers, "y": read_numbers}
+    if pads := table.column("pads"):
+        if operations and "parking" in squeezed(pads.header) and not table.options.columns:
+            warn(
+                f"{table.label}, {pads.name}: read as pads, on which vehicles land. "
+                f'For parking, give columns = {{ parking = "{pads.header}" }}.'
+            )
+        table = table.mapping("pads", pads)
+    ground: dict[str, Reader] = {"parking": _places, "charger": _power, "fatos": _places}
+    ground |= {"landing_time": read_minutes, "take_off_time": read_minutes}
+    readers |= _meant(table, ground, operations)
     _mention_unread(table, [field for field in ("pads", "service_time") if not table.column(field)])
-    return _rows(table, {"name": names}, readers)
+    return _once_each(_rows(table, {"name": names}, readers))
 
 
 def link_rows(table: Table, most: int) -> list[FileRow]:
     """Rows that may also hold their ends' coordinates, as `from_lat` and so on."""
     if table.is_matrix:
         return link_matrix(table, most)
-    limits.enforce(table.label, len(table), "links", most, TOO_MANY_LINKS)
-    ends = {"from": table.require("from"), "to": table.require("to")}
+    table = table.with_ends()
     times, distances = table.column("flight_time"), table.column("distance")
+    readers: dict[str, Reader] = {"flight_time": read_minutes, "distance": read_km}
+    if table.grid.is_tntp:
+        readers = {field: _without_zeros(read) for field, read in readers.items()}
+        if times and not unit_of(times, MINUTES_PER):
+            warn(f'{table.label}, {times.name}: read as minutes. For hours, give unit = "h".')
     if times is None and distances is None:
         _mention_unread(table, ["flight_time", "distance"])
     elif distances and not unit_of(distances, KM_PER) and _has_bare_numbers(distances, times):
         warn(f'{table.label}, {distances.name}: read as km. For miles, give unit = "mi".')
-    readers: dict[str, Reader] = {"flight_time": read_minutes, "distance": read_km}
     readers |= dict.fromkeys(["from_lat", "from_lon", "to_lat", "to_lon"], read_degrees)
-    return _rows(table, ends, readers)
+    return _rows(table, {end: table.require(end) for end in ("from", "to")}, readers)
 
 
-def demand_rows(table: Table) -> list[FileRow]:
-    """One row per pair, so that a million passengers do not end up in every log."""
-    if table.is_matrix:
-        return demand_matrix(table)
-    ends = {"from": table.require("from"), "to": table.require("to")}
-    counts = table.column("trips")
-    if counts is None and "trips" not in table.options.columns:
-        warn(
-            f"{table.label}: no column counts trips, so each of its {len(table):,} rows is one. "
-            'If one does, name it, as in columns = { trips = "…" }.'
-        )
-    elif counts and counts.is_doubtful:
-        warn(
-            f"{table.label}, {counts.name}: read as trips. "
-            'To count each row as one trip instead, give columns = { trips = "" }.'
-        )
-    amounts = read_numbers(counts) if counts else [1.0] * len(table)
-    first_row: dict[tuple[str, str], int] = {}
-    totals: dict[tuple[str, str], float] = {}
-    for row, (pair, trips) in enumerate(zip(zip(ends["from"].cells, ends["to"].cells), amounts)):
-        if counts and (trips is None or trips < 0):
-            raise counts.error(row, f"{counts.cells[row]!r} is not allowed. Give 0 or more trips.")
-        first_row.setdefault(pair, row)
-        totals[pair] = totals.get(pair, 0.0) + (trips or 0.0)
-    pairs = table.select(first_row.values())
-    rows = _rows(pairs, {end: pairs.column_at(column.index) for end, column in ends.items()}, {})
-    for merged, trips in zip(rows, totals.values()):
-        merged["trips"] = trips
-    return rows
-
-
-def start_rows(table: Table) -> list[FileRow]:
+def start_rows(table: Table, battery: bool) -> list[FileRow]:
     if not (table.column("from") or table.column("link")):
         table.require("place")
     readers: dict[str, Reader] = {"elapsed": read_minutes, "count": _whole}
     readers |= dict.fromkeys(["vehicle", "place", "link", "from", "to", "destination"], _texts)
-    _mention_unread(table, [] if table.column("elapsed") else ["elapsed"])
+    if battery:
+        readers["charge"] = _charge
+    elif charges := table.columns("charge"):
+        warn(f"{table.label}, {charges[0].name}: not read, since the scenario has no [battery].")
+    wanted = ["elapsed", "charge"] if battery else ["elapsed"]
+    _mention_unread(table, [field for field in wanted if not table.column(field)])
     rows = _rows(_with_destinations(table), {}, readers)
     for row in rows:
         if "link" in row:
@@ -85,6 +78,69 @@ def start_rows(table: Table) -> list[FileRow]:
             row["place"] = row.pop("link")
             row.columns = {**row.columns, "place": row.columns["link"]}
     return rows
+
+
+def _meant(table: Table, readers: dict[str, Reader], operations: bool) -> dict[str, Reader]:
+    """The readers of the columns that are meant as these fields.
+
+    A list of airfields may well have "Parking: yes" or "Docks" for other purposes. So where the
+    scenario has no use for them, only a column that bears the field's name and holds its kind of
+    value counts.
+    """
+    meant = {}
+    for field, read in readers.items():
+        for column in table.columns(field)[:1]:
+            named = squeezed(column.header).startswith(squeezed(field))
+            if operations or field in table.options.columns or (named and _is_read(column, read)):
+                meant[field] = read
+                if column.is_doubtful:
+                    warn(
+                        f"{table.label}, {column.name}: read as {field}. "
+                        f'To leave it unread, give columns = {{ {field} = "" }}.'
+                    )
+            elif _has_numbers(column):
+                warn(
+                    f"{table.label}, {column.name}: not read. "
+                    f'To use it, give columns = {{ {field} = "{column.header}" }}.'
+                )
+    return meant
+
+
+def _is_read(column: Column, read: Reader) -> bool:
+    try:
+        with warnings_to(lambda _: None):
+            read(column)
+    except InputError:
+        return False
+    return True
+
+
+def _once_each(rows: list[FileRow]) -> list[FileRow]:
+    """A station that has moved a little is often listed again. Its last place holds."""
+    kept: list[FileRow] = []
+    places: dict[str, int] = {}
+    moved = []
+    for row in rows:
+        place = places.setdefault(row["name"], len(kept))
+        if place < len(kept) and _has_only_moved(kept[place], row):
+            kept[place] = row
+            moved.append(repr(row["name"]))
+        else:
+            kept.append(row)
+    if moved:
+        warn(
+            f"{rows[0].file}: listed twice at nearly the same place, so the last row was kept: "
+            f"{listing(moved)}."
+        )
+    return kept
+
+
+def _has_only_moved(before: FileRow, after: FileRow) -> bool:
+    axes = {"lat", "lon"}
+    return axes <= before.keys() == after.keys() and all(
+        abs(value - after[field]) < _MOVED if field in axes else value == after[field]
+        for field, value in before.items()
+    )
 
 
 def _with_destinations(table: Table) -> Table:
@@ -107,11 +163,8 @@ def _with_destinations(table: Table) -> Table:
 def _rows(
     table: Table, required: Mapping[str, Column], readers: Mapping[str, Reader]
 ) -> list[FileRow]:
-    for column in required.values():
-        if "" in column.cells:
-            raise column.error(column.cells.index(""), "the cell is empty. Name a vertiport.")
+    values: dict[str, Sequence[Any]] = {field: column.names() for field, column in required.items()}
     optional = {field: found for field in readers if (found := table.column(field))}
-    values: dict[str, Sequence[Any]] = {field: column.cells for field, column in required.items()}
     values |= {field: readers[field](column) for field, column in optional.items()}
     places = {field: column.name for field, column in {**required, **optional}.items()}
     return [
@@ -128,13 +181,7 @@ def _rows(
 def _mention_unread(table: Table, absent: list[str]) -> None:
     """Where a field has no column, an unknown column of numbers may well have been meant for it."""
     absent = [field for field in absent if field not in table.options.columns]
-    known = {index for field in table.headings for index in table.candidates(field)}
-    unread = [
-        repr(header)
-        for index, header in enumerate(table.header)
-        if absent and header and index not in known and _has_numbers(table.column_at(index))
-    ]
-    if unread:
+    if absent and (unread := [repr(c.header) for c in table.unread() if _has_numbers(c)]):
         warn(
             f"{table.label}: no column holds {' or '.join(absent)}, and these were not read: "
             f'{listing(unread, 5)}. To use one, give columns = {{ {absent[0]} = "…" }}.'
@@ -157,3 +204,61 @@ def _texts(column: Column) -> list[str | None]:
 
 def _whole(column: Column) -> list[float | None]:
     return [int(n) if n is not None and n.is_integer() else n for n in read_numbers(column)]
+
+
+def _without_zeros(read: Reader) -> Reader:
+    """TNTP joins its zones to the network by links of no length."""
+
+    def reader(column: Column) -> list[float | None]:
+        values = read(column)
+        if zeros := [column.table.row_name(row) for row, value in enumerate(values) if value == 0]:
+            warn(f"{column.table.label}, {column.name}: read 0 as empty in {listing(zeros, 3)}.")
+        return [value or None for value in values]
+
+    return reader
+
+
+def _places(column: Column) -> list[int | str | None]:
+    words: dict[str, int | str] = {
+        "unlimited": "unlimited",
+        "inf": "unlimited",
+        "∞": "unlimited",
+        "none": 0,
+    }
+    said = [words.get(cell.lower()) for cell in column.cells]
+    cells = [cell if word is None else "" for cell, word in zip(column.cells, said)]
+    counts = read_whole(replace(column, cells=cells))
+    return [count if word is None else word for count, word in zip(counts, said)]
+
+
+def _power(column: Column) -> list[float | None]:
+    cells = ["0" if cell.lower() in ("no", "none", "false") else cell for cell in column.cells]
+    powers = read_kw(replace(column, cells=cells))
+    for row, kw in enumerate(powers if not unit_of(column, KW_PER) else ()):
+        if kw and kw < _LEAST_KW and cells[row][-1].isdigit():
+            raise column.error(
+                row,
+                f"{cells[row]!r} could be kW, MW or a number of chargers. Give each vehicle's "
+                'charging power, and its unit in the header or as unit = "kW".',
+            )
+    return powers
+
+
+def _charge(column: Column) -> list[float | str | None]:
+    """Shares of the capacity, or text such as "80 kWh"."""
+    if unit_of(column, KWH_PER) or any(cell.lower().endswith("wh") for cell in column.cells):
+        return [None if kwh is None else f"{kwh:f} kWh" for kwh in read_kwh(column)]
+    shares, in_percent = read_shares(column), unit_of(column, SHARE_PER)
+    bare = {
+        row: share
+        for row, (cell, share) in enumerate(zip(column.cells, shares))
+        if share and cell[-1].isdigit() and not isinstance(cell, StoredShare)
+    }
+    row = max(bare, key=bare.__getitem__, default=None)
+    if row is not None and (bare[row] <= 0.01 if in_percent else bare[row] > 1):
+        raise column.error(
+            row,
+            f"{column.cells[row]!r} could be a share, per cent or kWh. Write 0.8 under `charge`, "
+            "or 80 under `charge (%)` or `charge (kWh)`.",
+        )
+    return list(shares)

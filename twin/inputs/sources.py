@@ -1,82 +1,128 @@
 """Reads the file that a scenario names for one of its tables."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from .. import limits
-from ..errors import InputError, suggest, warn
+from ..errors import InputError, suggest, warn, warnings_to
 from . import synonyms
-from .document import Document, FileRow, Key
+from .demand_rows import passenger_rows, trip_rows
+from .document import Document, FileColumns, FileRow, Key
 from .fields import clean_name
-from .rows import demand_rows, link_rows, start_rows, vertiport_rows
+from .matrices import TOO_MANY_LINKS, with_names
+from .request_log import request_columns
+from .rows import link_rows, start_rows, vertiport_rows
 from .sites import chosen_sites, ends_of, has_choice, pick
-from .tables import Column, Table, read_table
-from .tables.numbers import unit_of
+from .tables import Column, RowLimit, Table, read_table
+from .tables.numbers import unit_named, unit_of
 from .tables.options import TableFile
-from .units import KM_PER, MINUTES_PER
+from .tables.times import DAY, TIME_UNITS
+from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minutes
 from .validation import validate
 
 _HEADINGS = {
     "vertiports": synonyms.VERTIPORT_HEADINGS,
     "links": synonyms.LINK_HEADINGS,
     "demand": synonyms.DEMAND_HEADINGS,
+    "passengers": synonyms.PASSENGER_HEADINGS,
+    "requests": synonyms.REQUEST_HEADINGS,
     "start": synonyms.START_HEADINGS,
 }
+_LIMITS = {
+    "vertiports": RowLimit(
+        limits.VERTIPORTS, "vertiports", "Pick the ones to use with network.sites."
+    ),
+    "links": RowLimit(limits.LINKS, "links", TOO_MANY_LINKS),
+    "start": RowLimit(limits.VEHICLES, "vehicles", "Use a smaller fleet."),
+}
+_DURATIONS = "service_time", "flight_time", "landing_time", "take_off_time", "elapsed"
+_UNITS: dict[str, Container[str]] = {
+    **dict.fromkeys(_DURATIONS, MINUTES_PER),
+    **dict.fromkeys(["distance", "x", "y"], KM_PER),
+    **dict.fromkeys(["at", "until"], TIME_UNITS),
+    "charger": KW_PER,
+    "charge": KWH_PER | SHARE_PER,
+}
+_GROUND_KEYS = "parking", "charger", "fatos", "landing_time", "take_off_time"
+_VERTIPORTS: Key = ("network", "vertiports")
 
 
-def read_rows(document: Document, key: Key) -> list[FileRow]:
-    kind, table = key[-1], _open(document, key)
-    if kind == "demand":
-        return demand_rows(table)
-    if kind == "links":
-        return link_rows(table, limits.TABLE_ROWS if has_choice(document) else limits.LINKS)
-    if kind == "start":
-        limits.enforce(table.label, len(table), "vehicles", limits.VEHICLES, "Use a smaller fleet.")
-        return start_rows(table)
+def read_rows(document: Document, key: Key) -> list[FileRow] | FileColumns:
+    """The table as it would stand inline. Requests come by column, since they may be millions."""
+    kind = "passengers" if key == ("passengers", "demand") else str(key[-1])
+    table = _open(document, key, kind)
+    _mention_unused_options(document, key, table, kind)
+    match kind:
+        case "demand":
+            return trip_rows(table)
+        case "passengers":
+            return passenger_rows(table)
+        case "requests":
+            return request_columns(table, _last_minute(document))
+        case "links":
+            return link_rows(table, limits.TABLE_ROWS if has_choice(document) else limits.LINKS)
+        case "start":
+            return start_rows(table, battery=document.get("battery") is not None)
+    return _vertiports(document, table)
+
+
+def _vertiports(document: Document, table: Table) -> list[FileRow]:
     sites = chosen_sites(document)
     names = _name_column(table, set(sites or _mentioned(document)))
     if sites is not None:
         table = table.select(pick(document, sites, names.cells, f"{table.label}, {names.name}"))
-    fix = "Pick the ones to use with network.sites."
-    limits.enforce(table.label, len(table), "vertiports", limits.VERTIPORTS, fix)
+        most, what, fix = _LIMITS["vertiports"]
+        limits.enforce(table.label, len(table), what, most, fix)
     if units := _map_units(table):
         document.get("network").setdefault("km_per_unit", KM_PER[units.pop()])
-    return vertiport_rows(table, table.column_at(names.index))
+    keys = (
+        ("passengers",),
+        ("battery",),
+        ("control", "slots"),
+        *(("network", k) for k in _GROUND_KEYS),
+    )
+    operations = any(document.get(*key) is not None for key in keys)
+    return vertiport_rows(table, table.column_at(names.index), operations)
 
 
 def _map_units(table: Table) -> set[str]:
     """The unit of x and y, where headers such as `x (m)` name one."""
-    indices = (
-        [] if table.candidates("lat") else table.candidates("x")[:1] + table.candidates("y")[:1]
-    )
-    units = {unit for i in indices if (unit := unit_of(table.column_at(i, "x"), KM_PER))}
+    axes = [] if table.candidates("lat") else table.columns("x")[:1] + table.columns("y")[:1]
+    units = {unit for column in axes if (unit := unit_of(column, KM_PER))}
     if len({KM_PER[unit] for unit in units}) > 1:
         raise InputError(f"{table.label}: x and y are in different units. Give both in one.")
     return units
 
 
-def _open(document: Document, key: Key) -> Table:
-    given, kind = document.get(*key), str(key[-1])
+def _open(document: Document, key: Key, kind: str) -> Table:
+    given = document.get(*key)
     if isinstance(given, dict) and "file" not in given:
         raise document.error(
             key, 'give a list of rows in [ ], a file name, or { file = "…" } with its options.'
         )
     source = validate(document, TableFile, {"file": given} if type(given) is str else given, key)
-    if source.unit is not None and source.unit.lower() not in {**KM_PER, **MINUTES_PER}:
-        fix = suggest(source.unit, ["s", "min", "h", "m", "km", "mi", "nmi"])
+    if source.unit is not None and not any(source.unit.lower() in each for each in _UNITS.values()):
+        fix = suggest(source.unit, ["s", "min", "h", "hhmm", "m", "km", "mi", "nmi", "kW", "%"])
         raise document.error((*key, "unit"), f"there is no unit {source.unit!r}. {fix}")
     if document.folder is None:
         raise document.error(
             key, f"a scenario from a log reads no files, not even {source.file!r}. Give rows."
         )
-    return read_table(
+    is_picked_from = {"links": has_choice(document), "vertiports": chosen_sites(document)}
+    may_be_matrix = kind in ("links", "demand", "passengers")
+    table = read_table(
         _locate(document.folder, source.file),
         _HEADINGS[kind],
         source,
         label=source.file,
-        sheet_names=synonyms.SHEET_NAMES[kind],
-        matrix=kind in ("links", "demand"),
+        sheet_names=synonyms.SHEET_NAMES[str(key[-1])],
+        matrix=may_be_matrix,
+        limit=None if is_picked_from.get(kind) else _LIMITS.get(kind),
     )
+    if may_be_matrix and source.header is False and not source.columns:
+        return with_names(table, _listed_names(document))
+    return table
 
 
 def _locate(folder: Path, name: str) -> Path:
@@ -85,10 +131,42 @@ def _locate(folder: Path, name: str) -> Path:
     return folder / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
 
+def _mention_unused_options(document: Document, key: Key, table: Table, kind: str) -> None:
+    options = table.options
+    unit = (options.unit or "").lower()
+    fields = [field for field in table.headings if unit in _UNITS.get(field, ())]
+    bare = (not unit_named(c, _UNITS[field]) for field in fields for c in table.columns(field))
+    for option, is_used, reason in (
+        ("unit", any(bare) or (table.is_matrix and kind == "links"), "no column lacks such a unit"),
+        ("per", kind == "passengers", "only passengers.demand has rates"),
+        ("date_order", "at" in table.headings, "no dates are read from this table"),
+    ):
+        if getattr(options, option) is not None and not is_used:
+            document.warn((*key, option), f"it changes nothing, since {reason}.")
+
+
+def _last_minute(document: Document) -> float:
+    with suppress(InputError):  # The run's own check names what is wrong with these.
+        start, duration = document.get("run", "start"), document.get("run", "duration")
+        return parse_minutes(start or 0) + parse_minutes(duration or DAY)
+    return DAY
+
+
+def _listed_names(document: Document) -> list[str] | None:
+    """The vertiports in the order given, for a matrix that has no names of its own."""
+    rows = document.get(*_VERTIPORTS)
+    if isinstance(rows, str | dict):
+        with warnings_to(lambda _: None):  # They are given when the vertiports' turn comes.
+            table = _open(document, _VERTIPORTS, "vertiports")
+            return _name_column(table, set(chosen_sites(document) or _mentioned(document))).names()
+    if isinstance(rows, list):
+        return [str(clean_name(row.get("name") if isinstance(row, dict) else row)) for row in rows]
+    return None
+
+
 def _name_column(table: Table, mentioned: set[str]) -> Column:
     """Of columns such as `iata` and `name`, the one that the rest of the scenario speaks of."""
-    fitting = [table.column_at(index) for index in table.candidates("name")]
-    best = max(fitting, key=lambda c: len(mentioned.intersection(c.cells)), default=None)
+    best = max(table.columns("name"), key=lambda c: len(mentioned & {*c.cells}), default=None)
     if best and ("name" in table.options.columns or mentioned.intersection(best.cells)):
         return best
     for column in map(table.column_at, range(len(table.header)) if len(mentioned) > 1 else ()):
@@ -101,9 +179,13 @@ def _name_column(table: Table, mentioned: set[str]) -> Column:
 def _mentioned(document: Document) -> Iterator[str]:
     """The names of vertiports in the scenario's other parts."""
     fleet = (("fleet", "demand"), ("fleet", "start"), ("fleet", "destinations"))
-    for key in (("network", "links"), *fleet, ("events",)):
+    passengers = (("passengers", "demand"), ("passengers", "requests"))
+    for key in (("network", "links"), *fleet, *passengers, ("events",)):
         part = document.get(*key)
-        if isinstance(part, dict):
+        if isinstance(part, dict) and key in passengers:
+            ends = (part[end] for end in ("from", "to") if isinstance(part.get(end), list))
+            yield from (name for names in ends for name in names if isinstance(name, str))
+        elif isinstance(part, dict) and not isinstance(part.get("file"), str):
             yield from map(clean_name, part)
         for row in part if isinstance(part, list) else ():
             yield from ends_of(row)

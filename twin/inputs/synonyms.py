@@ -3,11 +3,12 @@
 from itertools import product
 
 from .tables import Heading
-from .units import KM_PER, MINUTES_PER
+from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER
 
 _PLACE = "vertiport vert port airport heliport site station node location id code name iata icao"
 _AVERAGE = ["mean", "avg", "average", "est", "estimated", "in"]
 _TIME = [*MINUTES_PER, *_AVERAGE, "time", "duration", "per", "vehicle", "mm", "ss", "hh"]
+_NUMBER = "number num no n nr of count total max available"
 _DEGREES = "deg degrees decimal dd wgs 84 in"
 ORIGINS = "from, origin, src, orig, origem, origen, origine, von, pickup, pick up"
 _MAYBE_ORIGINS = "source, o, start, departure, dep"
@@ -35,9 +36,22 @@ VERTIPORT_HEADINGS = {
     "pads": Heading(
         "pads, pad, capacity, stands, gates, helipads, vertipads, bays, spots, capacidade, "
         "capacidad, kapazitat",
-        "number num no n nr of count total max available landing parking pad pads vertiport",
+        f"{_NUMBER} landing parking pad pads vertiport",
     ),
     "service_time": Heading("service, turnaround, turn around, turn, ground time, dwell", _TIME),
+    "parking": Heading(
+        "parking, docks, dock, stalls, parking stands, parking spots, parking bays, parking pads",
+        f"{_NUMBER} spaces places positions capacity",
+        doubtful="stands, gates, bays, spots",
+    ),
+    "charger": Heading(
+        "charger, charging power, charge power, charging, charge rate, charging rate, power",
+        [*KW_PER, "power", "max", "in", "per", "vehicle"],
+        doubtful="chargers",
+    ),
+    "fatos": Heading("fatos, fato, tlofs, tlof", _NUMBER),
+    "landing_time": Heading("landing", _TIME),
+    "take_off_time": Heading("take off, takeoff", _TIME),
     "lat": Heading(_LATITUDES, f"{_PLACE} {_DEGREES} n"),
     "lon": Heading(_LONGITUDES, f"{_PLACE} {_DEGREES} e"),
     "x": Heading("x, easting", [*KM_PER, "coord", "coordinate", "pos", "position"]),
@@ -45,14 +59,14 @@ VERTIPORT_HEADINGS = {
 }
 
 LINK_HEADINGS = {
-    "from": ORIGIN,
-    "to": DESTINATION,
+    "from": Heading(ORIGINS, _PLACE, doubtful=f"{_MAYBE_ORIGINS}, init, tail node"),
+    "to": Heading(f"{_NEXT}, {DESTINATIONS}", _PLACE, f"{_MAYBE_NEXT}, d, term, head node"),
     "flight_time": Heading(
         "flight time, travel time, flying time, air time, block time, trip time, leg time, "
         "flight duration, flight minutes, flight min, travel minutes, duration, "
         "minutes, mins, min, seconds, tempo, tiempo",
         _TIME,
-        doubtful="time",
+        doubtful="time, free flow time, fftt",
     ),
     "distance": Heading(
         "distance, dist, length, distancia, km, kilometers, kilometres, miles, mi, nmi, nm",
@@ -70,8 +84,53 @@ DEMAND_HEADINGS = {
     "trips": Heading(
         "trips, demand, count, passengers, pax, riders, flights, volume, flow, requests, "
         "trip count, passenger count, flight count, demanda, viagens, viajes",
-        "number num of total per day daily hour hourly h week year annual mean avg average",
-        doubtful="weight, rate, value, share, frequency, party size, n",
+        "number num of total per a an day daily hour hourly h hr minute min week weekly year "
+        "yearly annual mean avg average rate",
+        doubtful="weight, rate, arrival rate, value, share, frequency, party size, n",
+    ),
+}
+
+DATE_HEADINGS = {
+    "year": Heading("year"),
+    "month": Heading("month"),
+    "day": Heading("day of month, day"),
+}
+_CLOCK = "time hour hours h hr hora of the day min minute minutes s sec seconds ms hhmm hh mm ss"
+_CLOCK += " date datetime timestamp local utc in since after midnight passenger trip"
+_REQUESTS = "request, requested, requested at, booking, booked, booked at, created at"
+_TIMES = "time, timestamp, datetime, hour, hr, minute, hora, horario, heure, uhrzeit, zeit, stunde"
+_STARTS = "start, started at, begin, inicio, debut, beginn"
+_DATES = "date, request date, start date, pickup date, datum, data, fecha"
+_DEPARTURES = "departure, dep, pickup, pick up"
+_PERIODS = "period interval window slot"
+
+PASSENGER_HEADINGS = {
+    **DEMAND_HEADINGS,
+    **DATE_HEADINGS,
+    "at": Heading(
+        f"at, {_STARTS}, from, {_REQUESTS}, passenger arrival",
+        f"{_CLOCK} {_PERIODS}",
+        doubtful=f"{_TIMES}, {_DEPARTURES}, period, interval, window, slot",
+    ),
+    "until": Heading("until, end, ended at, to, till, fim, fin, ende, bis", f"{_CLOCK} {_PERIODS}"),
+    "date": Heading(f"{_DATES}, weekday, day of week, day type"),
+}
+
+REQUEST_HEADINGS = {
+    **DATE_HEADINGS,
+    "from": ORIGIN,
+    "to": DESTINATION,
+    "at": Heading(
+        f"at, {_REQUESTS}, passenger arrival",
+        _CLOCK,
+        doubtful=f"{_TIMES}, t, seconds, minutes, {_STARTS}, {_DEPARTURES}, arrival",
+    ),
+    "date": Heading(_DATES),
+    "count": Heading(
+        "count, passengers, pax, riders, people, persons, party, party size, group size, "
+        "passenger count",
+        "number num no n of",
+        doubtful="seats, size, trips, demand, demanda, requests",
     ),
 }
 
@@ -89,11 +148,16 @@ START_HEADINGS = {
     "destination": Heading(f"{DESTINATIONS}, heading to, going to, bound for", f"{_PLACE} final"),
     "elapsed": Heading("elapsed, spent", _TIME),
     "count": Heading("count, vehicles", "vehicle number num of"),
+    "charge": Heading(
+        "charge, soc, state of charge, battery, energy",
+        [*KWH_PER, "percent", "pct", "battery", "level", "initial", "start", "remaining", "in"],
+    ),
 }
 
 SHEET_NAMES = {
     "vertiports": Heading("vertiports, sites, airports, heliports, stations, nodes"),
     "links": Heading("links, routes, edges, legs, distances, flight times, adjacency", "matrix"),
     "demand": Heading("demand, trips, passengers, od", "matrix"),
+    "requests": Heading("requests, bookings, passengers, log"),
     "start": Heading("start, vehicles, fleet, aircraft, state"),
 }

@@ -1,54 +1,86 @@
-"""Finds the table in a grid: below titles, above totals and notes."""
+"""Finds the table in a grid: below titles and units, above totals and notes."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 from ...errors import InputError, listing, warn
-from .grid import Grid
-
-Recogniser = Callable[[list[str]], int]
+from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
+from .grid import Grid, is_blank, is_numeral
+from .headings import Vocabulary, words
 
 SEARCHED_ROWS = 40
 TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|all|summe|gesamt", re.IGNORECASE)
+YEAR = re.compile(r"(19|20)\d\d")
+
 _NOTE = re.compile(r"[*(]|[\w ]+: |(generated|exported|printed|page \d|end of)\b", re.IGNORECASE)
+_KNOWN_UNITS = {*MINUTES_PER, *KM_PER, *KW_PER, *KWH_PER, *SHARE_PER, "°", "#"}
+_KNOWN_UNITS |= {"deg", "degrees", "count", "number", "pax", "trips", "passengers", "mm", "hhmm"}
+_UNIT = re.compile(r"[^\d=−+-][^=]{0,30}|1/\w+")
+_NO_UNIT = re.compile(r"[-–—#]?|[(\[].*[)\]]|units?:?|text|str(ing)?|name|id|code", re.IGNORECASE)
 
 
-def find_header(grid: Grid, recognise: Recogniser) -> int:
+def find_header(grid: Grid, vocabulary: Vocabulary) -> int:
     """The first row with the most known headers. A title may hold one too, but is narrower."""
-    rows = grid.rows[:SEARCHED_ROWS]
-    marks = [(recognise(row), min(_filled(row), 2)) for row in rows]
-    return marks.index(max(marks))
+    rows = list(range(min(SEARCHED_ROWS, len(grid.rows))))
+    if vocabulary.named:
+        everywhere = (i for i, row in enumerate(grid.rows) if vocabulary.are_named_in(row))
+        found = next(everywhere, None)
+        if found is not None:
+            near = range(found, min(found + SEARCHED_ROWS, len(grid.rows)))
+            rows = [i for i in near if vocabulary.are_named_in(grid.rows[i])]
+    return max(rows, key=lambda i: (vocabulary.count(grid.rows[i]), min(filled(grid.rows[i]), 2)))
 
 
-def name_key(name: str) -> str:
-    """Equal for a row's name and for the same name as a header, in any case and spacing."""
-    return "".join(name.casefold().replace("_", " ").split())
+def first_wide_row(grid: Grid) -> int:
+    """The first row that is no title, where no header shows it."""
+    widths = [0 if row[0].startswith("# ") else filled(row) for row in grid.rows[:SEARCHED_ROWS]]
+    usual = sorted(widths)[len(widths) // 2]
+    return next(i for i, width in enumerate(widths) if width >= min(usual, 2))
 
 
-def find_matrix_header(grid: Grid) -> int | None:
-    """The first row whose cells come again down the side of the table, if there is one."""
-    for index, row in enumerate(grid.rows[: min(SEARCHED_ROWS, len(grid.rows) - 1)]):
-        across = set(map(name_key, filter(None, row)))
-        down = {name_key(_first(below)) for below in grid.rows[index + 1 : index + 2000]}
-        # Each place has one row, unlike in a list of pairs that lacks its header.
-        distinct = 2 * len(down) > min(len(grid.rows) - index - 1, 2000)
-        if distinct and len(across & down) >= 2:
-            above = grid.rows[:index]
-            return None if any(_filled(title) >= max(_filled(row), 3) for title in above) else index
-    return None
+def is_data(grid: Grid, index: int) -> bool | None:
+    """Whether a row is like those below it, and so no header. None if nothing shows it."""
+    row = grid.rows[index]
+    below = [other for other in grid.rows[index + 1 : index + SEARCHED_ROWS] if other != row]
+    if row == list(map(str, range(max(len(row), 3)))):  # pandas numbers unnamed columns.
+        return False
+    for column, cell in enumerate(row):
+        if not is_blank(cell) and _numerals(below, column) == {not is_numeral(cell)}:
+            return False
+    if any(is_numeral(cell) and not YEAR.fullmatch(cell) for cell in row):
+        return True
+    return any(cell and cell in other for cell in row for other in below) or None
 
 
-def body(grid: Grid, start: int, header: list[str]) -> Grid:
-    """The rows of data under the header, which is row `start`. Says what else it leaves out."""
+def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
+    """The row under the header, if it has words above numbers and nothing that could be a name."""
+    row, *below = grid.rows[start + 1 : start + SEARCHED_ROWS] or [[]]
+    if len(row) > len(header) or row == header or (row and (_is_rule(row) or _is_comment(row))):
+        return []
+    units = []
+    for column, (cell, above) in enumerate(zip(row, header)):
+        kinds = _numerals(below, column)
+        if cell == above or is_blank(cell) or (_NO_UNIT.fullmatch(cell) and kinds != {True}):
+            units.append("")
+        elif kinds <= {True} and _UNIT.fullmatch(cell) and not is_numeral(cell):
+            units.append(cell)
+        else:
+            return []
+    # A place called D above places called 1 and 2 is no unit.
+    named = [words(unit) or unit for unit in units if not (len(unit) == 1 and unit.isupper())]
+    return units if any(map(_KNOWN_UNITS.intersection, named)) else []
+
+
+def body(grid: Grid, start: int, first: int, header: list[str]) -> Grid:
+    """The data from row `first` on, under the header in row `start`. Says what it leaves out."""
     rows = grid.rows
-    above = [i for i in range(start) if _filled(rows[i]) >= _filled(header)]
+    above = [i for i in range(start) if filled(rows[i]) >= filled(header)]
     end = len(rows)
-    while end - 1 > start + 1 and _is_footer(grid, end - 1, header):
+    while end - 1 > first and _is_footer(grid, end - 1, filled(header) or len(header)):
         end -= 1
     kept, comments = [], []
-    for i in range(start + 1, end):
-        if rows[i][0].startswith("# ") or (rows[i][0].startswith("#") and len(rows[i]) == 1):
+    for i in range(first, end):
+        if _is_comment(rows[i]):
             comments.append(i)
         elif rows[i] != header and not _is_rule(rows[i]):
             kept.append(i)
@@ -58,37 +90,47 @@ def body(grid: Grid, start: int, header: list[str]) -> Grid:
         (range(end, len(rows)), "as totals or notes"),
     ):
         if left_out:
-            quoted = (f"row {grid.numbers[i]} ({_first(rows[i])[:40]!r})" for i in left_out)
+            quoted = (f"row {grid.numbers[i]} ({first_cell(rows[i])[:40]!r})" for i in left_out)
             warn(f"{grid.label}: left out {why}: {listing(quoted, 3)}.")
     for i in kept:
         if len(rows[i]) > len(header):
             raise InputError(
-                f"{grid.label}, row {grid.numbers[i]}, column {len(rows[i])}: {rows[i][-1]!r} has "
-                "no header above it. Add one, or put quotes around a cell that holds the separator."
+                f"{grid.label}, row {grid.numbers[i]}, column {len(rows[i])}: "
+                f"{rows[i][-1][:40]!r} has no header above it. Add one, or put quotes around a "
+                "cell that holds the separator."
             )
     return replace(grid, rows=[rows[i] for i in kept], numbers=[grid.numbers[i] for i in kept])
 
 
-def _is_footer(grid: Grid, index: int, header: list[str]) -> bool:
+def first_cell(row: list[str]) -> str:
+    return next(filter(None, row))
+
+
+def filled(row: list[str]) -> int:
+    return len(row) - row.count("")
+
+
+def _numerals(rows: list[list[str]], column: int) -> set[bool]:
+    """{True} for a column of numbers, {False} for one of text. Notes and totals do not count."""
+    wide = [row for row in rows if filled(row) > 1 and not TOTAL.fullmatch(row[0])] or rows
+    return {is_numeral(row[column]) for row in wide if row[column:] and not is_blank(row[column])}
+
+
+def _is_footer(grid: Grid, index: int, width: int) -> bool:
     row = grid.rows[index]
-    if TOTAL.fullmatch(_first(row)):
+    if TOTAL.fullmatch(first_cell(row)):
         return True
-    if _filled(row) > 1 or _filled(header) < 2:
+    if filled(row) > 1 or width < 2:
         return False
     set_apart = grid.numbers[index] > grid.numbers[index - 1] + 1
-    return bool(_NOTE.match(_first(row))) or (set_apart and len(_first(row).split()) > 3)
+    return bool(_NOTE.match(first_cell(row))) or (set_apart and len(first_cell(row).split()) > 3)
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("# ") or (row[0].startswith("#") and len(row) == 1)
 
 
 def _is_rule(row: list[str]) -> bool:
     """The dashes under a printed header, or the fence around a table pasted from a chat."""
-    return _first(row).startswith("```") or (
-        "---" in _first(row) and not "".join(row).strip("-:+ ")
-    )
-
-
-def _first(row: list[str]) -> str:
-    return next(filter(None, row))
-
-
-def _filled(row: list[str]) -> int:
-    return len(row) - row.count("")
+    first = first_cell(row)
+    return first.startswith("```") or ("---" in first and not "".join(row).strip("-:+ "))

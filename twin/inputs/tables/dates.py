@@ -7,11 +7,11 @@ and chooses between day and month anew for each cell.
 import re
 from collections.abc import Iterable
 from datetime import date, datetime
-from typing import Literal
 
 from ...errors import InputError
-
-DateOrder = Literal["dmy", "mdy"]
+from .grid import is_blank
+from .options import DateOrder
+from .table import Column
 
 SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
@@ -22,12 +22,30 @@ _PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]{3})[a-z]*")
 _SHAPES = ("%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
 
 
+def dates_beside(times: Column, field: str = "date") -> list[str] | None:
+    """The cells of another column that dates these times."""
+    column = times.table.column(field)
+    if column is None or column.index == times.index:
+        return None
+    return ["" if is_blank(cell) else cell for cell in column.cells]
+
+
+def days_of(times: Column) -> list[str] | None:
+    """The date of each time: from one column, or from a year, a month and a day."""
+    if dates := dates_beside(times):
+        return dates
+    parts = [c.cells for field in ("year", "month", "day") if (c := times.table.column(field))]
+    if len(parts) == 3:
+        return list(map("-".join, zip(*parts)))
+    return None if len(parts) == 2 else dates_beside(times, "day")
+
+
 def find_order(texts: Iterable[str], label: str) -> DateOrder:
     """Whether the day or the month comes first, as the dates themselves show."""
     dates = [found for text in sorted(set(texts)) if (found := _YEAR_LAST.fullmatch(text))]
     day_first = [found[0] for found in dates if int(found[1]) > 12 >= int(found[3])]
     month_first = [found[0] for found in dates if int(found[3]) > 12 >= int(found[1])]
-    fix = "Give --date-order dmy or --date-order mdy."
+    fix = 'Give date_order = "dmy" or date_order = "mdy".'
     if day_first and month_first:
         raise InputError(
             f"{label}: {day_first[0]!r} has the day first and {month_first[0]!r} the month. {fix}"

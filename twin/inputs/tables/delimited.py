@@ -1,41 +1,68 @@
-"""Text whose cells are separated by commas, semicolons, tabs or bars."""
+"""Text whose cells are separated by commas, semicolons, tabs or bars, or numbers by spaces."""
 
 import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 
+from ... import limits
 from ...errors import InputError
-from .grid import Grid, enforce_size, filled_rows, tidy
+from .grid import Grid, enforce_size, make_grid, tidy
+from .headings import Vocabulary
 
 _SEPARATORS = "\t;|,"  # A tie goes to the first: commas also occur in names and numbers.
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_SPACED_NUMBERS = re.compile(r" *([-+]?(\d[\d.]*(e[-+]?\d+)?|inf|nan)( +|$)){2,}", re.IGNORECASE)
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 100_000
 
 
-def read_delimited(text: str, label: str, recognise: Callable[[list[str]], int]) -> Grid:
-    """`recognise` counts the headers in a row, which is the best evidence of the separator."""
-    if declared := _DECLARATION.match(text):
-        separator, text = declared[1], "\n" + text[declared.end() :]
-    else:
-        separator = max(_SEPARATORS, key=lambda mark: _evidence(text, mark, recognise))
-    enforce_size(label, text.count("\n"), text.count(separator))
-    rows, numbers = filled_rows(label, _records(text, label, separator))
-    return Grid(label, rows, numbers, separator=separator)
+def read_delimited(text: str, label: str, vocabulary: Vocabulary, most: int) -> Grid:
+    with _long_cells():
+        if declared := _DECLARATION.match(text):
+            separator, text = declared[1], "\n" + text[declared.end() :]
+        else:
+            separator = _find_separator(_sample(text, vocabulary), vocabulary)
+        enforce_size(label, text.count("\n"), text.count(separator))
+        return make_grid(label, _records(text, label, separator), most, separator=separator)
 
 
-def _evidence(text: str, separator: str, recognise: Callable[[list[str]], int]) -> tuple[int, ...]:
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """An unused column may hold an outline of 200,000 characters. The limit is the process's."""
+    before = csv.field_size_limit(limits.FILE_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _sample(text: str, vocabulary: Vocabulary) -> str:
+    """The text from the line with the headers that the user named, or else from its start."""
+    mentions = "".join(f"(?=.*{re.escape(header)})" for header in vocabulary.named)
+    found = re.search(f"^{mentions}", text, re.MULTILINE | re.IGNORECASE)
+    start = found.start() if found else 0
+    return text[start : start + _SAMPLE_CHARACTERS]
+
+
+def _find_separator(sample: str, vocabulary: Vocabulary) -> str:
+    lines = [line for line in sample.split("\n")[:3] if line and line[0] != "#"]
+    if lines and all(map(_SPACED_NUMBERS.fullmatch, lines)):  # As numpy.savetxt writes.
+        return " "
+    return max(_SEPARATORS, key=lambda mark: _evidence(sample, mark, vocabulary))
+
+
+def _evidence(sample: str, separator: str, vocabulary: Vocabulary) -> tuple[int, ...]:
     """How much like a table the text looks when cut there. One column counts as comma-separated."""
-    lines = io.StringIO(text[:_SAMPLE_CHARACTERS])
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
     rows = list(islice(filter(any, reader), _SAMPLE_ROWS))
     widths = Counter(len(row) for row in rows if len(row) > 1)
     usual, alike = (widths.most_common(1) or [(1, 0)])[0]
     cuts_most_rows = 2 * widths.total() > len(rows)  # And not just a title with a comma in it.
     # One known word proves nothing: a title may hold it.
-    headers = max((recognise(row) for row in rows if len(row) > usual // 2), default=0)
+    headers = max((vocabulary.count(row) for row in rows if len(row) > usual // 2), default=0)
     return cuts_most_rows, max(headers, 1), alike, not alike and separator == ","
 
 

@@ -1,17 +1,31 @@
 """A file's cells, before any row is known to be the header."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from ... import limits
 
 MOST_CELLS = 10 * limits.TABLE_ROWS
+FORMATS = "Tables are read from CSV, TSV, XLSX, TNTP and GeoJSON (a FeatureCollection of points)."
+MISSING = {"-", "–", "—", "na", "n/a", "#n/a", "null", "none", "\\n"}
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
+_NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,:/ -]*(e[-+]?\d+)?", re.IGNORECASE)
 
 
 class StoredNumber(str):
     """A cell that its file holds as a number, so that its point is a decimal point."""
+
+
+class StoredShare(StoredNumber):
+    """A number that a spreadsheet shows in per cent: 0.8 for 80%."""
+
+
+class Uncalculated(str):
+    """A formula whose value the workbook does not hold."""
 
 
 @dataclass(frozen=True)
@@ -21,9 +35,35 @@ class Grid:
     """The rows that are not empty, without their empty cells at the end."""
     numbers: list[int]
     """Each row's number in the file."""
+    is_whole: bool = True
+    """False if the reading stopped, since there were more rows than could be used."""
     separator: str = ""
     sheet: str = ""
     row_word: str = "row"
+    is_tntp: bool = False
+
+
+def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) -> Grid:
+    """The first `most` rows that are not empty."""
+    kept: list[list[str]] = []
+    numbers, cells = [], 0
+    for number, row in enumerate(rows, 1):
+        cells += len(row)
+        if number > limits.TABLE_ROWS or cells > MOST_CELLS:
+            enforce_size(label, number, cells)
+        while row and not row[-1]:
+            row.pop()
+        if row and len(kept) == most:
+            return Grid(label, kept, numbers, is_whole=False, **details)
+        if row:
+            kept.append(row)
+            numbers.append(number)
+    return Grid(label, kept, numbers, **details)
+
+
+def enforce_size(label: str, rows: int, cells: int) -> None:
+    limits.enforce(label, rows, "rows", limits.TABLE_ROWS, "Keep only the rows that you need.")
+    limits.enforce(label, cells, "cells", MOST_CELLS, "Keep only the columns that you need.")
 
 
 def tidy(text: str) -> str:
@@ -35,21 +75,10 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
-def filled_rows(label: str, rows: Iterable[list[str]]) -> tuple[list[list[str]], list[int]]:
-    """A grid's `rows` and `numbers`."""
-    kept, numbers, cells = [], [], 0
-    for number, row in enumerate(rows, 1):
-        cells += len(row)
-        if number > limits.TABLE_ROWS or cells > MOST_CELLS:
-            enforce_size(label, number, cells)
-        while row and not row[-1]:
-            row.pop()
-        if row:
-            kept.append(row)
-            numbers.append(number)
-    return kept, numbers
+def is_numeral(cell: str) -> bool:
+    """Whether a cell is a number, a time or a date in digits."""
+    return bool(_NUMERAL.fullmatch(cell))
 
 
-def enforce_size(label: str, rows: int, cells: int) -> None:
-    limits.enforce(label, rows, "rows", limits.TABLE_ROWS, "Keep only the rows that you need.")
-    limits.enforce(label, cells, "cells", MOST_CELLS, "Keep only the columns that you need.")
+def is_blank(cell: str) -> bool:
+    return not cell or cell.lower() in MISSING or cell.lower() in ("nan", "nat")

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
+_ELECTRIC = re.compile(r"(?<![A-Z])[kKM]Wh?(?![a-z])")
 _NAUTICAL_MILES = re.compile(r"\bnautical ?mi(les?)?\b")
-_LONGEST_HEADER = 60
+_LONGEST_HEADER, _SEARCHED_COLUMNS = 60, 300
 
 OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
 
@@ -15,6 +16,7 @@ OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
     """Lower-case words without accents: "DepTime (min)" is dep, time, min."""
+    header = _ELECTRIC.sub(lambda unit: f" {unit[0].lower()} ", header)  # kW is one word.
     letters = (c for c in unicodedata.normalize("NFKD", header) if not unicodedata.combining(c))
     text = " ".join(_WORD.findall("".join(letters))).casefold()
     return tuple(_NAUTICAL_MILES.sub("nmi", text).split())
@@ -69,3 +71,23 @@ class Heading:
             if word[:cut] in self._vocabulary and (rest := self._split(word[cut:])):
                 return [word[:cut], *rest]
         return []
+
+
+class Vocabulary:
+    """The headers that one table may have: those of its fields, and those that the user named."""
+
+    def __init__(self, headings: Mapping[str, Heading], named: Iterable[str | int]) -> None:
+        self.headings = headings
+        self.named = [header for header in named if isinstance(header, str) and squeezed(header)]
+        self._named = set(map(squeezed, self.named))
+
+    def count(self, row: list[str]) -> int:
+        """A field's own name counts twice, so that `name` outranks a place called Airport."""
+        cells = [cell for cell in row[:_SEARCHED_COLUMNS] if 0 < len(cell) < 1000]
+        texts = [cell for cell in cells if not cell[0].isdigit()]
+        known = sum(any(map(heading.rank, texts)) for heading in self.headings.values())
+        own = self._named.union(map(squeezed, self.headings))
+        return known + len(own.intersection(map(squeezed, cells if self.named else texts)))
+
+    def are_named_in(self, row: list[str]) -> bool:
+        return self._named.issubset(squeezed(cell) for cell in row if len(cell) < 1000)

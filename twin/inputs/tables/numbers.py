@@ -1,23 +1,34 @@
-"""Cells as numbers, times, distances and degrees. An empty cell is None."""
+"""Cells as numbers, quantities and degrees. An empty cell is None."""
 
 import re
 from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from ...errors import InputError, listing, warn
-from ..units import KM_PER, MINUTES_PER, parse_km, parse_minutes
-from .grid import StoredNumber
+from ...errors import InputError, listing, suggest, warn
+from ..units import (
+    KM_PER,
+    KW_PER,
+    KWH_PER,
+    MINUTES_PER,
+    SHARE_PER,
+    parse_km,
+    parse_kw,
+    parse_kwh,
+    parse_minutes,
+    parse_share,
+)
+from .grid import MISSING, StoredNumber, StoredShare
 from .headings import squeezed, words
 from .table import Column, Table
 
-MISSING = {"-", "–", "—", "na", "n/a", "#n/a", "null", "none", "\\n"}
-
+_LONGEST_NUMBER = 100
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DIGITS = re.compile(r"[+-]?[\d.,]*\d(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*")
 _STATED = re.compile(r"\s[(\[]([a-z ]+)[)\]]|\bin ((?:nautical )?[a-z]+)", re.IGNORECASE)
+_OF_DAY = re.compile(r"of[ _]?(the[ _])?day", re.IGNORECASE)
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW+-]?) ?{_PART}(?:[°º :-]+{_PART}(?:['′’ :-]+{_PART})?)?[°º'′’\"″” ]*([NSEW]?)"
@@ -37,19 +48,47 @@ def read_km(column: Column) -> list[float | None]:
     return _read_quantities(column, KM_PER, parse_km)
 
 
+def read_whole(column: Column) -> list[int | None]:
+    numbers = read_numbers(column)
+    for row, number in enumerate(numbers):
+        if number is not None and not (number.is_integer() and number >= 0):
+            raise column.error(row, f"{column.cells[row]!r} is not allowed. Give a whole number.")
+    return [None if number is None else int(number) for number in numbers]
+
+
+def read_kw(column: Column) -> list[float | None]:
+    return _read_quantities(column, KW_PER, parse_kw)
+
+
+def read_kwh(column: Column) -> list[float | None]:
+    return _read_quantities(column, KWH_PER, parse_kwh)
+
+
+def read_shares(column: Column) -> list[float | None]:
+    return _read_quantities(column, SHARE_PER, parse_share)
+
+
 def read_degrees(column: Column) -> list[float | None]:
     """Latitudes or longitudes: decimal, or as degrees, minutes and seconds with N, S, E or W."""
     return _read(column, _degrees)
 
 
-def unit_of(column: Column, units: dict[str, float]) -> str | None:
-    heading = column.table.headings.get(column.field)
-    known = heading.words_in(column.header) if heading else []
-    named = [word for word in (*words(column.header), *known) if word in units]
-    if column.field and named:
-        return named[-1]
+def unit_of(column: Column, units: Container[str]) -> str | None:
+    """The unit that the column names, or else the table's options, or else its title."""
+    if named := unit_named(column, units):
+        return named
     unit = (column.table.options.unit or "").lower()
     return unit if unit in units else unit_stated(column.table.title, units)
+
+
+def unit_named(column: Column, units: Container[str]) -> str | None:
+    """The unit in a field's header, or in the row of units."""
+    found = []
+    if heading := column.table.headings.get(column.field):
+        header = _OF_DAY.sub("", column.header)
+        found = [*words(header), *heading.words_in(header), *re.findall("%", header)]
+    found += [*words(column.unit), *re.findall("%", column.unit)]
+    return next((word for word in reversed(found) if word in units), None)
 
 
 def unit_stated(text: str, units: Container[str]) -> str | None:
@@ -61,7 +100,9 @@ def unit_stated(text: str, units: Container[str]) -> str | None:
 def _read(column: Column, parse: Callable[[str], float]) -> list[float | None]:
     values: list[float | None] = []
     marked = []
-    for row, cell in enumerate(column.cells):
+    for row, cell in enumerate(column.calculated().cells):
+        if len(cell) > _LONGEST_NUMBER:
+            raise column.error(row, f"{cell[:40]!r}… is not a number. Write one, such as 12.5.")
         if not cell or cell.lower() in MISSING:
             values.append(None)
             marked += [row] * bool(cell)
@@ -69,8 +110,7 @@ def _read(column: Column, parse: Callable[[str], float]) -> list[float | None]:
         try:
             values.append(parse(cell))
         except InputError as error:
-            uncalculated = " Save the workbook in a spreadsheet, which calculates formulas."
-            raise column.error(row, f"{error}{uncalculated * cell.startswith('=')}") from None
+            raise column.error(row, str(error)) from None
     if marked:
         rows = listing((column.table.row_name(row) for row in marked), 3)
         warn(f"{column.table.label}, {column.name}: read as empty in {rows}.")
@@ -82,18 +122,26 @@ def _read_quantities(
 ) -> list[float | None]:
     decimals, unit = _Decimals(column.table), unit_of(column, units)
     scale = units[unit] if unit else 1.0
+    spelling = words(f"{column.header} {column.unit}")
+    if words(column.unit) and not unit_named(replace(column, field=""), {*units, "mm"}):
+        raise InputError(
+            f"{column.table.label}, {column.name}: the row of units has {column.unit!r}. "
+            f"{suggest(column.unit, units)}"
+        )
     if scale != 1 and not unit_of(replace(column, table=replace(column.table, title="")), units):
         warn(f"{column.table.label}, {column.name}: read as {unit}, which the title names.")
 
     def quantity(cell: str) -> float:
+        if isinstance(cell, StoredShare):
+            return float(cell)
         if cell.count(":") == 1:
-            if words(column.header)[-2:] == ("mm", "ss"):
+            if spelling[-2:] == ("mm", "ss"):
                 return parse(cell) / 60
             if unit and scale <= 1:
                 raise InputError(f"{cell!r} could be h:mm or mm:ss. Write it as h:mm:ss.")
         if ":" in cell:
             return parse(cell)
-        if cell[-1].isalpha():
+        if cell[-1].isalpha() or cell[-1] == "%":
             return parse(_DIGITS.sub(lambda digits: repr(decimals.number(digits[0])), cell))
         return scale * decimals.number(cell)
 
@@ -165,7 +213,7 @@ class _Decimals:
 
 def _mark_shown(cell: str) -> str | None:
     """The decimal mark that a cell proves, if any."""
-    text = cell.replace("−", "-").rstrip("abcdefghijklmnopqrstuvwxyz° ")
+    text = cell[:_LONGEST_NUMBER].lower().replace("−", "-").rstrip("abcdefghijklmnopqrstuvwxyz°% ")
     if _EITHER_WAY.fullmatch(text) or not _DIGITS.fullmatch(text):
         return None
     if (grouped := _GROUPED.fullmatch(text)) and grouped[1] in ".,":

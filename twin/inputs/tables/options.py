@@ -2,12 +2,16 @@
 
 from typing import Literal
 
-from pydantic import Field, StrictInt
+from pydantic import Field, StrictBool, StrictInt
 
 from ..fields import Name, Section
 
+DateOrder = Literal["dmy", "mdy"]
+
 
 class TableOptions(Section):
+    header: StrictBool | None = None
+    """Whether the table has a header row. By default its first row shows that."""
     columns: dict[str, StrictInt | str] = Field(default_factory=dict)
     """For a field, its column's header or number. An empty header leaves the field unread."""
     where: dict[str, Name | list[Name]] = Field(default_factory=dict)
@@ -16,7 +20,10 @@ class TableOptions(Section):
     encoding: Name | None = None
     decimal: Literal[".", ","] | None = None
     unit: Name | None = None
-    """The unit of times or distances whose header names none."""
+    """The unit of quantities whose header names none."""
+    date_order: DateOrder | None = None
+    per: Literal["row", "minute", "hour", "day", "week", "year"] | None = None
+    """The time in which a row's passengers come, if its header does not say."""
 
 
 class TableFile(TableOptions):

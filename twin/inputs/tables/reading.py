@@ -2,22 +2,27 @@
 
 import os
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+from ... import limits
 from ...errors import InputError, listing, suggest, warn
-from ..files import decode, read_bytes
-from .boundaries import SEARCHED_ROWS, Recogniser, body, find_header, find_matrix_header, name_key
-from .delimited import read_delimited
-from .geojson import read_points
-from .grid import Grid
-from .headings import Heading, squeezed
+from .boundaries import SEARCHED_ROWS, body, find_header, first_wide_row, is_data, units_row
+from .formats import read_grids
+from .grid import Grid, Uncalculated
+from .headings import Heading, Vocabulary
+from .matrix_names import find_matrix_header, lacks_names, with_corner
 from .options import TableOptions
-from .table import Table
-from .workbook import read_sheets
+from .table import CALCULATE, Table
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_SEARCHED_COLUMNS = 300
+_BESIDES_DATA = 5_000  # Rows that may be titles, notes or comments.
+
+
+class RowLimit(NamedTuple):
+    most: int
+    what: str
+    fix: str
 
 
 def read_table(
@@ -28,6 +33,7 @@ def read_table(
     label: str | None = None,
     sheet_names: Heading | None = None,
     matrix: bool = False,
+    limit: RowLimit | None = None,
 ) -> Table:
     """Read the table whose fields have these `headings`. A file's content tells its kind.
 
@@ -41,58 +47,36 @@ def read_table(
                 f"{label}: `columns` maps a field to a header, and there is no field {field!r}. "
                 f"{suggest(field, headings)}"
             )
-    mapped = {squeezed(header) for header in options.columns.values() if isinstance(header, str)}
-    recognise = partial(_count_headers, headings, mapped - {""})
-    grids = [grid for grid in _read_grids(Path(path), label, options, recognise) if grid.rows]
+    vocabulary = Vocabulary(headings, options.columns.values())
+    most = limit.most + _BESIDES_DATA if limit and not options.where else limits.TABLE_ROWS
+    grids = [grid for grid in read_grids(Path(path), label, options, vocabulary, most) if grid.rows]
     if not grids:
         raise InputError(f"{label} is empty. It needs a header and a row of data.")
-    grid = _choose_sheet(grids, label, sheet_names, recognise)
-
-    start = find_header(grid, recognise)
-    table = Table(grid, grid.rows[start], "", headings, options)
-    corner = find_matrix_header(grid) if matrix else None
-    if corner is not None and corner > start and all(map(table.candidates, ("from", "to"))):
-        corner = None  # A row of a list can look like a matrix's header.
-    start = start if corner is None else corner
-    header = grid.rows[start] if corner is None else _with_corner(grid, start)
-    title = " ".join(cell for row in grid.rows[:start] for cell in row)
-    table = Table(body(grid, start, header), header, title, headings, options, corner is not None)
+    grid = _choose_sheet(grids, label, sheet_names, vocabulary)
+    if limit and not grid.is_whole:
+        raise InputError(
+            f"{grid.label}: its {limit.what} are past the limit of {limit.most:,}. {limit.fix}"
+        )
+    table = _locate(Table(grid, [], "", headings, options), vocabulary, matrix)
     if not len(table):
-        raise InputError(f"{grid.label} has no rows under its header, {listing(header)}.")
-    return _filter(table)
-
-
-def _count_headers(headings: Mapping[str, Heading], mapped: set[str], row: list[str]) -> int:
-    """A field's own name counts twice, so that `name` outranks a place called Airport."""
-    cells = row[:_SEARCHED_COLUMNS]
-    texts = [cell for cell in cells if cell and not cell[0].isdigit()]
-    known = sum(any(map(heading.rank, texts)) for heading in headings.values())
-    named = mapped.union(map(squeezed, headings))
-    return known + len(named.intersection(map(squeezed, cells if mapped else texts)))
-
-
-def _read_grids(path: Path, label: str, options: TableOptions, recognise: Recogniser) -> list[Grid]:
-    data = read_bytes(path)
-    if data.startswith(_ZIP):
-        return read_sheets(data, label, options.sheet)
-    if data.startswith(_OLD_OFFICE):
-        raise InputError(f"{label} is an old or encrypted workbook. Save it as XLSX or CSV.")
-    if options.sheet is not None:
-        raise InputError(f"{label} is not a workbook, so it has no sheets. Remove `sheet`.")
-    text = decode(data, label, options.encoding)
-    if text.lstrip().startswith("{") or path.suffix.lower() in (".json", ".geojson"):
-        return [read_points(text, label)]
-    return [read_delimited(text, label, recognise)]
+        raise InputError(f"{grid.label} has no rows under its header, {listing(table.header)}.")
+    table = _filter(table)
+    if limit:
+        limits.enforce(table.label, len(table), limit.what, limit.most, limit.fix)
+    return table
 
 
 def _choose_sheet(
-    grids: list[Grid], label: str, names: Heading | None, recognise: Recogniser
+    grids: list[Grid], label: str, names: Heading | None, vocabulary: Vocabulary
 ) -> Grid:
     named = [grid for grid in grids if names and names.rank(grid.sheet)] or grids
     if len(named) == 1:
         return named[0]
     marks = [
-        max(*map(recognise, grid.rows[:SEARCHED_ROWS]), 4 * (find_matrix_header(grid) is not None))
+        max(
+            *map(vocabulary.count, grid.rows[:SEARCHED_ROWS]),
+            4 * (find_matrix_header(grid) is not None),
+        )
         for grid in named
     ]
     sheets = listing(repr(grid.sheet) for grid in named)
@@ -103,20 +87,79 @@ def _choose_sheet(
     return best
 
 
-def _with_corner(grid: Grid, start: int) -> list[str]:
-    """A matrix's header. R writes it without a cell above the rows' names."""
-    header, below = grid.rows[start], grid.rows[start + 1]
-    return ["", *header] if header[0] and name_key(header[0]) == name_key(below[0]) else header
+def _locate(whole: Table, vocabulary: Vocabulary, matrix: bool) -> Table:
+    """The table within a whole grid: as a matrix, under a header, or without one."""
+    grid, options = whole.grid, whole.options
+    if options.header is False:
+        return _without_header(whole)
+    start = find_header(grid, vocabulary)
+    known = vocabulary.count(grid.rows[start])
+    if matrix and not {"from", "to"} <= options.columns.keys():
+        corner = find_matrix_header(grid)
+        has_ends = known >= 2 and all(
+            map(replace(whole, header=grid.rows[start]).candidates, ("from", "to"))
+        )
+        if corner is not None and corner > start and has_ends:
+            corner = None  # A row of a list can look like a matrix's header.
+        if not (has_ends or options.header) and lacks_names(grid, corner):
+            raise InputError(
+                f"{grid.label} looks like a matrix without names. Put the vertiports' names across "
+                "its top and down its side, with an empty corner, or for numbers alone give "
+                "header = false. If it does have names, give header = true."
+            )
+        if corner is not None:
+            return _under(replace(whole, is_matrix=True), corner, with_corner(grid, corner))
+    if options.header is None and known < 2 and not vocabulary.named:
+        first = first_wide_row(grid)
+        verdict = is_data(grid, first)
+        if verdict:
+            warn(
+                f"{grid.label}: {grid.row_word} {grid.numbers[first]} looks like data, so the file "
+                "was read as having no header. Give header = false, or header = true if it has one."
+            )
+            return _without_header(whole)
+        if verdict is None and (not known or start > first or options.columns):
+            warn(
+                f"{grid.label}: {grid.row_word} {grid.numbers[start]} ({grid.rows[start][0][:40]!r}"
+                ") was taken as the header. If it is data, give header = false."
+            )
+    return _under(whole, start, grid.rows[start])
+
+
+def _under(whole: Table, start: int, header: list[str]) -> Table:
+    grid = whole.grid
+    if formula := next((cell for cell in header if isinstance(cell, Uncalculated)), None):
+        raise InputError(f"{grid.label}, row {grid.numbers[start]}: {formula!r} {CALCULATE}")
+    units = units_row(grid, start, header)
+    rows = body(grid, start, start + 1 + bool(units), header)
+    return replace(whole, grid=rows, header=header, title=_title(grid, start), units=units)
+
+
+def _without_header(whole: Table) -> Table:
+    """Its columns are called by their numbers."""
+    grid, first = whole.grid, first_wide_row(whole.grid)
+    if first:
+        titles = (f"row {grid.numbers[i]} ({_title(grid, i + 1)[:40]!r})" for i in range(first))
+        warn(f"{grid.label}: left out as a title: {listing(titles, 1)}.")
+    header = [str(number + 1) for number in range(max(map(len, grid.rows)))]
+    rows = body(grid, 0, first, [""] * len(header))
+    return replace(whole, grid=rows, header=header, title=_title(grid, first), has_header=False)
+
+
+def _title(grid: Grid, start: int) -> str:
+    return " ".join(cell for row in grid.rows[:start] for cell in row)
 
 
 def _filter(table: Table) -> Table:
     for header, values in table.options.where.items():
-        wanted = [values] if isinstance(values, str) else values
         cells = table.column_at(table.index_of(header)).cells
-        if absent := sorted(set(wanted) - set(cells)):
+        present, wanted = dict.fromkeys(cells), set()
+        for value in [values] if isinstance(values, str) else values:
+            wanted |= {value} if value in present else set(map(str.strip, value.split(",")))
+        if absent := sorted(wanted - present.keys()):
             raise InputError(
                 f"{table.label}: no row has {absent[0]!r} under {header!r}. "
-                f"{suggest(absent[0], dict.fromkeys(cells))}"
+                f"{suggest(absent[0], present)}"
             )
         table = table.select(row for row, cell in enumerate(cells) if cell in wanted)
     return table

@@ -1,12 +1,20 @@
 """A table under its header, and its columns by what they mean."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from ...errors import InputError, listing, suggest
-from .grid import Grid
+from .grid import Grid, Uncalculated
 from .headings import DOUBTFUL, OWN_NAME, Heading, squeezed
 from .options import TableOptions
+
+_TIME = re.compile(r"\d[:h][0-5]\d|\d ?[ap]m\b", re.IGNORECASE)
+CALCULATE = (
+    "is one of the formulas that were never calculated. Open the workbook in a spreadsheet, "
+    "recalculate it and save it."
+)
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,9 @@ class Table:
     headings: Mapping[str, Heading]
     options: TableOptions
     is_matrix: bool = False
+    has_header: bool = True
+    units: Sequence[str] = ()
+    """The row of units under the header, if there is one."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -48,7 +59,7 @@ class Table:
         """The column that holds a field, if any. Two that fit equally and differ are an error."""
         fitting = self.candidates(field)
         if len(fitting) < 2:
-            return self.column_at(fitting[0], field) if fitting else None
+            return self.column_at(fitting[0], field).calculated() if fitting else None
         first = self._fit(field, fitting[0])[0]
         best = [self.column_at(i, field) for i in fitting if self._fit(field, i)[0] == first]
         if any(column.cells != best[0].cells for column in best):
@@ -56,7 +67,7 @@ class Table:
                 f"{self.label}: {field!r} could be {' or '.join(c.name for c in best)}. Choose one "
                 f'by its header or number, as in columns = {{ {field} = "{best[0].header}" }}.'
             )
-        return best[0]
+        return best[0].calculated()
 
     def require(self, field: str) -> "Column":
         column = self.column(field)
@@ -64,7 +75,37 @@ class Table:
             raise self.lacks(field)
         return column
 
+    def with_ends(self) -> "Table":
+        """The table with `from` and `to` given to two columns that name places in the same way."""
+        table = self
+        for field in ("from", "to"):  # They may head times, beside an origin and a destination.
+            places = [c for c in self.columns(field) if not c.has_times] or [self.require(field)]
+            if places[0].index != self.candidates(field)[0]:
+                table = table.mapping(field, places[0])
+        source, target = table.require("from"), table.require("to")
+        if set(source.cells).isdisjoint(target.cells):  # Such as an id and a code.
+            sources, targets = table.columns("from"), table.columns("to")
+            others = (*product([source], targets), *product(sources, [target]))
+            alike = (ends for ends in others if not set(ends[0].cells).isdisjoint(ends[1].cells))
+            source, target = next(alike, (source, target))
+        return table.mapping("from", source).mapping("to", target)
+
+    def columns(self, field: str) -> list["Column"]:
+        """All whose headers fit a field, the best first."""
+        return [self.column_at(index, field) for index in self.candidates(field)]
+
+    def unread(self) -> list["Column"]:
+        """The columns whose headers fit no field."""
+        known = {index for field in self.headings for index in self.candidates(field)}
+        return [self.column_at(i) for i, text in enumerate(self.header) if text and i not in known]
+
     def lacks(self, field: str) -> InputError:
+        if not self.has_header:
+            return InputError(
+                f"{self.label}: {self.row_name(0)} is data, so no header shows which column holds "
+                f"{field!r}. Add a header row, or give header = false and the columns' numbers, "
+                f"as in columns = {{ {field} = 1 }}."
+            )
         return InputError(
             f"{self.label}: no column holds {field!r}. The headers are "
             f"{listing(map(repr, filter(None, self.header)), 20)}. "
@@ -119,7 +160,19 @@ class Column:
 
     @property
     def name(self) -> str:
-        return f"column {self.index + 1}" + (f" ({self.header!r})" if self.header else "")
+        named = self.header and self.table.has_header
+        return f"column {self.index + 1}" + (f" ({self.header!r})" if named else "")
+
+    @property
+    def unit(self) -> str:
+        """Its cell in the row of units."""
+        return "".join(self.table.units[self.index : self.index + 1])
+
+    @property
+    def has_times(self) -> bool:
+        """Whether its cells are times of day, alone or with dates."""
+        cells = list(filter(None, self.cells[:100]))
+        return bool(cells) and all(len(cell) < 60 and _TIME.search(cell) for cell in cells)
 
     @property
     def is_doubtful(self) -> bool:
@@ -128,6 +181,19 @@ class Column:
             return False
         rank = self.table.headings[self.field].rank(self.header)
         return rank is not None and rank[0] == DOUBTFUL
+
+    def calculated(self) -> "Column":
+        """The column, if every cell has its value."""
+        for row, cell in enumerate(self.cells if self.table.grid.sheet else ()):
+            if isinstance(cell, Uncalculated):
+                raise self.error(row, f"{cell!r} {CALCULATE}")
+        return self
+
+    def names(self) -> list[str]:
+        """Its cells, each of which must name a vertiport."""
+        if "" in self.cells:
+            raise self.error(self.cells.index(""), "the cell is empty. Name a vertiport.")
+        return self.calculated().cells
 
     def where(self, row: int) -> str:
         return f"{self.table.label}, {self.table.row_name(row)}, {self.name}"

@@ -7,20 +7,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Bools, Floats
 from ..units import MINUTES_PER
-from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, DateOrder, find_order, read_day
-from .numbers import MISSING, read_numbers, unit_of
+from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, find_order, read_day
+from .grid import is_blank
+from .numbers import read_numbers, unit_of
+from .options import DateOrder
 from .table import Column
 
 TimeUnit = Literal["hhmm", "ms", "seconds", "minutes", "hours", "days"]
 
 DAY = 1440
+TIME_UNITS = {*MINUTES_PER, "hhmm", "ms"}
 
 _MINUTES_PER: dict[TimeUnit, float] = {
     "ms": 1 / 60_000,
@@ -117,10 +120,9 @@ class Moments(NamedTuple):
 def read_times(
     columns: Sequence[Column],
     dates: Sequence[Sequence[str] | None],
-    order: DateOrder | None,
-    unit: TimeUnit | None,
+    unit: TimeUnit | None = None,
 ) -> tuple[TimeAxis, list[Moments]]:
-    """The departures and the arrivals, each with its own column of dates if it has one."""
+    """A column of times, or departures and arrivals, each with its own dates if it has any."""
     label = columns[0].table.label
     columns = _without_zone_name(columns)
     spelt, unit, epoch = _spell_columns(columns, dates[0] is not None, unit)
@@ -130,7 +132,7 @@ def read_times(
         for cells, own in zip(spelt, dates)
     ]
     texts = set().union(*days) - {""}
-    order = order or find_order(texts, label)
+    order = columns[0].table.options.date_order or find_order(texts, label)
     starts = {text: DAY * (read_day(text, order) or math.nan) for text in texts}
 
     zones = Counter(cell.zone for cells in spelt for cell in cells if cell is not _NO_TIME)
@@ -150,8 +152,22 @@ def read_times(
     ]
 
 
-def is_blank(cell: str) -> bool:
-    return not cell or cell.lower() in MISSING or cell.lower() in ("nan", "nat")
+def unit_of_times(column: Column) -> TimeUnit | None:
+    """What the table says that a column's bare numbers count."""
+    named = unit_of(column, TIME_UNITS)
+    if named is None or named in ("hhmm", "ms"):
+        return cast("TimeUnit | None", named)
+    return next(name for name, size in _MINUTES_PER.items() if size == MINUTES_PER[named])
+
+
+def bare_numbers(column: Column) -> Floats:
+    """NaN for a cell that is anything else."""
+    cells = [cell if _is_number(cell) else "" for cell in column.cells]
+    return np.array(read_numbers(replace(column, cells=cells)), float)
+
+
+def like_hhmm(numbers: Floats) -> Bools:
+    return (numbers % 1 == 0) & (numbers % 100 < 60) & (numbers < 3000)
 
 
 def _without_zone_name(columns: Sequence[Column]) -> list[Column]:
@@ -178,8 +194,8 @@ def _spell_columns(
     dotted = unit is None and has_dates and all(re.fullmatch(r"\d\d?\.[0-5]\d", c) for c in filled)
     if dotted or 2 * sum(map(_is_number, filled)) <= len(filled):
         return [[spell(cell) for cell in column.cells] for column in columns], None, 0
-    departures, arrivals = numbers = np.array([_numbers(column) for column in columns])
-    unit, epoch = _find_unit(departures, arrivals, columns[0], has_dates, unit)
+    numbers = np.array([bare_numbers(column) for column in columns])
+    unit, epoch = _find_unit(numbers, columns[0], has_dates, unit or unit_of_times(columns[0]))
     return (
         [
             [
@@ -198,41 +214,36 @@ def _is_number(cell: str) -> bool:
     return bool(numeral) and not _COMPACT.fullmatch(cell)
 
 
-def _numbers(column: Column) -> Floats:
-    cells = [cell if _is_number(cell) else "" for cell in column.cells]
-    return np.array(read_numbers(Column(column.table, column.index, column.field, cells)), float)
-
-
 def _find_unit(
-    departures: Floats, arrivals: Floats, column: Column, has_dates: bool, unit: TimeUnit | None
+    numbers: Floats, column: Column, has_dates: bool, unit: TimeUnit | None
 ) -> tuple[TimeUnit, int]:
-    """What bare numbers count, and from which day."""
-    both = np.r_[departures, arrivals]
-    both = both[np.isfinite(both)]
-    typical, brief = np.median(both), np.mean(np.abs(arrivals - departures) < 0.5) > 0.5
-    if unit is None and (named := unit_of(column, MINUTES_PER)):
-        unit = next(name for name, size in _MINUTES_PER.items() if size == MINUTES_PER[named])
+    """What bare numbers count, and from which day. Only legs' lengths tell seconds from minutes."""
+    given = numbers[np.isfinite(numbers)]
+    typical, lengths = np.median(given), numbers[-1] - numbers[0]
+    are_legs = len(numbers) == 2
+    brief = np.mean(np.abs(lengths) < 0.5) > 0.5 if are_legs else np.ptp(given) < 400
     if unit in (None, "seconds") and 5e8 < typical < 5e9:
         return "seconds", UNIX_EPOCH
     if unit in (None, "ms") and 5e11 < typical < 5e12:
         return "ms", UNIX_EPOCH
-    if unit in (None, "days") and 2e4 < typical < 7e4 and brief:
+    if unit in (None, "days") and 2e4 < typical < 7e4 and brief and (given % 1).any():
         return "days", SPREADSHEET_EPOCH
     if unit is not None:
         return unit, 0
-    like_hhmm = np.mean((both % 1 == 0) & (both % 100 < 60) & (both < 3000))
-    if has_dates and like_hhmm > 0.9:
+    on_the_clock = np.mean(like_hhmm(given))
+    padded = any(len(cell) == 4 and cell[0] == "0" for cell in column.cells)
+    if on_the_clock > 0.9 and (padded or (has_dates and given.max() > 24)):
         return "hhmm", 0
-    if has_dates and both.max() <= 1:
+    if has_dates and given.max() <= 1:
         return "days", 0
-    like_seconds = np.mean(arrivals - departures > 180) > 0.5  # Few legs take 3 h.
-    if not has_dates and like_hhmm < 0.9 and typical < 5e8 and not like_seconds:
+    like_minutes = are_legs and np.mean(lengths > 180) <= 0.5  # Few legs take 3 h.
+    if not has_dates and on_the_clock < 0.9 and typical < 5e8 and like_minutes:
         return "minutes", 0
-    row = int(np.isfinite(departures).argmax())
+    row = int(np.isfinite(numbers[0]).argmax())
     raise column.error(
         row,
-        f"{column.cells[row]!r} could be a time of day, or a count of minutes or seconds. "
-        "Give --time-unit hhmm, seconds, minutes, hours or days.",
+        f"{column.cells[row]!r} could be seconds, minutes or a time of day. "
+        'Give unit = "seconds", "minutes", "hours", "days" or "hhmm".',
     )
 
 

@@ -1,0 +1,57 @@
+"""Finds the names across the top and down the side of a matrix, or that they are missing."""
+
+import re
+
+from .boundaries import SEARCHED_ROWS, YEAR, filled, first_cell, first_wide_row
+from .grid import Grid, is_blank, is_numeral
+
+INFINITE = {"inf", "+inf", "infinity", "∞"}
+_WHOLE = re.compile(r"\d+(\.0)?")
+
+
+def name_key(name: str) -> str:
+    """Equal for a row's name and for the same name as a header, in any case and spacing."""
+    return "".join(name.casefold().replace("_", " ").split())
+
+
+def find_matrix_header(grid: Grid) -> int | None:
+    """The first row whose cells come again down the side of the table, if there is one."""
+    for index, row in enumerate(grid.rows[: min(SEARCHED_ROWS, len(grid.rows) - 1)]):
+        below = grid.rows[index + 1 : index + 2000]
+        across = set(map(name_key, filter(None, row)))
+        down = {name_key(first_cell(each)) for each in below}
+        # In a list of pairs that lacks its header, places have several rows and a second column.
+        second = {name_key(each[1]) for each in below if each[0] and each[1:]}
+        is_list = len(second & down) > 1 and not any(map(is_numeral, second))
+        if 2 * len(down) > len(below) and len(across & down) >= 2 and not is_list:
+            above = grid.rows[:index]
+            return None if any(filled(title) >= max(filled(row), 3) for title in above) else index
+    return None
+
+
+def with_corner(grid: Grid, start: int) -> list[str]:
+    """A matrix's header. R writes it without a cell above the rows' names."""
+    header, below = grid.rows[start], grid.rows[start + 1]
+    return ["", *header] if header[0] and name_key(header[0]) == name_key(below[0]) else header
+
+
+def lacks_names(grid: Grid, start: int | None) -> bool:
+    """Whether a square of numbers has names on one side at most. `start` is the row that would
+    be its header: in a symmetric matrix the first row's values come again down the side."""
+    if start is None:
+        rows = grid.rows[first_wide_row(grid) :]
+        return any(map(is_square, (rows, rows[1:], [row[1:] for row in rows])))
+    corner, *names = with_corner(grid, start)
+    if not all(map(_is_value, [corner, *names])) or YEAR.fullmatch(corner):
+        return False
+    return not is_blank(corner) or not all(_WHOLE.fullmatch(name) for name in names if name)
+
+
+def is_square(rows: list[list[str]]) -> bool:
+    """The last column of a triangle is empty."""
+    fits = len(rows) > 1 and 0 <= len(rows) - max(map(len, rows)) <= 1
+    return fits and all(_is_value(cell) for row in rows[:SEARCHED_ROWS] for cell in row)
+
+
+def _is_value(cell: str) -> bool:
+    return is_numeral(cell) or is_blank(cell) or cell.lower() in INFINITE
