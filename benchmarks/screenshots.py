@@ -38,7 +38,7 @@ def photograph(page: Path, chromium: str) -> bytes:
 def main() -> None:
     chromium = shutil.which("chromium") or sys.exit("There is no chromium on the PATH.")
     with tempfile.TemporaryDirectory() as folder:
-        page = twin.report(twin.run("outage", out=Path(folder) / "outage.h5"))
+        page = twin.report(twin.run("bay-area-day", out=Path(folder) / "day.h5"))
         picture = Image.open(io.BytesIO(photograph(page, chromium)))
     picture.convert("RGB").quantize(dither=Image.Dither.NONE).save(PICTURE, optimize=True)
     print(f"{PICTURE}: {PICTURE.stat().st_size / 1000:.0f} kB")

@@ -1,5 +1,6 @@
 """Small made-up scenarios for the reports' tests."""
 
+import html
 import json
 import re
 
@@ -36,8 +37,8 @@ def frame(figure, name):
 
 def readable(page):
     """A report's text, without its scripts, styles and tags."""
-    html = re.sub(r"<(script|style).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.S)
-    return " ".join(re.sub(r"<[^>]*>", " ", html.replace("<wbr>", "")).split())
+    body = re.sub(r"<(script|style).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.S)
+    return " ".join(re.sub(r"<[^>]*>", " ", body.replace("<wbr>", "")).split())
 
 
 def embedded(page, name):
@@ -51,3 +52,30 @@ def table_rows(page):
     rows = [re.findall(r"<t[hd][^>]*>([^<\n]+)</", row) for row in body.split("<tr>")[1:]]
     columns = ("pads", "load", "predicted", "mean_queue", "peak_queue", "violations")
     return {name: dict(zip(columns, cells, strict=True)) for name, *cells in rows}
+
+
+def commute(events=(), size=6, **more):
+    """From 6:00 to 12:00. Sixty passengers leave A between 7:00 and 8:00; a few fly all day."""
+    rush = {"from": "A", "to": "B", "trips": 60, "at": "7:00", "until": "8:00"}
+    others = [{"from": "B", "to": "C", "trips": 40}, {"from": "C", "to": "A", "trips": 40}]
+    scenario = triangle(events=events, pads=(4, 4, 4), start="6:00", duration=360, warmup=0)
+    scenario["network"] |= {"flight_distribution": "fixed", "service_distribution": "fixed"}
+    passengers = {"demand": [rush, *others], "patience": 10}
+    return scenario | {"name": "commute", "fleet": {"size": size}, "passengers": passengers} | more
+
+
+def headline(page):
+    return html.unescape(re.search("<h1>(.*?)</h1>", page.read_text(encoding="utf-8"))[1])
+
+
+def table(page, name):
+    """A table's rows by their first cell, each with its cells by heading."""
+    text = re.search(f'<table id="{name}">(.*?)</table>', page.read_text("utf-8"), flags=re.S)[1]
+    header, *rows = (
+        [
+            html.unescape(re.sub("<[^>]*>", "", cell)).strip()
+            for cell in re.findall(r"<t[hd](?: [^>]*)?>(.*?)</t[hd]>", row, flags=re.S)
+        ]
+        for row in text.split("<tr>")[1:]
+    )
+    return {row[0]: dict(zip(header, row, strict=True)) for row in rows}

@@ -1,7 +1,7 @@
 """The pages in headless Chromium. `visit` also fails on any console error or request."""
 
 import pytest
-from reporting.examples import MARKUP, TAGGED, closure, triangle
+from reporting.examples import MARKUP, TAGGED, closure, commute, triangle
 
 import twin
 
@@ -114,6 +114,20 @@ def test_names_stay_text_in_a_study(visit):
 
 def test_an_outage_is_tidy(visit):
     assert_tidy(visit, twin.report(twin.run("outage", "shortest-path", out="run.h5")))
+
+
+def test_a_day_with_passengers_is_tidy(visit):
+    day = twin.run("bay-area-day", "shortest-path", out="day.h5")
+    tab = assert_tidy(visit, twin.report(day))
+    assert int(tab.inner_text("#to-board")) > 0
+
+
+def test_scenarios_side_by_side_are_tidy_and_their_names_stay_text(visit):
+    event = {"name": MARKUP, "at": "7:00", "until": "8:00", "vertiport": "A", "pads": 1}
+    result = twin.compare([commute(), commute([event], name=TAGGED)], ["shortest-path"], **QUICK)
+    tab = assert_tidy(visit, twin.report(result, "page.html"))
+    assert MARKUP in tab.inner_text(".list") and TAGGED in tab.inner_text(".list h3")
+    assert TAGGED in tab.locator(".annotation-text").all_text_contents()
 
 
 def test_a_comparison_is_tidy(visit):

@@ -1,3 +1,5 @@
+import json
+import re
 import shutil
 from pathlib import Path
 
@@ -5,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from commands import twin_cli
-from reporting.examples import closure, embedded, frame, readable, table_rows, triangle
+from reporting.examples import closure, embedded, frame, headline, readable, table_rows, triangle
 
 import twin
 
@@ -173,3 +175,62 @@ def test_odd_runs_give_valid_figures(scenario):
     result = twin.run(scenario, out="odd.h5")
     assert embedded(twin.report(result), "figures").keys() == twin.figures(result).keys()
     assert " nan" not in readable(Path("odd.html"))
+
+
+def pair(pads, events, **fleet):
+    network = {"vertiports": ["A", "B"], "pads": pads, "service_time": 10, "flight_time": 5}
+    run = {"control": {"controller": "uniform"}, "run": {"duration": 600}, "events": events}
+    return {"network": network, "fleet": fleet} | run
+
+
+@pytest.mark.parametrize(
+    "pads, change, open_pads", [(1, {"at": 30, "pads": 4}, 3.85), (5, {"at": 0, "pads": 1}, 1)]
+)
+def test_use_is_shown_against_the_pads_that_were_open(pads, change, open_pads):
+    result = twin.run(pair(pads, [change | {"vertiport": "A"}], size=20), out="run.h5")
+    page = twin.report(result)
+    assert table_rows(page)["A"]["pads"] == str(open_pads)
+    share = 100 * result.vertiports["A"]["load"] / open_pads
+    assert share < 100.001 and f"width: {share:.1f}%" in page.read_text(encoding="utf-8")
+
+
+def test_the_first_format_has_its_open_pads_from_the_samples():
+    log = Path(__file__).parents[1] / "release" / "files" / "run.h5"
+    with h5py.File(log) as file:
+        warmup = json.loads(file.attrs["scenario"])["run"]["warmup"]
+        pads = file["pads"][:][file["time"][:] >= warmup].mean(axis=0)
+        expected = dict(zip(file["vertiport"].asstr()[:], pads))
+    shown = {
+        name: float(row["pads"]) for name, row in table_rows(twin.report(log, "a.html")).items()
+    }
+    assert shown == pytest.approx(expected, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "event, verdict",
+    [
+        ({"two_way": True}, "The fleet is held on its pads from minute 10 on."),
+        ({}, "The fleet is held on its pads from minute 10 on."),  # All end up at A.
+        ({"two_way": True, "until": 400}, "held on its pads from minute 10 to minute 400."),
+    ],
+)
+def test_a_grounded_fleet_is_not_called_calm(event, verdict):
+    shut = {"at": 10, "link": ["A", "B"], "closed": True} | event
+    page = twin.report(twin.run(pair(10, [shut], size=8), out="run.h5"))
+    assert headline(page).endswith(verdict) and "Predicted load" not in readable(page)
+
+
+def test_a_fleet_that_never_leaves_its_pads_is_not_called_calm():
+    stuck = [{"at": 0, "vertiport": name, "service_time": 1e7} for name in "AB"]
+    assert "Nothing flies" in headline(twin.report(twin.run(pair(10, stuck, size=8), out="a.h5")))
+
+
+def test_a_page_states_its_assumptions_and_says_nothing_of_layers_it_lacks(result):
+    text = readable(twin.report(result, "page.html"))
+    assert "Flight times are exponential" in text and "There are no passengers" in text
+    assert "Any wait in the air for a pad, however short, counts as a safety violation" in text
+    assert not re.search("(?i)park|batter|charg|slot|FATO|curfew|to board|time of day", text)
+    lenient = triangle() | {"safety": {"max_wait": 2}}
+    lenient["network"]["flight_distribution"] = "fixed"
+    text = readable(twin.report(twin.run(lenient, out="lenient.h5")))
+    assert "Flight times are fixed" in text and "A wait of over 2 min" in text

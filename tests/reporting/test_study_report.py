@@ -1,8 +1,9 @@
+import html
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from reporting.examples import closure, embedded, readable, triangle
+from reporting.examples import closure, commute, embedded, headline, readable, triangle
 
 import twin
 
@@ -112,3 +113,84 @@ def test_a_third_key_gives_a_heat_map_for_each_of_its_values():
         "violations: shortest-path, safety.max_wait = 0",
         "violations: shortest-path, safety.max_wait = 1",
     ]
+
+
+def test_categories_are_named_in_words_and_not_joined():
+    storm = {"name": "Storm", "at": 40, "link": ["A", "B"], "closed": True}
+    sweep = twin.sweep(
+        triangle(events=[storm]), {"events.0.closed": [True, False]}, runs=2, **QUICK
+    )
+    assert headline(twin.report(sweep, "a.html")).startswith("As the closure in “Storm” varies")
+    figure = twin.figures(sweep)["trips"]
+    assert figure.layout.xaxis.ticktext == ("closed", "open")
+    assert {each.mode for each in figure.data} == {"markers"}
+
+
+@pytest.mark.parametrize(
+    "scenario, vary, ticks",
+    [
+        (
+            triangle(),
+            {"network.sites": [["A", "B", "C"], ["B", "C"]]},
+            ("all 3 sites", "without A"),
+        ),
+        (
+            triangle(events=[{"at": 0, "vertiport": "A", "pads": 2}]),
+            {"events.0.pads": [2, 0]},
+            None,
+        ),
+    ],
+    ids=["left out", "closed"],
+)
+def test_a_point_that_drops_demand_is_not_crowned_without_a_word(scenario, vary, ticks):
+    sweep = twin.sweep(scenario, vary, runs=3, **QUICK)
+    page, figures = twin.report(sweep, "page.html"), twin.figures(sweep)
+    assert "Demand is dropped. Closed or left-out sites drop 67% at" in readable(page)
+    assert figures["dropped_demand"].layout.xaxis.ticktext == ticks
+
+
+def test_noise_is_not_painted_as_a_pattern():
+    vary = {"fleet.size": [5, 20], "run.seed": [100, 200, 300]}
+    study = twin.sweep(triangle(), vary, runs=4, **QUICK).study
+    values = study.values.copy()
+    noise = np.random.default_rng(0).normal(20, 1, study.shape)
+    values[..., study.metrics.index("objective")] = noise
+    figures = twin.figures(replace(study, values=values))
+
+    def colours(metric):
+        return {colour for _, colour in figures[f"{metric}: shortest-path"].data[0].colorscale}
+
+    assert len(colours("objective")) == 1 < len(colours("trips"))
+
+
+def test_every_warning_stands_on_the_page():
+    sweep = twin.sweep(
+        triangle(), {"fleet.size": [5, 100, 200, 300, 400]}, ["mean-field"], runs=1, **QUICK
+    )
+    text = html.unescape(readable(twin.report(sweep, "page.html")))
+    assert any("fleet.size=400" in warning for warning in sweep.study.warnings)
+    assert all(" ".join(warning.split()) in text for warning in sweep.study.warnings)
+
+
+def test_scenarios_side_by_side_say_what_differs_and_what_it_changes():
+    outage = {"name": "Outage", "at": "7:00", "until": "8:00", "vertiport": "A", "pads": 0}
+    larger = commute(size=20, name="larger")
+    larger["network"]["vertiports"][1]["pads"] = 9
+    larger["passengers"]["patience"] = 20
+    scenarios = [commute(), commute(name="same"), commute([outage], name="outage"), larger]
+    result = twin.compare(scenarios, ["shortest-path"], runs=5, **QUICK)
+    page = twin.report(result, "page.html")
+    assert headline(page).startswith("larger serves the most passengers")
+    for sentence in (
+        "same Nothing differs.",
+        "It adds “Outage”, 7:00–8:00 (A: 0 pads).",
+        "The fleet has 20 vehicles, not 6.",
+        "The number of pads at B is 9, not 4.",
+        "The patience is 20 min, not 10 min.",
+        "In larger: Passengers give up after 20 min.",
+    ):
+        assert sentence in readable(page)
+    figure = twin.figures(result)["served_share_change"]
+    change = result.points[3]["change"]["shortest-path"]["served_share"]["mean"]
+    assert trace(figure, "larger").x[0] == pytest.approx(100 * change, rel=1e-5)
+    assert (trace(figure, "same").x, trace(figure, "same").marker.color) == ((0,), "white")

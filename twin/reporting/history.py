@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..logs import RunLog
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
 from ..model.scenario import Scenario
 from ..model.series import SERIES
 from .thinning import bucket_edges, fold
@@ -72,14 +72,23 @@ class History:
             return slice(len(self.time), len(self.time))
         return slice(int(self.time.searchsorted(first)), int(self.time.searchsorted(last, "right")))
 
+    def in_curfew(self, time: Floats) -> Bools:
+        banned = np.zeros(len(time), bool)
+        for event in self.scenario.events:
+            if event.curfew:
+                since = (time - event.at) % event.every if event.every else time - event.at
+                banned |= (event.at <= time) & (since < event.until - event.at)
+        return banned
+
     def telling_step(self) -> int:
         """The most waiting while measured, counted again for each one-off event then in force."""
         steps, waiting = self.steps, self.waiting[self.steps.worst]
         time = self.time[steps.worst]
         one_off = [event for event in self.scenario.events if not event.every]
         score = (1 + waiting) * (1 + sum((e.at <= time) & (time < e.until) for e in one_off))
+        score[self.in_curfew(time)] = 0  # Nothing flies then, so there is little to see.
         if (measured := self.timeline.is_measured(steps.start)).any():
-            score[~measured] = 0
+            score[~measured] = -1
         ties = np.flatnonzero(score == score.max())
         return int(ties[0] if waiting[ties[0]] else ties[len(ties) // 2])
 

@@ -47,7 +47,7 @@ class MapTraces:
         self.heavy_traffic = np.quantile(self.traffic.max(axis=1), 0.9) or 1
         self.area_per_vehicle = self._area_per_vehicle()
         room = (_LARGEST_CIRCLE * 0.7) ** 2 / self.area_per_vehicle
-        self.vehicles_per_passenger = min(1, room / max(1, self.steps.passengers.max()))
+        self.vehicles_per_passenger = min(2, room / max(1, self.steps.passengers.max()))
 
     def layout(self) -> Spec:
         margin = geometry.EXTENT * (0.05 + 0.12 / len(self.points) ** 0.5)  # For circles and names.

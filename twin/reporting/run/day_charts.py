@@ -6,7 +6,7 @@ from ...model.arrays import Floats
 from ...model.stages import ACTIVITIES
 from ..history import History
 from ..theme import LOST_SCALE, PALETTE, Chart, Spec, axis, compact, figure, tint
-from ..words import number, percent
+from ..words import number, percent, span
 from .charts import NAMES_PIXELS, by_vertiport
 from .losses import Losses
 from .periods import Periods
@@ -55,15 +55,17 @@ def lost_chart(history: History, periods: Periods, losses: Losses) -> Chart:
     return Chart("Where and when passengers were lost", f"By origin.{periods.note}{note}", spec)
 
 
-def waits_chart(wait: Floats, people: Floats, p95: float) -> Chart:
+def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Chart:
     """So many `people` had each `wait`."""
     longest = float(wait.max())
     width = next(
         (minutes for minutes in _ROUND_MINUTES if longest <= _WAIT_BINS * minutes),
         60 * np.ceil(longest / _WAIT_BINS / 60),
     )
-    # A bar includes its upper end, so that a wait of just the patience makes no bar of its own.
-    bar = np.maximum(np.ceil(wait / width - 1e-6) - 1, 0).astype(int)
+    last = max(
+        int(np.ceil(longest / width)) - 1, 0
+    )  # So that the patience makes no bar of its own.
+    bar = np.minimum(wait // width, last).astype(int)
     shares = np.bincount(bar, people) / people.sum()
     lower = width * np.arange(len(shares))
     bars = {
@@ -86,7 +88,10 @@ def waits_chart(wait: Floats, people: Floats, p95: float) -> Chart:
         annotations=[label | {"showarrow": False}],
         margin={"l": 8, "r": 20, "t": 22, "b": 48},
     )
-    return Chart("The spread of waits", "From request to boarding, for all but the lost.", spec)
+    note = "From request to boarding, for all but the lost."
+    if pooling:
+        note += f" Free seats hold a flight for {span(pooling)}."
+    return Chart("The spread of waits", note, spec)
 
 
 def waiting_chart(history: History, periods: Periods) -> Chart:

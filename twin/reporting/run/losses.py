@@ -80,16 +80,11 @@ def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints],
 
 def _causes(history: History, rows: slice, block: dict[str, Ints]) -> Ints:
     """The first of `CAUSES` that holds, `[sample, vertiport]`."""
-    scenario, time = history.scenario, history.time[rows]
-    curfew = np.zeros(len(time), bool)
-    for event in scenario.events:
-        if event.curfew:
-            since = (time - event.at) % event.every if event.every else time - event.at
-            curfew |= (event.at <= time) & (since < event.until - event.at)
+    scenario = history.scenario
     fleet = dict(zip(ACTIVITIES, history.totals["activity"][rows].T / scenario.fleet_size))
     closed = block["pads"] == 0
     holds = [
-        curfew[:, None],
+        history.in_curfew(history.time[rows])[:, None],
         closed,
         closed.any(axis=1, keepdims=True) & (block["parked"] > 0),
         block["queue_length"] > 0,

@@ -83,14 +83,17 @@ def _filled(bare: Content, log: RunLog, history: History, for_page: bool) -> Con
 
 def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[str, Chart]:
     charts, bars, points = {}, Periods.of(history, _BARS), Periods.of(history, _POINTS)
-    if losses:
+    if losses and (passengers := history.scenario.passengers):
         charts["demand"] = day_charts.demand_chart(history, bars)
         charts["waiting_passengers"] = day_charts.waiting_chart(history, points)
         if history.totals["lost_passengers"].any():
             charts["lost_by_vertiport"] = day_charts.lost_chart(history, bars, losses)
         if waits := log.passenger_waits:
             p95 = log.summary["p95_passenger_wait"]
-            charts["passenger_waits"] = day_charts.waits_chart(waits["wait"], waits["count"], p95)
+            pooling = passengers.pooling if history.scenario.seats > 1 else 0
+            charts["passenger_waits"] = day_charts.waits_chart(
+                waits["wait"], waits["count"], p95, pooling
+            )
     if "activity" in history.totals:
         charts["fleet"] = day_charts.fleet_chart(history, points)
     if "battery" in history.layers:

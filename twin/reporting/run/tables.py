@@ -84,7 +84,7 @@ def passenger_card(figures: RunFigures, history: History, losses: Losses) -> Car
     moments = "were lost" if of["lost_passengers"].any() else "waited with no vehicle parked there"
     note = (
         f"What binds is what most often stood in the way when passengers {moments}, and any limit "
-        "that kept one landing in ten waiting. It is read from the samples: test it with a what-if."
+        "that kept one landing in ten waiting. It is a lead from the samples, not proof."
     )
     table = TextTable("passengers", [*header, "What binds"], rows, prose=[6], optional=[1, 3])
     return Card("Passengers by vertiport", note, table=table)

@@ -35,7 +35,7 @@ def _passenger_verdict(figures: RunFigures, history: History, losses: Losses) ->
         served = f"{share} of {count(asked, 'passenger')} were served"
         if metrics["served_share"] and "mean_passenger_wait" in metrics:
             served += f", after a mean wait of {span(metrics['mean_passenger_wait'])}"
-    safety = _safety(figures, history)[: 2 if metrics["mean_queue"] else 1]
+    safety = _safety(figures, history)[: 2 if metrics["violations"] else 1]
     flown = metrics.get("legs", 1) > 0
     lines = [_unserved(figures, losses), _sentence(*safety) if flown else "Nothing flew."]
     tiles = [*_passenger_tiles(figures), _queue_tiles(figures, history)[0]]
@@ -185,7 +185,8 @@ def _battery_tiles(figures: RunFigures) -> list[Tile]:
         return []
     note = "as sampled"
     if "depletions" in metrics:
-        note = f"{count(metrics['reserve_violations'], 'landing')} below the reserve"
+        low = metrics["reserve_violations"]
+        note = f"{count(low, 'landing')} below the reserve" if low else "never below the reserve"
         note += f", {number(metrics['depletions'])} flat" if metrics["depletions"] else ""
     return [Tile("Lowest charge", percent(metrics["lowest_charge"]), note)]
 

@@ -1,0 +1,172 @@
+"""The page of a run with passengers, a clock, or other layers."""
+
+import numpy as np
+import pytest
+from reporting.examples import commute, embedded, frame, headline, readable, table, triangle
+
+import twin
+
+BATTERY = {"capacity": 100, "per_leg": 5, "flight_power": 100}
+CURFEW = {"at": "22:00", "until": "6:00", "every": "day", "closed": True}
+
+
+@pytest.fixture(scope="module")
+def day(tmp_path_factory):
+    return twin.run(commute(), out=tmp_path_factory.mktemp("day") / "day.h5")
+
+
+def page_of(scenario, **options):
+    return twin.report(twin.run(scenario, out="run.h5", **options))
+
+
+def by_name(figure):
+    return {trace.name: np.array(trace.y, float) for trace in figure.data}
+
+
+def test_the_page_leads_with_who_was_served_and_then_safety(day):
+    page = twin.report(day)
+    share = f"{100 * day.served_share:.1f}".removesuffix(".0")
+    assert headline(page).startswith(f"{share}% of {day.passengers} passengers were served")
+    text = readable(page)
+    assert f"{day.lost_passengers} were lost" in text and "Predicted load" not in text
+    assert text.index("Mean wait to board") < text.index("Safety violations")
+    assert text.index("Demand, and those served") < text.index("Queue in the whole network")
+
+
+def test_the_charts_add_up_to_the_summary(day):
+    figures = twin.figures(day)
+    demand, hours = by_name(figures["demand"]), 6 / len(figures["demand"].data[0].x)
+    assert demand["Asked to fly"].sum() * hours == pytest.approx(day.passengers)
+    assert demand["Lost"].sum() * hours == pytest.approx(day.lost_passengers)
+    assert demand["Served"].sum() * hours == pytest.approx(day.served_share * day.passengers)
+    lost = np.sum(figures["lost_by_vertiport"].data[0].z, axis=1) * hours
+    assert lost[0] == pytest.approx(day.vertiports["A"]["lost_passengers"])
+    assert sum(by_name(figures["fleet"]).values()) == pytest.approx(6, abs=1e-4)
+    (waits,) = figures["passenger_waits"].data
+    mean = np.average(waits.x, weights=waits.y)
+    assert mean == pytest.approx(day.mean_passenger_wait, abs=waits.width)
+
+
+def test_times_are_times_of_day(day):
+    demand = twin.figures(day)["demand"]
+    ticks = dict(zip(demand.layout.xaxis.ticktext, demand.layout.xaxis.tickvals))
+    asked = demand.data[-1]
+    assert ticks["7:00"] < asked.x[np.argmax(asked.y)] < ticks["8:00"]
+    moments = embedded(twin.report(day), "moments")["moments"]
+    assert (moments[0]["time"], moments[-1]["time"]) == ("6:00", "12:00")
+
+
+def test_the_map_shows_passengers_parked_vehicles_and_empty_flights(day):
+    figure, player = twin.figures(day)["map"], embedded(twin.report(day), "moments")
+    steps = [frame(figure, f"step {n}") for n in range(len(player["moments"]))]
+    assert "to board" in steps[player["opening"]]["labels"].text[0]
+    for step, moment in zip(steps, player["moments"]):
+        counts = moment["counts"]
+        assert sum(counts[key] for key in ("flying", "on-pads", "waiting", "parked")) == 6
+        empty = any(trace.x for name, trace in step.items() if name.startswith("empty"))
+        assert empty or not counts["empty"]
+        assert step["parked"].x or not counts["parked"]
+        assert step["passengers"].x or not counts["to-board"]
+    assert any(moment["counts"]["empty"] for moment in player["moments"])
+
+
+@pytest.mark.parametrize(
+    "change, cause",
+    [
+        ({"size": 2}, "Too few vehicles"),
+        ({"events": [{"at": "6:30", "until": "9:00", "closed": True}]}, "Curfew"),
+        ({"events": [{"at": "6:30", "vertiport": "A", "closed": True}]}, "Closed"),
+        (
+            {"fleet": {"start": {"A": 9}}, "events": [{"at": 0, "vertiport": "B", "closed": True}]},
+            "A closed destination",
+        ),
+        (
+            {"fleet": {"start": {"C": 30}}, "control": {"rebalancing": "none"}},
+            "Vehicles idle elsewhere",
+        ),
+    ],
+)
+def test_the_table_says_where_and_when_passengers_were_lost_and_why(change, cause):
+    result = twin.run(commute(**change), "shortest-path", out="run.h5")
+    rows = table(twin.report(result), "passengers")
+    assert next(iter(rows)) == "A"
+    assert rows["A"]["Lost"] == str(result.vertiports["A"]["lost_passengers"])
+    assert (rows["A"]["Most lost"], rows["A"]["What binds"]) == ("7:00–8:00", cause)
+
+
+def test_many_days_are_drawn_as_their_mean_day():
+    days = {"run.duration": "20 days", "run.sample_every": 10, "control.period": 60}
+    result = twin.run(commute([CURFEW]), overrides=days, out="run.h5")
+    demand = twin.figures(result)["demand"]
+    asked = dict(zip(demand.data[-1].x, demand.data[-1].y))
+    assert asked[7.25] == pytest.approx(60 + 80 / 24, rel=0.15)
+    assert sum(asked.values()) / 2 == pytest.approx(result.passengers / 20)
+    assert {(shape.x0, shape.x1) for shape in demand.layout.shapes} == {(0, 6), (22, 24)}
+    page = twin.report(result)
+    assert "daily 22:00–6:00" in readable(page) and "held" not in headline(page)
+
+
+@pytest.mark.parametrize("scenario", [triangle(), commute()], ids=["trips", "passengers"])
+def test_a_flat_battery_is_in_the_headline(scenario):
+    scenario["network"] |= {"charger": 300, "flight_distribution": "exponential"}
+    result = twin.run(scenario | {"battery": BATTERY | {"capacity": 40, "start": 1}}, out="run.h5")
+    page = twin.report(result)
+    assert result.depletions and "a battery ran flat" in headline(page)
+    assert f"{result.reserve_violations} landings below the reserve" in readable(page)
+    assert np.nanmin(by_name(twin.figures(result)["charge"])["Lowest"]) < 0
+
+
+@pytest.mark.parametrize(
+    "network, more, limit",
+    [
+        ({"fatos": 1, "landing_time": 4, "take_off_time": 4}, {}, "FATOs"),
+        ({"charger": 40}, {"battery": BATTERY | {"start": 0.5}}, "Charging power"),
+    ],
+)
+def test_what_binds_is_named_without_passengers_too(network, more, limit):
+    scenario = triangle() | more
+    scenario["network"] |= network
+    assert table(page_of(scenario), "vertiports")["A"]["What binds"] == limit
+
+
+def test_slots_show_as_held_vehicles_and_end_the_prediction():
+    page = page_of(triangle(), overrides={"control.slots": 0.5, "network.parking": 12})
+    assert "Held" in [trace["name"] for trace in embedded(page, "figures")["fleet"]["data"]]
+    assert "Most parked" in readable(page) and "Predicted load" not in readable(page)
+
+
+def test_a_window_is_stated_and_marked():
+    result = twin.run(commute(), window=(60, 120), out="run.h5")
+    assert "figures from 7:00 to 8:00" in readable(twin.report(result))
+    shapes = twin.figures(result)["demand"].layout.shapes
+    assert {(shape.x0, shape.x1) for shape in shapes} == {(6, 7), (8, 12)}
+
+
+def test_a_day_cut_short_is_estimated_from_its_samples():
+    @twin.hookimpl
+    def twin_routing_policy(network, state):
+        assert state.time < 200
+        return network.normalize(1)
+
+    with pytest.raises(twin.RunError):
+        twin.run(commute(), twin_routing_policy, out="cut.h5")
+    page = twin.report("cut.partial.h5")
+    assert "Incomplete." in readable(page) and "passengers were served" in headline(page)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {"run.duration": 0.5},
+        {"run.sample_every": 1000},
+        {"passengers.patience": 0},
+        {"passengers.patience": None},
+        {"events": [{"at": 0, "closed": True}]},
+    ],
+    ids=["nobody", "one sample", "no patience", "endless patience", "endless curfew"],
+)
+def test_odd_days_give_valid_figures(overrides):
+    result = twin.run(commute(), overrides=overrides, out="odd.h5")
+    page = twin.report(result)
+    assert embedded(page, "figures").keys() == twin.figures(result).keys()
+    assert " nan" not in readable(page) and "–%" not in readable(page)
