@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from engines.random_scenarios import scenarios
-from engines.watching import watch
+from engines.watching import assert_same_run, watch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -24,16 +24,6 @@ def heedless(scenario):
 
 
 controllers = st.sampled_from([restless, heedless, "uniform", "greedy", "shortest-path"])
-
-
-def assert_same_run(one, other):
-    for field in one.legs.dtype.names:
-        np.testing.assert_allclose(one.legs[field], other.legs[field], rtol=0, atol=1e-9)
-    for name, values in vars(one.samples).items():
-        np.testing.assert_allclose(values, getattr(other.samples, name), rtol=0, atol=1e-9)
-    assert one.result.metrics == pytest.approx(other.result.metrics, abs=1e-9, nan_ok=True)
-    for name, figures in one.result.vertiports.items():
-        assert figures == pytest.approx(other.result.vertiports[name], abs=1e-9, nan_ok=True)
 
 
 @settings(max_examples=200)

@@ -8,6 +8,7 @@ from engines.watching import timetable, watch
 
 SHUTTLE = {"pads": {"A": 1, "B": 1}, "links": {"AB": 10}}
 LINE = {"pads": {"A": 1, "B": 1, "C": 1}, "links": {"AB": 10, "BC": 10}}
+BOTH_WAYS = [{"from": "A", "to": "B"}, {"from": "B", "to": "A"}]
 
 
 @pytest.fixture(params=["simpy", "compiled"])
@@ -114,3 +115,39 @@ def test_fixed_destinations_are_measured_class_by_class_and_not_pooled(fly):
     assert run.result.objective == pytest.approx(((1 - 0.5) + (10 - 0.5)) / 2)
     assert run.samples.objective[-1] == run.result.objective
     assert isnan(run.samples.objective[5])
+
+
+def test_a_trip_under_way_at_minute_0_is_not_timed_from_there(fly):
+    scenario = timetable({"A": 50, "B": 50}, {"AB": 25}, {"A": 40}, 60, service_time=5)
+    scenario["fleet"] = {"size": 40, "demand": BOTH_WAYS}
+    run = fly(scenario)
+    assert run.result.trips > 40
+    assert run.result.mean_trip_time == pytest.approx(30)
+
+
+def test_a_trip_that_reaches_a_closed_destination_is_completed_or_cancelled(fly):
+    night = [{"at": 10, "until": 100, "vertiport": name, "closed": True} for name in "AB"]
+    trips = {"start": {"A": 1}, "duration": 140, "service_time": 5, "fleet": {"demand": BOTH_WAYS}}
+    waited = fly(timetable(**SHUTTLE, events=night, **trips)).result
+    assert (waited.legs, waited.trips, waited.cancelled_trips, waited.objective) == (3, 3, 0, 10)
+    sent_away = fly(timetable(**SHUTTLE, events=night[1:], **trips | {"duration": 26})).result
+    assert (sent_away.legs, sent_away.trips, sent_away.cancelled_trips) == (2, 1, 1)
+
+
+def test_waits_and_legs_that_are_not_over_count_as_far_as_they_got(fly):
+    run = fly(timetable(**SHUTTLE, start={"A": 5}, duration=25, service_time=10))
+    assert run.result.p95_wait == 25
+    unfinished = run.result.unfinished_legs
+    assert [isnan(served) for served in unfinished["served"]] == [False] * 3 + [True] * 2
+    assert unfinished["link"].tolist() == [-1, 0, -1, -1, -1]
+    assert unfinished["vertiport"].tolist() == [1, 0, 0, 0, 0]
+
+
+def test_use_is_set_against_the_pads_that_were_open_and_closures_drop_demand(fly):
+    events = [{"at": 30, "vertiport": "A", "pads": 4}, {"at": 450, "vertiport": "C", "pads": 0}]
+    demand = [*BOTH_WAYS, {"from": "B", "to": "C"}, {"from": "C", "to": "B"}]
+    run = fly(
+        timetable(**LINE, start={"A": 1}, duration=600, events=events, fleet={"demand": demand})
+    )
+    assert run.result.vertiports["A"]["open_pads"] == pytest.approx(3.85)
+    assert run.result.dropped_demand == pytest.approx(1 / 2 * 1 / 4)

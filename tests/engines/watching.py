@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 
 import twin
-from twin.model.measurements import LEG
+from twin.model.measurements import PASSENGER, leg_type
 
 
 class Watcher:
     def __init__(self):
-        self.batches, self.legs, self.changes = [], [np.zeros(0, LEG)], []
+        self.batches, self.changes, self.passengers = [], [], [np.zeros(0, PASSENGER)]
+
+    @twin.hookimpl
+    def twin_run_start(self, run):
+        self.legs = [np.zeros(0, leg_type(run.layers))]
 
     @twin.hookimpl
     def twin_samples(self, samples):
@@ -19,6 +24,10 @@ class Watcher:
     @twin.hookimpl
     def twin_legs(self, legs):
         self.legs.append(legs)
+
+    @twin.hookimpl
+    def twin_passengers(self, passengers):
+        self.passengers.append(passengers)
 
     @twin.hookimpl
     def twin_policy_changed(self, time, policy):
@@ -31,13 +40,32 @@ class Watched:
     samples: twin.Samples
     legs: np.ndarray
     changes: list
+    passengers: np.ndarray
+    simulation: twin.Simulation
 
 
 def watch(scenario, controller="uniform", plugins=(), **options):
     watcher = Watcher()
-    result = twin.run(scenario, controller, plugins=[*plugins, watcher], **options)
+    simulation = twin.Simulation(scenario, controller, plugins=[*plugins, watcher], **options)
+    result = simulation.finish()
     joined = {key: np.concatenate([b[key] for b in watcher.batches]) for key in watcher.batches[0]}
-    return Watched(result, twin.Samples(**joined), np.concatenate(watcher.legs), watcher.changes)
+    legs, passengers = np.concatenate(watcher.legs), np.concatenate(watcher.passengers)
+    return Watched(result, twin.Samples(**joined), legs, watcher.changes, passengers, simulation)
+
+
+def assert_same_run(one, other):
+    for ours, theirs in (
+        (one.legs, other.legs),
+        (one.passengers, other.passengers),
+        (one.result.unfinished_legs, other.result.unfinished_legs),
+    ):
+        for field in ours.dtype.names:
+            np.testing.assert_allclose(ours[field], theirs[field], 0, 1e-9, err_msg=field)
+    for name, values in vars(one.samples).items():
+        np.testing.assert_allclose(values, getattr(other.samples, name), 0, 1e-9, err_msg=name)
+    assert one.result.metrics == pytest.approx(other.result.metrics, abs=1e-9, nan_ok=True)
+    for name, figures in one.result.vertiports.items():
+        assert figures == pytest.approx(other.result.vertiports[name], abs=1e-9, nan_ok=True)
 
 
 def timetable(pads, links, start, duration, events=(), service_time=2, **sections):

@@ -1,0 +1,66 @@
+"""Small random scenarios with any of the layers, scarce room, curfews and power cuts."""
+
+from engines.random_scenarios import DURATION, demands, minutes, moments, scenarios
+from hypothesis import strategies as st
+
+BATTERY = {"capacity": 100, "per_leg": 2, "flight_power": 60, "holding_power": 120}
+
+
+@st.composite
+def operations(draw, passengers=None, battery=None):
+    scenario = draw(scenarios(most_events=3))
+    network, fleet = scenario["network"], scenario["fleet"]
+    names = [row["name"] for row in network["vertiports"]]
+    vertiport = st.sampled_from(names)
+    for row in network["vertiports"]:
+        row["parking"] = draw(st.integers(0, 3))
+    kinds = [{"closed": st.just(True)}, {"vertiport": vertiport, "parking": st.integers(0, 2)}]
+
+    if draw(st.booleans()) if passengers is None else passengers:
+        _add_passengers(draw, scenario, names)
+        kinds.append({"demand_factor": st.sampled_from([0, 0.5, 3])})
+    if draw(st.booleans()):
+        scenario["control"]["slots"] = draw(st.sampled_from([0.4, 0.9, 1]))
+    if draw(st.booleans()):
+        network |= {name: draw(st.sampled_from([0, 0.5, 1])) for name in _FATO_TIMES}
+        for row in network["vertiports"][1:]:
+            row["fatos"] = draw(st.integers(1, 2))
+        kinds.append({"vertiport": vertiport, "fatos": st.integers(0, 2)})
+    if draw(st.booleans()) if battery is None else battery:
+        shares = {"start": st.sampled_from([0.25, 1]), "taper": st.sampled_from([0.2, 0.8, 1])}
+        scenario["battery"] = BATTERY | draw(st.fixed_dictionaries(shares))
+        for number, row in enumerate(network["vertiports"]):
+            row["charger"] = draw(st.sampled_from([30, 300, 0][: 3 if number else 2]))
+        kinds.append({"vertiport": vertiport, "charger": st.sampled_from([0, 20])})
+    if draw(st.integers(0, 3)) == 0:
+        scenario["control"]["delay"] = draw(st.sampled_from([0.5, 5, 7]))
+
+    for event in draw(st.lists(st.one_of(*map(st.fixed_dictionaries, kinds)), max_size=3)):
+        at = draw(moments)
+        scenario["events"].append(event | {"at": at, "until": at + draw(st.integers(1, 40))})
+    if "passengers" in scenario:
+        room = [row["pads"] + row["parking"] for row in network["vertiports"]]
+        fleet["size"] = min(fleet["size"], sum(room))
+        fleet.pop("start", None)
+    return scenario
+
+
+_FATO_TIMES = ("landing_time", "take_off_time")
+
+
+def _add_passengers(draw, scenario, names):
+    scenario["events"] = [event for event in scenario["events"] if "demand" not in event]
+    scenario["fleet"].pop("demand", None)
+    scenario["fleet"]["seats"] = draw(st.integers(1, 3))
+    pooling, rows = draw(st.sampled_from([0, 1, 2.5])), draw(demands(names))
+    section = scenario["passengers"] = {"pooling": pooling}
+    if draw(st.integers(0, 3)):
+        section["patience"] = pooling + draw(st.one_of(st.just(0), minutes))
+    if draw(st.booleans()):
+        section["demand"] = [row | {"trips": 100 * row["trips"]} for row in rows]
+    else:
+        party = st.tuples(st.sampled_from(rows), st.integers(0, DURATION - 1), st.integers(1, 4))
+        section["requests"] = [
+            {"from": row["from"], "to": row["to"], "at": at, "count": count}
+            for row, at, count in draw(st.lists(party, min_size=5, max_size=40))
+        ]
