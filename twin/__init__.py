@@ -11,7 +11,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analysis.predicting import predict
-    from .analysis.sizing import size
+    from .analysis.size import size
     from .analysis.solving import solve
     from .calibration import calibrate
     from .exporting import export
@@ -81,7 +81,7 @@ __all__ = [
 
 _HOMES = {
     "analysis.predicting": "predict",
-    "analysis.sizing": "size",
+    "analysis.size": "size",
     "analysis.solving": "solve",
     "calibration": "calibrate",
     "exporting": "export",

@@ -118,8 +118,11 @@ def test_in_a_curfew_nobody_boards_and_those_in_the_air_land(fly):
 
 
 def test_nearest_sends_the_nearest_spare_and_only_once(fly):
-    run = fly(day(TRIANGLE, {"A": 1, "C": 1}, 25, [("BA", 1, 1)], control={}))
-    assert flights(run) == [(1, "CB", 5, 9), (1, "BA", 11, 21)]
+    run = fly(
+        day(TRIANGLE, {"A": 1, "C": 1}, 25, [("BA", 1, 1)], control={"period": 3}),
+        network={"service_time": 1.5},
+    )
+    assert flights(run) == [(1, "CB", 3, 7), (1, "BA", 8.5, 18.5)]
 
 
 def test_orders_stand_until_the_next_call_and_a_due_line_outranks_them(fly):
@@ -203,10 +206,10 @@ def test_slots_cut_the_queue_of_the_bay_area_for_few_trips():
     def means(slots):
         settings = {"network.service_distribution": "lognormal", "network.parking": 110}
         scenario = twin.load("bay-area", settings | {"control.slots": slots})
-        runs = [twin.run(scenario, seed=seed, engine="compiled") for seed in range(4)]
+        runs = [twin.run(scenario, seed=seed, engine="compiled") for seed in range(8)]
         return np.mean([(run.mean_queue, run.trips) for run in runs], axis=0)
 
-    queue, trips = means(0.8) / means(None)
+    queue, trips = means(0.85) / means(None)
     assert queue <= 0.4
     assert trips >= 0.97
 
