@@ -9,7 +9,7 @@ later, not " + sys.version.split()[0] + ". Name another: make run PYTHON=python3
 .PHONY: run test lint lowest paper bench
 
 run: .venv/with-core
-	$(BIN)/twin run bay-area --report
+	$(BIN)/twin run bay-area-day --report
 
 test: .venv/with-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

@@ -62,4 +62,4 @@ def _twin(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """A digital twin of an urban air mobility network. Try: twin run bay-area --report"""
+    """A digital twin of an urban air mobility network. Try: twin run bay-area-day --report"""

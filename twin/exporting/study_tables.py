@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..model.arrays import Bools
 from ..studies import Estimate, Study
+from ..studies.evidence import Evidence
 from .csv_files import ABOUT, CsvTable, about_table, cells, of_rows
 
 
@@ -15,13 +17,15 @@ def study_tables(study: Study) -> dict[str, CsvTable]:
     def setting(point: int, controller: int) -> tuple[Any, ...]:
         return *study.points[point].values(), study.controllers[controller]
 
-    def intervals(of: Estimate, first_controller: int) -> CsvTable:
+    def intervals(of: Estimate, since: tuple[int, int] = (0, 0), **flags: Bools) -> CsvTable:
+        """From that point and controller on."""
+        columns = vars(of) | flags
         rows = [
-            (*setting(p, c), study.metrics[m], *(a[p, c, m] for a in vars(of).values()))
+            (*setting(p, c), study.metrics[m], *(column[p, c, m] for column in columns.values()))
             for p, c, m in np.ndindex(of.mean.shape)
-            if c >= first_controller
+            if p >= since[0] and c >= since[1]
         ]
-        return of_rows((*keys, "metric", *vars(of)), rows)
+        return of_rows((*keys, "metric", *columns), rows)
 
     ended = np.argwhere(np.isfinite(study.values).any(axis=-1)).tolist()
     runs = [
@@ -42,11 +46,17 @@ def study_tables(study: Study) -> dict[str, CsvTable]:
     ]
     about: dict[str, Any] = {"kind": study.kind, "complete": study.complete, "scenario": study.name}
     about |= {"runs": study.runs, "baseline": study.controllers[0], "engine": study.engine}
-    return {
+    if study.window:
+        about["window"] = study.window
+    evidence = Evidence(study)
+    tables = {
         ABOUT: about_table(about, study.warnings),
-        "summary.csv": intervals(study.means(), 0),
-        "differences.csv": intervals(study.differences(), 1),
+        "summary.csv": intervals(study.means()),
+        "differences.csv": intervals(study.differences(), (0, 1), significant=evidence.differences),
         "runs.csv": of_rows((*keys, "seed", *study.metrics, "decision_seconds"), runs),
         "queues.csv": CsvTable((*keys, "seed", "time", "mean_queue", "peak_queue"), queues()),
         "failures.csv": of_rows((*keys, "runs", "first_seed", "message"), failures),
     }
+    if len(study.points) > 1:
+        tables["changes.csv"] = intervals(study.changes(), (1, 0), significant=evidence.changes)
+    return tables
