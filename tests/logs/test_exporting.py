@@ -1,18 +1,12 @@
-import csv
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
 from commands import twin_cli
-from logs.samples import Witness, scenario
+from logs.samples import Witness, scenario, table
 
 import twin
-
-
-def table(name, folder="tables"):
-    with Path(folder, name).open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def test_a_runs_tables_agree_with_the_run_and_with_each_other():
@@ -86,7 +80,22 @@ def test_a_sweeps_tables_agree_with_single_runs():
     assert float(mean["mean"]) == pytest.approx(alone("greedy").mean())
     [difference] = at_14("differences.csv", metric="mean_queue")
     assert float(difference["mean"]) == pytest.approx(np.mean(alone("greedy") - alone("uniform")))
+    [change] = at_14("changes.csv", controller="greedy", metric="mean_queue")
+    before = [twin.run(scenario(), "greedy", overrides={"fleet.size": 8}, seed=s) for s in seeds]
+    rise = alone("greedy") - [run.mean_queue for run in before]
+    assert float(change["mean"]) == pytest.approx(rise.mean())
     assert {row["seed"] for row in at_14("queues.csv")} == set(map(str, seeds))
+
+
+def test_scenarios_side_by_side_keep_their_names_and_their_warnings():
+    late = {"at": 500, "vertiport": "A", "pads": 1}
+    points = [scenario() | {"name": "base"}, scenario() | {"name": "late", "events": [late]}]
+    twin.export(twin.compare(points, runs=2, jobs=1, out="s.h5", window=(20, 80)), "tables")
+    assert {row["scenario"] for row in table("runs.csv")} == {"base", "late"}
+    assert {row["scenario"] for row in table("changes.csv")} == {"late"}
+    about = [tuple(row.values()) for row in table("about.csv")]
+    assert ("window", "[20.0, 80.0]") in about
+    assert any(value.startswith("in late: ") and "500" in value for _, value in about)
 
 
 def test_a_users_own_file_is_not_overwritten():

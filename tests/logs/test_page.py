@@ -5,14 +5,17 @@ import h5py
 from pages import follow, read
 
 import twin
+from twin.model.series import SERIES
 
 
 def test_the_page_works_and_names_all_that_the_files_hold():
     follow("docs/logs.md")
-    twin.export("study.h5", "study")
+    study = twin.sweep(
+        "symmetric", {"fleet.size": [20, 30]}, ["uniform"], runs=2, jobs=1, out="s.h5"
+    )
+    twin.export(study, "study")
     names = {path.name for path in Path().glob("*/*.csv")}
-    for path in ("day.h5", "study.h5"):
-        with h5py.File(path) as file:
-            names |= {*file, *file.attrs}
-    assert "legs.csv" in names
+    with h5py.File("day.h5") as file:
+        names |= {*file, *file.attrs, *SERIES}
+    assert {"legs.csv", "passengers.csv", "changes.csv"} <= names
     assert names <= set(re.findall(r"`([\w.]+)`", read("docs/logs.md")))

@@ -62,7 +62,7 @@ def _cautions(result: RunResult) -> Iterator[str]:
     if result.metrics.get("dropped_demand", 0) > 0:
         yield "Some demand is dropped, as its vertiports are closed or left out."
     if depletions := result.metrics.get("depletions"):
-        yield f"Batteries ran flat in the air {readable(depletions)} times, and the vehicles flew on."
+        yield f"{readable(depletions)} of the landings were on a flat battery, yet the run went on."
 
 
 def _grounded(scenario: Scenario) -> Iterator[tuple[float, float]]:
