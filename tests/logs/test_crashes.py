@@ -17,7 +17,7 @@ from logs.samples import Witness, scenario, twin_routing_policy
 from numpy.testing import assert_array_equal
 
 import twin
-from twin.logs import read_run, writer
+from twin.logs import appending, read_run, writer
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="needs fork and signals"),
@@ -207,7 +207,8 @@ def test_a_write_that_fails_unforeseen_leaves_a_log_that_opens(earlier, limit, m
         gc.collect()
         twin.run(scenario(), out="next.h5")
 
-    monkeypatch.setattr(writer, "require_room", lambda *_: None)
+    for module in (writer, appending):
+        monkeypatch.setattr(module, "require_room", lambda *_: None)
     monkeypatch.setattr(writer, "close_without_writing", lift_and_close)
     monkeypatch.setattr(writer, "_COMMIT_EVERY", 0.02)
     process = forked(limited)

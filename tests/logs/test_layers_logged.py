@@ -9,7 +9,7 @@ import pytest
 import xarray
 from commands import twin_cli
 from logs.samples import Witness, day, scenario, shuttle, table
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_array_equal, assert_equal
 
 import twin
 from twin.logs import read_run
@@ -26,7 +26,7 @@ def test_the_log_holds_every_series_and_passenger(engine):
         for rows, handed in ((log.passengers, seen.passengers), (log.legs, seen.legs)):
             for name in handed[0].dtype.names:
                 assert_array_equal(rows[name], np.concatenate(handed)[name])
-        assert log.vertiport_summary == result.vertiports
+        assert_equal(log.vertiport_summary, result.vertiports)
         assert log.passenger_waits["count"].sum() == result.passengers - result.lost_passengers
         assert [event[:2] for event in log.events] == [(60, 120), (1500, 1560)]
 
@@ -92,7 +92,7 @@ def test_unfinished_waits_and_legs_have_their_rows():
     waits = sorted(float(row["served"] or 25) - float(row["arrived"]) for row in at_a)
     assert waits == [0, 10, 20, 25, 25]
     unfinished = [(row["from"], row["to"]) for row in table("legs.csv") if not row["landed"]]
-    assert sorted(unfinished) == [("A", "")] * 3 + [("B", "")] * 2
+    assert sorted(unfinished) == [("A", "")] * 3 + [("B", ""), ("B", "A")]
 
 
 def test_a_long_list_of_requests_is_logged_and_repeats():

@@ -41,10 +41,9 @@ def _print_setting(run: Run) -> None:
     elif scenario.warmup:
         unit = "" if scenario.clock is None else " min"
         span += f" (the first {readable(scenario.warmup)}{unit} left out)"
-    fleet = f"{scenario.fleet_size:,} {f'{scenario.seats}-seat ' if scenario.passengers else ''}"
-    output.say(
-        f"{fleet}vehicles, {len(scenario.network.names):,} vertiports, {span}, seed {scenario.seed}"
-    )
+    seats = f" of {scenario.seats} seats" if scenario.passengers and scenario.seats > 1 else ""
+    fleet = f"{scenario.fleet_size:,} vehicles{seats}"
+    output.say(f"{fleet}, {len(scenario.network.names):,} vertiports, {span}, seed {scenario.seed}")
 
 
 def _cautions(result: RunResult) -> Iterator[str]:
@@ -93,6 +92,8 @@ def _print_metrics(result: RunResult) -> None:
         "mean_queue": "vehicles, whole network",
         "mean_wait": "min per landing",
     }
+    if waiting := _still_waiting(result.metrics):
+        units["lost_passengers"] = f"and {waiting:,} still waiting at the end"
     unsaid = _ONLY_IF_ANY + (() if scenario.events else _ONLY_WITH_EVENTS)
     rows: list[tuple[str, str, str]] = []
     topic = None
@@ -109,6 +110,13 @@ def _print_metrics(result: RunResult) -> None:
         rows.append(("Controller failures", failures, f"of {result.decisions:,} decisions"))
     output.table(None, rows, align="lrl")
     output.say()
+
+
+def _still_waiting(metrics: Mapping[str, float]) -> int:
+    """Those who count as neither served nor lost."""
+    if not metrics.get("passengers"):
+        return 0
+    return round(metrics["passengers"] * (1 - metrics["served_share"]) - metrics["lost_passengers"])
 
 
 def _print_worst_served(result: RunResult) -> None:

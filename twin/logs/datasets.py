@@ -21,9 +21,9 @@ SAMPLES = "/"
 """The group that holds the samples."""
 WAITS = np.dtype([("wait", np.float64), ("count", np.int64)])
 
-# A chunk takes all its room at once, so large ones would waste the last of a full disk.
-_CHUNK_BYTES = 1 << 14
-_SMALL_CHUNK = 512
+_LEAST_CHUNK_BYTES, _MOST_CHUNK_BYTES = 1 << 14, 1 << 18
+_FEW_ROWS = 512
+_POLICIES_PER_CHUNK = 8
 # Compressing a smaller policy would take longer than deciding on it.
 _COMPRESS_FROM_BYTES = 1 << 15
 
@@ -48,22 +48,34 @@ def storable(text: str) -> str:
     return text.replace("\0", "?").encode(errors="replace").decode()
 
 
-def lay_out(file: h5py.File, contents: LogContents) -> dict[str, Sequence[str]]:
+def lay_out(file: h5py.File, contents: LogContents, room: int) -> dict[str, Sequence[str]]:
     """Create all that the log will hold, as SWMR mode can only lengthen datasets safely.
 
-    Returns the columns that grow, by group.
+    `room` is the bytes that the file may take. Returns the columns that grow, by group.
     """
     scenario, layers = contents.scenario, contents.layers
     _lay_out_root(file, contents)
     _lay_out_events(file.create_group("events"), scenario)
     _lay_out_summary(file.create_group("summary", track_order=True), scenario, layers)
     file.create_group("diagnostics")
-    columns = {SAMPLES: _lay_out_samples(file, scenario, layers), "policy": _lay_out_policy(file)}
+    # Large chunks are quicker, but each takes all its room at once, and wastes a full disk's last.
+    chunk_bytes = min(max(room // 1000, _LEAST_CHUNK_BYTES), _MOST_CHUNK_BYTES)
+    groups: dict[str, _GrowingGroup] = {}
+
+    def group(name: str, axis: str, rows: float, dtype: DTypeLike = np.float64) -> _GrowingGroup:
+        groups[name] = _GrowingGroup(file.require_group(name), axis, dtype, rows, chunk_bytes)
+        return groups[name]
 
     def records(name: str, fields: np.dtype[Any], axis: str, rows: float) -> None:
-        group = file.create_group(name, track_order=True)
-        columns[name] = _lay_out_records(group, fields, axis, max(math.ceil(rows), _SMALL_CHUNK))
+        table = group(name, axis, max(rows, _FEW_ROWS), fields[axis])
+        table.node.attrs["columns"] = json.dumps(fields.names)
+        for column in fields.names or ():
+            if column != axis:
+                table.add(column, fields[column])
 
+    samples = group(SAMPLES, "time", scenario.duration / scenario.sample_every + 2)
+    _lay_out_samples(samples, scenario, layers)
+    _lay_out_policy(group("policy", "changed", _FEW_ROWS), file)
     legs = scenario.fleet_size * scenario.duration / scenario.network.flight_time.mean()
     if contents.legs:
         records("legs", leg_type(layers), "landed", legs)
@@ -73,7 +85,51 @@ def lay_out(file: h5py.File, contents: LogContents) -> dict[str, Sequence[str]]:
         records("passenger_waits", WAITS, "wait", 0)
         if contents.passengers:
             records("passengers", PASSENGER, "requested", legs)
-    return columns
+    return {name: each.columns for name, each in groups.items()}
+
+
+class _GrowingGroup:
+    """Datasets that start empty, grow along one coordinate, and expect about so many rows."""
+
+    def __init__(
+        self, node: h5py.Group, axis: str, dtype: DTypeLike, rows: float, chunk_bytes: int
+    ) -> None:
+        self.node, self._rows, self._chunk_bytes = node, math.ceil(rows), chunk_bytes
+        self.columns = [axis]
+        node["committed"] = np.int64(0)
+        self.axis = self._create(axis, dtype, (), self._rows, compress=False)
+        self.axis.make_scale(axis)
+
+    def add(
+        self,
+        name: str,
+        dtype: DTypeLike,
+        *axes: h5py.Dataset,
+        rows: int = 0,
+        compress: bool = False,
+    ) -> h5py.Dataset:
+        row = tuple(map(len, axes))
+        dataset = self._create(stored_name(name), dtype, row, rows or self._rows, compress)
+        for dimension, axis in zip(dataset.dims, (self.axis, *axes)):
+            dimension.attach_scale(axis)
+        self.columns.append(name)
+        return dataset
+
+    def _create(
+        self, name: str, dtype: DTypeLike, row: tuple[int, ...], rows: int, compress: bool
+    ) -> h5py.Dataset:
+        chunks = math.ceil(rows * math.prod(row) * np.dtype(dtype).itemsize / self._chunk_bytes)
+        settings = h5p.create(h5p.DATASET_CREATE)  # h5py has no `fill_time` before 3.12.
+        # A compressed chunk is one row: if it were written twice, a crash could lose it.
+        settings.set_chunk((1 if compress else math.ceil(rows / chunks), *row))
+        settings.set_fill_time(h5d.FILL_TIME_NEVER)
+        settings.set_obj_track_times(False)
+        if compress:
+            settings.set_shuffle()
+            settings.set_deflate(1)
+        space = h5s.create_simple((0, *row), (h5s.UNLIMITED, *row))
+        kind = h5t.py_create(np.dtype(dtype))
+        return h5py.Dataset(h5d.create(self.node.id, name.encode(), kind, space, settings))
 
 
 def _lay_out_root(file: h5py.File, contents: LogContents) -> None:
@@ -93,35 +149,30 @@ def _lay_out_root(file: h5py.File, contents: LogContents) -> None:
         _labels(file, "vehicle_label", scenario.start.labels)
 
 
-def _lay_out_samples(file: h5py.File, scenario: Scenario, layers: frozenset[str]) -> Sequence[str]:
-    rows, table = math.floor(scenario.duration / scenario.sample_every) + 2, sampled(layers)
-    file.attrs["series"] = json.dumps(list(table))
-    time = _leading_axis(file, "time", np.float64, rows)
-    time.attrs["unit"] = "min"  # xarray would take `units` as a call to convert to timedelta.
-    axes = {None: [], "vertiport": [file["vertiport"]], "link": [file["link"]]}
+def _lay_out_samples(samples: _GrowingGroup, scenario: Scenario, layers: frozenset[str]) -> None:
+    root, table = samples.node, sampled(layers)
+    root.attrs["series"] = json.dumps(list(table))
+    samples.axis.attrs["unit"] = "min"  # xarray would take `units` as a call to convert them.
+    axes = {None: [], "vertiport": [root["vertiport"]], "link": [root["link"]]}
     if any(series.axis == "activity" for series in table.values()):
-        axes["activity"] = [_labels(file, "doing", ACTIVITIES)]
+        axes["activity"] = [_labels(root, "doing", ACTIVITIES)]
     for name, series in table.items():
         # Counts by link are most of a log, and none can pass the fleet's size.
         narrow = series.axis == "link" and series.dtype is np.int32 and scenario.fleet_size < 2**15
-        dtype = np.int16 if narrow else series.dtype
-        dataset = _growing(file, name, dtype, rows, time, *axes[series.axis])
+        dataset = samples.add(name, np.int16 if narrow else series.dtype, *axes[series.axis])
         dataset.attrs["long_name"] = series.label
         if series.unit:
             dataset.attrs["unit"] = series.unit
-    return ("time", *table)
 
 
-def _lay_out_policy(file: h5py.File) -> Sequence[str]:
-    group = file.create_group("policy")
-    changed = _leading_axis(group, "changed", np.float64, _SMALL_CHUNK)
-    _growing(group, "seconds", np.float64, _SMALL_CHUNK, changed)
-    destination = _labels(group, "destination", file["vertiport"].asstr()[:])
-    link = _labels(group, "link", file["link"].asstr()[:])
+def _lay_out_policy(policy: _GrowingGroup, root: h5py.File) -> None:
+    destination = _labels(policy.node, "destination", root["vertiport"].asstr()[:])
+    link = _labels(policy.node, "link", root["link"].asstr()[:])
     large = 4 * len(destination) * len(link) >= _COMPRESS_FROM_BYTES
-    # One policy per chunk: a compressed chunk that was written twice could be lost in a crash.
-    _growing(group, "probability", np.float32, 1, changed, destination, link, compress=large)
-    return "changed", "seconds", "probability"
+    policy.add("seconds", np.float64)
+    policy.add(
+        "probability", np.float32, destination, link, rows=_POLICIES_PER_CHUNK, compress=large
+    )
 
 
 def _lay_out_events(group: h5py.Group, scenario: Scenario) -> None:
@@ -133,18 +184,6 @@ def _lay_out_events(group: h5py.Group, scenario: Scenario) -> None:
     event = _labels(group, "event", [label for label, _ in occurrences])
     for end, name in enumerate(("at", "until")):
         _fixed(group, name, [float(span[end]) for _, span in occurrences], event)
-
-
-def _lay_out_records(
-    group: h5py.Group, fields: np.dtype[Any], axis: str, rows: int
-) -> Sequence[str]:
-    leading = _leading_axis(group, axis, fields[axis], rows)
-    names = fields.names or ()
-    for name in names:
-        if name != axis:
-            _growing(group, stored_name(name), fields[name], rows, leading)
-    group.attrs["columns"] = json.dumps(names)
-    return names
 
 
 def _lay_out_summary(group: h5py.Group, scenario: Scenario, layers: frozenset[str]) -> None:
@@ -163,37 +202,3 @@ def _labels(group: h5py.Group, name: str, labels: Sequence[str]) -> h5py.Dataset
 
 def _fixed(group: h5py.Group, name: str, data: ArrayLike, axis: h5py.Dataset) -> None:
     group.create_dataset(name, data=data).dims[0].attach_scale(axis)
-
-
-def _leading_axis(group: h5py.Group, name: str, dtype: DTypeLike, rows: int) -> h5py.Dataset:
-    """The coordinate along which a group's datasets grow, and the count of its sound rows."""
-    group["committed"] = np.int64(0)
-    dataset = _growing(group, name, dtype, rows)
-    dataset.make_scale(name)
-    return dataset
-
-
-def _growing(
-    group: h5py.Group,
-    name: str,
-    dtype: DTypeLike,
-    rows: int,
-    *axes: h5py.Dataset,
-    compress: bool = False,
-) -> h5py.Dataset:
-    """A dataset that is empty along its first axis, and expects about that many rows."""
-    row = tuple(len(axis) for axis in axes[1:])
-    chunks = math.ceil(rows * math.prod(row) * np.dtype(dtype).itemsize / _CHUNK_BYTES)
-    settings = h5p.create(h5p.DATASET_CREATE)  # h5py has no `fill_time` before 3.12.
-    settings.set_chunk((math.ceil(rows / chunks), *row))
-    settings.set_fill_time(h5d.FILL_TIME_NEVER)
-    settings.set_obj_track_times(False)
-    if compress:
-        settings.set_shuffle()
-        settings.set_deflate(1)
-    space = h5s.create_simple((0, *row), (h5s.UNLIMITED, *row))
-    kind = h5t.py_create(np.dtype(dtype))
-    dataset = h5py.Dataset(h5d.create(group.id, name.encode(), kind, space, settings))
-    for dimension, axis in zip(dataset.dims, axes):
-        dimension.attach_scale(axis)
-    return dataset

@@ -106,16 +106,27 @@ def partial_path(target: Path, number: int = 1) -> Path:
     return target.with_name(f"{target.stem}{mark}.partial{target.suffix or '.h5'}")
 
 
+def room_for(path: Path) -> int:
+    """The bytes by which a file can grow."""
+    return min(_room_by_cause(path).values())
+
+
 def require_room(path: Path, more_bytes: int) -> None:
     """Raise `NoRoom` if a file cannot grow by so much.
 
     After a write that did fail, HDF5 can neither save the rest nor close the file properly.
     """
-    if shutil.disk_usage(path).free < more_bytes + _DISK_RESERVE:
-        raise NoRoom(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    for cause, room in _room_by_cause(path).items():
+        if room < more_bytes:
+            raise NoRoom(cause, os.strerror(cause))
+
+
+def _room_by_cause(path: Path) -> dict[int, int]:
+    room = {errno.ENOSPC: shutil.disk_usage(path).free - _DISK_RESERVE}
     if sys.platform != "win32":
         import resource
 
         limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
-        if limit != resource.RLIM_INFINITY and path.stat().st_size + more_bytes > limit:
-            raise NoRoom(errno.EFBIG, os.strerror(errno.EFBIG))
+        if limit != resource.RLIM_INFINITY:
+            room[errno.EFBIG] = limit - path.stat().st_size
+    return room

@@ -25,12 +25,13 @@ from .files import (
     reason,
     rename,
     require_room,
+    room_for,
 )
 from .partials import claim_partial, locked
 from .swmr import close_without_writing, open_for_writing
 
 _COMMIT_EVERY = 0.3  # Seconds on the wall clock.
-_BUFFER_BYTES = 1 << 17
+_BUFFER_BYTES = 1 << 20
 
 
 class RunWriter:
@@ -40,10 +41,10 @@ class RunWriter:
         check_name(out, ".h5")
         self._target = prepare_target(out)
         self._lock = ExitStack()
-        header = io.BytesIO()  # Built in memory, so that HDF5 cannot meet a full disk.
-        with h5py.File(header, "w", libver=("v110", "v110")) as file:
-            columns = lay_out(file, contents)
         with draft_beside(self._target) as draft:
+            header = io.BytesIO()  # Built in memory, so that HDF5 cannot meet a full disk.
+            with h5py.File(header, "w", libver=("v110", "v110")) as file:
+                columns = lay_out(file, contents, room_for(draft))
             draft.write_bytes(header.getbuffer())
             with locked(self._target.parent):  # Until it is locked, the file looks abandoned.
                 self.path = claim_partial(draft, self._target)
