@@ -25,9 +25,9 @@ _SHARED: dict[str, Callable[[Scenario], object]] = {
 def with_beliefs(document: Document, truth: Scenario) -> Scenario:
     if not (beliefs := dotted(document.get(*BELIEVES) or {})):
         return truth
-    for key in beliefs:
-        if key.startswith(("controllers", "control.believes")):
-            raise document.error(BELIEVES, f"{key} is not a fact of the world. Set it directly.")
+    for name in beliefs:
+        if name.startswith(("controllers", "control.believes")):
+            raise document.error(BELIEVES, f"{name} is not a fact of the world. Set it directly.")
     content = json.loads(truth.resolved)
     del content["control"]["believes"]
     editor = Editor(Document(content, document.where(BELIEVES), document.folder))

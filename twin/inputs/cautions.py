@@ -119,5 +119,5 @@ def _of_events(scenario: Scenario) -> Cautions:
         if scenario.battery and lengthens:
             allowed = apply_events(scenario.network, scenario.events, time).open
             if (too_far := np.flatnonzero(allowed & ~network.open)).size:
-                links = listing((link_name(network, link) for link in too_far), 4)
+                links = listing((link_name(network, link) for link in too_far.tolist()), 4)
                 yield key, f"it puts links beyond a full battery, which closes them: {links}."

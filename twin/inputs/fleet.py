@@ -47,7 +47,7 @@ def _start_rows(document: Document, fleet: FleetSection, network: Network) -> li
         return fleet.start
     names = Names(document, network.names)
     places = sorted(fleet.start, key=lambda name: names.number(name, (*START, name)))
-    return [StartRow(place=name, count=fleet.start[name]) for name in places]
+    return [StartRow.model_validate({"place": name, "count": fleet.start[name]}) for name in places]
 
 
 def _size(document: Document, fleet: FleetSection, rows: list[StartRow] | None) -> int:

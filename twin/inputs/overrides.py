@@ -87,7 +87,8 @@ class Editor:
             setting.before = list(_set(self.document.content, parts, setting.value))
         except InputError as error:
             raise InputError(f"{setting.label}: cannot set {setting.key!r}: {error}") from None
-        self.document.inherited[tuple(parts)] = setting.label
+        head = tuple(int(part) if part.isdecimal() else part for part in parts[:2])
+        self.document.inherited[head] = setting.label
         self.settings.append(setting)
 
 
@@ -123,7 +124,7 @@ def split_key(key: str) -> list[str]:
 
 def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Settings by their whole keys. Without its quotes, TOML reads a key as nested tables."""
-    settings = {}
+    settings: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict) and value and (prefix or "." not in key):
             settings |= dotted(value, f"{prefix}{key}.")

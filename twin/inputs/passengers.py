@@ -23,6 +23,13 @@ _SHORTEST_WINDOW = 1 - 1e-9  # Minutes.
 def build_passengers(document: Document, file: ScenarioFile, network: Network) -> Passengers | None:
     if (section := file.passengers) is None:
         return None
+    if (section.demand is None) == (section.requests is None):
+        raise document.error(
+            ("passengers",),
+            "give either `demand` (from, to, trips) to draw passengers at those rates, or "
+            "`requests` (from, to, at) to replay them"
+            + (", but not both." if section.demand is not None else "."),
+        )
     for rival in ("demand", "destinations"):
         if getattr(file.fleet, rival) is not None:
             raise document.error(
@@ -36,13 +43,6 @@ def build_passengers(document: Document, file: ScenarioFile, network: Network) -
             ("passengers", "pooling"),
             f"{section.pooling:g} min is more than the patience of {patience:g} min, so "
             "passengers would give up beside an idle vehicle. Lower it, or raise the patience.",
-        )
-    if (section.demand is None) == (section.requests is None):
-        raise document.error(
-            ("passengers",),
-            "give either `demand` (from, to, trips) to draw passengers at those rates, or "
-            "`requests` (from, to, at) to replay them"
-            + (", but not both." if section.demand is not None else "."),
         )
     if section.requests is None:
         requests, demand = None, _demand(document, section, network)
@@ -159,7 +159,7 @@ def _travelling(
 ) -> Bools:
     """The rows in which somebody goes somewhere."""
     stay = origin == destination
-    warn_of_round_trips(document, key, network, np.bincount(origin[stay], trips[stay]))
+    warn_of_round_trips(document, key, network, np.bincount(origin[stay], trips[stay]) * 1.0)
     usable = ~stay & (trips > 0)
     if not usable.any():
         raise document.error(key, "there are no trips. Give some pair of vertiports more than 0.")

@@ -15,13 +15,13 @@ from .effects import same
 from .schema import ControlSection, RunSection, SafetySection
 
 MARK = "replaced"
-_SECTIONS = {"control": ControlSection, "safety": SafetySection, "run": RunSection}
 _KEYS = {
-    **{key: (name, key) for name, section in _SECTIONS.items() for key in section.model_fields},
+    **{key: ("control", key) for key in ControlSection.model_fields},
+    **{key: ("safety", key) for key in SafetySection.model_fields},
+    **{key: ("run", key) for key in RunSection.model_fields if key != "start"},
     "name": ("name",),
     "controller_options": ("controllers",),
 }
-del _KEYS["start"]  # run.start is not Scenario.start.
 _BOOKKEEPING = {"resolved", "folder", "warnings", "overridden", "loaded", "believed"}
 
 
