@@ -59,6 +59,25 @@ class Landings:
 """
 
 
+def shuttle(pads=20):
+    """Passengers between A, which has that many pads, and B."""
+    return {
+        "name": "shuttle",
+        "network": {
+            "vertiports": [{"name": "A", "pads": pads}, {"name": "B", "pads": 20}],
+            "service_time": 5,
+            "flight_time": 10,
+        },
+        "fleet": {"size": 12},
+        "passengers": {
+            "patience": 5,
+            "demand": [{"from": a, "to": b, "trips": 480} for a, b in ("AB", "BA")],
+        },
+        "control": {"controller": "shortest-path", "period": 10},
+        "run": {"duration": 180, "warmup": 0, "sample_every": 30},
+    }
+
+
 def write(name, text):
     Path(name).write_text(text)
     return name

@@ -14,6 +14,7 @@ from studies.samples import (
     THREE,
     assert_same_numbers,
     heard_during,
+    shuttle,
     wait_for,
     write,
 )
@@ -63,9 +64,17 @@ def compare(controllers, **options):
 
 def test_a_cluster_gives_the_same_numbers_without_the_files_and_despite_a_death(cluster, tmp_path):
     started = cluster.add_workers(2)
-    names = [write("crowd.py", CROWD), write("fragile.py", FRAGILE)]
+    write("helper.py", CROWD)
+    names = [
+        write("crowd.py", "from helper import twin_routing_policy"),
+        write("fragile.py", FRAGILE),
+    ]
     plugins = [write("late.py", LATE_LEGS)]
     here = compare(names, plugins=plugins, jobs=1)
+    places = ({"jobs": 1}, {"jobs": 2}, {"scheduler": cluster.address})
+    one, *others = (twin.compare(shuttle(), ["uniform"], runs=4, **each).study for each in places)
+    for other in others:
+        assert_same_numbers(other, one)
 
     def remove_files(ended, total):
         for path in Path().glob("*.py"):
@@ -74,6 +83,7 @@ def test_a_cluster_gives_the_same_numbers_without_the_files_and_despite_a_death(
     names[1] += f",die_on=[4],once={tmp_path / 'killed'}"
     there = compare(names, plugins=plugins, scheduler=cluster.address, progress=remove_files)
     assert_same_numbers(there.study, here.study)
+    assert there.warnings == here.warnings
     wait_for(lambda: {worker.poll() for worker in started} == {None, -9})
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from commands import twin_cli
-from studies.samples import SHORT, THREE, write
+from studies.samples import SHORT, THREE, shuttle, write
 
 import twin
 from twin.studies import read_study
@@ -58,6 +58,28 @@ def test_objectives_of_different_modes_are_not_subtracted():
     assert any("is not set against" in text for text in result.warnings)
 
 
+def test_a_window_sees_only_what_happens_in_it():
+    outage = shuttle() | {"name": "outage", "events": [{"at": 120, "vertiport": "A", "pads": 1}]}
+    before, during = (
+        twin.compare([shuttle(), outage], runs=6, jobs=1, window=window, out="study.h5")
+        for window in ("0..60", ("2:00", "3:00"))
+    )
+    assert before.points[1]["change"]["shortest-path"]["passengers"]["mean"] == 0
+    assert before.points[1]["change"]["shortest-path"]["mean_queue"]["high"] == 0
+    assert "mean_queue" in during.points[1]["significant_change"]["shortest-path"]
+    asked = during.points[0]["controllers"]["shortest-path"]["passengers"]
+    assert asked["low"] < 40 < asked["high"]  # An hour's worth.
+    assert (during.reused, read_study("study.h5").window) == (0, (120, 180))
+
+
+def test_scenarios_may_differ_in_their_metrics():
+    slots = shuttle() | {"name": "slots", "control": {"controller": "shortest-path", "slots": 0.9}}
+    twin.compare([shuttle(), slots], runs=2, jobs=1, out="study.h5")
+    delays = read_study("study.h5").samples("mean_ground_delay")
+    assert np.isnan(delays[0]).all() and np.isfinite(delays[1]).all()
+    assert twin.compare([shuttle(), slots], runs=2, jobs=1, out="study.h5").reused == 4
+
+
 def test_a_scenario_that_cannot_be_read_is_bad_input():
     done = twin_cli("compare", THREE, what_if("typo", "[fleet]\nsise = 3"))
     assert done.status == 2 and "typo.toml" in done.err
@@ -68,7 +90,7 @@ def test_dropping_demand_wins_nothing():
     values = np.append(study.values, np.zeros_like(study.values[..., :1]), axis=-1)
     values[1, ..., study.metrics.index("mean_queue")], values[1, ..., -1] = 0, 0.5
     found = findings(replace(study, values=values, metrics=(*study.metrics, "dropped_demand")))
-    assert "50% of the demand is dropped" in found.headline and "drops 50%" in found.lines[0]
+    assert found.headline.endswith("and drops 50% of the demand.")
     assert not any("closed" in best.note for best in found.bests)
 
 

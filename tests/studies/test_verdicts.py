@@ -66,7 +66,7 @@ def test_five_standard_errors_between_two_are_found(made_up, shape):
 
 
 def test_those_that_the_runs_cannot_tell_from_the_best_share_its_place(made_up):
-    values = np.random.default_rng(3).normal(5, 0.1, (1, 3, 8, len(made_up.metrics)))
+    values = np.random.default_rng(3).normal(5, 0.01, (1, 3, 8, len(made_up.metrics)))
     values[0, 0, :, made_up.metrics.index("mean_queue")] += 5
     found = findings(made_up(values))
     assert found.headline in [

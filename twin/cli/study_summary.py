@@ -31,12 +31,13 @@ def summarize(study: Study) -> None:
         _print_comparison(study, evidence)
     if evidence.comparisons:
         output.say(
-            f"Clear at 95%, after allowing for {evidence.comparisons:,} comparisons.\n", "dim"
+            f"Judged at 95%, after allowing for {evidence.comparisons:,} comparisons.\n",
+            "dim",
         )
     found = findings(study)
     output.say(found.headline, style="bold")
-    if study.kind == "sweep" and found.detail:
-        output.say(found.detail)
+    for line in filter(None, (found.detail, *found.lines) if study.varied else ()):
+        output.say(line)
 
 
 def _print_heading(study: Study) -> None:

@@ -46,27 +46,32 @@ class Evidence:
             more = shares > np.fmin.reduce(shares, axis=None) + _DROPPED_THAT_MATTERS
             self.dropping = {Cell(p, c): shares[p, c] for p, c in np.argwhere(more).tolist()}
 
-    def contenders(self, metric: str) -> list[Cell]:
+    def contenders(self, metric: str, controller: int | None = None) -> list[Cell]:
         """The cells that gave this metric in every run that they finished, or else in any.
 
-        One that is `dropping` demand has an easier task, and does not contend.
+        One that is `dropping` demand has an easier task, and does not contend. With a
+        `controller`, only its points do.
         """
         given = np.isfinite(self._study.samples(metric)).sum(axis=2)
         finished = np.isfinite(self._study.values).any(axis=3).sum(axis=2)
         always = (given > 0) & (given == finished)
         cells = [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
+        cells = [cell for cell in cells if controller in (None, cell.controller)]
         return [cell for cell in cells if cell not in self.dropping] or cells
 
-    def leaders(self, metric: str, better: int) -> list[Cell]:
+    def leaders(self, metric: str, better: int, controller: int | None = None) -> list[Cell]:
         """The best contender, then those that the runs cannot tell from it, the better first.
 
         `better` is -1 for the lowest and 1 for the highest. The best was picked after the fact,
         so every pair of contenders counts as a comparison.
         """
         samples = self._study.samples(metric)
-        cells = sorted(self.contenders(metric), key=lambda c: -better * np.nanmean(samples[c]))
-        column = self._study.metrics.index(metric)
-        if len(cells) < 2 or not (self.differences | self.changes)[..., column].any():
+        cells = self.contenders(metric, controller)
+        cells.sort(key=lambda cell: -better * np.nanmean(samples[cell]))
+        clear = (
+            self.differences | self.changes if controller is None else self.changes[:, controller]
+        )
+        if len(cells) < 2 or not clear[..., self._study.metrics.index(metric)].any():
             return cells
         p = p_values(paired(samples, samples[cells[0]]), axis=2)
         behind = p <= min(self._level, FALSE_CLAIMS / math.comb(len(cells), 2))

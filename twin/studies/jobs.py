@@ -46,7 +46,7 @@ class Job:
                     seed=seed,
                     plugins=plugins,
                     engine=working_engine(self.engine),
-                    **({"window": self.window} if self.window else {}),
+                    window=self.window,
                 )
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, TwinError) else f"{type(error).__name__}: "

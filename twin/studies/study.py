@@ -273,6 +273,8 @@ def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[
         if len(points) == len(outline.points) > _POINTS_NAMED:
             return f"at every point: {text}"
         labels = [outline.point_label(point) for point in points]
+        if len(labels) == 1 and text.startswith((f"{labels[0]}:", f"{labels[0]}.toml:")):
+            return text
         labels = [f"({label})" for label in labels] if outline.varied[1:] else labels
         return f"{'in' if outline.side_by_side else 'at'} {listing(labels, _POINTS_NAMED)}: {text}"
 

@@ -86,15 +86,20 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
         return Findings(headline, f"{detail} {writer.dropping()}".strip(), bests=bests)
     lines = writer.changes() if study.side_by_side else writer.differences()
     baseline = labels[0] if study.side_by_side else study.controllers[0]
+    if study.side_by_side and len(labels) == 2:  # The question is what the what-if does.
+        headline = f"Against {baseline}, {lines.pop(0)}"
+    else:
+        headline = f"{writer.headline()} {writer.dropping()}".strip()
     detail = f"Against {baseline}:" if lines else ""
-    return Findings(
-        f"{writer.headline()} {writer.dropping()}".strip(), detail, lines[:_MOST_COMPARED], bests
-    )
+    return Findings(headline, detail, lines[:_MOST_COMPARED], bests)
 
 
 class _Writer:
     def __init__(self, study: Study, points: Sequence[str]) -> None:
         self._study, self._points, self._evidence = study, points, Evidence(study)
+        # Points are ranked under one controller, so that a gap between two is not put down to them.
+        ran = np.isfinite(study.values).any(axis=(0, 2, 3))
+        self._under = int(ran.argmax()) if study.varied else None
         self.judged = [metric for metric in study.headline_metrics if metric in _PHRASES]
         # A short queue is easily had by flying in circles, so what is delivered stands beside it.
         self._lead, self._second = "mean_queue", "trips" if "trips" in self.judged else "objective"
@@ -104,7 +109,7 @@ class _Writer:
             self._second = "mean_queue"
 
     def headline(self) -> str:
-        cells, phrases = self._evidence.contenders(self._lead), _PHRASES[self._lead]
+        cells, phrases = self._evidence.contenders(self._lead, self._under), _PHRASES[self._lead]
         kind = "scenario" if self._study.side_by_side else "controller"
         if len(cells) == 1:
             amount = self._amount(self._lead, self._mean(self._lead, cells[0]))
@@ -123,10 +128,11 @@ class _Writer:
 
     def sweep(self, keys: Sequence[str]) -> tuple[str, str]:
         metric, noun = self._lead, _PHRASES[self._lead].noun
-        contenders = self._evidence.contenders(metric)
-        means = [self._mean(metric, cell) for cell in {*contenders, *self._evidence.dropping}]
+        means = self._study.means().mean[:, self._under, self._study.metrics.index(metric)]
         opening = f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
-        low, high = (self._amount(metric, pick(means, default=np.nan), 2) for pick in (min, max))
+        if self._study.controllers[1:]:
+            opening += f" under {self._study.controllers[self._under or 0]}"
+        low, high = (self._amount(metric, pick.reduce(means), 2) for pick in (np.fmin, np.fmax))
         if low == high:
             return f"{opening} stays at {low}.", ""
         extent = f"from {low.removesuffix(self._unit(metric))} to {high}"
@@ -134,15 +140,16 @@ class _Writer:
         if self._evidence.dropping and not best:
             return f"{opening} ranges {extent}.", ""
         if not best:
-            return (
-                f"{opening} shows no clear change.",
-                f"It ranges {extent}, as chance may have it.",
-            )
+            runs = "one run" if self._study.runs == 1 else f"{self._study.runs:,} runs"
+            doubt = f"It ranges {extent}, but {runs} each cannot tell that from chance. More may."
+            return f"{opening} shows no clear change.", doubt
         more_is_better = self._study.describe(metric).better > 0
         top, bottom = ("highest", "lowest") if more_is_better else ("shortest", "longest")
-        detail = f"It is {top} at {self._names(best, 'or')}"
+        detail = f"It is {top} at {series([self._points[cell.point] for cell in best], 'or')}"
         if worst := self._winners(metric, reverse=True):
-            detail += f", and {bottom} at {self._names(worst, 'or')}"
+            detail += (
+                f", and {bottom} at {series([self._points[cell.point] for cell in worst], 'or')}"
+            )
         return f"{opening} ranges {extent}.", f"{detail}."
 
     def dropping(self) -> str:
@@ -158,7 +165,7 @@ class _Writer:
     def best(self, metric: str) -> Best:
         described = self._study.describe(metric)
         leader, *close = self._evidence.leaders(metric, described.better)
-        if close and not self._winners(metric):
+        if close and len(close) + 1 == len(self._evidence.contenders(metric)):
             mean = described.scale * np.mean([self._mean(metric, c) for c in (leader, *close)])
             note = "on average: the best is not clearly ahead of the others"
             return Best(metric, described.label, float(mean), note)
@@ -215,8 +222,8 @@ class _Writer:
         if metric not in self.judged:
             return []
         better = self._study.describe(metric).better
-        leaders = self._evidence.leaders(metric, -better if reverse else better)
-        return leaders if len(leaders) < len(self._evidence.contenders(metric)) else []
+        leaders = self._evidence.leaders(metric, -better if reverse else better, self._under)
+        return leaders if len(leaders) < len(self._evidence.contenders(metric, self._under)) else []
 
     def _mean(self, metric: str, cell: Cell) -> float:
         return float(np.nanmean(self._study.samples(metric)[cell]))
@@ -236,8 +243,8 @@ class _Writer:
         under = f" under {controller}" if self._study.controllers[1:] else ""
         return self._points[cell.point] + under
 
-    def _names(self, cells: Sequence[Cell], last: str = "and") -> str:
-        return series([self._name(cell) for cell in cells], last)
+    def _names(self, cells: Sequence[Cell]) -> str:
+        return series([self._name(cell) for cell in cells])
 
 
 def _claim(metric: str, leaders: Sequence[Cell]) -> str:

@@ -1,0 +1,91 @@
+"""Sizing by simulation, on a shuttle between two vertiports."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from commands import twin_cli
+from studies.samples import THREE, shuttle
+
+import twin
+from twin.studies.jobs import Job
+from twin.studies.study import RunRecord
+
+QUICK = {"jobs": 1, "engine": "simpy"}
+
+
+def made_up_curve(monkeypatch, served):
+    """Every run serves `served(fleet)`, and some noise."""
+
+    def run(job, seed):
+        fleet = job.scenario.fleet_size
+        share = served(fleet) + np.random.default_rng([fleet, seed]).normal(0, 0.01)
+        metrics = dict.fromkeys(["objective", "mean_passenger_wait", "p95_passenger_wait"], 1.0)
+        sites = {name: {"mean_queue": 0} for name in job.scenario.network.names}
+        return RunRecord(metrics | {"served_share": share}, vertiports=sites)
+
+    monkeypatch.setattr(Job, "run", run)
+
+
+def test_the_interval_holds_the_true_fleet_and_is_narrow(monkeypatch):
+    made_up_curve(monkeypatch, lambda fleet: 0.95 + 0.0015 * (fleet - 90))
+    found = [twin.size(shuttle(), served=0.95, seed=1000 * n, **QUICK) for n in range(4)]
+    assert all(each.interval[0] <= 90 <= each.fleet for each in found)
+    assert all(0.92 * each.fleet < 90 for each in found)
+
+
+def test_a_narrow_band_of_good_fleets_is_found_though_more_make_things_worse(monkeypatch):
+    made_up_curve(monkeypatch, lambda fleet: 0.93 - 0.005 * abs(fleet - 100))
+    assert 94 <= twin.size(shuttle(), served=0.9, **QUICK).fleet <= 97
+
+
+def test_the_fleet_meets_its_target_on_fresh_seeds_and_a_smaller_one_does_not():
+    told = []
+    sizing = twin.size(shuttle(), served=0.9, runs=8, progress=lambda *n: told.append(n), **QUICK)
+    sizes = {"fleet.size": [sizing.interval[0] - 1, sizing.fleet]}
+    fresh = twin.sweep(shuttle(), sizes, runs=16, seed=500, **QUICK).study.samples("served_share")
+    assert fresh[0].mean() < 0.9 < fresh[1].mean()
+    assert [ended == total for ended, total in told] == [False] * (len(told) - 1) + [True]
+
+    fleet = {"fleet.size": sizing.fleet}
+    runs = [twin.run(shuttle(), overrides=fleet, seed=seed) for seed in range(8)]
+    assert sizing.parking["A"] == max(run.vertiports["A"]["peak_parked"] for run in runs)
+    assert sizing.pad_verdict == "One more pad makes no clear difference at any vertiport."
+
+
+def test_where_one_pad_binds_it_is_named_and_gets_the_next():
+    # A's one pad turns 12 vehicles round in an hour, and 20 passengers an hour want to leave it.
+    few_places = {"network.parking": 0, "network.vertiports.B.pads": 12}
+    sizing = twin.size(shuttle(pads=1), overrides=few_places, served=0.9, runs=8, **QUICK)
+    assert sizing.fleet is None and sizing.headline.startswith("No fleet meets")
+    assert "pads" in sizing.binds and "helps most at A" in sizing.pad_verdict
+    assert [(row["vertiport"], row["clear"]) for row in sizing.pads] == [("A", True), ("B", False)]
+
+
+def test_the_command_sizes_for_a_wait_where_nobody_gives_up():
+    log = twin.run(shuttle(), out="shuttle.h5").log
+    flags = ["size", log, "--set=passengers.patience=null", "--served=0.8", "--runs=4", "--jobs=1"]
+    refused = twin_cli(*flags)
+    assert refused.status == 2 and "--wait" in refused.err
+    found = twin_cli(*flags, "--wait=8", "--json", "--report").json
+    assert found["metrics"]["p95_passenger_wait"]["high"] <= 8
+    assert found["headline"] in Path(found["report"]).read_text(encoding="utf-8")
+    assert f"{found['fleet']} vehicles meet" in twin_cli(*flags, "--wait=8").out
+
+
+@pytest.mark.parametrize(
+    ("scenario", "options", "message"),
+    [
+        (shuttle(), {"served": 95}, "as in 0.95"),
+        (shuttle(), {"served": 0.9, "wait": -1}, "wait is -1"),
+        (shuttle(), {"wait": 5}, "by losing them"),
+        (shuttle(), {"served": 0.9, "risk": 0.3}, "one of them"),
+        (shuttle(), {"served": 0.9, "runs": 1}, "2 or more"),
+        (shuttle(), {"served": 0.9, "controller": "gredy"}, "greedy"),
+        (shuttle(), {"controller": "uniform"}, "Add a target"),
+        (THREE, {"served": 0.9}, "no passengers"),
+    ],
+)
+def test_a_question_without_an_answer_is_refused(scenario, options, message):
+    with pytest.raises(twin.InputError, match=message):
+        twin.size(scenario, **options)
