@@ -59,6 +59,7 @@ def commute(events=(), size=6, **more):
     rush = {"from": "A", "to": "B", "trips": 60, "at": "7:00", "until": "8:00"}
     others = [{"from": "B", "to": "C", "trips": 40}, {"from": "C", "to": "A", "trips": 40}]
     scenario = triangle(events=events, pads=(4, 4, 4), start="6:00", duration=360, warmup=0)
+    scenario["run"]["sample_every"] = 10
     scenario["network"] |= {"flight_distribution": "fixed", "service_distribution": "fixed"}
     passengers = {"demand": [rush, *others], "patience": 10}
     return scenario | {"name": "commute", "fleet": {"size": size}, "passengers": passengers} | more

@@ -95,14 +95,14 @@ def test_the_table_says_where_and_when_passengers_were_lost_and_why(change, caus
 
 
 def test_many_days_are_drawn_as_their_mean_day():
-    days = {"run.duration": "20 days", "run.sample_every": 10, "control.period": 60}
+    days = {"run.duration": "20 days", "control.period": 60}
     result = twin.run(commute([CURFEW]), overrides=days, out="run.h5")
-    demand = twin.figures(result)["demand"]
-    asked = dict(zip(demand.data[-1].x, demand.data[-1].y))
+    page = twin.report(result)
+    demand = embedded(page, "figures")["demand"]
+    asked = dict(zip(demand["data"][-1]["x"], demand["data"][-1]["y"]))
     assert asked[7.25] == pytest.approx(60 + 80 / 24, rel=0.15)
     assert sum(asked.values()) / 2 == pytest.approx(result.passengers / 20)
-    assert {(shape.x0, shape.x1) for shape in demand.layout.shapes} == {(0, 6), (22, 24)}
-    page = twin.report(result)
+    assert {(s["x0"], s["x1"]) for s in demand["layout"]["shapes"]} == {(0, 6), (22, 24)}
     assert "daily 22:00–6:00" in readable(page) and "held" not in headline(page)
 
 
@@ -113,7 +113,7 @@ def test_a_flat_battery_is_in_the_headline(scenario):
     page = twin.report(result)
     assert result.depletions and "a battery ran flat" in headline(page)
     assert f"{result.reserve_violations} landings below the reserve" in readable(page)
-    assert np.nanmin(by_name(twin.figures(result)["charge"])["Lowest"]) < 0
+    assert min(embedded(page, "figures")["charge"]["data"][1]["y"]) < 0
 
 
 @pytest.mark.parametrize(

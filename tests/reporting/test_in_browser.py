@@ -130,6 +130,10 @@ def test_scenarios_side_by_side_are_tidy_and_their_names_stay_text(visit):
     assert TAGGED in tab.locator(".annotation-text").all_text_contents()
 
 
+def test_a_fleet_size_is_tidy(visit):
+    assert_tidy(visit, twin.report(twin.size(commute(), served=0.8, **QUICK), "page.html"))
+
+
 def test_a_comparison_is_tidy(visit):
     comparison = twin.compare(triangle(events=[closure()]), [*CONTROLLERS, "greedy"], **QUICK)
     assert_tidy(visit, twin.report(comparison, "page.html"))

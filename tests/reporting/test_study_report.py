@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from reporting.examples import closure, commute, embedded, headline, readable, triangle
+from reporting.examples import closure, commute, embedded, headline, readable, table, triangle
 
 import twin
 
@@ -31,10 +31,10 @@ def with_values(comparison, **metrics):
 
 def test_the_figures_show_the_comparisons_own_intervals(comparison):
     figures = twin.figures(comparison)
-    for name, table in [("trips", "controllers"), ("trips_difference", "differences")]:
+    for name, part in [("trips", "controllers"), ("trips_difference", "differences")]:
         dot, interval = (
             trace(figures[name], "uniform"),
-            getattr(comparison, table)["uniform"]["trips"],
+            getattr(comparison, part)["uniform"]["trips"],
         )
         assert dot.x[0] == pytest.approx(interval["mean"], rel=1e-5)
         assert dot.x[0] + dot.error_x.array[0] == pytest.approx(interval["high"], rel=1e-4)
@@ -145,7 +145,7 @@ def test_categories_are_named_in_words_and_not_joined():
 def test_a_point_that_drops_demand_is_not_crowned_without_a_word(scenario, vary, ticks):
     sweep = twin.sweep(scenario, vary, runs=3, **QUICK)
     page, figures = twin.report(sweep, "page.html"), twin.figures(sweep)
-    assert "Demand is dropped. Closed or left-out sites drop 67% at" in readable(page)
+    assert "67% of the demand is dropped" in readable(page)
     assert figures["dropped_demand"].layout.xaxis.ticktext == ticks
 
 
@@ -194,3 +194,20 @@ def test_scenarios_side_by_side_say_what_differs_and_what_it_changes():
     change = result.points[3]["change"]["shortest-path"]["served_share"]["mean"]
     assert trace(figure, "larger").x[0] == pytest.approx(100 * change, rel=1e-5)
     assert (trace(figure, "same").x, trace(figure, "same").marker.color) == ((0,), "white")
+
+
+@pytest.mark.parametrize("served, met", [(0.8, True), (0.999, False)])
+def test_a_fleet_size_has_a_page_that_gives_the_answer(served, met):
+    shut = [] if met else [{"at": "7:00", "until": "7:40", "closed": True}]
+    sizing = twin.size(commute(shut), served=served, runs=4, **QUICK)
+    page, figures = twin.report(sizing, "size.html"), twin.figures(sizing)
+    assert (sizing.fleet is not None) == met and headline(page) == sizing.headline
+    assert ("Fleet needed" in readable(page)) == met
+    (curve,) = figures["served_share"].data
+    assert curve.x == tuple(row["fleet"] for row in sizing.tried)
+    assert curve.y == pytest.approx(
+        [100 * row["served_share"]["mean"] for row in sizing.tried], 1e-5
+    )
+    assert figures["served_share"].layout.shapes[0].y0 == pytest.approx(100 * served)
+    needs = {name: int(row["Parking needed"]) for name, row in table(page, "needs").items()}
+    assert needs == sizing.parking

@@ -10,10 +10,12 @@ from ..logs import log_kind, read_run, replace_atomically
 from ..logs.files import check_name
 from ..model.scenario import Scenario
 from ..studies import Study, read_study
+from ..studies.sizing import FleetSizing
 from .content import Content
 from .page import render
 from .run.sections import run_content
 from .study.sections import study_content
+from .study.sizing import sizing_content
 from .theme import titled
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Logged(Protocol):
-    """What `run`, `compare` and `sweep` return."""
+    """What `run`, `compare`, `sweep` and `size` with a service target return."""
 
     @property
     def log(self) -> Path | None: ...
@@ -65,7 +67,7 @@ def _path(log: Source) -> Path | None:
     if not hasattr(log, "log"):
         raise InputError(
             f"a {type(log).__name__} has no report. "
-            "Give the path of a log, or what run, compare or sweep returned."
+            "Give the path of a log, or what run, compare, sweep or size(served=...) returned."
         )
     return log.log
 
@@ -75,6 +77,8 @@ def _same_file(target: Path, log: Path | None) -> bool:
 
 
 def _content(log: Source, *, for_page: bool) -> Content:
+    if isinstance(log, FleetSizing):
+        return sizing_content(log)
     path, study = _path(log), getattr(log, "study", log)
     if not isinstance(study, Study):
         if path is None:

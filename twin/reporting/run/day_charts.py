@@ -111,7 +111,8 @@ def fleet_chart(history: History, periods: Periods) -> Chart:
             look = {"stackgroup": "fleet", "fillcolor": PALETTE[colour]} | _line(colour, width=0)
             areas.append(_trace(periods, name, periods.mean(vehicles)) | look)
     yaxis = axis("Vehicles", range=[0, history.scenario.fleet_size])
-    spec = periods.timeline.figure(areas, yaxis, left=NAMES_PIXELS, showlegend=True)
+    spec = periods.timeline.figure(areas, yaxis, showlegend=True)
+    spec["layout"]["height"] += 40  # Its legend is long, and takes several rows on a phone.
     note = "Every vehicle is in one band."
     if "Held" in [area["name"] for area in areas]:
         note += " A held one has a trip, and waits on the ground to begin it."

@@ -53,6 +53,10 @@ def difference_title(metric: Metric, word: str) -> str:
     return f"{word.capitalize()} ({unit})"
 
 
+def scaled(of: Estimate, scale: float) -> Estimate:
+    return Estimate(scale * of.mean, scale * of.low, scale * of.high, of.runs)
+
+
 def stacked(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(*map(np.array, zip(*(vars(each).values() for each in estimates))))
 

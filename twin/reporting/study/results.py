@@ -12,6 +12,7 @@ from ...studies.evidence import Evidence
 from ...studies.statistics import Estimate
 from ...studies.study import Study
 from ..timeline import Timeline
+from .intervals import scaled
 from .settings import VariedKey, varied_keys
 
 _CHARTED = {
@@ -96,8 +97,7 @@ class StudyView:
         return self.study.means(), self.study.differences(), self.study.changes()
 
     def _scaled(self, estimates: Estimate, metric: str) -> Estimate:
-        of, scale = estimates[..., self.study.metrics.index(metric)], self.metrics[metric].scale
-        return Estimate(scale * of.mean, scale * of.low, scale * of.high, of.runs)
+        return scaled(estimates[..., self.study.metrics.index(metric)], self.metrics[metric].scale)
 
     def _occurs(self, metric: str) -> bool:
         return bool((self.study.samples(metric) > 0).any())

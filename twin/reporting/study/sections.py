@@ -3,8 +3,6 @@
 import textwrap
 from dataclasses import replace
 
-import numpy as np
-
 from ...model.scenario import Scenario
 from ...studies.study import Study
 from ...studies.verdicts import findings
@@ -12,7 +10,7 @@ from ...studies.wording import series, with_margin
 from ..assumptions import assumptions
 from ..content import Card, Content, Notice, TextTable, Tile, Verdict
 from ..theme import Chart
-from ..words import axis_title, count, number, percent, span
+from ..words import axis_title, count, number, span
 from .comparison_charts import all_cells, cell_name, comparison_charts, queue_timeline
 from .results import StudyView
 from .settings import typed
@@ -90,19 +88,7 @@ def _gaps(view: StudyView) -> list[Notice]:
 
 def _hazards(view: StudyView) -> list[Notice]:
     """What a good figure may have been bought with."""
-    study, notices = view.study, []
-    if "dropped_demand" in view.metrics:
-        dropped = np.nan_to_num(view.means("dropped_demand").mean).max(axis=1) / 100
-        shares = [
-            percent(dropped[point]) + (f" at {view.point_names[point]}" if study.varied else "")
-            for point in np.argsort(-dropped, kind="stable")
-            if dropped[point]
-        ]
-        text = (
-            f"Closed or left-out sites drop {series(shares)}. The fleet flies other trips instead, "
-            "so more trips or a better objective there are no gain."
-        )
-        notices.append(Notice("Demand is dropped.", text))
+    notices = []
     for metric, title in (
         ("depletions", "Batteries ran flat."),
         ("reserve_violations", "Vehicles landed below their reserve."),
