@@ -18,6 +18,7 @@ def read(key, text, heard=None, overrides=None, **options):
         scenario = load(triangle() | {"passengers": {key: source}}, overrides)
     table = json.loads(scenario.resolved)["passengers"][key]
     if isinstance(table, dict):
+        table.pop("places")
         table = [dict(zip(table, row)) for row in zip(*table.values())]
     fields = ("from", "to", "at", "until", "trips") if key == "demand" else ("from", "to", "at")
     return [tuple(row[field] for field in fields if field in row) for row in table], table
@@ -68,7 +69,7 @@ def test_counts_a_day(text):
         "From,To,Origin,Destination,Trips\n07:00,08:00,A,B,6\n17:00,18:00,B,A,4",
         "n,hora_inicio,hora_fim,origem,destino,demanda\n1,07:00,08:00,A,B,6\n2,17:00,18:00,B,A,4",
         "day,hour,from,to,trips\nMon,7,A,B,5\nTue,7,A,B,7\nTue,17,B,A,8",
-        "time,from,to,trips\n2030-05-13 07:00,A,B,5\n2030-05-14 07:00,A,B,7\n2030-05-14 17:00,B,A,8",
+        "time,from,to,trips\n5/13/30 07:00,A,B,5\n5/14/30 07:00,A,B,7\n5/14/30 17:00,B,A,8",
         "hour,from,to,trips\n7,A,B,5\n31,A,B,7\n41,B,A,8",
         "time,from,to,count\n7:03,A,B,2\n7:41,A,B,4\n17:59,B,A,4",
     ],
@@ -122,6 +123,7 @@ def test_rows_without_times_stand_beside_those_with():
         ("from,to,at,until,trips\nA,B,7:00,9:00,1\nB,A,7:00,,1", ["row 3", "both times"]),
         ("from,to,at,until,trips\nA,B,7:00,7:00,1", ["no part of a day"]),
         ("from,to,hour,trips\nA,B,1,1\nA,B,24,1", ["row 3", "begin an hour or end one"]),
+        ("to,start,end,trips\nB,7:00,9:00,1", ["no column holds 'from'"]),
         ("from,to,rate\nA,B,3", ["in what time", "per ="]),
         ("from,to,Fahrgäste\nA,B,30\nB,A,20", ["no column holds 'trips'"]),
     ],

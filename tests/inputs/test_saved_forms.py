@@ -3,12 +3,15 @@
 import csv
 import io
 import unicodedata
+from pathlib import Path
 
 import openpyxl
 import pytest
 from inputs.samples import stored, write
 
 from twin.inputs import load
+from twin.inputs.document import Document
+from twin.inputs.sources import read_rows
 
 NAMES = SP, BOND, ZERO, NA = "São Paulo", "007", "0E0", "NA"
 PAIRS = [(SP, BOND, 12.5), (BOND, ZERO, 8), (ZERO, NA, 1250.75), (NA, SP, 9.25)]
@@ -21,6 +24,16 @@ SITES = [
 VEHICLES = [("N1", SP, "", BOND, 1.5), ("002", BOND, ZERO, NA, 3), ("N3", NA, "", ZERO, 0)]
 CELLS = {(source, target): value for source, target, value in PAIRS}
 MATRIX = [(source, *(CELLS.get((source, target), "") for target in NAMES)) for source in NAMES]
+
+GROUND = [
+    (SP, 4, 6, 1250.75, 2, 1.5, 0.75),
+    (BOND, 3, 0, 350, 1, 1, 1),
+    (ZERO, 2, 40, 0, 1, 0.5, 1),
+]
+HOURS = [(SP, BOND, "07:00", "09:30", 12.5), (BOND, ZERO, "17:30", "24:00", 1250.75)]
+HOURS += [(NA, SP, "22:00", "01:00", 8)]
+REQUESTS = [(SP, BOND, "2030-05-13 06:39", 1), (ZERO, NA, "2030-05-14 00:10", 3)]
+REQUESTS += [(NA, SP, "2030-05-14 00:20", 2)]
 
 FIELDS = {
     "network.vertiports": (["name", "pads", "service_time", "lat", "lon"], SITES),
@@ -134,6 +147,38 @@ FORMS = {
         line_end="\r\n",
     ),
 }
+
+
+def rows_read(key, header, rows, form):
+    content = {"network": {}, "passengers": {}, "battery": {}}
+    content[key[0]] = {key[1]: FORMS[form]([header, *rows])}
+    return read_rows(Document(content, "scenario", Path.cwd()), key)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_tables_of_operations_give_the_values_that_were_typed(form):
+    header = ["name", "pads", "parking", "charger", "fatos", "landing_time", "take_off_time"]
+    typed = [dict(zip(header, row)) for row in GROUND]
+    assert rows_read(("network", "vertiports"), header, GROUND, form) == typed
+
+    header = ["from", "to", "at", "until", "trips"]
+    demand = rows_read(("passengers", "demand"), header, HOURS, form)
+    assert [[row[field] for field in header] for row in demand] == [
+        [SP, BOND, 420, 570, 12.5],
+        [BOND, ZERO, 1050, 1440, 1250.75],
+        [NA, SP, 1320, 60, 8],
+    ]
+
+    assert rows_read(("passengers", "requests"), ["from", "to", "at", "count"], REQUESTS, form) == {
+        "from": [SP, ZERO, NA],
+        "to": [BOND, NA, SP],
+        "at": [399, 1450, 1460],
+        "count": [1, 3, 2],
+    }
+
+    fleet = [(SP, 80), (NA, 12.5), (BOND, 100)]
+    start = rows_read(("fleet", "start"), ["place", "charge (%)"], fleet, form)
+    assert [row["charge"] for row in start] == pytest.approx([0.8, 0.125, 1])
 
 
 @pytest.mark.parametrize("form", FORMS)

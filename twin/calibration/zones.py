@@ -13,7 +13,7 @@ from .legs import Legs, RowFilter
 
 _STEP = 30  # Minutes. Zones differ by multiples of it.
 _SUSPECT = 55  # Half an hour between the zones makes one way an hour longer than the other.
-_MOST = 0.8
+_MOST = 0.8  # The share of the legs that must agree with the zones that were found.
 
 
 def on_one_clock(legs: Legs, rows: RowFilter, dated: Bools) -> tuple[Legs, str | None]:
@@ -26,7 +26,7 @@ def on_one_clock(legs: Legs, rows: RowFilter, dated: Bools) -> tuple[Legs, str |
     gained = (legs.minutes - elapsed + DAY / 2) % DAY - DAY / 2
     shift = np.round(gained / _STEP) * _STEP
     exact = np.abs(gained - shift) <= 1
-    if exact.sum() <= _MOST * np.isfinite(legs.minutes).sum():
+    if exact.sum() <= _MOST * np.isfinite(gained).sum():
         _check_both_ways(legs[np.isfinite(legs.minutes)], rows.table)
         return legs, None
     ahead = _offsets(legs[exact], shift[exact])
@@ -51,7 +51,8 @@ def _elapsed(table: Table) -> Floats:
     for column in table.columns("elapsed"):
         try:
             with warnings_to(lambda _: None):
-                return np.array(read_minutes(column), dtype=float)
+                cells = [cell if cell[:1].isdigit() else "" for cell in column.cells]
+                return np.array(read_minutes(replace(column, cells=cells)), dtype=float)
         except InputError:
             if "elapsed" in table.options.columns:
                 raise

@@ -54,7 +54,7 @@ def passenger_rows(table: Table) -> list[FileRow]:
     if across := hours_across(table):
         per = _per(table, table.title, is_timed=True)
         days = read_periods(table, is_counted=True).days
-        entries = (
+        entries: Iterable[Entry] = (
             (row, period, trips * _factor(per, period) / days)
             for column, period in across
             for row, trips in enumerate(_counts(column, blank="0"))

@@ -108,11 +108,11 @@ def _split(table: Table, nothing: set[str]) -> tuple[Column, list[Column]]:
                 f"{table.label}: read as a matrix, it has two {kind} for {twice!r}. Keep one, or "
                 "if it is a list of pairs, give it the headers `from` and `to`."
             )
-    labels = sorted(int(name) for name in names if name.isdecimal())
-    unsure = len(labels) == len(names) and not side.header and table.options.header is None
-    if unsure and labels[-1] - labels[0] >= len(labels):  # Or the values of a symmetric matrix.
+    ids = sorted(int(name) for name in names if name.isdecimal())
+    unsure = len(ids) == len(names) and not side.header and table.options.header is None
+    if unsure and ids[-1] - ids[0] >= len(ids):  # Or the values of a symmetric matrix.
         warn(
-            f"{table.label}: its first row and column were read as names: {listing(labels)}. "
+            f"{table.label}: its first row and column were read as names: {listing(ids)}. "
             "If they are values, give header = false."
         )
     return side, columns

@@ -36,7 +36,8 @@ def vertiport_rows(table: Table, names: Column, operations: bool) -> list[FileRo
     ground: dict[str, Reader] = {"parking": _places, "charger": _power, "fatos": _places}
     ground |= {"landing_time": read_minutes, "take_off_time": read_minutes}
     readers |= _meant(table, ground, operations)
-    _mention_unread(table, [field for field in ("pads", "service_time") if not table.column(field)])
+    wanted = ["pads", "service_time", *(["parking", "charger"] if operations else [])]
+    _mention_unread(table, [field for field in wanted if not table.candidates(field)])
     return _once_each(_rows(table, {"name": names}, readers))
 
 
@@ -189,7 +190,8 @@ def _mention_unread(table: Table, absent: list[str]) -> None:
 
 
 def _has_numbers(column: Column) -> bool:
-    return any(column.cells) and all(cell[0].isdigit() for cell in column.cells if cell)
+    cells = list(filter(None, column.cells))
+    return bool(cells) and all(cell[0].isdigit() and cell.count("-") < 2 for cell in cells)
 
 
 def _has_bare_numbers(distances: Column, times: Column | None) -> bool:

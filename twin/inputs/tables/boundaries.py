@@ -131,6 +131,5 @@ def _is_comment(row: list[str]) -> bool:
 
 
 def _is_rule(row: list[str]) -> bool:
-    """The dashes under a printed header, or the fence around a table pasted from a chat."""
-    first = first_cell(row)
-    return first.startswith("```") or ("---" in first and not "".join(row).strip("-:+ "))
+    """Dashes under a header, or the fence around a table pasted from a chat."""
+    return first_cell(row).startswith("```") or not "".join(row).strip("-–—:+ ")

@@ -46,7 +46,8 @@ class Grid:
 def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) -> Grid:
     """The first `most` rows that are not empty."""
     kept: list[list[str]] = []
-    numbers, cells = [], 0
+    numbers: list[int] = []
+    cells = 0
     for number, row in enumerate(rows, 1):
         cells += len(row)
         if number > limits.TABLE_ROWS or cells > MOST_CELLS:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
-_ELECTRIC = re.compile(r"(?<![A-Z])[kKM]Wh?(?![a-z])")
+# Unlike DepTime, kW is one word.
+_ELECTRIC = re.compile(r"(?<![A-Z])[kKM] ?Wh?(?![a-z])")
 _NAUTICAL_MILES = re.compile(r"\bnautical ?mi(les?)?\b")
 _LONGEST_HEADER, _SEARCHED_COLUMNS = 60, 300
 
@@ -16,7 +17,7 @@ OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
     """Lower-case words without accents: "DepTime (min)" is dep, time, min."""
-    header = _ELECTRIC.sub(lambda unit: f" {unit[0].lower()} ", header)  # kW is one word.
+    header = _ELECTRIC.sub(lambda unit: f" {unit[0].replace(' ', '').lower()} ", header)
     letters = (c for c in unicodedata.normalize("NFKD", header) if not unicodedata.combining(c))
     text = " ".join(_WORD.findall("".join(letters))).casefold()
     return tuple(_NAUTICAL_MILES.sub("nmi", text).split())

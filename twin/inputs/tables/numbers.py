@@ -23,6 +23,7 @@ from .headings import squeezed, words
 from .table import Column, Table
 
 _LONGEST_NUMBER = 100
+_AS_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -181,7 +182,7 @@ class _Decimals:
     def number(self, cell: str) -> float:
         if isinstance(cell, StoredNumber):
             return float(cell)
-        text = cell.replace("−", "-")
+        text = cell.translate(_AS_ASCII)
         if _EITHER_WAY.fullmatch(text):
             used = text[-4]
             mark = self._mark or ("." if used == "." and self._table.grid.separator == "," else "")

@@ -79,8 +79,10 @@ class Table:
         """The table with `from` and `to` given to two columns that name places in the same way."""
         table = self
         for field in ("from", "to"):  # They may head times, beside an origin and a destination.
-            places = [c for c in self.columns(field) if not c.has_times] or [self.require(field)]
-            if places[0].index != self.candidates(field)[0]:
+            places = [column for column in self.columns(field) if not column.has_times]
+            if not places and self.require(field).is_doubtful:
+                raise self.lacks(field)
+            if places and places[0].index != self.candidates(field)[0]:
                 table = table.mapping(field, places[0])
         source, target = table.require("from"), table.require("to")
         if set(source.cells).isdisjoint(target.cells):  # Such as an id and a code.
