@@ -54,6 +54,7 @@ def moody(observation):
 def test_gymnasiums_own_checks_pass_without_a_warning(overrides):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.simplefilter("ignore", twin.TwinWarning)  # That the closure drops demand.
         check_env(make(overrides).unwrapped)
 
 

@@ -1,0 +1,96 @@
+"""A run as a Gymnasium episode."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from ..errors import InputError
+from ..inputs import ScenarioLike, load
+from ..model.counters import ARRIVALS, MINUTES_FLOWN
+from ..model.modes import Journeys
+from ..model.state import State
+from ..runtime import PluginLike, Simulation, resolve_plugins
+from .agent import ActionController
+from .encodings import Array
+
+
+class UamTwinEnv(gymnasium.Env[Array, Array]):
+    """One episode is one run, and one step is one control period."""
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "bay-area",
+        *,
+        version: int = 0,
+        wait_penalty: float = 0.1,
+        overrides: Mapping[str, Any] | None = None,
+        plugins: Iterable[PluginLike] = (),
+        engine: str = "simpy",
+        render_mode: None = None,
+    ) -> None:
+        if not 0 <= wait_penalty < math.inf:
+            raise InputError(f"wait_penalty is {wait_penalty}. Give a number, 0 or more.")
+        self.scenario, self.wait_penalty = load(scenario, overrides), wait_penalty
+        self.simulation: Simulation | None = None
+        """The episode under way."""
+        self._plugins, self._engine = resolve_plugins(plugins).isolated(), engine
+        self._controller = ActionController(version)
+        self._encoding = encoding = self._controller.encoding
+        network = self.scenario.network
+        example = encoding.observe(self.scenario, network, State.build(network))
+        self.observation_space = gymnasium.spaces.Box(0, 1, example.shape)
+        shape = encoding.action_shape(self.scenario)
+        self.action_space = gymnasium.spaces.Box(encoding.lowest_action, 1, shape)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, dict[str, Any]]:
+        """Start the run that `twin run --seed` would, or without a seed a new one each time."""
+        super().reset(seed=seed)
+        self.close()
+        seed = int(self.np_random.integers(2**31)) if seed is None else seed
+        self.simulation = simulation = Simulation(
+            self.scenario, self._controller, seed=seed, plugins=self._plugins, engine=self._engine
+        )
+        self._totals, self._journeys = simulation.totals(), Journeys()
+        return self._encoding.observe(*simulation.shown, simulation.state), {"seed": seed}
+
+    def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        simulation = self.simulation
+        if simulation is None or simulation.time >= self.scenario.duration:
+            raise gymnasium.error.ResetNeeded("no episode is under way. Call reset().")
+        self._controller.action = self._encoding.checked(action, self.scenario)
+        state = simulation.advance()
+        observation = self._encoding.observe(*simulation.shown, state)
+        reward, info = self._reward(simulation)
+        if over := state.time >= self.scenario.duration:
+            info["metrics"] = simulation.finish().metrics
+        return observation, reward, False, over, info
+
+    def close(self) -> None:
+        if self.simulation is not None:
+            self.simulation.close()
+        self.simulation = None
+
+    def _reward(self, simulation: Simulation) -> tuple[float, dict[str, Any]]:
+        """For the time since the last step, with the figures that it is made of."""
+        scenario, before = self.scenario, self._totals
+        self._totals = simulation.totals()
+        step = self._totals - before
+        gain: float = int(step.tallies[scenario.mode.first_trip_tally :, ARRIVALS].sum())
+        waited = float(step.minutes_queued.sum())
+        info = {"time": simulation.time, "trips": gain, "minutes_waited": waited}
+        if scenario.passengers:
+            earlier, self._journeys = self._journeys, simulation.journeys()
+            _, lost, minutes = map(float, np.subtract(self._journeys, earlier))
+            empty = float(step.tallies[0, MINUTES_FLOWN])
+            info |= {
+                "lost_passengers": int(lost),
+                "passenger_minutes": minutes,
+                "minutes_empty": empty,
+            }
+            gain = -(minutes + scenario.lost_penalty * lost + empty) / 60
+        return gain - self.wait_penalty * waited, info
