@@ -1,6 +1,6 @@
-"""An example of a metric, which then stands in the summary, the log and studies.
+"""A rough count of energy, for scenarios without a `[battery]`.
 
-twin compare bay-area -c mean-field -c shortest-path --plugin twin.plugins.examples.energy
+Programs load it by this name. The example to copy for a metric of your own is night_noise.py.
 """
 
 import math
@@ -18,6 +18,14 @@ class Energy:
     def __init__(self, kwh_per_take_off: float = 15.0, kwh_per_minute: float = 2.0) -> None:
         self.per_take_off, self.per_minute = float(kwh_per_take_off), float(kwh_per_minute)
         self.kwh = 0.0
+
+    @twin.hookimpl
+    def twin_run_start(self, run: twin.Run) -> None:
+        if run.scenario.battery:
+            twin.warn(
+                "energy_kwh comes from the plugin's own figures, and not from [battery]. "
+                "What the batteries gave is energy_used."
+            )
 
     @twin.hookimpl
     def twin_legs(self, run: twin.Run, legs: NDArray[Any]) -> None:

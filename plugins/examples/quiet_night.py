@@ -15,7 +15,7 @@ import twin
 class QuietNight:
     """Keep traffic off a link at night, both ways, unless there is no other way.
 
-    `start` and `end` are hours of the day, and a run begins at midnight.
+    `start` and `end` are hours of the day. A run begins at `run.start`, or else at midnight.
     """
 
     def __init__(self, source: str, target: str, start: float = 22, end: float = 6) -> None:
@@ -32,7 +32,7 @@ class QuietNight:
         self, scenario: twin.Scenario, network: twin.Network, state: twin.State
     ) -> Generator[None, Any, Any]:
         policy = yield
-        if not self.is_night(state.time / 60 % 24):
+        if not self.is_night((state.time + (scenario.clock or 0)) / 60 % 24):
             return policy
 
         link = network.link(self.source, self.target)
