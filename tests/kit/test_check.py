@@ -8,7 +8,8 @@ import pytest
 from commands import twin_cli
 
 import twin
-from twin.kit.situations import made_up_scenarios, situations
+from twin.kit.made_up import made_up_scenarios
+from twin.kit.situations import situations
 
 HOOK = "@twin.hookimpl\ndef twin_routing_policy(network, state, scenario, rng):\n    "
 
@@ -196,14 +197,43 @@ def test_a_failure_is_strict_json_whatever_the_controller_prints():
     assert outcome.json["findings"][0].keys() == {"level", "message", "fix"}
 
 
+def test_zero_weights_are_no_way_to_hold_and_the_warning_points_to_slots():
+    idea = controller_file(
+        HOOK + "cost = twin.shortest_path_costs(network)\n"
+        "    best = cost <= network.min_out(cost)[:, network.source]\n"
+        "    return network.normalize(best & (state.queued.sum(axis=0) == 0)[network.target])"
+    )
+    outcome = twin_cli("check", idea)
+    assert outcome.status == 0 and "spread those vehicles evenly" in " ".join(outcome.out.split())
+    assert "control.slots" in outcome.out and "twin_landing_rates" in outcome.out
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_every_controller_that_is_built_is_told_when_it_ends(fails):
+    built, ended = [], []
+
+    class Connected(Counting):
+        def __init__(self):
+            self.calls = None if fails else 0
+            built.append(self)
+
+        @twin.hookimpl
+        def twin_run_end(self):
+            ended.append(self)
+
+    assert twin.check(Connected, "symmetric").passed != fails
+    assert len(built) > 1 and ended == built
+
+
 @pytest.mark.parametrize("scenario", made_up_scenarios(), ids=lambda scenario: scenario.name)
 def test_every_situation_holds_the_whole_fleet_and_time_runs_on(scenario):
     times = []
-    for situation in situations(scenario, twin.Simulation(scenario, "uniform").state):
-        state = situation.state
-        fleet = sum(n.sum(axis=1) for n in (state.queued, state.in_service, state.in_flight))
+    for situation in situations(scenario, twin.Simulation(scenario, "uniform").state, holds=True):
+        state, network = situation.state, situation.network
+        fleet = np.bincount(state.vehicles["destination"], minlength=len(network.names))
         assert fleet.sum() == scenario.fleet_size
         assert scenario.trips or (fleet == scenario.class_sizes).all()
-        assert (state.in_service.sum(axis=0) <= situation.network.pads).all()
+        assert (state.in_service.sum(axis=0) <= network.pads).all()
+        assert (state.idle <= network.parking + network.pads).all()
         times.append(state.time)
-    assert (np.diff(times) > 0).all()
+    assert (np.diff(times) > 0).all() and times[-1] < scenario.duration

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -10,10 +11,32 @@ from commands import twin_cli
 import twin
 
 
-def test_the_controller_passes_its_checks_without_a_warning():
-    (path,) = twin.new("controller", "mine").files
+@pytest.mark.parametrize("template", ["routing", "rebalancing", "holding"])
+def test_each_controller_passes_its_checks_without_a_warning(template):
+    (path,) = twin.new("controller", "mine", template=template).files
     assert path == Path("mine.py")
     assert twin.check(path).findings == ()
+
+
+def test_the_rebalancing_controller_is_nearest_and_gains_by_looking_ahead(cases):
+    twin.new("controller", "mine", template="rebalancing")
+    nearest, blind, ahead = (
+        twin.run(cases / "commute-10.toml", controller, overrides={"run.duration": 720})
+        for controller in ("shortest-path", "mine.py,ahead=0", "mine.py")
+    )
+    assert blind.metrics == nearest.metrics
+    assert ahead.mean_passenger_wait < nearest.mean_passenger_wait
+    assert ahead.served_share > nearest.served_share
+
+
+def test_the_holding_controller_moves_the_queue_to_the_ground(cases):
+    twin.new("controller", "mine", template="holding")
+    free, held = (
+        twin.run(cases / "commute-10.toml", controller, overrides={"run.duration": 720})
+        for controller in ("shortest-path", "mine.py")
+    )
+    assert held.mean_queue < free.mean_queue / 2 and held.mean_held > 0
+    assert held.served_share > free.served_share - 0.03
 
 
 def test_without_caution_the_controller_is_shortest_path(cases):
@@ -33,7 +56,7 @@ def test_the_scenario_runs_and_so_do_its_commented_events():
     assert result.run.scenario.name == "São Paulo"
     assert result.trips > 0 and result.warnings == ()
     text, mark, events = path.read_text(encoding="utf-8").partition("# [[events]]")
-    path.write_text(text + (mark + events).replace("#", ""), encoding="utf-8")
+    path.write_text(text + re.sub("(?m)^#", "", mark + events), encoding="utf-8")
     assert len(twin.load(path).events) == 2
 
 
@@ -93,6 +116,8 @@ def test_nothing_is_overwritten(kind, package, existing):
         (["controller", ""], "cannot name a controller"),
         (["scenario", 'a"b'], "cannot name a scenario"),
         (["scenario", "mine", "--package"], "only a controller"),
+        (["scenario", "mine", "--template", "holding"], "only a controller"),
+        (["controller", "mine", "--template", "rebalance"], "Did you mean 'rebalancing'?"),
     ],
 )
 def test_bad_requests_write_nothing(arguments, message):

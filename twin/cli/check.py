@@ -27,7 +27,7 @@ def command(
     settings: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
-    """Test a controller on several networks, with jams and closures."""
+    """Test a controller's hooks on several networks, with jams, closures and passengers."""
     report = twin.check(controller, scenario, overrides=options.overrides(settings))
     if as_json:
         output.print_json(report.to_dict())

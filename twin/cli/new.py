@@ -13,6 +13,9 @@ from . import options, output
 def command(
     kind: Annotated[str, Argument(metavar="controller|scenario", help="What to start.")],
     name: Annotated[str, Argument(metavar="NAME", help="What to call it, such as my-policy.")],
+    template: Annotated[
+        str, Option(metavar="routing|rebalancing|holding", help="What the controller decides.")
+    ] = "routing",
     package: Annotated[
         bool, Option("--package", help="Make the controller an installable project with a test.")
     ] = False,
@@ -20,7 +23,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a working, commented controller or scenario to start from."""
-    created = twin.new(kind, name, package=package, folder=folder)
+    created = twin.new(kind, name, template=template, package=package, folder=folder)
     if as_json:
         output.print_json(created.to_dict())
         return

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, listing, warnings_to
+from ..errors import InputError, TwinError, warnings_to
 from ..inputs import ScenarioLike, load
-from ..runtime import PluginHost, PluginLike, PluginSpec, resolve_controller
-from ..theory import steady_state
+from ..runtime import PluginHost, PluginLike, PluginSpec, Run, resolve_controller
 from .findings import CheckReport, Finding, failure
-from .situations import made_up_scenarios
+from .made_up import made_up_scenarios
+from .mistakes import usual_mistakes
 from .trial import Trial, try_on
 
 _SLOW_SECONDS = 0.1
@@ -34,14 +34,15 @@ def check(
     """
     if scenario is None and overrides:
         raise InputError("there is no scenario to set values in. Name one with --scenario.")
-    scenarios = made_up_scenarios() if scenario is None else [load(scenario, overrides)]
-    spec = resolve_controller(controller, scenarios[0])
-    with warnings_to(lambda _: None):  # That nothing fits into a network cut in two is no news.
+    with warnings_to(lambda _: None):  # What a run would say of the scenario is not at issue.
+        scenarios = made_up_scenarios() if scenario is None else (load(scenario, overrides),)
+        spec = resolve_controller(controller, scenarios[0])
         try:
             if not (inspect.isclass(controller) or inspect.isroutine(controller)):
                 spec = spec.isolated()  # An object may remember: studies copy it for each run.
-            PluginHost(scenarios[0], spec)
-        except InputError as error:
+            with PluginHost(scenarios[0], spec) as host:
+                host.tell("twin_run_start", run=Run(scenarios[0], spec.label, (), "", None, False))
+        except TwinError as error:
             return _report(spec, [failure(error, "Before any run")], [])
         trials = []
         for each in scenarios:
@@ -52,8 +53,8 @@ def check(
                 return _report(spec, [Finding("failure", message, fix)], trials)
         sound = [trial for trial in trials if trial.error is None]
         findings = [*_errors(trials, made_up=scenario is None), *_unrepeatable(sound, spec)]
-        findings += [*_silent(sound), *_unreached(sound), *_slow(sound)]
-    return _report(spec, findings, trials)
+        findings += [*usual_mistakes(sound), *_slow(sound)]
+    return _report(spec, sorted(findings, key=lambda finding: finding.level), trials)
 
 
 def _errors(trials: list[Trial], made_up: bool) -> Iterator[Finding]:
@@ -66,7 +67,7 @@ def _errors(trials: list[Trial], made_up: bool) -> Iterator[Finding]:
         assert first.error is not None
         more = f" (and {len(others)} more)" if others else ""
         hint = first.hint
-        if made_up and not first.seconds:
+        if made_up and not first.replies:
             hint = "If it is written for one scenario only, name that with --scenario."
         yield failure(first.error, f"On {first.scenario.name}{more}, {first.situation}", hint)
 
@@ -75,9 +76,9 @@ def _unrepeatable(trials: list[Trial], spec: PluginSpec) -> Iterator[Finding]:
     """Repeat the trials only once all have run, so that what any one leaves behind shows."""
     for trial in trials:
         before = _global_generators()
-        if try_on(trial.scenario, spec).answers == trial.answers:
+        if try_on(trial.scenario, spec).digests == trial.digests:
             continue
-        message = f"On {trial.scenario.name}, two runs with one seed gave different policies"
+        message = f"On {trial.scenario.name}, two runs with one seed gave different answers"
         draw = "Add `rng` to the hook's arguments, and draw from that alone."
         if used := [name for name, now in _global_generators().items() if now != before[name]]:
             yield Finding("failure", f"{message}: it draws from {' and '.join(used)}.", draw)
@@ -96,30 +97,6 @@ def _global_generators() -> dict[str, object]:
         "the global generator of np.random": pickle.dumps(np.random.get_state()),
         "the global generator of random": random.getstate(),
     }
-
-
-def _silent(trials: list[Trial]) -> Iterator[Finding]:
-    if trials and not any(trial.answered for trial in trials):
-        yield Finding(
-            "warning",
-            "It returned None every time, so vehicles are routed as under `uniform`.",
-            "End the hook with `return network.normalize(weights)`.",
-        )
-
-
-def _unreached(trials: list[Trial]) -> Iterator[Finding]:
-    for trial in trials:
-        assert trial.mean_policy is not None
-        if abandoned := steady_state(trial.scenario, trial.mean_policy).abandoned:
-            names = listing(trial.scenario.network.names[index] for index in abandoned)
-            yield Finding(
-                "warning",
-                f"On {trial.scenario.name}, some destinations are never reached: vehicles bound "
-                f"for {names} end up circling elsewhere.",
-                "Let the weights depend on the destination: twin.shortest_path_costs tells how "
-                "far each link is from each. Or leave every link some weight.",
-            )
-            return
 
 
 def _slow(trials: list[Trial]) -> Iterator[Finding]:
@@ -146,7 +123,9 @@ def _report(spec: PluginSpec, findings: list[Finding], trials: list[Trial]) -> C
         controller=spec.label,
         findings=tuple(findings),
         networks=tuple(trial.scenario.name for trial in trials),
-        decisions=sum(len(trial.answers) for trial in trials),
+        decisions=sum(len(trial.digests) for trial in trials),
         decision_time=max(routine, default=math.nan),
-        slowest_decision=max((s for trial in trials for s in trial.seconds), default=math.nan),
+        slowest_decision=max(
+            (r.seconds for trial in trials for r in trial.replies), default=math.nan
+        ),
     )

@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass
 from importlib.metadata import entry_points, packages_distributions
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
@@ -15,6 +15,25 @@ from ..errors import InputError, suggest
 from ..model.plain import plain
 
 _SUFFIXES = {"controller": ".py", "scenario": ".toml"}
+
+
+class _Showcase(NamedTuple):
+    """Where a template beats `shortest-path`, and in which metric."""
+
+    scenario: str
+    overrides: dict[str, int]
+    metric: str
+
+    @property
+    def typed(self) -> str:
+        return self.scenario + "".join(f" --set {k}={v}" for k, v in self.overrides.items())
+
+
+_TEMPLATES = {
+    "routing": _Showcase("bay-area", {}, "mean_queue"),
+    "rebalancing": _Showcase("bay-area-day", {}, "mean_passenger_wait"),
+    "holding": _Showcase("bay-area", {"network.parking": 20}, "mean_queue"),
+}
 
 
 @dataclass(frozen=True)
@@ -31,19 +50,29 @@ class Created:
 
 
 def new(
-    kind: str, name: str, *, package: bool = False, folder: str | os.PathLike[str] = "."
+    kind: str,
+    name: str,
+    *,
+    template: str = "routing",
+    package: bool = False,
+    folder: str | os.PathLike[str] = ".",
 ) -> Created:
     """Write a commented "controller" or "scenario" into `folder`. Nothing is ever overwritten.
 
-    With `package`, a controller becomes an installable project with an entry point and a test.
+    A controller's `template` is "routing", "rebalancing" or "holding". With `package`, it becomes
+    an installable project with an entry point and a test.
     """
     if kind not in _SUFFIXES:
         raise InputError(f"there is no template {kind!r}. {suggest(kind, _SUFFIXES)}")
+    if template not in _TEMPLATES:
+        raise InputError(f"there is no template {template!r}. {suggest(template, _TEMPLATES)}")
     name, folder = name.removesuffix(_SUFFIXES[kind]), Path(folder)
     if kind == "controller":
-        files, steps = _controller(name, package, folder)
+        files, steps = _controller(name, template, package, folder)
     elif package:
         raise InputError("only a controller can be a package. Leave out --package.")
+    elif template != "routing":
+        raise InputError("only a controller has a choice of templates. Leave out --template.")
     else:
         files, steps = _scenario(name, folder)
     _write(files)
@@ -58,7 +87,9 @@ def _scenario(name: str, folder: Path) -> tuple[dict[Path, str], list[str]]:
     return {path: text}, [f"twin {command} {_typed(path)}" for command in ("run", "size")]
 
 
-def _controller(name: str, package: bool, folder: Path) -> tuple[dict[Path, str], list[str]]:
+def _controller(
+    name: str, template: str, package: bool, folder: Path
+) -> tuple[dict[Path, str], list[str]]:
     if not re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9_-]{0,98}[A-Za-z0-9])?", name):
         raise _bad_name("controller", name, "my-policy")
     if name in entry_points(group="twin.controllers").names:
@@ -67,23 +98,26 @@ def _controller(name: str, package: bool, folder: Path) -> tuple[dict[Path, str]
             f"one. Choose another name, such as 'my-{name}'."
         )
     module = _module_name(name)
-    words = {"name": name, "module": module, "class_name": _class_name(module)}
+    showcase = _TEMPLATES[template]
+    words: dict[str, object] = {"name": name, "module": module, "class_name": _class_name(module)}
+    words |= {"template": template, "showcase": showcase}
     if package:
         root = folder / name
         if os.path.lexists(root):
             raise _exists(root)
         files = {
             root / "pyproject.toml": _render("pyproject.toml", **words),
-            root / "src" / f"{module}.py": _render("controller.py", typed=name, **words),
+            root / "src" / f"{module}.py": _render(f"{template}.py", typed=name, **words),
             root / "tests" / f"test_{module}.py": _render("test_controller.py", **words),
         }
         # Without the ./ pip would look for a package of that name on the internet.
         steps, typed = [f"pip install -e {_typed(root, explicit=True)}"], name
     else:
         path = folder / f"{module}.py"
-        files = {path: _render("controller.py", typed=path.name, **words)}
+        files = {path: _render(f"{template}.py", typed=path.name, **words)}
         steps, typed = [], _typed(path)
-    return files, [*steps, f"twin check {typed}", f"twin compare bay-area -c mean-field -c {typed}"]
+    compare = f"twin compare {showcase.typed} -c shortest-path -c {typed}"
+    return files, [*steps, f"twin check {typed}", compare]
 
 
 def _module_name(name: str) -> str:
@@ -100,7 +134,7 @@ def _class_name(module: str) -> str:
     return f"My{name}" if keyword.iskeyword(name) else name
 
 
-def _render(template: str, **words: str) -> str:
+def _render(template: str, /, **words: object) -> str:
     source = Path(__file__).with_name(f"{template}.jinja").read_text(encoding="utf-8")
     return jinja2.Template(source, keep_trailing_newline=True).render(words)
 

@@ -1,25 +1,43 @@
-"""The networks and the awkward moments that a controller is tried on."""
+"""The awkward moments that a controller is asked about: each state on each network."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ..inputs import load
 from ..model.arrays import Ints
 from ..model.events import Event, apply_events, change_times
-from ..model.network import Network
+from ..model.network import Network, fingerprint
 from ..model.scenario import Scenario
 from ..model.state import State
 
-_SIZES = (3, 8, 20)
 _MOST_EVENTS = 20
+NEEDY, SPARE = 0, -1
+"""The vertiport that is short of vehicles, and the one that has them idle."""
+
+
+class Placement(Enum):
+    """Where the fleet is, in words, and what usually goes wrong there."""
+
+    START = "at the start", ""
+    FLYING = "every vehicle in the air", "Any count can be 0, and so can their sum."
+    JAMMED = (
+        "every vehicle at {spare!r}",
+        "A queue can hold the whole fleet: weights and rates must not overflow or turn negative.",
+    )
+    HELD = "every vehicle held on the ground", "Any count can be 0, and so can their sum."
+    SUPPLIED = "vehicles idle at {needy!r} and {spare!r}, and nobody waiting", ""
+    SHORT = "passengers waiting at {needy!r} and vehicles idle at {spare!r}", ""
+    HELP_COMING = "passengers waiting at {needy!r} and vehicles on their way there", ""
 
 
 @dataclass(frozen=True)
 class Situation:
+    placement: Placement
     description: str
     hint: str
     """What usually goes wrong here."""
@@ -27,106 +45,106 @@ class Situation:
     state: State
 
 
-def made_up_scenarios() -> list[Scenario]:
-    return [load(_ring(size, trips)) for size in _SIZES for trips in (False, True)]
-
-
-def _ring(size: int, trips: bool) -> dict[str, Any]:
-    """Unequal vertiports on a two-way ring with one-way chords, and pads enough for the fleet."""
-    rng = np.random.default_rng(size)
-    names = [f"V{i + 1}" for i in range(size)]
-    vertiports = [
-        {
-            "name": name,
-            "pads": int(rng.integers(4, 8)),
-            "service_time": int(rng.integers(3, 6)),
-            "lat": 0.2 * math.sin(math.tau * i / size),
-            "lon": 0.2 * math.cos(math.tau * i / size),
-        }
-        for i, name in enumerate(names)
-    ]
-    pairs = {(i, (i + step) % size) for i in range(size) for step in (1, -1)}
-    pairs |= {(i, (i + size // 3 + 1) % size) for i in range(0, size, 2)}
-    links = [
-        {"from": names[i], "to": names[j], "flight_time": round(rng.uniform(8, 14), 1)}
-        for i, j in sorted(pairs)
-    ]
-    fleet: dict[str, Any] = {"size": 6 * size}
-    if trips:
-        fleet["demand"] = [
-            {"from": origin, "to": destination, "trips": int(rng.integers(1, 10))}
-            for origin in names
-            for destination in names
-            if origin != destination
-        ]
-    else:  # The last vertiport is nobody's destination.
-        fleet["destinations"] = {name: int(rng.integers(1, 4)) for name in names[:-1]}
-    return {
-        "name": f"{size} vertiports with {'trips' if trips else 'fixed destinations'}",
-        "network": {"vertiports": vertiports, "links": links},
-        "fleet": fleet,
-        "control": {"period": 5, "hop_penalty": 10},
-        "run": {"duration": 1440},
-    }
-
-
-def situations(scenario: Scenario, start: State) -> Iterator[Situation]:
-    """The start, and then each network with an empty and a jammed state, over the whole run."""
-    yield Situation("at the start", "", scenario.network_at(0), start)
-    networks = list(_networks(scenario))
-    periods = scenario.duration / scenario.period
-    steps = np.linspace(0, periods, 2 * len(networks) + 2)[1:-1]
-    times = iter((np.floor(steps) if periods > len(steps) else steps) * scenario.period)
-    destination = _destinations(scenario)
-    for change, hint, network in networks:
-        for description, state_hint, place in _placements(network, scenario.fleet_size):
-            state = State(float(next(times)), network, destination, place)
-            yield Situation(f"with {change}{description}", hint or state_hint, network, state)
+def situations(scenario: Scenario, start: State, holds: bool) -> Iterator[Situation]:
+    """The networks are spread over the run, and their states follow each other a period apart."""
+    yield Situation(Placement.START, *Placement.START.value, scenario.network_at(0), start)
+    placements = [Placement.FLYING, Placement.JAMMED]
+    if holds:
+        placements += [Placement.HELD]
+    if scenario.passengers:
+        placements += [Placement.SUPPLIED, Placement.SHORT, Placement.HELP_COMING]
+    networks, names = list(_networks(scenario)), scenario.network.names
+    step = min(scenario.period, scenario.duration / (len(networks) * len(placements) + 1))
+    stride = max(int((scenario.duration / step - 1) / len(networks)), len(placements))
+    for (i, (change, hint, network)), (j, placement) in product(
+        enumerate(networks), enumerate(placements, 1)
+    ):
+        where, usual_hint = placement.value
+        where = where.format(needy=names[NEEDY], spare=names[SPARE])
+        counts = _counts(placement, scenario, network)
+        state = State.build(network, (i * stride + j) * step, **counts)
+        yield Situation(placement, f"with {change}{where}", hint or usual_hint, network, state)
 
 
 def _networks(scenario: Scenario) -> Iterator[tuple[str, str, Network]]:
     usual = scenario.network_at(0)
     first, exits = usual.names[0], tuple(range(usual.first_link[1]))
-
-    def changed(**change: Any) -> Network:
-        return apply_events(usual, [Event(0, math.inf, "", **change)], 0)
+    changes: list[tuple[str, str, dict[str, Any]]] = [
+        (
+            "one link closed",
+            "A closed link keeps its number, but network.graph() leaves it out.",
+            {"links": exits[:1], "closed": True},
+        ),
+        (
+            f"{first!r} closed",
+            "A closed vertiport has 0 pads, and no path leads to it.",
+            {"vertiport": 0, "pads": 0},
+        ),
+        (
+            f"every link out of {first!r} closed",
+            "Closures can leave a vertiport with no way out, and a destination with no path.",
+            {"links": exits, "closed": True},
+        ),
+    ]
+    if "curfew" in scenario.layers:
+        changes += [("a curfew", "In a curfew the links count as open.", {"curfew": True})]
+    if scenario.battery:
+        changes += [("no power", "In a power cut every charger gives 0 kW.", {"charger": 0.0})]
 
     yield "", "", usual
-    yield (
-        "one link closed and ",
-        "A closed link keeps its number, but network.graph() leaves it out.",
-        changed(links=exits[:1], closed=True),
-    )
-    yield (
-        f"{first!r} closed and ",
-        "A closed vertiport has 0 pads, and no path leads to it.",
-        changed(vertiport=0, pads=0),
-    )
-    yield (
-        f"every link out of {first!r} closed and ",
-        "Closures can leave a vertiport with no way out, and a destination with no path.",
-        changed(links=exits, closed=True),
-    )
+    seen = {fingerprint(usual)}
+    for words, hint, change in changes:
+        network = apply_events(usual, [Event(0, math.inf, "", **change)], 0)
+        seen.add(fingerprint(network))
+        yield f"{words} and ", hint, network
     for time in change_times(scenario.events, scenario.duration)[:_MOST_EVENTS]:
-        yield f"the events of minute {time:g} and ", "", scenario.network_at(time)
+        if (known := fingerprint(network := scenario.network_at(time))) not in seen:
+            seen.add(known)
+            yield f"the events of {scenario.moment(time)} and ", "", network
 
 
-def _placements(network: Network, fleet_size: int) -> Iterator[tuple[str, str, Ints]]:
-    size, vehicle = len(network.names), np.arange(fleet_size)
-    yield (
-        "every vehicle in the air",
-        "Any count can be 0, and so can their sum.",
-        2 * size + vehicle % len(network.source),
-    )
-    yield (
-        f"every vehicle at {network.names[-1]!r}",
-        "A queue can hold the whole fleet: weights must not overflow or turn negative.",
-        size - 1 + size * (vehicle < network.pads[-1]),
-    )
+def _counts(placement: Placement, scenario: Scenario, network: Network) -> dict[str, Any]:
+    """The arguments of `State.build`."""
+    size, links, vehicle = len(network.names), len(network.source), np.arange(scenario.fleet_size)
+    if scenario.class_sizes is not None:
+        destination = np.repeat(np.arange(size), scenario.class_sizes)
+    else:  # Whoever is jammed at the last vertiport is bound elsewhere.
+        destination = vehicle % (size - 1 if placement is Placement.JAMMED else size)
+
+    def placed(place: Ints | int, width: int, chosen: Any = 1) -> Ints:
+        counts = np.zeros((size, width), int)
+        np.add.at(counts, (destination, place), chosen)
+        return counts
+
+    counts: dict[str, Any] = {"charge": 0.9} if scenario.battery else {}
+    match placement:
+        case Placement.FLYING:
+            counts["in_flight"] = placed(vehicle % links, links)
+        case Placement.HELD:
+            counts["held"] = placed((destination + 1) % size, size)
+        case Placement.JAMMED:
+            on_pad = vehicle < network.pads[SPARE]
+            counts["in_service"] = placed(SPARE, size, on_pad)
+            counts["queued"] = placed(SPARE, size, ~on_pad)
+            if scenario.passengers:
+                counts["lines"] = len(vehicle) * (1 - np.eye(size))
+            if scenario.battery:
+                counts["charge"] = 0.0
+        case _:
+            counts |= _shortage(placement, scenario, network)
+    return counts
 
 
-def _destinations(scenario: Scenario) -> Ints:
-    size = len(scenario.network.names)
-    if scenario.class_sizes is None:  # Whoever is jammed at the last vertiport is bound elsewhere.
-        return np.arange(scenario.fleet_size) % (size - 1)
-    return np.repeat(np.arange(size), scenario.class_sizes)
+def _shortage(placement: Placement, scenario: Scenario, network: Network) -> dict[str, Any]:
+    """A third of the fleet is spare. The rest is bound elsewhere, is on its way, or has come."""
+    size, third = len(network.names), math.ceil(scenario.fleet_size / 3)
+    idle, lines = np.zeros(size), np.zeros((size, size))
+    idle[SPARE] = min(third, max(network.parking[SPARE], 1))
+    if placement is Placement.SUPPLIED:
+        idle[NEEDY] = min(scenario.fleet_size - idle[SPARE], network.parking[NEEDY])
+    else:
+        lines[NEEDY, SPARE] = math.ceil(idle[SPARE] / 2) * scenario.seats
+    bound_for = NEEDY if placement is Placement.HELP_COMING else NEEDY + 1
+    in_flight = np.zeros((size, len(network.source)))
+    in_flight[bound_for, (network.target == bound_for).argmax()] = scenario.fleet_size - idle.sum()
+    return {"idle": idle, "lines": lines, "in_flight": in_flight}

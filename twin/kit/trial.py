@@ -1,36 +1,53 @@
 """One controller on one scenario: a short run, and then the awkward situations."""
 
 import hashlib
-import traceback
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from time import perf_counter
+from typing import TypeVar
 
 import numpy as np
 
-from ..errors import RunError, TwinError
-from ..model.arrays import Floats
+from ..errors import RunError, TwinError, warnings_to
+from ..model.arrays import Floats, Ints
 from ..model.scenario import Scenario
 from ..model.state import State
 from ..runtime import PluginHost, PluginSet, PluginSpec, Run, Simulation
-from .situations import situations
-from .time_limit import OutOfTime, time_limit
+from ..runtime.timeout import TimedOut, call_within
+from .situations import Situation, situations
 
 _PERIODS = 8
 _SECONDS_ALLOWED = 30.0  # For a decision, on up to 20 vertiports.
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Reply:
+    """What the optional hooks said in a situation; None for one that has not answered."""
+
+    situation: Situation
+    orders: Ints | None
+    rates: Floats | None
+    seconds: float
+    """For all three hooks."""
 
 
 @dataclass
 class Trial:
     scenario: Scenario
-    answers: list[bytes] = field(default_factory=list)
-    """A digest of every policy, in order."""
+    digests: list[bytes] = field(default_factory=list)
+    """Of every decision, in order."""
+    replies: list[Reply] = field(default_factory=list)
     mean_policy: Floats | None = None
     """Over the short run."""
-    answered: bool = False
-    """Whether it ever returned anything but None."""
-    seconds: list[float] = field(default_factory=list)
-    routine_seconds: list[float] = field(default_factory=list)
-    """Of the decisions on a network that had not changed since the last."""
+    routed: bool = False
+    """Whether the routing hook ever returned anything but None."""
+    rebalances: bool = False
+    holds: bool = False
+    """Whether it has twin_rebalance, and twin_landing_rates."""
+    warnings: dict[str, str] = field(default_factory=dict)
+    """Each with the situation in which it first came."""
     situation: str = "in an ordinary run"
     """The last that was tried."""
     hint: str = ""
@@ -41,60 +58,74 @@ class Trial:
     def seconds_allowed(self) -> float:
         return _SECONDS_ALLOWED * max(len(self.scenario.network.names) / 20, 1) ** 2
 
+    @property
+    def routine_seconds(self) -> list[float]:
+        """Of the decisions on a network that had not changed since the last."""
+        pairs = zip(self.replies, self.replies[1:])
+        return [
+            now.seconds for last, now in pairs if now.situation.network is last.situation.network
+        ]
+
+    def in_time(self, decide: Callable[[], _T]) -> _T:
+        return call_within(self.seconds_allowed, decide)
+
+    def note_warning(self, message: str) -> None:
+        self.warnings.setdefault(message, self.situation)
+
+    def note_decision(self, *arrays: Floats | Ints | None) -> None:
+        content = b"".join(array.tobytes() for array in arrays if array is not None)
+        self.digests.append(hashlib.sha256(content).digest())
+
 
 def try_on(scenario: Scenario, controller: PluginSpec) -> Trial:
     """Go on until the first error."""
     trial = Trial(scenario)
     try:
-        run, start = _short_run(trial, controller)
-        _ask_in_each_situation(trial, controller, run, start)
+        with warnings_to(trial.note_warning):
+            run, start = _short_run(trial, controller)
+            _ask_in_each_situation(trial, controller, run, start)
     except TwinError as error:
         trial.error = error
-    except OutOfTime as stop:
-        frame = traceback.extract_tb(stop.__traceback__)[-2]  # The last is the alarm's handler.
-        trial.hung, trial.error = (
-            True,
-            RunError(
-                f"{controller} gave no answer in {trial.seconds_allowed:g} s, and was stopped in "
-                f"{frame.filename}, line {frame.lineno}."
-            ),
-        )
+    except TimedOut as late:
+        where = late.frame and f" in {late.frame.f_code.co_filename}, line {late.frame.f_lineno}"
+        message = f"gave no answer in {trial.seconds_allowed:g} s, and was stopped{where or ''}."
+        trial.hung, trial.error = True, RunError(f"{controller} {message}")
     return trial
 
 
 def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
     duration = min(trial.scenario.duration, _PERIODS * trial.scenario.period)
-    scenario = replace(trial.scenario, duration=duration, warmup=0.0, on_error="stop")
-    # An empty plugin_set keeps installed plugins from taking the credit or the blame.
+    scenario = replace(trial.scenario, duration=duration, warmup=0.0, on_error="stop", delay=0.0)
+    # An empty set keeps installed plugins from taking the credit or the blame.
     with Simulation(scenario, controller, plugins=PluginSet()) as simulation:
         start, total = simulation.state, np.zeros(())
         while simulation.time < duration:
-            with time_limit(trial.seconds_allowed):
-                simulation.advance()
+            state = trial.in_time(simulation.advance)
             assert simulation.policy is not None
-            trial.answers.append(_digest(simulation.policy))
+            trial.note_decision(simulation.policy, state.inbound, state.held)
             total = total + simulation.policy
         run = simulation.finish().run
-    trial.mean_policy = total / len(trial.answers)
+    trial.mean_policy = total / len(trial.digests)
     return replace(run, scenario=trial.scenario), start
 
 
 def _ask_in_each_situation(trial: Trial, controller: PluginSpec, run: Run, start: State) -> None:
-    host = PluginHost(trial.scenario, controller)
-    host.tell("twin_run_start", run=run)
-    unanswered, last_network = host.fallback, None
-    for situation in situations(trial.scenario, start):
-        trial.situation, trial.hint = situation.description, situation.hint
-        began = perf_counter()
-        with time_limit(trial.seconds_allowed):
-            policy = host.ask(situation.network, situation.state)
-        trial.seconds.append(perf_counter() - began)
-        if situation.network is last_network:
-            trial.routine_seconds.append(trial.seconds[-1])
-        trial.answers.append(_digest(policy))
-        trial.answered |= policy is not unanswered
-        last_network = situation.network
+    with PluginHost(trial.scenario, controller) as host:
+        host.tell("twin_run_start", run=run)
+        trial.rebalances, trial.holds = host.rebalancing.is_answered, host.holding.is_answered
+        for situation in situations(trial.scenario, start, trial.holds):
+            trial.situation, trial.hint = situation.description, situation.hint
+            policy, reply = trial.in_time(partial(_ask, trial, host, situation))
+            trial.replies.append(reply)
+            trial.note_decision(policy, reply.orders, reply.rates)
+        trial.routed = host.routing.last is not None
 
 
-def _digest(policy: Floats) -> bytes:
-    return hashlib.sha256(policy.tobytes()).digest()
+def _ask(trial: Trial, host: PluginHost, situation: Situation) -> tuple[Floats, Reply]:
+    now = situation.network, situation.state
+    began = perf_counter()
+    policy = host.ask(*now)
+    orders = host.orders(*now) if trial.rebalances and trial.scenario.passengers else None
+    if trial.holds:
+        host.landing_rates(*now)
+    return policy, Reply(situation, orders, host.holding.last, perf_counter() - began)

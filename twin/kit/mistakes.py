@@ -1,0 +1,196 @@
+"""Answers that keep the rules, and yet can hardly be what was meant.
+
+Each function reads the trials that ended without an error, and gives one finding at most.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import listing
+from ..model.arrays import Floats, Ints
+from ..theory import landing_capacity, steady_state
+from .findings import Finding
+from .situations import NEEDY, Placement, Situation
+from .trial import Trial
+
+_WRONG_UNIT = 10  # Rates that are always this many times off the capacity are in another unit.
+
+
+def usual_mistakes(trials: list[Trial]) -> Iterator[Finding]:
+    routing = _no_policy, _unreached, _zero_weights
+    orders = _never_asked, _no_orders, _too_many_orders, _orders_with_no_way, _orders_repeated
+    rates = _no_rates, _held_for_ever, _rates_in_another_unit
+    return filter(None, (look_for(trials) for look_for in (*routing, *orders, *rates)))
+
+
+def _no_policy(trials: list[Trial]) -> Finding | None:
+    if not trials or any(trial.routed for trial in trials):
+        return None
+    return Finding(
+        "warning",
+        "It returned None every time, so vehicles are routed as under `uniform`.",
+        "End the hook with `return network.normalize(weights)`.",
+    )
+
+
+def _unreached(trials: list[Trial]) -> Finding | None:
+    for trial in trials:
+        assert trial.mean_policy is not None
+        if abandoned := steady_state(trial.scenario, trial.mean_policy).abandoned:
+            names = listing(trial.scenario.network.names[index] for index in abandoned)
+            return Finding(
+                "warning",
+                f"On {trial.scenario.name}, some destinations are never reached: vehicles bound "
+                f"for {names} end up circling elsewhere.",
+                "Let the weights depend on the destination: twin.shortest_path_costs tells how "
+                "far each link is from each. Or leave every link some weight.",
+            )
+    return None
+
+
+def _zero_weights(trials: list[Trial]) -> Finding | None:
+    """The one warning that is passed on. That nothing fits a network cut in two is no news."""
+    for trial in trials:
+        for warning, situation in trial.warnings.items():
+            if (start := warning.find("normalize got no weight")) >= 0:
+                problem, _, fix = warning[start:].partition(". ")
+                return Finding("warning", f"On {trial.scenario.name}, {situation}, {problem}.", fix)
+    return None
+
+
+def _never_asked(trials: list[Trial]) -> Finding | None:
+    if len(trials) != 1 or trials[0].scenario.passengers or not trials[0].rebalances:
+        return None
+    return Finding(
+        "warning",
+        f"twin_rebalance was not tried, since {trials[0].scenario.name} has no passengers.",
+        "Check it on a scenario with [passengers], or leave out --scenario.",
+    )
+
+
+def _no_orders(trials: list[Trial]) -> Finding | None:
+    if {orders.any() for *_, orders in _orders(trials)} != {False}:
+        return None
+    return Finding(
+        "warning",
+        "twin_rebalance never sent a vehicle, though passengers waited and vehicles stood idle "
+        "elsewhere. With this hook, control.rebalancing does not apply.",
+        "End the hook with `return orders`: whole numbers [from, to].",
+    )
+
+
+def _too_many_orders(trials: list[Trial]) -> Finding | None:
+    for where, situation, orders in _orders(trials):
+        state, names = situation.state, situation.network.names
+        # Orders stand for a period, so they may count on those who will be idle by its end.
+        soon_idle = np.bincount(state.vehicles["destination"], minlength=len(names))
+        if not (excess := orders.sum(axis=1) - soon_idle).clip(0).any():
+            continue
+        source = excess.argmax()
+        problem = (
+            f"{where}, twin_rebalance ordered {orders[source].sum()} from {names[source]!r}, "
+            f"where {soon_idle[source]} are idle or will be."
+        )
+        if (orders.sum(axis=0) <= state.idle).all():
+            fix = "Orders are [from, to], and these look like [to, from]. Return orders.T."
+        else:
+            fix = "Keep each row's sum within state.idle. Only the shortest orders would be flown."
+        return Finding("warning", problem, fix)
+    return None
+
+
+def _orders_with_no_way(trials: list[Trial]) -> Finding | None:
+    for where, situation, orders in _orders(trials):
+        network = situation.network
+        for source, target in np.argwhere(orders):
+            if source == target or np.isinf(network.minutes[source, target]):
+                to = "itself" if source == target else f"{network.names[target]!r}, with no way"
+                return Finding(
+                    "warning",
+                    f"{where}, twin_rebalance ordered vehicles from {network.names[source]!r} to "
+                    f"{to}. They stay, and are sent nowhere else.",
+                    "Order only where network.minutes[from, to] is finite and above 0.",
+                )
+    return None
+
+
+def _orders_repeated(trials: list[Trial]) -> Finding | None:
+    """It sends more where there is a shortage, and no fewer when help is on its way."""
+    for trial in trials:
+        sent: dict[Placement, list[int]] = {placement: [] for placement in Placement}
+        for _, situation, orders in _orders([trial]):
+            if np.isfinite(situation.network.minutes[:, NEEDY]).all():
+                sent[situation.placement].append(int(orders[:, NEEDY].sum()))
+        cases = zip(sent[Placement.SUPPLIED], sent[Placement.SHORT], sent[Placement.HELP_COMING])
+        heedless = [supplied < short <= coming for supplied, short, coming in cases if short]
+        if len(heedless) > 1 and all(heedless):
+            return Finding(
+                "warning",
+                f"On {trial.scenario.name}, twin_rebalance sent as many vehicles to "
+                f"{trial.scenario.network.names[NEEDY]!r} when most of the fleet was on its way "
+                "there as when none was. In a run it would send them again each period.",
+                "Take state.inbound off what each vertiport needs.",
+            )
+    return None
+
+
+def _no_rates(trials: list[Trial]) -> Finding | None:
+    replies = [reply for trial in trials if trial.holds for reply in trial.replies]
+    if not replies or any(reply.rates is not None for reply in replies):
+        return None
+    return Finding(
+        "warning",
+        "twin_landing_rates returned None every time, so no vehicle is ever held.",
+        "End the hook with `return rates`: the landings an hour that each vertiport accepts.",
+    )
+
+
+def _held_for_ever(trials: list[Trial]) -> Finding | None:
+    """With the whole fleet held, only the time changes: a rate that is 0 all day stays 0."""
+    for trial in trials:
+        held = [each for each in _rates(trial) if each[0].placement is Placement.HELD]
+        if held and (shut := np.all([(r == 0) & (s.state.inbound > 0) for s, r in held], 0)).any():
+            names = listing(repr(trial.scenario.network.names[i]) for i in np.flatnonzero(shut))
+            return Finding(
+                "failure",
+                f"On {trial.scenario.name}, vehicles bound for {names} are held for ever: "
+                "twin_landing_rates gave 0 there at every time of the run, with all pads free.",
+                "0 holds everyone, and inf nobody. Held vehicles count in state.inbound, so a "
+                "rule that waits for it to fall never lets them go.",
+            )
+    return None
+
+
+def _rates_in_another_unit(trials: list[Trial]) -> Finding | None:
+    for trial in trials:
+        if not (answers := _rates(trial)):
+            continue
+        rates = np.array([rates for _, rates in answers])
+        capacity = np.broadcast_to(landing_capacity(trial.scenario), rates.shape)
+        limited = (rates > 0) & np.isfinite(rates) & (capacity > 0)
+        shares = rates[limited] / capacity[limited]
+        too_low = (shares < 1 / _WRONG_UNIT).all()
+        if limited.any() and (too_low or (shares > _WRONG_UNIT).all()):
+            name = trial.scenario.network.names[np.argwhere(limited)[0, 1]]
+            return Finding(
+                "warning",
+                f"On {trial.scenario.name}, the landing rates are always far "
+                f"{'below' if too_low else 'above'} what the vertiports can take: "
+                f"{rates[limited][0]:.3g} at {name!r}, against {capacity[limited][0]:.3g} an hour.",
+                "Rates are landings an hour, and all times are minutes. Start from "
+                "twin.landing_capacity(scenario, network).",
+            )
+    return None
+
+
+def _orders(trials: list[Trial]) -> Iterator[tuple[str, Situation, Ints]]:
+    for trial in trials:
+        for reply in trial.replies:
+            if reply.orders is not None:
+                where = f"On {trial.scenario.name}, {reply.situation.description}"
+                yield where, reply.situation, reply.orders
+
+
+def _rates(trial: Trial) -> list[tuple[Situation, Floats]]:
+    return [(reply.situation, reply.rates) for reply in trial.replies if reply.rates is not None]
