@@ -9,9 +9,10 @@ import twin
 from twin import hooks
 
 
-def test_the_guide_to_controllers_works():
+def test_the_guide_to_controllers_works(monkeypatch):
+    monkeypatch.syspath_prepend(".")
     assert "mine.py passed" in follow("docs/controllers.md")
-    assert twin.check("leaning.py").findings == twin.check("wary.py").findings == ()
+    assert twin.check("careful.py").findings == twin.check("wary.py").findings == ()
 
 
 def test_the_guide_to_controllers_fits_on_two_screens():
@@ -21,7 +22,7 @@ def test_the_guide_to_controllers_fits_on_two_screens():
 def test_the_reference_for_plugins_works():
     pytest.importorskip("gymnasium")
     printed = follow("docs/plugins.md")
-    assert "share_without_queue" in printed and "energy_kwh" in printed
+    assert "night_noise_db" in printed
 
 
 @pytest.mark.parametrize("hook", [name for name in vars(hooks) if name.startswith("twin_")])
