@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from rich.text import Text
 
 from ..model.metrics import METRICS, describe, readable
@@ -18,7 +19,8 @@ _FLEET_STEP = 1.1  # Of fleets nearer to each other than this, the table shows o
 
 def print_fleet_sizing(sizing: FleetSizing) -> None:
     heading = f"{sizing.scenario.name} under {sizing.controller}"
-    output.say(f"{heading}: up to {sizing.runs:,} runs of each fleet, means ± 95% intervals\n")
+    output.say(heading, style="bold")
+    output.say(f"Up to {sizing.runs:,} runs of each fleet, means ± 95% intervals.\n")
     _print_fleets(sizing)
     _print_vertiports(sizing)
     output.say(sizing.headline, style="bold")
@@ -53,10 +55,15 @@ def _print_vertiports(sizing: FleetSizing) -> None:
     ]
     changes = lined_up([_figure(pads[n], signed=True) if n in pads else ("", "") for n in names])
     for cell, row in zip(changes, map(pads.get, names)):
-        word = "" if not row else direction(metric, row["mean"]) if row["clear"] else "unclear"
-        cell.append(f"  {word:<7}", "dim" if word == "unclear" else "bold")
+        if row and row["clear"]:
+            cell.append(f"  {direction(metric, row['mean']):<7}", "bold")
+        else:
+            word = "" if not row else "same" if row["low"] == row["high"] == 0 else "unclear"
+            cell.append(f"  {word:<7}", "dim")
     columns.append((f"One more pad,\n{metric.unit}", changes))
     print_columns(f"With {sizing.shown_fleet:,} vehicles", names, columns)
+    if np.isfinite(sizing.scenario.network.parking).any():
+        output.say("Parking is what was used, within the scenario's limits.\n")
     if len(every) > len(names):
         output.say(f"and {len(every) - len(names):,} more; --json has them all.\n")
 

@@ -39,14 +39,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the fleet for a service target, or the pads for this fleet."""
-    from ..analysis.size import size
     from ..studies.sizing import FleetSizing
     from .fleet_sizes import print_fleet_sizing
 
     if report and served is None and wait is None:
         raise InputError("only a service target has a report. Add one, as in --served 0.95.")
     with studying.progress_bar() as progress:
-        sizing = size(
+        sizing = twin.size(
             scenario,
             overrides=options.overrides(settings),
             risk=risk,
@@ -62,11 +61,14 @@ def command(
             engine=engine,
             progress=progress,
         )
-    if not as_json:
-        print_fleet_sizing(sizing) if isinstance(sizing, FleetSizing) else print_sizing(sizing)
     page = None
-    if report and isinstance(sizing, FleetSizing):
-        page = twin.report(sizing, options.default_out(sizing.scenario.name, "-size.html"))
+    if isinstance(sizing, FleetSizing):
+        if not as_json:
+            print_fleet_sizing(sizing)
+        if report:
+            page = twin.report(sizing, options.default_out(sizing.scenario.name, "-size.html"))
+    elif not as_json:
+        print_sizing(sizing)
     if as_json:
         output.print_json(sizing.to_dict() | ({"report": str(page)} if page else {}))
     elif page:

@@ -76,9 +76,9 @@ def what_binds(trials: Trials, base: Variant, metric: str, runs: int) -> tuple[l
     helps = Evidence(study).changes[1:, 0, 0] & (gains > 0)
     binding = [list(lifted)[n] for n in np.argsort(-gains) if helps[n]]
     if not binding:
-        return ["rebalancing"], (
-            f"It does not clearly help to lift the limits on {series(list(lifted), 'or', 8)}. What "
-            "binds is how soon vehicles reach the passengers: try a controller that looks ahead."
+        return [], (
+            f"No one limit binds: it is no clear help to lift {series(list(lifted), 'or', 8)}. "
+            "Vehicles may not reach the passengers in time: try a controller that looks ahead."
         )
 
     def outcome(limit: str) -> str:

@@ -72,7 +72,7 @@ class FleetSearch:
 
     def closest(self) -> int:
         """The least fleet tried that comes about as near to the target as any."""
-        shortfalls = {fleet: self._shortfall(fleet) for fleet in sorted(self.tried)}
+        shortfalls = {fleet: max(self.shortfalls(fleet).values()) for fleet in sorted(self.tried)}
         best = min(shortfalls.values())
         return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
 
@@ -131,12 +131,12 @@ class FleetSearch:
                 return
             yield from ((other + best) // 2 for other in far)
 
-    def _shortfall(self, fleet: int) -> float:
-        """How far the worst figure is from its limit, as a share of it. Below 0 if all are met."""
-        return max(
-            METRICS[metric].better * (limit - self._mean(fleet, metric)) / (limit or 1)
+    def shortfalls(self, fleet: int) -> dict[str, float]:
+        """How far each figure is from its limit, as a share of it. Below 0 where it is met."""
+        return {
+            metric: METRICS[metric].better * (limit - self._mean(fleet, metric)) / (limit or 1)
             for metric, limit in self._target.limits.items()
-        )
+        }
 
     def _mean(self, fleet: int, metric: str) -> float:
         """Infinitely bad where it is undefined, as a wait is when nobody boards."""

@@ -10,7 +10,6 @@ import numpy as np
 from ... import limits
 from ...errors import InputError, warn, warnings_to
 from ...inputs import ScenarioLike
-from ...model.metrics import METRICS
 from ...model.scenario import Scenario
 from ...runtime import PluginLike, resolve_plugins
 from ...runtime.loading import check_unused_options
@@ -60,13 +59,18 @@ def size_fleet(
 
         search = FleetSearch(trials, target, with_fleet, _too_few(job), _room(scenario))
         fewest, fleet = search.interval(most_runs)
-        shown = search.tried[fleet or search.closest()]
-        trials.run([shown], max(search.runs, change_runs))
+        shown_fleet = fleet or search.closest()
+        shown = search.tried[shown_fleet]
+        trials.run([shown], search.runs)
+        # Before the runs below add to them, so that the figures are those that decided.
+        metrics = {name: _estimate(shown, name) for name in shown.records[0].metrics}
+        tried = [_row(size, search) for size in sorted(search.tried)]
         pads, pad_verdict = rank_pads(trials, shown, change_runs)
         binds, binds_verdict = list[str](), ""
         if fleet is None:
-            binds, binds_verdict = what_binds(trials, shown, _missed(shown, target), change_runs)
-        tried = [_row(size, search) for size in sorted(search.tried)]
+            shortfalls = search.shortfalls(shown_fleet)
+            missed = max(shortfalls, key=shortfalls.__getitem__)
+            binds, binds_verdict = what_binds(trials, shown, missed, change_runs)
     if progress:
         progress(trials.ended, trials.ended)
 
@@ -84,8 +88,8 @@ def size_fleet(
         engine=job.engine,
         fleet=fleet,
         interval=(fewest, fleet),
-        shown_fleet=shown.job.scenario.fleet_size,
-        metrics={name: _estimate(shown, name) for name in shown.records[0].metrics},
+        shown_fleet=shown_fleet,
+        metrics=metrics,
         parking={name: int(places) for name, places in _enough(shown, "peak_parked").items()},
         power=_enough(shown, "peak_power"),
         pad_metric=PAD_METRIC,
@@ -145,16 +149,6 @@ def _bar(progress: Progress | None, expected: int) -> Callable[[int], None]:
     return lambda ended: (
         progress(ended, max(expected, ended + expected // 10)) if progress else None
     )
-
-
-def _missed(variant: Variant, target: ServiceTarget) -> str:
-    """The metric that is furthest from its limit."""
-
-    def margin(metric: str) -> float:
-        limit = target.limits[metric]
-        return METRICS[metric].better * (_estimate(variant, metric)["mean"] - limit) / (limit or 1)
-
-    return min(target.limits, key=margin)
 
 
 def _row(fleet: int, search: FleetSearch) -> dict[str, Any]:
