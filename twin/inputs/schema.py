@@ -135,7 +135,7 @@ class NetworkSection(Facilities):
 
 
 FORMS = KEYED, ROWS = "<keyed>", "<rows>"
-_by_form = Discriminator(lambda value: KEYED if isinstance(value, dict) else ROWS)
+_by_form = Discriminator(lambda value: KEYED if isinstance(value, dict | Section) else ROWS)
 
 StartForms = Annotated[
     Annotated[dict[Name, Count], Tag(KEYED)] | Annotated[Rows[StartRow], Tag(ROWS)], _by_form
