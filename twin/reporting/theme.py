@@ -1,5 +1,6 @@
 """The look of every figure. A colour has one meaning, and none rests on telling red from green."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,7 +92,7 @@ def compact(values: ArrayLike, digits: int = 6) -> list[Any]:
     if array.ndim > 1:
         return [compact(row, digits) for row in array]
     rounded = (float(f"{value:.{digits}g}") for value in array.tolist())
-    return [int(v) if v.is_integer() else v if np.isfinite(v) else None for v in rounded]
+    return [int(v) if v.is_integer() else v if math.isfinite(v) else None for v in rounded]
 
 
 def axis(title: str = "", **settings: Any) -> Spec:

@@ -34,10 +34,13 @@ def _passenger_verdict(figures: RunFigures, history: History, losses: Losses) ->
         share = percent(metrics["served_share"], 3)
         served = f"{share} of {count(asked, 'passenger')} were served"
         if metrics["served_share"] and "mean_passenger_wait" in metrics:
-            served += f", after a mean wait of {span(metrics['mean_passenger_wait'])}"
+            served += f", after a mean wait of {span(round(metrics['mean_passenger_wait'], 1))}"
     safety = _safety(figures, history)[: 2 if metrics["violations"] else 1]
     flown = metrics.get("legs", 1) > 0
-    lines = [_unserved(figures, losses), _sentence(*safety) if flown else "Nothing flew."]
+    lines = [
+        _unserved(figures, losses),
+        f"Safety: {'; '.join(safety) if flown else 'nothing flew'}.",
+    ]
     tiles = [*_passenger_tiles(figures), _queue_tiles(figures, history)[0]]
     tiles += _battery_tiles(figures)
     if "empty_share" in metrics:
@@ -72,7 +75,7 @@ def _safety(figures: RunFigures, history: History) -> list[str]:
 
 def _waits(figures: RunFigures, history: History) -> str:
     metrics, scenario = figures.metrics, history.scenario
-    pad = "to land" if scenario.passengers or "fatos" in history.layers else "for a pad"
+    pad = "in the air" if scenario.passengers or "fatos" in history.layers else "for a pad"
     # A jam lands few vehicles and so breaks the rule seldom: only the queue gives it away.
     if metrics["mean_queue"] >= _JAMMED_SHARE * scenario.fleet_size:
         share = percent(metrics["mean_queue"] / scenario.fleet_size)
@@ -83,8 +86,9 @@ def _waits(figures: RunFigures, history: History) -> str:
         who = "no vehicle" if scenario.passengers else "nobody"
         return "no safety violations" if metrics["mean_queue"] else f"{who} waited {pad}"
     if scenario.max_wait:
-        return f"{count(metrics['violations'], 'wait')} {pad} passed {span(scenario.max_wait)}"
-    pad = pad.replace("to land", "in the air")
+        return (
+            f"{count(metrics['violations'], 'landing')} waited over {span(scenario.max_wait)} {pad}"
+        )
     if metrics.get("wait_probability", 0) > 0:
         return f"{percent(metrics['wait_probability'])} of landings waited {pad}"
     return f"{count(metrics['violations'], 'landing')} waited {pad}"

@@ -36,6 +36,8 @@ def comparison_charts(view: StudyView) -> dict[str, Chart]:
     ):
         for name, metric in view.charted.items() if others else ():
             rows = _rows(view, others, *paired(name))
+            if metric.applies and not any(row.estimate.runs for row in rows):
+                continue  # The first lacks that layer.
             charts[f"{name}_{word}"] = difference_rows(metric, rows, word)
     if {"mean_queue", "objective"} <= view.metrics.keys():
         charts["trade_off"] = _trade_off(view)

@@ -65,7 +65,7 @@ def _tiles(sizing: FleetSizing) -> list[Tile]:
     fleet = Tile("Closest fleet", number(sizing.shown_fleet), "misses the target", "vehicles")
     if sizing.fleet is not None:
         fewest = sizing.interval[0]
-        note = "fewer miss the target" if fewest == sizing.fleet else f"{fewest:,} may do"
+        note = "fewer miss the target" if fewest == sizing.fleet else f"as few as {fewest:,} may do"
         fleet = Tile("Fleet needed", number(sizing.fleet), note, "vehicles")
     tiles = [fleet]
     for name, target in (("served_share", sizing.served), ("p95_passenger_wait", sizing.wait)):
