@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -11,13 +12,17 @@ from numpy.typing import NDArray
 
 import twin
 
+_OVERDUE = 30.0  # Minutes for which a planned empty trip waits for a spare vehicle.
+
 
 class MeanField:
     """The least objective with every vertiport's load within its limit.
 
-    risk: the chance of waiting for a pad that sets the limits; by default they are the pads.
+    With passengers it plans routes and empty trips for the demand of each hour.
+
+    risk: the chance of waiting that sets the limits; by default they are the pads and FATOs.
     epsilon: the least probability of every open link.
-    max_detour: with trips, the most that a plan may cost, in multiples of the shortest paths.
+    max_detour: the most that trips may cost, in multiples of the shortest paths.
     effort: scales the work that the optimizer may do.
     """
 
@@ -39,19 +44,49 @@ class MeanField:
         """The plan in force."""
         self._network: twin.Network | None = None
         self._said: set[str] = set()
+        # The routing hook does without the state, which is slow to build and rules out an exact
+        # prediction. So with passengers it has the time from `twin_rebalance`.
+        self._time = self._hour = 0.0
+        self._owed: NDArray[Any] = np.zeros(())
 
     @twin.hookimpl
     def twin_routing_policy(
         self, scenario: twin.Scenario, network: twin.Network
     ) -> NDArray[Any] | None:
-        if network is self._network:
+        hour = (self._time + (scenario.clock or 0)) // 60 if scenario.passengers else 0
+        if network is self._network and hour == self._hour:
             return None
-        self._network, self.plan = network, self.twin_plan(scenario, network, None)
+        self._network, self._hour = network, hour
+        if scenario.passengers:
+            network = replace(network, demand=_daily_rates(scenario, self._time))
+        self.plan = self.twin_plan(scenario, network, None)
         for topic, message in self._notices(self.plan, network).items():
             if topic not in self._said:
                 self._said.add(topic)
                 twin.warn(message)
         return self.plan.policy
+
+    @twin.hookimpl
+    def twin_rebalance(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> NDArray[Any]:
+        """Those who wait get the nearest spare vehicles. The rest fly the plan's empty trips."""
+        orders = np.array(twin.nearest_orders(scenario, network, state))
+        if self.plan is None or self.plan.empty is None:
+            return orders
+        since, self._time = self._time, state.time + scenario.period
+        owed = self._owed + self.plan.empty * (self._time - since)
+        most = np.ceil(self.plan.empty * max(_OVERDUE, scenario.period))
+        self._owed = owed = np.minimum(owed, most + (most > 0))
+
+        needed = np.ceil(state.lines / scenario.seats).sum(axis=1)
+        spare = (state.idle - needed - orders.sum(axis=1)).clip(0)
+        for here, there in sorted(np.argwhere(owed >= 1).tolist(), key=lambda pair: -owed[*pair]):
+            sent = int(min(owed[here, there], spare[here]))
+            orders[here, there] += sent
+            owed[here, there] -= sent
+            spare[here] -= sent
+        return orders
 
     @twin.hookimpl
     def twin_plan(
@@ -74,7 +109,7 @@ class MeanField:
         notices = {}
         if not plan.feasible:
             over = np.argsort(-plan.shortfall, kind="stable")[: np.count_nonzero(plan.shortfall)]
-            named = ", ".join(f"{network.names[i]} by {plan.shortfall[i]:.3g}" for i in over[:5])
+            named = ", ".join(_shortage(plan, network.names[i], i) for i in over[:5])
             rest = f" and {len(over) - 5} more" if len(over) > 5 else ""
             at_risk = "" if self.risk is None else f" at risk {self.risk:g}"
             notices[named] = (
@@ -92,6 +127,18 @@ class MeanField:
                 f"the mean-field optimizer stopped early{proven}. Raise its option effort to go on."
             )
         return notices
+
+
+def _shortage(plan: twin.Plan, name: str, vertiport: int) -> str:
+    cause = {"power": " (for power)", "fatos": " (for FATOs)"}.get(plan.binds.get(name) or "", "")
+    return f"{name} by {plan.shortfall[vertiport]:.3g}{cause}"
+
+
+def _daily_rates(scenario: twin.Scenario, time: float) -> NDArray[Any]:
+    """The demand of the rest of this hour, or of this period, as passengers a day."""
+    span = max(60 - (time + (scenario.clock or 0)) % 60, scenario.period)
+    # Rounded, so that hours with the same demand share a plan.
+    return (scenario.forecast([time, time + span])[0] * 1440 / span).round(6)
 
 
 def _require(name: str, value: object, rule: str, holds: Callable[[float], bool]) -> None:

@@ -119,3 +119,41 @@ def test_the_summaries_say_what_they_leave_out(cases):
     assert "does not model passengers" in outs["predict"]
     assert all("Not modelled" in out for out in outs.values())
     assert max(len(line) for out in outs.values() for line in out.splitlines()) <= 80
+
+
+def test_mean_field_beats_shortest_paths_but_not_the_bound(cases):
+    taxis = twin.load(cases / "taxi-8.toml", {"run.duration": 900, "run.warmup": 300})
+    planned, blind = (twin.run(taxis, name).metrics for name in ("mean-field", "shortest-path"))
+    assert planned["objective"] < 0.8 * blind["objective"]
+    assert 2 * blind["served_share"] < planned["served_share"] < twin.solve(taxis).most_served
+
+
+def test_a_run_comes_close_to_the_bound_where_seats_and_charging_set_it():
+    slow_chargers = {"capacity": 100, "per_leg": 5, "flight_power": 100, "taper": 1, "start": 0.5}
+    overrides = {"fleet.seats": 3, "passengers.patience": 20, "passengers.pooling": 20}
+    overrides |= {"battery": slow_chargers, "network.charger": 60, "run.duration": 4000}
+    scenario = shuttle(1, 1, **overrides, **{"network.flight_distribution": "fixed"})
+    bound, served = twin.solve(scenario).most_served, twin.run(scenario).metrics["served_share"]
+    # A leg needs 20 minutes of charging, and a full battery at the start saves 100 of the 4,000.
+    assert bound == pytest.approx(10 * 3 / (9 + 20) / 2 * 4100 / 4000)
+    assert 0.93 * bound < served < bound
+
+
+def test_mean_field_sends_empty_trips_in_the_hours_that_need_them():
+    scenario = shuttle(
+        0.1,
+        0,
+        **{"passengers.profile": [0, 1, 0, 0], "passengers.patience": 0, "fleet.size": 60},
+        **{"fleet.start": {"A": 30, "B": 30}},
+    )
+    batches = []
+
+    @twin.hookimpl
+    def twin_legs(legs):
+        batches.append(legs)
+
+    twin.run(scenario, "mean-field", plugins=[twin_legs])
+    legs = np.concatenate(batches)
+    empty = legs["departed"][legs["passengers"] == 0]
+    assert len(empty) == pytest.approx(0.4 * 360, abs=2)
+    assert 360 <= empty.min() < empty.max() < 720
