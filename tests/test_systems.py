@@ -107,8 +107,7 @@ for line in sys.argv[1:]:
 """
     lines = [f"{name} --help" for name in ("", "run", "compare", "sweep", "solve", "size")]
     lines += [
-        "run a.toml -c é.py",
-        "run a.toml -c uniform --report",
+        "run a.toml -c é.py --report",
         "export S-o.h5",
         "new scenario town",
     ]

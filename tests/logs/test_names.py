@@ -2,6 +2,9 @@ from pathlib import Path
 
 import pytest
 from commands import twin_cli
+from logs.samples import scenario
+
+import twin
 
 
 @pytest.mark.parametrize(
@@ -14,7 +17,7 @@ from commands import twin_cli
     ],
 )
 def test_a_slip_after_out_destroys_no_other_kind_of_file(command, name):
-    twin_cli("run", "symmetric", "-c", "uniform", "--set", "run.duration=500", "--out", "a.h5")
+    twin.run(scenario(), out="a.h5")
     Path(name).write_text("mine")
     refusal = twin_cli(*command.split(), "--out", name)
     assert (refusal.status, Path(name).read_text()) == (2, "mine")

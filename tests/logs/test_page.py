@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import h5py
+from logs.samples import scenario
 from pages import follow, read
 
 import twin
@@ -11,7 +12,7 @@ from twin.model.series import SERIES
 def test_the_page_works_and_names_all_that_the_files_hold():
     follow("docs/logs.md")
     study = twin.sweep(
-        "symmetric", {"fleet.size": [20, 30]}, ["uniform"], runs=2, jobs=1, out="s.h5"
+        scenario(), {"fleet.size": [20, 30]}, ["uniform"], runs=2, jobs=1, out="s.h5"
     )
     twin.export(study, "study")
     names = {path.name for path in Path().glob("*/*.csv")}
