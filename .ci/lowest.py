@@ -7,6 +7,7 @@ import contextlib
 import io
 import re
 import shlex
+import subprocess
 import sys
 import tempfile
 import tomllib
@@ -14,6 +15,8 @@ from importlib import metadata
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+MORNING = "--set run.duration=90 --set events=[]"
+COMPILED = "run storm -c uniform --engine compiled --out compiled.h5"
 STUDY = "--runs 2 --engine simpy"
 COMMANDS = f"""
 --help
@@ -24,16 +27,20 @@ new scenario town
 check mine.py
 run town.toml -c mine.py
 run storm -c mean-field-feedback --legs --report --out run.h5
-run run.h5 -c uniform --engine compiled --json
+run run.h5 -c uniform --json
+run bay-area-day -c mean-field-feedback {MORNING} --passengers --report
+export bay-area-day.h5
 export run.h5
-compare outage -c uniform -c mean-field {STUDY} --jobs 2 --out compare.h5
-compare outage -c uniform -c greedy {STUDY} --scheduler CLUSTER --out cluster.h5
+compare symmetric -c uniform -c mean-field {STUDY} --jobs 2 --out compare.h5
+compare symmetric -c uniform -c greedy {STUDY} --scheduler CLUSTER --out cluster.h5
 sweep symmetric -c uniform --vary fleet.size=20,30 {STUDY} --jobs 1 --report
 report compare.h5
 export compare.h5
 solve symmetric
 predict outage -c shortest-path
 size heterogeneous
+solve bay-area-day {MORNING}
+size bay-area-day {MORNING} --served 0.5 -c shortest-path {STUDY} --jobs 1
 calibrate {shlex.quote(str(ROOT / "tests/release/files/flights.csv"))} --out fitted.toml
 """
 
@@ -99,8 +106,14 @@ if __name__ == "__main__":
     with (
         tempfile.TemporaryDirectory() as folder,
         contextlib.chdir(folder),
+        # Compiling takes about as long as all the rest, so it has a process of its own.
+        subprocess.Popen(
+            [sys.executable, "-m", "twin", *COMPILED.split()], stdout=subprocess.DEVNULL
+        ) as compiled,
         LocalCluster(n_workers=1, threads_per_worker=1, dashboard_address=None) as local,
     ):
         run_commands(local.scheduler_address)
         use_the_rest()
+    if compiled.returncode:
+        sys.exit(f"twin {COMPILED} failed.")
     print("Every command works on the lowest versions.")
