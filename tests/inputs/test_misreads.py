@@ -61,7 +61,7 @@ def test_the_first_row_of_a_file_without_a_header_is_kept(text, told):
     assert ("looks like data" in notices(overrides)) == (not told)
 
 
-@pytest.mark.parametrize("names", ["ABC", "123"])
+@pytest.mark.parametrize("names", ["ABC", "123", "DOE"])
 def test_pairs_without_a_header(names):
     text = "A,B,900\nB,A,10\nA,C,20\nC,A,30\nB,C,5".translate(str.maketrans("ABC", names))
     network = ANY_SITES | {"network.vertiports": list(names)}

@@ -39,6 +39,7 @@ def requests(text, heard=None, **options):
         "Origin,Destination,Passengers per day\nA,B,40\nB,A,24\nA,B,8",
         "from,to,pax/h\nA,B,2\nB,A,1",
         "from,to,demand\n,,per hour\nA,B,2\nB,A,1",
+        "from,to,passengers per month\nA,B,1460\nB,A,730",
         "from,to,Weekly trips\nA,B,336\nB,A,168",
         "from,to,trips,travel time\nA,B,48,0:20\nB,A,24,0:25",
         "date,from,to,trips\n1/2/30,A,B,50\n2/2/30,A,B,46\n2/2/30,B,A,48",
@@ -58,6 +59,8 @@ def test_counts_a_day(text):
         "hour_of_day,from,to,trips per hour\n7,A,B,6\n17,B,A,4",
         "from,to,hour,rate\nA,B,07:00,6\nB,A,17:00,4",
         "from,to,Time of day,trips\nA,B,7 AM,6\nB,A,5 PM,4",
+        "hour,from,to,trips\n700,A,B,6\n1700,B,A,4",
+        "hour,minute,from,to,trips\n7,0,A,B,6\n17,0,B,A,4",
         "hora;origem;destino;demanda\n7;A;B;6\n17;B;A;4",
         "from,to,period,trips\nA,B,7-8,6\nB,A,17:00–18:00,4",
         "from,to,time slot,trips\nA,B,7am to 8am,6\nB,A,5 PM - 6 PM,4",
@@ -125,6 +128,7 @@ def test_rows_without_times_stand_beside_those_with():
         ("from,to,hour,trips\nA,B,1,1\nA,B,24,1", ["row 3", "begin an hour or end one"]),
         ("to,start,end,trips\nB,7:00,9:00,1", ["no column holds 'from'"]),
         ("from,to,rate\nA,B,3", ["in what time", "per ="]),
+        ("from,to,AM peak,PM peak\nA,B,6,3\nB,A,1,2", ["no column holds 'trips'"]),
         ("from,to,Fahrgäste\nA,B,30\nB,A,20", ["no column holds 'trips'"]),
     ],
 )
@@ -158,6 +162,10 @@ def test_each_fix_for_an_unread_time_works():
         ("date,time", "13.05.2030,639", "14.05.2030,10"),
         ("date,at", "20300513,639", "20300514,10"),
         ("year,month,day,pickup time", "2030,5,13,06h39", "2030,5,14,00h10"),
+        ("at", "399 min", "24 h 10 min"),
+        ("at", "399", "24:10"),
+        ("time (mm:ss)", "399:00", "1450:00"),
+        ("date,hour,minute", "2030-05-13,6,39", "2030-05-14,0,10"),
         ("day,time", "1,6:39", "2,0:10"),
         ("request time,pickup time", "6:39,6:50", "24:10,24:30"),
     ],
@@ -212,6 +220,14 @@ def test_what_a_logs_times_leave_open_is_said(times, phrase):
     heard = []
     requests("from,to,at\n" + "".join(f"A,B,{time}\n" for time in times), heard)
     assert phrase in "".join(heard)
+
+
+def test_unread_columns_that_may_matter_are_named():
+    heard = []
+    demand("from,to,Zeitpunkt,trips\nA,B,7,9\nA,B,8,9", heard)
+    requests("from,to,at,Personen\nA,B,6:39,4", heard)
+    assert "('Zeitpunkt'): not read" in "".join(heard)
+    assert 'count = "Personen"' in "".join(heard)
 
 
 def test_a_workbook_of_parties():

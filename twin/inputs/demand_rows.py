@@ -14,12 +14,13 @@ from .tables.grid import is_numeral
 from .tables.headings import words
 from .tables.times import DAY
 
-_MINUTES_IN = {"minute": 1, "hour": 60, "day": DAY, "week": 7 * DAY, "year": 365 * DAY}
+_DAYS_IN = {"minute": 1 / DAY, "hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
 _PER = {
     "minute": r"(per|a|/) ?min(ute)?",
     "hour": r"(per|an|/) ?(h|hr|hour)|hourly",
     "day": r"(per|a|/) ?(d|day)|daily",
     "week": r"(per|a|/) ?week|weekly",
+    "month": r"(per|a|/) ?month|monthly",
     "year": r"(per|a|/) ?(year|yr)|annual|yearly",
 }
 
@@ -62,9 +63,9 @@ def passenger_rows(table: Table) -> list[FileRow]:
         return _summed(table, entries)
     counts = table.column("trips")
     periods = read_periods(table, is_counted=counts is not None)
-    _refuse_unread_times(table, periods)
-    if counts is None and not periods.is_log:
+    if not periods.is_log:
         _refuse_unread_counts(table)
+        _check_unread_times(table, periods)
     stated = f"{counts.header} {counts.unit}" if counts else ""
     per = _per(table, f"{stated} {table.title}", is_timed=any(periods.each))
     if counts and per is None and "rate" in words(counts.header) and not periods.are_hours:
@@ -125,33 +126,39 @@ def _factor(per: str | None, period: Period) -> float:
     """From a row's number to its passengers on one day."""
     if per is None or per == "row":
         return 1.0
-    is_rate = period and _MINUTES_IN[per] < DAY
-    minutes = ((period[1] - period[0]) % DAY or DAY) if period and is_rate else DAY
-    return minutes / _MINUTES_IN[per]
+    if period is None or _DAYS_IN[per] >= 1:
+        return 1 / _DAYS_IN[per]
+    return ((period[1] - period[0]) % DAY or DAY) / (DAY * _DAYS_IN[per])
 
 
-def _refuse_unread_times(table: Table, periods: Periods) -> None:
+def _check_unread_times(table: Table, periods: Periods) -> None:
     """Rows for different times must not be added up as if they were for one."""
-    if periods.is_log or "" in map(table.options.columns.get, ("at", "date")):
+    if "" in map(table.options.columns.get, ("at", "date")):
         return
     ends = (table.require(end).cells for end in ("from", "to"))
     keys = list(zip(*ends, periods.each, periods.dates))
+    splitting = [c for c in table.unread() if len(set(zip(keys, c.cells))) > len(set(keys))]
     for column in unread_times(table):
-        splits_rows = len(set(zip(keys, column.cells))) > len(set(keys))
         varies = column.has_times or len(set(column.cells)) > 1
-        if splits_rows or (varies and not any(periods.each)):
+        if column.index in (other.index for other in splitting) or (
+            varies and not any(periods.each)
+        ):
             raise InputError(
                 f"{table.label}, {column.name} looks like a time, and is not read. For times of "
                 f'day, give columns = {{ at = "{column.header}" }}; for the mean of several days, '
                 f'{{ date = "{column.header}" }}; to add the rows up, {{ date = "" }}.'
             )
+    if splitting and table.candidates("trips"):
+        names = listing(column.name for column in splitting)
+        warn(f"{table.label}, {names}: not read, so the rows that differ there were added up.")
 
 
 def _refuse_unread_counts(table: Table) -> None:
     """With one row for each pair it is no list of passengers, so its numbers must count them."""
     pairs = set(zip(table.require("from").cells, table.require("to").cells))
     has_numbers = any(is_numeral(column.cells[0]) for column in table.unread())
-    if has_numbers and len(pairs) == len(table) and "trips" not in table.options.columns:
+    is_settled = table.candidates("trips") or "trips" in table.options.columns
+    if has_numbers and len(pairs) == len(table) and not is_settled:
         raise table.lacks("trips")
 
 

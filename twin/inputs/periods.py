@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, warn
 from ..model.arrays import Floats
-from .tables import Column, Table
+from .tables import Column, Table, read_minutes
 from .tables.dates import UNIX_EPOCH
 from .tables.grid import is_blank
 from .tables.headings import squeezed, words
@@ -17,7 +17,7 @@ from .tables.times import DAY, TimeUnit, bare_numbers, like_hhmm, read_times, un
 
 _TIME_WORDS = {
     *("time", "timestamp", "hour", "hours", "hr", "minute", "tod", "period", "interval", "slot"),
-    *("peak", "shift", "date", "day", "weekday", "week", "month", "season", "daypart"),
+    *("when", "peak", "shift", "date", "day", "weekday", "week", "month", "season", "daypart"),
     *("hora", "horario", "periodo", "intervalo", "heure", "uhrzeit", "zeit", "stunde", "tag"),
 }
 _LENGTH_WORDS = {
@@ -29,6 +29,7 @@ _RANGE = re.compile(
     rf"(?:({_HOUR})|({_HOUR} ?[ap]m)) ?(?:[-–—]|to) ?((?(1){_HOUR}|{_HOUR} ?[ap]m))", re.IGNORECASE
 )
 _HOUR_HEADER = re.compile(rf"(?:h|hr|hour)?[ _]?({_HOUR}(?: ?[ap]m)?)", re.IGNORECASE)
+_AMOUNT = re.compile(r"\d ?(s|secs?|seconds?|mins?|minutes?|h|hours?)$")
 _FINEST = 5  # Minutes. Times that are not multiples of it are those of single requests.
 
 
@@ -121,6 +122,9 @@ def time_column(table: Table) -> Column | None:
     """Of "Date" and "Time", the second. Of "Date" alone, that one, if it holds times too."""
     dates = table.candidates("date")
     times = [column for column in table.columns("at") if column.index not in dates]
+    if [squeezed(column.header) for column in times] == ["hour", "minute"]:
+        cells = [f"{hour}:{minute:0>2}" for hour, minute in zip(*(part.cells for part in times))]
+        return replace(times[0], cells=cells)
     if len(times) > 1 and times[0].is_doubtful:
         warn(
             f"{table.label}: the times were taken from {times[0].name}. "
@@ -136,6 +140,10 @@ def time_column(table: Table) -> Column | None:
 
 def read_moments(column: Column, dates: list[str] | None, unit: TimeUnit | None) -> Floats:
     """Minutes on the table's axis. NaN for an empty cell, and an error for an unreadable one."""
+    said = words(f"{column.header} {column.unit}")
+    are_lengths = said[-2:] == ("mm", "ss") and "hh" not in said
+    if not dates and (are_lengths or any(map(_AMOUNT.search, column.cells[:100]))):
+        return np.array(read_minutes(column), dtype=float)
     axis, (moments,) = read_times([column.calculated()], [dates], unit)
     if (unreadable := np.isnan(moments.minutes) & ~moments.blank).any():
         row = int(unreadable.argmax())

@@ -34,7 +34,18 @@ def request_columns(table: Table, run_ends: float) -> FileColumns:
                 f"{table.label}, {counts.name}: read as each request's passengers. "
                 'For one in each, give columns = { count = "" }.'
             )
+    elif "count" not in table.options.columns and (small := _small_numbers(table)):
+        warn(
+            f"{table.label}: each row was read as one passenger. If {small.name} counts them, "
+            f'give columns = {{ count = "{small.header}" }}.'
+        )
     return FileColumns(values, lambda row, field: columns.get(field, times).where(row))
+
+
+def _small_numbers(table: Table) -> Column | None:
+    """An unread column that could hold the sizes of parties."""
+    sizes = set(map(str, range(1, 10)))
+    return next((c for c in table.unread() if {*c.cells} <= sizes and {*c.cells} != {"1"}), None)
 
 
 def _minutes(times: Column, latest: float) -> Floats:

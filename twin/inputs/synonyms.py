@@ -85,7 +85,7 @@ DEMAND_HEADINGS = {
         "trips, demand, count, passengers, pax, riders, flights, volume, flow, requests, "
         "trip count, passenger count, flight count, demanda, viagens, viajes",
         "number num of total per a an day daily hour hourly h hr minute min week weekly year "
-        "yearly annual mean avg average rate",
+        "yearly annual month monthly mean avg average rate",
         doubtful="weight, rate, arrival rate, value, share, frequency, party size, n",
     ),
 }
@@ -101,7 +101,7 @@ _REQUESTS = "request, requested, requested at, booking, booked, booked at, creat
 _TIMES = "time, timestamp, datetime, hour, hr, minute, hora, horario, heure, uhrzeit, zeit, stunde"
 _STARTS = "start, started at, begin, inicio, debut, beginn"
 _DATES = "date, request date, start date, pickup date, datum, data, fecha"
-_DEPARTURES = "departure, dep, pickup, pick up"
+_DEPARTURES = "departure, depart, dep, pickup, pick up"
 _PERIODS = "period interval window slot"
 
 PASSENGER_HEADINGS = {
@@ -128,7 +128,7 @@ REQUEST_HEADINGS = {
     "date": Heading(_DATES),
     "count": Heading(
         "count, passengers, pax, riders, people, persons, party, party size, group size, "
-        "passenger count",
+        "passenger count, travellers, travelers",
         "number num no n of",
         doubtful="seats, size, trips, demand, demanda, requests",
     ),

@@ -22,7 +22,7 @@ class TableOptions(Section):
     unit: Name | None = None
     """The unit of quantities whose header names none."""
     date_order: DateOrder | None = None
-    per: Literal["row", "minute", "hour", "day", "week", "year"] | None = None
+    per: Literal["row", "minute", "hour", "day", "week", "month", "year"] | None = None
     """The time in which a row's passengers come, if its header does not say."""
 
 

@@ -93,37 +93,49 @@ def _locate(whole: Table, vocabulary: Vocabulary, matrix: bool) -> Table:
     if options.header is False:
         return _without_header(whole)
     start = find_header(grid, vocabulary)
-    known = vocabulary.count(grid.rows[start])
-    if matrix and not {"from", "to"} <= options.columns.keys():
-        corner = find_matrix_header(grid)
-        has_ends = known >= 2 and all(
-            map(replace(whole, header=grid.rows[start]).candidates, ("from", "to"))
-        )
-        if corner is not None and corner > start and has_ends:
-            corner = None  # A row of a list can look like a matrix's header.
-        if not (has_ends or options.header) and lacks_names(grid, corner):
-            raise InputError(
-                f"{grid.label} looks like a matrix without names. Put the vertiports' names across "
-                "its top and down its side, with an empty corner, or for numbers alone give "
-                "header = false. If it does have names, give header = true."
-            )
-        if corner is not None:
-            return _under(replace(whole, is_matrix=True), corner, with_corner(grid, corner))
-    if options.header is None and known < 2 and not vocabulary.named:
-        first = first_wide_row(grid)
-        verdict = is_data(grid, first)
-        if verdict:
-            warn(
-                f"{grid.label}: {grid.row_word} {grid.numbers[first]} looks like data, so the file "
-                "was read as having no header. Give header = false, or header = true if it has one."
-            )
-            return _without_header(whole)
-        if verdict is None and (not known or start > first or options.columns):
-            warn(
-                f"{grid.label}: {grid.row_word} {grid.numbers[start]} ({grid.rows[start][0][:40]!r}"
-                ") was taken as the header. If it is data, give header = false."
-            )
+    may_be_matrix = matrix and not {"from", "to"} <= options.columns.keys()
+    if may_be_matrix and (corner := _matrix_header(whole, start)) is not None:
+        return _under(replace(whole, is_matrix=True), corner, with_corner(grid, corner))
+    is_open = options.header is None and not vocabulary.named
+    if is_open and _begins_with_data(whole, start, vocabulary):
+        return _without_header(whole)
     return _under(whole, start, grid.rows[start])
+
+
+def _matrix_header(whole: Table, start: int) -> int | None:
+    """The row with a matrix's names. `start` is the row that would head a list of pairs."""
+    grid, corner = whole.grid, find_matrix_header(whole.grid)
+    as_list = replace(whole, header=grid.rows[start])
+    if all(map(as_list.candidates, ("from", "to"))):
+        return None if corner is None or corner > start else corner  # A pair can look like names.
+    if not whole.options.header and lacks_names(grid, corner):
+        raise InputError(
+            f"{grid.label} looks like a matrix without names. Put the vertiports' names across "
+            "its top and down its side, with an empty corner, or for numbers alone give "
+            "header = false. If it does have names, give header = true."
+        )
+    return corner
+
+
+def _begins_with_data(whole: Table, start: int, vocabulary: Vocabulary) -> bool:
+    """Whether the file has no header. `start` is the row that is most like one."""
+    grid, first = whole.grid, first_wide_row(whole.grid)
+    header = grid.rows[start]
+    below = [row for row in grid.rows[start : start + SEARCHED_ROWS] if row != header]
+    # A word that comes again below is no header: places may be called O and D.
+    known = vocabulary.count([cell for cell in header if not any(cell in row for row in below)])
+    verdict = known < 2 and is_data(grid, first)
+    if verdict:
+        warn(
+            f"{grid.label}: {grid.row_word} {grid.numbers[first]} looks like data, so the file "
+            "was read as having no header. Give header = false, or header = true if it has one."
+        )
+    elif verdict is None and (not known or start > first or whole.options.columns):
+        warn(
+            f"{grid.label}: {grid.row_word} {grid.numbers[start]} ({header[0][:40]!r}) was taken "
+            "as the header. If it is data, give header = false."
+        )
+    return bool(verdict)
 
 
 def _under(whole: Table, start: int, header: list[str]) -> Table:

@@ -32,7 +32,7 @@ _MINUTES_PER: dict[TimeUnit, float] = {
     "hours": 60,
     "days": DAY,
 }
-_NUMBER = re.compile(r"-?\d[\d.,]*(e[+-]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"-?\d[\d.,]*(e[+-]?\d\d?)?", re.IGNORECASE)
 _ZONE = r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d:?(?:\d\d)?)?(?: ?\(?\+1\)?)?"
 _SPELLINGS = [
     re.compile(pattern + _ZONE, re.IGNORECASE)
@@ -44,6 +44,7 @@ _SPELLINGS = [
         r"(?P<date>\d{8}|.*?(?=[t _]))[t _]?(?P<h>\d\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)",
     )
 ]
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d)[T ]([0-2]\d):([0-5]\d)(?::([0-5]\d))?")
 _TIME_FIRST = re.compile(
     r"(\d\d?:[\d:]+(?: ?[ap]m)?),? ((?:[\w ,]+ )?\d[\d./-]{3,})$", re.IGNORECASE
 )
@@ -157,7 +158,13 @@ def unit_of_times(column: Column) -> TimeUnit | None:
     named = unit_of(column, TIME_UNITS)
     if named is None or named in ("hhmm", "ms"):
         return cast("TimeUnit | None", named)
-    return next(name for name, size in _MINUTES_PER.items() if size == MINUTES_PER[named])
+    unit = next(name for name, size in _MINUTES_PER.items() if size == MINUTES_PER[named])
+    if unit == "hours":  # "Hour" may head 700 and 1730.
+        numbers = bare_numbers(column)
+        numbers = numbers[numbers > 0]
+        if numbers.size and like_hhmm(numbers).all() and np.median(numbers) >= 500:
+            return "hhmm"
+    return unit
 
 
 def bare_numbers(column: Column) -> Floats:
@@ -192,7 +199,8 @@ def _spell_columns(
     filled = [cell for column in columns for cell in column.cells if not is_blank(cell)]
     spell = cache(_spell)
     dotted = unit is None and has_dates and all(re.fullmatch(r"\d\d?\.[0-5]\d", c) for c in filled)
-    if dotted or 2 * sum(map(_is_number, filled)) <= len(filled):
+    numeric = sum(map(_is_number, filled))
+    if dotted or numeric <= (0 if unit else len(filled) / 2):
         return [[spell(cell) for cell in column.cells] for column in columns], None, 0
     numbers = np.array([bare_numbers(column) for column in columns])
     unit, epoch = _find_unit(numbers, columns[0], has_dates, unit or unit_of_times(columns[0]))
@@ -258,6 +266,8 @@ def _counted(number: float, unit: TimeUnit | None, epoch: int) -> Spelling:
 
 
 def _spell(cell: str) -> Spelling:
+    if iso := _ISO.fullmatch(cell):  # Most long logs are, and the general patterns are slow.
+        return Spelling(iso[1], 60 * int(iso[2]) + int(iso[3]) + int(iso[4] or 0) / 60)
     cell = " ".join(cell.split())
     text = _TIME_FIRST.sub(r"\2 \1", cell[:60])
     found = next(filter(None, (each.fullmatch(text) for each in _SPELLINGS)), None)
