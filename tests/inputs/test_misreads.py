@@ -147,6 +147,12 @@ def test_a_row_of_units(text):
     assert flight_times(scenario)["A", "B"] == pytest.approx(12)
 
 
+def test_places_called_like_units_are_no_row_of_units():
+    network = ANY_SITES | {"network.vertiports": ["A", "Mile End", "Day St"], "fleet.size": None}
+    file = write("now.csv", "place,from,to\n,Mile End,Day St\nA,,")
+    assert changed(network | {"fleet.start": file}).fleet_size == 2
+
+
 def test_a_row_of_units_with_an_unknown_one():
     text = "from,to,flight_time,distance\n,,ticks,km\nA,B,720,5"
     assert "row of units has 'ticks'" in refusal(links(text))

@@ -40,6 +40,8 @@ def requests(text, heard=None, **options):
         "from,to,pax/h\nA,B,2\nB,A,1",
         "from,to,demand\n,,per hour\nA,B,2\nB,A,1",
         "from,to,passengers per month\nA,B,1460\nB,A,730",
+        "from,to,TRIPSPERHOUR\nA,B,2\nB,A,1",
+        "Annual report\nfrom,to,trips\nA,B,48\nB,A,24",
         "from,to,Weekly trips\nA,B,336\nB,A,168",
         "from,to,trips,travel time\nA,B,48,0:20\nB,A,24,0:25",
         "date,from,to,trips\n1/2/30,A,B,50\n2/2/30,A,B,46\n2/2/30,B,A,48",

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..errors import InputError, listing, warn
 from .document import FileRow
 from .matrices import demand_matrix
-from .periods import Periods, hours_across, read_periods, unread_times
+from .periods import RowPeriods, hours_across, read_periods, unread_times
 from .tables import Column, Table, read_numbers
 from .tables.grid import is_numeral
 from .tables.headings import words
@@ -16,13 +16,14 @@ from .tables.times import DAY
 
 _DAYS_IN = {"minute": 1 / DAY, "hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
 _PER = {
-    "minute": r"(per|a|/) ?min(ute)?",
-    "hour": r"(per|an|/) ?(h|hr|hour)|hourly",
-    "day": r"(per|a|/) ?(d|day)|daily",
-    "week": r"(per|a|/) ?week|weekly",
-    "month": r"(per|a|/) ?month|monthly",
-    "year": r"(per|a|/) ?(year|yr)|annual|yearly",
+    **dict.fromkeys(["min", "minute"], "minute"),
+    **dict.fromkeys(["h", "hr", "hour", "hourly"], "hour"),
+    **dict.fromkeys(["day", "daily"], "day"),
+    **dict.fromkeys(["week", "weekly"], "week"),
+    **dict.fromkeys(["month", "monthly"], "month"),
+    **dict.fromkeys(["year", "yearly", "annual"], "year"),
 }
+_PER_IN_TITLE = re.compile(rf"(?:\bper |/)({'|'.join(_PER)})\b")
 
 Period = tuple[float, float] | None
 Entry = tuple[int, Period, float]
@@ -46,14 +47,14 @@ def trip_rows(table: Table) -> list[FileRow]:
 def passenger_rows(table: Table) -> list[FileRow]:
     """Passengers on the mean day, for each pair and each part of the day that the table names."""
     if table.is_matrix:
-        factor = _factor(_per(table, f"{table.header[0]} {table.title}", is_timed=False), None)
+        factor = _factor(_per(table, table.header[0], is_timed=False), None)
         rows = demand_matrix(table)
         for row in rows:
             row["trips"] *= factor
         return rows
     table = table.with_ends()
     if across := hours_across(table):
-        per = _per(table, table.title, is_timed=True)
+        per = _per(table, "", is_timed=True)
         days = read_periods(table, is_counted=True).days
         entries: Iterable[Entry] = (
             (row, period, trips * _factor(per, period) / days)
@@ -67,7 +68,7 @@ def passenger_rows(table: Table) -> list[FileRow]:
         _refuse_unread_counts(table)
         _check_unread_times(table, periods)
     stated = f"{counts.header} {counts.unit}" if counts else ""
-    per = _per(table, f"{stated} {table.title}", is_timed=any(periods.each))
+    per = _per(table, stated, is_timed=any(periods.each))
     if counts and per is None and "rate" in words(counts.header) and not periods.are_hours:
         raise InputError(
             f"{table.label}, {counts.name}: nothing says in what time these passengers come. "
@@ -106,15 +107,13 @@ def _counts(column: Column, blank: str = "") -> list[float]:
     return [trips or 0.0 for trips in amounts]
 
 
-def _per(table: Table, stated: str, is_timed: bool) -> str | None:
-    """The time in which a row's passengers come, by the option or else the first words for one."""
-    text = " / ".join(" ".join(words(part)) for part in stated.split("/"))
-    found = {
-        match.start(): per
-        for per, pattern in _PER.items()
-        if (match := re.search(rf"(?<!\w)({pattern})\b", text))
-    }
-    per = table.options.per or (found[min(found)] if found else None)
+def _per(table: Table, header: str, is_timed: bool) -> str | None:
+    """The time in which a row's passengers come: by the option, the header or the title."""
+    said = reversed(table.headings["trips"].words_in(header))
+    per = table.options.per or next((_PER[word] for word in said if word in _PER), None)
+    if per is None and (stated := _PER_IN_TITLE.search(table.title.lower())):
+        per = _PER[stated[1]]
+        warn(f"{table.label}: read as passengers per {per}, which the title names.")
     if per in ("minute", "hour") and not is_timed and not table.options.per:
         warn(f"{table.label}: it has no times, so its rates per {per} hold for all 24 hours.")
     if per is None and table.grid.is_tntp:
@@ -131,7 +130,7 @@ def _factor(per: str | None, period: Period) -> float:
     return ((period[1] - period[0]) % DAY or DAY) / (DAY * _DAYS_IN[per])
 
 
-def _check_unread_times(table: Table, periods: Periods) -> None:
+def _check_unread_times(table: Table, periods: RowPeriods) -> None:
     """Rows for different times must not be added up as if they were for one."""
     if "" in map(table.options.columns.get, ("at", "date")):
         return

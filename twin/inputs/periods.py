@@ -34,7 +34,7 @@ _FINEST = 5  # Minutes. Times that are not multiples of it are those of single r
 
 
 @dataclass(frozen=True)
-class Periods:
+class RowPeriods:
     each: Sequence[tuple[float, float] | None]
     """From and until, in minutes from midnight. None for a row without times."""
     dates: Sequence[Hashable]
@@ -48,7 +48,7 @@ class Periods:
         return all(period and (period[1] - period[0]) % DAY == 60 for period in self.each)
 
 
-def read_periods(table: Table, is_counted: bool) -> Periods:
+def read_periods(table: Table, is_counted: bool) -> RowPeriods:
     """From a start and an end, a range such as 7-9, or one time that stands for an hour or less."""
     first, last = time_column(table), table.column("until")
     if first and last is None:
@@ -56,7 +56,7 @@ def read_periods(table: Table, is_counted: bool) -> Periods:
     given = [column for column in (first, last) if column and not all(map(is_blank, column.cells))]
     labels = _date_labels(table, given)
     if not given:
-        return _over_days(table, Periods([None] * len(table), labels, len(set(labels))))
+        return _over_days(table, RowPeriods([None] * len(table), labels, len(set(labels))))
     unit = _unit(given)
     start, *others = (read_moments(column, None, unit) for column in given)
     timed = start[np.isfinite(start)]
@@ -87,7 +87,9 @@ def read_periods(table: Table, is_counted: bool) -> Periods:
         for at, until in zip(start.tolist(), end.tolist())
     ]
     dates = list(zip(labels, np.nan_to_num(start // DAY).tolist()))
-    return _over_days(table, Periods(each, dates, days if days > 1 else len(set(labels)), is_log))
+    return _over_days(
+        table, RowPeriods(each, dates, days if days > 1 else len(set(labels)), is_log)
+    )
 
 
 def hours_across(table: Table) -> list[tuple[Column, tuple[float, float]]]:
@@ -260,7 +262,7 @@ def _date_labels(table: Table, times: list[Column]) -> list[Hashable]:
     return list(zip(*columns)) or [()] * len(table)
 
 
-def _over_days(table: Table, periods: Periods) -> Periods:
+def _over_days(table: Table, periods: RowPeriods) -> RowPeriods:
     if periods.days > 1:
         warn(f"{table.label}: read as the mean of its {periods.days:,} days. `where` picks some.")
     return periods

@@ -57,18 +57,18 @@ def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
     row, *below = grid.rows[start + 1 : start + SEARCHED_ROWS] or [[]]
     if len(row) > len(header) or row == header or (row and (_is_rule(row) or _is_comment(row))):
         return []
-    units = []
+    units, is_known = [], False
     for column, (cell, above) in enumerate(zip(row, header)):
         kinds = _numerals(below, column)
         if cell == above or is_blank(cell) or (_NO_UNIT.fullmatch(cell) and kinds != {True}):
             units.append("")
         elif kinds <= {True} and _UNIT.fullmatch(cell) and not is_numeral(cell):
             units.append(cell)
+            is_initial = len(cell) == 1 and cell.isupper()  # A place D above places 1 and 2.
+            is_known |= bool(kinds and not is_initial and _KNOWN_UNITS & {*(words(cell) or cell)})
         else:
             return []
-    # A place called D above places called 1 and 2 is no unit.
-    named = [words(unit) or unit for unit in units if not (len(unit) == 1 and unit.isupper())]
-    return units if any(map(_KNOWN_UNITS.intersection, named)) else []
+    return units if is_known else []
 
 
 def body(grid: Grid, start: int, first: int, header: list[str]) -> Grid:
