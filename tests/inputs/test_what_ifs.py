@@ -68,6 +68,13 @@ def test_a_child_may_change_the_mode_of_a_bundled_scenario():
     assert (scenario.mode.name, scenario.fleet_size) == ("passengers", 110)
 
 
+def test_a_file_in_an_override_is_beside_the_scenario_or_else_here(city):
+    for name in ("sites.csv", "mine.csv"):
+        write(name, "name,pads\nA,8\nB,8\n")
+    assert load("city/base.toml", {"network.vertiports": "sites.csv"}).network.pads[0] == 2
+    assert load("city/base.toml", {"network.vertiports": "mine.csv"}).network.pads[0] == 8
+
+
 def test_mistakes_name_the_file_that_has_them(city):
     child("", "a.toml", "b.toml")
     assert "a.toml → b.toml → a.toml" in refusal({}, child("", "b.toml", "a.toml"))

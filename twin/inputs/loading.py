@@ -21,7 +21,7 @@ from .document import Document
 from .effects import warn_if_demand_is_resized, warn_if_without_effect
 from .files import decode, read_bytes
 from .inheritance import inherit
-from .overrides import builtin_copy
+from .overrides import builtin_copy, with_files_found
 from .replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -63,7 +63,7 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
     try:
         with warnings_to(heard.append):
             editor = inherit(document, _open_parent)
-            editor.change(overrides)
+            editor.change(with_files_found(overrides, document.folder))
             document = editor.finish()
             scenario = build(document)
             said = "".join(heard)

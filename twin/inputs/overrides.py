@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _ROW_KEY = re.compile(
     r"(network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.([^.]+)"
 )
+_FILE_KEY = re.compile(r".*(\.vertiports|\.links|\.demand|\.requests|fleet\.start)(\.file)?")
 # Setting one kind of demand drops the others.
 _OLD_DEMAND = ["fleet.demand", "fleet.destinations", "network.left_out_demand"]
 _REPLACES = {
@@ -131,6 +133,16 @@ def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         else:
             settings[prefix + key] = value
     return settings
+
+
+def with_files_found(overrides: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
+    """A file that an override names is beside the scenario or, failing that, where it was typed."""
+    found = dict(overrides)
+    for key, name in overrides.items():
+        names_a_file = _FILE_KEY.fullmatch(str(key)) and isinstance(name, str | Path)
+        if folder and names_a_file and not os.path.isfile(folder / name) and os.path.isfile(name):
+            found[key] = os.path.abspath(name)
+    return found
 
 
 def _given(key: str, value: Any) -> Any:
