@@ -1,8 +1,10 @@
-"""`mean-field-feedback` against `mean-field` at equal risk, on common random numbers.
+"""`mean-field-feedback` against the best static plan, at equal throughput.
 
-Changes are means over 16 paired runs, with 95% intervals. The load error is the largest among the
-vertiports whose limit binds. The generated networks get the fewest pads in which a plan fits
-(one more with fixed destinations), so they are harder than the cases.
+A lower `risk` buys either controller a shorter queue with fewer trips. So each gets the risk that
+gives it the shortest queue while it keeps 98% of the trips that both can reach. The risks are
+chosen on other seeds than the 16 paired runs that are reported, with 95% intervals. The load error
+is the largest among the vertiports whose limit binds. The generated networks get the fewest pads
+in which a plan fits (one more with fixed destinations), so they are harder than the cases.
 """
 
 import sys
@@ -17,18 +19,21 @@ from scipy import stats
 import twin
 
 TESTS = Path(__file__).parents[1] / "tests"
-RUNS = 16
+CONTROLLERS = ("mean-field", "mean-field-feedback")
+RISKS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1)
+REPORTED, CHOSEN_ON = range(16), range(100, 104)
+KEPT = 0.98
+QUEUE, OBJECTIVE, TRIPS = range(3)
 GENERATED = (8, 14, 24)  # Vertiports, and the seed.
 
 
-def scenarios() -> Iterator[tuple[twin.Scenario, float]]:
-    for case, risk in (("metro-20", 0.3), ("fixed-12", 0.5), ("fixed-20", 0.5)):
-        yield twin.load(TESTS / "cases" / f"{case}.toml"), risk
-    for name in ("bay-area", "outage", "storm"):
-        yield twin.load(name), 0.3
+def scenarios() -> Iterator[twin.Scenario]:
+    for case in ("metro-20", "fixed-12", "fixed-20"):
+        yield twin.load(TESTS / "cases" / f"{case}.toml")
+    yield from map(twin.load, ("bay-area", "outage", "storm"))
     for size in GENERATED:
-        yield generated(size, trips=True, risk=0.3), 0.3
-        yield generated(size, trips=False, risk=0.5), 0.5
+        yield generated(size, trips=True, risk=0.3)
+        yield generated(size, trips=False, risk=0.5)
 
 
 def generated(size: int, trips: bool, risk: float) -> twin.Scenario:
@@ -45,9 +50,10 @@ def generated(size: int, trips: bool, risk: float) -> twin.Scenario:
     return with_pads(fewest if trips else fewest + 1)
 
 
-def measure(scenario: twin.Scenario, controller: str) -> np.ndarray:
+def measure(scenario: twin.Scenario, controller: str, risk: float, seeds: range) -> np.ndarray:
     """Rows of mean queue, objective, trips and each vertiport's load."""
-    runs = (twin.run(scenario, controller, seed=seed, engine="compiled") for seed in range(RUNS))
+    spec = f"{controller},risk={risk}"
+    runs = (twin.run(scenario, spec, seed=seed, engine="compiled") for seed in seeds)
     return np.array(
         [
             [
@@ -63,33 +69,45 @@ def measure(scenario: twin.Scenario, controller: str) -> np.ndarray:
 
 def change(before: np.ndarray, after: np.ndarray) -> str:
     difference = 100 * (after - before) / abs(before.mean())
-    margin = stats.t.ppf(0.975, RUNS - 1) * stats.sem(difference)
+    margin = stats.t.ppf(0.975, len(before) - 1) * stats.sem(difference)
     return f"{difference.mean():+.1f}% ± {margin:.1f}"
+
+
+def best_risks(scenario: twin.Scenario) -> list[float]:
+    """For each controller, the risk with the shortest queue among those that keep the trips."""
+    means = np.array(
+        [
+            [measure(scenario, controller, risk, CHOSEN_ON).mean(axis=0) for risk in RISKS]
+            for controller in CONTROLLERS
+        ]
+    )
+    enough = means[..., TRIPS] >= KEPT * means[..., TRIPS].max(axis=1).min()
+    return [RISKS[k] for k in np.where(enough, means[..., QUEUE], np.inf).argmin(axis=1)]
+
+
+def load_error(scenario: twin.Scenario, risk: float, runs: np.ndarray) -> str:
+    plan = twin.optimize(scenario, risk=risk)
+    binds = plan.steady.load > 0.999 * plan.limits
+    if scenario.trips or not binds.any():
+        return "–"
+    return f"{np.abs(runs[:, 3:].mean(axis=0)[binds] / plan.steady.load[binds] - 1).max():.1%}"
 
 
 def main() -> None:
     warnings.simplefilter("ignore", twin.TwinWarning)
-    print("| Scenario | Risk | Mean queue | Change | Objective | Trips | Load error |")
+    print("| Scenario | Risks | Mean queue | Change | Objective | Trips | Load error |")
     print("|---|---|---|---|---|---|---|")
-    for scenario, risk in scenarios():
-        static = measure(scenario, f"mean-field,risk={risk}")
-        fed_back = measure(scenario, f"mean-field-feedback,risk={risk}")
-        plan, error = twin.optimize(scenario, risk=risk), "–"
-        binds = plan.steady.load > 0.999 * plan.limits
-        if not scenario.trips and binds.any():
-            errors = fed_back[:, 3:].mean(axis=0)[binds] / plan.steady.load[binds] - 1
-            error = f"{np.abs(errors).max():.1%}"
-        queues = f"{static[:, 0].mean():.2f} → {fed_back[:, 0].mean():.2f}"
-        changes = " | ".join(change(static[:, k], fed_back[:, k]) for k in range(3))
-        print(f"| {scenario.name} | {risk} | {queues} | {changes} | {error} |", flush=True)
-
-    metro = twin.load(TESTS / "cases" / "metro-20.toml")
-    planned, blind = (
-        measure(metro, c)[:, 0].mean() for c in ("mean-field,risk=0.3", "shortest-path")
-    )
-    print(
-        f"\nOn metro-20, mean-field at risk 0.3 has {planned / blind:.0%} of shortest-path's queue."
-    )
+    for scenario in scenarios():
+        risks = best_risks(scenario)
+        static, fed_back = (measure(scenario, *pair, REPORTED) for pair in zip(CONTROLLERS, risks))
+        cells = [
+            scenario.name,
+            "{}, {}".format(*risks),
+            f"{static[:, QUEUE].mean():.2f} → {fed_back[:, QUEUE].mean():.2f}",
+            *(change(static[:, k], fed_back[:, k]) for k in (QUEUE, OBJECTIVE, TRIPS)),
+            load_error(scenario, risks[1], fed_back),
+        ]
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import twin
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .correction import FixedCorrector, TripCorrector
 from .mean_field import MeanField
+
+if TYPE_CHECKING:
+    from .lookahead import LookAhead
 
 
 class MeanFieldFeedback(MeanField):
@@ -34,15 +38,37 @@ class MeanFieldFeedback(MeanField):
                 "objective. Give a number from 0 to 1, such as 0.02."
             )
         self.slack: float = float(slack)
+        self._planner: LookAhead | None = None
+        self._state: twin.State | None = None
 
     @twin.hookimpl
     def twin_routing_policy(  # type: ignore[override]
         self, scenario: twin.Scenario, network: twin.Network, state: twin.State
     ) -> Floats:
+        if scenario.passengers:
+            return self._look_ahead(scenario, network, state)[0]
         if super().twin_routing_policy(scenario, network) is not None and self.plan is not None:
             corrector = TripCorrector if scenario.trips else FixedCorrector
             self._corrector = corrector(scenario, network, self.plan, self.epsilon, self.slack)
         return self._corrector.policy(state)
+
+    @twin.hookimpl
+    def twin_rebalance(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> Ints:
+        return self._look_ahead(scenario, network, state)[1]
+
+    def _look_ahead(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> tuple[Floats, Ints]:
+        """The policy and the orders. Both hooks ask, and one solve answers them."""
+        from .lookahead import LookAhead  # SciPy is slow to import, and the other modes need none.
+
+        if self._planner is None or self._planner.network is not network:
+            self._planner, self._state = LookAhead(scenario, network), None
+        if state is not self._state:
+            self._decision, self._state = self._planner.decide(state), state
+        return self._decision
 
     def _notices(self, plan: twin.Plan, network: twin.Network) -> dict[str, str]:
         notices = super()._notices(plan, network)

@@ -1,0 +1,60 @@
+"""What chance costs a plan made of averages: queues below capacity, and stocks that run out.
+
+Both costs are convex, so the program can take each as a few tiers, the cheapest first.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+
+BUSY = np.array([0, 0.6, 0.85, 1])  # The tiers of landings, in shares of the capacity.
+SPARE_TIERS = 3
+_CONGESTION = 0.5
+_SIGMA = 1.0
+_RESERVE = 1.0
+_W = 1.0
+_TOP = 1.5
+
+
+def queueing_minutes(pads: Floats, turnaround: Floats, cv: float) -> Floats:
+    """What one more landing adds to everyone's wait in the air, `[tier, vertiport]`."""
+    pads, busy = np.maximum(pads, 1), (BUSY[:-1, None] + BUSY[1:, None]) / 2
+    return (
+        _CONGESTION
+        * (1 + cv**2)
+        / 2
+        * turnaround
+        / pads
+        * busy ** (np.sqrt(2 * pads + 2) - 1)
+        / (1.2 - busy) ** 2
+    )
+
+
+class Shortages(NamedTuple):
+    """How idle vehicles keep a vertiport from running out."""
+
+    edges: Floats
+    """Of the tiers, in idle vehicles, `[step, edge, vertiport]`."""
+    averted: Floats
+    """How far each vehicle lowers the chance of finding none, `[step, tier, vertiport]`."""
+    wait: Floats
+    """The mean minutes waited by a flight that finds none, `[step, vertiport]`."""
+    given_up: Floats
+    """The share of those flights whose passengers give up, `[step, vertiport]`."""
+
+
+def shortages(rate: Floats, trip: float, grace: float) -> Shortages:
+    """For `rate` flights a minute `[step, vertiport]`, whose passengers wait `grace` at most.
+
+    Left alone, a stock of s vehicles on average is empty 1 / (1 + s) of the time, as an M/M/1
+    queue is. Rebalancing takes about a `trip` to act, and cuts that tail off at the standard
+    deviation σ of the demand in that time: the chance is exp(−s/σ) / (1 + s).
+    """
+    sigma = (_SIGMA * np.sqrt(1 + rate * trip))[:, None]
+    edges = (1 + _TOP * sigma) ** np.linspace(0, 1, SPARE_TIERS + 1)[:, None] - 1
+    averted = -np.diff(np.exp(-edges / sigma) / (1 + edges), axis=1) / np.diff(edges, axis=1)
+    next_vehicle = _W * trip / np.sqrt(1 + rate * trip)
+    given_up = np.exp(-grace / next_vehicle)
+    return Shortages(edges, _RESERVE * averted, next_vehicle * (1 - given_up), given_up)

@@ -1,0 +1,41 @@
+"""Random times, each as a few equally likely outcomes."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from ..arrays import Floats
+
+OUTCOMES = 4
+_QUANTILES = 400
+_OVERDUE = 0.9  # A time that has passed this quantile has as much left as it had there.
+
+
+class Durations:
+    """One of the scenario's distributions."""
+
+    def __init__(self, kind: str, cv: float) -> None:
+        chances = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+        if kind == "exponential":
+            quantiles = -np.log1p(-chances)
+        else:
+            sigma = np.sqrt(np.log1p(cv**2)) if kind == "lognormal" else 0.0
+            quantiles = np.exp(sigma * np.array([NormalDist().inv_cdf(p) for p in chances]))
+        self._quantiles = quantiles / quantiles.mean()
+        self._sums = np.append(0, self._quantiles.cumsum())
+        self._longest = self._quantiles[int(_OVERDUE * _QUANTILES)]
+        self.cv = float(self._quantiles.std())
+
+    def left(self, mean: Floats, elapsed: Floats | float = 0.0) -> Floats:
+        """The minutes `[..., outcome]` that remain of times that have lasted so long.
+
+        Counting the overdue as due at once would be far out: an exponential time has its whole
+        mean left however long it has lasted.
+        """
+        done = np.minimum(elapsed / np.maximum(mean, 1e-9), self._longest)[..., None]
+        first = self._quantiles.searchsorted(done)
+        width = (_QUANTILES - first) / OUTCOMES
+        sums = np.interp(
+            first + width * np.arange(OUTCOMES + 1), np.arange(_QUANTILES + 1), self._sums
+        )
+        return np.maximum(np.diff(sums) / width - done, 0) * mean[..., None]

@@ -1,0 +1,86 @@
+"""One decision: what is known goes into the program, and a policy and orders come out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import twin
+
+from ..arrays import Floats, Ints
+from .demand import flights_wanted
+from .fleet import commitments
+from .program import LookAheadProgram, Outlook
+from .routes import Routes
+
+_STEPS_PER_TRIP = 3.5
+_STEPS = 10
+_PRICE = 1.0
+_ROUND = 0.5
+
+
+class LookAhead:
+    """The decisions with passengers, for as long as the network stays as it is."""
+
+    def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
+        self.network, self._scenario = network, scenario
+        self._routes = routes = Routes(scenario, network)
+        periods = routes.usual_trip / _STEPS_PER_TRIP / scenario.period
+        self._step = scenario.period * (round(periods) if periods > 1 else 1 / round(1 / periods))
+        self._program = LookAheadProgram(scenario, routes, self._step, _STEPS)
+        self._quickest = routes.policy(np.zeros(routes.size))
+        self._timetable: dict[tuple[bool, ...], Floats] = {}
+        self._pending: list[tuple[float, Ints]] = []
+        """Orders by link, and when `control.delay` lets them take effect."""
+
+    def decide(self, state: twin.State) -> tuple[Floats, Ints]:
+        """The policy, and the empty flights `[from, to]`."""
+        scenario, routes, outlook = self._scenario, self._routes, self._outlook(state)
+        flights = np.zeros((routes.size, routes.size))
+        if not (outlook.flights.any() and outlook.flying.any()):
+            return self._quickest, flights.astype(int)
+        schedule = self._program.solve(outlook)
+        empty = schedule.empty[outlook.first_order :]
+        in_period = np.clip(scenario.period / self._step - np.arange(len(empty)), 0, 1)
+        ends = self.network.source[routes.empty_links], self.network.target[routes.empty_links]
+        flights[ends] = np.vecdot(in_period, empty.T)
+        orders = whole_flights(flights)
+        self._pending.append((state.time + scenario.delay, orders[ends]))
+        return routes.policy(_PRICE * schedule.stop_prices[2:4].mean(axis=0)), orders
+
+    def _outlook(self, state: twin.State) -> Outlook:
+        scenario, routes, step = self._scenario, self._routes, self._step
+        assert scenario.passengers is not None
+        edges = state.time + step * np.arange(_STEPS + 1)
+        capacity, room, flying = np.stack([self._limits(t - step / 2) for t in edges[1:]], axis=1)
+        flights, passengers = flights_wanted(
+            scenario.forecast(edges), state, step, scenario.seats, scenario.passengers.pooling
+        )
+        can_fly = routes.reachable & (capacity > 0)[:, None]
+        flights, passengers = flights * can_fly, (passengers * can_fly).sum(axis=2)
+        fleet = commitments(routes, state, step, _STEPS)
+
+        self._pending = [(time, empty) for time, empty in self._pending if time > state.time]
+        first = min(round(scenario.delay / step), _STEPS - 1)
+        ordered = np.zeros((_STEPS, len(routes.empty_links)))
+        for time, empty in self._pending:
+            ordered[min(round((time - state.time) / step), first)] += empty
+        return Outlook(flights, passengers, fleet, capacity, room, flying, ordered, first)
+
+    def _limits(self, time: float) -> Floats:
+        """The `capacity`, `room` and `flying` of a step at that time, as far as they are known."""
+        scenario = self._scenario
+        in_force = tuple(event.began(time) is not None for event in scenario.events)
+        if in_force not in self._timetable:
+            network = scenario.network_at(time)
+            per_hour = twin.landing_capacity(scenario, network) * min(scenario.slots or 1, 1)
+            room, flying = network.pads + network.parking, [not network.curfew] * len(per_hour)
+            self._timetable[in_force] = np.array([per_hour * self._step / 60, room, flying])
+        return self._timetable[in_force]
+
+
+def whole_flights(flights: Floats) -> Ints:
+    """Rounded so that each origin's total is, with the largest remainders going up."""
+    whole = np.floor(flights + 1e-6)
+    missing = np.floor((flights - whole).sum(axis=1, keepdims=True) + _ROUND)
+    rank = np.argsort(np.argsort(whole - flights, axis=1, kind="stable"), axis=1)
+    return (whole + (rank < missing)).astype(int)

@@ -1,0 +1,88 @@
+"""The ways that vehicles take across one network, and how long they take."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import twin
+
+from ..arrays import Bools, Floats, Ints
+from ..pads import pad_minutes
+from .durations import Durations
+
+_NEIGHBOURS = 8  # Empty flights may use at least this many links into and out of a vertiport,
+_STRETCH = 1.5  # and any link without which the way would be this many times as long.
+
+
+class Routes:
+    """The quickest ways when nobody waits for a pad. A pair is origin × vertiports + destination."""
+
+    def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
+        self.network, self.size = network, len(network.names)
+        self.flights = Durations(scenario.flight.kind, scenario.flight.cv)
+        self.services = Durations(scenario.service.kind, scenario.service.cv)
+        self.flight_time = network.flight_time + network.take_off_time[network.source]
+        self.turnaround = pad_minutes(scenario, network)
+        """The minutes `[vertiport]` from getting a pad to being ready."""
+        self.leg_time = self.flight_time + self.turnaround[network.target]
+
+        costs = twin.shortest_path_costs(network, link_cost=self.leg_time)
+        self.minutes = network.min_out(costs).T - self.turnaround
+        """From take-off to the last landing, `[origin, destination]`; infinite with no way."""
+        np.fill_diagonal(self.minutes, np.inf)
+        self.reachable = np.isfinite(self.minutes)
+        self.usual_trip = scenario.period
+        """The mean minutes from boarding to being ready again."""
+        if self.reachable.any() and network.demand is not None:
+            trips = (self.minutes + self.turnaround)[self.reachable]
+            self.usual_trip = np.average(trips, weights=network.demand[self.reachable] + 1e-9)
+        self.next_link = _cheapest_links(network, costs)
+        """`[destination, vertiport]`"""
+        self.pair, self.stop, self.stop_after = self._landings()
+        """A row for each landing on each pair's way: where, and the minutes since take-off."""
+        self.empty_links = np.flatnonzero(_spanner(network, self.leg_time))
+
+    def policy(self, stop_prices: Floats) -> Floats:
+        """The quickest ways if a stop costs so many minutes `[vertiport]` more."""
+        network = self.network
+        cost = self.leg_time + stop_prices[network.target]
+        chosen = _cheapest_links(network, twin.shortest_path_costs(network, link_cost=cost))
+        policy = np.zeros((self.size, len(cost)))
+        np.put_along_axis(policy, chosen, 1.0, axis=1)
+        return policy
+
+    def _landings(self) -> tuple[Ints, Ints, Floats]:
+        pair = np.flatnonzero(self.reachable)
+        here, clock = pair // self.size, np.zeros(len(pair))
+        legs = [(pair[:0], here[:0], clock[:0])]
+        while len(pair):
+            link = self.next_link[pair % self.size, here]
+            here, clock = self.network.target[link], clock + self.flight_time[link]
+            legs.append((pair, here, clock))
+            on = here != pair % self.size
+            pair, here, clock = pair[on], here[on], (clock + self.turnaround[here])[on]
+        pair, here, clock = map(np.concatenate, zip(*legs))
+        return pair, here, clock
+
+
+def _cheapest_links(network: twin.Network, costs: Floats) -> Ints:
+    """The link `[destination, vertiport]` to take. With no way there, the shortest that is open."""
+    longest = network.flight_time.max()
+    lost = np.isinf(network.min_out(costs))[:, network.source]
+    costs = np.where(lost, np.where(network.open, network.flight_time, 2 * longest), costs)
+    best = costs == network.min_out(costs)[:, network.source]
+    return network.min_out(np.where(best, np.arange(costs.shape[1]), np.inf)).astype(int)
+
+
+def _spanner(network: twin.Network, minutes: Floats) -> Bools:
+    """The links that are offered to empty flights: on a dense network, far from all."""
+    size = len(network.names)
+    apart = np.where(np.eye(size), 0, np.inf)
+    kept, out, into = np.zeros(len(minutes), bool), np.zeros(size), np.zeros(size)
+    for link in np.argsort(minutes, kind="stable"):
+        i, j = network.source[link], network.target[link]
+        needed = min(out[i], into[j]) < _NEIGHBOURS or apart[i, j] > _STRETCH * minutes[link]
+        if network.open[link] and needed:
+            kept[link], out[i], into[j] = True, out[i] + 1, into[j] + 1
+            np.minimum(apart, apart[:, i, None] + minutes[link] + apart[j], out=apart)
+    return kept

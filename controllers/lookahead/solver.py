@@ -1,0 +1,61 @@
+"""Solves one linear program after another, each from the last one's basis."""
+
+import highspy
+import numpy as np
+
+import twin
+
+from ..arrays import Floats, Ints
+
+_OPTIONS = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,  # The entries are shares of a vehicle already.
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than the solve.
+}
+_NEGLIGIBLE = 1e-7
+
+
+class WarmSolver:
+    """Minimises cost · x with A x = supply and x within bounds, for programs of one shape.
+
+    Rows and columns come in a block for each step. The basis is not shifted as time passes: that
+    often leaves it singular, and is slower than letting the simplex method move it.
+    """
+
+    def __init__(self, steps: int, rows: int, column: Ints, lag: Ints, row: Ints) -> None:
+        """Where one step's entries are, sorted by column. A row lies `lag` steps later."""
+        self._highs, self._basis = twin.highs_solver(), None
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        step = np.arange(steps)[:, None]
+        self._within = step + lag < steps
+        self._row = ((step + lag) * rows + row).astype(np.int32)
+        self._column = step * (column[-1] + 1) + column
+
+    def solve(
+        self, entries: Floats, cost: Floats, lower: Floats, upper: Floats, supply: Floats
+    ) -> tuple[Floats, Floats]:
+        """x `[step, column]` and the duals `[step, row]`. Every argument has a row per step."""
+        highs, kept = self._highs, self._within & (np.abs(entries) > _NEGLIGIBLE)
+        counts = np.bincount(self._column[kept], minlength=cost.size)
+        highs.passModel(
+            *(cost.size, supply.size, int(counts.sum())),
+            *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(array.ravel() for array in (cost, lower, upper, supply, supply)),
+            *((counts.cumsum() - counts).astype(np.int32), self._row[kept], entries[kept]),
+            np.zeros(cost.size, np.int32),  # No variable is an integer.
+        )
+        if self._basis is not None:
+            highs.setBasis(self._basis)
+        if not self._run():
+            highs.clearSolver()  # The old basis can be near to singular in the new program.
+            if not self._run():
+                status = highs.modelStatusToString(highs.getModelStatus())
+                raise twin.RunError(f"HiGHS did not solve the look-ahead ({status}).")
+        self._basis, solution = highs.getBasis(), highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        return values.reshape(cost.shape), duals.reshape(supply.shape)
+
+    def _run(self) -> bool:
+        self._highs.run()
+        return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
