@@ -10,6 +10,8 @@ from ..model.scenario import Scenario
 from ..optimizer import Plan
 from ..optimizer.passengers import DemandPeriod, demand_periods, most_served, typical_periods
 
+_BOUND = ("most_served", "vehicle_worth", "pad_worth", "fato_worth")
+
 
 @dataclass(frozen=True)
 class PeriodFigures:
@@ -39,12 +41,10 @@ def serve(
 
     def bound(over: list[DemandPeriod]) -> dict[str, Any]:
         found = most_served(scenario, over, pads)
-        return {
-            "most_served": found.share,
-            "vehicle_worth": found.vehicle_worth,
-            "pad_worth": dict(zip(names, found.pad_worth.tolist())),
-            "fato_worth": dict(zip(names, found.fato_worth.tolist())),
-        }
+        pads_at, fatos_at = (
+            dict(zip(names, w.tolist())) for w in (found.pad_worth, found.fato_worth)
+        )
+        return dict(zip(_BOUND, (found.share, found.vehicle_worth, pads_at, fatos_at)))
 
     def figures(period: DemandPeriod, plan: Plan) -> PeriodFigures:
         assert plan.served is not None and plan.empty is not None
@@ -60,7 +60,9 @@ def serve(
             binds=plan.binds,
         )
 
-    fields = bound(demand_periods(scenario)) | {"periods": tuple(map(figures, periods, plans))}
+    shown, whole = tuple(map(figures, periods, plans)), demand_periods(scenario)
+    fields = bound(whole) if len(whole) > 1 else {key: vars(shown[0])[key] for key in _BOUND}
+    fields["periods"] = shown
     flying = [period.rates.sum() * (not period.network.curfew) for period in periods]
     busiest = flying.index(max(flying))
     return fields, periods[busiest].network, plans[busiest]

@@ -104,6 +104,10 @@ class LinearProgram:
             self._highs.changeCoeff(*entry)
         self._only_grew = False
 
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+        self._only_grew = False
+
     def solve(self) -> float:
         """The least cost. Sets `values`, and `duals`: the cost's slope in each row's bound."""
         # New columns leave the basis feasible, which suits the primal method; new bounds do not.

@@ -9,6 +9,7 @@ from ..program import LinearProgram
 from ..routes import Routes
 
 _TOLERANCE = 1e-7  # What a path must save on each flight to be added.
+_MANY_PATHS = 1000  # After adding more, solving afresh is quicker than going on.
 
 
 class FlightFlows:
@@ -127,6 +128,8 @@ class FlightFlows:
         if not new.any():
             return False
         pairs, link, path = pairs[new], link[new[path]], (new.cumsum() - 1)[path[new[path]]]
+        if len(pairs) > _MANY_PATHS:
+            self.program.forget_basis()
         each = np.arange(len(pairs))
         columns = self.program.add_entries(
             cost[new],
