@@ -282,12 +282,18 @@ def test_tntp_nodes_and_trips():
     assert "line 7: '3 = 4'" in refusal(overrides | trips(text.replace("3 : 4", "3 = 4")))
 
 
-def test_a_file_past_a_limit_is_not_parsed_in_full(monkeypatch):
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        lambda: sites("name\n" + "".join(f"V{number}\n" for number in range(500_000))),
+        lambda: links("".join(f"V{number}{',5' * 1200}\n" for number in range(1200))),
+    ],
+)
+def test_a_file_past_a_limit_is_not_parsed_in_full(monkeypatch, overrides):
     parsed = []
     monkeypatch.setattr(delimited, "_cell", lambda text: parsed.append(text) or text)
-    text = "name\n" + "".join(f"V{number}\n" for number in range(100_000))
-    assert f"limit of {limits.VERTIPORTS:,}" in refusal(sites(text))
-    assert len(parsed) < 10_000
+    assert f"vertiports are past the limit of {limits.VERTIPORTS:,}" in refusal(overrides())
+    assert len(parsed) < 150_000
 
 
 @pytest.mark.parametrize("header", ["Hour", "time of day", "Abflug"])

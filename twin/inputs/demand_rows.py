@@ -110,7 +110,8 @@ def _counts(column: Column, blank: str = "") -> list[float]:
 def _per(table: Table, header: str, is_timed: bool) -> str | None:
     """The time in which a row's passengers come: by the option, the header or the title."""
     said = reversed(table.headings["trips"].words_in(header))
-    per = table.options.per or next((_PER[word] for word in said if word in _PER), None)
+    per: str | None = next((_PER[word] for word in said if word in _PER), None)
+    per = table.options.per or per
     if per is None and (stated := _PER_IN_TITLE.search(table.title.lower())):
         per = _PER[stated[1]]
         warn(f"{table.label}: read as passengers per {per}, which the title names.")

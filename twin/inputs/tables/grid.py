@@ -12,6 +12,7 @@ MOST_CELLS = 10 * limits.TABLE_ROWS
 FORMATS = "Tables are read from CSV, TSV, XLSX, TNTP and GeoJSON (a FeatureCollection of points)."
 MISSING = {"-", "–", "—", "na", "n/a", "#n/a", "null", "none", "\\n"}
 
+_BESIDE_A_MATRIX = 100  # Rows or columns that may be titles, names or totals.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | {0xA0: " "}
 _NUMERAL = re.compile(r"[-+−]?[.,]?\d[\d.,:/ -]*(e[-+]?\d+)?", re.IGNORECASE)
 
@@ -36,7 +37,7 @@ class Grid:
     numbers: list[int]
     """Each row's number in the file."""
     is_whole: bool = True
-    """False if the reading stopped, since there were more rows than could be used."""
+    """False if the reading stopped, since there were more rows or columns than could be used."""
     separator: str = ""
     sheet: str = ""
     row_word: str = "row"
@@ -44,7 +45,8 @@ class Grid:
 
 
 def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) -> Grid:
-    """The first `most` rows that are not empty."""
+    """The first `most` rows that are not empty. Where that is a limit, a matrix has one too."""
+    widest = limits.VERTIPORTS + _BESIDE_A_MATRIX if most < limits.TABLE_ROWS else MOST_CELLS
     kept: list[list[str]] = []
     numbers: list[int] = []
     cells = 0
@@ -54,7 +56,7 @@ def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) 
             enforce_size(label, number, cells)
         while row and not row[-1]:
             row.pop()
-        if row and len(kept) == most:
+        if row and (len(kept) == most or (len(row) > widest and len(kept) > _BESIDE_A_MATRIX)):
             return Grid(label, kept, numbers, is_whole=False, **details)
         if row:
             kept.append(row)

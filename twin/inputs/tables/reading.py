@@ -54,6 +54,8 @@ def read_table(
         raise InputError(f"{label} is empty. It needs a header and a row of data.")
     grid = _choose_sheet(grids, label, sheet_names, vocabulary)
     if limit and not grid.is_whole:
+        if len(grid.rows) < most:  # It was too wide.
+            limit = limit._replace(most=limits.VERTIPORTS, what="vertiports")
         raise InputError(
             f"{grid.label}: its {limit.what} are past the limit of {limit.most:,}. {limit.fix}"
         )
