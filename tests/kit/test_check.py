@@ -1,5 +1,6 @@
 import itertools
 import random
+import sqlite3
 from pathlib import Path
 from typing import ClassVar
 
@@ -17,6 +18,13 @@ HOOK = "@twin.hookimpl\ndef twin_routing_policy(network, state, scenario, rng):\
 def controller_file(source):
     Path("idea.py").write_text(f"import random\nimport numpy as np\nimport twin\n\n{source}\n")
     return "idea.py"
+
+
+@pytest.fixture
+def without_passengers(monkeypatch):
+    """Halves the time of tests that concern routing alone."""
+    scenarios = [scenario for scenario in made_up_scenarios() if not scenario.passengers]
+    monkeypatch.setattr("twin.kit.checking.made_up_scenarios", lambda: scenarios)
 
 
 @pytest.mark.parametrize("name", twin.list().controllers)
@@ -98,7 +106,9 @@ BROKEN = {
 
 
 @pytest.mark.parametrize(("source", "message", "fix"), BROKEN.values(), ids=BROKEN)
-def test_a_broken_controller_fails_with_the_cause_and_the_fix(source, message, fix):
+def test_a_broken_controller_fails_with_the_cause_and_the_fix(
+    source, message, fix, without_passengers
+):
     report = twin.check(controller_file(source))
     assert not report.passed and not report
     assert message in report.findings[0].message
@@ -136,6 +146,19 @@ class Observing:
         return network.normalize(self.weight)
 
 
+class BoundToItsThread:
+    def __init__(self):
+        self.database = sqlite3.connect(":memory:")
+
+    @twin.hookimpl
+    def twin_routing_policy(self, network):
+        return network.normalize(*self.database.execute("select 1").fetchone())
+
+    @twin.hookimpl
+    def twin_run_end(self):
+        self.database.close()
+
+
 def draws_from_rng(network, rng):
     return network.normalize(rng.random(len(network.source)))
 
@@ -144,8 +167,10 @@ def answers_once(network, state):
     return network.normalize(1) if state.time == 0 else None
 
 
-@pytest.mark.parametrize("sound", [Counting, Counting(), Observing, draws_from_rng, answers_once])
-def test_sound_controllers_raise_no_false_alarm(sound):
+@pytest.mark.parametrize(
+    "sound", [Counting, Counting(), Observing, BoundToItsThread, draws_from_rng, answers_once]
+)
+def test_sound_controllers_raise_no_false_alarm(sound, without_passengers):
     before = random.getstate()
     assert twin.check(sound).findings == ()
     assert random.getstate() == before

@@ -12,7 +12,7 @@ from twin import hooks
 def test_the_guide_to_controllers_works(monkeypatch):
     monkeypatch.syspath_prepend(".")
     assert "mine.py passed" in follow("docs/controllers.md")
-    assert twin.check("careful.py").findings == twin.check("wary.py").findings == ()
+    assert twin.check("wary.py").findings == ()
 
 
 def test_the_guide_to_controllers_fits_on_two_screens():

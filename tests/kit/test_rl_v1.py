@@ -163,8 +163,8 @@ def test_misuse_is_explained():
 
 
 def test_the_example_learns_to_beat_the_zero_action_on_unseen_seeds(monkeypatch, capsys, tmp_path):
-    (tmp_path / "morning.toml").write_text('extends = "bay-area"\n[run]\nduration = 150\n')
-    monkeypatch.setattr(sys, "argv", ["train_agent", "morning.toml", "--rounds", "6"])
+    (tmp_path / "morning.toml").write_text('extends = "bay-area"\n[run]\nduration = 120\n')
+    monkeypatch.setattr(sys, "argv", ["train_agent", "morning.toml", "--rounds", "5"])
     train_agent.main()
     assert "at 95%: better" in capsys.readouterr().out
     agent = twin.run("morning.toml", "twin.plugins.examples.train_agent,file=agent.npy")

@@ -1,11 +1,9 @@
 """One controller on one scenario: a short run, and then the awkward situations."""
 
 import hashlib
-from collections.abc import Callable
+import traceback
 from dataclasses import dataclass, field, replace
-from functools import partial
 from time import perf_counter
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,12 +12,11 @@ from ..model.arrays import Floats, Ints
 from ..model.scenario import Scenario
 from ..model.state import State
 from ..runtime import PluginHost, PluginSet, PluginSpec, Run, Simulation
-from ..runtime.timeout import TimedOut, call_within
 from .situations import Situation, situations
+from .time_limit import OutOfTime, time_limit
 
 _PERIODS = 8
 _SECONDS_ALLOWED = 30.0  # For a decision, on up to 20 vertiports.
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -66,9 +63,6 @@ class Trial:
             now.seconds for last, now in pairs if now.situation.network is last.situation.network
         ]
 
-    def in_time(self, decide: Callable[[], _T]) -> _T:
-        return call_within(self.seconds_allowed, decide)
-
     def note_warning(self, message: str) -> None:
         self.warnings.setdefault(message, self.situation)
 
@@ -86,10 +80,13 @@ def try_on(scenario: Scenario, controller: PluginSpec) -> Trial:
             _ask_in_each_situation(trial, controller, run, start)
     except TwinError as error:
         trial.error = error
-    except TimedOut as late:
-        where = late.frame and f" in {late.frame.f_code.co_filename}, line {late.frame.f_lineno}"
-        message = f"gave no answer in {trial.seconds_allowed:g} s, and was stopped{where or ''}."
-        trial.hung, trial.error = True, RunError(f"{controller} {message}")
+    except OutOfTime as stop:
+        frame = traceback.extract_tb(stop.__traceback__)[-2]  # The last is the alarm's handler.
+        trial.hung = True
+        trial.error = RunError(
+            f"{controller} gave no answer in {trial.seconds_allowed:g} s, and was stopped in "
+            f"{frame.filename}, line {frame.lineno}."
+        )
     return trial
 
 
@@ -100,7 +97,8 @@ def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
     with Simulation(scenario, controller, plugins=PluginSet()) as simulation:
         start, total = simulation.state, np.zeros(())
         while simulation.time < duration:
-            state = trial.in_time(simulation.advance)
+            with time_limit(trial.seconds_allowed):
+                state = simulation.advance()
             assert simulation.policy is not None
             trial.note_decision(simulation.policy, state.inbound, state.held)
             total = total + simulation.policy
@@ -115,7 +113,8 @@ def _ask_in_each_situation(trial: Trial, controller: PluginSpec, run: Run, start
         trial.rebalances, trial.holds = host.rebalancing.is_answered, host.holding.is_answered
         for situation in situations(trial.scenario, start, trial.holds):
             trial.situation, trial.hint = situation.description, situation.hint
-            policy, reply = trial.in_time(partial(_ask, trial, host, situation))
+            with time_limit(trial.seconds_allowed):
+                policy, reply = _ask(trial, host, situation)
             trial.replies.append(reply)
             trial.note_decision(policy, reply.orders, reply.rates)
         trial.routed = host.routing.last is not None
