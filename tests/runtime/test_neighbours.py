@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import twin
+from twin.runtime.loading.neighbours import withdraw_neighbours
 
 POLICY = """
 import importlib, pickle, twin
@@ -29,6 +30,12 @@ IMPORTS = {
     "importlib": ("", "found = importlib.import_module('helper').VALUE"),
     "pickle": ("import helper", "found = pickle.loads(pickle.dumps(helper.Net())).value"),
 }
+
+
+@pytest.fixture(autouse=True)
+def _nothing_left_over():
+    yield
+    withdraw_neighbours()
 
 
 def lay_out(folder, value, top="import helper", inside="found = helper.VALUE"):
@@ -55,6 +62,15 @@ def test_namesakes_stay_apart_and_an_edit_shows_at_once(way):
     places = [("v1", 1), ("v2", 2), ("v1", 3)]
     found = [start(lay_out(*place, *IMPORTS[way])).finish().found for place in places]
     assert found == [1, 2, 3]
+
+
+# There, importlib called from a hook is Python's ordinary import, which reads a file once.
+@pytest.mark.parametrize("way", [way for way in IMPORTS if way != "importlib"])
+def test_an_edit_shows_in_a_folder_that_the_program_imports_from_too(way, monkeypatch):
+    lay_out("own", 0)
+    monkeypatch.syspath_prepend("own")
+    found = [start(lay_out("own", value, *IMPORTS[way])).finish().found for value in (1, 2)]
+    assert found == [1, 2]
 
 
 def test_two_simulations_under_way_keep_their_own():

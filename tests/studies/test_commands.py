@@ -72,6 +72,14 @@ def test_a_sweep_prints_its_points_and_fails_only_after_that():
     assert [point["values"] for point in points] == [{"fleet.size": 20}, {"fleet.size": -1}]
 
 
+def test_a_sweep_prints_each_points_paired_change():
+    flags = ["sweep", THREE, "-c", "uniform", *QUICK, "--vary", "fleet.size=20,40"]
+    legs = twin_cli(*flags, "--json").json["points"][1]["change"]["uniform"]["legs"]
+    *_, (mean, margin) = re.findall(r"\+(\S+) ± (\S+) +▲", rows(twin_cli(*flags).out, "40")[1])
+    assert float(mean) == pytest.approx(legs["mean"], abs=0.5)
+    assert float(margin) == pytest.approx(legs["high"] - legs["mean"], abs=0.5)
+
+
 @pytest.mark.parametrize(
     ("flag", "values"),
     [

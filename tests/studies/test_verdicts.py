@@ -34,7 +34,7 @@ def made_up():
 
 def names_a_winner(study):
     found, evidence = findings(study), Evidence(study)
-    modest = found.headline.endswith(("a clearly shorter queue.", "shows no clear change."))
+    modest = found.headline.endswith(("a clearly shorter queue.", "with no clear change."))
     crowned = any(not best.note.startswith("on average") for best in found.bests)
     return crowned or not modest or evidence.differences.any() or evidence.changes.any()
 

@@ -128,7 +128,8 @@ def _rows(study: Study) -> list[tuple[int, str]]:
 
 
 def _print_sweep(study: Study, evidence: Evidence) -> None:
-    means, differences, seconds = study.means(), study.differences(), study.decision_times()
+    means, differences, changes = study.means(), study.differences(), study.changes()
+    seconds = study.decision_times()
     metrics = study.headline_metrics + [name for name in study.metrics if name not in METRICS]
     keys = [re.sub(r"^(controllers|network\.vertiports)\.", "", key) for key in study.varied]
     labels = [", ".join(study.settings(point)) for point in range(len(study.points))]
@@ -136,33 +137,42 @@ def _print_sweep(study: Study, evidence: Evidence) -> None:
         known = seconds[np.isfinite(seconds[:, c]), c]
         speed = ", {} {} per decision".format(*_duration(known.mean())) if known.size else ""
         output.say(Text.assemble((controller, "bold"), speed))
-        gaps, clear = (
-            (differences, evidence.differences) if c else (study.changes(), evidence.changes)
-        )
-        columns = [_column(study, name, c, means, gaps, clear) for name in metrics]
-        print_columns(",\n".join(keys), labels, columns)
+        figures = _grid(study, metrics, means[:, c], differences[:, c], evidence.differences[:, c])
+        print_columns(",\n".join(keys), labels, figures)
+        if labels[1:]:
+            gaps = changes[1:, c]
+            figures = _grid(study, metrics, gaps, gaps, evidence.changes[1:, c], signed=True)
+            print_columns(f"Change from {labels[0]}", labels[1:], figures)
     if evidence.comparisons:
         first, *rivals = study.controllers
-        others = f" under {first}; for the others, {first} at that point" if rivals else ""
-        output.say(f"▲ ▼: clearly above or below the first point{others}.")
+        beside = f"; beside a mean, against {first} at that point" if rivals else ""
+        output.say(f"▲ ▼: clearly more or less{beside}.")
 
 
-def _column(
-    study: Study, name: str, c: int, means: Estimate, gaps: Estimate, clear: Bools
-) -> Column:
-    metric, m = study.describe(name), study.metrics.index(name)
-    failed = [not np.isfinite(values).any() for values in study.values[:, c]]
-    cells = lined_up(
-        [
-            ("failed", "") if no else figure(means[p, c, m], metric.scale)
-            for p, no in enumerate(failed)
-        ]
-    )
-    for cell, gap, marked in zip(cells, gaps.mean[:, c, m], clear[:, c, m]):
-        mark = " " if not marked else "▲" if gap > 0 else "▼"
-        cell.append(f" {mark}", _STYLES.get(direction(metric, gap), "bold"))
-    label, *unit = _label(study, name)
-    return (f"{label},\n{unit[0]}" if unit else label.replace(" ", "\n", 1)), cells
+def _grid(
+    study: Study,
+    metrics: Sequence[str],
+    shown: Estimate,
+    gaps: Estimate,
+    clear: Bools,
+    signed: bool = False,
+) -> list[Column]:
+    """A column for each metric, marked where its gap is clear. The arrays are `[row, metric]`."""
+    columns: list[Column] = []
+    for name in metrics:
+        metric, m = study.describe(name), study.metrics.index(name)
+        cells = lined_up(
+            [
+                figure(shown[row, m], metric.scale, signed) if runs.any() else ("failed", "")
+                for row, runs in enumerate(shown.runs)
+            ]
+        )
+        for cell, gap, marked in zip(cells, gaps.mean[:, m], clear[:, m]):
+            mark = " " if not marked else "▲" if gap > 0 else "▼"
+            cell.append(f" {mark}", _STYLES.get(direction(metric, gap), "bold"))
+        label, *unit = _label(study, name)
+        columns.append((f"{label},\n{unit[0]}" if unit else label.replace(" ", "\n", 1), cells))
+    return columns
 
 
 def _label(study: Study, name: str) -> list[str]:

@@ -128,7 +128,8 @@ class _Writer:
 
     def sweep(self, keys: Sequence[str]) -> tuple[str, str]:
         metric, noun = self._lead, _PHRASES[self._lead].noun
-        means = self._study.means().mean[:, self._under, self._study.metrics.index(metric)]
+        column = self._study.metrics.index(metric)
+        means = self._study.means().mean[:, self._under, column]
         opening = f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
         if self._study.controllers[1:]:
             opening += f" under {self._study.controllers[self._under or 0]}"
@@ -136,13 +137,12 @@ class _Writer:
         if low == high:
             return f"{opening} stays at {low}.", ""
         extent = f"from {low.removesuffix(self._unit(metric))} to {high}"
-        best = self._winners(metric)
-        if self._evidence.dropping and not best:
-            return f"{opening} ranges {extent}.", ""
-        if not best:
+        if not (best := self._winners(metric)):
+            if self._evidence.changes[:, self._under, column].any():
+                return f"{opening} ranges {extent}.", ""
             runs = "one run" if self._study.runs == 1 else f"{self._study.runs:,} runs"
-            doubt = f"It ranges {extent}, but {runs} each cannot tell that from chance. More may."
-            return f"{opening} shows no clear change.", doubt
+            doubt = f"With {runs} at each point, that may be chance. More runs may tell."
+            return f"{opening} ranges {extent}, with no clear change.", doubt
         more_is_better = self._study.describe(metric).better > 0
         top, bottom = ("highest", "lowest") if more_is_better else ("shortest", "longest")
         detail = f"It is {top} at {series([self._points[cell.point] for cell in best], 'or')}"
@@ -165,15 +165,17 @@ class _Writer:
     def best(self, metric: str) -> Best:
         described = self._study.describe(metric)
         leader, *close = self._evidence.leaders(metric, described.better)
-        if close and len(close) + 1 == len(self._evidence.contenders(metric)):
-            mean = described.scale * np.mean([self._mean(metric, c) for c in (leader, *close)])
-            note = "on average: the best is not clearly ahead of the others"
-            return Best(metric, described.label, float(mean), note)
+        title, mean = _PHRASES[metric].title, self._mean(metric, leader)
         note = self._name(leader)
-        if close:
-            note += f", not clearly ahead of {self._names(close)}"
-        mean = described.scale * self._mean(metric, leader)
-        return Best(metric, _PHRASES[metric].title, mean, note)
+        if len(close) + 1 < len(self._evidence.contenders(metric)):
+            note += f", not clearly ahead of {self._names(close)}" if close else ""
+        elif close:
+            title = described.label
+            mean = float(np.mean([self._mean(metric, cell) for cell in (leader, *close)]))
+            note = "on average: the best is not clearly ahead of the others"
+        elif self._evidence.dropping:
+            title, note = described.label, f"{note}; the others drop demand, and are not ranked"
+        return Best(metric, title, described.scale * mean, note)
 
     def differences(self) -> list[str]:
         others = range(1, len(self._study.controllers))

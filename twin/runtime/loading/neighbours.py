@@ -2,7 +2,7 @@
 
 Python knows a module by its name alone, and reads it once. Two controllers may each have a
 `helper.py`, and either may be edited between runs. So a file's neighbours are run afresh with it,
-and stand in `sys.modules` only while it is importing.
+and keep their place in `sys.modules` only where an ordinary import would find the same files.
 """
 
 import builtins
@@ -28,13 +28,21 @@ def read_source(path: Path) -> str:
         return stream.read()
 
 
+def withdraw_neighbours() -> None:
+    """Take whatever earlier files have left out of Python's import system."""
+    with _LOCK:
+        for finder in list(sys.meta_path):
+            if isinstance(finder, Neighbours) and not finder.importing:
+                finder.withdraw()
+
+
 class Neighbours:
     """An importer for one folder. `texts` holds each file that has been read, and is added to."""
 
     def __init__(self, folder: Path, texts: dict[Path, str]) -> None:
         self._folder, self._texts = folder, texts
         self._modules: dict[str, ModuleType] = {}
-        self._importing = False
+        self.importing = False
         self._builtins = vars(builtins) | {"__import__": self._import}
         entries = {path.relative_to(folder).parts[0] for path in texts}
         with suppress(OSError):  # A cluster's worker has only the texts.
@@ -52,24 +60,29 @@ class Neighbours:
     def first(self) -> Iterator[None]:
         """Put these modules ahead of their namesakes, which the program gets back afterwards."""
         with _LOCK:
-            if self._importing:
+            if self.importing:
                 yield
                 return
-            for other in list(sys.meta_path):
-                if isinstance(other, Neighbours) and not other._importing:
-                    other._withdraw()
+            withdraw_neighbours()
             hidden = {name: sys.modules.pop(name) for name in self._taken_names()}
             sys.modules.update(self._modules)
             sys.meta_path.insert(0, self)
-            self._importing = True
+            self.importing = True
             try:
                 yield
             finally:
-                self._importing = False
+                self.importing = False
                 self._modules = {name: sys.modules[name] for name in self._taken_names()}
-                self._withdraw()
-                sys.modules.update(hidden)
+                self.withdraw()
+                on_path = self._folder in (Path(entry).absolute() for entry in sys.path)
+                sys.modules.update(hidden or (self._modules if on_path else {}))
                 sys.meta_path.append(self)  # For importlib and pickle; last, to shadow nothing.
+
+    def withdraw(self) -> None:
+        sys.meta_path.remove(self)
+        for name, module in self._modules.items():
+            if sys.modules.get(name) is module:
+                del sys.modules[name]
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: object = None
@@ -132,9 +145,3 @@ class Neighbours:
             return True
         library = file.startswith(_STANDARD_LIBRARY) or "-packages" in file
         return not library and self._source(self._folder / name) is not None
-
-    def _withdraw(self) -> None:
-        sys.meta_path.remove(self)
-        for name, module in self._modules.items():
-            if sys.modules.get(name) is module:
-                del sys.modules[name]

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any, Protocol
 
 from ...errors import InputError, suggest
-from .neighbours import Neighbours, read_source
+from .neighbours import Neighbours, read_source, withdraw_neighbours
 
 
 class Origin(Protocol):
@@ -75,6 +75,7 @@ class Copied:
     def of(cls, value: Any) -> "Copied":
         import cloudpickle
 
+        withdraw_neighbours()  # What comes from one must be copied whole: its name will not last.
         try:
             return cls(cloudpickle.dumps(value))
         except Exception as error:
