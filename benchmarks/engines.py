@@ -13,6 +13,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+import limit
 import numpy as np
 from peers import Simulate, bare_simpy, with_cimba, with_ciw
 
@@ -90,3 +91,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    print()
+    limit.main()

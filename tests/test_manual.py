@@ -27,7 +27,7 @@ def outside_twin(program, *arguments):
 
 def test_the_readme_works():
     printed = follow("README.md", outside_twin)
-    assert "Report: bay-area.html" in printed
+    assert "Report: bay-area-day.html" in printed
     assert "pytest" in printed
 
 
@@ -39,7 +39,7 @@ def test_the_tutorial_works():
 
 def test_the_reference_works_and_names_every_command_and_flag():
     follow("docs/reference.md")
-    reference = read("docs/reference.md") + read("docs/calibration.md")
+    reference = "".join(map(read, PAGES))
     for name, command in get_command(application()).commands.items():
         assert f"twin {name}" in reference
         for flag in (flag for parameter in command.params for flag in parameter.opts):

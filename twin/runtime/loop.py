@@ -31,12 +31,15 @@ _SECONDS_PER_BATCH = 0.4
 
 
 class ControlLoop:
-    def __init__(self, run: Run, host: PluginHost, keep_legs: bool, watched: bool) -> None:
+    def __init__(
+        self, run: Run, host: PluginHost, keep_legs: bool, keep_passengers: bool, watched: bool
+    ) -> None:
         """Batches follow the wall clock only if the run is `watched`; otherwise they repeat."""
         scenario = self._scenario = run.scenario
         self.time, self.network = 0.0, scenario.network_at(0)
         self.decision_due = True
         self._run, self._host, self._keep_legs = run, host, keep_legs
+        self._keep_passengers = keep_passengers
         self._sampler = Sampler(run, wanted=host.listens("twin_samples"))
         self._engine = engine_class(run.engine)(
             scenario, self.network, run.layers, self._sampler.buffer, keep_legs
@@ -176,7 +179,7 @@ class ControlLoop:
             self._host.tell("twin_legs", run=self._run, legs=legs)
 
     def _tell_of_passengers(self, passengers: NDArray[Any] | None) -> None:
-        if passengers is not None and len(passengers) and self._host.listens("twin_passengers"):
+        if passengers is not None and len(passengers) and self._keep_passengers:
             order = ["ended", "requested", "origin", "destination", "boarded", "vehicle"]
             passengers = passengers[np.lexsort([passengers[name] for name in order[::-1]])]
             self._host.tell("twin_passengers", run=self._run, passengers=read_only(passengers))

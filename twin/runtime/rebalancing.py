@@ -16,13 +16,18 @@ def nearest_orders(
 ) -> Ints:
     """Orders `[from, to]` that send spare vehicles to shortages, the shortest way first.
 
-    `wanted` is vehicles `[vertiport]` to add to those that the lines need.
+    `wanted` is vehicles `[vertiport]` to add to those that the lines need. Those who wait come
+    first: a vertiport keeps no vehicle for later while a line elsewhere is short of one.
     """
     lines = zip(state.lines.tolist(), network.minutes.tolist())
-    needed = np.array([boarding.vehicles_needed(*line, scenario.seats) for line in lines])
-    needed = np.rint(needed + np.asarray(wanted)).clip(0).astype(int).tolist()
-    surpluses = list(map(boarding.surplus, state.idle.tolist(), state.inbound.tolist(), needed))
+    for_lines = np.array([boarding.vehicles_needed(*line, scenario.seats) for line in lines])
     orders = np.zeros(state.lines.shape, np.int64)
-    if max(surpluses) > 0 > min(surpluses):
-        boarding.match_nearest(surpluses, pairs_by_minutes(network).tolist(), orders)
+    for extra in (np.minimum(wanted, 0), wanted)[: 1 + bool(np.max(wanted) > 0)]:
+        needed = np.rint(for_lines + np.asarray(extra)).clip(0).astype(int)
+        idle, inbound = state.idle - orders.sum(axis=1), state.inbound + orders.sum(axis=0)
+        surpluses = list(map(boarding.surplus, idle.tolist(), inbound.tolist(), needed.tolist()))
+        if max(surpluses) > 0 > min(surpluses):
+            more = np.zeros_like(orders)
+            boarding.match_nearest(surpluses, pairs_by_minutes(network).tolist(), more)
+            orders += more
     return orders

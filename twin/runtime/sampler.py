@@ -57,7 +57,7 @@ class Sampler:
         time = buffer.time[rows].copy()
         samples = Samples(
             time=time,
-            pads=np.tile(network.pads.astype(np.int32), (len(time), 1)),
+            pads=np.broadcast_to(network.pads.astype(np.int32), (len(time), len(network.pads))),
             objective=objective(time, buffer.tallies[rows]),
             **{name: series[rows].copy() for name, series in buffer.series.items()},
         )

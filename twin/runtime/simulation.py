@@ -125,10 +125,13 @@ class Simulation:
                 window,
             )
             keep_legs = legs or host.listens("twin_legs")
+            keep_passengers = passengers or host.listens("twin_passengers")
             for name, wanted in (("progress", progress), ("recorder", log)):
                 if wanted:
                     host.register(resolve("plugin", name, Path()))
-            self._loop = ControlLoop(self._run, host, keep_legs, watched=bool(log or progress))
+            self._loop = ControlLoop(
+                self._run, host, keep_legs, keep_passengers, watched=bool(log or progress)
+            )
             unless_started.pop_all()
         with self._running():
             host.tell("twin_run_start", run=self._run)

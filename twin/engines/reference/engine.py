@@ -17,7 +17,7 @@ from ...model.stages import Stage
 from .. import tables
 from ..base import FULL_LEG, ROW, WAIT, Engine
 from ..requests import Batch
-from ..rules import boarding, charging, counting, parking
+from ..rules import boarding, counting, parking
 from ..start import draw_fleet
 from .environment import ExactEnvironment
 from .passengers import Passenger, request
@@ -70,9 +70,6 @@ class SimpyEngine(Engine):
             self.destination_table = tables.destination_table(network).tolist()
         if self.ways:
             self.way_to, self._pairs = self.ways.first_link.tolist(), self.ways.pairs.tolist()
-        if self.charges:
-            as_lists = (table.tolist() for table in self.charges)
-            self.charge_for_link, self.charge_to_be_ready, self.to_charger = as_lists
 
     def _set_link_table(self, table: Floats) -> None:
         # `bisect` reads a memoryview directly, which spares a list as large as the policy.
@@ -97,8 +94,8 @@ class SimpyEngine(Engine):
 
     def _settle(self, concerned: Ints, network_changed: bool) -> None:
         for port in self.vertiports if network_changed and self.charges else ():
-            for vehicle in port.chargers.vehicles:
-                vehicle.set_power(port.chargers.power)
+            for pack in port.chargers.packs:
+                pack.set_power(port.chargers.power)
             port.chargers.note_peak(self.now)
         self.reactive = False  # Until all have planned again, some plans are out of date.
         for number in concerned.tolist():
@@ -141,16 +138,9 @@ class SimpyEngine(Engine):
         load = len(vehicle.trip.aboard), self.share_charged(vehicle)
         self.legs.append((vehicle.number, vehicle.link, vehicle.trip.destination, *times, *load))
 
-    def note_landing_charge(self, vehicle: Vehicle) -> None:
-        battery, counters = vehicle.battery, vehicle.port.counters
-        assert battery is not None
-        reserve = battery.reserve * battery.capacity
-        counters.reserve_violations += charging.falls_short(vehicle.charge, reserve)
-        counters.depletions += charging.falls_short(vehicle.charge, 0.0)
-        self.lowest_charge = min(self.lowest_charge, vehicle.charge / battery.capacity)
-
     def share_charged(self, vehicle: Vehicle) -> float:
-        return vehicle.charge_now() / vehicle.battery.capacity if vehicle.battery else math.nan
+        pack = vehicle.battery
+        return pack.charge_now() / pack.figures.capacity if pack else math.nan
 
     # What the control loop reads
 
@@ -168,7 +158,7 @@ class SimpyEngine(Engine):
                 v.arrived,
                 v.served,
                 v.departed,
-                v.charge_now() - v.charge if v.battery else 0.0,
+                v.battery.charge_now() - v.battery.charge if v.battery else 0.0,
             )
             for v in self.fleet
         ]

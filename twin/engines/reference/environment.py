@@ -1,7 +1,9 @@
 """The little that we need and SimPy lacks. Only this module touches its private fields."""
 
 from collections.abc import Generator
+from functools import partial
 from heapq import heappush
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import simpy
@@ -13,8 +15,24 @@ Steps = Generator[simpy.Event, Any, _T]
 REACTION, REQUEST, MOVE, LINE_DUE, GIVING_UP = -1, 0.5, 1, 2, 3
 
 
+class _Timeout(simpy.Event):
+    """`simpy.Timeout` in one call and not three."""
+
+    _ok, _value = True, None
+
+    def __init__(self, env: simpy.Environment, delay: float) -> None:
+        self.env, self.callbacks = env, []
+        heappush(env._queue, (env._now + delay, MOVE, next(env._eid), self))  # type: ignore[misc]
+
+
 class ExactEnvironment(simpy.Environment):
     """Keeps to given times exactly, where `run(until)` and `timeout` go by a rounded delay."""
+
+    now: float = property(attrgetter("_now"))  # type: ignore[assignment]  # Read with no call.
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.timeout = partial(_Timeout, self)  # type: ignore[method-assign, assignment]
 
     def at(self, time: float, priority: float = MOVE) -> simpy.Event:
         event = simpy.Event(self)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..rules import charging, counting, slots
 
 if TYPE_CHECKING:
+    from .battery import BatteryPack
     from .engine import SimpyEngine
     from .vehicle import Vehicle
 
@@ -69,8 +70,6 @@ class AirQueue:
 
     def violations(self, now: float) -> int:
         """Waits past the limit, whether they have ended or not."""
-        if not self.vehicles:
-            return self.counters.violations
         going_on = bisect_left(self.vehicles, True, key=lambda v: not self._is_violation(v, now))
         return self.counters.violations + going_on
 
@@ -99,14 +98,13 @@ class LandingSlots:
 class Chargers:
     """Every vehicle on the ground is plugged in, and may draw `power`."""
 
-    def __init__(self, engine: "SimpyEngine") -> None:
-        self.battery = engine.scenario.battery
+    def __init__(self) -> None:
         self.power, self.peak = 0.0, Peak()
-        self.vehicles: list[Vehicle] = []
+        self.packs: list[BatteryPack] = []
 
     def drawn(self, now: float) -> float:
-        return sum((charging.power_drawn(each, self.battery, now) for each in self.vehicles), 0.0)
+        return sum((charging.power_drawn(pack, pack.figures, now) for pack in self.packs), 0.0)
 
     def note_peak(self, now: float) -> None:
-        could_be_peak = len(self.vehicles) * self.power > self.peak.highest
+        could_be_peak = len(self.packs) * self.power > self.peak.highest
         counting.observe(self.peak, now, self.drawn(now) if could_be_peak else 0.0)

@@ -29,7 +29,10 @@ def _empty_flights(engine: "SimpyEngine") -> list[int]:
 SAMPLERS: dict[str, Callable[["SimpyEngine"], Any]] = {
     "queue_length": lambda engine: [port.queue.places.used for port in engine.vertiports],
     "in_service": lambda engine: [port.pads.used for port in engine.vertiports],
-    "violations": lambda engine: [p.queue.violations(engine.env.now) for p in engine.vertiports],
+    "violations": lambda engine: [
+        port.queue.violations(engine.env.now) if port.queue.vehicles else port.counters.violations
+        for port in engine.vertiports
+    ],
     "in_flight": lambda engine: engine.in_flight,
     "activity": _activity,
     "parked": lambda engine: [port.parking.used for port in engine.vertiports],

@@ -46,7 +46,7 @@ class FixedTrip:
         """Just before a link is drawn."""
 
     def on_departure(self, target: int) -> None:
-        if self.engine.layers and self.refuge == NOWHERE:
+        if self.refuge == NOWHERE:
             self.bind(target)
 
     def on_arrival(self, minutes_flown: float) -> None:

@@ -2,46 +2,42 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
-from itertools import chain, count
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from simpy import Event, Interrupt
 
 from ...model.modes import FIXED, PASSENGERS, TRIPS
 from ...model.stages import NOWHERE, Stage
-from ..rules import INSTANT, charging, counting, draws, trips
-from ..start import StartingFleet, shape
+from ..rules import INSTANT, counting, trips
+from ..start import StartingFleet
+from .battery import BatteryPack
 from .environment import Signal, Steps
+from .luck import leg_draws, trip_draws
 from .trips import DrawnTrip, FixedTrip, PassengerTrip
 
 if TYPE_CHECKING:
     from .engine import SimpyEngine
 
 _TRIPS = {FIXED.name: FixedTrip, TRIPS.name: DrawnTrip, PASSENGERS.name: PassengerTrip}
-_DRAWS_IN_HAND = 200_000  # Legs drawn ahead for the whole fleet: this bounds the memory.
 
 
 class Vehicle:
     def __init__(self, engine: "SimpyEngine", number: int, fleet: StartingFleet) -> None:
         scenario = engine.scenario
         self.engine, self.env, self.number = engine, engine.env, number
-        self.battery = scenario.battery
         self.port = engine.vertiports[scenario.start.vertiport[number]]
         self.link = int(scenario.start.link[number])
         self.stage, self.since, self.parked = Stage.IN_FLIGHT, 0.0, False
         self.arrived = self.served = self.booking = math.nan
         self.departed = -float(fleet.elapsed[number])
-        self.charge, self.charge_since, self.power = float(fleet.charge[number]), 0.0, 0.0
+        figures, charge = scenario.battery, float(fleet.charge[number])
+        self.battery = BatteryPack(self, figures, charge) if figures else None
         trip = int(fleet.destination[number]), float(fleet.trip_began[number])
         self.trip: Any = _TRIPS[scenario.mode.name](self, *trip)
 
         key = fleet.key[number : number + 1]
-        self._block = min(max(_DRAWS_IN_HAND // scenario.fleet_size, 8), 128)
-        self._leg_draws = chain.from_iterable(self._draw_legs(key))
-        self.trip_draws = chain.from_iterable(self._draw_trips(key))
-        self.work, self.turn, self.distance = next(self._leg_draws)
+        self.leg_draws, self.trip_draws = leg_draws(scenario, key), trip_draws(scenario, key)
+        self.work, self.distance, self.turn = next(self.leg_draws)
         self.process = self.env.process(self.circulate(float(fleet.first_time[number])))
 
     # The round
@@ -52,7 +48,10 @@ class Vehicle:
             if (yield from self.queue()):
                 yield from self.land()
                 yield from self.service()
-                yield from self.get_ready()
+                if self.engine.layers or not self.port.has_exit:
+                    yield from self.get_ready()
+                else:  # In the paper's model nothing keeps a serviced vehicle on the ground.
+                    self.link = self.choose_link()
                 yield from self.take_off()
             else:
                 self.divert()
@@ -81,7 +80,7 @@ class Vehicle:
             return not self.port.diverting
         self.enter(Stage.QUEUED)
         if self.battery:
-            self.set_power(-self.battery.holding_power)
+            self.battery.set_power(-self.battery.figures.holding_power)
         self.port.queue.join(self, self.arrived)
         self.port.alert()
         return (yield self.sleep())
@@ -91,8 +90,7 @@ class Vehicle:
         self.port.pads.take(self.served)
         self.trip.on_landing()
         if self.battery:
-            self.set_power(0.0)
-            self.engine.note_landing_charge(self)
+            self.battery.touch_down()
         if self.port.landing_time:
             self.enter(Stage.LANDING)
             self.port.fatos.take(self.env.now)
@@ -100,17 +98,17 @@ class Vehicle:
             self.release_fato()
 
     def service(self) -> Steps[None]:
-        self.enter(Stage.IN_SERVICE)
+        self.stage, self.since = Stage.IN_SERVICE, self.env.now
         if self.battery:
-            self.plug_in()
+            self.battery.plug_in()
         yield self.env.timeout(self.work * self.port.service_time)
 
     def get_ready(self) -> Steps[None]:
         """All that can keep it on the ground. A change of the network may start it over."""
         while True:
             try:
-                if self.battery and self.needs_charge():
-                    yield from self.recharge()
+                if self.battery and self.battery.needs_charge():
+                    yield from self.recharge(self.battery)
                 self.trip.review()
                 if not self.trip.exists():
                     yield from self.idle()
@@ -125,15 +123,11 @@ class Vehicle:
                 self.stop_waiting()
                 self.cancel_booking()
 
-    def recharge(self) -> Steps[None]:
+    def recharge(self, battery: BatteryPack) -> Steps[None]:
         """It keeps its pad while it charges. Without power it may park, and waits for a change."""
-        if self.power:
+        if battery.power:
             self.enter(Stage.CHARGING)
-            target = self.engine.charge_to_be_ready[self.port.number]
-            minutes = charging.minutes_to_charge(
-                self.charge_now(), target, self.power, self.battery
-            )
-            yield self.env.timeout(minutes)
+            yield self.env.timeout(battery.minutes_to_ready())
         else:
             yield from self.stand_by(Stage.CHARGING, self.sleep())
 
@@ -188,14 +182,14 @@ class Vehicle:
     def fly(self) -> Steps[None]:
         self.stage, self.since = Stage.IN_FLIGHT, self.departed
         if self.battery:
-            self.set_power(-self.battery.flight_power)
+            self.battery.set_power(-self.battery.figures.flight_power)
         yield self.env.timeout(self.distance * self.engine.flight_time[self.link])
         self.engine.in_flight[self.link] -= 1
         if self.engine.keep_legs:
             self.engine.note_leg(self)
         self.port = self.engine.vertiports[self.engine.target[self.link]]
         self.trip.on_arrival(self.env.now - self.departed)
-        self.work, self.turn, self.distance = next(self._leg_draws)
+        self.work, self.distance, self.turn = next(self.leg_draws)
 
     # Waiting
 
@@ -241,7 +235,7 @@ class Vehicle:
     def stand(self) -> bool:
         """Take a place at time 0, if there is one. Only an idle vehicle may start parked."""
         pads, starts_idle = self.port.pads, not self.trip.exists()
-        wants_pad = pads.has_room() and self.battery and self.needs_charge()
+        wants_pad = pads.has_room() and self.battery and self.battery.needs_charge()
         if starts_idle and self.port.parking.has_room() and not wants_pad:
             self.enter_parking()
         elif pads.has_room():
@@ -254,7 +248,7 @@ class Vehicle:
         if not starts_idle:
             self.port.counters.landings += 1
         elif self.battery:
-            self.plug_in()
+            self.battery.plug_in()
         return True
 
     def park(self) -> None:
@@ -274,8 +268,9 @@ class Vehicle:
         else:
             self.port.pads.release(self.env.now)
         if self.battery:
-            self.unplug()
-        self.port.admit()
+            self.battery.unplug()
+        if self.port.queue.vehicles:
+            self.port.admit()
         if self.engine.layers:
             self.port.alert()
             self.engine.room_freed()
@@ -287,13 +282,12 @@ class Vehicle:
 
     def enter_link(self, under_way: bool = False) -> None:
         self.engine.in_flight[self.link] += 1
-        self.trip.on_departure(self.engine.target[self.link])
+        if self.engine.layers:
+            self.trip.on_departure(self.engine.target[self.link])
         if under_way and not self.trip.exists():
             self.trip.send(self.trip.destination)
         if self.battery and not under_way:
-            self.set_power(0.0)
-            self.charge -= self.battery.per_leg
-            self.engine.counters.energy_used += self.battery.per_leg
+            self.battery.lift_off()
 
     # Links
 
@@ -314,49 +308,5 @@ class Vehicle:
         first, end = self.engine.links_out[self.port.number]
         return bisect_right(self.engine.link_table, self.turn, row + first, row + end) - row
 
-    # The battery
-
-    def charge_now(self) -> float:
-        return charging.charge_at(self, self.battery, self.env.now)
-
-    def needs_charge(self) -> bool:
-        needed = self.engine.charge_to_be_ready[self.port.number]
-        return charging.falls_short(self.charge_now(), needed)
-
     def within_charge(self, link: int) -> int:
-        if not self.battery:
-            return link
-        to_charger = self.engine.to_charger[self.port.number]
-        return charging.link_within_charge(
-            link, self.charge_now(), self.engine.charge_for_link, to_charger
-        )
-
-    def set_power(self, power: float) -> None:
-        change = charging.switch_power(self, self.battery, self.env.now, power)
-        self.port.counters.energy_charged += max(change, 0.0)
-        self.engine.counters.energy_used -= min(change, 0.0)
-
-    def plug_in(self) -> None:
-        self.set_power(self.port.chargers.power)
-        self.port.chargers.vehicles.append(self)
-        self.port.chargers.note_peak(self.env.now)
-
-    def unplug(self) -> None:
-        self.port.chargers.vehicles.remove(self)
-        self.port.chargers.note_peak(self.env.now)
-
-    # Chance
-
-    def _draw_legs(self, key: Any) -> Iterator[Iterator[tuple[float, float, float]]]:
-        """Its service, turn and flight draws, a block of legs at a time."""
-        service, flight = shape(self.engine.scenario.service), shape(self.engine.scenario.flight)
-        for first in count(0, self._block):
-            legs = np.arange(first, first + self._block)
-            work = draws.unit_time(*service, key, legs, draws.SERVICE).tolist()
-            distance = draws.unit_time(*flight, key, legs, draws.FLIGHT).tolist()
-            yield zip(work, draws.uniform(key, legs, draws.TURN).tolist(), distance)
-
-    def _draw_trips(self, key: Any) -> Iterator[list[float]]:
-        for first in count(1, self._block):  # Trip 0 was drawn with the fleet.
-            numbers = np.arange(first, first + self._block)
-            yield draws.uniform(key, numbers, draws.DESTINATION).tolist()
+        return self.battery.within_charge(link) if self.battery else link

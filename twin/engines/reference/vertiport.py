@@ -22,7 +22,7 @@ class Vertiport:
         self.pads, self.parking, self.fatos, self.held = Places(), Places(), Places(), Places()
         self.queue = AirQueue(engine, self.counters)
         self.slots = LandingSlots(self.pads)
-        self.chargers = Chargers(engine)
+        self.chargers = Chargers()
         self.lines = Lines(size if engine.scenario.passengers else 0)
         self.orders: list[int] = []
         self.peak_parked = Peak()
@@ -40,7 +40,7 @@ class Vertiport:
         self.has_exit, self.diverting, self._alerted = True, False, False
 
     def can_land(self) -> bool:
-        return self.pads.has_room() and self.fatos.has_room()
+        return self.pads.used < self.pads.capacity and self.fatos.used < self.fatos.capacity
 
     def admit(self) -> None:
         """Called whenever a pad or a FATO comes free, so that landings go first."""

@@ -1,0 +1,65 @@
+"""A vehicle's battery."""
+
+from typing import TYPE_CHECKING
+
+from ...model.battery import Battery
+from ..rules import charging
+
+if TYPE_CHECKING:
+    from .vehicle import Vehicle
+
+
+class BatteryPack:
+    """It held `charge` at the minute `charge_since`, and has been on `power` ever since."""
+
+    def __init__(self, vehicle: "Vehicle", figures: Battery, charge: float) -> None:
+        self.vehicle, self.engine, self.figures = vehicle, vehicle.engine, figures
+        self.charge, self.charge_since, self.power = charge, 0.0, 0.0
+
+    def charge_now(self) -> float:
+        return charging.charge_at(self, self.figures, self.engine.env.now)
+
+    def needs_charge(self) -> bool:
+        return charging.falls_short(self.charge_now(), self._charge_to_be_ready())
+
+    def minutes_to_ready(self) -> float:
+        target = self._charge_to_be_ready()
+        return charging.minutes_to_charge(self.charge_now(), target, self.power, self.figures)
+
+    def within_charge(self, link: int) -> int:
+        charges = self.engine.charges
+        assert charges is not None
+        to_charger = int(charges.to_charger[self.vehicle.port.number])
+        return charging.link_within_charge(link, self.charge_now(), charges.for_link, to_charger)
+
+    def set_power(self, power: float) -> None:
+        change = charging.switch_power(self, self.figures, self.engine.env.now, power)
+        self.vehicle.port.counters.energy_charged += max(change, 0.0)
+        self.engine.counters.energy_used -= min(change, 0.0)
+
+    def lift_off(self) -> None:
+        self.set_power(0.0)
+        self.charge -= self.figures.per_leg
+        self.engine.counters.energy_used += self.figures.per_leg
+
+    def touch_down(self) -> None:
+        self.set_power(0.0)
+        counters, capacity = self.vehicle.port.counters, self.figures.capacity
+        reserve = self.figures.reserve * capacity
+        counters.reserve_violations += charging.falls_short(self.charge, reserve)
+        counters.depletions += charging.falls_short(self.charge, 0.0)
+        self.engine.lowest_charge = min(self.engine.lowest_charge, self.charge / capacity)
+
+    def plug_in(self) -> None:
+        chargers = self.vehicle.port.chargers
+        self.set_power(chargers.power)
+        chargers.packs.append(self)
+        chargers.note_peak(self.engine.env.now)
+
+    def unplug(self) -> None:
+        self.vehicle.port.chargers.packs.remove(self)
+        self.vehicle.port.chargers.note_peak(self.engine.env.now)
+
+    def _charge_to_be_ready(self) -> float:
+        assert self.engine.charges is not None
+        return float(self.engine.charges.to_be_ready[self.vehicle.port.number])
