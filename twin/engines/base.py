@@ -61,7 +61,7 @@ class Engine(ABC):
             buffer,
             keep_legs,
         )
-        self.now = 0.0
+        self.now, self._network_changed = 0.0, True
         self._rates = np.full(len(network.names), np.inf)
         self._rates_toggled: Bools | None = None
         self._build(network)
@@ -104,9 +104,8 @@ class Engine(ABC):
         """The sums so far, with the waits, flights and charges that are still going on."""
         counters, tallies = self._counters()
         rows, size = self.vehicles(), len(self.network.names)
-        late = (rows["stage"] == Stage.QUEUED) & overdue(
-            rows["arrived"], self.now, self.scenario.max_wait
-        )
+        queued = rows["stage"] == Stage.QUEUED
+        late = queued & overdue(rows["arrived"], self.now, self.scenario.max_wait)
         counters["violations"] += np.bincount(rows["place"][late], minlength=size)
         if battery := self.scenario.battery:
             airborne, energy = rows["stage"] <= Stage.QUEUED, rows["uncounted_energy"]

@@ -24,7 +24,7 @@ class Histogram:
 
     def table(self) -> Floats:
         """A row of the largest value and the count, for each bin that is not empty."""
-        return np.column_stack([self.largest, self.counts])[self.counts > 0]
+        return np.column_stack([self.largest, self.counts])[self.counts > 0].astype(float)
 
     def percentile(self, share: float, zeros: int = 0) -> float:
         """The least value that `share` of all values, and of so many zeros, do not exceed."""

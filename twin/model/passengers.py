@@ -44,7 +44,7 @@ class Requests(Frozen):
         hour = (self.at // 60).astype(np.int64)
         cells = np.column_stack([hour, self.origin, self.destination])
         (hour, origin, destination), row = _unique_rows(cells)
-        trips = np.bincount(row, self.count, len(hour))
+        trips = np.bincount(row, self.count, len(hour)).astype(float)
         return Demand(origin, destination, hour * 60.0, hour * 60.0 + 60, trips, daily=False)
 
 

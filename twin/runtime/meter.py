@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..engines.base import Engine
 from ..engines.rules.counting import overdue
 from ..errors import InputError
-from ..model.arrays import Floats, ratio
+from ..model.arrays import Floats, Ints, ratio
 from ..model.counters import Totals
 from ..model.histogram import Histogram
 from ..model.measurements import Measurements, Outcome, PassengerTotals
@@ -134,7 +134,7 @@ def _open_demand(network: Network) -> float:
 def _journeys(passengers: NDArray[Any], times: Floats) -> Floats:
     """The columns of `Journeys` `[column, time]`, for those passengers before each time."""
 
-    def before(moments: Floats) -> tuple[Floats, Floats]:
+    def before(moments: Floats) -> tuple[Ints, Floats]:
         moments = np.sort(moments)  # NaN goes last, after every time.
         count = moments.searchsorted(times)
         return count, np.r_[0, moments.cumsum()][count]

@@ -17,7 +17,7 @@ def sample(world: World, row: int) -> None:
         world.sampled_in_service[at, here] = world.pads[here].used
         count = world.counters[here].violations
         if world.queues[here].used:
-            count = violations(world, np.int64(here))
+            count = violations(world, np.int64(here))  # type: ignore[arg-type]
         world.sampled_violations[at, here] = count
     for link in range(np.uint64(len(world.in_flight))):
         world.sampled_in_flight[at, link] = world.in_flight[link]

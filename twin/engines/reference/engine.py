@@ -28,6 +28,11 @@ from .vertiport import Vertiport
 
 
 class SimpyEngine(Engine):
+    env: ExactEnvironment
+    vertiports: list[Vertiport]
+    fleet: list[Vehicle]
+    in_flight: list[int]
+
     def _build(self, network: Network) -> None:
         size, passengers = len(network.names), self.scenario.passengers
         self.env = ExactEnvironment()

@@ -51,7 +51,7 @@ def switch_power(cell: Any, battery: Any, now: float, power: float) -> float:
     return cell.charge - before
 
 
-def falls_short(charge: float, needed: float) -> bool:
+def falls_short(charge: Any, needed: Any) -> Any:
     return charge < needed - SLIVER
 
 

@@ -8,7 +8,7 @@ from . import INSTANT
 _CARRYING, _EMPTY, _QUEUED, _ON_PADS, _HELD, _IDLE = range(len(ACTIVITIES))
 
 
-def overdue(arrived: float, now: float, limit: float) -> bool:
+def overdue(arrived: Any, now: float, limit: float) -> Any:
     """Whether a wait has lasted longer than the limit."""
     return now - arrived > limit + INSTANT
 

@@ -1,1 +1,0 @@
-from ..model.counters import ARRIVALS as ARRIVALS
