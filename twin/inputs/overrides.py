@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -139,9 +140,10 @@ def with_files_found(overrides: Mapping[str, Any], folder: Path | None) -> dict[
     """A file that an override names is beside the scenario or, failing that, where it was typed."""
     found = dict(overrides)
     for key, name in overrides.items():
-        names_a_file = _FILE_KEY.fullmatch(str(key)) and isinstance(name, str | Path)
-        if folder and names_a_file and not os.path.isfile(folder / name) and os.path.isfile(name):
-            found[key] = os.path.abspath(name)
+        if folder and _FILE_KEY.fullmatch(str(key)) and isinstance(name, str | Path):
+            with suppress(OSError):  # Reading it will say what is wrong.
+                if Path(name).is_file() and not (folder / name).is_file():
+                    found[key] = Path(name).absolute()
     return found
 
 
