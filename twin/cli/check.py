@@ -45,7 +45,10 @@ def _print(report: "CheckReport") -> None:
     if not report.passed:
         output.say(f"{report.controller} failed.", style=_STYLES["failure"])
         return
-    output.say(f"{report.controller} passed.", style="bold green")
+    if report.findings:
+        output.say(f"{report.controller} passed, but with warnings.", style="bold yellow")
+    else:
+        output.say(f"{report.controller} passed.", style="bold green")
     first, *others = report.networks
     where = f"{len(report.networks)} networks" if others else first
     output.say(
