@@ -31,12 +31,12 @@ run run.h5 -c uniform --json
 run bay-area-day -c mean-field-feedback {MORNING} --passengers --report
 export bay-area-day.h5
 export run.h5
-compare symmetric -c uniform -c mean-field {STUDY} --jobs 2 --out compare.h5
-compare symmetric -c uniform -c greedy {STUDY} --scheduler CLUSTER --out cluster.h5
-sweep symmetric -c uniform --vary fleet.size=20,30 {STUDY} --jobs 1 --report
+compare outage -c uniform -c mean-field {STUDY} --jobs 2 --out compare.h5
+compare outage -c uniform -c greedy {STUDY} --scheduler CLUSTER --out cluster.h5
+sweep outage -c uniform --vary fleet.size=20,30 {STUDY} --jobs 1 --report
 report compare.h5
 export compare.h5
-solve symmetric
+solve heterogeneous
 predict outage -c shortest-path
 size heterogeneous
 solve bay-area-day {MORNING}
