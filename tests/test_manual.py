@@ -10,6 +10,7 @@ from pages import ROOT, follow, read
 from typer.main import get_command
 
 from twin.cli import application
+from twin.model.metrics import METRICS, VERTIPORT_METRICS
 
 PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md")))]
 
@@ -54,3 +55,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", read(path), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_model_page_names_every_metric():
+    page = read("docs/model.md")
+    assert [name for name in METRICS | VERTIPORT_METRICS if f"`{name}`" not in page] == []
