@@ -179,7 +179,11 @@ def test_odd_runs_give_valid_figures(scenario):
 
 def pair(pads, events, **fleet):
     network = {"vertiports": ["A", "B"], "pads": pads, "service_time": 10, "flight_time": 5}
-    run = {"control": {"controller": "uniform"}, "run": {"duration": 600}, "events": events}
+    run = {
+        "control": {"controller": "uniform"},
+        "run": {"duration": 600, "sample_every": 10},
+        "events": events,
+    }
     return {"network": network, "fleet": fleet} | run
 
 
@@ -210,6 +214,7 @@ def test_the_first_format_has_its_open_pads_from_the_samples():
     "event, verdict",
     [
         ({"two_way": True}, "The fleet is held on its pads from minute 10 on."),
+        ({"two_way": True, "at": 540}, "The fleet is held on its pads from minute 540 on."),
         ({}, "The fleet is held on its pads from minute 10 on."),  # All end up at A.
         ({"two_way": True, "until": 400}, "held on its pads from minute 10 to minute 400."),
     ],

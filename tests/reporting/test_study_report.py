@@ -6,6 +6,7 @@ import pytest
 from reporting.examples import closure, commute, embedded, headline, readable, table, triangle
 
 import twin
+from twin.reporting.study.settings import varied_keys
 
 CONTROLLERS = ["shortest-path", "uniform"]
 QUICK = {"jobs": 1, "engine": "simpy"}
@@ -147,6 +148,34 @@ def test_a_point_that_drops_demand_is_not_crowned_without_a_word(scenario, vary,
     page, figures = twin.report(sweep, "page.html"), twin.figures(sweep)
     assert "67% of the demand is dropped" in readable(page)
     assert figures["dropped_demand"].layout.xaxis.ticktext == ticks
+
+
+@pytest.mark.parametrize(
+    "key, values, words",
+    [
+        ("network.vertiports.A.pads", [1, 3], ["1 pad at A", "3 pads at A"]),
+        (
+            "events.0.until",
+            [80, 99],
+            ["end of the event at B 80 min", "end of the event at B 99 min"],
+        ),
+        ("run.start", ["6:00", 420], [f"time of day at the start {h}:00" for h in (6, 7)]),
+        ("events", [[], [{"name": "Fog", "at": 9}]], ["no events", "events with Fog"]),
+        ("passengers.profile", [[1, 2], [2, 1]], ["profile option 1", "profile option 2"]),
+        ("network.sites", [list("ABC"), list("ABD")], ["sites with C", "sites with D"]),
+    ],
+)
+def test_points_are_said_in_words(key, values, words):
+    points = [{key: value} for value in values]
+    (varied,) = varied_keys(points, twin.load(triangle(events=[closure()])))
+    assert [varied.say(point) for point in points] == words
+
+
+def test_scenarios_of_two_modes_do_not_share_an_objective():
+    result = twin.compare([triangle(), commute()], ["uniform"], runs=2, **QUICK)
+    page = twin.report(result, "page.html")
+    assert "It has passengers, not endless trips." in readable(page)
+    assert not {"objective", "trade_off"} & embedded(page, "figures").keys()
 
 
 def test_noise_is_not_painted_as_a_pattern():

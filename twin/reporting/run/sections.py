@@ -8,6 +8,7 @@ import numpy as np
 from ...logs import RunLog
 from ...logs.opening import damaged
 from ...model.arrays import Ints
+from ...model.clock import time_of_day
 from ...model.metrics import METRICS, describe
 from ...model.scenario import Scenario
 from ..assumptions import assumptions
@@ -139,7 +140,7 @@ def _most_wanted(scenario: Scenario) -> Ints:
 
 def _facts(log: RunLog, scenario: Scenario) -> list[str]:
     seats = f" of {scenario.seats} seats" if scenario.passengers and scenario.seats > 1 else ""
-    start = "" if scenario.clock is None else f" from {scenario.moment(0)}"
+    start = "" if scenario.clock is None else f" from {time_of_day(scenario.clock)}"
     facts = [
         log.controller,
         count(len(scenario.network.names), "vertiport"),

@@ -59,6 +59,8 @@ class StudyView:
         """Those that any run gave a number for. Dropped demand is news only above 0."""
         names = [n for n in self.study.metrics if np.isfinite(self.study.samples(n)).any()]
         shown = [name for name in names if name != "dropped_demand" or self._occurs(name)]
+        if self.study.mode is None:  # Each mode's objective has its own unit.
+            shown = [name for name in shown if name != "objective"]
         return {name: self.study.describe(name) for name in shown}
 
     @cached_property

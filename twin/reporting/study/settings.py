@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...model.clock import time_of_day
 from ...model.scenario import Scenario
 from ...studies.study import as_text
 from ...studies.wording import series
@@ -77,10 +78,15 @@ class KeyWords:
         noun = _NOUNS.get(field, field.replace("_", " "))
         unit = next((unit for unit, fields in _UNITS.items() if field in fields.split()), "")
         if path == "battery":
-            noun = f"battery's {noun}"
+            noun = "charge at the start" if field == "start" else f"battery's {noun}"
+        if key == "run.start":
+            return cls("clock", "time of day at the start", "", "")
         if path.startswith("control.believes"):
             return cls(field.strip('"'), noun.strip('"'), " that the controller believes", unit)
-        return cls(field, noun, _subject(path, scenario), unit)
+        subject = _subject(path, scenario)
+        if field in ("at", "until"):
+            subject = subject.replace(" in ", " of ", 1)
+        return cls(field, noun, subject, unit)
 
     @property
     def phrase(self) -> str:
@@ -94,6 +100,8 @@ class KeyWords:
             return "not set"
         if not isinstance(value, int | float):
             return as_text(value)
+        if self.field == "clock":
+            return time_of_day(value)
         return "unlimited" if math.isinf(value) else f"{typed(value)} {self.unit}".strip()
 
     def setting(self, value: Any) -> str:
@@ -134,13 +142,17 @@ class VariedKey:
         """A value in few words, as for an axis."""
         value = self.values[index]
         if isinstance(value, list | dict):
-            return _list_label(value, self.values) or f"option {index + 1}"
+            labels = [_list_label(each, self.values) for each in self.values]
+            telling = labels[index] and labels.count(labels[index]) == 1
+            return labels[index] if telling else f"option {index + 1}"
         return typed(value) if self.numeric else self.words.value(value)
 
     def say(self, point: dict[str, Any]) -> str:
         """A point's value, so that it can stand alone."""
         if not isinstance(point[self.key], list | dict):
             return self.words.setting(point[self.key])
+        if not point[self.key]:
+            return f"no {self.words.field}"
         label = self.label(self.index(point))
         return f"{self.words.field} {label}" if label.startswith(("option", "with")) else label
 
@@ -184,15 +196,25 @@ def _subject(path: str, scenario: Scenario) -> str:
 
 
 def _list_label(value: Any, others: list[Any]) -> str:
-    """A list of names by what it lacks of the longest such list; empty if it is no such list."""
-    if not all(isinstance(o, list) and all(isinstance(name, str) for name in o) for o in others):
-        return "none" if value == [] else ""
-    if len({frozenset(other) for other in others}) < len(others):
+    """A file by its name, and a list by the names that set it apart; empty if none do."""
+    if isinstance(value, dict):
+        return str(value.get("file", ""))
+    if not value:
+        return "none"
+    names, lists = _names(value), [_names(other) for other in others]
+    if not names:
         return ""
-    longest = max(others, key=len)
-    if all(set(other) <= set(longest) for other in others):
-        missing = [name for name in longest if name not in value]
+    longest = max(lists, key=len)
+    if isinstance(value[0], str) and all(set(other) <= set(longest) for other in lists):
+        missing = [name for name in longest if name not in names]
         if len(missing) <= 2:
-            return f"without {series(missing)}" if missing else f"all {len(value)} sites"
-    extra = [name for name in value if not all(name in other for other in others)]
+            return f"without {series(missing)}" if missing else f"all {len(names)} sites"
+    extra = [name for name in names if not all(name in other for other in lists)]
     return f"with {series(extra)}" if 0 < len(extra) <= 2 else ""
+
+
+def _names(value: Any) -> list[str]:
+    """Of a list's items, if each is a name or has one."""
+    items = value if isinstance(value, list) else []
+    names = [item.get("name") if isinstance(item, dict) else item for item in items]
+    return names if all(isinstance(name, str) for name in names) else []

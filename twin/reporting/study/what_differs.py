@@ -19,6 +19,7 @@ _SAID_OTHERWISE = {
     *("name", "events", "fleet.size", "control.controller", "fleet.start"),
     *(f"network.{key}" for key in (*BY_VERTIPORT, "vertiports", "links", "two_way")),
 }
+_DEMAND = {"fixed": "fixed destinations", "trips": "endless trips", "passengers": "passengers"}
 
 
 def what_differs(base: Scenario, other: Scenario) -> list[str]:
@@ -29,6 +30,8 @@ def what_differs(base: Scenario, other: Scenario) -> list[str]:
 
 
 def _fleet(base: Scenario, other: Scenario) -> Iterator[str]:
+    if other.mode is not base.mode:
+        yield f"it has {_DEMAND[other.mode.name]}, not {_DEMAND[base.mode.name]}"
     if other.fleet_size != base.fleet_size:
         yield f"the fleet has {count(other.fleet_size, 'vehicle')}, not {base.fleet_size:,}"
     elif _flat(other).get("fleet.start") != _flat(base).get("fleet.start"):
@@ -87,6 +90,8 @@ def _keys(base: Scenario, other: Scenario) -> Iterator[str]:
     was, now = _flat(base), _flat(other)
     for key in now | was:
         if key in _SAID_OTHERWISE or was.get(key) == now.get(key):
+            continue
+        if base.mode is not other.mode and key.startswith(("passengers.", "fleet.de")):
             continue
         words, before, after = KeyWords.of(key, other), was.get(key), now.get(key)
         if key == "control.believes":
