@@ -1,5 +1,7 @@
 """The pages in headless Chromium. `visit` also fails on any console error or request."""
 
+from dataclasses import replace
+
 import pytest
 from reporting.examples import MARKUP, TAGGED, closure, commute, triangle
 
@@ -104,7 +106,7 @@ def test_names_stay_text_in_a_run(visit):
 
 def test_names_stay_text_in_a_study(visit):
     sweep = twin.sweep(triangle(), {"name": [MARKUP, TAGGED]}, CONTROLLERS, **QUICK)
-    renamed = type(sweep.study)(**vars(sweep.study) | {"controllers": (MARKUP, TAGGED)})
+    renamed = replace(sweep.study, controllers=(MARKUP, TAGGED))
     tab = visit(twin.report(renamed, "page.html"))
     assert TAGGED in tab.locator(".xtick").all_text_contents()
     assert TAGGED in tab.locator(".legendtext").all_text_contents()

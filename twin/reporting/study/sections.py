@@ -144,7 +144,7 @@ def _chart_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
     else:
         paired += " A filled dot is clear, allowing for all "
         paired += f"{count(view.evidence.comparisons, 'comparison')} of this study."
-    overview = {key: charts[key] for key in ("trade_off", "queue") if key in charts}
+    overview = {key: chart for key, chart in charts.items() if key in ("trade_off", "queue")}
     changes = f"Each scenario minus {view.point_names[0]} {paired}"
     differences = f"Each controller minus {study.controllers[0]} {paired}"
     title = "What if" if study.kind == "sweep" else "Side by side"

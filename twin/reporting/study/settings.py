@@ -216,5 +216,5 @@ def _list_label(value: Any, others: list[Any]) -> str:
 def _names(value: Any) -> list[str]:
     """Of a list's items, if each is a name or has one."""
     items = value if isinstance(value, list) else []
-    names = [item.get("name") if isinstance(item, dict) else item for item in items]
+    names: list[Any] = [item.get("name") if isinstance(item, dict) else item for item in items]
     return names if all(isinstance(name, str) for name in names) else []

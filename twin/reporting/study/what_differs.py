@@ -135,7 +135,7 @@ def _effects(event: dict[str, Any], scenario: Scenario) -> str:
 
 def _flat(scenario: Scenario) -> dict[str, Any]:
     """The resolved scenario by dotted key. A table is one value."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for section, content in json.loads(scenario.resolved).items():
         if section == "controllers":
             for name, options in content.items():
