@@ -36,14 +36,14 @@ def _print_setting(run: Run) -> None:
         span = _span(scenario, 0, scenario.duration)
     else:
         span = f"{readable(scenario.duration / 60)} h from {time_of_day(scenario.clock)}"
-    if run.window:
-        span += f" (measured from {_span(scenario, *run.window)})"
-    elif scenario.warmup:
+    if scenario.warmup and not run.window:
         unit = "" if scenario.clock is None else " min"
         span += f" (the first {readable(scenario.warmup)}{unit} left out)"
     seats = f" of {scenario.seats} seats" if scenario.passengers and scenario.seats > 1 else ""
     fleet = f"{scenario.fleet_size:,} vehicles{seats}"
     output.say(f"{fleet}, {len(scenario.network.names):,} vertiports, {span}, seed {scenario.seed}")
+    if run.window:
+        output.say(f"The figures are measured from {_span(scenario, *run.window)}.")
 
 
 def _cautions(result: RunResult) -> Iterator[str]:
