@@ -31,7 +31,7 @@ def charging_stays(
     chain = _chain(scenario.battery, scenario.flight, scenario.service, network)
     share = flow / network.sum_in(flow)[network.target]
     steps = chain.steps if idle is None else chain.steps @ chain.idling(*idle)[network.target]
-    leaving = np.zeros(chain.levels.shape)
+    leaving: Floats = np.zeros(chain.levels.shape)
     leaving[:, 0] = 1
     for _ in range(_MOST_LEGS):
         by_link = (leaving[network.source, None] @ steps)[:, 0]

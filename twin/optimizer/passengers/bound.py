@@ -125,7 +125,7 @@ def _at_its_best(periods: list[DemandPeriod]) -> Network:
 
     return replace(
         periods[0].network,
-        open=each("open").any(axis=0),
+        open=each("open").max(axis=0) > 0,
         charger=each("charger").max(axis=0),
         fatos=each("fatos").min(axis=0),  # Only to tell where they are ever limited.
         flight_time=each("flight_time").min(axis=0),
