@@ -23,9 +23,10 @@ paper: .venv/with-dev
 	$(BIN)/python benchmarks/paper.py
 
 bench: .venv/with-bench
-	$(BIN)/python benchmarks/engines.py
+	CC="$(CC)" $(BIN)/python benchmarks/engines.py
 
 # Each command once, on the lowest version of every library that pyproject.toml allows.
+# Those have wheels for Python 3.11 and 3.12 only.
 lowest: .venv/lowest/ready
 	.venv/lowest/bin/python .ci/lowest.py
 

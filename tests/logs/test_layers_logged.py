@@ -103,3 +103,16 @@ def test_a_long_list_of_requests_is_logged_and_repeats():
     replay["run"] = {"duration": 1000}
     assert twin.run(replay, "uniform", engine="compiled", out="a.h5").passengers == 20_000
     assert twin_cli("run", "a.h5", "--engine", "compiled", "--json").json["passengers"] == 20_000
+
+
+def test_a_log_of_format_2_keeps_opening():
+    path = Path(__file__).with_name("format-2.h5")
+    with read_run(path) as log:
+        assert (log.clock, log.mode.name) == (21 * 60, "passengers")
+        assert log.vehicles == ("N0", "N1", "N2", "N3")
+        assert log.samples["requests"][-1].sum() == len(log.passengers) == log.summary["passengers"]
+        assert log.samples["charging_power"].shape == (37, 3)
+        assert len(log.legs) == log.summary["legs"]
+    assert twin.export(path, "tables").tables["activity_samples.csv"] == 37 * 6
+    assert twin.report(path, "page.html").stat().st_size > 0
+    assert twin.load(path).seats == 2
