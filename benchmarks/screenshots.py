@@ -40,7 +40,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         page = twin.report(twin.run("bay-area-day", out=Path(folder) / "day.h5"))
         picture = Image.open(io.BytesIO(photograph(page, chromium)))
-    picture.convert("RGB").quantize(dither=Image.Dither.NONE).save(PICTURE, optimize=True)
+    picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2).save(
+        PICTURE, optimize=True
+    )
     print(f"{PICTURE}: {PICTURE.stat().st_size / 1000:.0f} kB")
 
 

@@ -120,6 +120,11 @@ def test_a_flat_battery_is_in_the_headline(scenario):
     "network, more, limit",
     [
         ({"fatos": 1, "landing_time": 4, "take_off_time": 4}, {}, "FATOs"),
+        (
+            {"fatos": 9, "landing_time": 4, "take_off_time": 4},
+            {"events": [{"at": 40, "vertiport": "A", "fatos": 1}]},
+            "FATOs",
+        ),
         ({"charger": 40}, {"battery": BATTERY | {"start": 0.5}}, "Charging power"),
     ],
 )

@@ -240,3 +240,13 @@ def test_a_fleet_size_has_a_page_that_gives_the_answer(served, met):
     assert figures["served_share"].layout.shapes[0].y0 == pytest.approx(100 * served)
     needs = {name: int(row["Parking needed"]) for name, row in table(page, "needs").items()}
     assert needs == sizing.parking
+
+
+def test_the_tiles_of_one_what_if_set_it_against_the_first():
+    result = twin.compare([commute(), commute(size=20, name="larger")], runs=5, **QUICK)
+    before, after = (
+        f"{100 * point['controllers']['shortest-path']['served_share']['mean']:.3g}"
+        for point in result.points
+    )
+    tile = f"Passengers served {after} % against {before} in commute: +"
+    assert tile in readable(twin.report(result, "page.html"))

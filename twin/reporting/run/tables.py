@@ -14,7 +14,7 @@ from .figures import RunFigures
 from .losses import LIMIT, Losses
 
 _OFF_THE_GAUGE = 103  # Per cent: an overload is drawn just past the end.
-_BINDING_WAITS = 0.1  # The share of landings that wait, from which a limit counts as reached.
+_BINDING_WAITS = 0.25  # The share of landings that wait, from which a limit counts as reached.
 _LIMITS = {"pads": "Pads", "power": "Charging power", "fatos": "FATOs", None: "Closed"}
 _OF_LAYERS = ("peak_parked", "reserve_violations", "peak_power")
 
@@ -84,16 +84,18 @@ def passenger_card(figures: RunFigures, history: History, losses: Losses) -> Car
     moments = "were lost" if of["lost_passengers"].any() else "waited with no vehicle parked there"
     note = (
         f"What binds is what most often stood in the way when passengers {moments}, and any limit "
-        "that kept one landing in ten waiting. It is a lead from the samples, not proof."
+        "that kept one landing in four waiting. It is a lead from the samples, not proof."
     )
     table = TextTable("passengers", [*header, "What binds"], rows, prose=[6], optional=[1, 3])
     return Card("Passengers by vertiport", note, table=table)
 
 
 def _limits(history: History) -> list[str]:
-    """What each vertiport reaches first as its traffic grows, before any event."""
-    limits = binding_limits(history.scenario, history.scenario.network)
-    return [_LIMITS[limit] for limit in limits.values()]
+    """What each vertiport reaches first, with the events of the time of its longest queue."""
+    scenario, steps = history.scenario, history.steps
+    worst = steps.queue.argmax(axis=0).tolist()
+    limits = {n: binding_limits(scenario, scenario.network_at(steps.end[n])) for n in set(worst)}
+    return [_LIMITS[limits[n][name]] for n, name in zip(worst, scenario.network.names)]
 
 
 def _congested(figures: RunFigures) -> list[bool]:

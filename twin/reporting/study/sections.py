@@ -69,7 +69,18 @@ def _verdict(view: StudyView) -> Verdict:
         Tile(best.title, number(best.mean), best.note, view.study.describe(best.metric).unit)
         for best in found.bests
     ]
+    if view.study.side_by_side and view.study.shape[:2] == (2, 1):
+        tiles = [_what_if_tile(view, b.metric) for b in found.bests if b.metric in view.metrics]
     return Verdict(found.headline, found.detail, tiles, found.lines)
+
+
+def _what_if_tile(view: StudyView, name: str) -> Tile:
+    """Of two scenarios, the reader asks what the second changes, and not which is the best."""
+    metric, (before, after) = view.metrics[name], view.means(name).mean[:, 0]
+    changes, clear = view.changes(name)
+    judged = with_margin(changes[1, 0], signed=True) if clear[1, 0] else "no clear change"
+    note = f"against {number(before)} in {view.point_names[0]}: {judged}"
+    return Tile(metric.label, number(after), note, metric.unit)
 
 
 def _gaps(view: StudyView) -> list[Notice]:
