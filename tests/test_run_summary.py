@@ -58,3 +58,9 @@ def test_a_window_in_times_of_day():
     result = twin_cli("run", "a.h5", "--window=22:00..1:00", "--passengers", "--json").json
     assert result["passengers"] == twin.run(day(), window=(60, 240)).passengers
     assert "passengers.csv" in twin.export(result["log"]).tables
+
+
+def test_a_queue_beside_free_pads_is_explained():
+    content = shuttle(size=8)
+    content["network"] |= {"pads": 9, "fatos": 1, "landing_time": 3, "take_off_time": 3}
+    assert printed(content).partition("Limited by")[2].count("FATOs") == 2

@@ -1,13 +1,15 @@
 """What `twin run` prints."""
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 
 from ..model.clock import DAY, time_of_day
 from ..model.events import change_times
-from ..model.metrics import VERTIPORT_METRICS, describe, readable
+from ..model.metrics import describe, readable
 from ..model.scenario import Scenario
 from ..runtime import Run, RunResult
+from ..theory import binding_limits
 from . import output
 
 _VERTIPORTS_SHOWN = 5
@@ -61,7 +63,11 @@ def _cautions(result: RunResult) -> Iterator[str]:
     if result.metrics.get("dropped_demand", 0) > 0:
         yield "Some demand is dropped, as its vertiports are closed or left out."
     if depletions := result.metrics.get("depletions"):
-        yield f"{readable(depletions)} of the landings were on a flat battery, yet the run went on."
+        [(name, figures), *_] = _highest(result, "reserve_violations")
+        yield (
+            f"{readable(depletions)} of the landings were on a flat battery, yet the run went on. "
+            f"{name} had the most below the reserve: {readable(figures['reserve_violations'])}."
+        )
 
 
 def _grounded(scenario: Scenario) -> Iterator[tuple[float, float]]:
@@ -122,32 +128,41 @@ def _still_waiting(metrics: Mapping[str, float]) -> int:
 def _print_worst_served(result: RunResult) -> None:
     lost = result.metrics["lost_passengers"] > 0
     worst = _highest(result, "lost_passengers" if lost else "mean_passenger_wait", "passengers")
-    columns = "passengers", "lost_passengers", "served_share", "mean_passenger_wait"
     output.table(
         ("Most lost" if lost else "Longest waits", "Passengers", "Lost", "Served, %", "Wait, min"),
         [
-            (name, *(readable(VERTIPORT_METRICS[c].scale * figures[c]) for c in columns))
+            (
+                name,
+                readable(figures["passengers"]),
+                readable(figures["lost_passengers"]),
+                _one_decimal(100 * figures["served_share"]),
+                _one_decimal(figures["mean_passenger_wait"]),
+            )
             for name, figures in worst
         ],
     )
     output.say()
 
 
+def _one_decimal(value: float) -> str:
+    return f"{value:,.1f}" if math.isfinite(value) else readable(value)
+
+
 def _print_longest_queues(result: RunResult) -> None:
-    power = ("Peak kW",) if "battery" in result.run.layers else ()
-    output.table(
-        ("Longest queues", "Mean queue", "Pads in use", "Violations", *power),
-        [
-            (
-                name,
-                f"{figures['mean_queue']:.2f}",
-                f"{figures['load']:.1f} of {round(figures['open_pads'], 2):,g}",
-                readable(figures["violations"]),
-                *(readable(figures["peak_power"]) for _ in power),
-            )
-            for name, figures in _highest(result, "mean_queue", "load")
-        ],
-    )
+    layers, longest = result.run.layers, _highest(result, "mean_queue", "load")
+    columns = {
+        "Longest queues": [name for name, _ in longest],
+        "Mean queue": [f"{v['mean_queue']:.2f}" for _, v in longest],
+        "Pads in use": [f"{v['load']:.1f} of {round(v['open_pads'], 2):,g}" for _, v in longest],
+        "Violations": [readable(v["violations"]) for _, v in longest],
+    }
+    if "battery" in layers:
+        columns["Peak kW"] = [readable(v["peak_power"]) for _, v in longest]
+    if layers & {"battery", "fatos"}:  # Then a queue can form beside free pads.
+        limits = binding_limits(result.run.scenario, result.run.scenario.network)
+        header = "Usual limit" if result.run.scenario.events else "Limited by"  # Before any event.
+        columns[header] = [(limits[name] or "").replace("fatos", "FATOs") for name, _ in longest]
+    output.table(list(columns), zip(*columns.values()))
     output.say()
 
 
