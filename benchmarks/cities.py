@@ -38,7 +38,7 @@ def city(kind: str, seed: int, size: int | None = None, hours: float = 8) -> twi
 
     flights = inward / 60 / (1 if taxis else 1 + np.minimum(inward / 12, 3))  # A minute, at peak.
     trip, landings = _shortest_ways(np.where(linked, minutes + service, np.inf), flights)
-    pads = np.ceil(landings * service * rng.uniform(1, 1.5) + 0.5).astype(int).tolist()
+    pads = np.ceil(landings * service * rng.uniform(0.8, 1.2) + 0.3).astype(int).tolist()
     network = {
         "vertiports": [{"name": name, "pads": count} for name, count in zip(names, pads)],
         "links": [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 class MeanFieldFeedback(MeanField):
     """The mean-field plan, corrected every period from where the vehicles are.
+
+    With passengers it looks ahead on the forecast instead, and none of the options applies.
 
     risk: the chance of waiting for a pad that sets the plan's limits.
     slack: the share by which corrections may raise the objective. 0 leaves almost no room.
@@ -64,11 +67,20 @@ class MeanFieldFeedback(MeanField):
         """The policy and the orders. Both hooks ask, and one solve answers them."""
         from .lookahead import LookAhead  # SciPy is slow to import, and the other modes need none.
 
+        if self._planner is None and (ignored := self._options_given()):
+            twin.warn(
+                f"with passengers mean-field-feedback looks ahead instead of following a plan, so "
+                f"it ignores {', '.join(ignored)}. control.slots keeps the waiting on the ground."
+            )
         if self._planner is None or self._planner.network is not network:
             self._planner, self._state = LookAhead(scenario, network), None
         if state is not self._state:
             self._decision, self._state = self._planner.decide(state), state
         return self._decision
+
+    def _options_given(self) -> list[str]:
+        options = inspect.signature(MeanFieldFeedback).parameters
+        return [name for name, option in options.items() if getattr(self, name) != option.default]
 
     def _notices(self, plan: twin.Plan, network: twin.Network) -> dict[str, str]:
         notices = super()._notices(plan, network)

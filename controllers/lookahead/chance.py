@@ -11,25 +11,18 @@ from ..arrays import Floats
 
 BUSY = np.array([0, 0.6, 0.85, 1])  # The tiers of landings, in shares of the capacity.
 SPARE_TIERS = 3
-_CONGESTION = 0.5
-_SIGMA = 1.0
-_RESERVE = 1.0
-_W = 1.0
-_TOP = 1.5
+_MOST_SPARE = 1.5  # In standard deviations.
+_CONGESTION = 1.0
 
 
 def queueing_minutes(pads: Floats, turnaround: Floats, cv: float) -> Floats:
-    """What one more landing adds to everyone's wait in the air, `[tier, vertiport]`."""
+    """The mean wait in the air `[tier, vertiport]` in the middle of each tier of `BUSY`.
+
+    This is Sakasegawa's approximation for a queue with several servers and Poisson arrivals.
+    """
     pads, busy = np.maximum(pads, 1), (BUSY[:-1, None] + BUSY[1:, None]) / 2
-    return (
-        _CONGESTION
-        * (1 + cv**2)
-        / 2
-        * turnaround
-        / pads
-        * busy ** (np.sqrt(2 * pads + 2) - 1)
-        / (1.2 - busy) ** 2
-    )
+    exponential = turnaround / pads * busy ** (np.sqrt(2 * pads + 2) - 1) / (1 - busy)
+    return _CONGESTION * exponential * (1 + cv**2) / 2
 
 
 class Shortages(NamedTuple):
@@ -52,9 +45,10 @@ def shortages(rate: Floats, trip: float, grace: float) -> Shortages:
     queue is. Rebalancing takes about a `trip` to act, and cuts that tail off at the standard
     deviation σ of the demand in that time: the chance is exp(−s/σ) / (1 + s).
     """
-    sigma = (_SIGMA * np.sqrt(1 + rate * trip))[:, None]
-    edges = (1 + _TOP * sigma) ** np.linspace(0, 1, SPARE_TIERS + 1)[:, None] - 1
+    sigma = np.sqrt(1 + rate * trip)[:, None]
+    edges = (1 + _MOST_SPARE * sigma) ** np.linspace(0, 1, SPARE_TIERS + 1)[:, None] - 1
     averted = -np.diff(np.exp(-edges / sigma) / (1 + edges), axis=1) / np.diff(edges, axis=1)
-    next_vehicle = _W * trip / np.sqrt(1 + rate * trip)
+    # A shortage is about σ deep and lasts about a trip, and the wait in it is taken as exponential.
+    next_vehicle = trip / sigma[:, 0]
     given_up = np.exp(-grace / next_vehicle)
-    return Shortages(edges, _RESERVE * averted, next_vehicle * (1 - given_up), given_up)
+    return Shortages(edges, averted, next_vehicle * (1 - given_up), given_up)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 
 OUTCOMES = 4
-_QUANTILES = 400
+_QUANTILES = 1000
 _OVERDUE = 0.9  # A time that has passed this quantile has as much left as it had there.
 
 

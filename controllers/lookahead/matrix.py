@@ -21,7 +21,8 @@ _STOCKS = {"waiting": LINE, "queued": AIR, "spare": GROUND, "idle": GROUND, "cro
 class StepMatrix:
     """One step's columns. An entry is positive where the column takes from a balance."""
 
-    def __init__(self, routes: Routes, step: float, steps: int) -> None:
+    def __init__(self, routes: Routes, step: float, steps: int, lateness: float) -> None:
+        """Empty flights leave `lateness` minutes into their step."""
         self._routes, self._step, size = routes, step, routes.size
         shapes = dict.fromkeys(("full", "lost", "borrowed", *_STOCKS), (size,)) | {
             "landed": (len(BUSY) - 1, size),
@@ -38,7 +39,8 @@ class StepMatrix:
         self._constant = size * (size + SPARE_TIERS)  # The last factor, which is 1.
         self._add_stocks()
         self._add_landings()
-        self._add_flights()
+        self._add_empty_flights(lateness)
+        self._add_full_flights()
         column, lag, row, factor, value = map(np.concatenate, zip(*self._parts))
         kept, shape = (lag < steps) & (value != 0), (self.width, steps, len(BALANCES) * size)
         cells = np.ravel_multi_index((column[kept], lag[kept], row[kept]), shape)
@@ -78,13 +80,15 @@ class StepMatrix:
         lag, chance = self._lags(routes.services.left(routes.turnaround))
         self._add(landed[..., None], GROUND, here[:, None], lag, -chance)
 
-    def _add_flights(self) -> None:
-        routes, size = self._routes, self._routes.size
+    def _add_empty_flights(self, lateness: float) -> None:
+        routes = self._routes
         network, links, empty = routes.network, routes.empty_links, self.columns["empty"]
         self._add(empty, GROUND, network.source[links])
-        lag, chance = self._lags(routes.flights.left(routes.flight_time[links]))
+        lag, chance = self._lags(lateness + routes.flights.left(routes.flight_time[links]))
         self._add(empty[:, None], AIR, network.target[links, None], lag, -chance)
 
+    def _add_full_flights(self) -> None:
+        routes, size = self._routes, self._routes.size
         self._add(self.columns["full"], LINE, np.arange(size))
         self._add(self.columns["full"], GROUND, np.arange(size))
         pair, stop = routes.pair[:, None], routes.stop[:, None]

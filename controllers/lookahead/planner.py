@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 import twin
@@ -13,9 +15,9 @@ from .program import LookAheadProgram, Outlook
 from .routes import Routes
 
 _STEPS_PER_TRIP = 3.5
-_STEPS = 10
+_FEWEST_STEPS, _MOST_STEPS = 10, 30
+_ROUND_UP_FROM = 0.75  # A flight that is not ordered now still can be; one that has left cannot.
 _PRICE = 1.0
-_ROUND = 0.5
 
 
 class LookAhead:
@@ -24,9 +26,8 @@ class LookAhead:
     def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
         self.network, self._scenario = network, scenario
         self._routes = routes = Routes(scenario, network)
-        periods = routes.usual_trip / _STEPS_PER_TRIP / scenario.period
-        self._step = scenario.period * (round(periods) if periods > 1 else 1 / round(1 / periods))
-        self._program = LookAheadProgram(scenario, routes, self._step, _STEPS)
+        self._step, self._steps = _horizon(routes, scenario.period, scenario.delay)
+        self._program = LookAheadProgram(scenario, routes, self._step, self._steps)
         self._quickest = routes.policy(np.zeros(routes.size))
         self._timetable: dict[tuple[bool, ...], Floats] = {}
         self._pending: list[tuple[float, Ints]] = []
@@ -50,20 +51,20 @@ class LookAhead:
     def _outlook(self, state: twin.State) -> Outlook:
         scenario, routes, step = self._scenario, self._routes, self._step
         assert scenario.passengers is not None
-        edges = state.time + step * np.arange(_STEPS + 1)
+        edges = state.time + step * np.arange(self._steps + 1)
         capacity, room, flying = np.stack([self._limits(t - step / 2) for t in edges[1:]], axis=1)
         flights, passengers = flights_wanted(
             scenario.forecast(edges), state, step, scenario.seats, scenario.passengers.pooling
         )
         can_fly = routes.reachable & (capacity > 0)[:, None]
         flights, passengers = flights * can_fly, (passengers * can_fly).sum(axis=2)
-        fleet = commitments(routes, state, step, _STEPS)
+        fleet = commitments(routes, state, step, self._steps)
 
         self._pending = [(time, empty) for time, empty in self._pending if time > state.time]
-        first = min(round(scenario.delay / step), _STEPS - 1)
-        ordered = np.zeros((_STEPS, len(routes.empty_links)))
+        first = int(scenario.delay // step)
+        ordered = np.zeros((self._steps, len(routes.empty_links)))
         for time, empty in self._pending:
-            ordered[min(round((time - state.time) / step), first)] += empty
+            ordered[int((time - state.time) // step)] += empty
         return Outlook(flights, passengers, fleet, capacity, room, flying, ordered, first)
 
     def _limits(self, time: float) -> Floats:
@@ -78,9 +79,20 @@ class LookAhead:
         return self._timetable[in_force]
 
 
+def _horizon(routes: Routes, period: float, delay: float) -> tuple[float, int]:
+    """The length and number of the steps: far enough for an order to reach any vertiport.
+
+    A step is a multiple or a fraction of the period.
+    """
+    reach = delay + (routes.minutes + routes.turnaround).max(initial=0, where=routes.reachable)
+    periods = max(routes.usual_trip / _STEPS_PER_TRIP, reach / _MOST_STEPS) / period
+    step = period * (round(periods) if periods > 1 else 1 / round(1 / periods))
+    return step, max(math.ceil(reach / step) + 2, _FEWEST_STEPS)
+
+
 def whole_flights(flights: Floats) -> Ints:
     """Rounded so that each origin's total is, with the largest remainders going up."""
     whole = np.floor(flights + 1e-6)
-    missing = np.floor((flights - whole).sum(axis=1, keepdims=True) + _ROUND)
+    missing = np.floor((flights - whole).sum(axis=1, keepdims=True) + 1 - _ROUND_UP_FROM)
     rank = np.argsort(np.argsort(whole - flights, axis=1, kind="stable"), axis=1)
     return (whole + (rank < missing)).astype(int)

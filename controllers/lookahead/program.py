@@ -21,20 +21,19 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import twin
 
 from ..arrays import Floats
-from .chance import BUSY, queueing_minutes, shortages
+from .chance import BUSY, Shortages, queueing_minutes, shortages
 from .fleet import Commitments
 from .matrix import BALANCES, StepMatrix
 from .routes import Routes
 from .solver import WarmSolver
 
-_BOX = 0
-_DISC = 1.0
-_AIRCOST = 1.0
-_EMPTY = 1.0
+# What a cost at the horizon counts for. What can wait should, since more will be known by then.
+_DISCOUNT = 0.35
 
 
 class Outlook(NamedTuple):
@@ -56,6 +55,10 @@ class Outlook(NamedTuple):
     first_order: int
     """The step in which an order given now takes effect."""
 
+    @property
+    def mean_party(self) -> float:
+        return float(self.passengers.sum() / self.flights.sum())
+
 
 class Schedule(NamedTuple):
     empty: Floats
@@ -68,84 +71,77 @@ class LookAheadProgram:
     def __init__(self, scenario: twin.Scenario, routes: Routes, step: float, steps: int) -> None:
         assert scenario.passengers is not None
         self._scenario, self._routes, self._step = scenario, routes, step
-        self._matrix = StepMatrix(routes, step, steps)
+        self._matrix = StepMatrix(routes, step, steps, scenario.delay % step)
         self._solver = WarmSolver(steps, len(BALANCES) * routes.size, *self._matrix.pattern)
         gathering = scenario.passengers.pooling * (scenario.seats > 1)
         self._grace = min(scenario.passengers.patience - gathering, step * steps)
         """How long a flight that is due can wait for a vehicle."""
-        age = np.subtract.outer(np.arange(steps), np.arange(steps))
+        number = np.arange(steps)[:, None]
+        age = number - number.T
         self._still_waiting = (age >= 0) * np.clip(self._grace / step - age, 0, 1)
+        self._when_ready = np.minimum(number + routes.turnaround / step + 0.5, steps - 1).astype(
+            int
+        )
+        self._weights = _DISCOUNT ** (number / steps)
         self._trip = np.where(routes.reachable, routes.minutes, 0)
         self._queueing = queueing_minutes(
             routes.network.pads, routes.turnaround, routes.services.cv
         )
 
     def solve(self, outlook: Outlook) -> Schedule:
-        scenario, routes, step, columns = (
-            self._scenario,
-            self._routes,
-            self._step,
-            self._matrix.columns,
-        )
-        due = outlook.flights.sum(axis=2)
-        aboard = outlook.passengers.sum() / due.sum()
-        party = (outlook.passengers + 1e-6 * aboard) / (due + 1e-6)
+        due, empty = outlook.flights.sum(axis=2), self._matrix.columns["empty"]
         # A step in which nothing falls due may still fly those who wait from earlier ones.
         mix = outlook.flights + 1e-3 * outlook.flights.cumsum(axis=0)
         mix /= mix.sum(axis=2, keepdims=True) + 1e-300
-        # Passengers board whatever the penalty, so the program must not prefer to lose them.
-        loss = party * np.maximum(scenario.lost_penalty - np.vecdot(mix, self._trip), step)
+        # Spare vehicles are kept for the demand that follows, which has no known lines in it.
+        coming = np.vstack([due[2:3], due[2:], due[-1:]])
+        short = shortages(coming / self._step, self._routes.usual_trip, self._grace)
+        helped = short.averted * (np.minimum(due, coming) * outlook.flying)[:, None]
+        saved = helped * short.given_up[:, None]
+        lost_without_spares = (saved * np.diff(short.edges, axis=1)).sum(axis=1)
 
-        rate = np.vstack([due[2:3], due[2:], due[-1:]]) / step
-        short = shortages(rate, routes.usual_trip, self._grace)
+        cost, lower, upper = np.zeros((3, len(due), self._matrix.width))
+        for name, terms in self._costs_and_bounds(outlook, mix, short, helped).items():
+            cost[:, self._matrix.columns[name]], upper[:, self._matrix.columns[name]] = terms
+        lower[:, empty], upper[: outlook.first_order, empty] = outlook.ordered, 0
+        values, duals = self._solver.solve(
+            self._matrix.entries(mix, saved),
+            cost * self._weights,
+            lower,
+            np.maximum(lower, upper),
+            np.hstack([outlook.fleet.arriving, outlook.fleet.ready, due - lost_without_spares]),
+        )
+        air, ground, _ = np.split(duals, len(BALANCES), axis=1)
+        stop = (air - np.take_along_axis(ground, self._when_ready, axis=0)) / self._weights
+        return Schedule(values[:, empty] - outlook.ordered, stop.clip(0) / outlook.mean_party)
+
+    def _costs_and_bounds(
+        self, outlook: Outlook, mix: Floats, short: Shortages, helped: Floats
+    ) -> dict[str, tuple[ArrayLike, ArrayLike]]:
+        """By column. `helped` is the flights that each spare vehicle keeps from finding none."""
+        routes, step, aboard = self._routes, self._step, outlook.mean_party
+        due = outlook.flights.sum(axis=2)
+        party = (outlook.passengers + 1e-6 * aboard) / (due + 1e-6)
+        # Passengers board whatever the penalty, so the program must not prefer to lose them.
+        loss = party * np.maximum(self._scenario.lost_penalty - np.vecdot(mix, self._trip), step)
+        harm = party * short.wait + loss * short.given_up
         room = self._room(outlook)
         spares = np.diff(np.minimum(short.edges, room[:, None]), axis=1)
-        helped = short.averted * (np.minimum(due, rate * step) * outlook.flying)[:, None]
-        saved = helped * short.given_up[:, None]
-        earned = helped * (party * short.wait + loss * short.given_up)[:, None]
-
-        fleet = scenario.fleet_size
-        may_wait = np.einsum("ts,so->to", self._still_waiting, due)
-        big = fleet if _BOX else np.inf
-        most = due + np.vstack([0 * due[:1], may_wait[:-1]]) + 1e-3 if _BOX else np.inf
-        terms = {  # Cost and upper bound.
-            "full": (0, np.where(outlook.flying * mix.sum(axis=2) > 0, most, 0)),
-            "waiting": (party * step, may_wait),
-            "lost": (loss + party * self._grace, most),
-            "queued": (aboard * step * _AIRCOST, big),
+        flyable = np.where(outlook.flying, np.inf, 0)
+        return {
+            "full": (0, np.where(mix.any(axis=2), flyable, 0)),
+            "empty": (routes.network.flight_time[routes.empty_links], flyable[:, :1]),
+            "waiting": (party * step, np.einsum("ts,so->to", self._still_waiting, due)),
+            "lost": (loss + party * self._grace, np.inf),
+            "queued": (aboard * step, np.inf),
             "landed": (aboard * self._queueing, np.diff(BUSY)[:, None] * outlook.capacity[:, None]),
-            "spare": (-earned, spares),
-            "idle": (0, np.minimum(room - spares.sum(axis=1), big).clip(0)),
-            "crowded": (step, big),
-            "borrowed": (10 * (loss.max() + aboard * self._grace), big),
-            "empty": (
-                _EMPTY * routes.network.flight_time[routes.empty_links],
-                outlook.flying[:, :1] * fleet,
-            ),
+            "spare": (-helped * harm[:, None], spares),
+            "idle": (0, room - spares.sum(axis=1)),
+            "crowded": (step, np.inf),
+            "borrowed": (10 * (loss.max() + aboard * self._grace), np.inf),
         }
-        cost, lower, upper = np.zeros((3, len(due), self._matrix.width))
-        for name, column in columns.items():
-            cost[:, column], upper[:, column] = terms[name]
-        lower[:, columns["empty"]] = outlook.ordered
-        upper[: outlook.first_order, columns["empty"]] = 0
-
-        at_risk = (saved * np.diff(short.edges, axis=1)).sum(axis=1)
-        supply = np.hstack([outlook.fleet.arriving, outlook.fleet.ready, due - at_risk])
-        entries = self._matrix.entries(mix, saved)
-        d = _DISC ** np.arange(len(due))[:, None]
-        values, duals = self._solver.solve(
-            entries, cost * d, lower, np.maximum(lower, upper), supply
-        )
-        air, ground, _ = np.split(duals / d, len(BALANCES), axis=1)
-        ready = np.minimum(
-            np.arange(len(due))[:, None] + np.rint(routes.turnaround / step).astype(int),
-            len(due) - 1,
-        )
-        stop_prices = (air - np.take_along_axis(ground, ready, axis=0)).clip(0) / aboard
-        return Schedule(values[:, columns["empty"]] - outlook.ordered, stop_prices)
 
     def _room(self, outlook: Outlook) -> Floats:
         """The places `[step, vertiport]` where vehicles can idle without keeping a landing out."""
-        routes = self._routes
-        busy = outlook.flights.sum(axis=1) / self._step * routes.turnaround
-        return np.maximum(outlook.room - np.minimum(np.ceil(busy - 0.1), routes.network.pads), 0)
+        busy = outlook.flights.sum(axis=1) / self._step * self._routes.turnaround
+        return np.maximum(outlook.room - np.minimum(np.rint(busy), self._routes.network.pads), 0)

@@ -15,7 +15,7 @@ _STRETCH = 1.5  # and any link without which the way would be this many times as
 
 
 class Routes:
-    """The quickest ways when nobody waits for a pad. A pair is origin × vertiports + destination."""
+    """The quickest ways when nobody waits for a pad. A pair is origin × size + destination."""
 
     def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
         self.network, self.size = network, len(network.names)
