@@ -34,7 +34,8 @@ def test_the_readme_works():
 
 def test_the_tutorial_works():
     follow("docs/tutorial.md")
-    assert "the bottleneck is Valley" in Path("city.html").read_text(encoding="utf-8")
+    assert "43 vehicles" in Path("city-size.html").read_text(encoding="utf-8")
+    assert "Repairs at Harbour" in Path("city-compare.html").read_text(encoding="utf-8")
     assert list(Path("tables").glob("*.csv"))
 
 

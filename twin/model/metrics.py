@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Floats, ratio
 from .counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from .measurements import Measurements, Outcome
-from .modes import FIXED, TRIPS, Journeys, Mode
+from .modes import Journeys, Mode
 
 LESS, MORE = -1, 1
 
@@ -178,6 +178,11 @@ VERTIPORT_METRICS = {
 }
 # fmt: on
 
+_WITH_PASSENGERS: dict[str, dict[str, Any]] = {
+    "mean_wait": {"label": "Mean wait in the air"},
+    "trips": {"label": "Trips with passengers", "better": 0},  # Pooling makes fewer.
+}
+
 
 def measure(
     table: Mapping[str, Metric], measured: Measurements, layers: Collection[str]
@@ -190,20 +195,14 @@ def measure(
     }
 
 
-def describe(name: str, mode: Mode | bool | None = None) -> Metric:
+def describe(name: str, mode: Mode | None = None) -> Metric:
     """A built-in metric's description in that mode, or a bare one for a plugin's metric."""
     metric = METRICS.get(name, Metric(name))
-    if isinstance(mode, bool):
-        mode = TRIPS if mode else FIXED
     if mode is not None and name == "objective":
         return metric._replace(unit=mode.objective_unit)
-    if mode is not None and mode.name == "passengers" and name == "trips":
-        return metric._replace(label="Trips with passengers", better=0)  # Pooling makes fewer.
+    if mode is not None and mode.name == "passengers":
+        return metric._replace(**_WITH_PASSENGERS.get(name, {}))
     return metric
-
-
-def objective_unit(trips: bool) -> str:
-    return describe("objective", trips).unit
 
 
 def readable(value: float | None, digits: int = 3) -> str:

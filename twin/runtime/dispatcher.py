@@ -52,12 +52,19 @@ class Dispatcher:
         state = self.state() if host.reads_state else None
         began = perf_counter()
         self._asked = policy = self._ask(host.routing, network, state, time, self._asked)
-        orders = self._orders(network, state, time) if self._rebalances else None
+        question, orders = host.rebalancing, None
+        gives_orders = question.is_answered or question.is_wrapped or question.override is not None
+        if self._rebalances and gives_orders:
+            orders = self._ask(question, network, state, time, None)
         if self._holds:
             self._asked_rates = self._ask(host.holding, network, state, time, self._asked_rates)
         seconds = perf_counter() - began
         self.decisions += 1
         self.seconds += seconds
+        if orders is not None:
+            orders = orders - np.diag(orders.diagonal())  # To stay is no order.
+        elif self._rebalances and not gives_orders and self._scenario.rebalancing == "nearest":
+            orders = self._loop.engine.nearest_orders()
         # The first answer is the plan that the day begins with, and so is never late.
         if not self._scenario.delay or self.policy is None:
             self._apply(time, network, policy, orders, self._asked_rates, seconds)
@@ -89,13 +96,6 @@ class Dispatcher:
                 }
                 warn(f"{done[question]}, because {error}")
             return instead
-
-    def _orders(self, network: Network, state: State | None, time: float) -> Ints | None:
-        question = self._host.rebalancing
-        if question.is_answered or question.is_wrapped or question.override is not None:
-            orders = self._ask(question, network, state, time, None)
-            return None if orders is None else orders - np.diag(orders.diagonal())
-        return self._loop.engine.nearest_orders() if self._scenario.rebalancing != "none" else None
 
     def _apply(
         self,
