@@ -95,10 +95,23 @@ def test_the_plan_routes_around_the_limit_that_binds(binds, overrides):
     blind, planned = twin.solve(loaded, "shortest-path"), twin.solve(loaded, "mean-field,risk=0.1")
     assert planned.feasible
     assert planned.binds["H"] == binds
-    assert blind.load["H"] > 1.1 * planned.limits["H"]
-    assert planned.load["H"] == pytest.approx(planned.limits["H"], rel=0.03)
+    assert blind.steady.load[2] > 1.1 * planned.limits["H"]
+    assert planned.steady.load[2] == pytest.approx(planned.limits["H"], rel=0.03)
     run = twin.run(loaded, "mean-field,risk=0.1")
     assert planned.load == pytest.approx(measured_load(run), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("links", "fleet", "controller"),
+    [(HUB, 24, "mean-field"), (HUB[:2], 24, "shortest-path"), (HUB[:2], 10, "shortest-path")],
+    ids=["at its limit", "overloaded", "in step"],
+)
+def test_loads_count_the_pads_that_are_kept_for_a_single_fato(links, fleet, controller):
+    one = {"network.landing_time": 1, "network.take_off_time": 1, "network.vertiports.H.fatos": 1}
+    loaded = scenario(links, FIXED_TIMES | LONG | one | {"network.pads": 8, "fleet.size": fleet})
+    solution = twin.solve(loaded, controller)
+    assert solution.binds["H"] == "fatos"
+    assert solution.load == pytest.approx(measured_load(twin.run(loaded, controller)), rel=0.05)
 
 
 def test_size_counts_fatos():

@@ -22,6 +22,7 @@ from .omissions import BY_PERIOD, not_modelled
 from .serving import PeriodFigures, serve
 
 _NOT_IN_JSON = ("scenario", "steady", "plan", "policy")
+_FATOS = "the waits for one are estimated for the load, and count nowhere else"
 _WITH_PASSENGERS = ("most_served", "vehicle_worth", "pad_worth", "fato_worth", "periods")
 
 
@@ -63,6 +64,8 @@ class Solution:
     """`policy[destination][from][to]`, wherever that is above 0."""
     steady: SteadyState = field(repr=False)
     plan: Plan | None = field(repr=False)
+    load_without_waits: dict[str, float] | None = None
+    """Where FATOs are limited, `load` counts the waits for one, and the limits apply to this."""
     most_served: float | None = None
     """With passengers, as are the rest: the share that no controller beats in the long run."""
     vehicle_worth: float | None = None
@@ -73,7 +76,8 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin solve --json` prints."""
-        hidden = _NOT_IN_JSON if self.periods else _NOT_IN_JSON + _WITH_PASSENGERS
+        hidden: tuple[str, ...] = _NOT_IN_JSON if self.periods else _NOT_IN_JSON + _WITH_PASSENGERS
+        hidden += () if self.load_without_waits else ("load_without_waits",)
         figures = vars(self) | {"periods": [vars(period) for period in self.periods]}
         shown = {key: value for key, value in figures.items() if key not in hidden}
         return {"scenario": self.scenario.name, **plain(shown), "policy": self.policy}
@@ -110,8 +114,15 @@ def _at_start(scenario: Scenario, host: PluginHost, pads: Floats | None) -> Solu
         steady = steady_state(scenario, policy, network)
     else:
         policy, steady = plan.policy, plan.steady
-    omitted = not_modelled(scenario, host)
-    return _describe(scenario, network, plan, policy, steady, pads, omitted)
+    omitted = not_modelled(scenario, host, {"fatos": _FATOS})
+    solution = _describe(scenario, network, plan, policy, steady, pads, omitted)
+    if np.isinf(network.fatos).all() or not steady.flow.any():
+        return solution
+    from ..theory.fatos import load_with_waits  # It brings in SciPy, which is slow to import.
+
+    times = turnaround(scenario, network, steady.flow.sum(axis=0))
+    loads = load_with_waits(scenario, times, steady.flow).tolist()
+    return replace(solution, load=dict(zip(network.names, loads)), load_without_waits=solution.load)
 
 
 def _with_passengers(scenario: Scenario, host: PluginHost, pads: Floats | None) -> Solution:

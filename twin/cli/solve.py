@@ -150,17 +150,21 @@ def _print_vertiports(solution: "Solution") -> None:
     pads = dict(zip(network.names, network.pads.tolist()))
     noise = 1e-5 * abs(solution.objective)  # The floor ε alone costs about this much.
     reach = {} if solution.periods else solution.reach
+    bare = solution.load_without_waits
     layered = bool(scenario.layers & {"battery", "fatos"})
 
     def fullness(name: str) -> tuple[float, float]:
         limit = solution.limits[name]
-        return round(solution.load[name] / limit, 4) if limit else 0.0, prices.get(name, 0.0)
+        return round((bare or solution.load)[name] / limit, 4) if limit else 0.0, prices.get(
+            name, 0.0
+        )
 
     ranked = sorted(solution.load, key=fullness, reverse=True)
     shown = print_columns(
         {
             "Vertiport": ranked,
             "Load": [f"{solution.load[name]:,.2f}" for name in ranked],
+            "No waits": [f"{bare[name]:,.2f}" if bare else "" for name in ranked],
             "Limit": [f"{solution.limits[name]:,.2f}" for name in ranked],
             "Pads": [f"{pads[name]:,}" for name in ranked],
             "Binds": [LIMITS[solution.binds[name]] * layered for name in ranked],
@@ -170,6 +174,7 @@ def _print_vertiports(solution: "Solution") -> None:
     )
     legend = {
         "Load": "busy pads",
+        "No waits": "the load less those that wait for a FATO, which the limit is for",
         "Binds": "the limit that is reached first",
         "Reach": "of the legs bound there, the share that land there",
         "Price": f"{scenario.mode.objective_unit} saved per pad added to the limit",

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.arrays import Floats, Ints
 from ..model.network import Network
-from .routes import Routes
+from .routes import RoutingRules
 
 MARGIN = 1e-6
 """Plans aim this share below each limit, so that rounding cannot carry a load past it."""
@@ -44,8 +44,8 @@ class Problem:
     """The size of each class. With trips only their sum counts."""
 
     @cached_property
-    def routes(self) -> Routes:
-        return Routes(self.network, self.epsilon)
+    def routes(self) -> RoutingRules:
+        return RoutingRules(self.network, self.epsilon)
 
     @cached_property
     def masses(self) -> Floats:
@@ -90,7 +90,7 @@ class PartSolution:
     stopped_early: bool
 
 
-class Budget:
+class WorkBudget:
     """Effort, counted in work and never in seconds, so that a result is the same on every run.
 
     The unit is one round of column generation; with fixed destinations, on a small network.

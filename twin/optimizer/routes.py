@@ -21,7 +21,7 @@ _SWEEPS = 6  # Cheap Bellman updates between two exact evaluations.
 _MOST_STEPS = 60
 
 
-class Routes:
+class RoutingRules:
     def __init__(self, network: Network, epsilon: float) -> None:
         self.network, self.epsilon = network, epsilon
         self.size, self.links = len(network.names), len(network.source)

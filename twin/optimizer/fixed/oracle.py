@@ -8,8 +8,8 @@ bound a + b/t all through the range, because 1/t is a weighted mean of its value
 import numpy as np
 
 from ...model.arrays import Floats, Ints, ratio
-from ..problem import Budget, Problem
-from ..routes import NOWHERE, Routes
+from ..problem import Problem, WorkBudget
+from ..routes import NOWHERE, RoutingRules
 from .cycles import CyclePool
 from .pairs import CyclePairs, Mixes, turning_point
 
@@ -20,7 +20,7 @@ _BATCH_ENTRIES = 2_000_000  # Link costs held at once.
 
 
 class Oracle:
-    def __init__(self, problem: Problem, pool: CyclePool, budget: Budget) -> None:
+    def __init__(self, problem: Problem, pool: CyclePool, budget: WorkBudget) -> None:
         self._problem, self._pool, self._budget = problem, pool, budget
         extremes = np.stack([problem.leg_time, -problem.leg_time])
         least, _ = self._search(np.concatenate([extremes, problem.leg_objective]), np.inf)
@@ -74,7 +74,7 @@ class Oracle:
     def _search(self, costs: Floats, wanted_below: float) -> tuple[Floats, bool]:
         """Bound the mean cost per leg of any policy, and pool the orbits that are cheap enough."""
         routes = self._problem.routes
-        # Measured against one round on a small network, which is the unit of `Budget`.
+        # Measured against one round on a small network, which is the unit of `WorkBudget`.
         self._budget.spend(3 + len(costs) * (routes.size**2 + 10 * routes.links) / 15_000)
         choices, values, outlook = best_orbits(routes, costs)
         # No policy's mean cost is below the least rise of any values over one more leg.
@@ -94,7 +94,7 @@ class Oracle:
 
 
 def best_orbits(
-    routes: Routes, costs: Floats, give_up: float = _GIVE_UP
+    routes: RoutingRules, costs: Floats, give_up: float = _GIVE_UP
 ) -> tuple[Ints, Floats, Floats]:
     """The choices of least long-run cost, their values, and the outlook `[rule, link]`."""
     endless = np.full(len(costs), NOWHERE)

@@ -69,7 +69,7 @@ class CyclePairs:
         self.cycles, self.time, self.fee = order[places], time[places], fee[places]
         self.cost = cost[np.arange(len(cost))[:, None], places]
         self.work = sifted / 600 + places.size / 10_000
-        """What building these pairs and choosing from them take, in the unit of `Budget`."""
+        """What building these pairs and choosing from them take, in the unit of `WorkBudget`."""
 
     def best(self, low: Floats, high: Floats) -> Mixes:
         """Each class's best mix whose time is between `low` and `high`."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Bools, Floats
-from ..problem import Budget, Problem, WarmStart
+from ..problem import Problem, WarmStart, WorkBudget
 from .cycles import CyclePool
 from .master import CycleMaster, MasterSolution, columns_of
 from .oracle import Oracle
@@ -22,7 +22,7 @@ class Ranges(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, allowed: Floats, budget: Budget) -> None:
+    def __init__(self, problem: Problem, allowed: Floats, budget: WorkBudget) -> None:
         self._problem, self._allowed, self._budget = problem, allowed, budget
         self._held: Bools = np.zeros(len(problem.homes), dtype=bool)
         self.pool = pool = CyclePool(problem)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...model.arrays import Floats
-from ..problem import GOOD_GAP, MARGIN, Budget, PartSolution, Problem, WarmStart
+from ..problem import GOOD_GAP, MARGIN, PartSolution, Problem, WarmStart, WorkBudget
 from .aggregate import least_overload
 from .assembly import regret_of, stray_cycles, weights_of
 from .master import MasterSolution
@@ -49,7 +49,7 @@ class Node:
 
 class Search:
     def __init__(self, problem: Problem, allowed: Floats, work: float) -> None:
-        self._problem, self._budget = problem, Budget(work)
+        self._problem, self._budget = problem, WorkBudget(work)
         self._extra_work = work * _EXTRA_WORK * min(1, _SMALL / len(allowed)) ** 3
         self.relaxation = Relaxation(problem, allowed, self._budget)
         self._penalty = 0.0

@@ -6,7 +6,7 @@ from ...model.arrays import Floats, Ints
 from ...model.network import Network
 from ...theory import shortest_path_costs
 from ..program import LinearProgram
-from ..routes import Routes
+from ..routes import RoutingRules
 
 _TOLERANCE = 1e-7  # What a path must save on each flight to be added.
 _MANY_PATHS = 1000  # After adding more, solving afresh is quicker than going on.
@@ -142,7 +142,7 @@ class FlightFlows:
 
     def _walk(self, here: Ints, there: Ints) -> Ints:
         """The legs of the cheapest paths between them, as each one's path and link."""
-        choice = Routes(self._network, 0).cheapest(self.to_go)
+        choice = RoutingRules(self._network, 0).cheapest(self.to_go)
         path, legs = np.arange(len(here)), [np.zeros((2, 0), dtype=int)]
         while path.size:
             link = choice[there[path], here]

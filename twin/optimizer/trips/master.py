@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ..problem import GOOD_GAP, MARGIN, SMALL_EPSILON, Budget, PartSolution, Problem, WarmStart
+from ..problem import GOOD_GAP, MARGIN, SMALL_EPSILON, PartSolution, Problem, WarmStart, WorkBudget
 from ..program import LinearProgram
 from .trees import Traffic, Trees
 
@@ -29,18 +29,18 @@ _COLUMNS_PER_ROW = 4  # Past this many, the dearer half is dropped.
 
 
 def solve(problem: Problem, effort: float, warm_start: WarmStart | None) -> PartSolution:
-    master, budget = TripMaster(problem), Budget(effort * _ROUNDS)
+    master, budget = TripMaster(problem), WorkBudget(effort * _ROUNDS)
     dearest = 0 if warm_start is None or master.fits_freely else master.recall(warm_start)
     penalties = [*(low for low in _PENALTIES[:-1] if low > dearest), _PENALTIES[-1]]
     if any(master.least_cost(penalty, _MILD, budget) for penalty in penalties):
         return master.solution(budget.spent)
 
-    to_fit = Budget(max(effort, 1) * _ROUNDS)
+    to_fit = WorkBudget(max(effort, 1) * _ROUNDS)
     worst = master.least_worst(to_fit, enough=1 - 10 * MARGIN)
     if worst > 1:  # What is left is to break ties. If the cap binds, they all cost the same.
-        budget = Budget(0 if master.at_cap else effort * _TIE_ROUNDS)
+        budget = WorkBudget(0 if master.at_cap else effort * _TIE_ROUNDS)
     if worst > 1 - MARGIN:
-        master.allow_least_excess(worst, Budget(effort * _TIE_ROUNDS))
+        master.allow_least_excess(worst, WorkBudget(effort * _TIE_ROUNDS))
     master.least_cost(_FORBIDDING, _FORBIDDING, budget)
     solution = master.solution(budget.spent)
     return replace(solution, stopped_early=to_fit.spent) if worst > 1 else solution
@@ -49,12 +49,14 @@ def solve(problem: Problem, effort: float, warm_start: WarmStart | None) -> Part
 def least_worst(problem: Problem, optimal_only: bool) -> float:
     """The least worst load ÷ limit within the cap on detours, or with none."""
     problem = replace(problem, max_detour=1) if optimal_only else problem
-    return TripMaster(problem).least_worst(Budget(3 * _ROUNDS))
+    return TripMaster(problem).least_worst(WorkBudget(3 * _ROUNDS))
 
 
 def least_excess(problem: Problem) -> Floats:
     """Each load ÷ limit, or 1, on the shortest paths that are short of fewest pads."""
-    return TripMaster(replace(problem, max_detour=1)).allow_least_excess(np.inf, Budget(_ROUNDS))
+    return TripMaster(replace(problem, max_detour=1)).allow_least_excess(
+        np.inf, WorkBudget(_ROUNDS)
+    )
 
 
 class TripMaster:
@@ -106,7 +108,7 @@ class TripMaster:
         self._add(self._trees.traffic(self._everyone))
         return float(multipliers.max())
 
-    def least_cost(self, penalty: float, on_worst: float, budget: Budget) -> bool:
+    def least_cost(self, penalty: float, on_worst: float, budget: WorkBudget) -> bool:
         """Minimise cost, with a penalty on each overload or on the worst. True if none is left."""
         self._aim(self._trips, cost=1, worst=on_worst, excess=penalty)
         self._program.set_bounds(self._worst, 0, np.inf)
@@ -114,7 +116,7 @@ class TripMaster:
         self._generate(budget)
         return bool(self._program.values[np.r_[self._worst, self._excess]].max() < 1e-9)
 
-    def least_worst(self, budget: Budget, enough: float = 0.0) -> float:
+    def least_worst(self, budget: WorkBudget, enough: float = 0.0) -> float:
         """Minimise the worst load ÷ limit, but no further than `enough`."""
         if self._problem.max_detour > 1:  # Pricing would find these laps only one at a time.
             self._add(self._trees.shuttles())
@@ -124,7 +126,7 @@ class TripMaster:
         self._program.set_bounds(self._excess, 0, 0)
         return 1 - MARGIN + self._generate(budget, enough - 1)
 
-    def allow_least_excess(self, worst: float, budget: Budget) -> Floats:
+    def allow_least_excess(self, worst: float, budget: WorkBudget) -> Floats:
         """Raise the limits by as few pads in all as will do, none of them past `worst`."""
         limits = self._problem.limits
         self._aim(self._time, excess=limits / limits.sum())
@@ -160,7 +162,7 @@ class TripMaster:
         for columns, price in ((self._cost, cost), (self._worst, worst), (self._excess, excess)):
             self._program.set_costs(columns, price)
 
-    def _generate(self, budget: Budget, enough: float = -np.inf) -> float:
+    def _generate(self, budget: WorkBudget, enough: float = -np.inf) -> float:
         """Add the columns that pay until none does. Returns the program's value."""
         problem, program, size = self._problem, self._program, self._size
         last: Floats = np.zeros(0)
