@@ -5,6 +5,7 @@ import math
 import pickle
 import random
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from statistics import median
 from typing import Any
 
@@ -40,10 +41,11 @@ def check(
         try:
             if not (inspect.isclass(controller) or inspect.isroutine(controller)):
                 spec = spec.isolated()  # An object may remember: studies copy it for each run.
-            with PluginHost(scenarios[0], spec) as host:
-                host.tell("twin_run_start", run=Run(scenarios[0], spec.label, (), "", None, False))
-        except TwinError as error:
+            host = PluginHost(scenarios[0], spec)
+        except InputError as error:
             return _report(spec, [failure(error, "Before any run")], [])
+        with suppress(TwinError), host:  # It may need its start to end well. Trials tell of errors.
+            host.tell("twin_run_start", run=Run(scenarios[0], spec.label, (), "", None, False))
         trials = []
         for each in scenarios:
             trials.append(trial := try_on(each, spec))

@@ -113,7 +113,7 @@ def _counts(placement: Placement, scenario: Scenario, network: Network) -> dict[
 
     def placed(place: Ints | int, width: int, chosen: Any = 1) -> Ints:
         counts = np.zeros((size, width), int)
-        np.add.at(counts, (destination, place), chosen)
+        np.add.at(counts, (destination, np.asarray(place)), chosen)
         return counts
 
     counts: dict[str, Any] = {"charge": 0.9} if scenario.battery else {}

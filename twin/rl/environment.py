@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import gymnasium
-import numpy as np
 
 from ..errors import InputError
 from ..inputs import ScenarioLike, load
@@ -85,7 +84,7 @@ class UamTwinEnv(gymnasium.Env[Array, Array]):
         info = {"time": simulation.time, "trips": gain, "minutes_waited": waited}
         if scenario.passengers:
             earlier, self._journeys = self._journeys, simulation.journeys()
-            _, lost, minutes = map(float, np.subtract(self._journeys, earlier))
+            _, lost, minutes = (float(now - then) for now, then in zip(self._journeys, earlier))
             empty = float(step.tallies[0, MINUTES_FLOWN])
             info |= {
                 "lost_passengers": int(lost),
