@@ -8,6 +8,7 @@ from twin.inputs import from_resolved, load
 
 # A leg uses 1 kWh a minute, and the margin is 0, so a link needs its minutes plus the reserve.
 BATTERY = {"battery": {"capacity": 20, "flight_power": 60, "margin": 0}, "network.charger": 100}
+BATTERY["network.flight_distribution"] = "fixed"
 
 
 def in_line(*km):
@@ -125,6 +126,7 @@ def test_a_list_of_vehicles_is_not_scaled_but_can_be_dropped():
         ({"control.slots": 0.9}, {"network.parking": 2}, "there is no parking"),
         ({"events": [{"at": 9, "closed": True}]}, {"network.parking": 2}, "hold 7 of 12 vehicles"),
         ({"battery": BATTERY["battery"]}, BATTERY, "no vertiport has a charger"),
+        (BATTERY | {"network.flight_distribution": None}, BATTERY, "37% of flights outlast"),
         (
             BATTERY | {"events": [{"at": 9, "flight_time_factor": 1.7}]},
             {"battery.capacity": 22},

@@ -77,6 +77,14 @@ def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
             ("battery",),
             "no vertiport has a charger, so the fleet will run down. Set network.charger.",
         )
+    by_default = "flight_distribution" not in file.network.model_fields_set
+    if scenario.battery and scenario.battery.flight_power and by_default:
+        overrun = np.exp(-1 - scenario.battery.margin)
+        message = (
+            f"flight times are exponential by default, so {overrun:.0%} of flights outlast the "
+            'margin, and some drain the battery. Set network.flight_distribution = "lognormal".'
+        )
+        yield ("battery",), message
     if scenario.passengers is None or file.fleet.start is None:
         return
     grounded = start.link < 0
