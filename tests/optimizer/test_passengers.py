@@ -116,6 +116,7 @@ def test_size_gives_the_pads_and_the_vehicles_for_the_peak():
 def test_the_summaries_say_what_they_leave_out(cases):
     outs = {c: twin_cli(c, cases / "commute-10.toml").out for c in ("solve", "size", "predict")}
     assert "7:00" in outs["solve"]
+    assert "by period" in outs["solve"]
     assert "does not model passengers" in outs["predict"]
     assert all("Not modelled" in out for out in outs.values())
     assert max(len(line) for out in outs.values() for line in out.splitlines()) <= 80

@@ -7,7 +7,7 @@ from ..runtime import PluginHost
 
 _INSTEAD = {
     "passengers": "every vehicle always has a next trip, however many want to fly",
-    "parking": "no vehicle is ever parked, and none is idle on a pad",
+    "parking": "no vehicle is ever parked, so those that start in parking queue for a pad",
     "slots": "no vehicle is held on the ground",
     "battery": "charging is that of the long run, and waiting uses no energy",
     "fatos": "their times and capacity count, but not the waits for one, which keep pads",

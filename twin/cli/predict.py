@@ -43,12 +43,17 @@ def _print_fluid(prediction: "QueuePrediction") -> None:
     if fluid.queue_free:
         output.say("No queue forms.\n")
         return
+
+    def moment(time: float) -> str:
+        scenario = prediction.scenario
+        return f"minute {readable(time)}" if scenario.clock is None else scenario.moment(time)
+
     waiting = fluid.queued.sum(axis=1)
     peak = (waiting >= 0.999 * waiting.max()).argmax()  # Where a plateau begins.
     output.say(
         f"A queue first forms at {fluid.first_queue_vertiport}, "
-        f"at minute {readable(fluid.first_queue_at)}.\n"
-        f"Vehicles waiting: {waiting.max():,.1f} at most, by minute {readable(fluid.times[peak])}, "
+        f"at {moment(fluid.first_queue_at or 0)}.\n"
+        f"Vehicles waiting: {waiting.max():,.1f} at most, by {moment(fluid.times[peak])}, "
         f"and {waiting[-1]:,.1f} at the end.\n"
     )
 

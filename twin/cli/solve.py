@@ -1,6 +1,8 @@
 """`twin solve`."""
 
 import math
+from collections.abc import Iterable
+from statistics import fmean
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -97,15 +99,29 @@ def _print_objective(solution: "Solution") -> None:
 
 
 def _print_most_served(solution: "Solution") -> None:
-    unit = "passengers an hour on that bound"
+    """The bound lets a peak wait for quiet hours, so beside it stand the periods' own means."""
+    periods = solution.periods
+    minutes = [period.until - period.at for period in periods]
+
+    def hourly(figures: Iterable[float]) -> float:
+        return fmean(figures, minutes)
+
     rows = [
-        ("Most served", _percent(solution.most_served), "no controller beats it in the long run"),
-        ("One more vehicle", readable(solution.vehicle_worth), unit),
+        ("Most served", _percent(solution.most_served), "no controller beats it in the long run")
     ]
-    for what, worth in (("pad", solution.pad_worth), ("FATO", solution.fato_worth)):
-        if worth and (worth[name := max(worth, key=worth.__getitem__)] or what == "pad"):
-            best = f", at {name}" if worth[name] else ", wherever it is built"
-            rows.append((f"One more {what}", readable(worth[name]), unit + best))
+    if len(periods) > 1 and (wanted := hourly(period.passengers for period in periods)):
+        served = hourly(p.passengers * p.most_served if p.passengers else 0 for p in periods)
+        rows.append(
+            ("  by period", _percent(served / wanted), "if no passenger waits for the next")
+        )
+    unit = "passengers an hour" + (", by period" if len(periods) > 1 else "")
+    rows.append(("One more vehicle", readable(hourly(p.vehicle_worth for p in periods)), unit))
+    for what, key in (("pad", "pad_worth"), ("FATO", "fato_worth")):
+        worth = {name: hourly(vars(p)[key][name] for p in periods) for name in solution.load}
+        if worth[name := max(worth, key=worth.__getitem__)]:
+            rows.append((f"One more {what}", readable(worth[name]), f"{unit}, at {name}"))
+        elif what == "pad":
+            rows.append(("One more pad", "0", f"{unit}, wherever it is built"))
     output.say()
     output.table(None, rows, align="lrl")
     output.say()
@@ -135,7 +151,8 @@ def _print_periods(solution: "Solution") -> None:
         "+1 pad": [best(period.pad_worth) for period in periods],
         "+1 FATO": [best(period.fato_worth) for period in periods],
     }
-    print_columns(columns, _MOST_PERIODS)
+    if any(header.startswith("+") for header in print_columns(columns, _MOST_PERIODS)):
+        output.say("+1: the passengers an hour that one more adds, where it adds most.")
     output.say("A short peak can pass its own figure, on vehicles that stood ready.\n")
     output.say("In the busiest period", style="bold")
 
