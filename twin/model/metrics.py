@@ -10,6 +10,7 @@ from .arrays import Floats, ratio
 from .counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from .measurements import Measurements, Outcome
 from .modes import Journeys, Mode
+from .wording import readable as readable
 
 LESS, MORE = -1, 1
 
@@ -203,14 +204,3 @@ def describe(name: str, mode: Mode | None = None) -> Metric:
     if mode is not None and mode.name == "passengers":
         return metric._replace(**_WITH_PASSENGERS.get(name, {}))
     return metric
-
-
-def readable(value: float | None, digits: int = 3) -> str:
-    """A number to that many significant digits, with none cut from its whole part."""
-    if value is None or not math.isfinite(value):
-        return "n/a"
-    if value == int(value):
-        return f"{int(value):,}"
-    if abs(value) < 1e-4:
-        return f"{value:.1e}"
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
