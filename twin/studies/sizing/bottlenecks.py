@@ -75,9 +75,12 @@ def what_binds(trials: Trials, base: Variant, metric: str, runs: int) -> tuple[l
     gains = described.better * study.changes().mean[1:, 0, 0]
     helps = Evidence(study).changes[1:, 0, 0] & (gains > 0)
     binding = [list(lifted)[n] for n in np.argsort(-gains) if helps[n]]
+    network, fleet = base.job.scenario.network, base.job.scenario.fleet_size
+    if not binding and fleet >= (network.pads + network.parking).sum():
+        return ["parking"], f"What binds: parking, for there is room for only {fleet:,} vehicles."
     if not binding:
         return [], (
-            f"No one limit binds: it is no clear help to lift {series(list(lifted), 'or', 8)}. "
+            f"In {runs} runs it is no clear help to lift {series(list(lifted), 'or', 8)}. "
             "Vehicles may not reach the passengers in time: try a controller that looks ahead."
         )
 
