@@ -12,7 +12,7 @@ from twin.kit.made_up import made_up_scenarios
 
 @pytest.fixture(autouse=True)
 def _small_networks(monkeypatch):
-    small = [s for s in made_up_scenarios() if s.passengers and len(s.network.names) < 20]
+    small = [s for s in made_up_scenarios() if s.passengers and len(s.network.names) <= 8]
     monkeypatch.setattr(checking, "made_up_scenarios", lambda: small)
 
 

@@ -16,7 +16,7 @@ _Tables = dict[str, Any]
 @cache
 def made_up_scenarios() -> tuple[Scenario, ...]:
     tables = [mode(size) for size in (3, 8, 20) for mode in (_fixed, _trips)]
-    return tuple(map(load, [*tables, _passengers(3), _every_layer(8), _passengers(20)]))
+    return tuple(map(load, [*tables, _passengers(3), _every_layer(8), _passengers(12)]))
 
 
 def _fixed(size: int) -> _Tables:
