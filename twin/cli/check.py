@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 import twin
 
-from ..model.metrics import readable
+from ..model.wording import readable
 from . import options, output
 
 if TYPE_CHECKING:
