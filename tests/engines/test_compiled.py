@@ -1,13 +1,17 @@
 """The compiled engine's start-up and its end."""
 
+import errno
 import os
 import signal
 import subprocess
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 
+import numba
 import pytest
+from numba.core import caching
 
 import twin
 
@@ -22,14 +26,45 @@ def python(code, **environment):
 
 def test_a_second_process_loads_the_kernel_from_disk():
     legs = twin.run("symmetric", "uniform", engine="compiled").legs
-    report = "; from twin.engines.jit import advance; print(len(advance.stats.cache_misses))"
+    report = "; from twin.engines.compiled.jit import obey; print(len(obey.stats.cache_misses))"
     assert python(RUN + report).stdout.split() == [str(legs), "0"]
 
 
-def test_it_runs_where_no_cache_can_be_written():
-    nowhere = "from numba.core import caching; caching.CacheImpl._locator_classes = []; "
-    outcome = python(nowhere + RUN)
-    assert outcome.stdout.split() == [str(twin.run("symmetric", "uniform").legs)], outcome.stderr
+@pytest.fixture
+def compile_small(monkeypatch):
+    """Compiles a small function as the kernel is compiled, with a cache of its own."""
+    from twin.engines.compiled.caching import compile_cached
+
+    Path("small.py").write_text("def double(x):\n    return 2 * x\n")
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.delitem(sys.modules, "small", raising=False)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(Path("cache").absolute()))
+    return lambda: compile_cached(import_module("small").double, "float64(float64)")
+
+
+def test_it_runs_where_no_cache_can_be_written(compile_small, monkeypatch):
+    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+    with pytest.warns(twin.TwinWarning, match="cannot be written"):
+        assert compile_small()(4) == 8
+
+
+def test_it_runs_where_the_cache_is_full(compile_small, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
+    with pytest.warns(twin.TwinWarning, match="No space left"):
+        assert compile_small()(4) == 8
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_named_and_mended(compile_small, suffix):
+    compile_small()
+    (file,) = Path("cache").rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:40])
+    with pytest.warns(twin.TwinWarning, match="damaged"):
+        assert compile_small()(4) == 8
+    assert compile_small().stats.cache_hits
 
 
 def test_asking_for_it_without_numba_says_what_to_install():

@@ -77,7 +77,9 @@ def draw_fleet(scenario: Scenario, network: Network) -> StartingFleet:
     if battery := scenario.battery:
         charge += battery.capacity * (battery.start if start.charge is None else start.charge)
     trip_began = np.where(fresh, 0.0, np.nan)
-    return StartingFleet(key.astype(np.uint64), destination, first_time, elapsed, trip_began, charge)
+    return StartingFleet(
+        key.astype(np.uint64), destination, first_time, elapsed, trip_began, charge
+    )
 
 
 def _lognormal_above(sigma: float, floor: float, draw: float) -> float:

@@ -1,4 +1,4 @@
-"""Compiles the kernel, and keeps the result on disk."""
+"""Compiles the kernel, and teaches Numba to read a `World`."""
 
 import hashlib
 import inspect
@@ -19,7 +19,6 @@ from numba.extending import (
     register_model,
 )
 
-from ...errors import warn
 from ...model import counters, measurements, stages
 from .. import rules
 from ..rules import boarding, charging, counting, draws, parking, slots
@@ -36,6 +35,7 @@ from . import (
     vertiport,
     world,
 )
+from .caching import compile_cached
 from .world import FIELDS
 
 _RULES = boarding, charging, counting, draws, parking, slots, trip_rules
@@ -117,17 +117,7 @@ def _compile() -> Callable[[int, int, float, int, int], int]:
     def obey(address: int, command: int, until: float, row: int, end_row: int) -> int:
         return entry(_world_at(address), command, until, row, end_row) if stamp else -1
 
-    signature = "int64(int64, int64, float64, int64, int64)"
-    try:
-        return numba.njit(signature, cache=True, **_OPTIONS)(obey)
-    except numba.NumbaError:
-        raise
-    except Exception as error:  # Reading a damaged cache can raise almost anything.
-        warn(
-            f"Numba's cache cannot be used ({type(error).__name__}: {error}), so the engine is "
-            "compiled anew in each process. Set NUMBA_CACHE_DIR to an empty folder with room."
-        )
-        return numba.njit(signature, **_OPTIONS)(obey)
+    return compile_cached(obey, "int64(int64, int64, float64, int64, int64)", **_OPTIONS)
 
 
 obey = _compile()
