@@ -17,6 +17,7 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
+import twin
 from twin.rl import AgentController
 
 Array = NDArray[Any]
@@ -33,11 +34,15 @@ class TrainedAgent(AgentController):
     """The weights that training saved, as a controller."""
 
     def __init__(self, file: str = "agent.npy") -> None:
+        if not Path(file).is_file():
+            raise ValueError(f"there is no file {file}. Train one: python -m {__name__}")
         super().__init__(partial(act, np.load(file)), version=1)
 
 
 def act(weights: Array, observation: Array) -> Array:
     """Each vertiport's action, from how it differs from the others. No weights give no action."""
+    if observation.shape[1] != len(weights):
+        raise twin.InputError("these weights are for a scenario with other layers. Train again.")
     return np.tanh((observation - observation.mean(axis=0)) @ weights)
 
 
@@ -85,8 +90,13 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=30)
     parser.add_argument("--out", type=Path, default="agent.npy")
     arguments = parser.parse_args()
+    if not arguments.out.parent.is_dir():
+        parser.error(f"there is no folder {arguments.out.parent}. Give another --out.")
+    try:
+        env = gymnasium.make("twin.rl:UamTwin-v1", scenario=arguments.scenario)
+    except twin.InputError as error:
+        parser.error(str(error))
 
-    env = gymnasium.make("twin.rl:UamTwin-v1", scenario=arguments.scenario)
     weights = train(env, arguments.rounds)
     with arguments.out.open("wb") as file:
         np.save(file, weights)

@@ -169,3 +169,5 @@ def test_the_example_learns_to_beat_the_zero_action_on_unseen_seeds(monkeypatch,
     assert "at 95%: better" in capsys.readouterr().out
     agent = twin.run("morning.toml", "twin.plugins.examples.train_agent,file=agent.npy")
     assert agent.mean_queue < twin.run("morning.toml", "shortest-path").mean_queue
+    with pytest.raises(twin.InputError, match="other layers"):
+        twin.run(PASSENGERS, "twin.plugins.examples.train_agent")
