@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..model.metrics import readable
+from ..model.wording import readable
 from . import output
 from .calculated import LIMITS, print_columns, print_omissions
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import twin
 
-from ..model.metrics import describe, readable
+from ..model.wording import readable
 from . import options, output
 from .calculated import print_omissions
 
@@ -59,6 +59,8 @@ def _print_fluid(prediction: "QueuePrediction") -> None:
 
 
 def _print_steady(prediction: "QueuePrediction") -> None:
+    from ..model.metrics import describe
+
     steady, scenario = prediction.steady, prediction.scenario
     where = ", on the network at minute 0" if scenario.events else ""
     kind = "exact" if steady.exact else "approximate"

@@ -10,7 +10,7 @@ from typer import Exit, Option
 import twin
 
 from ..errors import TwinError, listing
-from ..model.metrics import readable
+from ..model.wording import readable
 from . import options, output
 from .calculated import LIMITS, print_columns, print_omissions
 

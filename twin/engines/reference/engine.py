@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from ..rules import boarding, counting, parking
 from ..start import draw_fleet
 from .environment import ExactEnvironment
 from .passengers import Passenger, request
-from .resources import Peak
+from .resources import Counters, Peak
 from .sampling import SAMPLERS
 from .vehicle import Vehicle
 from .vertiport import Vertiport
@@ -46,7 +45,7 @@ class SimpyEngine(Engine):
         self.reactive = self.short_of_room = False
         """Whether vertiports have more to do than admit, and whether one found no room."""
 
-        self.counters = SimpleNamespace(**dict.fromkeys(NETWORK_COUNTERS, 0))
+        self.counters = Counters(NETWORK_COUNTERS)
         self.tallies = [[0.0] * 3 for _ in range(self.scenario.mode.tally_count(self.scenario))]
         self.in_flight = [0] * len(network.source)
         self.backlog, self.lowest_charge = Peak(), math.inf
@@ -118,12 +117,22 @@ class SimpyEngine(Engine):
                 port.alert()
         self._new_orders = False
         self.env.react()
-        for row, time in enumerate(self.buffer.time[first_row:end_row].tolist(), first_row):
-            self.env.advance(time)
-            self.buffer.tallies[row] = self.tallies
-            for name, series in self.buffer.series.items():
-                series[row] = SAMPLERS[name](self)
+        if first_row < end_row:
+            self._sample(slice(first_row, end_row))
         self.env.advance(until)
+
+    def _sample(self, rows: slice) -> None:
+        """Go through those rows' times. NumPy is quicker to take all their samples at once."""
+        tallies, taken = [], {name: list[Any]() for name in self.buffer.series}
+        for time in self.buffer.time[rows].tolist():
+            self.env.advance(time)
+            for tally in self.tallies:
+                tallies += tally
+            for name, values in taken.items():
+                values += SAMPLERS[name](self)
+        self.buffer.tallies[rows].flat = tallies
+        for name, series in self.buffer.series.items():
+            series[rows].flat = np.fromiter(taken[name], series.dtype)
 
     # What vehicles and vertiports ask of the whole network
 

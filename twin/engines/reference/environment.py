@@ -3,7 +3,6 @@
 from collections.abc import Generator
 from functools import partial
 from heapq import heappush
-from operator import attrgetter
 from typing import Any, TypeVar
 
 import simpy
@@ -28,7 +27,7 @@ class _Timeout(simpy.Event):
 class ExactEnvironment(simpy.Environment):
     """Keeps to given times exactly, where `run(until)` and `timeout` go by a rounded delay."""
 
-    now: float = property(attrgetter("_now"))  # type: ignore[assignment]  # Read with no call.
+    __slots__ = ("_now",)
 
     def __init__(self) -> None:
         super().__init__()
@@ -50,6 +49,10 @@ class ExactEnvironment(simpy.Environment):
         """Process the interrupts and reactions that are pending, and no move."""
         while self._queue and self._queue[0][:2] < (self._now, REQUEST):
             self.step()
+
+
+# `env.now` is read seven times a leg, and a slot is read five times as fast as a property.
+ExactEnvironment.now = vars(ExactEnvironment)["_now"]  # type: ignore[method-assign]
 
 
 class Signal(simpy.Event):

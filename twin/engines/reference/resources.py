@@ -13,6 +13,19 @@ if TYPE_CHECKING:
     from .vehicle import Vehicle
 
 
+class Counters:
+    """An attribute for each name, which starts at 0."""
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        for name in names:
+            setattr(self, name, 0)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+        def __setattr__(self, name: str, value: Any) -> None: ...
+
+
 @dataclass(slots=True)
 class Peak:
     level: float = 0.0
@@ -46,7 +59,7 @@ class Places:
 class AirQueue:
     """Those who wait in the air, first come first served."""
 
-    def __init__(self, engine: "SimpyEngine", counters: Any) -> None:
+    def __init__(self, engine: "SimpyEngine", counters: Counters) -> None:
         self.engine, self.counters = engine, counters
         self.vehicles: deque[Vehicle] = deque()
         self.places = Places()
@@ -70,7 +83,11 @@ class AirQueue:
 
     def violations(self, now: float) -> int:
         """Waits past the limit, whether they have ended or not."""
-        going_on = bisect_left(self.vehicles, True, key=lambda v: not self._is_violation(v, now))
+        going_on = len(self.vehicles)
+        if not self._is_violation(self.vehicles[-1], now):
+            going_on = bisect_left(
+                self.vehicles, True, key=lambda v: not self._is_violation(v, now)
+            )
         return self.counters.violations + going_on
 
     def _is_violation(self, vehicle: "Vehicle", now: float) -> bool:

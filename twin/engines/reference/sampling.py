@@ -26,8 +26,8 @@ def _empty_flights(engine: "SimpyEngine") -> list[int]:
     return counts
 
 
-SAMPLERS: dict[str, Callable[["SimpyEngine"], Any]] = {
-    "queue_length": lambda engine: [port.queue.places.used for port in engine.vertiports],
+SAMPLERS: dict[str, Callable[["SimpyEngine"], list[Any]]] = {
+    "queue_length": lambda engine: [len(port.queue.vehicles) for port in engine.vertiports],
     "in_service": lambda engine: [port.pads.used for port in engine.vertiports],
     "violations": lambda engine: [
         port.queue.violations(engine.env.now) if port.queue.vehicles else port.counters.violations
@@ -42,7 +42,9 @@ SAMPLERS: dict[str, Callable[["SimpyEngine"], Any]] = {
     "waiting_passengers": lambda engine: [port.lines.waiting for port in engine.vertiports],
     "served_passengers": lambda engine: [port.counters.served for port in engine.vertiports],
     "lost_passengers": lambda engine: [port.counters.lost for port in engine.vertiports],
-    "mean_charge": lambda engine: sum(map(engine.share_charged, engine.fleet)) / len(engine.fleet),
-    "lowest_charge": lambda engine: min(map(engine.share_charged, engine.fleet)),
+    "mean_charge": lambda engine: [
+        sum(map(engine.share_charged, engine.fleet)) / len(engine.fleet)
+    ],
+    "lowest_charge": lambda engine: [min(map(engine.share_charged, engine.fleet))],
     "charging_power": lambda engine: [p.chargers.drawn(engine.env.now) for p in engine.vertiports],
 }

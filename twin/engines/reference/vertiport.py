@@ -1,6 +1,5 @@
 """A vertiport: its resources, and the order in which it hands them out."""
 
-from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 from ...model.counters import VERTIPORT_COUNTERS
@@ -8,7 +7,7 @@ from ...model.stages import NOWHERE, Stage
 from ..rules import boarding, parking, trips
 from .environment import REACTION
 from .passengers import Lines
-from .resources import AirQueue, Chargers, LandingSlots, Peak, Places
+from .resources import AirQueue, Chargers, Counters, LandingSlots, Peak, Places
 
 if TYPE_CHECKING:
     from .engine import SimpyEngine
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 class Vertiport:
     def __init__(self, engine: "SimpyEngine", number: int, size: int) -> None:
         self.engine, self.env, self.number = engine, engine.env, number
-        self.counters = SimpleNamespace(**dict.fromkeys(VERTIPORT_COUNTERS, 0))
+        self.counters = Counters(VERTIPORT_COUNTERS)
         self.pads, self.parking, self.fatos, self.held = Places(), Places(), Places(), Places()
         self.queue = AirQueue(engine, self.counters)
         self.slots = LandingSlots(self.pads)
