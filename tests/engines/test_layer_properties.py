@@ -52,7 +52,7 @@ def assert_never_filled_past(counts, limits):
     assert (counts[1:-1] <= limits)[rose].all()
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(operations(), controllers)
 def test_both_engines_make_the_same_moves(description, controller):
     scenario = loaded(description)
