@@ -73,11 +73,25 @@ def test_a_window_sees_only_what_happens_in_it():
 
 
 def test_scenarios_may_differ_in_their_metrics():
-    slots = shuttle() | {"name": "slots", "control": {"controller": "shortest-path", "slots": 0.9}}
-    twin.compare([shuttle(), slots], runs=2, jobs=1, out="study.h5")
-    delays = read_study("study.h5").samples("mean_ground_delay")
-    assert np.isnan(delays[0]).all() and np.isfinite(delays[1]).all()
-    assert twin.compare([shuttle(), slots], runs=2, jobs=1, out="study.h5").reused == 4
+    layers = {
+        "control": {"controller": "shortest-path", "slots": 0.9},
+        "network": shuttle()["network"] | {"charger": 350},
+        "battery": {"capacity": 160, "per_leg": 5, "flight_power": 100},
+    }
+    both = [shuttle(), shuttle() | layers]
+    twin.compare(both, runs=2, jobs=1, out="study.h5")
+    energy, held = map(read_study("study.h5").samples, ("energy_used", "mean_held"))
+    assert np.isnan(energy[0]).all() and (energy[1] > 0).all() and (held[0] == 0).all()
+    assert twin.compare(both, runs=2, jobs=1, out="study.h5").reused == 4
+
+
+def test_a_shorter_wait_is_no_gain_where_passengers_are_lost():
+    study = twin.compare([shuttle(), shuttle() | {"name": "cut"}], runs=4, jobs=1).study
+    values = study.values.copy()
+    values[1, ..., [study.metrics.index(m) for m in ("served_share", "mean_passenger_wait")]] -= 0.2
+    found = findings(replace(study, values=values))
+    assert found.headline == "Against shuttle, cut has 20 fewer in 100 served."
+    assert found.bests[1].note == "cut, but behind in the share served"
 
 
 def test_a_scenario_that_cannot_be_read_is_bad_input():

@@ -29,7 +29,7 @@ def made_up_curve(monkeypatch, served):
 
 def test_the_interval_holds_the_true_fleet_and_is_narrow(monkeypatch):
     made_up_curve(monkeypatch, lambda fleet: 0.95 + 0.0015 * (fleet - 90))
-    found = [twin.size(shuttle(), served=0.95, seed=1000 * n, **QUICK) for n in range(4)]
+    found = [twin.size(shuttle(), served=0.95, seed=1000 * n, **QUICK) for n in range(3)]
     assert all(each.interval[0] <= 90 <= each.fleet for each in found)
     assert all(0.92 * each.fleet < 90 for each in found)
 

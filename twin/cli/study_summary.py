@@ -10,7 +10,7 @@ from rich.text import Text
 from ..model.arrays import Bools
 from ..model.metrics import METRICS, readable
 from ..studies import Estimate, Study
-from ..studies.evidence import Evidence
+from ..studies.evidence import Evidence, flattered
 from ..studies.verdicts import findings
 from ..studies.windows import window_in_words
 from ..studies.wording import direction, figure, relative
@@ -31,7 +31,8 @@ def summarize(study: Study) -> None:
         _print_comparison(study, evidence)
     if evidence.comparisons:
         output.say(
-            f"Judged at 95%, after allowing for {evidence.comparisons:,} comparisons.\n",
+            f"Judged at 95% for all {evidence.comparisons:,} comparisons together, which takes "
+            "more than each ± alone.\n",
             "dim",
         )
     found = findings(study)
@@ -94,15 +95,23 @@ def _print_gaps(
     study: Study, names: Sequence[str], base: Estimate, gaps: Estimate, clear: Bools
 ) -> None:
     """Each name but the first against that one, whose means are `base`."""
-    rows = [(m, study.describe(metric)) for m, metric in _rows(study)]
-    columns = []
+    # One seed gives the same passengers, unless the demand differs.
+    rows = [
+        (m, study.describe(metric))
+        for m, metric in _rows(study)
+        if metric != "passengers" or gaps.mean[:, m].any()
+    ]
+    columns, caveats = [], dict[str, None]()
     for n, name in list(enumerate(names))[1:]:
+        no_gains = flattered(study, gaps.mean[n], clear[n])
+        caveats |= dict.fromkeys(no_gains.values())
         words = []
         for m, metric in rows:
             gap = gaps[n, m]
             if clear[n, m]:
                 amount = relative(float(gap.mean), base.mean[m])
-                words.append((amount, direction(metric, float(gap.mean))))
+                word = direction(metric, float(gap.mean))
+                words.append((amount, "less" if study.metrics[m] in no_gains else word))
             else:
                 same = gap.low == gap.high == 0
                 words.append(("", "" if gap.runs < 2 else "same" if same else "unclear"))
@@ -114,6 +123,8 @@ def _print_gaps(
         columns.append((name, cells))
     if columns:
         print_columns(f"Difference from\n{names[0]}", [each.label for _, each in rows], columns)
+    for caveat in caveats:
+        output.say(f"{caveat}\n")
 
 
 def _rows(study: Study) -> list[tuple[int, str]]:
@@ -159,6 +170,7 @@ def _grid(
 ) -> list[Column]:
     """A column for each metric, marked where its gap is clear. The arrays are `[row, metric]`."""
     columns: list[Column] = []
+    no_gains = [flattered(study, *row) for row in zip(gaps.mean, clear)]
     for name in metrics:
         metric, m = study.describe(name), study.metrics.index(name)
         cells = lined_up(
@@ -167,9 +179,10 @@ def _grid(
                 for row, runs in enumerate(shown.runs)
             ]
         )
-        for cell, gap, marked in zip(cells, gaps.mean[:, m], clear[:, m]):
+        for cell, gap, marked, no_gain in zip(cells, gaps.mean[:, m], clear[:, m], no_gains):
             mark = " " if not marked else "▲" if gap > 0 else "▼"
-            cell.append(f" {mark}", _STYLES.get(direction(metric, gap), "bold"))
+            word = "less" if name in no_gain else direction(metric, gap)
+            cell.append(f" {mark}", _STYLES.get(word, "bold"))
         label, *unit = _label(study, name)
         columns.append((f"{label},\n{unit[0]}" if unit else label.replace(" ", "\n", 1), cells))
     return columns

@@ -10,11 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Bools
+from ..model.arrays import Bools, Floats
 from .statistics import FALSE_CLAIMS, estimate, holm_level, p_values, paired
 from .study import Study
 
 _DROPPED_THAT_MATTERS = 0.005
+
+_FEWER_BOARD = "Waits and journeys leave out the lost, so with fewer served they only look better."
+_FEWER_LAND = "Violations count landings, and a jam lands few, so with it they only look better."
+SURVIVOR_EFFECTS = {
+    "mean_passenger_wait": ("served_share", _FEWER_BOARD),
+    "p95_passenger_wait": ("served_share", _FEWER_BOARD),
+    "mean_journey_time": ("served_share", _FEWER_BOARD),
+    "violations": ("mean_queue", _FEWER_LAND),
+    "wait_probability": ("mean_queue", _FEWER_LAND),
+}
+"""Metrics that can improve because another gets worse: that one, and why."""
 
 
 class Cell(NamedTuple):
@@ -76,3 +87,14 @@ class Evidence:
         p = p_values(paired(samples, samples[cells[0]]), axis=2)
         behind = p <= min(self._level, FALSE_CLAIMS / math.comb(len(cells), 2))
         return [cell for cell in cells if not behind[cell]]
+
+
+def flattered(study: Study, gaps: Floats, clear: Bools) -> dict[str, str]:
+    """Of one cell's gaps `[metric]`, the clear gains that are survivor effects, and why."""
+    gains = {
+        name: study.describe(name).better * gap
+        for name, gap, marked in zip(study.metrics, gaps, clear)
+        if marked
+    }
+    effects = SURVIVOR_EFFECTS.items()
+    return {n: why for n, (cause, why) in effects if gains.get(n, 0) > 0 > gains.get(cause, 0)}

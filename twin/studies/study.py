@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import listing
 from ..model.arrays import Floats, Frozen, Ints
-from ..model.metrics import Metric, describe
+from ..model.metrics import METRICS, Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
 from ..model.plain import data_frame
 from .statistics import Estimate, estimate, paired
@@ -231,6 +231,10 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
         decision_seconds[index] = record.decision_seconds
         if record.curve is not None:
             time[index.point], mean[index], peak[index] = record.curve
+    # A run without slots has none of their metrics, but it is known to have held nobody.
+    of_slots = [name in METRICS and METRICS[name].applies == "slots" for name in metrics]
+    finished = np.isfinite(values).any(axis=3, keepdims=True)
+    values[np.isnan(values) & finished & np.array(of_slots, bool)] = 0
     bins = np.isfinite(time).sum(axis=1).max()
     return Study(
         **vars(outline),

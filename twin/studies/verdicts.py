@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .evidence import Cell, Evidence
+from .evidence import SURVIVOR_EFFECTS, Cell, Evidence, flattered
 from .study import Study
 from .wording import direction, relative, series, short
 
@@ -164,11 +164,14 @@ class _Writer:
 
     def best(self, metric: str) -> Best:
         described = self._study.describe(metric)
-        leader, *close = self._evidence.leaders(metric, described.better)
+        leader, *close = self._leaders(metric)
         title, mean = _PHRASES[metric].title, self._mean(metric, leader)
         note = self._name(leader)
         if len(close) + 1 < len(self._evidence.contenders(metric)):
             note += f", not clearly ahead of {self._names(close)}" if close else ""
+            cause, _ = SURVIVOR_EFFECTS.get(metric, ("", ""))
+            if cause in self.judged and leader not in self._leaders(cause):
+                note += f", but behind in {_PHRASES[cause].noun}"
         elif close:
             title = described.label
             mean = float(np.mean([self._mean(metric, cell) for cell in (leader, *close)]))
@@ -191,10 +194,12 @@ class _Writer:
         clear = (evidence.changes if cell.point else evidence.differences)[cell]
         if gaps.runs.max() < 2:
             return f"{self._name(cell)} has too few runs to be judged."
+        no_gains = flattered(study, gaps.mean, clear)
         changes = [
             self._change(metric, float(gaps.mean[column]), self._mean(metric, baseline))
             for metric in (*self.judged, *_HAZARDS)
-            if metric in study.metrics and clear[column := study.metrics.index(metric)]
+            if metric in study.metrics and metric not in no_gains
+            if clear[column := study.metrics.index(metric)]
         ]
         outcome = f"has {series(changes, most=6)}" if changes else "makes no clear difference"
         if cell in evidence.dropping and baseline not in evidence.dropping:
@@ -218,6 +223,9 @@ class _Writer:
         if gap > base > 0:
             return f"{short(1 + gap / base, 2)} times the {noun}"
         return f"{relative(gap, base)} {'more' if gap > 0 else less} {noun}".strip()
+
+    def _leaders(self, metric: str) -> list[Cell]:
+        return self._evidence.leaders(metric, self._study.describe(metric).better)
 
     def _winners(self, metric: str, reverse: bool = False) -> list[Cell]:
         """The leaders, if anyone is clearly behind them."""

@@ -76,9 +76,8 @@ def what_binds(trials: Trials, base: Variant, metric: str, runs: int) -> tuple[l
     helps = Evidence(study).changes[1:, 0, 0] & (gains > 0)
     binding = [list(lifted)[n] for n in np.argsort(-gains) if helps[n]]
     network, fleet = base.job.scenario.network, base.job.scenario.fleet_size
-    if not binding and fleet >= (network.pads + network.parking).sum():
-        return ["parking"], f"What binds: parking, for there is room for only {fleet:,} vehicles."
-    if not binding:
+    full = fleet >= (network.pads + network.parking).sum()
+    if not binding and not full:
         return [], (
             f"In {runs} runs it is no clear help to lift {series(list(lifted), 'or', 8)}. "
             "Vehicles may not reach the passengers in time: try a controller that looks ahead."
@@ -91,7 +90,11 @@ def what_binds(trials: Trials, base: Variant, metric: str, runs: int) -> tuple[l
             figure = f"95% board within {short(mean)} min"
         return f"{limit} (with {lifted[limit].name}, {figure})"
 
-    return binding, f"What binds: {series([outcome(limit) for limit in binding])}."
+    reasons = [outcome(limit) for limit in binding]
+    if full and "parking" not in binding:
+        binding.append("parking")
+        reasons.append(f"parking (there is room for only {fleet:,} vehicles)")
+    return binding, f"What binds: {series(reasons)}."
 
 
 def by_vertiport(variant: Variant, metric: str) -> dict[str, Floats]:
