@@ -61,3 +61,9 @@ def test_an_event_that_just_misses_the_start_says_that_it_is_tomorrows():
 )
 def test_bad_times(overrides, phrase):
     assert phrase in refusal(overrides)
+
+
+def test_numbers_that_could_be_meant_as_hours_say_that_they_are_minutes():
+    assert "starts at 0:06" in notices({"run.start": 6})
+    assert "are minutes" in notices(curfew(at=22, until=23, every="day"))
+    assert "minutes" not in notices(curfew("6:00", at="0:05", until="0:20", every="day"))

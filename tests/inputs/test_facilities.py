@@ -137,3 +137,11 @@ def test_a_list_of_vehicles_is_not_scaled_but_can_be_dropped():
 def test_what_would_surprise_is_said_until_it_is_mended(overrides, mended, phrase):
     assert phrase in notices(overrides)
     assert notices(overrides | mended) == ""
+
+
+@pytest.mark.parametrize(
+    ("kw", "kwh", "warns"), [(0.35, 160, True), (350, 160_000, True), (7, 160, False)]
+)
+def test_a_charge_that_takes_days_hints_at_a_wrong_unit(kw, kwh, warns):
+    heard = notices({"battery": {"capacity": kwh, "flight_power": 100}, "network.charger": kw})
+    assert ("more than a day" in heard) == warns

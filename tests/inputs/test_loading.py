@@ -107,6 +107,23 @@ def test_setting_demand_replaces_fixed_destinations(cases):
     assert load(cases / "three.toml", {"fleet.demand": [{"from": "A", "to": "B"}]}).trips
 
 
+@pytest.mark.parametrize("step", [1, -1])
+def test_of_demand_and_destinations_in_one_call_the_last_holds(step):
+    both = [("fleet.destinations", {"A": 1}), ("fleet.demand", [{"from": "A", "to": "B"}])][::step]
+    assert changed(dict(both)).resolved == changed(dict(both[1:])).resolved
+    assert f"{both[0][0]}: it is not used" in notices(dict(both))
+
+
+@pytest.mark.parametrize("name", ["per", "header", "null"])
+def test_a_vertiport_may_be_called_as_a_word_of_overrides(name):
+    network = {"vertiports": ["A", name], "pads": 2, "service_time": 3, "flight_time": 5}
+    scenario = load(
+        {"network": network, "fleet": {"size": 2}, "events": [{"at": 9, "pads": 1}]},
+        {f"network.vertiports.{name}.pads": 5, "events.0.vertiport": name},
+    )
+    assert (scenario.network.pads.tolist(), scenario.events[0].vertiport) == ([2, 5], 1)
+
+
 def test_an_override_without_effect_says_so():
     assert "network.links.*.flight_time" in notices({"network.cruise_speed": 100})
     assert notices({"network.pads": 3}) == ""

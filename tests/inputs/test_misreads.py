@@ -290,10 +290,12 @@ def test_tntp_nodes_and_trips():
     ],
 )
 def test_a_file_past_a_limit_is_not_parsed_in_full(monkeypatch, overrides):
-    parsed = []
-    monkeypatch.setattr(delimited, "_cell", lambda text: parsed.append(text) or text)
+    parsed, records = [], delimited._records
+    monkeypatch.setattr(
+        delimited, "_records", lambda *file: (parsed.extend(row) or row for row in records(*file))
+    )
     assert f"vertiports are past the limit of {limits.VERTIPORTS:,}" in refusal(overrides())
-    assert len(parsed) < 150_000
+    assert 0 < len(parsed) < 150_000
 
 
 @pytest.mark.parametrize("header", ["Hour", "time of day", "Abflug"])
@@ -356,11 +358,36 @@ def test_columns_for_operations(header, cell, values):
         ("pads,Parking", "3,yes", {"pads": 3}),
         ("pads,docks,power", "3,7,230", {"pads": 3}),
         ("pads,chargers", "3,2", {"pads": 3}),
+        ("pads,parking spaces", "3,200", {"pads": 3}),
+        ("pads,parking stands", "3,7", {"pads": 3}),
+        ("pads,fatos", "3,0", {"pads": 3}),
         ("pads,parking", "3,7", {"pads": 3, "parking": 7}),
+        ("pads,Landing time (s)", "3,30", {"pads": 3, "landing_time": 0.5}),
     ],
 )
 def test_without_operations_only_a_fields_own_name_counts(header, cell, values):
     assert first_site(f"name,{header}\nA,{cell}\nB", {}) == {"name": "A", **values}
+
+
+def test_a_column_that_alone_brings_in_a_layer_says_so():
+    overrides = sites("name,pads,parking\nA,3,7\nB")
+    assert "read as parking" in notices(overrides)
+    assert "read as parking" not in notices(overrides | PASSENGERS)
+
+
+def test_a_unit_of_one_capital_letter_is_no_place():
+    assert first_site("name,charger\n,W\nA,350000\nB,2000", BATTERY)["charger"] == 350
+
+
+def test_a_matrix_may_have_names_with_points():
+    scenario = changed(links(",1.1,1.2\n1.1,0,4\n1.2,5,0"))
+    assert flight_times(scenario) == {("1.1", "1.2"): 4, ("1.2", "1.1"): 5}
+
+
+@pytest.mark.parametrize("header", ["t", "h", "Uhr"])
+def test_a_terse_column_of_times_is_not_passed_over(header):
+    demand = table(f"from,to,trips,{header}\nA,B,10,7\nB,A,20,8")
+    assert "looks like a time" in refusal({"passengers.demand": demand})
 
 
 def test_a_number_of_chargers_is_no_power():

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import twin
 
 from ..errors import InputError
-from ..model.metrics import readable
+from ..model.wording import readable
 from . import options, output
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import listing
+from ..model.clock import time_of_day
 from ..model.events import apply_events
 from ..model.modes import TRIPS
 from ..model.network import link_name
@@ -21,7 +22,8 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
     for pattern, reason in _unused(file, scenario):
         for key in _given(document, pattern)[:1]:
             document.warn(key, f"it is not used, and changes nothing, because {reason}.")
-    for key, message in (*_of_the_fleet(file, scenario), *_of_events(scenario)):
+    found = *_of_units(file, scenario), *_of_the_fleet(file, scenario), *_of_events(scenario)
+    for key, message in found:
         document.warn(key, message)
 
 
@@ -62,6 +64,22 @@ def _given(document: Document, pattern: str) -> list[Key]:
         else:
             keys = [(*key, part) for key in keys if document.get(*key, part) is not None]
     return keys
+
+
+def _of_units(file: ScenarioFile, scenario: Scenario) -> Cautions:
+    """Numbers that are allowed, and that make far more sense in another unit."""
+    if (start := file.run.start) and start <= 24:
+        yield ("run", "start"), f'the run starts at {time_of_day(start)}. For hours, write "6:00".'
+    for number, row in enumerate(file.events):
+        if row.every and isinstance(row.until, float) and row.until <= 24:
+            yield ("events", number), 'its times are minutes. If they are hours, write "22:00".'
+    power = scenario.network.charger.max()
+    if scenario.battery and 0 < 24 * power < scenario.battery.capacity:
+        yield (
+            ("battery", "capacity"),
+            f"at {power:g} kW, a full charge of {scenario.battery.capacity:,g} kWh takes more "
+            "than a day. Check that network.charger is in kW, and the capacity in kWh.",
+        )
 
 
 def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:

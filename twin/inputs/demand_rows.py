@@ -1,5 +1,6 @@
 """Tables of demand as inline rows: the trips of each pair, and for passengers their hours."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -102,7 +103,7 @@ def _counts(column: Column, blank: str = "") -> list[float]:
         raise column.error(0, f"its unit is {column.unit!r}. Give whole trips, and no such unit.")
     amounts = read_numbers(replace(column, cells=[cell or blank for cell in column.cells]))
     for row, trips in enumerate(amounts):
-        if trips is None or trips < 0:
+        if trips is None or not 0 <= trips < math.inf:
             raise column.error(row, f"{column.cells[row]!r} is not allowed. Give 0 or more trips.")
     return [trips or 0.0 for trips in amounts]
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import tomli
 
-from ..errors import InputError, suggest
+from ..errors import InputError, suggest, warn
 from .document import Document, FileRow
 from .fields import clean_name
 from .inlining import inline_tables
@@ -22,19 +22,19 @@ FILE_OPTIONS = {
 }
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _ROW_KEY = re.compile(
-    r"(network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.([^.]+)"
+    r"(?:network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.(.+)"
 )
 _FILE_KEY = re.compile(r".*(\.vertiports|\.links|\.demand|\.requests|fleet\.start)(\.file)?")
 # Setting one kind of demand drops the others.
-_OLD_DEMAND = ["fleet.demand", "fleet.destinations", "network.left_out_demand"]
+_FLEET_DEMAND = ["fleet.demand", "fleet.destinations"]
 _REPLACES = {
-    "fleet.demand": ["fleet.destinations", "network.left_out_demand"],
-    "fleet.destinations": ["fleet.demand", "network.left_out_demand"],
-    "passengers": _OLD_DEMAND,
-    "passengers.demand": [*_OLD_DEMAND, "passengers.requests"],
-    "passengers.requests": [*_OLD_DEMAND, "passengers.demand", "passengers.profile"],
+    "fleet.demand": ["fleet.destinations"],
+    "fleet.destinations": ["fleet.demand"],
+    "passengers": _FLEET_DEMAND,
+    "passengers.demand": [*_FLEET_DEMAND, "passengers.requests"],
+    "passengers.requests": [*_FLEET_DEMAND, "passengers.demand", "passengers.profile"],
 }
-_TAKES_TEXT = re.compile(r"controllers\..*|(.*\.)?name")
+_TAKES_TEXT = re.compile(r"controllers\..*|(.*\.)?(name|vertiport|from|to|place|vehicle)")
 
 
 @dataclass
@@ -59,11 +59,14 @@ class Editor:
         """Set keys over everything that was set before. None or "null" removes one."""
         label = self.document.label
         settings = [Setting(str(key), _given(str(key), v), label) for key, v in values.items()]
+        rivals = [one for one in settings if one.key in _FLEET_DEMAND and one.value is not None]
+        if len(rivals) > 1:
+            warn(f"{label}: {rivals[0].key}: it is not used, since {rivals[1].key} replaces it.")
+            settings = [one for one in settings if one is not rivals[0]]
         for setting in settings:
             self._make_way_for(setting)
         for setting in settings:
-            row = _ROW_KEY.match(setting.key)
-            if row and row[2] not in FILE_OPTIONS:
+            if _changes_a_row(setting.key):
                 self._waiting.append(setting)
             else:
                 self._apply(setting)
@@ -75,7 +78,9 @@ class Editor:
         return self.document
 
     def _make_way_for(self, setting: Setting) -> None:
-        rivals = _REPLACES.get(setting.key, []) if setting.value is not None else []
+        rivals = []
+        if setting.key in _REPLACES and setting.value is not None:
+            rivals = [*_REPLACES[setting.key], "network.left_out_demand"]
         for section, key in map(split_key, rivals):
             if isinstance(table := self.document.get(section), dict):
                 table.pop(key, None)
@@ -145,6 +150,14 @@ def with_files_found(overrides: Mapping[str, Any], folder: Path | None) -> dict[
                 if Path(name).is_file() and not (folder / name).is_file():
                     found[key] = Path(name).absolute()
     return found
+
+
+def _changes_a_row(key: str) -> bool:
+    """And not an option of the table's file. A vertiport may share an option's name."""
+    found = _ROW_KEY.match(key)
+    return bool(
+        found and found[1] not in FILE_OPTIONS and not found[1].startswith(("columns.", "where."))
+    )
 
 
 def _given(key: str, value: Any) -> Any:

@@ -20,6 +20,7 @@ _TIME_WORDS = {
     *("when", "peak", "shift", "date", "day", "weekday", "week", "month", "season", "daypart"),
     *("hora", "horario", "periodo", "intervalo", "heure", "uhrzeit", "zeit", "stunde", "tag"),
 }
+_TIME_HEADERS = {"at", "until", "start", "end", "t", "h", "hh", "uhr"}  # Only on their own.
 _LENGTH_WORDS = {
     *("per", "travel", "flight", "trip", "drive", "driving", "journey", "duration", "wait"),
     *("waiting", "saved", "saving", "savings", "value", "car", "transit", "trips", "passengers"),
@@ -114,7 +115,7 @@ def unread_times(table: Table) -> list[Column]:
 
     def looks_timed(column: Column) -> bool:
         said = set(words(column.header))
-        named = said & _TIME_WORDS or said in ({"at"}, {"until"}, {"start"}, {"end"})
+        named = said & _TIME_WORDS or squeezed(column.header) in _TIME_HEADERS
         return bool(named or column.has_times) and not said & _LENGTH_WORDS
 
     return list(filter(looks_timed, table.unread()))
@@ -166,9 +167,11 @@ def read_moments(column: Column, dates: list[str] | None, unit: TimeUnit | None)
 def are_minutes(column: Column, latest: float) -> bool:
     """Whether a column's bare numbers are minutes as they would be inline: it bears the key's own
     name, they go no further than `latest`, and they do not look like 0830 or 1715."""
+    if squeezed(column.header) != column.field:
+        return False
     numbers = bare_numbers(column)
     numbers = np.unique(numbers[np.isfinite(numbers)])
-    if squeezed(column.header) != column.field or not numbers.size or numbers[-1] > latest:
+    if not numbers.size or numbers[-1] > latest:
         return False
     padded = any(len(cell) == 4 and cell[0] == "0" and cell.isdigit() for cell in column.cells)
     like_a_clock = like_hhmm(numbers).all() and numbers[-1] >= 100

@@ -6,10 +6,11 @@ from typing import Any
 
 from ..errors import InputError, listing, warn, warnings_to
 from .document import FileRow
+from .fields import UNLIMITED
 from .matrices import link_matrix
 from .tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
 from .tables.grid import StoredShare
-from .tables.headings import squeezed
+from .tables.headings import squeezed, words
 from .tables.numbers import read_kw, read_kwh, read_shares, read_whole, unit_of, with_units
 from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
 
@@ -17,6 +18,12 @@ Reader = Callable[[Column], Sequence[Any]]
 
 _MOVED = 0.005  # Degrees: about 500 m.
 _LEAST_KW = 10  # Less, without a unit, is more likely a number of chargers.
+_PLACES_IN_WORDS: dict[str, int | str] = {
+    "none": 0,
+    UNLIMITED: UNLIMITED,
+    "inf": UNLIMITED,
+    "∞": UNLIMITED,
+}
 
 
 def vertiport_rows(table: Table, names: Column, operations: bool) -> list[FileRow]:
@@ -84,17 +91,16 @@ def start_rows(table: Table, battery: bool) -> list[FileRow]:
 def _meant(table: Table, readers: dict[str, Reader], operations: bool) -> dict[str, Reader]:
     """The readers of the columns that are meant as these fields.
 
-    A list of airfields may well have "Parking: yes" or "Docks" for other purposes. So where the
-    scenario has no use for them, only a column that bears the field's name and holds its kind of
-    value counts.
+    A list of airfields may well have "Parking spaces" or "Docks" for other purposes. So where the
+    scenario has no use for them, a column counts only if it could stand inline as it is.
     """
     meant = {}
     for field, read in readers.items():
         for column in table.columns(field)[:1]:
-            named = squeezed(column.header).startswith(squeezed(field))
-            if operations or field in table.options.columns or (named and _is_read(column, read)):
+            is_wanted = operations or field in table.options.columns
+            if is_wanted or _is_the_key(column, read):
                 meant[field] = read
-                if column.is_doubtful:
+                if column.is_doubtful or not is_wanted:
                     warn(
                         f"{table.label}, {column.name}: read as {field}. "
                         f'To leave it unread, give columns = {{ {field} = "" }}.'
@@ -107,13 +113,17 @@ def _meant(table: Table, readers: dict[str, Reader], operations: bool) -> dict[s
     return meant
 
 
-def _is_read(column: Column, read: Reader) -> bool:
+def _is_the_key(column: Column, read: Reader) -> bool:
+    """Whether it bears its field's own name, but for a unit, and holds values that are allowed."""
+    name = [word for word in words(column.header) if word not in MINUTES_PER | KW_PER]
+    if "".join(name) != squeezed(column.field):
+        return False
     try:
         with warnings_to(lambda _: None):
-            read(column)
+            values = read(column)
     except InputError:
         return False
-    return True
+    return column.field != "fatos" or 0 not in values
 
 
 def _once_each(rows: list[FileRow]) -> list[FileRow]:
@@ -221,13 +231,7 @@ def _without_zeros(read: Reader) -> Reader:
 
 
 def _places(column: Column) -> list[int | str | None]:
-    words: dict[str, int | str] = {
-        "unlimited": "unlimited",
-        "inf": "unlimited",
-        "∞": "unlimited",
-        "none": 0,
-    }
-    said = [words.get(cell.lower()) for cell in column.cells]
+    said = [_PLACES_IN_WORDS.get(cell.lower()) for cell in column.cells]
     cells = [cell if word is None else "" for cell, word in zip(column.cells, said)]
     counts = read_whole(replace(column, cells=cells))
     return [count if word is None else word for count, word in zip(counts, said)]

@@ -13,6 +13,7 @@ from .fields import clean_name
 from .matrices import TOO_MANY_LINKS, with_names
 from .request_log import request_columns
 from .rows import link_rows, start_rows, vertiport_rows
+from .schema import Facilities
 from .sites import chosen_sites, ends_of, has_choice, pick
 from .tables import Column, RowLimit, Table, read_table
 from .tables.numbers import unit_named, unit_of
@@ -44,7 +45,8 @@ _UNITS: dict[str, Container[str]] = {
     "charger": KW_PER,
     "charge": KWH_PER | SHARE_PER,
 }
-_GROUND_KEYS = "parking", "charger", "fatos", "landing_time", "take_off_time"
+_OPERATIONS: list[Key] = [("passengers",), ("battery",), ("control", "slots")]
+_OPERATIONS += [("network", key) for key in Facilities.model_fields]
 _VERTIPORTS: Key = ("network", "vertiports")
 
 
@@ -76,13 +78,7 @@ def _vertiports(document: Document, table: Table) -> list[FileRow]:
         limits.enforce(table.label, len(table), what, most, fix)
     if units := _map_units(table):
         document.get("network").setdefault("km_per_unit", KM_PER[units.pop()])
-    keys = (
-        ("passengers",),
-        ("battery",),
-        ("control", "slots"),
-        *(("network", k) for k in _GROUND_KEYS),
-    )
-    operations = any(document.get(*key) is not None for key in keys)
+    operations = any(document.get(*key) is not None for key in _OPERATIONS)
     return vertiport_rows(table, table.column_at(names.index), operations)
 
 

@@ -64,7 +64,8 @@ def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
             units.append("")
         elif kinds <= {True} and _UNIT.fullmatch(cell) and not is_numeral(cell):
             units.append(cell)
-            is_initial = len(cell) == 1 and cell.isupper()  # A place D above places 1 and 2.
+            # A place D above places 1 and 2, unless a name is missing before it.
+            is_initial = len(cell) == 1 and cell.isupper() and all(row[:column])
             is_known |= bool(kinds and not is_initial and _KNOWN_UNITS & {*(words(cell) or cell)})
         else:
             return []
@@ -80,9 +81,10 @@ def body(grid: Grid, start: int, first: int, header: list[str]) -> Grid:
         end -= 1
     kept, comments = [], []
     for i in range(first, end):
-        if _is_comment(rows[i]):
+        is_plain = rows[i][0][:1].isalnum()  # Spares a long file the other tests.
+        if not is_plain and _is_comment(rows[i]):
             comments.append(i)
-        elif rows[i] != header and not _is_rule(rows[i]):
+        elif rows[i] != header and (is_plain or not _is_rule(rows[i])):
             kept.append(i)
     for left_out, why in (
         (above, "above the header"),

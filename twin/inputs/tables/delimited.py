@@ -70,11 +70,13 @@ def _records(text: str, label: str, separator: str) -> Iterator[list[str]]:
     if '" ' in text:  # Strict reading refuses spaces after a closing quote.
         text = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    is_plain = text.isascii() and '"' not in text and (separator == "\t" or "\t" not in text)
+    clean = str.strip if is_plain else _cell
     done = 0
     try:
         for record in reader:
             done += 1
-            yield [_cell(cell) for cell in record]
+            yield list(map(clean, record))
     except csv.Error as error:
         raise InputError(
             f"{label}, row {done + 1}: a quote is left open or stands inside a cell ({error}). "

@@ -44,7 +44,10 @@ def lacks_names(grid: Grid, start: int | None) -> bool:
     corner, *names = with_corner(grid, start)
     if not all(map(_is_value, [corner, *names])) or YEAR.fullmatch(corner):
         return False
-    return not is_blank(corner) or not all(_WHOLE.fullmatch(name) for name in names if name)
+    # An empty corner could begin an empty diagonal, but not one of zeros.
+    on_diagonal = is_blank("".join(grid.rows[start + 1][1:2]))
+    are_whole = all(_WHOLE.fullmatch(name) for name in names if name)
+    return not is_blank(corner) or (on_diagonal and not are_whole)
 
 
 def is_square(rows: list[list[str]]) -> bool:

@@ -180,7 +180,7 @@ class _Decimals:
         self._table = table
 
     def number(self, cell: str) -> float:
-        if isinstance(cell, StoredNumber):
+        if isinstance(cell, StoredNumber) or (cell.isdigit() and cell.isascii()):
             return float(cell)
         text = cell.translate(_AS_ASCII)
         if _EITHER_WAY.fullmatch(text):

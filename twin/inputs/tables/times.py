@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
@@ -32,7 +32,8 @@ _MINUTES_PER: dict[TimeUnit, float] = {
     "hours": 60,
     "days": DAY,
 }
-_NUMBER = re.compile(r"-?\d[\d.,]*(e[+-]?\d\d?)?", re.IGNORECASE)
+_COMPACT = r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?$"  # Such as 203005010639.
+_NUMBER = re.compile(rf"(?!{_COMPACT})-?\d+(\.\d*(,\d*)?|,\d*(\.\d*)?)?([eE][+-]?\d\d?)?")
 _ZONE = r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d:?(?:\d\d)?)?(?: ?\(?\+1\)?)?"
 _SPELLINGS = [
     re.compile(pattern + _ZONE, re.IGNORECASE)
@@ -49,7 +50,6 @@ _TIME_FIRST = re.compile(
     r"(\d\d?:[\d:]+(?: ?[ap]m)?),? ((?:[\w ,]+ )?\d[\d./-]{3,})$", re.IGNORECASE
 )
 _ZONE_NAME = re.compile(r"(?<=[\dMm]) (?!GMT)[A-Z]{1,3}T$")
-_COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?")
 
 
 class Spelling(NamedTuple):
@@ -179,7 +179,10 @@ def like_hhmm(numbers: Floats) -> Bools:
 
 def _without_zone_name(columns: Sequence[Column]) -> list[Column]:
     """A name such as CST has no one offset, but times that all bear it are on one clock."""
-    names = {name for each in columns for cell in each.cells for name in _ZONE_NAME.findall(cell)}
+    cells = (cell for column in columns for cell in column.cells if cell.endswith("T"))
+    names = {name for cell in cells for name in _ZONE_NAME.findall(cell)}
+    if not names:
+        return list(columns)
     if len(names) > 1:
         raise InputError(
             f"{columns[0].table.label}: its times are in{' and'.join(sorted(names))}. "
@@ -197,7 +200,7 @@ def _spell_columns(
     columns: Sequence[Column], has_dates: bool, unit: TimeUnit | None
 ) -> tuple[list[list[Spelling]], TimeUnit | None, int]:
     filled = [cell for column in columns for cell in column.cells if not is_blank(cell)]
-    spell = cache(_spell)
+    spell = lru_cache(2**14)(_spell)  # Times of day repeat; a million stamps do not.
     dotted = unit is None and has_dates and all(re.fullmatch(r"\d\d?\.[0-5]\d", c) for c in filled)
     numeric = sum(map(_is_number, filled))
     if dotted or numeric <= (0 if unit else len(filled) / 2):
@@ -218,8 +221,7 @@ def _spell_columns(
 
 
 def _is_number(cell: str) -> bool:
-    numeral = _NUMBER.fullmatch(cell) and max(cell.count("."), cell.count(",")) < 2
-    return bool(numeral) and not _COMPACT.fullmatch(cell)
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def _find_unit(
