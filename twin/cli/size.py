@@ -8,7 +8,6 @@ import twin
 
 from ..errors import InputError
 from . import options, output, studying
-from .pad_sizes import print_sizing
 
 
 def command(
@@ -41,6 +40,7 @@ def command(
     """Find the fleet for a service target, or the pads for this fleet."""
     from ..studies.sizing import FleetSizing
     from .fleet_sizes import print_fleet_sizing
+    from .pad_sizes import print_sizing
 
     if report and served is None and wait is None:
         raise InputError("only a service target has a report. Add one, as in --served 0.95.")

@@ -19,9 +19,10 @@ import loky
 from ..errors import InputError, RunError, installed, missing_extra, warn
 from ..version import VERSION
 
-_ONE_THREAD = {
+_ENVIRONMENT = {
     **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")},
     "VECLIB_MAXIMUM_THREADS": "1",
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e9",  # By default, loky takes Numba's compiling for a leak.
 }
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 120
@@ -80,7 +81,7 @@ class LocalWorkers(Workers):
     def _start(self) -> Any:
         with _safe_path():
             return loky.ProcessPoolExecutor(
-                self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+                self._jobs, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT
             )
 
 
