@@ -11,7 +11,7 @@ from inputs.samples import stored, write
 
 from twin.inputs import load
 from twin.inputs.document import Document
-from twin.inputs.sources import read_rows
+from twin.inputs.inlining.sources import read_rows
 
 NAMES = SP, BOND, ZERO, NA = "São Paulo", "007", "0E0", "NA"
 PAIRS = [(SP, BOND, 12.5), (BOND, ZERO, 8), (ZERO, NA, 1250.75), (NA, SP, 9.25)]

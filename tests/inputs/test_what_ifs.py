@@ -7,7 +7,7 @@ import pytest
 from inputs.samples import changed, flight_times, notices, refusal, triangle, write
 
 from twin.inputs import from_resolved, load
-from twin.inputs.overrides import FILE_OPTIONS
+from twin.inputs.changes.overrides import FILE_OPTIONS
 from twin.inputs.tables.options import TableFile
 
 BASE = """

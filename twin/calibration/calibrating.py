@@ -15,8 +15,9 @@ from ..errors import InputError, suggest
 from ..inputs import load, parse_minutes
 from ..inputs.tables import TableOptions
 from ..inputs.tables.options import DateOrder
-from ..inputs.tables.times import DAY, TimeUnit
+from ..inputs.tables.times import TimeUnit
 from ..logs.files import check_name, replace_atomically
+from ..model.clock import DAY
 from .checking import Fit, check_fit
 from .drafting import comment, draft
 from .fitting import circulating, fit_model

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, warn, warnings_to
 from ..inputs.fields import clean_name
-from ..inputs.synonyms import DATE_HEADINGS, DESTINATIONS, ORIGINS
+from ..inputs.inlining.synonyms import DATE_HEADINGS, DESTINATIONS, ORIGINS
 from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
 from ..inputs.tables.dates import dates_beside, days_of
-from ..inputs.tables.times import DAY, Moments, TimeAxis, TimeUnit, read_times
+from ..inputs.tables.times import Moments, TimeAxis, TimeUnit, read_times
 from ..model.arrays import Bools
+from ..model.clock import DAY
 from .legs import Legs, RowFilter
 from .zones import on_one_clock
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..inputs.tables.times import DAY
 from ..model.arrays import Bools, Floats, Ints, ratio
+from ..model.clock import DAY
 from .legs import Legs
 
 

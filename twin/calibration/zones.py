@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError, warn, warnings_to
 from ..inputs.tables import Table, read_minutes
-from ..inputs.tables.times import DAY
 from ..model.arrays import Bools, Floats
+from ..model.clock import DAY
 from .legs import Legs, RowFilter
 
 _STEP = 30  # Minutes. Zones differ by multiples of it.

@@ -1,7 +1,12 @@
-"""Scenario files and users' tables, read and checked."""
+"""Scenario files and users' tables, read and checked.
 
+`loading` parses a scenario into a `Document`, and takes it through the sub-packages in turn:
+`changes` applies `extends` and overrides; `inlining` replaces each file's name by its rows, which
+`tables` reads; `building` checks the result against the `schema`, and makes the `Scenario`.
+"""
+
+from .changes.overrides import parse_value
 from .loading import ScenarioLike, bundled, from_resolved, load
-from .overrides import parse_value
 from .units import parse_minutes
 
 __all__ = ["ScenarioLike", "bundled", "from_resolved", "load", "parse_minutes", "parse_value"]

@@ -9,6 +9,12 @@ from ..errors import InputError, warn
 
 Key = tuple[str | int, ...]
 
+VERTIPORTS: Key = ("network", "vertiports")
+LINKS: Key = ("network", "links")
+DEMAND: Key = ("passengers", "demand")
+REQUESTS: Key = ("passengers", "requests")
+START: Key = ("fleet", "start")
+
 
 class FileRow(dict[str, Any]):
     """A row of an inline table that was read from a file."""

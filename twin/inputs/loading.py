@@ -15,14 +15,14 @@ import tomli
 
 from ..errors import InputError, listing, suggest, warn, warnings_to
 from ..model.scenario import Scenario
-from .beliefs import with_beliefs
-from .building import build
+from .building.scenario import build
+from .changes.beliefs import with_beliefs
+from .changes.effects import warn_if_demand_is_resized, warn_if_without_effect
+from .changes.inheritance import inherit
+from .changes.overrides import builtin_copy, with_files_found
+from .changes.replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
 from .document import Document
-from .effects import warn_if_demand_is_resized, warn_if_without_effect
 from .files import decode, read_bytes
-from .inheritance import inherit
-from .overrides import builtin_copy, with_files_found
-from .replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
@@ -66,9 +66,9 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
             editor.change(with_files_found(overrides, document.folder))
             document = editor.finish()
             scenario = build(document)
-            said = "".join(heard)
+            said = "".join(heard)  # Building has named some unused keys, and more exactly.
             unexplained = [one for one in editor.settings if f"{one.key}: it is not" not in said]
-            warn_if_without_effect(document, unexplained, scenario, build)
+            warn_if_without_effect(document, unexplained, scenario)
             warn_if_demand_is_resized(document, editor.settings)
             scenario = with_beliefs(document, scenario)
     finally:  # A warning may well explain the error that follows it.

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays import Bools, Floats
+from ...model.clock import DAY
 from ..units import MINUTES_PER
 from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, find_order, read_day
 from .grid import is_blank
@@ -22,7 +23,6 @@ from .table import Column
 
 TimeUnit = Literal["hhmm", "ms", "seconds", "minutes", "hours", "days"]
 
-DAY = 1440
 TIME_UNITS = {*MINUTES_PER, "hhmm", "ms"}
 
 _MINUTES_PER: dict[TimeUnit, float] = {
@@ -105,7 +105,7 @@ class TimeAxis:
     def show(self, moment: float | np.floating) -> str:
         if not (self.dated or self.is_one_day):
             return f"minute {moment:g}"
-        day, minute = divmod(math.floor(moment + 1e-4), DAY)
+        day, minute = divmod(math.floor(moment + 1e-4), int(DAY))
         time = f"{minute // 60:02}:{minute % 60:02}"
         return f"{date.fromordinal(day)} {time}" if self.dated else time
 

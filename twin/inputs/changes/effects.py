@@ -2,20 +2,21 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, warn, warnings_to
-from ..model.scenario import Scenario
-from .demand import USE_PASSENGERS
-from .document import Document
-from .inlining import inline_tables
+from ...errors import InputError, warn, warnings_to
+from ...model.scenario import Scenario
+from ..building.demand import USE_PASSENGERS
+from ..building.scenario import build
+from ..document import Document
+from ..inlining.inline import inline_tables
+from ..inlining.sites import trips_in
 from .overrides import Setting
-from .sites import trips_in
 
 # These go into a Scenario as they are, or only label it.
 _ALWAYS_COUNT = re.compile(r"(run|control|controllers|safety)\..*|fleet\.size|(.*\.)?name")
@@ -28,12 +29,7 @@ _OUTRANKED_BY = {
 }
 
 
-def warn_if_without_effect(
-    document: Document,
-    settings: list[Setting],
-    scenario: Scenario,
-    build: Callable[[Document], Scenario],
-) -> None:
+def warn_if_without_effect(document: Document, settings: list[Setting], scenario: Scenario) -> None:
     """Build the scenario again without each setting of a single value, and compare."""
 
     def rebuilt(setting: Setting, values: list[Any]) -> Scenario | None:

@@ -5,20 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..errors import listing
-from ..model.arrays import Bools, Floats, Ints
-from ..model.battery import Battery
-from ..model.graphs import reachable
-from ..model.network import Network, link_name
-from .document import Document, Key
-from .fields import LONGEST_TIME, SHORTEST_TIME, amount
+from ... import limits
+from ...errors import listing
+from ...model.arrays import Bools, Floats, Ints
+from ...model.battery import Battery
+from ...model.graphs import reachable
+from ...model.network import Network, link_name
+from ..document import LINKS, VERTIPORTS, Document
+from ..fields import LONGEST_TIME, SHORTEST_TIME, amount
+from ..schema import LinkRow, NetworkSection, ScenarioFile
 from .geography import Geography
-from .names import Names
-from .schema import LinkRow, NetworkSection, ScenarioFile
+from .names import Names, quoted
 
-VERTIPORTS: Key = ("network", "vertiports")
-LINKS: Key = ("network", "links")
 _RANGE_FIX = "raise battery.capacity, lower its reserve or margin, or add chargers."
 
 
@@ -220,8 +218,8 @@ def _cut(network: Network) -> tuple[str, Bools] | None:
     for (near, far), problem in ((ends, "cannot be reached from"), (ends[::-1], "cannot reach")):
         reached = reachable(np.arange(len(names)) == hub, near[network.open], far[network.open])
         if not reached.all():
-            apart = listing(repr(names[i]) for i in np.flatnonzero(~reached))
-            return f"{apart} {problem} {names[hub]!r}", reached[near] & ~reached[far]
+            joining = reached[near] & ~reached[far]
+            return f"{quoted(network, ~reached)} {problem} {names[hub]!r}", joining
     return None
 
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import listing
-from ..model.arrays import Floats, Ints
-from ..model.graphs import strong_components
-from ..model.network import Network
-from .document import Document, Key
-from .names import Names
-from .schema import DemandRow
+from ...errors import listing
+from ...model.arrays import Bools, Floats, Ints
+from ...model.graphs import strong_components
+from ...model.network import Network
+from ..document import Document, Key
+from ..schema import DemandRow
+from .names import Names, quoted
 
 USE_PASSENGERS = "To fly the demand as it is, and count who is not served, use [passengers]."
 _TOLERATED_MIX = 0.1  # The share of the trips that may differ from the demand without a warning.
@@ -20,22 +20,28 @@ def build_demand(document: Document, rows: list[DemandRow], network: Network, ke
     """Trips `[origin, destination]`. Rows for the same pair add up."""
     size = len(network.names)
     demand = np.zeros((size, size))
-    np.add.at(demand, Names(document, network.names).ends(rows, key), [row.trips for row in rows])
-    warn_of_round_trips(document, key, network, demand.diagonal())
-    np.fill_diagonal(demand, 0)
-    if not demand.any():
-        raise document.error(key, "there are no trips. Give some pair of vertiports more than 0.")
+    ends = Names(document, network.names).ends(rows, key)
+    trips = np.array([row.trips for row in rows])
+    usable = travelling(document, key, network, *ends, trips)
+    np.add.at(demand, ends, trips * usable)
     _check_circulates(document, replace(network, demand=demand), demand, key)
     return demand
 
 
-def warn_of_round_trips(document: Document, key: Key, network: Network, trips: Floats) -> None:
-    if trips.any():
+def travelling(
+    document: Document, key: Key, network: Network, origin: Ints, destination: Ints, trips: Floats
+) -> Bools:
+    """The rows in which somebody goes somewhere."""
+    if (stay := (origin == destination) & (trips > 0)).any():
         document.warn(
             key,
-            f"left out {trips.sum():g} trips that end where they begin, at "
-            f"{_quoted(network, np.flatnonzero(trips))}.",
+            f"left out {trips[stay].sum():g} trips that end where they begin, at "
+            f"{quoted(network, np.unique(origin[stay]))}.",
         )
+    usable = ~stay & (trips > 0)
+    if not usable.any():
+        raise document.error(key, "there are no trips. Give some pair of vertiports more than 0.")
+    return usable
 
 
 def _check_circulates(document: Document, network: Network, demand: Floats, key: Key) -> None:
@@ -43,7 +49,7 @@ def _check_circulates(document: Document, network: Network, demand: Floats, key:
     groups = strong_components(len(possible), *np.nonzero(possible))
     closed = [g for g in groups if possible[g].sum() == possible[np.ix_(g, g)].sum()]
     if len(closed) > 1:
-        described = listing((f"({_quoted(network, group)})" for group in closed), 4)
+        described = listing((f"({quoted(network, group)})" for group in closed), 4)
         raise document.error(
             key,
             f"the demand splits into separate groups that no trip leaves: {described}. "
@@ -53,7 +59,7 @@ def _check_circulates(document: Document, network: Network, demand: Floats, key:
     if unserved.size:
         document.warn(
             key,
-            f"no trips lead back to {_quoted(network, unserved)}, so trips from there die out: "
+            f"no trips lead back to {quoted(network, unserved)}, so trips from there die out: "
             "a vehicle's next trip begins where its last one ended. "
             f"{USE_PASSENGERS}",
         )
@@ -77,7 +83,3 @@ def _check_mix(document: Document, network: Network, asked: Floats, key: Key) ->
             f"{leaving[worst]:.0%} of the departures, because a vehicle's next trip begins where "
             f"its last one ended. {USE_PASSENGERS}",
         )
-
-
-def _quoted(network: Network, vertiports: Ints) -> str:
-    return listing(repr(network.names[i]) for i in vertiports)

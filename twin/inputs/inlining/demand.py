@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..errors import InputError, listing, warn
-from .document import FileRow
+from ...errors import InputError, listing, warn
+from ...model.clock import DAY
+from ..document import FileRow
+from ..tables import Column, Table, read_numbers
+from ..tables.grid import is_numeral
+from ..tables.headings import words
 from .matrices import demand_matrix
 from .periods import RowPeriods, hours_across, read_periods, unread_times
-from .tables import Column, Table, read_numbers
-from .tables.grid import is_numeral
-from .tables.headings import words
-from .tables.times import DAY
 
 _DAYS_IN = {"minute": 1 / DAY, "hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
 _PER = {

@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, listing, warn
-from .document import FileRow
+from ... import limits
+from ...errors import InputError, listing, warn
+from ..document import FileRow
+from ..tables import Column, Table, read_km, read_minutes, read_numbers
+from ..tables.boundaries import TOTAL
+from ..tables.grid import MISSING
+from ..tables.headings import words
+from ..tables.matrix_names import INFINITE, is_square, name_key
+from ..tables.numbers import unit_stated
+from ..units import KM_PER, MINUTES_PER
 from .synonyms import DESTINATION, ORIGIN, VERTIPORT_HEADINGS
-from .tables import Column, Table, read_km, read_minutes, read_numbers
-from .tables.boundaries import TOTAL
-from .tables.grid import MISSING
-from .tables.headings import words
-from .tables.matrix_names import INFINITE, is_square, name_key
-from .tables.numbers import unit_stated
-from .units import KM_PER, MINUTES_PER
 
 TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
 
@@ -43,7 +43,10 @@ def link_matrix(table: Table, most: int) -> list[FileRow]:
         if filled - _YES:
             warn(f'{table.label}: 1 was read as "linked". If it is a time, give unit = "min".')
         rows = _cells(side, columns, "flight_time", lambda c: [cell or None for cell in c.cells])
-        return [_without(row, "flight_time") for row in rows if row["from"] != row["to"]]
+        linked = [row for row in rows if row["from"] != row["to"]]
+        for link in linked:
+            del link["flight_time"]
+        return linked
 
     unit = (unit or _assume_unit(table)).lower()
     if unit not in _UNITS:
@@ -174,8 +177,3 @@ def _assume_unit(table: Table) -> str:
         'To be sure, give the table unit = "min", "s", "km" or "mi".'
     )
     return unit
-
-
-def _without(row: FileRow, field: str) -> FileRow:
-    del row[field]
-    return row

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import suggest
-from ..model.arrays import Ints
-from .document import Document, Key
-from .schema import DemandRow, LinkRow, RequestRow
+from ...errors import listing, suggest
+from ...model.arrays import Bools, Ints
+from ...model.network import Network
+from ..document import Document, Key
+from ..schema import DemandRow, LinkRow, RequestRow
 
 
 class Names:
@@ -32,3 +33,8 @@ class Names:
             self.number(rows[row].source, (*key, row, "from"))
             self.number(rows[row].target, (*key, row, "to"))
         return source, target
+
+
+def quoted(network: Network, chosen: Bools | Ints) -> str:
+    """Some vertiports' names, for a message."""
+    return listing(map(repr, np.array(network.names, dtype=object)[chosen]))

@@ -4,15 +4,14 @@ import re
 
 import numpy as np
 
-from ..model.arrays import Ints, apportion, ratio
-from ..model.network import Network
-from ..model.scenario import ANY_DESTINATION, Start
-from .document import Document, Key
+from ...model.arrays import Ints, apportion, ratio
+from ...model.network import Network
+from ...model.scenario import ANY_DESTINATION, Start
+from ..document import START, Document, Key
+from ..schema import BatterySection, StartRow
+from ..units import parse_kwh
 from .names import Names
-from .schema import BatterySection, StartRow
-from .units import parse_kwh
 
-START: Key = ("fleet", "start")
 _ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 _GOLDEN = (5**0.5 - 1) / 2
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .document import Document
-from .inlining import table_keys
+from ..document import Document
+from ..inlining.inline import table_keys
 from .overrides import Editor, dotted
 
 Opener = Callable[[str, Document], tuple[Path, Document]]

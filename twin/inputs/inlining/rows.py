@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError, listing, warn, warnings_to
-from .document import FileRow
-from .fields import UNLIMITED
+from ...errors import InputError, listing, warn, warnings_to
+from ..document import FileRow
+from ..fields import UNLIMITED
+from ..tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
+from ..tables.grid import StoredShare
+from ..tables.headings import squeezed, words
+from ..tables.numbers import read_kw, read_kwh, read_shares, read_whole, unit_of, with_units
+from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
 from .matrices import link_matrix
-from .tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
-from .tables.grid import StoredShare
-from .tables.headings import squeezed, words
-from .tables.numbers import read_kw, read_kwh, read_shares, read_whole, unit_of, with_units
-from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
 
 Reader = Callable[[Column], Sequence[Any]]
 

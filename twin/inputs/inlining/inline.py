@@ -2,12 +2,9 @@
 
 from typing import Any
 
-from .document import Document, FileColumns, Key
-from .fields import clean_name
-from .network import LINKS, VERTIPORTS
-from .passengers import DEMAND, REQUESTS
+from ..document import DEMAND, LINKS, REQUESTS, START, VERTIPORTS, Document, FileColumns, Key
+from ..fields import clean_name
 from .sites import chosen_sites, drop_outsiders, has_choice, move_coordinates, pick, vertiports_of
-from .start import START
 
 
 def table_keys(document: Document) -> list[Key]:

@@ -2,10 +2,10 @@
 
 import math
 
-from ..model.clock import DAY
-from .document import Document, Key
-from .schema import EventRow
-from .units import parse_minutes
+from ...model.clock import DAY
+from ..document import Document, Key
+from ..schema import EventRow
+from ..units import parse_minutes
 
 
 def span(document: Document, row: EventRow, key: Key, clock: float) -> tuple[float, float]:

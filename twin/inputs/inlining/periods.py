@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError, warn
-from ..model.arrays import Floats
-from .tables import Column, Table, read_minutes
-from .tables.dates import UNIX_EPOCH
-from .tables.grid import is_blank
-from .tables.headings import squeezed, words
-from .tables.times import DAY, TimeUnit, bare_numbers, like_hhmm, read_times, unit_of_times
+from ...errors import InputError, warn
+from ...model.arrays import Floats
+from ...model.clock import DAY
+from ..tables import Column, Table, read_minutes
+from ..tables.dates import UNIX_EPOCH
+from ..tables.grid import is_blank
+from ..tables.headings import squeezed, words
+from ..tables.times import TimeUnit, bare_numbers, like_hhmm, read_times, unit_of_times
 
 _TIME_WORDS = {
     *("time", "timestamp", "hour", "hours", "hr", "minute", "tod", "period", "interval", "slot"),
@@ -239,7 +240,7 @@ def _ends(start: Floats, end: Floats, columns: list[Column]) -> Floats:
 
 def _length(column: Column, times: Floats) -> int:
     """The minutes for which one time stands: an hour, or the step between the times if shorter."""
-    minutes = np.unique(times.round().astype(int) % DAY)
+    minutes = np.unique(times.round() % DAY).astype(int)
     length = math.gcd(60, *np.diff(minutes).tolist())
     is_hourly = length == 60 and "hour" in squeezed(column.header)
     if not is_hourly and set(np.diff(minutes).tolist()) != {length}:

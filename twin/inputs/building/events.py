@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from .. import limits
-from ..errors import InputError
-from ..model.clock import DAY
-from ..model.events import Event
-from ..model.network import Network
+from ... import limits
+from ...errors import InputError
+from ...model.clock import DAY
+from ...model.events import Event
+from ...model.network import Network
+from ..document import Document, Key
+from ..fields import amount
+from ..schema import EventRow, Facilities, ScenarioFile
 from .demand import build_demand
-from .document import Document, Key
-from .fields import amount
 from .names import Names
-from .schema import EventRow, Facilities, ScenarioFile
 from .timetable import span
 
 _FACILITIES = tuple(Facilities.model_fields)

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import tomli
 
-from ..errors import InputError, suggest, warn
-from .document import Document, FileRow
-from .fields import clean_name
-from .inlining import inline_tables
+from ...errors import InputError, suggest, warn
+from ..document import Document, FileRow
+from ..fields import clean_name
+from ..inlining.inline import inline_tables
 
 FILE_OPTIONS = {
     *("file", "columns", "where", "sheet", "header"),

@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import limits
-from ..errors import listing
-from ..model.arrays import Floats, Ints, apportion
-from ..model.network import Network
-from ..model.scenario import ANY_DESTINATION, Start
-from .document import Document, Key
-from .names import Names
-from .schema import FleetSection, ScenarioFile, StartRow
-from .start import START, at_origins, from_rows, spread_out, vehicles_in
+from ... import limits
+from ...model.arrays import Floats, Ints, apportion
+from ...model.network import Network
+from ...model.scenario import ANY_DESTINATION, Start
+from ..document import START, Document, Key
+from ..schema import FleetSection, ScenarioFile, StartRow
+from .names import Names, quoted
+from .start import at_origins, from_rows, spread_out, vehicles_in
 
 SIZE: Key = ("fleet", "size")
 DESTINATIONS: Key = ("fleet", "destinations")
@@ -91,8 +90,8 @@ def _fixed_destinations(
     if fleet.destinations is not None:
         if (room < 0).any():
             document.warn(DESTINATIONS, "the destinations in fleet.start overrule these weights.")
-        elif (unused := np.flatnonzero((weights > 0) & (wanted == 0))).size:
-            names = listing(repr(network.names[i]) for i in unused)
+        elif (unused := (weights > 0) & (wanted == 0)).any():
+            names = quoted(network, unused)
             document.warn(DESTINATIONS, f"the fleet is too small to give {names} a vehicle.")
     return destination
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import listing
-from ..model.clock import time_of_day
-from ..model.events import apply_events
-from ..model.modes import TRIPS
-from ..model.network import link_name
-from ..model.scenario import ANY_DESTINATION, Scenario
+from ...errors import listing
+from ...model.clock import time_of_day
+from ...model.events import apply_events
+from ...model.modes import TRIPS
+from ...model.network import link_name
+from ...model.scenario import ANY_DESTINATION, Scenario
+from ..document import START, Document, Key
+from ..schema import ScenarioFile
 from .demand import USE_PASSENGERS
-from .document import Document, Key
-from .schema import ScenarioFile
-from .start import START
+from .names import quoted
 
 Cautions = Iterator[tuple[Key, str]]
 
@@ -112,8 +112,8 @@ def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
             "with passengers a vehicle on the ground is idle, so its destination is not used.",
         )
     standing = np.bincount(start.vertiport[grounded], minlength=len(network.names))
-    if (full := np.flatnonzero(standing > network.pads + network.parking)).size:
-        places = listing(repr(network.names[i]) for i in full)
+    if (full := standing > network.pads + network.parking).any():
+        places = quoted(network, full)
         yield START, f"{places} cannot hold all that start there, so the rest wait in the air."
 
 

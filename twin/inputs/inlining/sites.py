@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from itertools import compress
 from typing import Any
 
-from ..errors import listing, suggest
-from .document import Document, FileRow, Key
-from .fields import clean_name
+from ...errors import listing, suggest
+from ..document import LINKS, VERTIPORTS, Document, FileRow, Key
+from ..fields import clean_name
 
 SITES: Key = ("network", "sites")
-_FILTER: Key = ("network", "vertiports", "where")
+_FILTER: Key = (*VERTIPORTS, "where")
 _LEFT_OUT: Key = ("network", "left_out_demand")
 _SAME_PLACE = 1e-3  # Degrees: about 100 m.
 
@@ -106,7 +106,7 @@ def move_coordinates(document: Document, links: list[Any], vertiports: list[Any]
         first = found.setdefault((row[end], axis), value)
         if abs(value - first) > _SAME_PLACE:
             raise document.error(
-                ("network", "links", links.index(row), f"{end}_{axis}"),
+                (*LINKS, links.index(row), f"{end}_{axis}"),
                 f"{row[end]!r} has {axis} {value:g} here and {first:g} above. Make them agree.",
             )
     for row in vertiports if found else ():

@@ -4,19 +4,17 @@ import math
 
 import numpy as np
 
-from .. import limits
-from ..model.arrays import Bools, Floats, Ints
-from ..model.clock import DAY
-from ..model.network import Network
-from ..model.passengers import Demand, Passengers, Requests
-from .demand import warn_of_round_trips
-from .document import Document, Key
+from ... import limits
+from ...model.arrays import Floats, Ints
+from ...model.clock import DAY
+from ...model.network import Network
+from ...model.passengers import Demand, Passengers, Requests
+from ..document import DEMAND, REQUESTS, Document, Key
+from ..schema import PassengersSection, RateRow, RequestColumns, RequestRow, ScenarioFile
+from .demand import travelling
 from .names import Names
-from .schema import PassengersSection, RateRow, RequestColumns, RequestRow, ScenarioFile
 
-DEMAND: Key = ("passengers", "demand")
 PROFILE: Key = ("passengers", "profile")
-REQUESTS: Key = ("passengers", "requests")
 _SHORTEST_WINDOW = 1 - 1e-9  # Minutes.
 
 
@@ -66,7 +64,7 @@ def _demand(document: Document, section: PassengersSection, network: Network) ->
     rows = section.demand or []
     origin, destination = Names(document, network.names).ends(rows, DEMAND)
     trips = np.array([row.trips for row in rows])
-    usable = _travelling(document, DEMAND, network, origin, destination, trips)
+    usable = travelling(document, DEMAND, network, origin, destination, trips)
     profile = _profile(document, section)
     untimed = sum(row.at is None for row in rows)
     where, fix = document.where(PROFILE), "Use fewer parts."
@@ -136,7 +134,7 @@ def _requests(
         origin, destination = _ends(document, table, names)
         at = np.array(table.at)
         count = np.ones(len(at), np.int64) if table.count is None else np.array(table.count)
-    usable = np.flatnonzero(_travelling(document, REQUESTS, network, origin, destination, count))
+    usable = np.flatnonzero(travelling(document, REQUESTS, network, origin, destination, count))
     order = usable[np.argsort(at[usable], kind="stable")]
     return Requests(origin[order], destination[order], at[order], count[order])
 
@@ -152,18 +150,6 @@ def _ends(document: Document, table: RequestColumns, names: Names) -> tuple[Ints
         names.number(table.places[table.source[row]], (*REQUESTS, "from", row))
         names.number(table.places[table.target[row]], (*REQUESTS, "to", row))
     return origin, destination
-
-
-def _travelling(
-    document: Document, key: Key, network: Network, origin: Ints, destination: Ints, trips: Floats
-) -> Bools:
-    """The rows in which somebody goes somewhere."""
-    stay = origin == destination
-    warn_of_round_trips(document, key, network, np.bincount(origin[stay], trips[stay]) * 1.0)
-    usable = ~stay & (trips > 0)
-    if not usable.any():
-        raise document.error(key, "there are no trips. Give some pair of vertiports more than 0.")
-    return usable
 
 
 def _check_replayed(document: Document, file: ScenarioFile, requests: Requests) -> None:

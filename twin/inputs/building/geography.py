@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
-from .document import Document
-from .schema import NetworkSection
+from ...model.arrays import Floats
+from ..document import VERTIPORTS, Document
+from ..schema import NetworkSection
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -35,7 +35,7 @@ class Geography:
                     "some 100 times too short. If they are, call them lon and lat, or give "
                     'columns = { lon = "X", lat = "Y" }. If not, set network.km_per_unit = 1.'
                 )
-            self._document.warn(("network", "vertiports"), f"x and y were taken as km. {doubt}")
+            self._document.warn(VERTIPORTS, f"x and y were taken as km. {doubt}")
         return np.hypot(across, up) * (self._km_per_unit or 1.0)
 
     def positions(self) -> Floats | None:
@@ -55,7 +55,7 @@ class Geography:
             if pair.count(None) == 1:
                 given, absent = (north, east) if pair[0] is None else (east, north)
                 raise self._document.error(
-                    ("network", "vertiports", row, absent),
+                    (*VERTIPORTS, row, absent),
                     f"{given} is given without {absent}. Give both.",
                 )
         return np.array(pairs, dtype=float)

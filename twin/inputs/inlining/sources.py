@@ -4,23 +4,34 @@ from collections.abc import Container, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from .. import limits
-from ..errors import InputError, suggest, warn, warnings_to
+from ... import limits
+from ...errors import InputError, suggest, warn, warnings_to
+from ...model.clock import DAY
+from ..document import (
+    DEMAND,
+    LINKS,
+    REQUESTS,
+    START,
+    VERTIPORTS,
+    Document,
+    FileColumns,
+    FileRow,
+    Key,
+)
+from ..fields import clean_name
+from ..schema import Facilities
+from ..tables import Column, RowLimit, Table, read_table
+from ..tables.numbers import unit_named, unit_of
+from ..tables.options import TableFile
+from ..tables.times import TIME_UNITS
+from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minutes
+from ..validation import validate
 from . import synonyms
-from .demand_rows import passenger_rows, trip_rows
-from .document import Document, FileColumns, FileRow, Key
-from .fields import clean_name
+from .demand import passenger_rows, trip_rows
 from .matrices import TOO_MANY_LINKS, with_names
-from .request_log import request_columns
+from .requests import request_columns
 from .rows import link_rows, start_rows, vertiport_rows
-from .schema import Facilities
 from .sites import chosen_sites, ends_of, has_choice, pick
-from .tables import Column, RowLimit, Table, read_table
-from .tables.numbers import unit_named, unit_of
-from .tables.options import TableFile
-from .tables.times import DAY, TIME_UNITS
-from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minutes
-from .validation import validate
 
 _HEADINGS = {
     "vertiports": synonyms.VERTIPORT_HEADINGS,
@@ -47,12 +58,11 @@ _UNITS: dict[str, Container[str]] = {
 }
 _OPERATIONS: list[Key] = [("passengers",), ("battery",), ("control", "slots")]
 _OPERATIONS += [("network", key) for key in Facilities.model_fields]
-_VERTIPORTS: Key = ("network", "vertiports")
 
 
 def read_rows(document: Document, key: Key) -> list[FileRow] | FileColumns:
     """The table as it would stand inline. Requests come by column, since they may be millions."""
-    kind = "passengers" if key == ("passengers", "demand") else str(key[-1])
+    kind = "passengers" if key == DEMAND else str(key[-1])
     table = _open(document, key, kind)
     _mention_unused_options(document, key, table, kind)
     match kind:
@@ -76,19 +86,19 @@ def _vertiports(document: Document, table: Table) -> list[FileRow]:
         table = table.select(pick(document, sites, names.cells, f"{table.label}, {names.name}"))
         most, what, fix = _LIMITS["vertiports"]
         limits.enforce(table.label, len(table), what, most, fix)
-    if units := _map_units(table):
-        document.get("network").setdefault("km_per_unit", KM_PER[units.pop()])
+    if km := _km_per_unit(table):
+        document.get("network").setdefault("km_per_unit", km)
     operations = any(document.get(*key) is not None for key in _OPERATIONS)
     return vertiport_rows(table, table.column_at(names.index), operations)
 
 
-def _map_units(table: Table) -> set[str]:
-    """The unit of x and y, where headers such as `x (m)` name one."""
+def _km_per_unit(table: Table) -> float | None:
+    """The scale of x and y, where headers such as `x (m)` name a unit."""
     axes = [] if table.candidates("lat") else table.columns("x")[:1] + table.columns("y")[:1]
-    units = {unit for column in axes if (unit := unit_of(column, KM_PER))}
-    if len({KM_PER[unit] for unit in units}) > 1:
+    scales = {KM_PER[unit] for column in axes if (unit := unit_of(column, KM_PER))}
+    if len(scales) > 1:
         raise InputError(f"{table.label}: x and y are in different units. Give both in one.")
-    return units
+    return max(scales, default=None)
 
 
 def _open(document: Document, key: Key, kind: str) -> Table:
@@ -150,10 +160,10 @@ def _last_minute(document: Document) -> float:
 
 def _listed_names(document: Document) -> list[str] | None:
     """The vertiports in the order given, for a matrix that has no names of its own."""
-    rows = document.get(*_VERTIPORTS)
+    rows = document.get(*VERTIPORTS)
     if isinstance(rows, str | dict):
         with warnings_to(lambda _: None):  # They are given when the vertiports' turn comes.
-            table = _open(document, _VERTIPORTS, "vertiports")
+            table = _open(document, VERTIPORTS, "vertiports")
             return _name_column(table, set(chosen_sites(document) or _mentioned(document))).names()
     if isinstance(rows, list):
         return [str(clean_name(row.get("name") if isinstance(row, dict) else row)) for row in rows]
@@ -174,11 +184,10 @@ def _name_column(table: Table, mentioned: set[str]) -> Column:
 
 def _mentioned(document: Document) -> Iterator[str]:
     """The names of vertiports in the scenario's other parts."""
-    fleet = (("fleet", "demand"), ("fleet", "start"), ("fleet", "destinations"))
-    passengers = (("passengers", "demand"), ("passengers", "requests"))
-    for key in (("network", "links"), *fleet, *passengers, ("events",)):
+    fleet = ("fleet", "demand"), ("fleet", "destinations"), START
+    for key in (LINKS, *fleet, DEMAND, REQUESTS, ("events",)):
         part = document.get(*key)
-        if isinstance(part, dict) and key in passengers:
+        if isinstance(part, dict) and key in (DEMAND, REQUESTS):
             ends = (part[end] for end in ("from", "to") if isinstance(part.get(end), list))
             yield from (name for names in ends for name in names if isinstance(name, str))
         elif isinstance(part, dict) and not isinstance(part.get("file"), str):

@@ -2,8 +2,8 @@
 
 from itertools import product
 
-from .tables import Heading
-from .units import KM_PER, KW_PER, KWH_PER, MINUTES_PER
+from ..tables import Heading
+from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER
 
 _PLACE = "vertiport vert port airport heliport site station node location id code name iata icao"
 _AVERAGE = ["mean", "avg", "average", "est", "estimated", "in"]

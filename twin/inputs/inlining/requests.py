@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import warn
-from ..model.arrays import Floats
-from .document import FileColumns
+from ...errors import warn
+from ...model.arrays import Floats
+from ...model.clock import DAY
+from ..document import FileColumns
+from ..tables import Column, Table
+from ..tables.dates import days_of
+from ..tables.numbers import read_whole
+from ..tables.times import unit_of_times
 from .periods import are_minutes, read_moments, time_column
-from .tables import Column, Table
-from .tables.dates import days_of
-from .tables.numbers import read_whole
-from .tables.times import DAY, unit_of_times
 
 _AN_HOUR_OF_SECONDS = 3600
 

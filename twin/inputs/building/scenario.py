@@ -1,4 +1,4 @@
-"""From a document whose tables are inline to a checked `Scenario`."""
+"""Puts the parts of a `Scenario` together, and checks the size of its run."""
 
 import json
 import math
@@ -7,20 +7,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import limits
-from ..model.battery import Battery
-from ..model.events import apply_events
-from ..model.network import Network
-from ..model.scenario import Distribution, Scenario
+from ... import limits
+from ...model.battery import Battery
+from ...model.events import apply_events
+from ...model.network import Network
+from ...model.scenario import Distribution, Scenario
+from ..document import LINKS, VERTIPORTS, Document
+from ..schema import BatterySection, NetworkSection, ScenarioFile
+from ..validation import validate
 from .cautions import warn_of_surprises
 from .demand import build_demand
-from .document import Document
 from .events import build_events
 from .fleet import build_fleet
-from .network import LINKS, VERTIPORTS, build_network
+from .network import build_network
 from .passengers import build_passengers, per_day
-from .schema import BatterySection, NetworkSection, ScenarioFile
-from .validation import validate
 
 DEFAULT_CV = 0.2
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import warnings_to
-from ..model.scenario import Scenario
-from .building import build
-from .document import Document, Key
+from ...errors import warnings_to
+from ...model.scenario import Scenario
+from ..building.scenario import build
+from ..document import Document, Key
+from ..inlining.inline import table_keys
 from .effects import warn_if_without_effect
-from .inlining import table_keys
 from .overrides import Editor, dotted
 
 BELIEVES: Key = ("control", "believes")
@@ -42,14 +42,15 @@ def with_beliefs(document: Document, truth: Scenario) -> Scenario:
                 f"these beliefs change {what}, so the controller's answers would not fit the "
                 "real network. Believe other times, sizes or amounts only.",
             )
-    warn_if_without_effect(shown, editor.settings, believed, build)
+    warn_if_without_effect(shown, editor.settings, believed)
 
     # A log reads no files, so a table that is believed is stored by its rows.
+    inline = replace(shown, content=json.loads(believed.resolved))
     for key in table_keys(shown):
         name = ".".join(map(str, key))
         if beliefs.get(name) is not None or f"{name}.file" in beliefs:
             beliefs = {k: value for k, value in beliefs.items() if not k.startswith(f"{name}.")}
-            beliefs[name] = replace(shown, content=json.loads(believed.resolved)).get(*key)
+            beliefs[name] = inline.get(*key)
     stored = json.loads(truth.resolved)
     stored["control"]["believes"] = beliefs
     return replace(truth, believed=believed, resolved=json.dumps(stored))

@@ -10,9 +10,9 @@ import pickle
 from dataclasses import fields, replace
 from typing import Any
 
-from ..model.scenario import Scenario
+from ...model.scenario import Scenario
+from ..schema import ControlSection, RunSection, SafetySection
 from .effects import same
-from .schema import ControlSection, RunSection, SafetySection
 
 MARK = "replaced"
 _KEYS = {

@@ -1,0 +1,1 @@
+"""From a document whose tables are inline to a checked `Scenario`: a module for each part."""
