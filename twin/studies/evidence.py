@@ -86,7 +86,12 @@ class Evidence:
             return cells
         p = p_values(paired(samples, samples[cells[0]]), axis=2)
         behind = p <= min(self._level, FALSE_CLAIMS / math.comb(len(cells), 2))
-        return [cell for cell in cells if not behind[cell]]
+        # One that is clearly worse than its baseline is not the best either.
+        study, column = self._study, self._study.metrics.index(metric)
+        behind |= (self.changes & (better * study.changes().mean < 0))[..., column]
+        if controller is None:
+            behind |= (self.differences & (better * study.differences().mean < 0))[..., column]
+        return [cells[0], *(cell for cell in cells[1:] if not behind[cell])]
 
 
 def flattered(study: Study, gaps: Floats, clear: Bools) -> dict[str, str]:

@@ -134,6 +134,8 @@ class _Writer:
         if self._study.controllers[1:]:
             opening += f" under {self._study.controllers[self._under or 0]}"
         low, high = (self._amount(metric, pick.reduce(means), 2) for pick in (np.fmin, np.fmax))
+        if np.isfinite(means).sum() == 1:
+            return f"At {self._points[int(np.nanargmin(means))]}, {noun} is {low}.", ""
         if low == high:
             return f"{opening} stays at {low}.", ""
         extent = f"from {low.removesuffix(self._unit(metric))} to {high}"
@@ -141,15 +143,13 @@ class _Writer:
             if self._evidence.changes[:, self._under, column].any():
                 return f"{opening} ranges {extent}.", ""
             runs = "one run" if self._study.runs == 1 else f"{self._study.runs:,} runs"
-            doubt = f"With {runs} at each point, that may be chance. More runs may tell."
+            doubt = f"With {runs} a point, chance cannot be ruled out. More runs may tell."
             return f"{opening} ranges {extent}, with no clear change.", doubt
         more_is_better = self._study.describe(metric).better > 0
         top, bottom = ("highest", "lowest") if more_is_better else ("shortest", "longest")
-        detail = f"It is {top} at {series([self._points[cell.point] for cell in best], 'or')}"
+        detail = f"It is {top} at {self._places(best)}"
         if worst := self._winners(metric, reverse=True):
-            detail += (
-                f", and {bottom} at {series([self._points[cell.point] for cell in worst], 'or')}"
-            )
+            detail += f", and {bottom} at {self._places(worst)}"
         return f"{opening} ranges {extent}.", f"{detail}."
 
     def dropping(self) -> str:
@@ -168,7 +168,9 @@ class _Writer:
         title, mean = _PHRASES[metric].title, self._mean(metric, leader)
         note = self._name(leader)
         if len(close) + 1 < len(self._evidence.contenders(metric)):
-            note += f", not clearly ahead of {self._names(close)}" if close else ""
+            if close:
+                rivals = f"{len(close):,} others" if close[1:] else self._name(close[0])
+                note += f", not clearly ahead of {rivals}"
             cause, _ = SURVIVOR_EFFECTS.get(metric, ("", ""))
             if cause in self.judged and leader not in self._leaders(cause):
                 note += f", but behind in {_PHRASES[cause].noun}"
@@ -252,6 +254,11 @@ class _Writer:
             return controller
         under = f" under {controller}" if self._study.controllers[1:] else ""
         return self._points[cell.point] + under
+
+    def _places(self, cells: Sequence[Cell]) -> str:
+        """The first point, and how many cannot be told from it."""
+        close = f" (or {len(cells) - 1:,} more, too close to call)" if cells[1:] else ""
+        return self._points[cells[0].point] + close
 
     def _names(self, cells: Sequence[Cell]) -> str:
         return series([self._name(cell) for cell in cells])

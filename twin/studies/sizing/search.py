@@ -72,7 +72,7 @@ class FleetSearch:
 
     def closest(self) -> int:
         """The least fleet tried that comes about as near to the target as any."""
-        shortfalls = {fleet: max(self.shortfalls(fleet).values()) for fleet in sorted(self.tried)}
+        shortfalls = {fleet: self._distance(fleet) for fleet in sorted(self.tried)}
         best = min(shortfalls.values())
         return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
 
@@ -137,6 +137,11 @@ class FleetSearch:
             metric: METRICS[metric].better * (limit - self._mean(fleet, metric)) / (limit or 1)
             for metric, limit in self._target.limits.items()
         }
+
+    def _distance(self, fleet: int) -> float:
+        """All that is missing; or if nothing is, the narrowest margin, below 0."""
+        shortfalls = self.shortfalls(fleet).values()
+        return sum(max(each, 0) for each in shortfalls) or max(shortfalls)
 
     def _mean(self, fleet: int, metric: str) -> float:
         """Infinitely bad where it is undefined, as a wait is when nobody boards."""
