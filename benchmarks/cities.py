@@ -1,6 +1,7 @@
-"""Made-up cities with passengers, on which the look-ahead's constants were settled."""
+"""Made-up cities with passengers, to judge controllers on. Seeds 0 to 3 settled the constants."""
 
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
 import twin
 
@@ -69,8 +70,6 @@ def city(kind: str, seed: int, size: int | None = None, hours: float = 8) -> twi
 
 def _links(minutes: np.ndarray, neighbours: int) -> np.ndarray:
     """Each vertiport's nearest, and a spanning tree so that all are joined."""
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
     rank = minutes.argsort(axis=1).argsort(axis=1)
     linked = ((rank > 0) & (rank <= neighbours)) | (minimum_spanning_tree(minutes).toarray() > 0)
     return linked | linked.T
@@ -78,8 +77,6 @@ def _links(minutes: np.ndarray, neighbours: int) -> np.ndarray:
 
 def _shortest_ways(legs: np.ndarray, flights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The minutes of each trip, and the landings at each vertiport in the busier direction."""
-    from scipy.sparse.csgraph import shortest_path
-
     trip, before = shortest_path(legs, return_predecessors=True)
     stops = np.zeros(len(legs))
     for origin, here in np.argwhere(flights):

@@ -1,10 +1,11 @@
 """`mean-field-feedback` against the best static plan, at equal throughput.
 
-A lower `risk` buys either controller a shorter queue with fewer trips. So each gets the risk that
-gives it the shortest queue while it keeps 98% of the trips that both can reach. The risks are
-chosen on other seeds than the 16 paired runs that are reported, with 95% intervals. The load error
-is the largest among the vertiports whose limit binds. The generated networks get the fewest pads
-in which a plan fits (one more with fixed destinations), so they are harder than the cases.
+A lower `risk` buys either controller a shorter queue with fewer trips. Feedback gets, on other
+seeds, the risk with the shortest queue that keeps 98% of its most trips. The static plan then
+gets every advantage: the shortest queue, on the very seeds reported, among the risks that complete
+as many trips to within 0.5%, or else the risk with the most trips. Changes are means over 16 paired
+runs, with 95% intervals. The load error is the largest among the vertiports whose limit binds.
+The generated networks get the fewest pads in which a plan fits (one more with fixed destinations).
 """
 
 import sys
@@ -19,10 +20,9 @@ from scipy import stats
 import twin
 
 TESTS = Path(__file__).parents[1] / "tests"
-CONTROLLERS = ("mean-field", "mean-field-feedback")
-RISKS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1)
+STATIC_RISKS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1)
+FEEDBACK_RISKS = (0.2, 0.3, 0.4, 0.5, 0.7)
 REPORTED, CHOSEN_ON = range(16), range(100, 104)
-KEPT = 0.98
 QUEUE, OBJECTIVE, TRIPS = range(3)
 GENERATED = (8, 14, 24)  # Vertiports, and the seed.
 
@@ -73,16 +73,12 @@ def change(before: np.ndarray, after: np.ndarray) -> str:
     return f"{difference.mean():+.1f}% ± {margin:.1f}"
 
 
-def best_risks(scenario: twin.Scenario) -> list[float]:
-    """For each controller, the risk with the shortest queue among those that keep the trips."""
-    means = np.array(
-        [
-            [measure(scenario, controller, risk, CHOSEN_ON).mean(axis=0) for risk in RISKS]
-            for controller in CONTROLLERS
-        ]
-    )
-    enough = means[..., TRIPS] >= KEPT * means[..., TRIPS].max(axis=1).min()
-    return [RISKS[k] for k in np.where(enough, means[..., QUEUE], np.inf).argmin(axis=1)]
+def best_risk(runs: dict[float, np.ndarray], trips: float) -> float:
+    """The risk with the shortest queue among those with so many trips, or else with the most."""
+    means = {risk: rows.mean(axis=0) for risk, rows in runs.items()}
+    trips = min(trips, max(mean[TRIPS] for mean in means.values()))
+    enough = [risk for risk, mean in means.items() if mean[TRIPS] >= trips]
+    return min(enough, key=lambda risk: means[risk][QUEUE])
 
 
 def load_error(scenario: twin.Scenario, risk: float, runs: np.ndarray) -> str:
@@ -98,14 +94,18 @@ def main() -> None:
     print("| Scenario | Risks | Mean queue | Change | Objective | Trips | Load error |")
     print("|---|---|---|---|---|---|---|")
     for scenario in scenarios():
-        risks = best_risks(scenario)
-        static, fed_back = (measure(scenario, *pair, REPORTED) for pair in zip(CONTROLLERS, risks))
+        trials = {r: measure(scenario, "mean-field-feedback", r, CHOSEN_ON) for r in FEEDBACK_RISKS}
+        risk = best_risk(trials, 0.98 * max(rows[:, TRIPS].mean() for rows in trials.values()))
+        fed_back = measure(scenario, "mean-field-feedback", risk, REPORTED)
+        plans = {r: measure(scenario, "mean-field", r, REPORTED) for r in STATIC_RISKS}
+        static_risk = best_risk(plans, 0.995 * fed_back[:, TRIPS].mean())
+        static = plans[static_risk]
         cells = [
             scenario.name,
-            "{}, {}".format(*risks),
+            f"{static_risk}, {risk}",
             f"{static[:, QUEUE].mean():.2f} → {fed_back[:, QUEUE].mean():.2f}",
             *(change(static[:, k], fed_back[:, k]) for k in (QUEUE, OBJECTIVE, TRIPS)),
-            load_error(scenario, risks[1], fed_back),
+            load_error(scenario, risk, fed_back),
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
 

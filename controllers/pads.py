@@ -27,7 +27,7 @@ def pads_only(scenario: twin.Scenario, network: twin.Network) -> twin.Network:
     minutes = pad_minutes(scenario, network)
     return replace(
         network,
-        pads=(twin.landing_capacity(scenario, network) * minutes / 60).round(9),
+        pads=(twin.landing_capacity(scenario, network) * minutes / 60).round(9),  # type: ignore[arg-type]
         service_time=minutes,
         flight_time=network.flight_time + network.take_off_time[network.source],
     )

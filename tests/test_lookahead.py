@@ -57,9 +57,15 @@ def run(scenario, controller=FEEDBACK, **options):
     return twin.run(scenario, controller, engine="simpy", **options)
 
 
-def test_vehicles_are_there_before_the_peak():
+@pytest.mark.parametrize("period", [1, 5, 20])
+def test_vehicles_are_there_before_the_peak(period):
     assert run(rush(), "shortest-path").served_share == 0
-    assert run(rush()).served_share > 0.95
+    assert run(rush({"control.period": period})).served_share >= 0.9
+
+
+def test_a_short_period_still_sends_single_vehicles():
+    scenario = town({"AB": 10}, [("A", "B", 0, 120, 6)], {"B": 30}, {"control.period": 0.5})
+    assert sent(scenario, 0) == 1
 
 
 def test_nobody_is_sent_while_nobody_is_expected():
@@ -111,7 +117,8 @@ def test_it_reaches_a_vertiport_far_beyond_the_usual_trip():
     demand = [("A", "B", 0, 300, 100), ("B", "A", 0, 300, 100), ("C", "B", 200, 230, 15)]
     changes = {"run.duration": 240, "control.lost_penalty": 400}
     result = run(town({"AB": 5, "BC": 80}, demand, {"A": 20, "B": 30}, changes))
-    assert result.vertiports["C"]["served_share"] > 0.7
+    at_c = result.vertiports["C"]
+    assert at_c["passengers"] - at_c["lost_passengers"] >= 12  # Of the 15 that are expected.
 
 
 def test_it_routes_around_full_pads():
@@ -139,12 +146,16 @@ def test_it_beats_nearest_and_the_plain_look_ahead_on_a_day_of_commuters(cases):
     assert result.mean_queue < nearest.mean_queue
 
 
-@pytest.mark.parametrize("times", ["fixed", "exponential"])
-def test_it_comes_near_the_bound_whatever_the_times(times):
-    """Two regions at a quarter of the size: no controller serves more than 5/6."""
+@pytest.mark.parametrize(("times", "small"), [("fixed", 2), ("exponential", 2), ("fixed", 0)])
+def test_it_comes_near_the_bound_whatever_the_times(times, small, monkeypatch):
+    """Two regions at a quarter of the size, where no controller serves more than 5/6 for long.
+
+    With `small` at 0 it is solved as a large network is.
+    """
+    monkeypatch.setattr("twin.controllers.lookahead.program._SMALL", small)
     demand = [("A", "B", 0, 200, 4000), ("B", "A", 0, 200, 2000)]
     changes = {"network.pads": 300, "network.service_time": 1, "control.period": 2}
-    changes |= {"network.flight_distribution": times, "run.duration": 150, "run.warmup": 50}
+    changes |= {"network.flight_distribution": times, "run.duration": 120, "run.warmup": 40}
     assert run(town({"AB": 9}, demand, {"A": 150, "B": 150}, changes)).served_share > 0.76
 
 

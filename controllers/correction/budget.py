@@ -11,7 +11,7 @@ from ..arrays import Floats
 _SAVINGS = 0.5  # The most that is saved up, in legs per vehicle.
 
 
-class Budget:
+class SlackBudget:
     """An account that earns `slack` times the cost of flying, and pays for straying from the plan.
 
     It is charged for the legs that are really flown. So however wrong the forecast may be, the

@@ -21,7 +21,7 @@ import twin
 
 from ..arrays import Floats, LinkEnds
 from ..pads import pads_only
-from .budget import Budget
+from .budget import SlackBudget
 from .crowding import Crowding, TakeOffs
 
 _WAITING_COST = 30.0  # In minutes of flight, while the budget is full.
@@ -56,7 +56,7 @@ class Corrector(ABC):
         plain = pads_only(scenario, network)
         self._crowding = Crowding(plain, plan.steady, scenario.period)
         self._take_offs = TakeOffs(plain, plan.steady, scenario.period)
-        self._budget = Budget(scenario, network, self._charges(slack))
+        self._budget = SlackBudget(scenario, network, self._charges(slack))
         self._temperature = _TEMPERATURE * self._crowding.leg_time
         # What is seen now says little about the later part of a long period.
         self._trust = min(_FRESH * self._crowding.leg_time / scenario.period, 1.0) ** 2
@@ -103,13 +103,13 @@ class Corrector(ABC):
         level = self._trust * self._budget.level
         worth = level * _WAITING_COST / self._temperature
         prior = policy + level * unplanned
-        sent, heeded = np.vecdot(take_offs, policy, axis=0), np.zeros(len(source))
+        sent, heeded = np.vecdot(take_offs.T, policy.T), np.zeros(len(source))
         for _ in range(_ROUNDS):
             price = self._lasting_price + worth * waiting(pressure, sent)
             later = _NEXT_LEG * self._price_after_arrival(self._sources.sum(policy * price))
             weights = prior * _discount(price) * self._targets.spread(_discount(later))
             change = weights / self._sources.spread(self._sources.sum(weights)) - policy
-            shift = np.vecdot(take_offs, change, axis=0)
+            shift = np.vecdot(take_offs.T, change.T)
             price_then = self._lasting_price + worth * waiting(pressure, sent + shift)
             # Each vertiport goes only so far that the prices it drives up cancel what it gains.
             gain = np.maximum(np.bincount(source, shift * (heeded - price)), 1e-9)

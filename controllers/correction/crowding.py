@@ -77,7 +77,7 @@ class Crowding:
         `sent` is the period's take-offs, by link.
         """
         full = np.tanh(pressure + self._targets.sum(sent * self._per_take_off))
-        return np.vecdot(self._targets.spread(full), self._weight, axis=0) - self._usual_waiting
+        return np.vecdot(self._targets.spread(full).T, self._weight.T) - self._usual_waiting
 
 
 class TakeOffs:

@@ -8,21 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from .routes import Itineraries
 
 BUSY = np.array([0, 0.6, 0.85, 1])  # The tiers of landings, in shares of the capacity.
 SPARE_TIERS = 3
 _MOST_SPARE = 1.5  # In standard deviations.
-_CONGESTION = 1.0
 
 
-def queueing_minutes(pads: Floats, turnaround: Floats, cv: float) -> Floats:
-    """The mean wait in the air `[tier, vertiport]` in the middle of each tier of `BUSY`.
+def mean_wait(routes: Itineraries, busy: Floats) -> Floats:
+    """The minutes in the air `[..., vertiport]` with landings at those shares of the capacity.
 
     This is Sakasegawa's approximation for a queue with several servers and Poisson arrivals.
     """
-    pads, busy = np.maximum(pads, 1), (BUSY[:-1, None] + BUSY[1:, None]) / 2
-    exponential = turnaround / pads * busy ** (np.sqrt(2 * pads + 2) - 1) / (1 - busy)
-    return _CONGESTION * exponential * (1 + cv**2) / 2
+    pads = np.maximum(routes.network.pads, 1)
+    exponential = routes.turnaround / pads * busy ** (np.sqrt(2 * pads + 2) - 1) / (1 - busy)
+    return exponential * (1 + routes.services.cv**2) / 2
 
 
 class Shortages(NamedTuple):

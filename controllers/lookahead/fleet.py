@@ -10,7 +10,7 @@ import twin
 
 from ..arrays import Floats, Ints
 from .durations import OUTCOMES
-from .routes import Routes
+from .routes import Itineraries
 
 
 class Commitments(NamedTuple):
@@ -22,7 +22,7 @@ class Commitments(NamedTuple):
     """Those that will be idle without landing again, less those of `arriving` that fly on."""
 
 
-def commitments(routes: Routes, state: twin.State, step: float, steps: int) -> Commitments:
+def commitments(routes: Itineraries, state: twin.State, step: float, steps: int) -> Commitments:
     network, size, vehicles, Stage = routes.network, routes.size, state.vehicles, twin.Stage
     stage, here, elapsed = vehicles["stage"], vehicles["vertiport"], vehicles["elapsed"]
     flying, landing = stage <= Stage.IN_FLIGHT.value, stage <= Stage.QUEUED.value

@@ -12,7 +12,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from .chance import BUSY, SPARE_TIERS
 from .durations import OUTCOMES
-from .routes import Routes
+from .routes import Itineraries
 
 BALANCES = AIR, GROUND, LINE = range(3)
 _STOCKS = {"waiting": LINE, "queued": AIR, "spare": GROUND, "idle": GROUND, "crowded": GROUND}
@@ -21,9 +21,10 @@ _STOCKS = {"waiting": LINE, "queued": AIR, "spare": GROUND, "idle": GROUND, "cro
 class StepMatrix:
     """One step's columns. An entry is positive where the column takes from a balance."""
 
-    def __init__(self, routes: Routes, step: float, steps: int, lateness: float) -> None:
+    def __init__(self, routes: Itineraries, step: float, steps: int, lateness: float) -> None:
         """Empty flights leave `lateness` minutes into their step."""
         self._routes, self._step, size = routes, step, routes.size
+        # `full` comes first, so that its columns are numbered as its origins are.
         shapes = dict.fromkeys(("full", "lost", "borrowed", *_STOCKS), (size,)) | {
             "landed": (len(BUSY) - 1, size),
             "spare": (SPARE_TIERS, size),
@@ -48,6 +49,8 @@ class StepMatrix:
         self.pattern = np.unravel_index(cells, shape)
         """Each entry's column, the steps by which its row lags, and that row."""
         self._by_factor = sparse.csr_array((value[kept], (entry, factor[kept])))
+        self.onward = np.bincount(entry, factor[kept] < size * size) > 0
+        """Which entries are the landings of full flights."""
 
     def entries(self, mix: Floats, saved: Floats) -> Floats:
         """The values `[step, entry]`.

@@ -9,15 +9,16 @@ import numpy as np
 import twin
 
 from ..arrays import Floats, Ints
+from .chance import BUSY, mean_wait
 from .demand import flights_wanted
 from .fleet import commitments
 from .program import LookAheadProgram, Outlook
-from .routes import Routes
+from .routes import Itineraries
 
 _STEPS_PER_TRIP = 3.5
 _FEWEST_STEPS, _MOST_STEPS = 10, 30
 _ROUND_UP_FROM = 0.75  # A flight that is not ordered now still can be; one that has left cannot.
-_PRICE = 1.0
+_NEXT_STOP = slice(1, 3)  # The steps in which those who leave now will land.
 
 
 class LookAhead:
@@ -25,28 +26,45 @@ class LookAhead:
 
     def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
         self.network, self._scenario = network, scenario
-        self._routes = routes = Routes(scenario, network)
+        self._routes = routes = Itineraries(scenario, network)
         self._step, self._steps = _horizon(routes, scenario.period, scenario.delay)
         self._program = LookAheadProgram(scenario, routes, self._step, self._steps)
-        self._quickest = routes.policy(np.zeros(routes.size))
         self._timetable: dict[tuple[bool, ...], Floats] = {}
         self._pending: list[tuple[float, Ints]] = []
         """Orders by link, and when `control.delay` lets them take effect."""
 
     def decide(self, state: twin.State) -> tuple[Floats, Ints]:
         """The policy, and the empty flights `[from, to]`."""
-        scenario, routes, outlook = self._scenario, self._routes, self._outlook(state)
-        flights = np.zeros((routes.size, routes.size))
-        if not (outlook.flights.any() and outlook.flying.any()):
-            return self._quickest, flights.astype(int)
-        schedule = self._program.solve(outlook)
-        empty = schedule.empty[outlook.first_order :]
-        in_period = np.clip(scenario.period / self._step - np.arange(len(empty)), 0, 1)
-        ends = self.network.source[routes.empty_links], self.network.target[routes.empty_links]
-        flights[ends] = np.vecdot(in_period, empty.T)
-        orders = whole_flights(flights)
+        outlook = self._outlook(state)
+        return self._policy(outlook), self._orders(outlook, state)
+
+    def _policy(self, outlook: Outlook) -> Floats:
+        """The quickest ways, given the wait at each stop: for a backlog, and by chance.
+
+        The program's own prices of pads would serve worse: it takes later flights to keep to their
+        usual ways, so a hub's price stays high while everyone crowds the next one.
+        """
+        excess = (outlook.fleet.arriving - outlook.capacity).cumsum(axis=0)
+        backlog = (excess - np.minimum.accumulate(np.minimum(excess, 0)))[_NEXT_STOP].mean(axis=0)
+        capacity = outlook.capacity[_NEXT_STOP].mean(axis=0) + 1e-3
+        busy = outlook.flights[_NEXT_STOP].sum(axis=1).mean(axis=0) / capacity
+        wait = self._step * backlog / capacity + mean_wait(self._routes, np.minimum(busy, BUSY[-2]))
+        # Twice, since a vehicle delays those behind it about as much as it waits itself.
+        return self._routes.policy(2 * wait)
+
+    def _orders(self, outlook: Outlook, state: twin.State) -> Ints:
+        scenario, size, links = self._scenario, self._routes.size, self._routes.empty_links
+        flights, share = np.zeros((size, size)), scenario.period / self._step
+        ends = self.network.source[links], self.network.target[links]
+        if outlook.flights.any() and outlook.flying.any():
+            empty = self._program.solve(outlook)[outlook.first_order :]
+            flights[ends] = empty[: max(round(share), 1)].sum(axis=0)
+        # A period that is part of a step gets its part of the flights, but not less than one.
+        orders = np.ceil(whole_flights(flights) * min(share, 1) - 1e-9).astype(int)
+        at_hand = np.bincount(state.vehicles["destination"], minlength=size)
+        orders = np.diff(np.minimum(orders.cumsum(axis=1), at_hand[:, None]), prepend=0)
         self._pending.append((state.time + scenario.delay, orders[ends]))
-        return routes.policy(_PRICE * schedule.stop_prices[2:4].mean(axis=0)), orders
+        return orders
 
     def _outlook(self, state: twin.State) -> Outlook:
         scenario, routes, step = self._scenario, self._routes, self._step
@@ -79,7 +97,7 @@ class LookAhead:
         return self._timetable[in_force]
 
 
-def _horizon(routes: Routes, period: float, delay: float) -> tuple[float, int]:
+def _horizon(routes: Itineraries, period: float, delay: float) -> tuple[float, int]:
     """The length and number of the steps: far enough for an order to reach any vertiport.
 
     A step is a multiple or a fraction of the period.

@@ -26,14 +26,16 @@ from numpy.typing import ArrayLike
 import twin
 
 from ..arrays import Floats
-from .chance import BUSY, Shortages, queueing_minutes, shortages
+from .chance import BUSY, Shortages, mean_wait, shortages
 from .fleet import Commitments
 from .matrix import BALANCES, StepMatrix
-from .routes import Routes
+from .onward import OnwardFlights
+from .routes import Itineraries
 from .solver import WarmSolver
 
 # What a cost at the horizon counts for. What can wait should, since more will be known by then.
 _DISCOUNT = 0.35
+_SMALL = 16  # With more vertiports than this, the landings of full flights go to `onward`.
 
 
 class Outlook(NamedTuple):
@@ -55,40 +57,30 @@ class Outlook(NamedTuple):
     first_order: int
     """The step in which an order given now takes effect."""
 
-    @property
-    def mean_party(self) -> float:
-        return float(self.passengers.sum() / self.flights.sum())
-
-
-class Schedule(NamedTuple):
-    empty: Floats
-    """The flights `[step, link]` still to be ordered, over `routes.empty_links`."""
-    stop_prices: Floats
-    """What a stop costs everyone `[step, vertiport]`, in minutes of one flight's passengers."""
-
 
 class LookAheadProgram:
-    def __init__(self, scenario: twin.Scenario, routes: Routes, step: float, steps: int) -> None:
+    def __init__(
+        self, scenario: twin.Scenario, routes: Itineraries, step: float, steps: int
+    ) -> None:
         assert scenario.passengers is not None
         self._scenario, self._routes, self._step = scenario, routes, step
         self._matrix = StepMatrix(routes, step, steps, scenario.delay % step)
-        self._solver = WarmSolver(steps, len(BALANCES) * routes.size, *self._matrix.pattern)
+        rows, pattern = len(BALANCES) * routes.size, np.array(self._matrix.pattern)
+        self._apart = self._matrix.onward & (routes.size > _SMALL)
+        self._solver = WarmSolver(steps, rows, *pattern[:, ~self._apart])
+        self._onward = OnwardFlights((steps, routes.size, rows), *pattern[:, self._apart])
         gathering = scenario.passengers.pooling * (scenario.seats > 1)
         self._grace = min(scenario.passengers.patience - gathering, step * steps)
         """How long a flight that is due can wait for a vehicle."""
         number = np.arange(steps)[:, None]
         age = number - number.T
         self._still_waiting = (age >= 0) * np.clip(self._grace / step - age, 0, 1)
-        self._when_ready = np.minimum(number + routes.turnaround / step + 0.5, steps - 1).astype(
-            int
-        )
         self._weights = _DISCOUNT ** (number / steps)
         self._trip = np.where(routes.reachable, routes.minutes, 0)
-        self._queueing = queueing_minutes(
-            routes.network.pads, routes.turnaround, routes.services.cv
-        )
+        self._queueing = mean_wait(routes, (BUSY[:-1, None] + BUSY[1:, None]) / 2)
 
-    def solve(self, outlook: Outlook) -> Schedule:
+    def solve(self, outlook: Outlook) -> Floats:
+        """The empty flights `[step, link]` still to be ordered, over `routes.empty_links`."""
         due, empty = outlook.flights.sum(axis=2), self._matrix.columns["empty"]
         # A step in which nothing falls due may still fly those who wait from earlier ones.
         mix = outlook.flights + 1e-3 * outlook.flights.cumsum(axis=0)
@@ -104,23 +96,22 @@ class LookAheadProgram:
         for name, terms in self._costs_and_bounds(outlook, mix, short, helped).items():
             cost[:, self._matrix.columns[name]], upper[:, self._matrix.columns[name]] = terms
         lower[:, empty], upper[: outlook.first_order, empty] = outlook.ordered, 0
-        values, duals = self._solver.solve(
-            self._matrix.entries(mix, saved),
-            cost * self._weights,
-            lower,
-            np.maximum(lower, upper),
-            np.hstack([outlook.fleet.arriving, outlook.fleet.ready, due - lost_without_spares]),
-        )
-        air, ground, _ = np.split(duals, len(BALANCES), axis=1)
-        stop = (air - np.take_along_axis(ground, self._when_ready, axis=0)) / self._weights
-        return Schedule(values[:, empty] - outlook.ordered, stop.clip(0) / outlook.mean_party)
+        cost, upper = cost * self._weights, np.maximum(lower, upper)
+
+        supply = np.hstack([outlook.fleet.arriving, outlook.fleet.ready, due - lost_without_spares])
+        entries, full = self._matrix.entries(mix, saved), self._matrix.columns["full"]
+        landings, cost[:, full] = self._onward.effects(entries[:, self._apart], due)
+        supply += landings
+        values, duals = self._solver.solve(entries[:, ~self._apart], cost, lower, upper, supply)
+        self._onward.learn(values[:, full], due, duals)
+        return values[:, empty] - outlook.ordered
 
     def _costs_and_bounds(
         self, outlook: Outlook, mix: Floats, short: Shortages, helped: Floats
     ) -> dict[str, tuple[ArrayLike, ArrayLike]]:
         """By column. `helped` is the flights that each spare vehicle keeps from finding none."""
-        routes, step, aboard = self._routes, self._step, outlook.mean_party
-        due = outlook.flights.sum(axis=2)
+        routes, step, due = self._routes, self._step, outlook.flights.sum(axis=2)
+        aboard = outlook.passengers.sum() / due.sum()
         party = (outlook.passengers + 1e-6 * aboard) / (due + 1e-6)
         # Passengers board whatever the penalty, so the program must not prefer to lose them.
         loss = party * np.maximum(self._scenario.lost_penalty - np.vecdot(mix, self._trip), step)

@@ -14,7 +14,7 @@ _NEIGHBOURS = 8  # Empty flights may use at least this many links into and out o
 _STRETCH = 1.5  # and any link without which the way would be this many times as long.
 
 
-class Routes:
+class Itineraries:
     """The quickest ways when nobody waits for a pad. A pair is origin × size + destination."""
 
     def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
@@ -52,7 +52,7 @@ class Routes:
         return policy
 
     def _landings(self) -> tuple[Ints, Ints, Floats]:
-        pair = np.flatnonzero(self.reachable)
+        pair: Ints = np.flatnonzero(self.reachable)
         here, clock = pair // self.size, np.zeros(len(pair))
         legs = [(pair[:0], here[:0], clock[:0])]
         while len(pair):
