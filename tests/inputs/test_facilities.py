@@ -145,3 +145,8 @@ def test_what_would_surprise_is_said_until_it_is_mended(overrides, mended, phras
 def test_a_charge_that_takes_days_hints_at_a_wrong_unit(kw, kwh, warns):
     heard = notices({"battery": {"capacity": kwh, "flight_power": 100}, "network.charger": kw})
     assert ("more than a day" in heard) == warns
+
+
+def test_an_event_with_fatos_that_take_no_time_says_so():
+    assert "events.0.fatos: it is not used" in notices({"events": [{"at": 5, "fatos": 2}]})
+    assert "not used" not in notices({"events": [{"at": 5, "until": 9, "fatos": 0}]})

@@ -427,3 +427,16 @@ def test_a_station_that_moved_is_listed_twice():
     assert "listed twice" in notices(moved)
     assert "duplicate name 'A'" in refusal(sites(text.format(37.9, 2)))
     assert "duplicate name 'A'" in refusal(sites(text.format(37.78, 3)))
+
+
+def test_a_first_place_that_could_be_a_header_is_not_lost_in_silence():
+    assert "('Airport') was taken as the header" in notices(sites("Airport\nHarbour\nCampus"))
+    assert "header" not in notices(sites("Airport\nSFO\nOAK"))
+
+
+def test_a_place_of_one_letter_above_numbered_ones_is_no_unit():
+    assert changed(sites("id,pads\nm,\n2,2\n3,3")).network.names == ("m", "2", "3")
+
+
+def test_a_row_of_unknown_units_is_named_as_one():
+    assert "row of units has 'Sekunden'" in refusal(links("from,to,time\n,,Sekunden\nA,B,600"))

@@ -224,3 +224,8 @@ def test_a_replaced_network_is_kept_or_refused_but_never_undone():
     assert flight_times(load(slow, {"run.seed": 4}))["A", "B"] == 20
     assert "network was changed with dataclasses.replace" in refusal({"network.pads": 9}, slow)
     assert "cannot be rebuilt" in refusal({}, json.loads(load(slow).resolved))
+
+
+def test_a_delay_that_outlasts_the_run_says_so():
+    assert "no answer takes effect" in notices({"control.delay": 120, "run.duration": 120})
+    assert notices({"control.delay": 119, "run.duration": 120}) == ""

@@ -51,7 +51,8 @@ def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]
     times = [(event.landing_time, event.take_off_time) for event in scenario.events]
     times += [(scenario.network.landing_time.max(), scenario.network.take_off_time.max())]
     if not any(map(any, times)):
-        for site in sites[:2]:
+        closing = any(event.fatos == 0 for event in scenario.events)
+        for site in sites[:2] if closing else sites:
             yield f"{site}.fatos", "network.landing_time and take_off_time are 0"
 
 
@@ -73,6 +74,8 @@ def _of_units(file: ScenarioFile, scenario: Scenario) -> Cautions:
     for number, row in enumerate(file.events):
         if row.every and isinstance(row.until, float) and row.until <= 24:
             yield ("events", number), 'its times are minutes. If they are hours, write "22:00".'
+    if scenario.delay >= scenario.duration:
+        yield ("control", "delay"), "it counts minutes, so no answer takes effect within the run."
     power = scenario.network.charger.max()
     if scenario.battery and 0 < 24 * power < scenario.battery.capacity:
         yield (

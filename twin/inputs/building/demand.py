@@ -10,7 +10,7 @@ from ...model.graphs import strong_components
 from ...model.network import Network
 from ..document import Document, Key
 from ..schema import DemandRow
-from .names import Names, quoted
+from .names import VertiportIndex, quoted
 
 USE_PASSENGERS = "To fly the demand as it is, and count who is not served, use [passengers]."
 _TOLERATED_MIX = 0.1  # The share of the trips that may differ from the demand without a warning.
@@ -20,7 +20,7 @@ def build_demand(document: Document, rows: list[DemandRow], network: Network, ke
     """Trips `[origin, destination]`. Rows for the same pair add up."""
     size = len(network.names)
     demand = np.zeros((size, size))
-    ends = Names(document, network.names).ends(rows, key)
+    ends = VertiportIndex(document, network.names).ends(rows, key)
     trips = np.array([row.trips for row in rows])
     usable = travelling(document, key, network, *ends, trips)
     np.add.at(demand, ends, trips * usable)

@@ -11,7 +11,7 @@ from ..document import Document, Key
 from ..fields import amount
 from ..schema import EventRow, Facilities, ScenarioFile
 from .demand import build_demand
-from .names import Names
+from .names import VertiportIndex
 from .timetable import span
 
 _FACILITIES = tuple(Facilities.model_fields)
@@ -54,7 +54,7 @@ def build_events(document: Document, file: ScenarioFile, network: Network) -> tu
         limits.EVENT_OCCURRENCES,
         "Lower run.duration.",
     )
-    names = Names(document, network.names)
+    names = VertiportIndex(document, network.names)
     events = []
     for number, row in enumerate(file.events):
         key = ("events", number)
@@ -84,7 +84,12 @@ def _check_form(document: Document, row: EventRow, key: Key) -> None:
 
 
 def _event(
-    document: Document, file: ScenarioFile, row: EventRow, key: Key, network: Network, names: Names
+    document: Document,
+    file: ScenarioFile,
+    row: EventRow,
+    key: Key,
+    network: Network,
+    names: VertiportIndex,
 ) -> Event:
     vertiport, pads, demand = None, row.pads, None
     if row.vertiport is not None:

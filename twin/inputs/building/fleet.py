@@ -10,7 +10,7 @@ from ...model.network import Network
 from ...model.scenario import ANY_DESTINATION, Start
 from ..document import START, Document, Key
 from ..schema import FleetSection, ScenarioFile, StartRow
-from .names import Names, quoted
+from .names import VertiportIndex, quoted
 from .start import at_origins, from_rows, spread_out, vehicles_in
 
 SIZE: Key = ("fleet", "size")
@@ -44,7 +44,7 @@ def build_fleet(document: Document, file: ScenarioFile, base: Network, network: 
 def _start_rows(document: Document, fleet: FleetSection, network: Network) -> list[StartRow] | None:
     if not isinstance(fleet.start, dict):
         return fleet.start
-    names = Names(document, network.names)
+    names = VertiportIndex(document, network.names)
     places = sorted(fleet.start, key=lambda name: names.number(name, (*START, name)))
     return [StartRow.model_validate({"place": name, "count": fleet.start[name]}) for name in places]
 
@@ -99,7 +99,7 @@ def _fixed_destinations(
 def _weights(document: Document, fleet: FleetSection, network: Network) -> Floats:
     if fleet.destinations is None:
         return np.ones(len(network.names))
-    names, weights = Names(document, network.names), np.zeros(len(network.names))
+    names, weights = VertiportIndex(document, network.names), np.zeros(len(network.names))
     for name, weight in fleet.destinations.items():
         weights[names.number(name, (*DESTINATIONS, name))] = weight
     if not weights.any():

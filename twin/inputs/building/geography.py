@@ -28,7 +28,7 @@ class Geography:
             haversine = np.sin(up / 2) ** 2 + shrink * np.sin(across / 2) ** 2
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
         if self._km_per_unit is None and self.located.any():
-            doubt = "Set network.km_per_unit to give their scale."
+            doubt = "Set network.km_per_unit to give their scale, or call degrees lon and lat."
             if _look_like_degrees(self._at[self.located]):
                 doubt = (
                     "But they look like longitude and latitude, which would make every distance "

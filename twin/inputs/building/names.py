@@ -11,7 +11,7 @@ from ..document import Document, Key
 from ..schema import DemandRow, LinkRow, RequestRow
 
 
-class Names:
+class VertiportIndex:
     def __init__(self, document: Document, names: Sequence[str]) -> None:
         self._document = document
         self._numbers = {name: number for number, name in enumerate(names)}

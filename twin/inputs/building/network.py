@@ -15,7 +15,7 @@ from ..document import LINKS, VERTIPORTS, Document
 from ..fields import LONGEST_TIME, SHORTEST_TIME, amount
 from ..schema import LinkRow, NetworkSection, ScenarioFile
 from .geography import Geography
-from .names import Names, quoted
+from .names import VertiportIndex, quoted
 
 _RANGE_FIX = "raise battery.capacity, lower its reserve or margin, or add chargers."
 
@@ -137,7 +137,9 @@ def _links_in_range(document: Document, section: NetworkSection, geography: Geog
 def _listed_links(
     document: Document, section: NetworkSection, rows: list[LinkRow], geography: Geography
 ) -> _Links:
-    source, target = Names(document, [row.name for row in section.vertiports]).ends(rows, LINKS)
+    source, target = VertiportIndex(document, [row.name for row in section.vertiports]).ends(
+        rows, LINKS
+    )
     seen = set()
     for row, link in enumerate(rows):
         if link.source == link.target:

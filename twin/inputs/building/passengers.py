@@ -12,7 +12,7 @@ from ...model.passengers import Demand, Passengers, Requests
 from ..document import DEMAND, REQUESTS, Document, Key
 from ..schema import PassengersSection, RateRow, RequestColumns, RequestRow, ScenarioFile
 from .demand import travelling
-from .names import Names
+from .names import VertiportIndex
 
 PROFILE: Key = ("passengers", "profile")
 _SHORTEST_WINDOW = 1 - 1e-9  # Minutes.
@@ -62,7 +62,7 @@ def per_day(passengers: Passengers, size: int) -> Floats:
 
 def _demand(document: Document, section: PassengersSection, network: Network) -> Demand:
     rows = section.demand or []
-    origin, destination = Names(document, network.names).ends(rows, DEMAND)
+    origin, destination = VertiportIndex(document, network.names).ends(rows, DEMAND)
     trips = np.array([row.trips for row in rows])
     usable = travelling(document, DEMAND, network, origin, destination, trips)
     profile = _profile(document, section)
@@ -126,7 +126,7 @@ def _windows(document: Document, row: RateRow, key: Key) -> list[tuple[float, fl
 def _requests(
     document: Document, table: list[RequestRow] | RequestColumns, network: Network
 ) -> Requests:
-    names = Names(document, network.names)
+    names = VertiportIndex(document, network.names)
     if isinstance(table, list):
         origin, destination = names.ends(table, REQUESTS)
         at, count = np.array([row.at for row in table]), np.array([row.count for row in table])
@@ -139,7 +139,7 @@ def _requests(
     return Requests(origin[order], destination[order], at[order], count[order])
 
 
-def _ends(document: Document, table: RequestColumns, names: Names) -> tuple[Ints, Ints]:
+def _ends(document: Document, table: RequestColumns, names: VertiportIndex) -> tuple[Ints, Ints]:
     columns = table.source, table.target, table.at, table.count or table.at
     last = max(table.source + table.target, default=-1)
     if len(set(map(len, columns))) > 1 or last >= len(table.places):

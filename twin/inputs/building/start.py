@@ -10,7 +10,7 @@ from ...model.scenario import ANY_DESTINATION, Start
 from ..document import START, Document, Key
 from ..schema import BatterySection, StartRow
 from ..units import parse_kwh
-from .names import Names
+from .names import VertiportIndex
 
 _ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 _GOLDEN = (5**0.5 - 1) / 2
@@ -55,7 +55,7 @@ def at_origins(base: Network, network: Network, size: int) -> Start:
 def from_rows(
     document: Document, rows: list[StartRow], network: Network, battery: BatterySection | None
 ) -> Start:
-    names = Names(document, network.names)
+    names = VertiportIndex(document, network.names)
     links = {
         ends: k for k, ends in enumerate(zip(network.source.tolist(), network.target.tolist()))
     }
@@ -112,7 +112,7 @@ def vehicles_in(row: StartRow) -> int:
     return 1 if row.count is None else row.count
 
 
-def _ends(document: Document, row: StartRow, key: Key, names: Names) -> tuple[int, int]:
+def _ends(document: Document, row: StartRow, key: Key, names: VertiportIndex) -> tuple[int, int]:
     """The ends of the vehicle's link, or its vertiport twice."""
     field, here = ("from", row.source) if row.place is None else ("place", row.place)
     if here is None or row.source not in (None, here):

@@ -105,7 +105,9 @@ def _open(document: Document, key: Key, kind: str) -> Table:
     given = document.get(*key)
     if isinstance(given, dict) and "file" not in given:
         raise document.error(
-            key, 'give a list of rows in [ ], a file name, or { file = "…" } with its options.'
+            key,
+            'give a list of rows in [ ], a file name, or { file = "…" } with its options. '
+            "To change one row of a scenario that this one extends, use [set].",
         )
     source = validate(document, TableFile, {"file": given} if type(given) is str else given, key)
     if source.unit is not None and not any(source.unit.lower() in each for each in _UNITS.values()):

@@ -64,9 +64,10 @@ def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
             units.append("")
         elif kinds <= {True} and _UNIT.fullmatch(cell) and not is_numeral(cell):
             units.append(cell)
-            # A place D above places 1 and 2, unless a name is missing before it.
-            is_initial = len(cell) == 1 and cell.isupper() and all(row[:column])
-            is_known |= bool(kinds and not is_initial and _KNOWN_UNITS & {*(words(cell) or cell)})
+            is_initial = len(cell) == 1 and (cell.isupper() or not column)  # D, above places 1, 2.
+            is_unit = not is_initial and _KNOWN_UNITS & {*(words(cell) or cell)}
+            lacks_a_name = header[0] and not row[0]
+            is_known |= bool(kinds and (is_unit or lacks_a_name))
         else:
             return []
     return units if is_known else []

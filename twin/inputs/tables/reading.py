@@ -114,7 +114,8 @@ def _matrix_header(whole: Table, start: int) -> int | None:
         raise InputError(
             f"{grid.label} looks like a matrix without names. Put the vertiports' names across "
             "its top and down its side, with an empty corner, or for numbers alone give "
-            "header = false. If it does have names, give header = true."
+            "header = false. If it does have names, give header = true. A list of pairs needs "
+            "the headers `from` and `to`."
         )
     return corner
 
@@ -127,12 +128,13 @@ def _begins_with_data(whole: Table, start: int, vocabulary: Vocabulary) -> bool:
     # A word that comes again below is no header: places may be called O and D.
     known = vocabulary.count([cell for cell in header if not any(cell in row for row in below)])
     verdict = known < 2 and is_data(grid, first)
+    like_a_name = all(row[0].istitle() for row in (header, *below))  # Airport, above Harbour.
     if verdict:
         warn(
             f"{grid.label}: {grid.row_word} {grid.numbers[first]} looks like data, so the file "
             "was read as having no header. Give header = false, or header = true if it has one."
         )
-    elif verdict is None and (not known or start > first or whole.options.columns):
+    elif verdict is None and (not known or like_a_name or start > first or whole.options.columns):
         warn(
             f"{grid.label}: {grid.row_word} {grid.numbers[start]} ({header[0][:40]!r}) was taken "
             "as the header. If it is data, give header = false."
