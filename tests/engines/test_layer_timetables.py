@@ -74,8 +74,8 @@ def test_every_passenger_metric_of_a_small_day(fly):
         "mean_passenger_wait": 6 / 4,
         "p95_passenger_wait": 6,
         "mean_journey_time": (10 + 10 + 16) / 3,
-        "empty_share": 1 / 3,
-        "load_factor": (2 + 0 + 1) / 6,
+        "empty_share": 10 / 31,
+        "load_factor": (20 + 0 + 10 + 1) / 62,
         "objective": (10 + 10 + 15 + 16 + 1 + 60 + 10) / 5,
     }
     assert {name: result.metrics[name] for name in expected} == pytest.approx(expected)
@@ -276,6 +276,7 @@ def test_waiting_in_the_air_drains_a_battery_below_0_and_that_is_never_hidden(fl
     scenario["fleet"] |= {"size": 2, "start": {"A": 2}}
     run = fly(scenario, network={"charger": 60, "service_time": 100})
     assert run.result.depletions == run.result.reserve_violations == 1
+    assert any("ran flat" in warning for warning in run.result.warnings)
     assert run.result.lowest_charge == pytest.approx(0.5 - 2 * min(duration, 100) / 100)
 
 
@@ -303,3 +304,63 @@ def test_a_saturated_fato_passes_its_rate(fly):
     assert run.result.vertiports["A"]["landings"] == pytest.approx(20 * 60 / 2.5, abs=6)
     departures = run.legs["departed"][run.legs["link"] == 0]
     assert departures[-1] - departures[-121] == pytest.approx(120 * 2.5)
+
+
+def test_without_fatos_those_in_the_air_divert_and_those_on_the_ground_stay(fly):
+    loss = {"at": 5, "until": 30, "vertiport": "B", "fatos": 0}
+    scenario = day(SHUTTLE, {"A": 1, "B": 1}, 45, [("AB", 0, 1), ("BA", 6, 1)], events=[loss])
+    run = fly(scenario, network={"fatos": 1})
+    assert flights(run) == [(0, "AB", 0, 10), (0, "BA", 10, 20), (1, "BA", 30, 40)]
+    assert journeys(run) == [(0, 0, 10), (6, 30, 40)]
+
+
+# What must not stall, or must say that it has
+
+LINE = {"pads": TRIANGLE["pads"], "links": {"AB": 5, "BC": 20}}
+
+
+def test_it_tops_up_before_a_stop_without_a_charger_and_is_not_turned_back(fly):
+    scenario = day(LINE, {"A": 1}, 99, [("AC", 0, 1)])
+    scenario["battery"] = {"capacity": 100, "flight_power": 60, "margin": 0, "start": 0.3}
+    scenario["network"]["vertiports"][1]["charger"] = 0
+    run = fly(scenario, network={"charger": 60})
+    assert flights(run) == [(0, "AB", 15, 20), (0, "BC", 22, 42)]
+    assert run.result.lowest_charge == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize(("until", "journey"), [({"until": 40}, (0, 0, 60)), ({}, (0, 0, 7))])
+def test_passengers_wait_aboard_for_a_way_that_reopens_and_no_other(fly, until, journey):
+    cut = {"at": 1, "link": ["B", "C"], "closed": True} | until
+    assert journeys(fly(day(LINE, {"A": 1}, 99, [("AC", 0, 1)], events=[cut]))) == [journey]
+
+
+def test_passengers_who_are_stuck_aboard_are_warned_of(fly):
+    cut = {"at": 1, "until": 999, "link": ["B", "C"], "closed": True}
+    result = fly(day(LINE, {"A": 1}, 300, [("AC", 0, 1)], events=[cut])).result
+    assert any("aboard for hours" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("orders", [[[0, 0], [0, 0]], [[0, 1], [0, 0]]])
+def test_passengers_who_come_on_a_tick_board_before_any_order_is_taken(fly, orders):
+    @twin.hookimpl
+    def twin_rebalance(state):
+        return orders if state.time == 10 else None
+
+    scenario = day(SHUTTLE, {"A": 1}, 30, [("AB", 5, 1), ("AB", 10, 1)], 4, control={}, pooling=5)
+    assert journeys(fly(scenario, plugins=[twin_rebalance])) == [(5, 10, 20), (10, 10, 20)]
+
+
+def test_an_empty_flight_counts_as_far_as_it_got(fly):
+    result = fly(day(SHUTTLE, {"A": 1}, 9, [("BA", 1, 1)], control={})).result
+    assert (result.empty_share, result.objective) == (1, 8 + 4)
+
+
+def test_slots_outlast_a_hook_that_never_answers(fly):
+    @twin.hookimpl
+    def twin_landing_rates():
+        raise ValueError
+
+    scenario = day(
+        SHUTTLE, {"A": 2}, 20, [("AB", 0, 2)], control={"slots": 0.5, "on_error": "keep"}
+    )
+    assert fly(scenario, plugins=[twin_landing_rates]).legs["landed"].tolist() == [10, 14]

@@ -191,3 +191,12 @@ def test_a_built_state_counts_what_it_was_given():
     assert (state.lines[0, 2], state.lines.sum(), len(state.vehicles)) == (3, 3, 11)
     with pytest.raises(twin.InputError, match="no vertiport 'D'"):
         twin.State.build(network, idle={"D": 1})
+
+
+def test_a_controller_that_only_rebalances_says_so_where_there_are_no_passengers():
+    @twin.hookimpl
+    def twin_rebalance():
+        raise AssertionError
+
+    (warning,) = twin.run(timetable(**TRIANGLE, duration=9), twin_rebalance).warnings
+    assert "never called" in warning

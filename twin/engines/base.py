@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.arrays import Bools, Floats, Ints, ratio
-from ..model.counters import Totals
+from ..model.counters import MINUTES_FLOWN, Totals
 from ..model.measurements import LEG, LEG_LAYERS, Extremes
 from ..model.network import Network
 from ..model.scenario import Scenario
@@ -16,6 +16,7 @@ from . import tables
 from .requests import Batch
 from .rules.charging import falls_short
 from .rules.counting import overdue
+from .rules.replanning import in_order_of_replanning, upset_by_network, upset_by_rates
 
 FULL_LEG = np.dtype(LEG.descr + list(LEG_LAYERS.values()))
 WAIT = np.dtype([("arrived", np.float64), ("minutes", np.float64)])
@@ -43,8 +44,8 @@ class SampleBuffer(NamedTuple):
 class Engine(ABC):
     """Moves vehicles and passengers, and knows nothing of controllers, events or the warm-up.
 
-    At one moment passengers arrive, then vehicles move in the order in which their moves were
-    scheduled, then lines fall due, and last passengers give up. A vertiport reacts to each at once.
+    At one moment passengers arrive, new orders are given, vehicles move in the order scheduled,
+    lines fall due, and last passengers give up. A vertiport reacts to each at once.
     """
 
     def __init__(
@@ -74,7 +75,13 @@ class Engine(ABC):
         A policy must have been set.
         """
         if self._network_changed or self._rates_toggled is not None:
-            self._settle(self._concerned(), self._network_changed)
+            rows, changed = self.vehicles(), self._network_changed
+            upset = np.zeros(len(rows), bool)
+            if changed:
+                upset |= upset_by_network(rows, self.scenario, self.network, self.charges)
+            if self._rates_toggled is not None:
+                upset |= upset_by_rates(rows, self.network, self._rates_toggled)
+            self._settle(in_order_of_replanning(rows, upset), changed)
             self._network_changed, self._rates_toggled = False, None
         self._move(until, first_row, end_row)
         self.now = until
@@ -87,7 +94,7 @@ class Engine(ABC):
         """Change the network. Vehicles react at the next `advance`, under the policy by then."""
         self.network = network
         self._network_changed = True
-        self.ways = tables.ways(network) if self.layers else None
+        self.ways = tables.ways(self.scenario, network, self.now) if self.layers else None
         battery = self.scenario.battery
         self.charges = tables.charges(self.scenario, network, self.now) if battery else None
         self._apply_network()
@@ -100,45 +107,28 @@ class Engine(ABC):
         self._rates = rates
         self._set_slot_windows(ratio(60 * self.network.pads, rates, np.inf))
 
-    def totals(self) -> Totals:
-        """The sums so far, with the waits, flights and charges that are still going on."""
+    def totals(self, closing: bool = False) -> Totals:
+        """The sums so far, with the waits, flights and charges that are still going on.
+
+        `closing` also counts the vehicles in the air that will land with too little charge.
+        """
         counters, tallies = self._counters()
         rows, size = self.vehicles(), len(self.network.names)
-        queued = rows["stage"] == Stage.QUEUED
+        queued, flying = rows["stage"] == Stage.QUEUED, rows["stage"] == Stage.IN_FLIGHT
         late = queued & overdue(rows["arrived"], self.now, self.scenario.max_wait)
         counters["violations"] += np.bincount(rows["place"][late], minlength=size)
+        if self.scenario.passengers:
+            so_far = self.now - rows["departed"][flying]
+            np.add.at(tallies[:, MINUTES_FLOWN], rows["passengers"][flying], so_far)
         if battery := self.scenario.battery:
             airborne, energy = rows["stage"] <= Stage.QUEUED, rows["uncounted_energy"]
-            on_link = rows["stage"] <= Stage.IN_FLIGHT
-            there = np.where(on_link, self.network.target[rows["link"]], rows["place"])
+            there = np.where(airborne & ~queued, self.network.target[rows["link"]], rows["place"])
             counters["energy_used"] -= energy[airborne].sum()
             counters["energy_charged"] += np.bincount(there, energy * ~airborne, size)
             for name, limit in (("reserve_violations", battery.reserve), ("depletions", 0)):
                 below = falls_short(rows["charge"] * battery.capacity, limit * battery.capacity)
-                counters[name] += np.bincount(there, airborne & below, size)
+                counters[name] += np.bincount(there, airborne & below & closing, size)
         return Totals(counters, tallies)
-
-    def _concerned(self) -> Ints:
-        """The vehicles on the ground whose plans a change has upset, in the order of replanning."""
-        rows, network = self.vehicles(), self.network
-        stage, link = rows["stage"], rows["link"]
-        upset = np.zeros(len(rows), bool)
-        if self._network_changed:
-            stuck = ~network.open[link] | network.curfew
-            if self.scenario.trips:
-                stuck |= network.pads[rows["destination"]] == 0
-            if self.charges and self.scenario.battery:
-                charge = rows["charge"] * self.scenario.battery.capacity
-                here = np.where(stage >= Stage.QUEUED, rows["place"], 0)
-                short = falls_short(charge, self.charges.to_be_ready[here])
-                upset |= (stage == Stage.IDLE) & short
-                stuck |= falls_short(charge, self.charges.for_link[link])
-            upset |= (stage == Stage.GROUNDED) | (stage == Stage.CHARGING)
-            upset |= (stage >= Stage.HELD) & stuck
-        if self._rates_toggled is not None:
-            upset |= (stage == Stage.HELD) & self._rates_toggled[network.target[link]]
-        order = np.argsort(np.where(stage == Stage.HELD, rows["since"], np.inf), kind="stable")
-        return order[upset[order]]
 
     @abstractmethod
     def set_orders(self, orders: Ints | None) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Bools, Floats, Ints
 from ..model.events import apply_events
 from ..model.network import Network
 from ..model.scenario import Scenario
@@ -18,12 +18,14 @@ class Ways(NamedTuple):
     minutes: Floats  # [from, to]
     first_link: Ints  # [from, to]
     pairs: Ints  # [pair, 2]: all that have a way, the shortest first.
+    reopens: Bools  # [from, to]: whether there is a way once all events that have an end are over.
 
 
 class Charges(NamedTuple):
     """The kWh that vehicles need."""
 
     for_link: Floats
+    to_pass: Floats  # [link]: to go on by any link from its end, if that has no charger; else 0.
     to_be_ready: Floats  # [vertiport]
     to_charger: Ints  # [vertiport]: the first link of the way to another charger, if there is one.
 
@@ -49,10 +51,11 @@ def destination_table(network: Network) -> Floats:
     return running / running[:, -1:]
 
 
-def ways(network: Network) -> Ways:
+def ways(scenario: Scenario, network: Network, time: float) -> Ways:
     by_link = network.flight_time + network.minutes[network.target].T  # [to, link]
     first_link = _cheapest_link(network, by_link).T.copy()
-    return Ways(network.minutes.copy(), first_link, pairs_by_minutes(network))
+    reopens = np.isfinite(_lasting(scenario, time).minutes)
+    return Ways(network.minutes.copy(), first_link, pairs_by_minutes(network), reopens)
 
 
 def pairs_by_minutes(network: Network) -> Ints:
@@ -64,19 +67,34 @@ def pairs_by_minutes(network: Network) -> Ints:
 def charges(scenario: Scenario, network: Network, time: float) -> Charges:
     battery = scenario.battery
     assert battery is not None
+    energy, way = battery.leg_energy(network), battery.way_to_charger(network)
     for_link = np.minimum(battery.charge_needed(network), battery.capacity)
-    longest = -network.min_out(-for_link * network.open)
-    shortest = np.minimum(network.min_out(np.where(network.open, for_link, np.inf)), longest)
-    way = battery.way_to_charger(network)
-    # Where power will not come back, waiting is stranding: there the reserve may be spent.
+    to_charger = _cheapest_link(network, energy + way[network.target])
+
+    def most_out(by_link: Floats) -> Floats:
+        return -network.min_out(-by_link * network.open)
+
+    to_pass, unpowered = np.zeros(len(energy)), network.charger == 0
+    for _ in range(unpowered.sum()):  # Each round looks one stop further.
+        onward = (1 + battery.margin) * energy + most_out(np.maximum(for_link, to_pass))[
+            network.target
+        ]
+        to_pass = np.minimum(onward, battery.capacity) * unpowered[network.target]
+
+    # Without power a vehicle is ready as soon as it can fly some link,
+    longest = most_out(for_link)
+    least = np.minimum(network.min_out(np.where(network.open, for_link, np.inf)), longest)
+    # or reach a charger on its reserve, where waiting for power would be stranding.
+    least = np.where(_lasting(scenario, time).charger == 0, np.minimum(way, least), least)
+    if scenario.passengers:  # With no charger to turn to, it must not board whom it cannot fly.
+        least = np.where(to_charger == NOWHERE, longest, least)
+    return Charges(for_link, to_pass, np.where(unpowered, least, longest), to_charger)
+
+
+def _lasting(scenario: Scenario, time: float) -> Network:
+    """The network under only those events in force that will never end."""
     endless = [event for event in scenario.events if event.until == math.inf]
-    for_good = apply_events(scenario.network, endless, time).charger == 0
-    without_power = np.where(for_good, np.minimum(way, shortest), shortest)
-    return Charges(
-        for_link,
-        np.where(network.charger > 0, longest, without_power),
-        _cheapest_link(network, battery.leg_energy(network) + way[network.target]),
-    )
+    return apply_events(scenario.network, endless, time)
 
 
 def _cheapest_link(network: Network, cost: Floats) -> Ints:

@@ -95,8 +95,7 @@ def apply_events(base: Network, events: Iterable[Event], time: float) -> Network
         if event.curfew is not None:
             curfew = event.curfew
         factor *= event.flight_time_factor
-    values["pads"][values["fatos"] == 0] = 0  # With nowhere to land it is closed,
-    is_open &= values["fatos"][base.source] > 0  # and nobody can leave it.
+    values["pads"][values["fatos"] == 0] = 0  # With nowhere to land it is closed.
     return replace(
         base,
         flight_time=flight_time * factor,

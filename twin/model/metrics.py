@@ -10,7 +10,6 @@ from .arrays import Floats, ratio
 from .counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from .measurements import Measurements, Outcome
 from .modes import Journeys, Mode
-from .wording import readable as readable
 
 LESS, MORE = -1, 1
 
@@ -180,6 +179,8 @@ VERTIPORT_METRICS = {
 # fmt: on
 
 _WITH_PASSENGERS: dict[str, dict[str, Any]] = {
+    "mean_queue": {"label": "Mean queue in the air"},
+    "max_queue": {"label": "Longest queue in the air"},
     "mean_wait": {"label": "Mean wait in the air"},
     "trips": {"label": "Trips with passengers", "better": 0},  # Pooling makes fewer.
 }

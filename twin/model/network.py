@@ -150,6 +150,11 @@ class Network(Frozen):
         return read_only(self.sum_out(self.open.astype(float)) > 0)
 
     @cached_property
+    def no_take_off(self) -> Bools:
+        """Whether a curfew or the loss of all FATOs keeps each vertiport's vehicles down."""
+        return read_only(self.curfew | (self.fatos == 0))
+
+    @cached_property
     def minutes(self) -> Floats:
         """The fewest minutes flown `[from, to]` over open links; infinite where there is no way."""
         cost = np.where(self.open, self.flight_time, np.inf)

@@ -8,7 +8,7 @@ NOWHERE = -1
 
 
 class Stage(IntEnum):
-    """In the order of the round. Without the optional layers a vehicle needs only four."""
+    """In the order of the round: on a link up to `IN_FLIGHT`, and on the ground after `QUEUED`."""
 
     TAKING_OFF = 0
     IN_FLIGHT = 1

@@ -36,7 +36,6 @@ class Dispatcher:
         self._asked = self._answer = host.fallback
         self._network: Network | None = None
         self._rates: Floats | None = None
-        self._asked_rates: Floats | None = None
         self._has_orders = False
         self._holds, self._rebalances = "slots" in run.layers, "passengers" in run.layers
         self._warn_of_idle_settings()
@@ -56,8 +55,10 @@ class Dispatcher:
         gives_orders = question.is_answered or question.is_wrapped or question.override is not None
         if self._rebalances and gives_orders:
             orders = self._ask(question, network, state, time, None)
+        rates = None
         if self._holds:
-            self._asked_rates = self._ask(host.holding, network, state, time, self._asked_rates)
+            rates = self._ask(host.holding, network, state, time, None)
+            rates = host.holding.fallback(network, state) if rates is None else rates
         seconds = perf_counter() - began
         self.decisions += 1
         self.seconds += seconds
@@ -67,10 +68,10 @@ class Dispatcher:
             orders = self._loop.engine.nearest_orders()
         # The first answer is the plan that the day begins with, and so is never late.
         if not self._scenario.delay or self.policy is None:
-            self._apply(time, network, policy, orders, self._asked_rates, seconds)
+            self._apply(time, network, policy, orders, rates, seconds)
             return
         due = on_tick(time + self._scenario.delay, self._scenario)
-        self._delayed.append((due, (policy, orders, self._asked_rates, seconds)))
+        self._delayed.append((due, (policy, orders, rates, seconds)))
         self.next_answer = self._delayed[0][0]
         self._route(time, network, self._answer, 0.0)  # Closed links cannot wait for it.
 

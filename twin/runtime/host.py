@@ -17,7 +17,7 @@ from ..model.policy import check_orders, check_policy, check_rates
 from ..model.scenario import Scenario, as_shown
 from ..model.state import State
 from ..theory import landing_capacity
-from .loading import PluginSpec, own_traceback
+from .loading import OnShortestPaths, PluginSpec, own_traceback
 from .question import Question
 from .rebalancing import nearest_orders
 from .records import Run
@@ -90,6 +90,12 @@ class PluginHost:
             self._manager.register(plugin)
         except (pluggy.PluginValidationError, ValueError) as error:
             raise InputError(f"{spec}: {error}") from None
+        rebalances_only = isinstance(plugin, OnShortestPaths) and hasattr(plugin, "twin_rebalance")
+        if rebalances_only and not self._scenario.passengers:
+            warn(
+                f"{spec} routes by shortest paths, and its twin_rebalance is never called: "
+                f"{self._scenario.name} has no [passengers]."
+            )
         for question in (self.routing, self.rebalancing, self.holding):
             for found in getattr(self.hook, question.name).get_hookimpls():
                 if found.plugin is not plugin or spec.role != "plugin":

@@ -19,6 +19,7 @@ from ..model.arrays import read_only
 from ..model.events import change_times
 from ..model.measurements import Measurements, leg_type
 from ..model.stages import NOWHERE, Stage
+from .cautions import warn_of_surprises
 from .dispatcher import Dispatcher
 from .host import PluginHost
 from .meter import Meter
@@ -100,7 +101,9 @@ class ControlLoop:
         self.meter.add_network(self.network, self._last_change, self.time)
         under_way = self._engine.passengers_under_way() if self._scenario.passengers else None
         self._tell_of_passengers(under_way)
-        return self.meter.finish(self._engine, under_way)
+        measured = self.meter.finish(self._engine, under_way)
+        warn_of_surprises(measured, under_way)
+        return measured
 
     def deliver(self) -> None:
         """Hand the observers what they have not yet seen."""

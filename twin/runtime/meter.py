@@ -54,7 +54,7 @@ class Meter:
 
     def read(self, engine: Engine) -> None:
         """Called at the window's start, and again at its end."""
-        totals, lowest = engine.totals(), math.inf
+        totals, lowest = engine.totals(closing=self._at_start is not None), math.inf
         if self._scenario.battery:
             lowest = float(engine.vehicles()["charge"].min())
         if self._at_start is None:

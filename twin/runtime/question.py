@@ -63,14 +63,18 @@ class Question:
             return self._accept(None, network, state)
         return answer if answer is self.last else self._check(answer, network)
 
+    def fallback(self, network: Network, state: Any) -> Any:
+        """What holds if nothing is said."""
+        has_answer = self._lasting and self.last is not None
+        return self.last if has_answer else self._default(network, state)
+
     def _accept(self, answer: object, network: Network, state: Any) -> Any:
         if self.override is not None:
             return self.override
         if answer is not None:
             self.last = self._check(answer, network)
-        elif not self._lasting or self.last is None:
-            return self._default(network, state)
-        return self.last
+            return self.last
+        return self.fallback(network, state)
 
     def _innermost(self) -> object:
         """Our own place in the hook: inside every wrapper, and ahead of the controller."""

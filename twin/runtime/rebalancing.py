@@ -24,7 +24,8 @@ def nearest_orders(
     orders = np.zeros(state.lines.shape, np.int64)
     for extra in (np.minimum(wanted, 0), wanted)[: 1 + bool(np.max(wanted) > 0)]:
         needed = np.rint(for_lines + np.asarray(extra)).clip(0).astype(int)
-        idle, inbound = state.idle - orders.sum(axis=1), state.inbound + orders.sum(axis=0)
+        idle = state.idle * ~network.no_take_off - orders.sum(axis=1)
+        inbound = state.inbound + orders.sum(axis=0)
         surpluses = list(map(boarding.surplus, idle.tolist(), inbound.tolist(), needed.tolist()))
         if max(surpluses) > 0 > min(surpluses):
             more = np.zeros_like(orders)

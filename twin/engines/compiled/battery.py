@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ...model.stages import NOWHERE, Stage
 from ..rules import charging
 from .resources import append, discard, note_peak_power
 from .world import PLUGGED_IN, World
@@ -18,8 +19,20 @@ def share_charged(world: World, vehicle: Any) -> float:
     return charge_now(world, vehicle) / world.battery[0].capacity
 
 
+def is_short_of(world: World, vehicle: Any, target: float) -> bool:
+    return charging.falls_short(charge_now(world, vehicle), target)
+
+
 def needs_charge(world: World, vehicle: Any) -> bool:
-    return charging.falls_short(charge_now(world, vehicle), world.charge_to_be_ready[vehicle.here])
+    return is_short_of(world, vehicle, world.charge_to_be_ready[vehicle.here])
+
+
+def to_leave(world: World, vehicle: Any) -> float:
+    goal = vehicle.destination if vehicle.refuge == NOWHERE else vehicle.refuge
+    last_leg = world.links[vehicle.link].target == goal
+    pushed_off = vehicle.refuge != NOWHERE and vehicle.stage >= Stage.IDLE
+    to_pass = world.charge_to_pass[vehicle.link]
+    return charging.charge_to_leave(to_pass, vehicle.power, last_leg, pushed_off)
 
 
 def within_charge(world: World, vehicle: Any, link: int) -> int:

@@ -81,13 +81,15 @@ class CompiledEngine(Engine):
             getattr(world, name)["capacity"] = getattr(network, name)
         for name in ("service_time", "landing_time", "take_off_time", "charger", "has_exit"):
             world.vertiports[name] = getattr(network, name)
-        world.links["flight_time"], self._run["curfew"] = network.flight_time, network.curfew
+        world.links["flight_time"] = network.flight_time
+        world.vertiports["curfew"] = network.no_take_off
         if self.scenario.mode is TRIPS:
             world.destination_table = tables.destination_table(network)
         if self.ways:
-            world.minutes, world.way_to, world.pairs = self.ways
+            world.minutes, world.way_to, world.pairs, world.reopens = self.ways
         if self.charges:
-            world.charge_for_link, world.charge_to_be_ready, world.to_charger = self.charges
+            world.charge_for_link, world.charge_to_pass = self.charges[:2]
+            world.charge_to_be_ready, world.to_charger = self.charges[2:]
 
     def _set_link_table(self, table: Floats) -> None:
         self._world.link_table = table
@@ -96,7 +98,8 @@ class CompiledEngine(Engine):
         self._world.vertiports["slot_window"] = minutes
 
     def set_orders(self, orders: Ints | None) -> None:
-        self._world.orders[:], self._run["new_orders"] = 0 if orders is None else orders, True
+        self._world.orders[:] = 0 if orders is None else orders
+        self._run["new_orders"] = orders is not None
 
     def nearest_orders(self) -> Ints | None:
         self._world.nearest.fill(0)
@@ -139,7 +142,7 @@ class CompiledEngine(Engine):
     def _grow_heap(self) -> None:
         """Beside what is pending, each vehicle, vertiport and passenger may get an event."""
         world, pending = self._world, self._run["pending"]
-        most = pending + len(world.vehicles) + len(world.vertiports) + len(world.passengers) + 2
+        most = pending + len(world.vehicles) + len(world.vertiports) + len(world.passengers) + 3
         if most > len(world.due):
             due, tickets = np.full(2 * most, np.inf), np.zeros(2 * most, np.int64)
             due[:pending], tickets[:pending] = world.due[:pending], world.tickets[:pending]

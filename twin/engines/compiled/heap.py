@@ -10,8 +10,8 @@ import numpy as np
 
 from .world import World
 
-# The subject is a vertiport, nothing, a vehicle, a passenger and a passenger.
-REACTION, REQUEST, MOVE, LINE_DUE, GIVING_UP = range(5)
+# The subject is a vertiport, nothing, nothing, a vehicle, a passenger and a passenger.
+REACTION, REQUEST, ORDERS, MOVE, LINE_DUE, GIVING_UP = range(6)
 _SUBJECT_BITS, _SERIAL_BITS = 24, 36
 
 

@@ -40,10 +40,9 @@ def advance(world: World, until: float, row: int, end_row: int) -> int:
     run = world.run[0]
     if not run.request_scheduled:
         passengers.await_request(world)
-    for here in range(len(world.vertiports) if run.new_orders else 0):
-        if world.vertiports[here].idle:
-            alert(world, here)
-    run.new_orders = False
+    if run.new_orders:
+        run.new_orders = False
+        heap.schedule(world, run.now, heap.ORDERS, 0)
     while True:
         stop = world.sample_times[row] if row < end_row else until
         # A reaction to a change at this very moment comes before the sample.
@@ -70,6 +69,10 @@ def handle(world: World, kind: int, subject: int) -> None:
         vertiport.react(world, subject)
     elif kind == heap.REQUEST:
         passengers.request(world)
+    elif kind == heap.ORDERS:
+        for here in range(len(world.vertiports)):
+            if world.vertiports[here].idle and world.orders[here].any():
+                alert(world, here)
     elif kind == heap.LINE_DUE:
         passengers.fall_due(world, subject)
     else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...model.counters import MINUTES_FLOWN
 from ...model.stages import Stage
 from ..rules import counting
 from .battery import charge_now, share_charged
@@ -58,6 +59,8 @@ def _sample_fleet(world: World, row: int) -> None:
         world.sampled_activity[row, activity] += 1
         if empty and vehicle.stage <= Stage.IN_FLIGHT:
             world.sampled_empty_flights[row, vehicle.link] += 1
+        if run.mode == PASSENGERS_MODE and vehicle.stage == Stage.IN_FLIGHT:
+            world.sampled_tallies[row, vehicle.aboard, MINUTES_FLOWN] += run.now - vehicle.departed
         share = share_charged(world, vehicle)
         total, lowest = total + share, min(lowest, share)
     if run.has_battery:

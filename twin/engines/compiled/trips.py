@@ -99,7 +99,7 @@ def begin(world: World, vehicle: Any) -> None:
 def complete(world: World, vehicle: Any) -> None:
     now, counters = world.run[0].now, world.network_counters[0]
     world.tallies[tally(world, vehicle), ARRIVALS] += 1
-    if vehicle.trip_began >= 0:
+    if not np.isnan(vehicle.trip_began):
         counters.trip_minutes += now - vehicle.trip_began
         counters.timed_trips += 1
     vehicle.trip_began = now
@@ -150,8 +150,8 @@ def pick(table: Any, row: int, first: int, end: int, draw: float) -> int:
 
 
 def _is_cut_off(world: World, vehicle: Any, goal: int) -> bool:
-    pads = int(world.pads[goal].capacity)
-    return trips.gives_up_trip(vehicle.aboard, pads, world.minutes[vehicle.here, goal])
+    pads, way = int(world.pads[goal].capacity), (vehicle.here, goal)
+    return trips.gives_up_trip(vehicle.aboard, pads, world.minutes[way], world.reopens[way])
 
 
 def _end(world: World, vehicle: Any, outcome: int) -> None:

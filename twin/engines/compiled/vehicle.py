@@ -46,7 +46,7 @@ def resume_on_ground(world: World, number: int) -> None:
     elif vehicle.stage == Stage.IN_SERVICE:
         get_ready(world, number)
     elif vehicle.stage == Stage.CHARGING:
-        idle(world, number)
+        find_trip(world, number)
     elif vehicle.stage == Stage.HELD:
         stop_waiting(world, number)
         await_fato(world, number)
@@ -120,10 +120,11 @@ def service(world: World, number: int) -> None:
 
 
 def get_ready(world: World, number: int) -> None:
-    if world.run[0].has_battery and battery.needs_charge(world, world.vehicles[number]):
-        recharge(world, number)
+    vehicle = world.vehicles[number]
+    if world.run[0].has_battery and battery.needs_charge(world, vehicle):
+        recharge(world, number, world.charge_to_be_ready[vehicle.here])
     else:
-        idle(world, number)
+        find_trip(world, number)
 
 
 def interrupt(world: World, number: int) -> None:
@@ -133,33 +134,44 @@ def interrupt(world: World, number: int) -> None:
     get_ready(world, number)
 
 
-def recharge(world: World, number: int) -> None:
+def recharge(world: World, number: int, target: float) -> None:
     vehicle = world.vehicles[number]
     if vehicle.power:
         enter(world, vehicle, Stage.CHARGING.value)
-        charge, target = battery.charge_now(world, vehicle), world.charge_to_be_ready[vehicle.here]
+        charge = battery.charge_now(world, vehicle)
         minutes = charging.minutes_to_charge(charge, target, vehicle.power, world.battery[0])
         vehicle.timer = schedule(world, world.run[0].now + minutes, MOVE, number)
     else:
         stand_by(world, number, Stage.CHARGING.value)
 
 
-def idle(world: World, number: int) -> None:
-    vehicle = world.vehicles[number]
-    trips.review(world, vehicle)
-    if trips.exists(world, vehicle):
-        ground(world, number)
+def find_trip(world: World, number: int) -> None:
+    trips.review(world, world.vehicles[number])
+    if trips.exists(world, world.vehicles[number]):
+        set_out(world, number)
     else:
-        append(world, IDLE, vehicle.here, number)
-        world.vertiports[vehicle.here].idle += 1
-        stand_by(world, number, Stage.IDLE.value)
+        idle(world, number)
+
+
+def set_out(world: World, number: int) -> None:
+    vehicle, has_battery = world.vehicles[number], world.run[0].has_battery != 0
+    if not draw_link(world, vehicle):
+        ground(world, number)
+    elif has_battery and battery.is_short_of(world, vehicle, battery.to_leave(world, vehicle)):
+        recharge(world, number, battery.to_leave(world, vehicle))
+    else:
+        hold(world, number)
+
+
+def idle(world: World, number: int) -> None:
+    here = world.vehicles[number].here
+    append(world, IDLE, here, number)
+    world.vertiports[here].idle += 1
+    stand_by(world, number, Stage.IDLE.value)
 
 
 def ground(world: World, number: int) -> None:
-    if draw_link(world, world.vehicles[number]):
-        hold(world, number)
-    else:
-        stand_by(world, number, Stage.GROUNDED.value)
+    stand_by(world, number, Stage.GROUNDED.value)
 
 
 def hold(world: World, number: int) -> None:
@@ -270,7 +282,7 @@ def stop_waiting(world: World, number: int) -> None:
 
 
 def cancel_booking(world: World, vehicle: Any) -> None:
-    if vehicle.booking >= 0:
+    if not math.isnan(vehicle.booking):
         there = world.links[vehicle.link].target
         port = world.vertiports[there]
         port.bookings = slots.cancel(world.bookings[there], port.bookings, vehicle.booking)
@@ -358,7 +370,8 @@ def enter_link(world: World, vehicle: Any) -> None:
 
 
 def draw_link(world: World, vehicle: Any) -> bool:
-    has_exit, curfew = world.vertiports[vehicle.here].has_exit != 0, world.run[0].curfew != 0
+    port = world.vertiports[vehicle.here]
+    has_exit, curfew = port.has_exit != 0, port.curfew != 0
     if is_grounded(has_exit, curfew, vehicle.refuge, trips.minutes_to_go(world, vehicle)):
         return False
     vehicle.link = battery.within_charge(world, vehicle, choose_link(world, vehicle))

@@ -5,7 +5,7 @@ from ..rules import boarding, parking
 from ..rules.trips import diverts
 from . import battery, trips
 from .resources import first, following, has_room, nearest_room, pop_queue
-from .vehicle import admit, divert, ground, park, stop_waiting, take_off
+from .vehicle import admit, divert, park, set_out, stop_waiting, take_off
 from .world import AWAITING_FATO, IDLE, KEEPING_PADS, World
 
 
@@ -32,7 +32,7 @@ def react(world: World, here: int) -> None:
 
 
 def dispatch(world: World, here: int) -> None:
-    while world.vertiports[here].idle and not world.run[0].curfew:
+    while world.vertiports[here].idle and not world.vertiports[here].curfew:
         number, there = first(world, IDLE, here), _due_line(world, here)
         if there != NOWHERE:
             trips.board(world, number, there)
@@ -62,13 +62,13 @@ def push_off(world: World, here: int) -> None:
 
 def wake(world: World, number: int) -> None:
     stop_waiting(world, number)
-    ground(world, number)
+    set_out(world, number)
 
 
 def surplus(world: World, here: int) -> int:
     port, seats = world.vertiports[here], world.run[0].seats
     needed = boarding.vehicles_needed(world.line_lengths[here], world.minutes[here], seats)
-    return boarding.surplus(port.idle, port.inbound, needed)
+    return boarding.surplus(0 if port.curfew else port.idle, port.inbound, needed)
 
 
 def _due_line(world: World, here: int) -> int:
@@ -89,7 +89,8 @@ def _pad_wanted(world: World, here: int) -> bool:
 
 
 def _can_push(world: World, number: int, refuge: int) -> bool:
-    vehicle, curfew = world.vehicles[number], world.run[0].curfew != 0
+    vehicle = world.vehicles[number]
+    curfew = world.vertiports[vehicle.here].curfew != 0
     idle, grounded = vehicle.stage == Stage.IDLE, vehicle.stage == Stage.GROUNDED
     return (
         parking.can_be_pushed(idle, grounded, curfew, vehicle.aboard, vehicle.refuge)

@@ -23,7 +23,7 @@ def _record(floats: str, integers: str = "", *others: tuple[str, Any]) -> np.dty
 
 RUN = _record(
     "now max_wait service_sigma flight_sigma pooling patience lowest_charge",
-    "mode seats service_kind flight_kind layered uses_slots has_battery keep_legs curfew "
+    "mode seats service_kind flight_kind layered uses_slots has_battery keep_legs "
     "reactive short_of_room new_orders network_changed pending scheduled must_return "
     "legs_kept waits_kept next_request request_scheduled",
 )
@@ -35,7 +35,8 @@ VEHICLE = _record(
 )
 VERTIPORT = _record(
     "service_time landing_time take_off_time charger slot_window",
-    "has_exit diverting alerted first_link end_link inbound idle plugged_in waiting bookings",
+    "has_exit curfew diverting alerted first_link end_link "
+    "inbound idle plugged_in waiting bookings",
 )
 PLACES = _record("capacity ends_less_starts", "used")
 PEAK = _record("level since highest")
@@ -66,7 +67,9 @@ FIELDS: dict[str, tuple[Any, int]] = {
     # Tables.
     **dict.fromkeys(("link_table", "destination_table", "minutes"), (np.float64, 2)),
     **dict.fromkeys(("way_to", "pairs", "orders", "nearest"), (np.int64, 2)),
-    **dict.fromkeys(("charge_for_link", "charge_to_be_ready", "rooms"), (np.float64, 1)),
+    **dict.fromkeys(("charge_for_link", "charge_to_pass", "charge_to_be_ready"), (np.float64, 1)),
+    "rooms": (np.float64, 1),
+    "reopens": (np.bool_, 2),
     **dict.fromkeys(("to_charger", "concerned", "surpluses"), (np.int64, 1)),
     # Passengers.
     "passengers": (TRAVELLER, 1),

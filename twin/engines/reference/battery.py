@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ...model.battery import Battery
+from ...model.stages import NOWHERE, Stage
 from ..rules import charging
+from ..tables import Charges
 
 if TYPE_CHECKING:
     from .vehicle import Vehicle
@@ -19,16 +21,26 @@ class BatteryPack:
     def charge_now(self) -> float:
         return charging.charge_at(self, self.figures, self.engine.env.now)
 
-    def needs_charge(self) -> bool:
-        return charging.falls_short(self.charge_now(), self._charge_to_be_ready())
+    def is_short_of(self, target: float) -> bool:
+        return charging.falls_short(self.charge_now(), target)
 
-    def minutes_to_ready(self) -> float:
-        target = self._charge_to_be_ready()
+    def minutes_to(self, target: float) -> float:
         return charging.minutes_to_charge(self.charge_now(), target, self.power, self.figures)
 
+    def to_be_ready(self) -> float:
+        return float(self._charges().to_be_ready[self.vehicle.port.number])
+
+    def to_leave(self) -> float:
+        """The charge for the link that it has drawn, where that is more than being ready."""
+        vehicle, trip = self.vehicle, self.vehicle.trip
+        goal = trip.destination if trip.refuge == NOWHERE else trip.refuge
+        last_leg = self.engine.target[vehicle.link] == goal
+        pushed_off = trip.refuge != NOWHERE and vehicle.stage >= Stage.IDLE
+        to_pass = float(self._charges().to_pass[vehicle.link])
+        return charging.charge_to_leave(to_pass, self.power, last_leg, pushed_off)
+
     def within_charge(self, link: int) -> int:
-        charges = self.engine.charges
-        assert charges is not None
+        charges = self._charges()
         to_charger = int(charges.to_charger[self.vehicle.port.number])
         return charging.link_within_charge(link, self.charge_now(), charges.for_link, to_charger)
 
@@ -60,6 +72,6 @@ class BatteryPack:
         self.vehicle.port.chargers.packs.remove(self)
         self.vehicle.port.chargers.note_peak(self.engine.env.now)
 
-    def _charge_to_be_ready(self) -> float:
+    def _charges(self) -> Charges:
         assert self.engine.charges is not None
-        return float(self.engine.charges.to_be_ready[self.vehicle.port.number])
+        return self.engine.charges

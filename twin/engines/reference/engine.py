@@ -18,10 +18,10 @@ from ..base import FULL_LEG, ROW, WAIT, Engine
 from ..requests import Batch
 from ..rules import boarding, counting, parking
 from ..start import draw_fleet
-from .environment import ExactEnvironment
+from .environment import ORDERS, ExactEnvironment
 from .passengers import Passenger, request
 from .resources import Counters, Peak
-from .sampling import SAMPLERS
+from .sampling import SAMPLERS, tallies_so_far
 from .vehicle import Vehicle
 from .vertiport import Vertiport
 
@@ -31,6 +31,7 @@ class SimpyEngine(Engine):
     vertiports: list[Vertiport]
     fleet: list[Vehicle]
     in_flight: list[int]
+    tallies: list[list[float]]
 
     def _build(self, network: Network) -> None:
         size, passengers = len(network.names), self.scenario.passengers
@@ -41,7 +42,6 @@ class SimpyEngine(Engine):
         self.target = network.target.tolist()
         self.links_out = list(zip(network.first_link.tolist(), network.first_link[1:].tolist()))
         self.vertiports = [Vertiport(self, number, size) for number in range(size)]
-        self._new_orders = False
         self.reactive = self.short_of_room = False
         """Whether vertiports have more to do than admit, and whether one found no room."""
 
@@ -64,12 +64,15 @@ class SimpyEngine(Engine):
         self.pads, self.flight_time = network.pads.tolist(), network.flight_time.tolist()
         for number, port in enumerate(self.vertiports):
             port.pads.capacity, port.has_exit = self.pads[number], bool(network.has_exit[number])
+            port.curfew = bool(network.no_take_off[number])
             port.parking.capacity = float(network.parking[number])
             port.fatos.capacity = float(network.fatos[number])
             port.chargers.power = float(network.charger[number])
             for name in ("service_time", "landing_time", "take_off_time"):
                 setattr(port, name, float(getattr(network, name)[number]))
-            port.minutes = self.ways.minutes[number].tolist() if self.ways else []
+            if self.ways:
+                port.minutes = self.ways.minutes[number].tolist()
+                port.reopens = self.ways.reopens[number].tolist()
         if self.scenario.mode is TRIPS:
             self.destination_table = tables.destination_table(network).tolist()
         if self.ways:
@@ -86,7 +89,13 @@ class SimpyEngine(Engine):
     def set_orders(self, orders: Ints | None) -> None:
         for port in self.vertiports:
             port.orders = [] if orders is None else orders[port.number].tolist()
-        self._new_orders = True
+        if orders is not None:
+            self.env.at(self.now, ORDERS).callbacks.append(self._offer_orders)
+
+    def _offer_orders(self, _: object) -> None:
+        for port in self.vertiports:
+            if port.idle and any(port.orders):
+                port.alert()
 
     def nearest_orders(self) -> Ints | None:
         orders = np.zeros((len(self.vertiports),) * 2, np.int64)
@@ -112,10 +121,6 @@ class SimpyEngine(Engine):
             port.alert()
 
     def _move(self, until: float, first_row: int, end_row: int) -> None:
-        for port in self.vertiports if self._new_orders else ():
-            if port.idle:
-                port.alert()
-        self._new_orders = False
         self.env.react()
         if first_row < end_row:
             self._sample(slice(first_row, end_row))
@@ -126,7 +131,7 @@ class SimpyEngine(Engine):
         tallies, taken = [], {name: list[Any]() for name in self.buffer.series}
         for time in self.buffer.time[rows].tolist():
             self.env.advance(time)
-            for tally in self.tallies:
+            for tally in tallies_so_far(self) if self.scenario.passengers else self.tallies:
                 tallies += tally
             for name, values in taken.items():
                 values += SAMPLERS[name](self)

@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 Steps = Generator[simpy.Event, Any, _T]
 
 # Who goes first at one moment. SimPy's interrupts have priority 0, and its timeouts 1.
-REACTION, REQUEST, MOVE, LINE_DUE, GIVING_UP = -1, 0.5, 1, 2, 3
+REACTION, REQUEST, ORDERS, MOVE, LINE_DUE, GIVING_UP = -1, 0.3, 0.6, 1, 2, 3
 
 
 class _Timeout(simpy.Event):

@@ -3,11 +3,21 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from ...model.counters import MINUTES_FLOWN
 from ...model.stages import ACTIVITIES, Stage
 from ..rules import counting
 
 if TYPE_CHECKING:
     from .engine import SimpyEngine
+
+
+def tallies_so_far(engine: "SimpyEngine") -> list[list[float]]:
+    """With passengers a flight counts as far as it has got."""
+    tallies = [tally.copy() for tally in engine.tallies]
+    for vehicle in engine.fleet:
+        if vehicle.stage is Stage.IN_FLIGHT:
+            tallies[len(vehicle.trip.aboard)][MINUTES_FLOWN] += engine.env.now - vehicle.departed
+    return tallies
 
 
 def _activity(engine: "SimpyEngine") -> list[int]:

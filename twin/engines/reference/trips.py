@@ -1,5 +1,6 @@
 """Where a vehicle is going, and why: a class for each mode."""
 
+import math
 from bisect import bisect_right
 from typing import TYPE_CHECKING
 
@@ -81,7 +82,7 @@ class FixedTrip:
 
     def complete(self) -> None:
         self.tally()[ARRIVALS] += 1
-        if self.began >= 0:  # NaN if it was under way at time 0.
+        if not math.isnan(self.began):  # Or else it was under way at time 0.
             self.engine.counters.trip_minutes += self.engine.env.now - self.began
             self.engine.counters.timed_trips += 1
         self.began = self.engine.env.now
@@ -100,8 +101,8 @@ class FixedTrip:
         self.bound_for = vertiport
 
     def _is_cut_off(self, goal: int) -> bool:
-        pads = int(self.engine.vertiports[goal].pads.capacity)
-        return trips.gives_up_trip(len(self.aboard), pads, self.vehicle.port.minutes[goal])
+        port, pads = self.vehicle.port, self.engine.pads[goal]
+        return trips.gives_up_trip(len(self.aboard), pads, port.minutes[goal], port.reopens[goal])
 
 
 class DrawnTrip(FixedTrip):

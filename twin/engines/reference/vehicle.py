@@ -107,13 +107,16 @@ class Vehicle:
         """All that can keep it on the ground. A change of the network may start it over."""
         while True:
             try:
-                if self.battery and self.battery.needs_charge():
-                    yield from self.recharge(self.battery)
+                if self.battery and self.battery.is_short_of(target := self.battery.to_be_ready()):
+                    yield from self.recharge(self.battery, target)
                 self.trip.review()
                 if not self.trip.exists():
                     yield from self.idle()
                 while not self.draw_link():
                     yield from self.ground()
+                if self.battery and self.battery.is_short_of(target := self.battery.to_leave()):
+                    yield from self.recharge(self.battery, target)
+                    continue
                 if self.engine.uses_slots and self.trip.refuge == NOWHERE:
                     yield from self.hold()
                 if self.port.fatos.capacity < math.inf:
@@ -123,11 +126,11 @@ class Vehicle:
                 self.stop_waiting()
                 self.cancel_booking()
 
-    def recharge(self, battery: BatteryPack) -> Steps[None]:
+    def recharge(self, battery: BatteryPack, target: float) -> Steps[None]:
         """It keeps its pad while it charges. Without power it may park, and waits for a change."""
         if battery.power:
             self.enter(Stage.CHARGING)
-            yield self.env.timeout(battery.minutes_to_ready())
+            yield self.env.timeout(battery.minutes_to(target))
         else:
             yield from self.stand_by(Stage.CHARGING, self.sleep())
 
@@ -226,7 +229,7 @@ class Vehicle:
             self.port.keeping_pads.remove(self)
 
     def cancel_booking(self) -> None:
-        if self.booking >= 0:
+        if not math.isnan(self.booking):
             self.engine.vertiports[self.engine.target[self.link]].slots.cancel(self.booking)
             self.booking = math.nan
 
@@ -235,7 +238,8 @@ class Vehicle:
     def stand(self) -> bool:
         """Take a place at time 0, if there is one. Only an idle vehicle may start parked."""
         pads, starts_idle = self.port.pads, not self.trip.exists()
-        wants_pad = pads.has_room() and self.battery and self.battery.needs_charge()
+        pack = self.battery
+        wants_pad = pads.has_room() and pack and pack.is_short_of(pack.to_be_ready())
         if starts_idle and self.port.parking.has_room() and not wants_pad:
             self.enter_parking()
         elif pads.has_room():
@@ -293,7 +297,7 @@ class Vehicle:
 
     def draw_link(self) -> bool:
         """Choose the next link, unless it has to stay."""
-        curfew, refuge = self.engine.network.curfew, self.trip.refuge
+        curfew, refuge = self.port.curfew, self.trip.refuge
         if trips.is_grounded(self.port.has_exit, curfew, refuge, self.trip.minutes_to_go()):
             return False
         self.link = self.within_charge(self.choose_link())

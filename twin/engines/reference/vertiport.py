@@ -36,7 +36,8 @@ class Vertiport:
         self.service_time = self.landing_time = self.take_off_time = 0.0
         self.minutes: list[float] = []
         """To each other vertiport, by the shortest path."""
-        self.has_exit, self.diverting, self._alerted = True, False, False
+        self.reopens: list[bool] = []
+        self.has_exit, self.curfew, self.diverting, self._alerted = True, False, False, False
 
     def can_land(self) -> bool:
         return self.pads.used < self.pads.capacity and self.fatos.used < self.fatos.capacity
@@ -60,6 +61,7 @@ class Vertiport:
             self.env.at(self.env.now, REACTION).callbacks.append(lambda _: self.react())
 
     def react(self) -> None:
+        """A vehicle that is woken moves at once, and so has left its list on the next line."""
         self._alerted = False
         self.admit()
         while self.awaiting_fato and self.fatos.has_room():
@@ -72,7 +74,7 @@ class Vertiport:
 
     def dispatch(self) -> None:
         """An idle vehicle takes a due line first, and else the shortest open order."""
-        while self.idle and not self.engine.network.curfew:
+        while self.idle and not self.curfew:
             vehicle = self.idle[0]
             if (there := self._due_line()) != NOWHERE:
                 vehicle.trip.board(there)
@@ -109,7 +111,7 @@ class Vertiport:
 
     def surplus(self) -> int:
         needed = boarding.vehicles_needed(self.lines.lengths, self.minutes, self.engine.seats)
-        return boarding.surplus(len(self.idle), self.inbound, needed)
+        return boarding.surplus(0 if self.curfew else len(self.idle), self.inbound, needed)
 
     def _due_line(self) -> int:
         if not self.lines.waiting:
@@ -126,7 +128,7 @@ class Vertiport:
 
     def _can_push(self, vehicle: "Vehicle", refuge: int) -> bool:
         idle, grounded = vehicle.stage is Stage.IDLE, vehicle.stage is Stage.GROUNDED
-        trip, curfew = vehicle.trip, self.engine.network.curfew
+        trip, curfew = vehicle.trip, self.curfew
         return (
             parking.can_be_pushed(idle, grounded, curfew, len(trip.aboard), trip.refuge)
             and vehicle.within_charge(self.engine.way_to[self.number][refuge]) != NOWHERE

@@ -60,6 +60,11 @@ def link_within_charge(link: int, charge: float, needed: Any, to_charger: int) -
     return to_charger if falls_short(charge, needed[link]) else link
 
 
+def charge_to_leave(to_pass: float, power: float, last_leg: bool, pushed_off: bool) -> float:
+    """Before a stop without a charger it tops up, or it could be turned back there for ever."""
+    return to_pass if power > 0 and not (last_leg or pushed_off) else 0.0
+
+
 def _approach(battery: Any) -> tuple[float, float]:
     """The charge at which the power would be 0, and how far above the taper that is."""
     span = (1 - battery.taper) * battery.capacity / (1 - _LAST_POWER)

@@ -15,12 +15,12 @@ def needs_new_trip(here: int, destination: int, pads_there: int) -> bool:
     return pads_there == 0 or destination == here
 
 
-def gives_up_trip(aboard: int, pads_there: int, minutes_there: float) -> bool:
+def gives_up_trip(aboard: int, pads_there: int, minutes_there: float, reopens: bool) -> bool:
     """With passengers or after a push-off: whether a trip under way is cancelled.
 
-    While only the way is closed, passengers wait aboard.
+    While only the way is closed, and it `reopens`, passengers wait aboard.
     """
-    return pads_there == 0 or (aboard == 0 and minutes_there == math.inf)
+    return pads_there == 0 or (minutes_there == math.inf and (aboard == 0 or not reopens))
 
 
 def is_grounded(has_exit: bool, curfew: bool, refuge: int, minutes_to_go: float) -> bool:

@@ -10,9 +10,10 @@ from .discovery import (
     resolve_plugins,
 )
 from .listing import list_installed
-from .specs import PluginSpec, own_traceback
+from .specs import OnShortestPaths, PluginSpec, own_traceback
 
 __all__ = [
+    "OnShortestPaths",
     "PluginLike",
     "PluginSet",
     "PluginSpec",

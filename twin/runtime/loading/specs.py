@@ -125,12 +125,15 @@ class PluginSpec:
         return SimpleNamespace(**{name: function if mark(function) else hooks.hookimpl(call)})
 
 
-def _on_shortest_paths(controller: object) -> object:
+class OnShortestPaths(SimpleNamespace):
     """A controller that only rebalances or holds, with a routing hook added to its own."""
+
+
+def _on_shortest_paths(controller: object) -> OnShortestPaths:
     found = entry_points("controller")["shortest-path"].load()
     router = found() if inspect.isclass(found) else found
     own = {name: getattr(controller, name) for name in hook_names(controller)}
-    return SimpleNamespace(**own, **{ROUTING: getattr(router, ROUTING, router)})
+    return OnShortestPaths(**own, **{ROUTING: getattr(router, ROUTING, router)})
 
 
 def own_traceback(error: BaseException) -> str:

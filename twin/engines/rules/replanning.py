@@ -1,0 +1,45 @@
+"""Which vehicles on the ground start over after a change. This works on all their rows at once."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...model.arrays import Bools, Ints
+from ...model.network import Network
+from ...model.scenario import Scenario
+from ...model.stages import Stage
+from .charging import falls_short
+
+if TYPE_CHECKING:
+    from ..tables import Charges
+
+
+def upset_by_network(
+    rows: Any, scenario: Scenario, network: Network, charges: "Charges | None"
+) -> Bools:
+    stage, link = rows["stage"], rows["link"]
+    here = np.where(stage >= Stage.QUEUED, rows["place"], 0)
+    cannot_fly_its_link = ~network.open[link] | network.no_take_off[here]
+    if scenario.trips:
+        cannot_fly_its_link |= network.pads[rows["destination"]] == 0
+    no_longer_ready = np.zeros(len(rows), bool)
+    if charges and scenario.battery:
+        charge = rows["charge"] * scenario.battery.capacity
+        cannot_fly_its_link |= falls_short(charge, charges.for_link[link])
+        no_longer_ready = falls_short(charge, charges.to_be_ready[here])
+    return (
+        np.isin(stage, (Stage.GROUNDED, Stage.CHARGING))
+        | np.isin(stage, (Stage.HELD, Stage.AWAITING_FATO)) & cannot_fly_its_link
+        | (stage == Stage.IDLE) & no_longer_ready
+    )
+
+
+def upset_by_rates(rows: Any, network: Network, toggled: Bools) -> Bools:
+    """`toggled` is the vertiports whose landing rate has moved to or from 0."""
+    return (rows["stage"] == Stage.HELD) & toggled[network.target[rows["link"]]]
+
+
+def in_order_of_replanning(rows: Any, upset: Bools) -> Ints:
+    """Those held for a slot in the order in which they were held, and then the rest by number."""
+    order = np.argsort(np.where(rows["stage"] == Stage.HELD, rows["since"], np.inf), kind="stable")
+    return order[upset[order]]
