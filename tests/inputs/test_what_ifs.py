@@ -7,8 +7,6 @@ import pytest
 from inputs.samples import changed, flight_times, notices, refusal, triangle, write
 
 from twin.inputs import from_resolved, load
-from twin.inputs.changes.overrides import FILE_OPTIONS
-from twin.inputs.tables.options import TableFile
 
 BASE = """
 name = "the city"
@@ -84,10 +82,6 @@ def test_mistakes_name_the_file_that_has_them(city):
     assert "above the first heading" in refusal({}, triangle() | {"run": {"extends": "a"}})
     write("city/base.toml", BASE.replace("size = 6", "size = -6"))
     assert "city/base.toml: fleet.size" in refusal({}, child(""))
-
-
-def test_overrides_know_every_option_of_a_file():
-    assert set(TableFile.model_fields) == FILE_OPTIONS
 
 
 def test_beliefs_change_only_what_is_shown_and_need_no_file_later():

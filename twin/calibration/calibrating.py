@@ -13,8 +13,8 @@ from pydantic import ValidationError
 
 from ..errors import InputError, suggest
 from ..inputs import load, parse_minutes
+from ..inputs.table_options import DateOrder
 from ..inputs.tables import TableOptions
-from ..inputs.tables.options import DateOrder
 from ..inputs.tables.times import TimeUnit
 from ..logs.files import check_name, replace_atomically
 from ..model.clock import DAY

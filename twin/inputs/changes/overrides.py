@@ -15,11 +15,9 @@ from ...errors import InputError, suggest, warn
 from ..document import Document, FileRow
 from ..fields import clean_name
 from ..inlining.inline import inline_tables
+from ..table_options import TableFile
 
-FILE_OPTIONS = {
-    *("file", "columns", "where", "sheet", "header"),
-    *("encoding", "decimal", "unit", "date_order", "per"),
-}
+_FILE_OPTIONS = set(TableFile.model_fields)
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _ROW_KEY = re.compile(
     r"(?:network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.(.+)"
@@ -156,7 +154,7 @@ def _changes_a_row(key: str) -> bool:
     """And not an option of the table's file. A vertiport may share an option's name."""
     found = _ROW_KEY.match(key)
     return bool(
-        found and found[1] not in FILE_OPTIONS and not found[1].startswith(("columns.", "where."))
+        found and found[1] not in _FILE_OPTIONS and not found[1].startswith(("columns.", "where."))
     )
 
 
@@ -192,7 +190,7 @@ def _child(node: Any, place: Any, next_part: str) -> Any:
         if place in ("events", "links", "demand"):
             raise InputError(f"the scenario lists no {place}. Set {place!r} as a whole.")
         node[place] = {}
-    if isinstance(node[place], str) and next_part in FILE_OPTIONS:
+    if isinstance(node[place], str) and next_part in _FILE_OPTIONS:
         node[place] = {"file": node[place]}
     if not isinstance(node[place], dict | list):
         raise InputError(f"{place!r} is a single value, and has no {next_part!r}.")

@@ -91,9 +91,8 @@ def _amounts(table: Table) -> list[float]:
             'If one does, name it, as in columns = { trips = "…" }.'
         )
     elif counts and counts.is_doubtful:
-        warn(
-            f"{table.label}, {counts.name}: read as trips. "
-            'To count each row as one trip instead, give columns = { trips = "" }.'
+        counts.warn(
+            'read as trips. To count each row as one trip instead, give columns = { trips = "" }.'
         )
     return _counts(counts) if counts else [1.0] * len(table)
 

@@ -155,8 +155,8 @@ def read_moments(column: Column, dates: list[str] | None, unit: TimeUnit | None)
         example = "2030-05-01 06:39" if axis.dated else "06:39"
         raise column.error(row, f"{text!r} is not a time. Write one as {example}.")
     if axis.zone == 0 or axis.epoch == UNIX_EPOCH:
-        warn(
-            f"{column.table.label}, {column.name}: its times are UTC, and so are the scenario's "
+        column.warn(
+            "its times are UTC, and so are the scenario's "
             "times of day. For local ones, write the times without a zone or with their offset."
         )
     if (early := moments.minutes < 0).any():
@@ -191,7 +191,7 @@ def _unit(columns: list[Column]) -> TimeUnit | None:
         could_be_index = {"period", "interval", "slot", "at", "until"} & set(words(first.header))
         if could_be_index or (numbers % 1).any():
             return None
-        warn(f'{first.table.label}, {first.name}: read as hours. If not, give unit = "min".')
+        first.warn('read as hours. If not, give unit = "min".')
         return "hours"
     return "minutes" if all(are_minutes(column, DAY) for column in columns) else None
 
@@ -244,8 +244,8 @@ def _length(column: Column, times: Floats) -> int:
     length = math.gcd(60, *np.diff(minutes).tolist())
     is_hourly = length == 60 and "hour" in squeezed(column.header)
     if not is_hourly and set(np.diff(minutes).tolist()) != {length}:
-        warn(
-            f"{column.table.label}, {column.name}: each time was taken to stand for {length} min. "
+        column.warn(
+            f"each time was taken to stand for {length} min. "
             "For other periods, give each row `at` and `until`."
         )
     return length

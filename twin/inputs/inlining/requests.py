@@ -31,8 +31,8 @@ def request_columns(table: Table, run_ends: float) -> FileColumns:
         columns["count"] = counts
         values["count"] = [1 if count is None else count for count in read_whole(counts)]
         if counts.is_doubtful:
-            warn(
-                f"{table.label}, {counts.name}: read as each request's passengers. "
+            counts.warn(
+                "read as each request's passengers. "
                 'For one in each, give columns = { count = "" }.'
             )
     elif "count" not in table.options.columns and (small := _small_numbers(table)):
@@ -56,14 +56,13 @@ def _minutes(times: Column, latest: float) -> Floats:
     minutes = read_moments(times, dates, unit)
     if np.isnan(minutes).any():
         raise times.error(int(np.isnan(minutes).argmax()), "the cell is empty. Give a time.")
-    where = f"{times.table.label}, {times.name}"
     if minutes.min() > 1000 * DAY:  # Dates count from the year 1.
         minutes = minutes - minutes.min() // DAY * DAY
     elif _begins_anew(minutes):
-        warn(f"{where}: the times begin anew, but have no dates, so they were read as one day.")
+        times.warn("the times begin anew, but have no dates, so they were read as one day.")
     if unit == "hours" and not (minutes % 60).any():
-        warn(
-            f"{where}: every request comes on the hour. To spread them over their hours, give the "
+        times.warn(
+            "every request comes on the hour. To spread them over their hours, give the "
             "file as passengers.demand."
         )
     return minutes

@@ -35,8 +35,8 @@ def vertiport_rows(table: Table, names: Column, operations: bool) -> list[FileRo
         readers |= {"x": read_numbers, "y": read_numbers}
     if pads := table.column("pads"):
         if operations and "parking" in squeezed(pads.header) and not table.options.columns:
-            warn(
-                f"{table.label}, {pads.name}: read as pads, on which vehicles land. "
+            pads.warn(
+                "read as pads, on which vehicles land. "
                 f'For parking, give columns = {{ parking = "{pads.header}" }}.'
             )
         table = table.mapping("pads", pads)
@@ -58,11 +58,11 @@ def link_rows(table: Table, most: int) -> list[FileRow]:
     if table.grid.is_tntp:
         readers = {field: _without_zeros(read) for field, read in readers.items()}
         if times and not unit_of(times, MINUTES_PER):
-            warn(f'{table.label}, {times.name}: read as minutes. For hours, give unit = "h".')
+            times.warn('read as minutes. For hours, give unit = "h".')
     if times is None and distances is None:
         _mention_unread(table, ["flight_time", "distance"])
     elif distances and not unit_of(distances, KM_PER) and _has_bare_numbers(distances, times):
-        warn(f'{table.label}, {distances.name}: read as km. For miles, give unit = "mi".')
+        distances.warn('read as km. For miles, give unit = "mi".')
     readers |= dict.fromkeys(["from_lat", "from_lon", "to_lat", "to_lon"], read_degrees)
     return _rows(table, {end: table.require(end) for end in ("from", "to")}, readers)
 
@@ -75,7 +75,7 @@ def start_rows(table: Table, battery: bool) -> list[FileRow]:
     if battery:
         readers["charge"] = _charge
     elif charges := table.columns("charge"):
-        warn(f"{table.label}, {charges[0].name}: not read, since the scenario has no [battery].")
+        charges[0].warn("not read, since the scenario has no [battery].")
     wanted = ["elapsed", "charge"] if battery else ["elapsed"]
     _mention_unread(table, [field for field in wanted if not table.column(field)])
     rows = _rows(_with_destinations(table), {}, readers)
@@ -101,14 +101,12 @@ def _meant(table: Table, readers: dict[str, Reader], operations: bool) -> dict[s
             if is_wanted or _is_the_key(column, read):
                 meant[field] = read
                 if column.is_doubtful or not is_wanted:
-                    warn(
-                        f"{table.label}, {column.name}: read as {field}. "
-                        f'To leave it unread, give columns = {{ {field} = "" }}.'
+                    column.warn(
+                        f'read as {field}. To leave it unread, give columns = {{ {field} = "" }}.'
                     )
             elif _has_numbers(column):
-                warn(
-                    f"{table.label}, {column.name}: not read. "
-                    f'To use it, give columns = {{ {field} = "{column.header}" }}.'
+                column.warn(
+                    f'not read. To use it, give columns = {{ {field} = "{column.header}" }}.'
                 )
     return meant
 
@@ -163,8 +161,8 @@ def _with_destinations(table: Table) -> Table:
             "For one in the air, give the end of its link in a column `to`."
         )
     if place and target and not (source or final or "to" in table.options.columns):
-        warn(
-            f"{table.label}, {target.name}: read as the destination. "
+        target.warn(
+            "read as the destination. "
             "For a vehicle in the air, give its link in columns `from` and `to`."
         )
         return table.mapping("destination", target)
@@ -224,7 +222,7 @@ def _without_zeros(read: Reader) -> Reader:
     def reader(column: Column) -> list[float | None]:
         values = read(column)
         if zeros := [column.table.row_name(row) for row, value in enumerate(values) if value == 0]:
-            warn(f"{column.table.label}, {column.name}: read 0 as empty in {listing(zeros, 3)}.")
+            column.warn(f"read 0 as empty in {listing(zeros, 3)}.")
         return [value or None for value in values]
 
     return reader

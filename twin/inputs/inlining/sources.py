@@ -20,9 +20,9 @@ from ..document import (
 )
 from ..fields import clean_name
 from ..schema import Facilities
+from ..table_options import TableFile
 from ..tables import Column, RowLimit, Table, read_table
 from ..tables.numbers import unit_named, unit_of
-from ..tables.options import TableFile
 from ..tables.times import TIME_UNITS
 from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minutes
 from ..validation import validate

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from ...errors import InputError
+from ..table_options import DateOrder
 from .grid import is_blank
-from .options import DateOrder
 from .table import Column
 
 SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from ...errors import InputError
 from ..files import decode, read_bytes
+from ..table_options import TableOptions
 from .delimited import read_delimited
 from .geojson import read_features
 from .grid import FORMATS, Grid
 from .headings import Vocabulary
-from .options import TableOptions
 from .tntp import is_tntp, read_tntp
 from .workbook import read_sheets
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from ...errors import InputError, listing, suggest, warn
+from ...errors import InputError, listing, suggest
 from ..units import (
     KM_PER,
     KW_PER,
@@ -114,7 +114,7 @@ def _read(column: Column, parse: Callable[[str], float]) -> list[float | None]:
             raise column.error(row, str(error)) from None
     if marked:
         rows = listing((column.table.row_name(row) for row in marked), 3)
-        warn(f"{column.table.label}, {column.name}: read as empty in {rows}.")
+        column.warn(f"read as empty in {rows}.")
     return values
 
 
@@ -130,7 +130,7 @@ def _read_quantities(
             f"{suggest(column.unit, units)}"
         )
     if scale != 1 and not unit_of(replace(column, table=replace(column.table, title="")), units):
-        warn(f"{column.table.label}, {column.name}: read as {unit}, which the title names.")
+        column.warn(f"read as {unit}, which the title names.")
 
     def quantity(cell: str) -> float:
         if isinstance(cell, StoredShare):

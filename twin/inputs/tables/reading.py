@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, listing, suggest, warn
+from ..table_options import TableOptions
 from .boundaries import SEARCHED_ROWS, body, find_header, first_wide_row, is_data, units_row
 from .formats import read_grids
 from .grid import Grid, Uncalculated
 from .headings import Heading, Vocabulary
 from .matrix_names import find_matrix_header, lacks_names, with_corner
-from .options import TableOptions
 from .table import CALCULATE, Table
 
 _BESIDES_DATA = 5_000  # Rows that may be titles, notes or comments.

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
-from ...errors import InputError, listing, suggest
+from ...errors import InputError, listing, suggest, warn
+from ..table_options import TableOptions
 from .grid import Grid, Uncalculated
 from .headings import DOUBTFUL, OWN_NAME, Heading, squeezed
-from .options import TableOptions
 
 _TIME = re.compile(r"\d[:h][0-5]\d|\d ?[ap]m\b", re.IGNORECASE)
 CALCULATE = (
@@ -199,6 +199,9 @@ class Column:
 
     def where(self, row: int) -> str:
         return f"{self.table.label}, {self.table.row_name(row)}, {self.name}"
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.table.label}, {self.name}: {message}")
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.where(row)}: {message}")

@@ -14,11 +14,11 @@ import numpy as np
 from ...errors import InputError
 from ...model.arrays import Bools, Floats
 from ...model.clock import DAY
+from ..table_options import DateOrder
 from ..units import MINUTES_PER
 from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, find_order, read_day
 from .grid import is_blank
 from .numbers import read_numbers, unit_of
-from .options import DateOrder
 from .table import Column
 
 TimeUnit = Literal["hhmm", "ms", "seconds", "minutes", "hours", "days"]

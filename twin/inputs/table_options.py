@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, StrictBool, StrictInt
 
-from ..fields import Name, Section
+from .fields import Name, Section
 
 DateOrder = Literal["dmy", "mdy"]
 
