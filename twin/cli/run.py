@@ -65,6 +65,6 @@ def command(
 
 
 def _minutes(scenario: "twin.Scenario", window: str) -> tuple[float, float]:
-    from ..studies.windows import window_in
+    from ..studies.windows import window_in  # Studies are slow to import.
 
     return window_in(scenario, window)

@@ -139,6 +139,7 @@ def _print_worst_served(result: RunResult) -> None:
                 _one_decimal(figures["mean_passenger_wait"]),
             )
             for name, figures in worst
+            if figures["passengers"]
         ],
     )
     output.say()
@@ -150,8 +151,9 @@ def _one_decimal(value: float) -> str:
 
 def _print_longest_queues(result: RunResult) -> None:
     layers, longest = result.run.layers, _highest(result, "mean_queue", "load")
+    title = "Longest queues" if result.metrics["mean_queue"] else "Busiest"
     columns = {
-        "Longest queues": [name for name, _ in longest],
+        title: [name for name, _ in longest],
         "Mean queue": [f"{v['mean_queue']:.2f}" for _, v in longest],
         "Pads in use": [f"{v['load']:.1f} of {round(v['open_pads'], 2):,g}" for _, v in longest],
         "Violations": [readable(v["violations"]) for _, v in longest],
@@ -172,4 +174,4 @@ def _highest(result: RunResult, *metrics: str) -> list[tuple[str, Mapping[str, f
         result.vertiports.items(),
         key=lambda item: [-max(0, item[1][name]) for name in metrics],  # NaN counts as 0.
     )
-    return [*ranked[:_VERTIPORTS_SHOWN]]
+    return ranked[:_VERTIPORTS_SHOWN]

@@ -3,20 +3,13 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from ..errors import InputError, warn
-from ..logs import log_kind, read_run, reading
+from ..logs import HasLog, log_kind, read_run, reading
 from ..model.plain import plain
 from .csv_files import CsvTable, write_tables
 from .run_tables import run_tables
-
-
-class HasLog(Protocol):
-    """What `twin.run`, `twin.compare` and `twin.sweep` return."""
-
-    @property
-    def log(self) -> Path | None: ...
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ def run_tables(log: RunLog) -> dict[str, CsvTable]:
     def timed(blocks: Iterable[Block], time: str = "time") -> CsvTable:
         return of_blocks(_with_times_of_day(block, time, log.clock) for block in blocks)
 
-    names = _Names(log)
+    names = _LogLabels(log)
     links = {"from": names.source[:-1], "to": names.target[:-1]}
     places = [(name, *figures.values()) for name, figures in log.vertiport_summary.items()]
     decisions = _blocks(log.policy, ("changed", "seconds"))
@@ -51,7 +51,7 @@ def run_tables(log: RunLog) -> dict[str, CsvTable]:
     return tables
 
 
-class _Names:
+class _LogLabels:
     """Turns the log's indices into names. Each array ends in an empty cell, for the index -1."""
 
     def __init__(self, log: RunLog) -> None:
@@ -134,7 +134,7 @@ def _series(log: RunLog, *axes: str | None) -> list[str]:
     return [name for name in log.samples.names if name in SERIES and SERIES[name].axis in axes]
 
 
-def _policies(log: RunLog, names: _Names) -> Iterator[Block]:
+def _policies(log: RunLog, names: _LogLabels) -> Iterator[Block]:
     for block in _blocks(log.policy, width=len(log.vertiports) * len(log.links)):
         change, destination, link = entries = np.nonzero(block["probability"])
         yield {

@@ -2,11 +2,12 @@
 
 from .datasets import LogContents, storable
 from .files import rename, replace_atomically
-from .opening import attributes, log_kind, open_log, reading, stored_scenario
+from .opening import HasLog, attributes, log_kind, open_log, reading, stored_scenario
 from .reader import LoggedRows, RunLog, read_run
 from .writer import RunWriter
 
 __all__ = [
+    "HasLog",
     "LogContents",
     "LoggedRows",
     "RunLog",

@@ -22,7 +22,7 @@ class Appender:
 
     def __init__(self, group: h5py.Group, names: Sequence[str]) -> None:
         self.pending_bytes = 0
-        self._columns = {name: _Column(group[stored_name(name)]) for name in names}
+        self._columns = {name: _GrowingDataset(group[stored_name(name)]) for name in names}
         self._row_bytes = sum(column.row_bytes for column in self._columns.values())
         self._pending: list[list[Any]] = []
         self._committed = group["committed"]
@@ -64,7 +64,7 @@ class Appender:
         self._committed.id.write(h5py.h5s.ALL, h5py.h5s.ALL, np.array(self._rows))
 
 
-class _Column:
+class _GrowingDataset:
     """One dataset, through h5py's low-level calls, which cost a fraction of the usual ones."""
 
     def __init__(self, dataset: h5py.Dataset) -> None:

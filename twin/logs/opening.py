@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import h5py
 import numpy as np
@@ -17,6 +17,13 @@ from .swmr import open_for_reading
 
 # What h5py and NumPy raise when a file's contents are not what its structure promises.
 _DAMAGE = (OSError, KeyError, IndexError, ValueError, TypeError, RuntimeError, OverflowError)
+
+
+class HasLog(Protocol):
+    """What `twin.run`, `twin.compare`, `twin.sweep` and `twin.size` with a target return."""
+
+    @property
+    def log(self) -> Path | None: ...
 
 
 @contextmanager
