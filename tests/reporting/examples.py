@@ -20,7 +20,7 @@ def triangle(names=("A", "B", "C"), events=(), pads=(2, 6, 6), **run):
         },
         "fleet": {"size": 12, "demand": [pair | {"trips": 1} for pair in pairs]},
         "control": {"controller": "shortest-path"},
-        "run": {"duration": 150, "warmup": 30} | run,
+        "run": {"duration": 150, "warmup": 30, "sample_every": 5} | run,
         "events": list(events),
     }
 
@@ -35,23 +35,19 @@ def frame(figure, name):
     return {figure.data[index].name: data for index, data in zip(found.traces, found.data)}
 
 
+def markup(page):
+    """A report up to its own scripts, which are megabytes long."""
+    return page.read_bytes().partition(b"<script>")[0].decode()
+
+
 def readable(page):
-    """A report's text, without its scripts, styles and tags."""
-    body = re.sub(r"<(script|style).*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.S)
+    """A report's text, without its data, styles and tags."""
+    body = re.sub(r"<(script|style).*?</\1>", "", markup(page), flags=re.S)
     return " ".join(re.sub(r"<[^>]*>", " ", body.replace("<wbr>", "")).split())
 
 
 def embedded(page, name):
-    text = page.read_text(encoding="utf-8")
-    return json.loads(re.search(f'id="{name}">(.*?)</script>', text, flags=re.S)[1])
-
-
-def table_rows(page):
-    """The cells of a run's table of vertiports, by name."""
-    body = re.search("<tbody>(.*?)</tbody>", page.read_text(encoding="utf-8"), flags=re.S)[1]
-    rows = [re.findall(r"<t[hd][^>]*>([^<\n]+)</", row) for row in body.split("<tr>")[1:]]
-    columns = ("pads", "load", "predicted", "mean_queue", "peak_queue", "violations")
-    return {name: dict(zip(columns, cells, strict=True)) for name, *cells in rows}
+    return json.loads(re.search(f'id="{name}">(.*?)</script>', markup(page), flags=re.S)[1])
 
 
 def commute(events=(), size=6, **more):
@@ -66,12 +62,12 @@ def commute(events=(), size=6, **more):
 
 
 def headline(page):
-    return html.unescape(re.search("<h1>(.*?)</h1>", page.read_text(encoding="utf-8"))[1])
+    return html.unescape(re.search("<h1>(.*?)</h1>", markup(page))[1])
 
 
 def table(page, name):
     """A table's rows by their first cell, each with its cells by heading."""
-    text = re.search(f'<table id="{name}">(.*?)</table>', page.read_text("utf-8"), flags=re.S)[1]
+    text = re.search(f'<table id="{name}">(.*?)</table>', markup(page), flags=re.S)[1]
     header, *rows = (
         [
             html.unescape(re.sub("<[^>]*>", "", cell)).strip()

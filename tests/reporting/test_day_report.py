@@ -94,6 +94,25 @@ def test_the_table_says_where_and_when_passengers_were_lost_and_why(change, caus
     assert (rows["A"]["Most lost"], rows["A"]["What binds"]) == ("7:00–8:00", cause)
 
 
+def test_steady_demand_has_no_worst_hour_and_no_patience_no_wait():
+    steady = {"demand": [{"from": "A", "to": "B", "trips": 400}], "patience": 0}
+    page = page_of(commute(passengers=steady))
+    assert table(page, "passengers")["A"]["Lost"] != "0"
+    assert "Most lost" not in readable(page) and "worst hour" not in readable(page)
+    assert "wait" not in headline(page) and "The spread of waits" not in readable(page)
+
+
+def test_the_event_that_cost_the_passengers_is_named():
+    shut = {"name": "Fog", "at": 0, "closed": True}
+    page = page_of(commute([shut]))
+    assert headline(page).startswith("None of ")
+    assert "100% of the losses came during “Fog”" in readable(page)
+    player = embedded(page, "moments")
+    waiting = [moment["counts"]["to-board"] for moment in player["moments"]]
+    assert waiting[player["opening"]] == max(waiting)
+    assert "losses came" not in readable(page_of(commute([shut | {"at": "11:50"}])))
+
+
 def test_many_days_are_drawn_as_their_mean_day():
     days = {"run.duration": "20 days", "control.period": 60}
     result = twin.run(commute([CURFEW]), overrides=days, out="run.h5")

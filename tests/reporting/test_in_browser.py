@@ -56,7 +56,7 @@ def assert_tidy(visit, page):
 
 
 def test_the_controls_change_the_map(visit):
-    tab = visit(twin.report(twin.run(triangle(events=[closure()]), out="run.h5")))
+    tab = visit(twin.report(twin.run(triangle(events=[closure()], sample_every=1), out="run.h5")))
     slide(tab, 10)
     before = tab.locator("#map").screenshot()
     assert not any("closed" in label for label in labels(tab))
@@ -95,7 +95,7 @@ def test_names_stay_text_in_a_run(visit):
     assert set(tab.locator("tbody th").all_text_contents()) == {MARKUP, "007", TAGGED}
     assert f"Routes to {MARKUP}" in tab.locator("option").all_text_contents()
     assert {"007", TAGGED} <= set(tab.locator(".ytick").all_text_contents())
-    slide(tab, 70)
+    slide(tab, 14)
     assert labels(tab)[2].startswith(TAGGED)
     assert f"{TAGGED} closed" in tab.inner_text("#in-force")
     tab.locator("#map .tracelabels .point").first.hover(force=True)
@@ -119,7 +119,9 @@ def test_an_outage_is_tidy(visit):
 
 
 def test_a_day_with_passengers_is_tidy(visit):
-    day = twin.run("bay-area-day", "shortest-path", out="day.h5")
+    day = twin.run(
+        "bay-area-day", "shortest-path", overrides={"run.sample_every": 10}, out="day.h5"
+    )
     tab = assert_tidy(visit, twin.report(day))
     assert int(tab.inner_text("#to-board")) > 0
 

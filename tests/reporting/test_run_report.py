@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from commands import twin_cli
-from reporting.examples import closure, embedded, frame, headline, readable, table_rows, triangle
+from reporting.examples import closure, embedded, frame, headline, readable, table, triangle
 
 import twin
 
@@ -50,9 +50,9 @@ def test_the_verdict_and_the_table_give_the_runs_own_figures(result):
         f"{result.wait_probability:.0%} of landings waited for a pad; the bottleneck is A" in text
     )
     assert f"completed {result.trips} trips, with {result.violations} safety violations" in text
-    for name, row in table_rows(page).items():
-        assert row["load"] == f"{result.vertiports[name]['load']:.2f}"
-        assert row["violations"] == str(result.vertiports[name]["violations"])
+    for name, row in table(page, "vertiports").items():
+        assert row["Pads in use"] == f"{result.vertiports[name]['load']:.2f}"
+        assert row["Violations"] == str(result.vertiports[name]["violations"])
 
 
 def test_a_jam_is_called_one_although_it_has_few_violations():
@@ -72,7 +72,9 @@ def test_predicted_load_follows_the_events():
     storm = {"at": 120, "flight_time_factor": 2}
     page = twin.report(twin.run(triangle(events=[storm]), out="storm.h5"))
     expected = 12 / 3 * (90 * 5 / 15 + 30 * 5 / 25) / 120
-    assert {row["predicted"] for row in table_rows(page).values()} == {f"{expected:.2f}"}
+    assert {row["Predicted load"] for row in table(page, "vertiports").values()} == {
+        f"{expected:.2f}"
+    }
     assert "averaged over the stretches between events" in readable(page)
 
 
@@ -94,9 +96,9 @@ def test_a_changing_policy_is_averaged_and_its_controller_is_not_run():
 
 def test_the_map_shows_a_closure_only_while_it_lasts(result):
     figure = twin.figures(result)["map"]
-    crosses = [len(frame(figure, f"step {minute}")["closed"].x) for minute in (59, 60, 89, 90)]
+    crosses = [len(frame(figure, f"step {minute // 5}")["closed"].x) for minute in (55, 60, 85, 90)]
     assert crosses == [0, 1, 1, 0]
-    assert "closed" in frame(figure, "step 60")["labels"].text[1]
+    assert "closed" in frame(figure, "step 12")["labels"].text[1]
 
 
 def test_the_map_follows_the_coordinates():
@@ -138,7 +140,7 @@ def stopped_at(minute):
         return network.normalize(1)
 
     with pytest.raises(twin.RunError):
-        twin.run(triangle(), twin_routing_policy, out="cut.h5")
+        twin.run(triangle(sample_every=1), twin_routing_policy, out="cut.h5")
     return "cut.partial.h5"
 
 
@@ -149,9 +151,10 @@ def test_an_incomplete_log_is_marked_and_measured_from_its_samples():
         queue, violations = file["queue_length"][30:rows], file["violations"][:rows]
     assert rows > 30
     assert "Incomplete." in readable(page) and "gave up" in readable(page)
-    row = table_rows(page)["A"]
-    assert row["mean_queue"] == f"{queue[:, 0].mean():.2f}"
-    assert row["violations"] == str(violations[-1, 0] - violations[30, 0])
+    assert "Traceback" not in readable(page) and __file__ not in readable(page)
+    row = table(page, "vertiports")["A"]
+    assert row["Mean queue"] == f"{queue[:, 0].mean():.2f}"
+    assert row["Violations"] == str(violations[-1, 0] - violations[30, 0])
 
 
 @pytest.mark.parametrize("minute, verdict", [(0, "before its first"), (20, "during its warm-up")])
@@ -193,7 +196,7 @@ def pair(pads, events, **fleet):
 def test_use_is_shown_against_the_pads_that_were_open(pads, change, open_pads):
     result = twin.run(pair(pads, [change | {"vertiport": "A"}], size=20), out="run.h5")
     page = twin.report(result)
-    assert table_rows(page)["A"]["pads"] == str(open_pads)
+    assert table(page, "vertiports")["A"]["Open pads"] == str(open_pads)
     share = 100 * result.vertiports["A"]["load"] / open_pads
     assert share < 100.001 and f"width: {share:.1f}%" in page.read_text(encoding="utf-8")
 
@@ -204,9 +207,8 @@ def test_the_first_format_has_its_open_pads_from_the_samples():
         warmup = json.loads(file.attrs["scenario"])["run"]["warmup"]
         pads = file["pads"][:][file["time"][:] >= warmup].mean(axis=0)
         expected = dict(zip(file["vertiport"].asstr()[:], pads))
-    shown = {
-        name: float(row["pads"]) for name, row in table_rows(twin.report(log, "a.html")).items()
-    }
+    rows = table(twin.report(log, "a.html"), "vertiports")
+    shown = {name: float(row["Open pads"]) for name, row in rows.items()}
     assert shown == pytest.approx(expected, abs=0.005)
 
 

@@ -105,6 +105,33 @@ def test_two_keys_give_a_heat_map():
     means = [point["controllers"]["shortest-path"]["trips"]["mean"] for point in sweep.points]
     assert np.array_equal(figure.data[0].z, np.reshape(means, (3, 2)).T)
     assert figure.layout.yaxis.ticktext == ("fixed", "exponential")
+    assert "Change from 5 vehicles with fixed flight times" in readable(
+        twin.report(sweep, "a.html")
+    )
+
+
+def test_a_sweep_gives_each_points_paired_change():
+    sweep = twin.sweep(triangle(), {"fleet.size": [5, 20]}, runs=4, **QUICK)
+    rows = table(twin.report(sweep, "page.html"), "changes")
+    change = sweep.points[1]["change"]["shortest-path"]["trips"]["mean"]
+    arrow, shown, *_ = rows["20"]["Trips completed (per run)"].split()
+    assert (arrow, float(shown)) == ("▲", pytest.approx(change, abs=0.51))
+    assert list(rows) == ["20"]
+
+
+def test_points_are_not_called_alike_when_the_first_failed():
+    study = twin.sweep(triangle(), {"fleet.size": [4, 5, 40]}, runs=3, **QUICK).study
+    values = study.values.copy()
+    values[0] = np.nan
+    assert "No difference" not in readable(twin.report(replace(study, values=values), "page.html"))
+
+
+def test_a_varied_spread_is_not_stated_as_an_assumption():
+    scenario = triangle()
+    scenario["network"]["flight_distribution"] = "lognormal"
+    sweep = twin.sweep(scenario, {"network.flight_cv": [0.1, 0.8]}, runs=1, **QUICK)
+    text = readable(twin.report(sweep, "page.html"))
+    assert "Service times are" in text and "Flight times are" not in text
 
 
 def test_a_third_key_gives_a_heat_map_for_each_of_its_values():
@@ -161,6 +188,12 @@ def test_a_point_that_drops_demand_is_not_crowned_without_a_word(scenario, vary,
         ),
         ("run.start", ["6:00", 420], [f"time of day at the start {h}:00" for h in (6, 7)]),
         ("events", [[], [{"name": "Fog", "at": 9}]], ["no events", "events with Fog"]),
+        (
+            "events",
+            [[closure()], [{"at": 9, "vertiport": "A", "pads": 1}], [{"at": 9, "closed": True}]],
+            ["events with B closed", "events with 1 pad at A", "events with a curfew"],
+        ),
+        ("control.slots", ["none", 0.9], ["no slots", "slot rate 0.9"]),
         ("passengers.profile", [[1, 2], [2, 1]], ["profile option 1", "profile option 2"]),
         ("network.sites", [list("ABC"), list("ABD")], ["sites with C", "sites with D"]),
     ],
@@ -212,7 +245,7 @@ def test_scenarios_side_by_side_say_what_differs_and_what_it_changes():
     assert headline(page).startswith("larger serves the most passengers")
     for sentence in (
         "same Nothing differs.",
-        "It adds “Outage”, 7:00–8:00 (A: 0 pads).",
+        "It adds “Outage”, 7:00–8:00 (0 pads at A).",
         "The fleet has 20 vehicles, not 6.",
         "The number of pads at B is 9, not 4.",
         "The patience is 20 min, not 10 min.",

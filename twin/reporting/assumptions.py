@@ -13,7 +13,7 @@ Statements = Iterator[tuple[str, str]]
 
 def assumptions(scenario: Scenario, varied: Collection[str] = ()) -> list[str]:
     """Without those on keys that a sweep varies, which do not hold at all of its points."""
-    open_keys = {key.rpartition(".")[2] for key in varied}
+    open_keys = {key.rpartition(".")[2].replace("_cv", "_distribution") for key in varied}
     statements = (*_demand(scenario), *_times(scenario), *_rules(scenario), *_control(scenario))
     return [sentence for key, sentence in statements if key not in open_keys]
 
@@ -30,6 +30,8 @@ def _demand(scenario: Scenario) -> Statements:
         return
     if math.isinf(passengers.patience):
         yield "patience", "Nobody gives up, however long the wait."
+    elif not passengers.patience:
+        yield "patience", "Passengers do not wait: whoever finds no vehicle ready is lost."
     else:
         yield "patience", (
             f"Passengers give up after {span(passengers.patience)}. Waits leave out those who did, "
@@ -63,7 +65,7 @@ def _rules(scenario: Scenario) -> Statements:
     if battery := scenario.battery:
         yield "reserve", (
             f"The reserve is {percent(battery.reserve)} of the battery. A vehicle whose battery "
-            "runs flat is counted, and flies on."
+            "runs flat is counted, and flies on with a charge below 0."
         )  # fmt: skip
 
 

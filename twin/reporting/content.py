@@ -31,16 +31,24 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Gauge:
+    """A cell that is drawn: a bar and a tick, each in per cent of its length."""
+
+    measured: float
+    predicted: float | None
+
+
+@dataclass(frozen=True)
 class TextTable:
     name: str
     header: list[str]
-    rows: list[list[str]]
+    rows: Sequence[Sequence[str | Gauge]]
     labels: int = 1
     """How many columns say what a row is."""
-    prose: Collection[int] = ()
-    """The columns that hold words, which may wrap."""
-    optional: Collection[int] = ()
-    """The columns that a phone leaves out."""
+    prose: Collection[str] = ()
+    """The headings of columns that hold words, which may wrap."""
+    optional: Collection[str] = ()
+    """Those of columns that a phone leaves out."""
     sortable: bool = True
 
 
@@ -58,9 +66,11 @@ class Card:
     table: TextTable | None = None
     lists: dict[str, list[str]] = field(default_factory=dict)
     """Sentences, under their headings."""
+    figures: dict[str, str] = field(default_factory=dict)
+    """Numbers, by their labels."""
 
     def __bool__(self) -> bool:
-        return bool(self.charts or self.small_charts or self.table or self.lists)
+        return bool(self.charts or self.small_charts or self.table or self.lists or self.figures)
 
 
 @dataclass(frozen=True)

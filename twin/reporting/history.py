@@ -86,7 +86,7 @@ class History:
         time = self.time[steps.worst]
         one_off = [event for event in self.scenario.events if not event.every]
         score = (1 + waiting) * (1 + sum((e.at <= time) & (time < e.until) for e in one_off))
-        score[self.in_curfew(time)] = 0  # Nothing flies then, so there is little to see.
+        score[self.in_curfew(time)] /= 1 + score.max()  # Nothing flies then: a last resort.
         if (measured := self.timeline.is_measured(steps.start)).any():
             score[~measured] = -1
         ties = np.flatnonzero(score == score.max())

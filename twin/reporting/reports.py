@@ -2,11 +2,11 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from ..errors import InputError, warnings_to
 from ..inputs import from_resolved
-from ..logs import log_kind, read_run, replace_atomically
+from ..logs import HasLog, log_kind, read_run, replace_atomically
 from ..logs.files import check_name
 from ..model.scenario import Scenario
 from ..studies import Study, read_study
@@ -22,14 +22,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
-class Logged(Protocol):
-    """What `run`, `compare`, `sweep` and `size` with a service target return."""
-
-    @property
-    def log(self) -> Path | None: ...
-
-
-Source = str | os.PathLike[str] | Logged | Study
+Source = str | os.PathLike[str] | HasLog | Study
 
 
 def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:
@@ -43,7 +36,7 @@ def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:
         raise InputError("this result has no log to name its report after. Pass out='NAME.html'.")
     content = _content(log, for_page=True)
     check_name(target, ".html")
-    if _same_file(target, path):
+    if path is not None and os.path.realpath(target) == os.path.realpath(path):
         raise InputError(f"{target} is the name of a log. Give the report another with --out.")
     page = render(content)
     with replace_atomically(target) as draft:
@@ -70,10 +63,6 @@ def _path(log: Source) -> Path | None:
             "Give the path of a log, or what run, compare, sweep or size(served=...) returned."
         )
     return log.log
-
-
-def _same_file(target: Path, log: Path | None) -> bool:
-    return log is not None and os.path.realpath(target) == os.path.realpath(log)
 
 
 def _content(log: Source, *, for_page: bool) -> Content:

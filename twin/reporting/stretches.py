@@ -65,8 +65,8 @@ def predict_load(
     minutes = [min(stretch.end, last) - max(stretch.start, first) for stretch in measured]
     states = [steady_state(scenario, stretch.policy, stretch.network) for stretch in measured]
     notes = [
-        "Predicted load is the policy's mean-field steady state, in which nobody waits, so "
-        "queues tend to keep the measured load below it."
+        "Predicted load, the black tick, is the policy's mean-field steady state, in which nobody "
+        "waits, so queues tend to keep the pads in use below it."
     ]
     if any(stretch.varies for stretch in measured):
         notes.append(

@@ -6,6 +6,8 @@ from ..model.metrics import Metric
 from ..studies.wording import short
 
 UNDEFINED = "–"
+ONLY_IF_ANY = ("dropped_demand", "diversions", "cancelled_trips", "push_offs")
+"""The metrics that are news only above 0."""
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -58,6 +60,12 @@ def fixed(value: float | None, decimals: int) -> str:
     if value is None or not math.isfinite(value):
         return UNDEFINED
     return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def gist(failure: str) -> str:
+    """Its first and last lines. The traceback between them is for the log, not for a reader."""
+    first, *rest = failure.strip().splitlines() or [""]
+    return " ".join([first, *rest[-1:]])
 
 
 def capitalized(text: str) -> str:

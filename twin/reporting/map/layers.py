@@ -63,7 +63,7 @@ class MapTraces:
     def link_styles(self) -> dict[str, Spec]:
         used = np.argsort(-self.traffic.sum(axis=0), kind="stable")[:_MOST_LINKS]
         traffic = [_lines(tint(PALETTE["traffic"], 0.6), width) for width in _LINE_WIDTHS]
-        empty = [_lines(PALETTE["ink"], width, dash="4px,4px") for width in _EMPTY_WIDTHS]
+        empty = [_lines(PALETTE["muted"], width, dash="4px,4px") for width in _EMPTY_WIDTHS]
         return {
             "network": _lines("#dde3e9", 0.8) | self._segments(used),
             **dict(zip(_LOADED, traffic)),

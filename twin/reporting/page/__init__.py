@@ -1,6 +1,7 @@
 """One HTML file with everything inside it. Its templates, styles and scripts stand here."""
 
 import base64
+import functools
 import hashlib
 from importlib import resources
 
@@ -8,13 +9,19 @@ import jinja2
 from markupsafe import Markup
 
 from ...version import VERSION
-from .. import words
 from ..content import Content
 from ..theme import FONT, PALETTE
 
 
 def render(content: Content) -> str:
     """Fill a template. Whatever it is given is escaped; only this package's own files are not."""
+    specs = {key: chart.spec for key, chart in content.charts.items()}
+    template = _templates().get_template(content.template)
+    return template.render(vars(content) | content.details, specs=specs)
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
     from plotly.offline import get_plotlyjs
 
     environment = jinja2.Environment(
@@ -25,11 +32,8 @@ def render(content: Content) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"number": words.number, "fixed": words.fixed}
     scripts = [get_plotlyjs(), *map(_own_file, ["labels.js", "charts.js", "player.js"])]
-    return environment.get_template(content.template).render(
-        vars(content) | content.details,
-        specs={key: chart.spec for key, chart in content.charts.items()},
+    environment.globals.update(
         scripts=[Markup(script) for script in scripts],
         script_hashes=" ".join(map(_hash, scripts)),
         style=Markup(_own_file("report.css")),
@@ -37,6 +41,7 @@ def render(content: Content) -> str:
         font=Markup(FONT),
         version=VERSION,
     )
+    return environment
 
 
 def _own_file(name: str) -> str:

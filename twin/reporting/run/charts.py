@@ -63,7 +63,7 @@ def _queue_by_vertiport(history: History) -> Chart:
     spec, rest = by_vertiport(
         history.timeline, edges, steps.queue, names, "Vehicles waiting", WAITING_SCALE
     )
-    note = f"Sorted by time spent waiting.{rest}"
+    note = f"The worst first.{rest}"
     if steps.end[0] > steps.start[0]:
         note += f" Each cell is the longest queue in {span(steps.minutes)}."
     return Chart("Queue by vertiport", note, spec)

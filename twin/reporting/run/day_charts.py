@@ -62,9 +62,8 @@ def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Cha
         (minutes for minutes in _ROUND_MINUTES if longest <= _WAIT_BINS * minutes),
         60 * np.ceil(longest / _WAIT_BINS / 60),
     )
-    last = max(
-        int(np.ceil(longest / width)) - 1, 0
-    )  # So that the patience makes no bar of its own.
+    # Rounded up and less one, so that a wait of just the patience makes no bar of its own.
+    last = max(int(np.ceil(longest / width)) - 1, 0)
     bar = np.minimum(wait // width, last).astype(int)
     shares = np.bincount(bar, people) / people.sum()
     lower = width * np.arange(len(shares))

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...logs import RunLog
 from ...model.arrays import Floats, Ints, ratio
-from ...model.clock import DAY
+from ...model.clock import DAY, time_of_day
+from ...model.scenario import Scenario
 from ...model.stages import ACTIVITIES
 from ..history import History
-from .periods import Periods, hour_of_day
+from .periods import Periods
 
 LIMIT = "limit"
 """Vehicles waited to land there. Which limit that is, the theory says."""
@@ -34,13 +35,14 @@ class Losses:
     per_hour: Floats
     """`[period, vertiport]`."""
     by_hour: Floats
-    """`[hour of the day, vertiport]`, while measured."""
+    """`[hour of the day, vertiport]`, while measured. All 0 where every hour is like the next."""
     by_cause: Floats
     """`[cause, vertiport]`. Where nobody gives up, it counts those who wait with no vehicle."""
 
     def worst_hour(self, vertiport: int) -> str:
         hours = self.by_hour[:, vertiport]
-        return hour_of_day(int(hours.argmax())) if hours.max() > 0 else ""
+        start = 60 * int(hours.argmax())
+        return f"{time_of_day(start)}–{time_of_day(start + 60)}" if hours.max() > 0 else ""
 
     def cause(self, vertiport: int) -> str:
         causes = self.by_cause[:, vertiport]
@@ -61,7 +63,14 @@ def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
         if np.isinf(scenario.passengers.patience):
             lost = block["waiting_passengers"] * (block["parked"] == 0)
         np.add.at(by_cause, (_causes(history, rows, block), np.arange(size)), lost * measured)
-    return Losses(ratio(60 * by_period[:-1], periods.minutes[:, None], np.nan), by_hour, by_cause)
+    per_hour = ratio(60 * by_period[:-1], periods.minutes[:, None], np.nan)
+    return Losses(per_hour, by_hour * _has_peaks(scenario), by_cause)
+
+
+def _has_peaks(scenario: Scenario) -> bool:
+    """Under steady demand and no events, the worst hour is the one that chance picks."""
+    expected = scenario.forecast(np.linspace(0, min(scenario.duration, DAY), 25))
+    return bool(scenario.events) or not np.allclose(expected, expected[0])
 
 
 def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints], Ints]]:
@@ -71,11 +80,8 @@ def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints],
         so_far = block["lost_passengers"]
         rows = slice(first, first := first + len(so_far))
         following = log.samples.read("lost_passengers", slice(first, first + 1))
-        yield (
-            rows,
-            block,
-            np.diff(so_far, axis=0, append=following if following.size else so_far[-1:]),
-        )
+        lost = np.diff(so_far, axis=0, append=following if following.size else so_far[-1:])
+        yield rows, block, lost
 
 
 def _causes(history: History, rows: slice, block: dict[str, Ints]) -> Ints:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model.arrays import Floats, Ints, ratio
-from ...model.clock import DAY, time_of_day
+from ...model.clock import DAY
 from ..history import History
 from ..timeline import Timeline
 
@@ -69,13 +69,8 @@ class Periods:
         return ratio(60 * self._sum(np.diff(so_far)), self.minutes, np.nan)
 
     def _sum(self, values: Floats) -> Floats:
-        return np.bincount(self.of_sample[: len(values)], values, len(self.edges))[:-1].astype(
-            float
-        )
-
-
-def hour_of_day(hour: int) -> str:
-    return f"{time_of_day(60 * hour)}–{time_of_day(60 * hour + 60)}"
+        sums = np.bincount(self.of_sample[: len(values)], values, len(self.edges))
+        return sums[:-1].astype(float)
 
 
 def _one_day(history: History) -> Timeline:

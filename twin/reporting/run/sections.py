@@ -1,7 +1,6 @@
 """The report of one run."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,6 @@ from ...logs import RunLog
 from ...logs.opening import damaged
 from ...model.arrays import Ints
 from ...model.clock import time_of_day
-from ...model.metrics import METRICS, describe
 from ...model.scenario import Scenario
 from ..assumptions import assumptions
 from ..content import Card, Content, Notice, Verdict
@@ -19,14 +17,14 @@ from ..map.frames import network_map, with_controls
 from ..map.player import player_data, slider_strip
 from ..stretches import PredictedLoad, Stretch, predict_load, read_stretches
 from ..theme import Chart
-from ..words import amount, count, number, span
+from ..words import count, gist, span
 from . import day_charts
 from .charts import run_charts
 from .figures import RunFigures, read_figures
 from .grounding import grounding
 from .losses import Losses, read_losses
 from .periods import Periods
-from .tables import pad_rows, passenger_card
+from .tables import passenger_card, summary_card, vertiport_card
 from .verdict import run_verdict
 
 _BARS, _POINTS = 48, 144  # Over a day: half hours, and ten minutes.
@@ -63,20 +61,18 @@ def _filled(bare: Content, log: RunLog, history: History, for_page: bool) -> Con
         the_map = replace(the_map, spec=with_controls(the_map.spec, history, views))
     losses = read_losses(log, history, Periods.of(history, _BARS)) if scenario.passengers else None
     charts = {"map": the_map} | run_charts(history) | _layer_charts(log, history, losses)
-    details: dict[str, Any] = {
+    details = {
         "player": player_data(history, views),
         "strip": slider_strip(history),
         "marks": history.timeline.marks,
         "layers": history.layers,
-        "scope": history.timeline.scope,
-        "pads": None,
-        "summary": _summary(log, scenario),
     }
     verdict = Verdict("This run stopped during its warm-up, before anything was measured.")
+    cards = _chart_cards(charts, history, figures, losses)
     if figures:
-        verdict, predicted = run_verdict(figures, history, losses), _predicted(history, stretches)
-        details |= {"pads": pad_rows(figures, history, predicted.load), "predicted": predicted}
-    cards = _cards(charts, history, figures, losses)
+        verdict = run_verdict(figures, history, losses)
+        cards.append(vertiport_card(figures, history, _predicted(history, stretches)))
+        cards.append(summary_card(log, history))
     return replace(
         bare, verdict=verdict, charts=charts, cards=cards, template="run.jinja", details=details
     )
@@ -103,11 +99,13 @@ def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[
     return charts
 
 
-def _cards(
+def _chart_cards(
     charts: dict[str, Chart], history: History, figures: RunFigures | None, losses: Losses | None
 ) -> list[Card]:
+    shown = charts.keys() - _blank(history)
+
     def pick(names: str) -> dict[str, Chart]:
-        return {name: charts[name] for name in names.split() if name in charts}
+        return {name: charts[name] for name in names.split() if name in shown}
 
     def card(title: str, wide: str, small: str) -> Card:
         return Card(title, "", pick(wide), pick(small), marks=history.timeline.marks)
@@ -118,10 +116,24 @@ def _cards(
         return [card("Over time", *queues), fleet]
     return [
         card("Passengers", "demand lost_by_vertiport", "passenger_waits waiting_passengers"),
-        *([passenger_card(figures, history, losses)] if figures else []),
+        *([passenger_card(figures, history, losses)] if figures and "demand" in shown else []),
         card("Safety: waiting in the air", *queues),
         fleet,
     ]
+
+
+def _blank(history: History) -> set[str]:
+    """The charts that would show nothing. `twin.figures` has them still."""
+    totals, passengers = history.totals, history.scenario.passengers
+    shows = {
+        "queue_by_vertiport": history.queue.any(),
+        "violations": totals["violations"].any(),
+        "objective": np.isfinite(totals["objective"]).any(),
+    }
+    if passengers:
+        shows["demand"] = totals["requests"].any()
+        shows["passenger_waits"] = shows["waiting_passengers"] = history.waiting.any()
+    return {name for name, something in shows.items() if not something}
 
 
 def _predicted(history: History, stretches: list[Stretch]) -> PredictedLoad:
@@ -163,16 +175,5 @@ def _notices(log: RunLog, scenario: Scenario, history: History | None) -> list[N
             "so its figures are estimated from the samples up to then."
         )
     if why := log.diagnostics.get("stopped_by"):
-        text += f" The run was stopped: {why}"
+        text += f" The run was stopped: {gist(why)}"
     return [Notice("Incomplete.", text)]
-
-
-def _summary(log: RunLog, scenario: Scenario) -> list[tuple[str, str]]:
-    rows = []
-    for name in dict.fromkeys([*(name for name in METRICS if name in log.summary), *log.summary]):
-        if name != "dropped_demand" or log.summary[name] > 0:
-            metric = describe(name, scenario.mode)
-            rows.append((metric.label, amount(metric, log.summary[name])))
-    if rows and (seconds := log.diagnostics.get("decision_time")):
-        rows.append(("Controller's time per decision", f"{number(1000 * seconds, 2)} ms"))
-    return rows

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ...model.metrics import describe
 from ...studies.wording import series
 from ..content import Tile, Verdict
@@ -12,13 +14,14 @@ from .grounding import grounding
 from .losses import Losses
 
 _JAMMED_SHARE = 0.2  # Of the fleet, waiting on average.
+_TELLING_LOSSES = 1 / 3  # Of all, during one event.
 _NEARLY = 0.75  # Of the worst mean queue.
 
 
 def run_verdict(figures: RunFigures, history: History, losses: Losses | None) -> Verdict:
     if losses:
         return _passenger_verdict(figures, history, losses)
-    clauses = _safety(figures, history)
+    clauses = [_waits(figures, history), _bottleneck(figures)]
     if held := grounding(history):
         clauses = [clauses[0] if figures.metrics["mean_queue"] else "", held]
     detail = [_delivered(figures, history), _closures(figures), _worst_moment(history)]
@@ -28,49 +31,69 @@ def run_verdict(figures: RunFigures, history: History, losses: Losses | None) ->
 
 
 def _passenger_verdict(figures: RunFigures, history: History, losses: Losses) -> Verdict:
-    metrics, held = figures.metrics, grounding(history)
-    served = "nobody asked to fly"
-    if asked := metrics["passengers"]:
-        share = percent(metrics["served_share"], 3)
-        served = f"{share} of {count(asked, 'passenger')} were served"
-        if metrics["served_share"] and "mean_passenger_wait" in metrics:
-            served += f", after a mean wait of {span(round(metrics['mean_passenger_wait'], 1))}"
-    safety = _safety(figures, history)[: 2 if metrics["violations"] else 1]
-    flown = metrics.get("legs", 1) > 0
-    lines = [
-        _unserved(figures, losses),
-        f"Safety: {'; '.join(safety) if flown else 'nothing flew'}.",
-    ]
-    tiles = [*_passenger_tiles(figures), _queue_tiles(figures, history)[0]]
+    metrics, safety = figures.metrics, _waits(figures, history)
+    if metrics["violations"] and (worst := _bottlenecks(figures)):
+        safety += f"; the queues were longest at {series(worst)}"
+    safety = f"Safety: {safety if metrics.get('legs', 1) else 'nothing flew'}."
+    detail = [_unserved(figures, history, losses), safety, _closures(figures)]
+    tiles = [*_passenger_tiles(figures, history), _queue_tiles(figures, history)[0]]
     tiles += _battery_tiles(figures)
-    if "empty_share" in metrics:
+    if math.isfinite(metrics.get("empty_share", math.nan)):
         seats = f"{percent(metrics['load_factor'])} of seats filled"
         tiles.append(Tile("Flown empty", percent(metrics["empty_share"]), seats))
-    detail = " ".join(filter(None, [*lines, _closures(figures)]))
-    return Verdict(_sentence(served, held, _batteries(figures)), detail, tiles)
+    headline = _sentence(_served(figures, history), grounding(history), _batteries(figures))
+    return Verdict(headline, " ".join(filter(None, detail)), tiles)
 
 
 def _sentence(*clauses: str) -> str:
     return capitalized("; ".join(filter(None, clauses))) + "."
 
 
-def _unserved(figures: RunFigures, losses: Losses) -> str:
+def _served(figures: RunFigures, history: History) -> str:
+    asked, share = figures.metrics["passengers"], figures.metrics["served_share"]
+    if not asked:
+        return "nobody asked to fly"
+    if not share:
+        return f"none of {count(asked, 'passenger')} was served"
+    served = f"{percent(share, 3)} of {count(asked, 'passenger')} were served"
+    if math.isfinite(wait := _wait_to_board(figures, history)):
+        served += f", after a mean wait of {span(round(wait, 1))}"
+    return served
+
+
+def _wait_to_board(figures: RunFigures, history: History) -> float:
+    """NaN where nobody would wait, as a wait of 0 would then read as good service."""
+    passengers = history.scenario.passengers
+    patient = passengers is not None and passengers.patience > 0
+    return figures.metrics.get("mean_passenger_wait", math.nan) if patient else math.nan
+
+
+def _unserved(figures: RunFigures, history: History, losses: Losses) -> str:
     metrics, lost = figures.metrics, figures.vertiports["lost_passengers"]
     if not metrics["passengers"]:
         return ""
     clauses = ["nobody was lost"]
     if total := metrics["lost_passengers"]:
         worst = int(lost.argmax())
-        when = f", at worst {hour}" if (hour := losses.worst_hour(worst)) else ""
+        when = f" (worst hour {hour})" if (hour := losses.worst_hour(worst)) else ""
         where = f"{number(lost[worst])} of them at {figures.names[worst]}{when}"
-        clauses = [f"{count(total, 'was', 'were')} lost, {where}"]
+        clauses = [f"{count(total, 'was', 'were')} lost, {where}", _costliest_event(history)]
     if left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
         clauses.append(f"{count(left, 'was', 'were')} still waiting at the end")
     return _sentence(*clauses)
 
 
-def _safety(figures: RunFigures, history: History) -> list[str]:
-    return [_waits(figures, history), _bottleneck(figures)]
+def _costliest_event(history: History) -> str:
+    time = history.time[history.measured][:-1]
+    lost = np.diff(history.totals["lost_passengers"][history.measured])
+    during = [
+        (sum(lost[(at <= time) & (time < until)].sum() for at, until in mark.spans), mark.label)
+        for mark in history.timeline.marks
+    ]
+    most, label = max(during, default=(0, ""))
+    if most <= _TELLING_LOSSES * lost.sum():
+        return ""
+    return f"{percent(most / lost.sum())} of the losses came during “{label}”"
 
 
 def _waits(figures: RunFigures, history: History) -> str:
@@ -157,14 +180,14 @@ def _worst_moment(history: History) -> str:
     return f"The queue was worst around {timeline.say(time)}{during}."
 
 
-def _passenger_tiles(figures: RunFigures) -> list[Tile]:
+def _passenger_tiles(figures: RunFigures, history: History) -> list[Tile]:
     metrics = figures.metrics
     lost = f"{number(metrics['lost_passengers'])} of {number(metrics['passengers'])} lost"
     tiles = [Tile("Passengers served", percent(metrics["served_share"], 3), lost)]
-    if math.isfinite(wait := metrics.get("mean_passenger_wait", math.nan)):
+    if math.isfinite(wait := _wait_to_board(figures, history)):
         note = f"95% within {span(metrics['p95_passenger_wait'])}"
         if metrics.get("mean_ground_delay", 0) > 0:
-            note += f"; then {span(metrics['mean_ground_delay'])} a leg held for a slot"
+            note += f"; slots add {span(metrics['mean_ground_delay'])} a leg"
         tiles.append(Tile("Mean wait to board", number(wait), note, "min"))
     if math.isfinite(journey := metrics.get("mean_journey_time", math.nan)):
         tiles.append(Tile("Mean journey", number(journey), "from request to delivery", "min"))

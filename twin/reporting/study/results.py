@@ -11,7 +11,9 @@ from ...model.scenario import Scenario
 from ...studies.evidence import Evidence
 from ...studies.statistics import Estimate
 from ...studies.study import Study
+from ...studies.wording import series
 from ..timeline import Timeline
+from ..words import ONLY_IF_ANY
 from .intervals import scaled
 from .settings import VariedKey, varied_keys
 
@@ -52,13 +54,14 @@ class StudyView:
     def point_names(self) -> list[str]:
         if not self.keys:
             return [self.study.point_label(point) for point in range(len(self.study.points))]
-        return [", ".join(key.say(point) for key in self.keys) for point in self.study.points]
+        settings = ([key.say(point) for key in self.keys] for point in self.study.points)
+        return [f"{first} with {series(rest)}" if rest else first for first, *rest in settings]
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        """Those that any run gave a number for. Dropped demand is news only above 0."""
+        """Those that any run gave a number for."""
         names = [n for n in self.study.metrics if np.isfinite(self.study.samples(n)).any()]
-        shown = [name for name in names if name != "dropped_demand" or self._occurs(name)]
+        shown = [name for name in names if name not in ONLY_IF_ANY or self._occurs(name)]
         if self.study.mode is None:  # Each mode's objective has its own unit.
             shown = [name for name in shown if name != "objective"]
         return {name: self.study.describe(name) for name in shown}
@@ -91,6 +94,8 @@ class StudyView:
 
     def is_noise(self, metric: str) -> bool:
         """Whether chance can account for all that sets points and controllers apart."""
+        if not self.means(metric).runs[0, 0]:  # The others were set against nothing.
+            return False
         column = self.study.metrics.index(metric)
         return not (self.evidence.differences | self.evidence.changes)[..., column].any()
 

@@ -1,16 +1,18 @@
 """The report of a comparison or a sweep."""
 
 import textwrap
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ...model.scenario import Scenario
+from ...studies.evidence import Cell
 from ...studies.study import Study
 from ...studies.verdicts import findings
 from ...studies.wording import series, with_margin
 from ..assumptions import assumptions
 from ..content import Card, Content, Notice, TextTable, Tile, Verdict
 from ..theme import Chart
-from ..words import axis_title, count, number, span
+from ..words import axis_title, count, gist, number, span
 from .comparison_charts import all_cells, cell_name, comparison_charts, queue_timeline
 from .results import StudyView
 from .settings import typed
@@ -19,6 +21,7 @@ from .what_differs import what_differs
 
 _MOST_ROWS = 1000
 _MOST_FAILURES = 3
+_PAIRED = "on the same random numbers, with 95% intervals."
 
 
 def study_content(study: Study, scenarios: list[Scenario]) -> Content:
@@ -27,7 +30,7 @@ def study_content(study: Study, scenarios: list[Scenario]) -> Content:
     charts = sweep_charts(view) if sweep else comparison_charts(view)
     cards = _heat_map_cards(view, charts) if view.keys[1:] else _chart_cards(view, charts)
     if charts:
-        cards.append(_every_point(view) if sweep else _all_figures(view))
+        cards += _point_cards(view) if sweep else [_all_figures(view)]
     return Content(
         name=study.name,
         kind="sweep" if sweep else "comparison",
@@ -91,7 +94,7 @@ def _gaps(view: StudyView) -> list[Notice]:
     for failure in study.failures[:_MOST_FAILURES]:
         where = f" at {view.point_names[failure.point]}" if study.varied else ""
         title = f"{count(failure.runs, 'run')} of {failure.controller} failed{where}."
-        notices.append(Notice(title, failure.message))
+        notices.append(Notice(title, gist(failure.message)))
     if rest := sum(failure.runs for failure in study.failures[_MOST_FAILURES:]):
         notices.append(Notice(f"{count(rest, 'more run')} failed.", "The log says why."))
     return notices
@@ -141,20 +144,19 @@ def _intervals(view: StudyView) -> str:
     return f"Means {view.timeline.scope}, with 95% intervals."
 
 
+def _allowing(view: StudyView) -> str:
+    return f"allowing for all {count(view.evidence.comparisons, 'comparison')} of this study."
+
+
 def _chart_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
     study = view.study
 
     def pick(suffix: str) -> dict[str, Chart]:
-        """Charts under shorter titles, since the card's title says the rest."""
-        titles = {name + suffix: metric.label for name, metric in view.charted.items()}
-        return {key: replace(charts[key], title=titles[key]) for key in titles if key in charts}
+        return _retitled(charts, {name + suffix: m.label for name, m in view.charted.items()})
 
-    paired = "on the same random numbers, with 95% intervals."
+    paired = f"{_PAIRED} A filled dot is clear, {_allowing(view)}"
     if study.kind == "sweep":
-        paired += " Among so many intervals, one in twenty misses zero by chance."
-    else:
-        paired += " A filled dot is clear, allowing for all "
-        paired += f"{count(view.evidence.comparisons, 'comparison')} of this study."
+        paired = f"{_PAIRED} Among so many intervals, one in twenty misses zero by chance."
     overview = {key: chart for key, chart in charts.items() if key in ("trade_off", "queue")}
     changes = f"Each scenario minus {view.point_names[0]} {paired}"
     differences = f"Each controller minus {study.controllers[0]} {paired}"
@@ -172,18 +174,26 @@ def _heat_map_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
     note = f"Means {view.timeline.scope}, on one scale. The table below has their intervals."
     if len(every := panels(view)) > MOST_PANELS:
         note += f" These are the first {MOST_PANELS} of {len(every)} heat maps."
+    if len(every) == 1:
+        titles = {f"{name}: {every[0].name}": metric.label for name, metric in view.charted.items()}
+        note = note.replace(", on one scale", "")
+        return [Card("What if", note, small_charts=_retitled(charts, titles))]
     cards = []
     for name, metric in view.charted.items():
         titles = {f"{name}: {panel.name}": panel.title for panel in every}
-        shown = {key: replace(charts[key], title=titles[key]) for key in titles if key in charts}
-        cards.append(Card(metric.label, note, small_charts=shown))
+        cards.append(Card(metric.label, note, small_charts=_retitled(charts, titles)))
     return cards
+
+
+def _retitled(charts: dict[str, Chart], titles: dict[str, str]) -> dict[str, Chart]:
+    """Those charts under shorter titles, since their card's title says the rest."""
+    return {key: replace(charts[key], title=titles[key]) for key in titles if key in charts}
 
 
 def _all_figures(view: StudyView) -> Card:
     cells = all_cells(view)
     rows = [
-        [axis_title(metric), *(_cell(view, name, *cell) for cell in cells)]
+        [axis_title(metric), *(with_margin(view.means(name)[cell]) for cell in cells)]
         for name, metric in view.metrics.items()
     ]
     header = ["Metric", *(cell_name(view, cell) for cell in cells)]
@@ -191,32 +201,45 @@ def _all_figures(view: StudyView) -> Card:
     return Card("All figures", _intervals(view), table=table)
 
 
-def _every_point(view: StudyView) -> Card:
+def _point_cards(view: StudyView) -> list[Card]:
     study = view.study
-    shown = study.points[: max(1, _MOST_ROWS // len(study.controllers))]
-    labels = [*study.varied, "Controller"] if study.controllers[1:] else [*study.varied]
-    rows = [
-        [*(_setting(view, key, point) for key in point), label][: len(labels)]
-        + [_cell(view, name, index, row) for name in view.charted]
-        for index, point in enumerate(shown)
-        for row, label in enumerate(study.controllers)
-    ]
-    note = f"{_intervals(view)} “twin export” writes every metric of every run."
-    if len(shown) < len(study.points):
-        note += f" These are the first {len(shown):,} points."
+    shown = min(len(study.points), max(1, _MOST_ROWS // len(study.controllers)))
+    labels = [key.title for key in view.keys] + ["Controller"] * bool(study.controllers[1:])
     header = labels + [axis_title(metric) for metric in view.charted.values()]
-    optional = range(len(labels) + 3, len(header))
-    table = TextTable("all-figures", header, rows, len(labels), optional=optional)
-    return Card("Every point", note, table=table)
+
+    def table(name: str, first: int, text: Callable[[str, Cell], str]) -> TextTable:
+        rows = [
+            [*_settings(view, cell.point), study.controllers[cell.controller]][: len(labels)]
+            + [text(metric, cell) for metric in view.charted]
+            for cell in all_cells(view)
+            if first <= cell.point < shown
+        ]
+        optional = header[len(labels) + 3 :]
+        return TextTable(name, header, rows, len(labels), optional=optional, sortable=not first)
+
+    def change(metric: str, cell: Cell) -> str:
+        changes, clear = view.changes(metric)
+        arrow = ("▲ " if changes.mean[cell] > 0 else "▼ ") if clear[cell] else ""
+        return arrow + with_margin(changes[cell], signed=True)
+
+    note = f"{_intervals(view)} “twin export” writes every metric of every run."
+    if shown < len(study.points):
+        note += f" These are the first {shown:,} points."
+    means = table("all-figures", 0, lambda metric, cell: with_margin(view.means(metric)[cell]))
+    paired = f"Each point minus the first, {_PAIRED} ▲ and ▼ mark a clear change, {_allowing(view)}"
+    changes = table("changes", 1, change) if shown > 1 else None
+    return [
+        Card("Every point", note, table=means),
+        Card(f"Change from {view.point_names[0]}", paired, table=changes),
+    ]
 
 
-def _setting(view: StudyView, name: str, point: dict[str, object]) -> str:
-    """As typed. A list goes by the charts' words for it, and follows them if they do not say it."""
-    text, key = typed(point[name]), next((key for key in view.keys if key.key == name), None)
-    if key is None or not isinstance(point[name], list | dict):
-        return text
-    label = key.label(key.index(point))
-    return f"{label}: {textwrap.shorten(text, 200)}" if label.startswith("option") else label
+def _settings(view: StudyView, point: int) -> Iterator[str]:
+    """The charts' word for each value, and after it a list that the word does not describe."""
+    values = view.study.points[point]
+    for key in view.keys:
+        label, given = key.label(values), textwrap.shorten(typed(values[key.key]), 200)
+        yield f"{label}: {given}" if label.startswith("option") else label
 
 
 def _warnings(view: StudyView) -> list[str]:
@@ -225,10 +248,6 @@ def _warnings(view: StudyView) -> list[str]:
     for key in view.keys:
         for n, value in enumerate(key.values):
             if isinstance(value, list | dict):
-                given, said = f"{key.key}={typed(value)}", f"{key.key}: {key.label(n)}"
+                given, said = f"{key.key}={typed(value)}", f"{key.key}: {key.labels[n]}"
                 warnings = [warning.replace(given, said) for warning in warnings]
     return warnings
-
-
-def _cell(view: StudyView, metric: str, point: int, controller: int) -> str:
-    return with_margin(view.means(metric)[point, controller])

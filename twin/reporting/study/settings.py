@@ -59,6 +59,7 @@ _UNITS = {
     "km/h": "cruise_speed",
     "km": "range",
 }
+_WHEN_AND_WHERE = ("name", "at", "until", "every", "vertiport", "link", "two_way")
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,10 @@ class KeyWords:
             return count(value, _COUNTED[self.field]) + self.subject
         if self.field == "closed" and isinstance(value, bool):
             return f"{'the' if value else 'no'} closure{self.subject}"
+        if self.field.endswith("_distribution"):
+            return f"{value} {self.field.partition('_')[0]} times{self.subject}"
+        if self.field in ("slots", "rebalancing") and value == "none":
+            return f"no {self.field}{self.subject}"
         return f"{self.noun}{self.subject} {self.value(value)}"
 
 
@@ -119,6 +124,8 @@ class VariedKey:
     words: KeyWords
     values: list[Any]
     """Distinct: numbers in rising order, anything else as given."""
+    labels: list[str]
+    """Each in few words, as for an axis."""
 
     @property
     def numeric(self) -> bool:
@@ -138,14 +145,8 @@ class VariedKey:
     def index(self, point: dict[str, Any]) -> int:
         return [typed(value) for value in self.values].index(typed(point[self.key]))
 
-    def label(self, index: int) -> str:
-        """A value in few words, as for an axis."""
-        value = self.values[index]
-        if isinstance(value, list | dict):
-            labels = [_list_label(each, self.values) for each in self.values]
-            telling = labels[index] and labels.count(labels[index]) == 1
-            return labels[index] if telling else f"option {index + 1}"
-        return typed(value) if self.numeric else self.words.value(value)
+    def label(self, point: dict[str, Any]) -> str:
+        return self.labels[self.index(point)]
 
     def say(self, point: dict[str, Any]) -> str:
         """A point's value, so that it can stand alone."""
@@ -153,7 +154,7 @@ class VariedKey:
             return self.words.setting(point[self.key])
         if not point[self.key]:
             return f"no {self.words.field}"
-        label = self.label(self.index(point))
+        label = self.label(point)
         return f"{self.words.field} {label}" if label.startswith(("option", "with")) else label
 
 
@@ -162,8 +163,22 @@ def varied_keys(points: Sequence[dict[str, Any]], scenario: Scenario) -> list[Va
     for key in points[0]:
         values = list({typed(point[key]): point[key] for point in points}.values())
         values = sorted(values) if _numeric(values) else values
-        keys.append(VariedKey(key, KeyWords.of(key, scenario), values))
+        words = KeyWords.of(key, scenario)
+        keys.append(VariedKey(key, words, values, _labels(values, words, scenario)))
     return keys
+
+
+def event_effects(event: dict[str, Any], scenario: Scenario) -> str:
+    """What a row of `events` does, and where."""
+    place = _place(event)
+    if event.get("closed"):
+        return f"{place} closed" if place else "a curfew"
+    effects = []
+    for key, value in event.items():
+        if key not in _WHEN_AND_WHERE:
+            words, is_table = KeyWords.of(key, scenario), isinstance(value, list | dict)
+            effects.append(f"another {words.noun}" if is_table else words.setting(value))
+    return series(effects) + (f" at {place}" if place else "")
 
 
 def typed(value: Any) -> str:
@@ -191,8 +206,32 @@ def _subject(path: str, scenario: Scenario) -> str:
     # An unnamed event's label holds the very value that varies.
     if event.get("name"):
         return f" in “{event['name']}”"
-    place = event.get("vertiport") or "–".join(event.get("link", ()))
+    place = _place(event)
     return f" in the event at {place}" if place else f" in event {int(item) + 1}"
+
+
+def _place(event: dict[str, Any]) -> str:
+    return str(event.get("vertiport") or "–".join(map(str, event.get("link", ()))))
+
+
+def _labels(values: list[Any], words: KeyWords, scenario: Scenario) -> list[str]:
+    def named(events: Any) -> Any:
+        if not (isinstance(events, list) and all(isinstance(e, dict) for e in events)):
+            return events
+        return [{"name": event.get("name") or event_effects(event, scenario)} for event in events]
+
+    if _numeric(values):
+        return [typed(value) for value in values]
+    if words.field == "events":
+        values = [named(value) for value in values]
+    labels = [
+        _list_label(value, values) if isinstance(value, list | dict) else words.value(value)
+        for value in values
+    ]
+    return [
+        label if label and labels.count(label) == 1 else f"option {n}"
+        for n, label in enumerate(labels, 1)
+    ]
 
 
 def _list_label(value: Any, others: list[Any]) -> str:

@@ -13,7 +13,7 @@ from ...studies.wording import with_margin
 from ..assumptions import assumptions
 from ..content import Card, Content, Notice, TextTable, Tile, Verdict
 from ..theme import PALETTE, Chart, axis, figure
-from ..words import amount, axis_title, count, fixed, number, percent, span
+from ..words import ONLY_IF_ANY, amount, axis_title, count, fixed, number, percent, span
 from .intervals import IntervalRow, difference_rows, dots, scaled, stacked
 
 _MOST_PADS = 12
@@ -24,6 +24,7 @@ def sizing_content(sizing: FleetSizing) -> Content:
     targets = {"served_share": sizing.served, "p95_passenger_wait": sizing.wait}
     curves = {name: _by_fleet(sizing, name, target) for name, target in targets.items()}
     pads = {"pads": _next_pad(sizing)} if sizing.pads else {}
+    detail = sizing.binds_verdict or sizing.pad_verdict
     tried = "Each fleet that was tried, on the same passengers, with 95% intervals."
     return Content(
         name=scenario.name,
@@ -37,9 +38,7 @@ def sizing_content(sizing: FleetSizing) -> Content:
         ],
         notices=_notices(sizing),
         warnings=sizing.warnings,
-        verdict=Verdict(
-            sizing.headline, sizing.binds_verdict or sizing.pad_verdict, _tiles(sizing)
-        ),
+        verdict=Verdict(sizing.headline, detail, _tiles(sizing)),
         charts=curves | pads,
         cards=[
             Card("Service by fleet size", tried, small_charts=curves),
@@ -100,7 +99,7 @@ def _by_fleet(sizing: FleetSizing, name: str, target: float | None) -> Chart:
         xaxis=axis(
             "Fleet size (vehicles)", nticks=7, **({"dtick": 1} if np.ptp(fleets) < 7 else {})
         ),
-        yaxis=axis(axis_title(metric)),
+        yaxis=axis(axis_title(metric), rangemode="normal" if metric.better > 0 else "tozero"),
         shapes=shapes,
         annotations=[note | {"showarrow": False} for note in notes],
         margin={"l": 8, "r": 36, "t": 22, "b": 8},
@@ -127,7 +126,9 @@ def _next_pad(sizing: FleetSizing) -> Chart:
 
 def _needs(sizing: FleetSizing) -> Card:
     network = sizing.scenario.network
-    header = ["Vertiport", "Pads", "Parking needed"] + ["Power needed (kW)"] * bool(sizing.power)
+    header = ["Vertiport", "Pads it has", "Parking needed"] + ["Power needed (kW)"] * bool(
+        sizing.power
+    )
     rows = [
         [name, number(pads), number(sizing.parking[name])]
         + [fixed(sizing.power.get(name, math.nan), 0)] * bool(sizing.power)
@@ -139,13 +140,13 @@ def _needs(sizing: FleetSizing) -> Card:
 
 
 def _all_figures(sizing: FleetSizing) -> Card:
-    rows = []
+    figures = {}
     for name, interval in sizing.metrics.items():
-        metric = describe(name, sizing.scenario.mode)
-        rows.append([axis_title(metric), with_margin(_estimate(interval, metric.scale))])
-    header = ["Metric", count(sizing.shown_fleet, "vehicle")]
-    table = TextTable("all-figures", header, rows, sortable=False)
-    return Card("All figures", "Means with 95% intervals.", table=table)
+        if name not in ONLY_IF_ANY or interval["mean"] > 0:
+            metric = describe(name, sizing.scenario.mode)
+            figures[axis_title(metric)] = with_margin(_estimate(interval, metric.scale))
+    note = f"Means for {count(sizing.shown_fleet, 'vehicle')}, with 95% intervals."
+    return Card("All figures", note, figures=figures)
 
 
 def _estimate(interval: Mapping[str, Any], scale: float) -> Estimate:

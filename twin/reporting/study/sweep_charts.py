@@ -81,7 +81,7 @@ def _even_axis(key: VariedKey) -> Spec:
     """The values stand at 0, 1, 2 and so on."""
     size = len(key.values)
     shown = range(0, size, -(-size // (8 if key.numeric else 16)))
-    lines = (textwrap.wrap(key.label(n), 14, break_long_words=False) for n in shown)
+    lines = (textwrap.wrap(key.labels[n], 14, break_long_words=False) for n in shown)
     texts = ["<br>".join(literal(line, 14) for line in label[:3]) for label in lines]
     return axis(key.title, tickvals=list(shown), ticktext=texts, showgrid=False, tickangle=None)
 
@@ -104,6 +104,8 @@ def _along_key(view: StudyView, name: str, of: Estimate, first: int) -> Chart:
         yaxis |= {"rangemode": "tozero", "zeroline": True, "zerolinecolor": PALETTE["muted"]}
     elif name not in ("objective", "served_share") or view.is_noise(name):
         yaxis |= {"rangemode": "tozero"}
+    if not first and not (of.mean < 0).any():  # A wide interval may reach below what can be.
+        yaxis |= {"autorangeoptions": {"clipmin": 0}}
     categories = _even_axis(key) | {"range": [-0.5, len(points) - 0.5]}
     spec = figure(
         traces,

@@ -12,7 +12,7 @@ from ...model.scenario import Scenario
 from ...studies.wording import series
 from ..timeline import Timeline
 from ..words import capitalized, count, number, percent
-from .settings import KeyWords
+from .settings import KeyWords, event_effects
 
 # Said from the built scenario, where a default and a row's own value are one thing.
 _SAID_OTHERWISE = {
@@ -113,24 +113,9 @@ def _events(base: Scenario, other: Scenario) -> Iterator[str]:
         for event, row in zip(have.events, rows, strict=True):
             if row not in known:
                 when = timeline.when(event, have.duration)
-                yield f"it {verb} “{event.label}”, {when}{_effects(row, have)}"
-
-
-def _effects(event: dict[str, Any], scenario: Scenario) -> str:
-    """What a named event does. An unnamed one's label says it."""
-    effects = []
-    for key, value in event.items():
-        words = KeyWords.of(key, scenario)
-        if key in ("name", "at", "until", "every", "vertiport", "link", "two_way"):
-            continue
-        if key == "closed":
-            effects.append(words.value(value))
-        elif isinstance(value, list | dict):
-            effects.append(f"another {words.noun}")
-        else:
-            effects.append(words.setting(value))
-    place = event.get("vertiport") or "–".join(event.get("link", ()))
-    return f" ({place}{': ' if place else ''}{series(effects)})" if event.get("name") else ""
+                # An unnamed event's label says what it does.
+                effects = f" ({event_effects(row, have)})" if row.get("name") else ""
+                yield f"it {verb} “{event.label}”, {when}{effects}"
 
 
 def _flat(scenario: Scenario) -> dict[str, Any]:
