@@ -12,7 +12,7 @@ from logs.samples import Witness, day, scenario, shuttle, table
 from numpy.testing import assert_array_equal, assert_equal
 
 import twin
-from twin.logs import read_run
+from twin.logs import read_run, stored_scenario
 from twin.model.series import SERIES
 
 
@@ -97,12 +97,13 @@ def test_unfinished_waits_and_legs_have_their_rows():
 
 def test_a_long_list_of_requests_is_logged_and_repeats():
     """Far past the 64 kB that HDF5 allows most attributes."""
-    rows = (f"{'AB'[n % 2]},{'BA'[n % 2]},{n / 20}" for n in range(20_000))
+    rows = (f"{'AB'[n % 2]},{'BA'[n % 2]},{n / 20}" for n in range(8000))
     Path("requests.csv").write_text("\n".join(["from,to,at (min)", *rows]))
     replay = shuttle(size=2) | {"passengers": {"requests": "requests.csv", "patience": 1}}
-    replay["run"] = {"duration": 1000}
-    assert twin.run(replay, "uniform", engine="compiled", out="a.h5").passengers == 20_000
-    assert twin_cli("run", "a.h5", "--engine", "compiled", "--json").json["passengers"] == 20_000
+    replay["run"] = {"duration": 400, "sample_every": 20}
+    assert twin.run(replay, "uniform", out="a.h5").passengers == 8000
+    assert twin_cli("run", "a.h5", "--json").json["passengers"] == 8000
+    assert len(stored_scenario("a.h5")) > 1.5 * 2**16
 
 
 def test_a_log_of_format_2_keeps_opening():
