@@ -21,7 +21,8 @@ class LinkEnds:
         self._flat, self._shape, self._size = self._cells.ravel(), (rows, -1), rows * vertiports
 
     def sum(self, per_link: Floats) -> Floats:
-        return np.bincount(self._flat, per_link.ravel(), self._size).reshape(self._shape)
+        sums: NDArray[Any] = np.bincount(self._flat, per_link.ravel(), self._size)
+        return sums.reshape(self._shape)
 
     def spread(self, per_vertiport: Floats) -> Floats:
         return per_vertiport.take(self._cells)

@@ -72,7 +72,7 @@ class MeanFieldFeedback(MeanField):
                 f"with passengers mean-field-feedback looks ahead instead of following a plan, so "
                 f"it ignores {', '.join(ignored)}. control.slots keeps the waiting on the ground."
             )
-        if self._planner is None or self._planner.network is not network:
+        if self._planner is None or not self._planner.applies(scenario, network, state):
             self._planner, self._state = LookAhead(scenario, network), None
         if state is not self._state:
             self._decision, self._state = self._planner.decide(state), state

@@ -113,6 +113,11 @@ def test_it_allows_for_a_delay_and_does_not_order_twice(delay):
     assert result.legs - result.trips < 40
 
 
+def test_one_controller_can_serve_two_runs():
+    scenario, controller = rush({"control.delay": 15, "run.duration": 62}), MeanFieldFeedback()
+    assert run(scenario, controller).legs == run(scenario, controller).legs > 0
+
+
 def test_it_reaches_a_vertiport_far_beyond_the_usual_trip():
     demand = [("A", "B", 0, 300, 100), ("B", "A", 0, 300, 100), ("C", "B", 200, 230, 15)]
     changes = {"run.duration": 240, "control.lost_penalty": 400}

@@ -6,13 +6,15 @@ moves vehicles between a class's cycles, and a lasting excess of load raises a p
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 import twin
 
 from ..arrays import Floats
 from .corrector import Corrector, planned_flows
-from .cycles import flown_links, split_classes
+from .cycles import SplitClass, flown_links, split_classes
 
 _LEARNING = 2.0  # Per leg and standard deviation of excess load.
 _MOST_LEARNED = 30.0
@@ -22,17 +24,12 @@ _LONGEST_WAY = 50  # In legs.
 
 
 class FixedCorrector(Corrector):
-    def __init__(
-        self,
-        scenario: twin.Scenario,
-        network: twin.Network,
-        plan: twin.Plan,
-        epsilon: float,
-        slack: float,
-    ) -> None:
-        super().__init__(scenario, network, plan, epsilon, slack)
-        self._splits = split_classes(network, plan.steady.flow)
-        self._learned = np.zeros(len(network.names))
+    _learned: Floats | float = 0.0
+    """The lasting price of each vertiport."""
+
+    @cached_property
+    def _splits(self) -> list[SplitClass]:
+        return split_classes(self._network, self._plan.steady.flow)
 
     def _charges(self, slack: float) -> Floats:
         """The objective may be near 0 here, so `slack` is a share of the flight time."""

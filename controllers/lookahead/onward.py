@@ -29,7 +29,7 @@ class OnwardFlights:
         flown = np.diff(self._served * due.cumsum(axis=0), axis=0, prepend=0).clip(0)
         taken = np.bincount(self._row, entries * flown.take(self._flight), duals.size)
         worth = np.bincount(self._flight, entries * duals.take(self._row), due.size)
-        return -taken.reshape(duals.shape), -worth.reshape(due.shape)
+        return -taken.reshape(duals.shape).astype(float), -worth.reshape(due.shape).astype(float)
 
     def learn(self, full: Floats, due: Floats, duals: Floats) -> None:
         served = (full.cumsum(axis=0) + 1e-9) / (due.cumsum(axis=0) + 1e-9)

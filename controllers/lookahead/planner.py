@@ -25,7 +25,7 @@ class LookAhead:
     """The decisions with passengers, for as long as the network stays as it is."""
 
     def __init__(self, scenario: twin.Scenario, network: twin.Network) -> None:
-        self.network, self._scenario = network, scenario
+        self._scenario, self._network, self._time = scenario, network, -math.inf
         self._routes = routes = Itineraries(scenario, network)
         self._step, self._steps = _horizon(routes, scenario.period, scenario.delay)
         self._program = LookAheadProgram(scenario, routes, self._step, self._steps)
@@ -33,9 +33,13 @@ class LookAhead:
         self._pending: list[tuple[float, Ints]] = []
         """Orders by link, and when `control.delay` lets them take effect."""
 
+    def applies(self, scenario: twin.Scenario, network: twin.Network, state: twin.State) -> bool:
+        """False once an event has changed the network, or another run has begun."""
+        return scenario is self._scenario and network is self._network and state.time >= self._time
+
     def decide(self, state: twin.State) -> tuple[Floats, Ints]:
         """The policy, and the empty flights `[from, to]`."""
-        outlook = self._outlook(state)
+        self._time, outlook = state.time, self._outlook(state)
         return self._policy(outlook), self._orders(outlook, state)
 
     def _policy(self, outlook: Outlook) -> Floats:
@@ -55,7 +59,7 @@ class LookAhead:
     def _orders(self, outlook: Outlook, state: twin.State) -> Ints:
         scenario, size, links = self._scenario, self._routes.size, self._routes.empty_links
         flights, share = np.zeros((size, size)), scenario.period / self._step
-        ends = self.network.source[links], self.network.target[links]
+        ends = self._network.source[links], self._network.target[links]
         if outlook.flights.any() and outlook.flying.any():
             empty = self._program.solve(outlook)[outlook.first_order :]
             flights[ends] = empty[: max(round(share), 1)].sum(axis=0)
