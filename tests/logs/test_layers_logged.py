@@ -95,6 +95,13 @@ def test_unfinished_waits_and_legs_have_their_rows():
     assert sorted(unfinished) == [("A", "")] * 3 + [("B", ""), ("B", "A")]
 
 
+def test_a_repeat_measures_the_same_window():
+    first = twin.run(day(), overrides={"run.duration": 240}, window=(130, 200), out="a.h5")
+    again = twin_cli("run", "a.h5", "--json").json
+    assert {name: again[name] for name in first.metrics} == first.metrics
+    assert twin_cli("run", "a.h5", "--window", "0..240", "--json").json["legs"] > first.legs
+
+
 def test_a_long_list_of_requests_is_logged_and_repeats():
     """Far past the 64 kB that HDF5 allows most attributes."""
     rows = (f"{'AB'[n % 2]},{'BA'[n % 2]},{n / 20}" for n in range(8000))

@@ -41,6 +41,7 @@ def command(
     repeating = loaded.folder is None
     for message in () if repeating else heard:  # A log is read again below, and speaks up then.
         output.warning(message)
+    minutes = _logged_window(scenario) if repeating else None
     result = twin.run(
         scenario if repeating else loaded,  # A log also says which plugins it was made with.
         controller,
@@ -51,7 +52,7 @@ def command(
         out=out or options.default_out(loaded.name, "-repeat.h5" if repeating else ".h5"),
         legs=legs,
         passengers=passengers,
-        window=None if window is None else _minutes(loaded, window),
+        window=minutes if window is None else _minutes(loaded, window),
         progress=True,
     )
     page = twin.report(result) if report else None
@@ -62,6 +63,16 @@ def command(
     output.say_path("Log", result.log)
     if page:
         output.say_path("Report", page)
+
+
+def _logged_window(log: str) -> tuple[float, float] | None:
+    """A repeat measures what the run did."""
+    from ..logs import log_kind, read_run
+
+    if log_kind(log) != "run":
+        return None
+    with read_run(log) as run:
+        return run.window
 
 
 def _minutes(scenario: "twin.Scenario", window: str) -> tuple[float, float]:

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 
 from ..model.clock import DAY, time_of_day
 from ..model.events import change_times
-from ..model.metrics import describe, readable
+from ..model.metrics import describe
 from ..model.scenario import Scenario
+from ..model.wording import readable
 from ..runtime import Run, RunResult
 from ..theory import binding_limits
 from . import output
@@ -168,7 +169,7 @@ def _print_longest_queues(result: RunResult) -> None:
     output.say()
 
 
-def _highest(result: RunResult, *metrics: str) -> list[tuple[str, Mapping[str, float]]]:
+def _highest(result: RunResult, *metrics: str) -> list[tuple[str, dict[str, float]]]:
     """The vertiports that are highest in the first metric, or on a tie in the next."""
     ranked = sorted(
         result.vertiports.items(),
