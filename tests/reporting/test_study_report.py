@@ -111,8 +111,12 @@ def test_two_keys_give_a_heat_map():
 
 
 def test_a_sweep_gives_each_points_paired_change():
-    sweep = twin.sweep(triangle(), {"fleet.size": [5, 20]}, runs=4, **QUICK)
-    rows = table(twin.report(sweep, "page.html"), "changes")
+    sweep = twin.sweep(
+        triangle(), {"fleet.size": [5, 20], "network.service_time": [3]}, runs=4, **QUICK
+    )
+    page = twin.report(sweep, "page.html")
+    assert "service time 3 min" in readable(page)
+    rows = table(page, "changes")
     change = sweep.points[1]["change"]["shortest-path"]["trips"]["mean"]
     arrow, shown, *_ = rows["20"]["Trips completed (per run)"].split()
     assert (arrow, float(shown)) == ("▲", pytest.approx(change, abs=0.51))

@@ -15,7 +15,7 @@ from ..theme import Chart
 from ..words import axis_title, count, gist, number, span
 from .comparison_charts import all_cells, cell_name, comparison_charts, queue_timeline
 from .results import StudyView
-from .settings import typed
+from .settings import typed, varied_keys
 from .sweep_charts import MOST_PANELS, panels, sweep_charts
 from .what_differs import what_differs
 
@@ -63,6 +63,10 @@ def _facts(view: StudyView) -> list[str]:
         ("run.duration",): {span(each.duration) for each in view.scenarios},
     }
     facts += [f.pop() for keys, f in sizes.items() if len(f) == 1 and not {*keys} & {*study.varied}]
+    if view.keys:  # Those that were given one value have no axis and no column.
+        every = varied_keys(study.points, view.scenarios[0])
+        shown = {key.key for key in view.keys}
+        facts += [key.say(study.points[0]) for key in every if key.key not in shown]
     return facts + ([f"figures {view.timeline.scope}"] if study.window else [])
 
 
