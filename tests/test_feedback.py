@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from theory.networks import scattered
 from twin.controllers import MeanFieldFeedback
 from twin.controllers.correction.crowding import TakeOffs
+from twin.controllers.pads import pads_only
 
 import twin
 
@@ -67,6 +68,19 @@ def test_a_crowd_at_the_start_is_shared_out_and_not_sent_all_one_way(monkeypatch
     settled = share_by_north(diamond(), at_north=0)
     assert 0.05 < settled < 0.95
     assert share == pytest.approx(settled, abs=0.05)
+
+
+def test_it_sees_a_fato_and_a_slow_charger_as_fewer_or_slower_pads():
+    battery = {"capacity": 100, "per_leg": 20, "flight_power": 0, "taper": 1}
+    charging = twin.load(diamond(battery=battery), {"network.charger": 100})
+    minutes = pads_only(charging, charging.network).service_time
+    assert minutes == pytest.approx(12, rel=1e-4)  # 20 kWh at 100 kW.
+
+    times = {"network.landing_time": 1, "network.take_off_time": 1}
+    one_fato = twin.load(diamond(), times | {"network.vertiports.North.fatos": 1})
+    pads = dict(zip(one_fato.network.names, pads_only(one_fato, one_fato.network).pads))
+    # 30 landings an hour, of 6 minutes each on a pad.
+    assert pads == {"North": 3, "South": 20, "West": 60, "East": 60}
 
 
 def test_the_unit_of_time_does_not_matter():

@@ -67,7 +67,8 @@ class LookAhead:
         orders = np.ceil(whole_flights(flights) * min(share, 1) - 1e-9).astype(int)
         at_hand = np.bincount(state.vehicles["destination"], minlength=size)
         orders = np.diff(np.minimum(orders.cumsum(axis=1), at_hand[:, None]), prepend=0)
-        self._pending.append((state.time + scenario.delay, orders[ends]))
+        if state.time > 0:  # The first answer of a run is never late.
+            self._pending.append((state.time + scenario.delay, orders[ends]))
         return orders
 
     def _outlook(self, state: twin.State) -> Outlook:
