@@ -20,8 +20,12 @@ ROUNDS = 9
 
 def day(scenario: twin.Scenario, engine: str, seed: int) -> tuple[float, float]:
     began = time.process_time()
-    legs = twin.run(scenario, "shortest-path", seed=seed, engine=engine).legs
-    return legs, time.process_time() - began
+    days = 10 if engine == "compiled" else 1  # So that each turn is long enough to time.
+    runs = [
+        twin.run(scenario, "shortest-path", seed=seed * days + n, engine=engine)
+        for n in range(days)
+    ]
+    return sum(run.legs for run in runs) / days, (time.process_time() - began) / days
 
 
 def bare(scenario: twin.Scenario, seed: int) -> tuple[float, float]:

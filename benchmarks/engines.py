@@ -35,6 +35,7 @@ def ours(
     seed: int,
 ) -> Simulate:
     overrides = settings | {"run.duration": minutes, "run.warmup": 0}
+    log.unlink(missing_ok=True)  # Or the run would be timed deleting the last one's.
     simulation = twin.Simulation(
         scenario, "uniform", overrides=overrides, seed=seed, engine=engine, out=log
     )

@@ -53,6 +53,7 @@ def ours(
 ) -> float:
     exponential = {f"network.{part}_distribution": "exponential" for part in ("flight", "service")}
     overrides = exponential | settings | {"run.duration": days * DAY, "run.warmup": 0}
+    log.unlink(missing_ok=True)  # Or the run would be timed deleting the last one's.
     simulation = twin.Simulation(
         scenario, controller, overrides=overrides, engine="compiled", out=log
     )

@@ -89,3 +89,9 @@ def test_the_command_sizes_for_a_wait_where_nobody_gives_up():
 def test_a_question_without_an_answer_is_refused(scenario, options, message):
     with pytest.raises(twin.InputError, match=message):
         twin.size(scenario, **options)
+
+
+def test_a_target_for_a_window_says_so(monkeypatch):
+    made_up_curve(monkeypatch, lambda fleet: 0.8 + 0.01 * fleet)
+    sizing = twin.size(shuttle(), served=0.9, window=(10, 40), **QUICK)
+    assert "(minutes 10 to 40)" in sizing.headline

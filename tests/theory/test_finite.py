@@ -1,8 +1,6 @@
 import itertools
 import math
 
-import itertools
-
 import numpy as np
 import pytest
 from commands import twin_cli

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
-from ..model.metrics import METRICS, describe, readable
+from ..model.metrics import METRICS, describe
+from ..model.wording import readable
 from ..studies import Estimate
 from ..studies.sizing import FleetSizing
 from ..studies.wording import direction, figure

@@ -8,7 +8,8 @@ import numpy as np
 from rich.text import Text
 
 from ..model.arrays import Bools
-from ..model.metrics import METRICS, readable
+from ..model.metrics import METRICS
+from ..model.wording import readable
 from ..studies import Estimate, Study
 from ..studies.evidence import Evidence, flattered
 from ..studies.verdicts import findings

@@ -10,7 +10,6 @@ from .arrays import Floats, ratio
 from .counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from .measurements import Measurements, Outcome
 from .modes import Journeys, Mode
-from .wording import readable as readable
 
 LESS, MORE = -1, 1
 

@@ -216,6 +216,10 @@ class _Manager(pluggy.PluginManager):
     def get_canonical_name(self, plugin: object) -> str:
         return str(id(plugin))  # Two files may share a name.
 
+    def parse_hookspec_opts(self, module_or_class: Any, name: str) -> Any:
+        is_hook = name.startswith("twin_")
+        return super().parse_hookspec_opts(module_or_class, name) if is_hook else None
+
     def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
         # Inspecting every special method took a third of a short compiled run.
         return None if name.startswith("__") else super().parse_hookimpl_opts(plugin, name)

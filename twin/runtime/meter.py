@@ -79,8 +79,13 @@ class Meter:
         self._pad_waits.add(minutes[self._within(arrived)])
 
     def add_passengers(self, passengers: NDArray[Any], now: float) -> None:
-        self._passengers.add(passengers[self._within(passengers["requested"])], now)
-        self._all_ended += _journeys(passengers, np.array([math.inf]))[:, 0]
+        self._passengers.add(passengers.compress(self._within(passengers["requested"])), now)
+        lost = (passengers["outcome"] >= Outcome.GAVE_UP).sum()
+        self._all_ended += (
+            len(passengers),
+            lost,
+            (passengers["ended"] - passengers["requested"]).sum(),
+        )
 
     def objective(self, times: Floats, tallies: Floats, recent: NDArray[Any] | None) -> Floats:
         """The objective so far at each of those times. `recent` is the passengers not yet added."""
@@ -143,5 +148,4 @@ def _journeys(passengers: NDArray[Any], times: Floats) -> Floats:
         before, (passengers["requested"], passengers["ended"])
     )
     lost, _ = before(passengers["ended"][passengers["outcome"] >= Outcome.GAVE_UP])
-    still_going = np.where(asked > ended, times, 0) * (asked - ended)
-    return np.array([asked, lost, ended_sum - asked_sum + still_going])
+    return np.array([asked, lost, ended_sum - asked_sum + times * (asked - ended)])

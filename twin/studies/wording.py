@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ..model.metrics import Metric, readable
+from ..model.metrics import Metric
+from ..model.wording import readable
 from .statistics import Estimate
 
 

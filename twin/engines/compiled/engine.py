@@ -113,14 +113,10 @@ class CompiledEngine(Engine):
             world.allocate(len(old) + max(lacking, len(old) // 2), "passengers")
             world.passengers[: len(old)] = old
             free = np.r_[free, len(old) : len(world.passengers)]
-        new = np.zeros(count, world.passengers.dtype)
-        new["origin"], new["destination"], new["requested"] = (
-            batch.origin,
-            batch.destination,
-            batch.time,
-        )
-        new["vehicle"], new["boarded"], new["ended"], new["in_use"] = -1, np.nan, np.nan, True
-        world.passengers[free[:count]] = new
+        new = {"origin": batch.origin, "destination": batch.destination, "requested": batch.time}
+        usual = {"vehicle": -1, "outcome": Outcome.WAITING, "boarded": np.nan, "ended": np.nan}
+        for name, values in (new | usual | {"in_use": True}).items():
+            world.passengers[name][free[:count]] = values
         world.requests = np.r_[world.requests[self._run["next_request"] :], free[:count]]
         self._run["next_request"] = 0
         self._grow_heap()

@@ -47,7 +47,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _INLINED = {
     "pop", "schedule", "_sift_up", "resume", "arrive", "on_arrival", "queue", "land", "service",
     "choose_link", "renew", "take_off", "enter_link", "leave_ground", "fly", "flight_time",
-    "unit_time", "pick", "join_queue", "pop_queue",
+    "unit_time", "pick", "join_queue", "pop_queue", "uniform", "subkey", "can_land", "complete",
+    "append", "discard", "alert",
 }  # fmt: skip
 
 

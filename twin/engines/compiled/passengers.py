@@ -33,6 +33,11 @@ def pop_line(world: World, origin: int, destination: int) -> int:
     return number
 
 
+def offer(world: World, origin: int) -> None:
+    if world.vertiports[origin].idle:
+        alert(world, origin)
+
+
 def await_request(world: World) -> None:
     run = world.run[0]
     run.request_scheduled = run.next_request < len(world.requests)
@@ -50,7 +55,7 @@ def request(world: World) -> None:
         run.next_request += 1
         world.counters[passenger.origin].requests += 1
         join_line(world, number)
-        alert(world, passenger.origin)
+        offer(world, passenger.origin)
         if run.pooling:
             passenger.has_timer = True
             schedule(world, passenger.requested + run.pooling, LINE_DUE, number)
@@ -63,7 +68,7 @@ def fall_due(world: World, number: int) -> None:
     passenger = world.passengers[number]
     passenger.has_timer = False
     if passenger.outcome == Outcome.WAITING:
-        alert(world, passenger.origin)
+        offer(world, passenger.origin)
         await_giving_up(world, number)
 
 

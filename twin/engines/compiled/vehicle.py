@@ -108,13 +108,14 @@ def land(world: World, number: int) -> None:
 
 def service(world: World, number: int) -> None:
     run, vehicle = world.run[0], world.vehicles[number]
-    enter(world, vehicle, Stage.IN_SERVICE.value)
+    vehicle.stage, vehicle.since = Stage.IN_SERVICE, run.now
     if run.has_battery:
         battery.plug_in(world, number)
-    work = vehicle.first_time
     if vehicle.leg:
         kind, sigma = run.service_kind, run.service_sigma
         work = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.SERVICE)
+    else:
+        work = vehicle.first_time
     minutes = work * world.vertiports[vehicle.here].service_time
     vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
 
@@ -202,7 +203,9 @@ def await_fato(world: World, number: int) -> None:
 
 def take_off(world: World, number: int) -> None:
     run, vehicle = world.run[0], world.vehicles[number]
-    vehicle.booking, minutes = math.nan, world.vertiports[vehicle.here].take_off_time
+    minutes = 0.0
+    if run.layered:
+        vehicle.booking, minutes = math.nan, world.vertiports[vehicle.here].take_off_time
     if minutes:
         take(world.fatos[vehicle.here], run.now)
     enter_link(world, vehicle)
@@ -293,7 +296,7 @@ def cancel_booking(world: World, vehicle: Any) -> None:
 
 
 def can_land(world: World, here: int) -> bool:
-    return has_room(world.pads[here]) and has_room(world.fatos[here])
+    return has_room(world.pads[here]) and (not world.run[0].layered or has_room(world.fatos[here]))
 
 
 def admit(world: World, here: int) -> None:

@@ -27,11 +27,17 @@ RUN = _record(
     "reactive short_of_room new_orders network_changed pending scheduled must_return "
     "legs_kept waits_kept next_request request_scheduled",
 )
-VEHICLE = _record(
-    "since arrived served departed booking first_time trip_began charge charge_since power",
-    "stage here link parked timer leg trip destination refuge bound_for arrived_at_closure "
-    "aboard first_aboard",
-    ("key", np.uint64),
+VEHICLE = np.dtype(
+    [
+        # What every leg touches comes first, to share the processor's cache lines.
+        *_record("since arrived served departed trip_began", "timer leg trip stage link").descr,
+        ("key", np.uint64),
+        ("here", np.uint32),  # Unsigned, which spares Numba's check for a negative index.
+        ("destination", np.uint32),
+        *_record("", "refuge aboard parked arrived_at_closure bound_for first_aboard").descr,
+        *_record("booking first_time charge charge_since power").descr,
+    ],
+    align=True,
 )
 VERTIPORT = _record(
     "service_time landing_time take_off_time charger slot_window",
@@ -101,8 +107,8 @@ class World:
 
     def __setattr__(self, name: str, value: Any) -> None:
         dtype, axes = FIELDS[name]
-        array = vars(self)[name] = np.require(value, dtype, ["C", "W"])
-        self.table[_NUMBERS[name], : 1 + axes] = array.__array_interface__["data"][0], *array.shape
+        array = vars(self)[name] = np.ascontiguousarray(value, dtype)
+        self.table[_NUMBERS[name], : 1 + axes] = array.ctypes.data, *array.shape
 
     def __getattr__(self, name: str) -> Any:
         if name not in FIELDS:

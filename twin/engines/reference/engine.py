@@ -128,16 +128,16 @@ class SimpyEngine(Engine):
 
     def _sample(self, rows: slice) -> None:
         """Go through those rows' times. NumPy is quicker to take all their samples at once."""
-        tallies, taken = [], {name: list[Any]() for name in self.buffer.series}
+        tallies, taken = list[float](), {name: list[Any]() for name in self.buffer.series}
         for time in self.buffer.time[rows].tolist():
             self.env.advance(time)
             for tally in tallies_so_far(self) if self.scenario.passengers else self.tallies:
                 tallies += tally
             for name, values in taken.items():
                 values += SAMPLERS[name](self)
-        self.buffer.tallies[rows].flat = tallies
+        self.buffer.tallies[rows] = np.reshape(tallies, (-1, len(self.tallies), 3))
         for name, series in self.buffer.series.items():
-            series[rows].flat = np.fromiter(taken[name], series.dtype)
+            series[rows] = np.fromiter(taken[name], series.dtype).reshape(-1, *series.shape[1:])
 
     # What vehicles and vertiports ask of the whole network
 

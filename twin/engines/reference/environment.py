@@ -1,7 +1,6 @@
 """The little that we need and SimPy lacks. Only this module touches its private fields."""
 
 from collections.abc import Generator
-from functools import partial
 from heapq import heappush
 from typing import Any, TypeVar
 
@@ -14,30 +13,20 @@ Steps = Generator[simpy.Event, Any, _T]
 REACTION, REQUEST, ORDERS, MOVE, LINE_DUE, GIVING_UP = -1, 0.3, 0.6, 1, 2, 3
 
 
-class _Timeout(simpy.Event):
-    """`simpy.Timeout` in one call and not three."""
-
-    _ok, _value = True, None
-
-    def __init__(self, env: simpy.Environment, delay: float) -> None:
-        self.env, self.callbacks = env, []
-        heappush(env._queue, (env._now + delay, MOVE, next(env._eid), self))  # type: ignore[misc]
-
-
 class ExactEnvironment(simpy.Environment):
     """Keeps to given times exactly, where `run(until)` and `timeout` go by a rounded delay."""
 
     __slots__ = ("_now",)
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.timeout = partial(_Timeout, self)  # type: ignore[method-assign, assignment]
-
     def at(self, time: float, priority: float = MOVE) -> simpy.Event:
-        event = simpy.Event(self)
-        event._ok, event._value = True, None
+        # Built without `__init__`: a leg's two events would otherwise be a tenth of its cost.
+        event = object.__new__(simpy.Event)
+        event.env, event.callbacks, event._ok, event._value = self, [], True, None
         heappush(self._queue, (time, priority, next(self._eid), event))  # type: ignore[misc]
         return event
+
+    def timeout(self, delay: float) -> simpy.Event:  # type: ignore[override]
+        return self.at(self._now + delay)
 
     def advance(self, until: float) -> None:
         """Process every event before `until`."""

@@ -16,22 +16,22 @@ _DRAWS_IN_HAND = 200_000  # For the whole fleet: this bounds the memory.
 def leg_draws(scenario: Scenario, key: Any) -> Iterator[tuple[float, float, float]]:
     """For each leg: its service and its flight as multiples of their means, and its turn."""
     service, flight = shape(scenario.service), shape(scenario.flight)
-    return chain.from_iterable(
-        zip(
-            draws.unit_time(*service, key, legs, draws.SERVICE).tolist(),
-            draws.unit_time(*flight, key, legs, draws.FLIGHT).tolist(),
-            draws.uniform(key, legs, draws.TURN).tolist(),
-        )
-        for legs in _blocks(scenario, 0)
-    )
+
+    def block(legs: Any) -> Any:
+        work = draws.unit_time(*service, key, legs, draws.SERVICE)
+        distance = draws.unit_time(*flight, key, legs, draws.FLIGHT)
+        return np.column_stack([work, distance, draws.uniform(key, legs, draws.TURN)]).ravel().data
+
+    numbers = chain.from_iterable(map(block, _blocks(scenario, 0)))
+    return zip(numbers, numbers, numbers)
 
 
 def trip_draws(scenario: Scenario, key: Any) -> Iterator[float]:
     """For the destination of each trip but the first, which was drawn with the fleet."""
     blocks = _blocks(scenario, 1)
-    return chain.from_iterable(draws.uniform(key, n, draws.DESTINATION).tolist() for n in blocks)
+    return chain.from_iterable(draws.uniform(key, n, draws.DESTINATION).data for n in blocks)
 
 
 def _blocks(scenario: Scenario, first: int) -> Iterator[Any]:
-    size = min(max(_DRAWS_IN_HAND // scenario.fleet_size, 8), 256)
+    size = min(max(_DRAWS_IN_HAND // scenario.fleet_size, 8), 512)
     return (np.arange(start, start + size) for start in count(first, size))

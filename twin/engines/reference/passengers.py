@@ -59,7 +59,7 @@ def request(engine: "SimpyEngine", batch: Batch) -> Steps[None]:
             origin = engine.vertiports[passenger.origin]
             origin.counters.requests += 1
             origin.lines.join(passenger)
-            origin.alert()
+            origin.offer_passengers()
             engine.env.process(wait(engine, passenger))
 
 
@@ -69,7 +69,7 @@ def wait(engine: "SimpyEngine", passenger: Passenger) -> Steps[None]:
     if engine.pooling and passenger.outcome is Outcome.WAITING:
         yield engine.env.at(passenger.requested + engine.pooling, LINE_DUE)
         if passenger.outcome is Outcome.WAITING:
-            origin.alert()
+            origin.offer_passengers()
     if engine.patience < math.inf and passenger.outcome is Outcome.WAITING:
         yield engine.env.at(boarding.gives_up_at(passenger.requested, engine.patience), GIVING_UP)
         if passenger.outcome is Outcome.WAITING:

@@ -36,7 +36,7 @@ def _empty_flights(engine: "SimpyEngine") -> list[int]:
     return counts
 
 
-SAMPLERS: dict[str, Callable[["SimpyEngine"], list[Any]]] = {
+SAMPLERS: dict[str, Callable[[Any], list[Any]]] = {
     "queue_length": lambda engine: [len(port.queue.vehicles) for port in engine.vertiports],
     "in_service": lambda engine: [port.pads.used for port in engine.vertiports],
     "violations": lambda engine: [

@@ -76,8 +76,10 @@ class Vehicle:
         """Wait in the air for a pad and a FATO. False if it is sent away from a closure."""
         self.arrived, self.served = self.env.now, math.nan
         self.port.counters.landings += 1
-        if self.port.can_land() or self.port.diverting:
-            return not self.port.diverting
+        if self.port.can_land():
+            return True
+        if self.port.diverting:
+            return False
         self.enter(Stage.QUEUED)
         if self.battery:
             self.battery.set_power(-self.battery.figures.holding_power)
@@ -88,7 +90,8 @@ class Vehicle:
     def land(self) -> Steps[None]:
         self.served = self.env.now
         self.port.pads.take(self.served)
-        self.trip.on_landing()
+        if self.engine.layers or self.trip.arrived_at_closure:
+            self.trip.on_landing()
         if self.battery:
             self.battery.touch_down()
         if self.port.landing_time:

@@ -60,6 +60,10 @@ class Vertiport:
             self._alerted = True
             self.env.at(self.env.now, REACTION).callbacks.append(lambda _: self.react())
 
+    def offer_passengers(self) -> None:
+        if self.idle:
+            self.alert()
+
     def react(self) -> None:
         """A vehicle that is woken moves at once, and so has left its list on the next line."""
         self._alerted = False

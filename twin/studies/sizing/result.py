@@ -5,6 +5,7 @@ from typing import Any
 
 from ...model.plain import data_frame, plain
 from ...model.scenario import Scenario
+from ..windows import window_in_words
 from ..wording import short
 from .target import ServiceTarget
 
@@ -18,6 +19,8 @@ class FleetSizing:
     controller: str
     served: float | None
     wait: float | None
+    window: tuple[float, float] | None
+    """The minutes whose passengers the target concerns, if not all after the warm-up."""
     runs: int
     """Of each fleet that is close to the target. Run r has the seed `seed + r`."""
     seed: int
@@ -50,13 +53,16 @@ class FleetSizing:
 
     @property
     def headline(self) -> str:
-        target, fewest = ServiceTarget(self.served, self.wait), self.interval[0]
+        target, fewest = str(ServiceTarget(self.served, self.wait)), self.interval[0]
+        if self.window:
+            target += f" during {window_in_words(self.scenario.resolved, self.window)}"
         if self.fleet is not None:
             doubt = f" As few as {fewest:,} may do." if fewest != self.fleet else ""
             vehicles = f"{self.fleet:,} vehicles meet" if self.fleet > 1 else "One vehicle meets"
             return f"{vehicles} the target of {target}.{doubt}"
         served, wait = (self.metrics[m]["mean"] for m in ("served_share", "p95_passenger_wait"))
-        best = f"The closest, of {self.shown_fleet:,} vehicles, serves {short(100 * served)}%"
+        best = f"The least of those that come closest, of {self.shown_fleet:,} vehicles, serves "
+        best += f"{short(100 * served)}%"
         best += "" if self.wait is None else f", and 95% board within {short(wait)} min"
         if fewest is None:
             return f"No fleet meets the target of {target}. {best}."

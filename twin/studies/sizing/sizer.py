@@ -83,6 +83,7 @@ def size_fleet(
         controller=job.controller.label,
         served=target.served,
         wait=target.wait,
+        window=job.window,
         runs=search.runs,
         seed=scenario.seed,
         engine=job.engine,
