@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP = $(BIN)/python -m pip --disable-pip-version-check
-INSTALL := install --quiet
+INSTALL := install --quiet --no-compile
 RECENT := import sys; sys.version_info >= (3, 11) or sys.exit("uam-twin needs Python 3.11 or \
 later, not " + sys.version.split()[0] + ". Name another: make run PYTHON=python3.13")
 
@@ -12,7 +12,7 @@ run: .venv/with-core
 	$(BIN)/twin run bay-area-day --report
 
 test: .venv/with-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
@@ -28,12 +28,12 @@ bench: .venv/with-bench
 # Each command once, on the lowest version of every library that pyproject.toml allows.
 # Those have wheels for Python 3.11 and 3.12 only.
 lowest: .venv/lowest/ready
-	.venv/lowest/bin/python .ci/lowest.py
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/numba" .venv/lowest/bin/python .ci/lowest.py
 
 .venv/lowest/ready: pyproject.toml | .venv/with-core
 	$(BIN)/python -m venv --clear --without-pip $(@D)
 	$(BIN)/python .ci/lowest.py --pins > $(@D)/pins.txt
-	$(PIP) --python $(@D) $(INSTALL) --no-compile --requirement $(@D)/pins.txt --editable .
+	$(PIP) --python $(@D) $(INSTALL) --requirement $(@D)/pins.txt --editable .
 	touch $@
 
 # An environment that an earlier try left unusable, as with too old a Python, is made again.
@@ -41,4 +41,4 @@ lowest: .venv/lowest/ready
 	@$(BIN)/python -c '$(RECENT); import pip' 2>/dev/null \
 		|| { $(PYTHON) -c '$(RECENT)' && $(PYTHON) -m venv --clear .venv; }
 	$(PIP) $(INSTALL) --editable ".$(if $(filter-out core,$*),[$*])"
-	touch $@
+	touch $@ .venv/with-core
