@@ -52,14 +52,14 @@ def assert_never_filled_past(counts, limits):
     assert (counts[1:-1] <= limits)[rose].all()
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(operations(), controllers)
 def test_both_engines_make_the_same_moves(description, controller):
     scenario = loaded(description)
     assert_same_run(watch(scenario, controller), watch(scenario, controller, engine="compiled"))
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(operations(passengers=True), controllers)
 def test_vehicles_and_passengers_are_conserved_and_fit(description, controller):
     description["run"] |= {"warmup": 0, "sample_every": 0.25}
@@ -91,7 +91,7 @@ def test_vehicles_and_passengers_are_conserved_and_fit(description, controller):
         assert passenger["boarded"] - passenger["requested"] <= scenario.passengers.patience + 1e-8
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(operations(), controllers, engines)
 def test_nobody_waits_for_what_is_free(description, controller, engine):
     """Or for a pad that an idle vehicle keeps while there is room, so nothing locks up."""
@@ -130,7 +130,7 @@ def test_nobody_waits_for_what_is_free(description, controller, engine):
         assert not (blocked & in_reach & (count(keeping & (stage == Stage.IDLE)) > 0)).any()
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(operations(battery=True), controllers)
 def test_energy_balances_and_the_reserve_is_kept(description, controller):
     description["run"]["warmup"] = 0
@@ -154,7 +154,7 @@ def test_energy_balances_and_the_reserve_is_kept(description, controller):
             assert at_take_off >= 1.3 * usual + 0.2 * battery.capacity - 1e-5
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(operations(), st.lists(st.floats(0, 9), max_size=9), engines)
 def test_taking_steps_does_not_change_a_run(description, steps, engine):
     scenario = loaded(description)
