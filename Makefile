@@ -6,6 +6,9 @@ INSTALL := install --quiet --no-compile
 RECENT := import sys; sys.version_info >= (3, 11) or sys.exit("uam-twin needs Python 3.11 or \
 later, not " + sys.version.split()[0] + ". Name another: make run PYTHON=python3.13")
 
+# Modules are compiled when first used, which is quicker than compiling all, if the result is kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint lowest paper bench
 
 run: .venv/with-core
