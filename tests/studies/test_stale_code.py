@@ -76,10 +76,21 @@ def test_a_change_that_shows_at_one_point_only_spoils_them_all(tune):
     assert reused() == 0
 
 
+# Fresh weights at every call: with one random gain, two short runs were at times the same.
+UNSTEADY = """
+import numpy as np
+import twin
+
+@twin.hookimpl
+def twin_routing_policy(network):
+    return network.normalize(np.random.default_rng().random(len(network.source)) ** 4)
+"""
+
+
 def test_a_setting_that_workers_lack_keeps_its_controller_in_this_process(tune):
     tune.GAIN = 9
     names = ["uniform", tune.Lean, "unsteady.py"]
-    write("unsteady.py", LEAN.replace("GAIN = 0", "import random; GAIN = random.random()"))
+    write("unsteady.py", UNSTEADY)
     result = compare(names, jobs=2)
     np.testing.assert_array_equal(
         result.study.values[:, :2], compare(names[:2], out=None).study.values
