@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ... import limits
@@ -42,6 +42,12 @@ class Grid:
     sheet: str = ""
     row_word: str = "row"
     is_tntp: bool = False
+    _columns: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
+
+    def column(self, index: int) -> list[str]:
+        if index not in self._columns:
+            self._columns[index] = [row[index] if index < len(row) else "" for row in self.rows]
+        return self._columns[index]
 
 
 def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) -> Grid:

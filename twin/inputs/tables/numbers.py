@@ -25,6 +25,7 @@ from .table import Column, Table
 _LONGEST_NUMBER = 100
 _AS_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_UNMISTAKABLE = re.compile(r"[0-9]+(\.(\d\d?|\d{4,}))?", re.ASCII)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DIGITS = re.compile(r"[+-]?[\d.,]*\d(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*")
@@ -180,7 +181,7 @@ class _Decimals:
         self._table = table
 
     def number(self, cell: str) -> float:
-        if isinstance(cell, StoredNumber) or (cell.isdigit() and cell.isascii()):
+        if isinstance(cell, StoredNumber) or _UNMISTAKABLE.fullmatch(cell):
             return float(cell)
         text = cell.translate(_AS_ASCII)
         if _EITHER_WAY.fullmatch(text):

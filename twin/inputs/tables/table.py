@@ -52,8 +52,7 @@ class Table:
         return replace(self, options=self.options.model_copy(update={"columns": columns}))
 
     def column_at(self, index: int, field: str = "") -> "Column":
-        cells = [row[index] if index < len(row) else "" for row in self.grid.rows]
-        return Column(self, index, field, cells)
+        return Column(self, index, field, self.grid.column(index))
 
     def column(self, field: str) -> "Column | None":
         """The column that holds a field, if any. Two that fit equally and differ are an error."""

@@ -2,11 +2,10 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, lru_cache
+from functools import cache
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..units import MINUTES_PER
 from .dates import SPREADSHEET_EPOCH, UNIX_EPOCH, find_order, read_day
 from .grid import is_blank
 from .numbers import read_numbers, unit_of
+from .spellings import Spellings, spell, spell_all
 from .table import Column
 
 TimeUnit = Literal["hhmm", "ms", "seconds", "minutes", "hours", "days"]
@@ -34,35 +34,7 @@ _MINUTES_PER: dict[TimeUnit, float] = {
 }
 _COMPACT = r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?$"  # Such as 203005010639.
 _NUMBER = re.compile(rf"(?!{_COMPACT})-?\d+(\.\d*(,\d*)?|,\d*(\.\d*)?)?([eE][+-]?\d\d?)?")
-_ZONE = r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d:?(?:\d\d)?)?(?: ?\(?\+1\)?)?"
-_SPELLINGS = [
-    re.compile(pattern + _ZONE, re.IGNORECASE)
-    for pattern in (
-        r"(?:(?P<date>.*?)(?:t|,? +(?:at )?|_))??(?P<h>\d\d?)[:h.](?P<m>[0-5]\d)"
-        r"(?:[:.](?P<s>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m?\.?)?",
-        r"(?:(?P<date>.*?),? +)?(?P<h>\d\d?) ?(?P<half>[ap])\.?m\.?",
-        r"(?:(?P<date>\d{8}|.*?(?=[t _]))[t _]?)?(?P<h>\d\d?)(?P<m>[0-5]\d)",
-        r"(?P<date>\d{8}|.*?(?=[t _]))[t _]?(?P<h>\d\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)",
-    )
-]
-_ISO = re.compile(r"(\d{4}-\d\d-\d\d)[T ]([0-2]\d):([0-5]\d)(?::([0-5]\d))?")
-_TIME_FIRST = re.compile(
-    r"(\d\d?:[\d:]+(?: ?[ap]m)?),? ((?:[\w ,]+ )?\d[\d./-]{3,})$", re.IGNORECASE
-)
 _ZONE_NAME = re.compile(r"(?<=[\dMm]) (?!GMT)[A-Z]{1,3}T$")
-
-
-class Spelling(NamedTuple):
-    """A cell taken apart."""
-
-    date: str
-    minute: float
-    """Since the day began, or since the axis did; NaN if the cell holds no time."""
-    zone: float | None = None
-    """Minutes ahead of UTC."""
-
-
-_NO_TIME = Spelling("", math.nan)
 
 
 @dataclass(frozen=True)
@@ -87,20 +59,21 @@ class TimeAxis:
         """A moment that the user typed, on that day if it names none. NaN if it is no moment."""
         if self.dated and not _is_number(text) and (whole := read_day(text, self.order)):
             return whole * DAY
-        if _is_number(text) and self.unit not in (None, "hhmm"):
-            spelling = _counted(float(text), self.unit, self.epoch)
-        else:
-            spelling = _spell(text)
-        if spelling.date:
-            day = read_day(spelling.date, self.order) if self.dated else None
-        elif self.epoch and _is_number(text):
+        is_count = _is_number(text) and self.unit not in (None, "hhmm")
+        spelt = spell_all([text])
+        if is_count:
+            spelt = _counted(spelt, np.array([float(text)]), self.unit, self.epoch)
+        if spelt.dates[0]:
+            day = read_day(spelt.dates[0], self.order) if self.dated else None
+        elif is_count and self.epoch:
             day = 0
-        return math.nan if day is None else day * DAY + self.on_axis(spelling)
+        return math.nan if day is None else day * DAY + float(self.minutes(spelt)[0])
 
-    def on_axis(self, spelling: Spelling) -> float:
-        if spelling.zone is None or self.zone is None:
-            return spelling.minute
-        return spelling.minute - spelling.zone + self.zone
+    def minutes(self, spelt: Spellings) -> Floats:
+        """In the axis's own zone."""
+        if self.zone is None:
+            return spelt.minutes
+        return spelt.minutes + np.nan_to_num(self.zone - spelt.zones)
 
     def show(self, moment: float | np.floating) -> str:
         if not (self.dated or self.is_one_day):
@@ -124,33 +97,28 @@ def read_times(
     unit: TimeUnit | None = None,
 ) -> tuple[TimeAxis, list[Moments]]:
     """A column of times, or departures and arrivals, each with its own dates if it has any."""
-    label = columns[0].table.label
+    table = columns[0].table
     columns = _without_zone_name(columns)
     spelt, unit, epoch = _spell_columns(columns, dates[0] is not None, unit)
     day_of = cache(_date_part)
     days = [
-        [cell.date or (day_of(own[row]) if own else "") for row, cell in enumerate(cells)]
-        for cells, own in zip(spelt, dates)
+        [own or day_of(other) for own, other in zip(each.dates, beside)] if beside else each.dates
+        for each, beside in zip(spelt, dates)
     ]
     texts = set().union(*days) - {""}
-    order = columns[0].table.options.date_order or find_order(texts, label)
-    starts = {text: DAY * (read_day(text, order) or math.nan) for text in texts}
-
-    zones = Counter(cell.zone for cells in spelt for cell in cells if cell is not _NO_TIME)
-    if None in zones and len(zones) > 1:
-        raise InputError(f"{label}: some times name their zone and some do not. Write all alike.")
-    zone = zones.most_common(1)[0][0] if zones else None
-    axis = TimeAxis(order, unit, epoch, zone, dated=bool(epoch) or any(days[0]))
-    # A departure needs a date if any has one; an arrival can follow its departure.
-    no_date = math.nan if any(days[0]) else 0.0, 0.0
-    return axis, [
-        Moments(
-            np.array([starts.get(day, unset) + axis.on_axis(c) for day, c in zip(each, cells)]),
-            np.array([is_blank(cell) for cell in column.cells]),
-            np.array([bool(day) for day in each]) | (unit not in (None, "hhmm") and not dates[0]),
-        )
-        for column, cells, each, unset in zip(columns, spelt, days, no_date)
-    ]
+    order = table.options.date_order or find_order(texts, table.label)
+    midnights = {text: DAY * (read_day(text, order) or math.nan) for text in texts}
+    axis = TimeAxis(order, unit, epoch, _zone(spelt, columns), dated=bool(epoch) or any(days[0]))
+    is_counted = unit not in (None, "hhmm") and not dates[0]
+    moments = []
+    for column, each, own in zip(columns, spelt, days):
+        # A departure needs a date if any has one; an arrival can follow its departure.
+        midnights[""] = math.nan if column is columns[0] and any(own) else 0.0
+        minutes = np.array([midnights[day] for day in own]) + axis.minutes(each)
+        blank = np.isnan(each.minutes)
+        blank[blank] = [is_blank(column.cells[row]) for row in np.flatnonzero(blank)]
+        moments.append(Moments(minutes, blank, np.array(list(map(bool, own))) | is_counted))
+    return axis, moments
 
 
 def unit_of_times(column: Column) -> TimeUnit | None:
@@ -169,7 +137,7 @@ def unit_of_times(column: Column) -> TimeUnit | None:
 
 def bare_numbers(column: Column) -> Floats:
     """NaN for a cell that is anything else."""
-    cells = [cell if _is_number(cell) else "" for cell in column.cells]
+    cells = [cell if _NUMBER.fullmatch(cell) else "" for cell in column.cells]
     return np.array(read_numbers(replace(column, cells=cells)), float)
 
 
@@ -191,33 +159,53 @@ def _without_zone_name(columns: Sequence[Column]) -> list[Column]:
     return [replace(c, cells=[_ZONE_NAME.sub("", cell) for cell in c.cells]) for c in columns]
 
 
+def _zone(spelt: list[Spellings], columns: Sequence[Column]) -> float | None:
+    """The offset from UTC that most times have."""
+    offsets = np.concatenate([each.zones[np.isfinite(each.minutes)] for each in spelt])
+    if np.isnan(offsets).all():
+        return None
+    if np.isnan(offsets).any():
+        label = columns[0].table.label
+        raise InputError(f"{label}: some times name their zone and some do not. Write all alike.")
+    _, first, counts = np.unique(offsets, return_index=True, return_counts=True)
+    zone = float(offsets[first[counts == counts.max()].min()])
+    if len(first) > 1 and len(columns) == 1:
+        columns[0].warn(
+            f"its times are in several zones, and all were put on the clock of UTC{zone / 60:+g}. "
+            "To keep each time of day as it is written, remove the zones."
+        )
+    return zone
+
+
 def _date_part(text: str) -> str:
     """Exports often put 00:00 after a date."""
-    return (_spell(text).date if ":" in text else "") or text
+    return (spell(text).date if ":" in text else "") or text
 
 
 def _spell_columns(
     columns: Sequence[Column], has_dates: bool, unit: TimeUnit | None
-) -> tuple[list[list[Spelling]], TimeUnit | None, int]:
-    filled = [cell for column in columns for cell in column.cells if not is_blank(cell)]
-    spell = lru_cache(2**14)(_spell)  # Times of day repeat; a million stamps do not.
-    dotted = unit is None and has_dates and all(re.fullmatch(r"\d\d?\.[0-5]\d", c) for c in filled)
-    numeric = sum(map(_is_number, filled))
-    if dotted or numeric <= (0 if unit else len(filled) / 2):
-        return [[spell(cell) for cell in column.cells] for column in columns], None, 0
+) -> tuple[list[Spellings], TimeUnit | None, int]:
+    cells = [cell for column in columns for cell in column.cells]
+    if not _are_counts(cells, has_dates, unit):
+        return [spell_all(column.cells) for column in columns], None, 0
     numbers = np.array([bare_numbers(column) for column in columns])
     unit, epoch = _find_unit(numbers, columns[0], has_dates, unit or unit_of_times(columns[0]))
-    return (
-        [
-            [
-                _counted(number, unit, epoch) if math.isfinite(number) else spell(cell)
-                for cell, number in zip(column.cells, values)
-            ]
-            for column, values in zip(columns, numbers.tolist())
-        ],
-        unit,
-        epoch,
-    )
+    spelt = []
+    for column, values in zip(columns, numbers):
+        is_text = np.isnan(values).tolist()
+        others = spell_all(cell if text else "" for cell, text in zip(column.cells, is_text))
+        spelt.append(_counted(others, values, unit, epoch))
+    return spelt, unit, epoch
+
+
+def _are_counts(cells: list[str], has_dates: bool, unit: TimeUnit | None) -> bool:
+    """Whether bare numbers count some unit. Beside a date, 7.30 is a time of day."""
+    some = any(map(_NUMBER.fullmatch, cells))
+    if unit or not some:
+        return some
+    filled = [cell for cell in cells if not is_blank(cell)]
+    dotted = has_dates and all(re.fullmatch(r"\d\d?\.[0-5]\d", cell) for cell in filled)
+    return not dotted and sum(map(_is_number, filled)) > len(filled) / 2
 
 
 def _is_number(cell: str) -> bool:
@@ -257,37 +245,16 @@ def _find_unit(
     )
 
 
-def _counted(number: float, unit: TimeUnit | None, epoch: int) -> Spelling:
-    if unit == "hhmm":
-        return _spell(f"{number:04.0f}") if number.is_integer() and 0 <= number < 4800 else _NO_TIME
-    minute = number * _MINUTES_PER[unit or "minutes"]
-    if unit == "days":
-        minute = round(minute * 60) / 60  # A spreadsheet shows only so many digits.
-    in_range = 0 <= minute < 5e8 if epoch else abs(minute) < 5e8
-    return Spelling("", epoch * DAY + minute) if in_range else _NO_TIME
-
-
-def _spell(cell: str) -> Spelling:
-    if iso := _ISO.fullmatch(cell):  # Most long logs are, and the general patterns are slow.
-        return Spelling(iso[1], 60 * int(iso[2]) + int(iso[3]) + int(iso[4] or 0) / 60)
-    cell = " ".join(cell.split())
-    text = _TIME_FIRST.sub(r"\2 \1", cell[:60])
-    found = next(filter(None, (each.fullmatch(text) for each in _SPELLINGS)), None)
-    if found is None or len(cell) > 60:
-        return _NO_TIME
-    part = {name: text.lower() for name, text in found.groupdict().items() if text}
-    hour = int(part["h"])
-    if hour > (12 if "half" in part else 47):  # Timetables write 25:10 for ten past one at night.
-        return _NO_TIME
-    if "half" in part:
-        hour = hour % 12 + 12 * (part["half"] == "p")
-    seconds = float(part.get("s", "0").replace(",", "."))
-    minute = 60 * hour + int(part.get("m", 0)) + seconds / 60
-    return Spelling(part.get("date", ""), minute, _zone(part.get("zone")))
-
-
-def _zone(text: str | None) -> float | None:
-    if text is None:
-        return None
-    digits = re.sub(r"\D", "", text).ljust(4, "0")
-    return (-1 if "-" in text else 1) * (60 * int(digits[:2]) + int(digits[2:]))
+def _counted(others: Spellings, numbers: Floats, unit: TimeUnit | None, epoch: int) -> Spellings:
+    """A column with the minutes that its bare numbers stand for, beside its other cells."""
+    with np.errstate(all="ignore"):
+        if unit == "hhmm":
+            minutes = numbers // 100 * 60 + numbers % 100
+            valid = (numbers % 1 == 0) & (numbers % 100 < 60) & (numbers >= 0) & (numbers < 4800)
+        else:
+            minutes = numbers * _MINUTES_PER[unit or "minutes"]
+            valid = (np.abs(minutes) < 5e8) & (minutes >= 0 if epoch else True)
+        if unit == "days":
+            minutes = (minutes * 60).round() / 60  # A spreadsheet shows only so many digits.
+    minutes = np.where(valid, epoch * DAY + minutes, np.nan)
+    return others._replace(minutes=np.where(np.isnan(numbers), others.minutes, minutes))
