@@ -11,39 +11,10 @@ import numpy as np
 import openpyxl
 import pytest
 from inputs.samples import changed, flight_times, notices, refusal, stored, write
+from inputs.table_files import ANY_SITES, BATTERY, PASSENGERS, book, links, sites, table, trips
 
 from twin import limits
 from twin.inputs.tables import delimited
-
-ANY_SITES = {"network.links": None, "network.flight_time": 5}
-BATTERY = {"battery": {"capacity": 160, "per_leg": 5, "flight_power": 100}, "network.charger": 300}
-PASSENGERS = {"passengers": {"demand": [{"from": "A", "to": "B", "trips": 5}]}}
-
-
-def table(text, name="t.csv", **options):
-    return {"file": write(name, text), **options}
-
-
-def sites(text, **options):
-    return ANY_SITES | {"network.vertiports": table(text, **options)}
-
-
-def links(text, **options):
-    return {"network.vertiports": None, "network.links": table(text, **options)}
-
-
-def trips(text, **options):
-    return {"fleet.demand": table(text, **options)}
-
-
-def book(rows, merged=()):
-    workbook = openpyxl.Workbook()
-    for row in rows:
-        workbook.active.append(row)
-    for span in merged:
-        workbook.active.merge_cells(span)
-    workbook.save("t.xlsx")
-    return "t.xlsx"
 
 
 @pytest.mark.parametrize("told", [{}, {"header": False}])
@@ -77,7 +48,7 @@ def test_an_unknown_header_is_still_a_header(header):
 
 
 def test_a_list_of_names_says_which_row_it_took_for_the_header():
-    assert "('A') was taken as the header" in notices(sites("A\nB\nC", columns={"name": 1}))
+    assert "('Pier') was taken as the header" in notices(sites("Pier\nB\nC", columns={"name": 1}))
     overrides = sites("A\nB\nC", columns={"name": 1}, header=False)
     assert changed(overrides).network.names == ("A", "B", "C")
 

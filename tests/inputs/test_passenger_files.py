@@ -41,6 +41,12 @@ def requests(text, heard=None, **options):
         "from,to,demand\n,,per hour\nA,B,2\nB,A,1",
         "from,to,passengers per month\nA,B,1460\nB,A,730",
         "from,to,TRIPSPERHOUR\nA,B,2\nB,A,1",
+        "Annual passengers\n,A,B\nA,,17520\nB,8760,",
+        "Trips (thousands)\n,A,B\nA,,0.048\nB,0.024,",
+        "from,to,trips\n,,x1000\nA,B,0.048\nB,A,0.024",
+        "from,to,trips,unit\nA,B,2,per hour\nB,A,1,per hour",
+        "from,to,flights,people\nA,B,20,48\nB,A,9,24",
+        "Fly A/S, for a city of 2 million\nfrom,to,trips\nA,B,48\nB,A,24",
         "Annual report\nfrom,to,trips\nA,B,48\nB,A,24",
         "from,to,Weekly trips\nA,B,336\nB,A,168",
         "from,to,trips,travel time\nA,B,48,0:20\nB,A,24,0:25",
@@ -66,6 +72,9 @@ def test_counts_a_day(text):
         "hora;origem;destino;demanda\n7;A;B;6\n17;B;A;4",
         "from,to,period,trips\nA,B,7-8,6\nB,A,17:00–18:00,4",
         "from,to,time slot,trips\nA,B,7am to 8am,6\nB,A,5 PM - 6 PM,4",
+        "from,to,period,trips\nA,B,7-8am,6\nB,A,5-6 PM,4",
+        "from,to,t_start,finish,trips\nA,B,7:00,8:00,6\nB,A,17:00,18:00,4",
+        "from,to,time,half,trips\nA,B,7:00,AM,6\nB,A,5:00,PM,4",
         "from,to,at,until,trips\nA,B,420,480,6\nB,A,1020,1080,4",
         "from,to,at,until,trips\nA,B,0700,0800,6\nB,A,1700,1800,4",
         "from,to,start,end,trips\nA,B,7:00,7:59,6\nB,A,17:00,17:59,4",
@@ -83,7 +92,9 @@ def test_hours(text):
     assert demand(text) == [("A", "B", 420, 480, 6), ("B", "A", 1020, 1080, 4)]
 
 
-@pytest.mark.parametrize("hours", ["7,8", "07:00,08:00", "h7,h8", "7-8,8-9", "7 am,8 am"])
+@pytest.mark.parametrize(
+    "hours", ["7,8", "07:00,08:00", "0700,0800", "h7,h8", "7-8,8-9", "7 am,8 am"]
+)
 def test_a_column_for_each_hour(hours):
     rows = [row for row in demand(f"from,to,{hours}\nA,B,6,2\nB,A,,4") if row[-1]]
     assert rows == [("A", "B", 420, 480, 6), ("A", "B", 480, 540, 2), ("B", "A", 480, 540, 4)]
@@ -96,6 +107,9 @@ def test_rates_become_the_passengers_of_their_periods():
     assert demand(text.format("trips")) == counted
     assert demand(text.format("Passengers per hour")) == hourly
     assert demand(text.format("rate"), per="hour") == hourly
+    for header, times in (("pax per 15 min", 4), ("trips/s", 3600)):
+        assert demand(text.format(header), columns={"trips": 5})[0][-1] == pytest.approx(30 * times)
+    assert demand("from,to,period,trips\nA,B,11-1pm,3") == [("A", "B", 660, 780, 3)]
     assert demand("from,to,start,end,pax/h\nA,B,22:00,2:00,10") == [("A", "B", 1320, 120, 40)]
 
 
@@ -131,6 +145,9 @@ def test_rows_without_times_stand_beside_those_with():
         ("to,start,end,trips\nB,7:00,9:00,1", ["no column holds 'from'"]),
         ("from,to,rate\nA,B,3", ["in what time", "per ="]),
         ("from,to,AM peak,PM peak\nA,B,6,3\nB,A,1,2", ["no column holds 'trips'"]),
+        ("from,to,hour,Fahrgäste\nA,B,7,30\nA,B,8,20", ["no column holds 'trips'"]),
+        ("from,to,trips,unit\nA,B,2,per day\nB,A,1,per hour", ["several units"]),
+        ("from,to,time,Reisetag\nA,B,7:03,13.05.2030\nA,B,7:09,14.05.2030", ["looks like a date"]),
         ("from,to,Fahrgäste\nA,B,30\nB,A,20", ["no column holds 'trips'"]),
     ],
 )
@@ -168,6 +185,9 @@ def test_each_fix_for_an_unread_time_works():
         ("at", "399", "24:10"),
         ("time (mm:ss)", "399:00", "1450:00"),
         ("date,hour,minute", "2030-05-13,6,39", "2030-05-14,0,10"),
+        ("weekday,time", "Sunday,6:39", "Monday,0:10"),
+        ("Travel Date,Departure Time", "2030-05-13,6:39", "2030-05-14,0:10"),
+        ("booked_at,departure", "1:00,6:39", "2:00,24:10"),
         ("day,time", "1,6:39", "2,0:10"),
         ("request time,pickup time", "6:39,6:50", "24:10,24:30"),
     ],
@@ -199,6 +219,7 @@ def test_minutes_under_the_keys_own_name_may_fill_a_long_run():
         ("from,to,date\nA,B,2030-05-13", "no column holds 'at'"),
         ("from,to,at\nA,B,6:39\nB,A,", "row 3, column 3 ('at'): the cell is empty"),
         ("from,to,at\nA,B,6:39\nB,A,noon", "row 3, column 3 ('at'): 'noon' is not a time"),
+        ("from,to,at,ops_day\nA,B,6:39,1\nA,B,6:50,2", "('ops_day') looks like a date"),
         ("from,to,at\nA,B,-5", "before midnight"),
         ("from,to,at\nA,B,05/06/2030 6:39", 'date_order = "dmy"'),
         ("from,to,at,count\nA,B,6:39,1.5", "whole number"),
@@ -215,12 +236,27 @@ def test_requests_that_are_unclear_are_refused(text, phrase):
     ("times", "phrase"),
     [
         (["2030-05-13T06:39Z"], "UTC"),
+        (["2030-03-09T08:00-08:00", "2030-03-10T08:00-07:00"], "on the clock of UTC-8"),
         (["22:00", "23:00", "0:30", "1:00"], "no dates"),
     ],
 )
 def test_what_a_logs_times_leave_open_is_said(times, phrase):
     heard = []
     requests("from,to,at\n" + "".join(f"A,B,{time}\n" for time in times), heard)
+    assert phrase in "".join(heard)
+
+
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [
+        ("from,to,hour,trips\nA,B,6,1\nA,B,8,1\nA,B,10,1", "stand for 60 min"),
+        ("year,month,from,to,trips\n2030,1,A,B,3100", 'per = "month"'),
+        ("from,to,period,trips\nA,B,11-1,3", "from 11:00 until 1:00 was read as passing midnight"),
+    ],
+)
+def test_what_demand_leaves_open_is_said(text, phrase):
+    heard = []
+    demand(text, heard)
     assert phrase in "".join(heard)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, warn, warnings_to
+from ..inputs.building.names import lookalikes
 from ..inputs.fields import clean_name
 from ..inputs.inlining.synonyms import DATE_HEADINGS, DESTINATIONS, ORIGINS
 from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
@@ -65,7 +66,7 @@ HEADINGS = {
     "arrival_date": Heading("arrival date, arr date, landing date", "utc local"),
     **DATE_HEADINGS,
     "elapsed": Heading(
-        "elapsed, duration, block time, block minutes, flight time",
+        "elapsed, duration, block time, block minutes, block hours, flight time",
         "actual time flight s sec seconds min minutes h hours hh mm",
     ),
     "cancelled": Heading("cancelled, canceled, status", "is flight"),
@@ -157,8 +158,9 @@ def _read(table: Table, time_unit: TimeUnit | None) -> FlightLog:
     if len(legs) <= timed * (0.75 if axis.is_one_day else 0.4):
         fix = "Check the columns" + (", and add one of dates." if axis.is_one_day else ".")
         raise InputError(f"{table.label} has too few usable legs: {rows.account()}. {fix}")
-    _warn_of_lookalikes(table, legs.vehicle)
-    _warn_of_lookalikes(table, np.r_[legs.source, legs.target])
+    for names in (legs.vehicle, np.r_[legs.source, legs.target]):
+        if doubt := lookalikes(np.unique(names).tolist()):
+            warn(f"{table.label}: {doubt}")
     return FlightLog(legs, unlanded, local_to, axis, rows)
 
 
@@ -180,14 +182,6 @@ def _names(column: Column) -> NDArray[np.str_]:
         if len(text) > _NAME_LENGTH or _CONTROL.search(text):
             raise column.error(names.index(name), f"{name[:40]!r} is not a name. Correct it.")
     return np.array([clean[name] for name in names])
-
-
-def _warn_of_lookalikes(table: Table, names: NDArray[np.str_]) -> None:
-    spellings: dict[str, str] = {}
-    for name in sorted(set(names.tolist())):
-        if (first := spellings.setdefault(name.casefold(), name)) != name:
-            warn(f"{table.label}: {first!r} and {name!r} differ only in case, but count as two.")
-            return
 
 
 def _time_column(table: Table, field: str, date_field: str) -> Column:

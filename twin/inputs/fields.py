@@ -11,7 +11,15 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .. import limits
 from ..model.clock import DAY
-from .units import parse_km, parse_kw, parse_kwh, parse_minutes, parse_share
+from .units import (
+    parse_km,
+    parse_kmh,
+    parse_kw,
+    parse_kwh,
+    parse_minutes,
+    parse_seconds,
+    parse_share,
+)
 
 # Outside these, a step of the clock is lost in rounding.
 SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
@@ -103,7 +111,6 @@ Rows = Annotated[list[_T], Field(fail_fast=True)]
 Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f-\x9f]+$"), BeforeValidator(clean_name)]
 Number = Annotated[float, Field(ge=-1e15, le=1e15), _number]
 Weight = Annotated[float, Field(ge=0, le=1e15), _number]
-Positive = Annotated[float, Field(gt=0, le=1e9), _number]
 Spread = Annotated[float, Field(gt=0, le=100), _number]
 Factor = Annotated[float, Field(ge=1e-3, le=1e3), _number]
 Count = Annotated[int, Field(ge=0), _number]
@@ -118,6 +125,8 @@ Duration = Annotated[
     float, Field(ge=SHORTEST_TIME, le=LONGEST_TIME), BeforeValidator(_positive_minutes)
 ]
 Km = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_km)]
+Speed = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_kmh)]
+Seconds = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_seconds)]
 Moment = Annotated[float | str, BeforeValidator(_moment)]
 TimeOfDay = Annotated[float, BeforeValidator(_time_of_day)]
 Seats = Annotated[int, Field(ge=1, le=limits.SEATS), _number]

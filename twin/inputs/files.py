@@ -2,10 +2,12 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from .. import limits
-from ..errors import InputError, suggest, warn
+from ..errors import InputError, listing, suggest, warn
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -17,6 +19,9 @@ _MARKS = {
 }
 # A whole word outside ASCII is another script, and a UTF-8 letter means mixed encodings.
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\xbf]|\xe2\x80[\x90-\xbf]")
+# Two kana or common kanji in a row. In Windows-1252 their first bytes are rare signs.
+_JAPANESE = re.compile(rb"(?:[\x82\x83\x88-\x9f][\x40-\xfc]){2}")
+_CODE_PAGES = "cp1251", "cp932", "gbk", "cp949", "cp950", "mac-roman"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -56,7 +61,7 @@ def decode(
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{label}, line {line}: the text is not {encoding or 'UTF-8 or Windows-1252'}. Save it "
-            'as UTF-8, or name a table\'s code page, as in encoding = "cp1251".'
+            f"as UTF-8, or give a table's `encoding`: {listing(_readings(data, error.start))}."
         ) from None
     if "\0" in text:
         raise InputError(f"{label} is not a text file. {if_binary}")
@@ -76,14 +81,39 @@ def _utf8_or_windows(data: bytes, label: str) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
-        if _NOT_WESTERN.search(data):
+        is_japanese = _is_japanese(data)
+        if _NOT_WESTERN.search(data) and not is_japanese:
             raise
-        text, first = data.decode("cp1252"), error.start
+        code_page, first = "cp932" if is_japanese else "Windows-1252", error.start
+    text = data.decode(code_page)
     if "\0" not in text:
-        line, begin = text.count("\n", 0, first) + 1, text.rfind("\n", 0, first) + 1
-        sample = text[max(first - 12, begin) : first + 12].splitlines()[0]
+        line = data.count(b"\n", 0, first) + 1
         warn(
-            f"{label} is not UTF-8, so it was read as Windows-1252: line {line} has {sample!r}. "
+            f"{label} is not UTF-8, so it was read as {code_page}: line {line} has "
+            f"{_excerpt(data, first, code_page)!r}. "
             "If that looks wrong, save it as UTF-8 or give a table's `encoding`."
         )
     return text
+
+
+def _is_japanese(data: bytes) -> bool:
+    """Text that begins as UTF-8 has such bytes too, and is only damaged."""
+    with suppress(UnicodeDecodeError):
+        if found := _JAPANESE.search(data):
+            data.decode("cp932")
+            return "\ufffd" in data[: found.start() + 1].decode("utf-8", "replace")
+    return False
+
+
+def _readings(data: bytes, position: int) -> Iterator[str]:
+    for code_page in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            yield f'"{code_page}" gives {_excerpt(data, position, code_page)!r}'
+
+
+def _excerpt(data: bytes, position: int, code_page: str) -> str:
+    """The first words outside ASCII on the line that holds a position."""
+    begin = data.rfind(b"\n", 0, position) + 1
+    line = data[begin:].split(b"\n", 1)[0].decode(code_page)
+    first = next((n for n, letter in enumerate(line) if not letter.isascii()), 0)
+    return line[max(first - 12, 0) : first + 12].strip()

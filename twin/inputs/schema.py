@@ -30,13 +30,14 @@ from .fields import (
     Pads,
     PadsOrNone,
     Places,
-    Positive,
     Rows,
     Seats,
+    Seconds,
     Section,
     Seed,
     Share,
     Size,
+    Speed,
     Spread,
     TimeOfDay,
     Weight,
@@ -124,7 +125,7 @@ class NetworkSection(Facilities):
     pads: Pads | None = None
     service_time: Duration | None = None
     flight_time: Duration | None = None
-    cruise_speed: Positive | None = None
+    cruise_speed: Speed | None = None
     leg_overhead: Minutes = 0.0
     range: Km | None = None
     km_per_unit: Km | None = None
@@ -182,7 +183,7 @@ class ControlSection(Section):
     slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, absent_if("none")] = None
     lost_penalty: Minutes | None = None
     delay: Minutes | None = None
-    timeout: Positive | None = None
+    timeout: Seconds | None = None
     believes: dict[str, JsonValue] | None = None
 
 

@@ -26,10 +26,12 @@ KW_PER = {
     **dict.fromkeys(["mw", "megawatt", "megawatts"], 1000.0),
 }
 KWH_PER = {"wh": 0.001, "kwh": 1.0, "mwh": 1000.0}
+KMH_PER = {"km/h": 1.0, "kph": 1.0, "mph": 1.609344, "m/s": 3.6}
+KMH_PER |= dict.fromkeys(["kt", "kts", "kn", "knots"], 1.852)
 SHARE_PER = dict.fromkeys(["%", "percent", "pct"], 0.01)
 
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_AMOUNT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z%]+)\s*")
+_AMOUNT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z%/]+)\s*")
 
 
 def parse_minutes(value: object) -> float:
@@ -40,12 +42,21 @@ def parse_minutes(value: object) -> float:
         value = value.isoformat()
     if isinstance(value, str) and (clock := _CLOCK.fullmatch(value.strip())):
         return 60 * float(clock[1]) + float(clock[2]) + float(clock[3] or 0) / 60
-    fix = 'Give minutes, or text such as "90 s", "2 h" or "1:30".'
+    fix = 'Give minutes, or text such as "90 s", "2 h" or "17:30".'
     return _quantity(value, MINUTES_PER, "a time", fix)
 
 
 def parse_km(value: object) -> float:
     return _quantity(value, KM_PER, "a distance", 'Give km, or text such as "12 mi".')
+
+
+def parse_seconds(value: object) -> float:
+    seconds_per = {unit: 60 * minutes for unit, minutes in MINUTES_PER.items()}
+    return _quantity(value, seconds_per, "a time", 'Give seconds, or text such as "2 min".')
+
+
+def parse_kmh(value: object) -> float:
+    return _quantity(value, KMH_PER, "a speed", 'Give km/h, or text such as "120 kt".')
 
 
 def parse_kw(value: object) -> float:

@@ -40,6 +40,13 @@ def validate(document: Document, model: type[_Model], value: Any, at: Key = ()) 
         raise _explain(document, model, first, at) from None
 
 
+def is_a_key(parts: list[str]) -> bool:
+    """Whether a scenario has that section, and the section that key."""
+    field = ScenarioFile.model_fields.get(parts[0])
+    section = field and parts[0] != "events" and _model_in(field.annotation)
+    return parts[1] in section.model_fields if section and parts[1:] else field is not None
+
+
 def _explain(
     document: Document, model: type[BaseModel], found: Mapping[str, Any], at: Key
 ) -> InputError:
@@ -64,10 +71,11 @@ def _nearest_key(model: type[BaseModel], key: Key) -> str:
     for part in key[:-1]:
         if part in model.model_fields and isinstance(part, str):
             model = _model_in(model.model_fields[part].annotation) or model
-    nearest = suggest(key[-1], [field.alias or name for name, field in model.model_fields.items()])
+    known = [field.alias or name for name, field in model.model_fields.items()]
+    nearest = suggest(key[-1], known + ["extends", "set"] * (model is ScenarioFile))
     if key[-1] in ("extends", "set"):
         return "It belongs at the top of a scenario file, above the first heading in [ ]."
-    for name, field in ScenarioFile.model_fields.items():
+    for name, field in ScenarioFile.model_fields.items() if len(key) <= 2 else ():
         section = _model_in(field.annotation)
         if section and name != "events" and key[-1] in section.model_fields:
             return f"It belongs under [{name}]. {nearest}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import listing
 from ...model.clock import time_of_day
-from ...model.events import apply_events
+from ...model.events import BY_VERTIPORT, Event, apply_events
 from ...model.modes import TRIPS
 from ...model.network import link_name
 from ...model.scenario import ANY_DESTINATION, Scenario
@@ -19,9 +19,14 @@ Cautions = Iterator[tuple[Key, str]]
 
 
 def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario) -> None:
+    explained: set[Key] = set()
     for pattern, reason in _unused(file, scenario):
-        for key in _given(document, pattern)[:1]:
-            document.warn(key, f"it is not used, and changes nothing, because {reason}.")
+        if keys := _given(document, pattern):
+            document.warn(keys[0], f"it is not used, and changes nothing, because {reason}.")
+            explained.update(key[:2] for key in keys)
+    for number, event in enumerate(scenario.events):
+        if ("events", number) not in explained and _repeats_what_holds(scenario, event):
+            document.warn(("events", number), "it changes nothing: the run is the same without it.")
     found = *_of_units(file, scenario), *_of_the_fleet(file, scenario), *_of_events(scenario)
     for key, message in found:
         document.warn(key, message)
@@ -150,3 +155,12 @@ def _of_events(scenario: Scenario) -> Cautions:
             if (too_far := np.flatnonzero(allowed & ~network.open)).size:
                 links = listing((link_name(network, link) for link in too_far.tolist()), 4)
                 yield key, f"it puts links beyond a full battery, which closes them: {links}."
+
+
+def _repeats_what_holds(scenario: Scenario, event: Event) -> bool:
+    """Among several events, one may well put back what another has changed."""
+    before, during = scenario.network, apply_events(scenario.network, [event], event.at)
+    parts = *BY_VERTIPORT, "flight_time", "open", "demand", "curfew"
+    is_alike = all(np.array_equal(getattr(before, part), getattr(during, part)) for part in parts)
+    others = (other for other in scenario.events if other is not event)
+    return is_alike and not any(other.began(event.at) is not None for other in others)

@@ -1,6 +1,8 @@
 """Vertiports' numbers, by name."""
 
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -33,6 +35,18 @@ class VertiportIndex:
             self.number(rows[row].source, (*key, row, "from"))
             self.number(rows[row].target, (*key, row, "to"))
         return source, target
+
+
+def lookalikes(names: Iterable[str]) -> str:
+    """A warning of names such as São Paulo and SAO_PAULO, or 7 and 07.0, if there are any."""
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        plain = re.sub(r"[\u0300-\u036f]|\.0$", "", unicodedata.normalize("NFKD", name.casefold()))
+        numbered = re.sub(r"0*(\d+)", r"(\1)", plain)
+        spellings.setdefault(re.sub(r"[\s_.,'’/-]", "", numbered), []).append(repr(name))
+    groups = listing((" and ".join(alike) for alike in spellings.values() if alike[1:]), 4)
+    fix = "If they are one, spell it one way."
+    return groups and f"{groups} differ only in case or spelling, but count as two. {fix}"
 
 
 def quoted(network: Network, chosen: Bools | Ints) -> str:

@@ -11,12 +11,13 @@ from ...model.arrays import Bools, Floats, Ints
 from ...model.battery import Battery
 from ...model.graphs import reachable
 from ...model.network import Network, link_name
-from ..document import LINKS, VERTIPORTS, Document
+from ..document import LINKS, VERTIPORTS, Document, FileRow
 from ..fields import LONGEST_TIME, SHORTEST_TIME, amount
 from ..schema import LinkRow, NetworkSection, ScenarioFile
 from .geography import Geography
-from .names import VertiportIndex, quoted
+from .names import VertiportIndex, lookalikes, quoted
 
+_LONG_FLIGHT = 360  # Minutes. More is likely seconds, a lost sign, or 9999 for no link.
 _RANGE_FIX = "raise battery.capacity, lower its reserve or margin, or add chargers."
 
 
@@ -79,20 +80,13 @@ def _names(document: Document, section: NetworkSection) -> tuple[str, ...]:
     names = tuple(row.name for row in section.vertiports)
     if len(names) < 2:
         raise document.error(VERTIPORTS, f"a network needs 2 vertiports or more, not {len(names)}.")
-    spellings: dict[str, list[str]] = {}
     for row, name in enumerate(names):
-        alike = spellings.setdefault(" ".join(name.casefold().split()), [])
-        if name in alike:
+        if names.index(name) < row:
             raise document.error(
                 (*VERTIPORTS, row, "name"), f"duplicate name {name!r}. List each vertiport once."
             )
-        alike.append(name)
-    if twins := [" and ".join(map(repr, alike)) for alike in spellings.values() if alike[1:]]:
-        document.warn(
-            VERTIPORTS,
-            f"{listing(twins, 4)} differ only in case or spacing, and are separate vertiports. "
-            "If they are one place, spell it one way.",
-        )
+    if doubt := lookalikes(names):
+        document.warn(VERTIPORTS, doubt)
     return names
 
 
@@ -167,6 +161,8 @@ def _listed_links(
 
 def _flight_times(document: Document, section: NetworkSection, links: _Links) -> Floats:
     minutes = links.minutes
+    if not minutes.size:
+        return minutes
     if section.cruise_speed is not None:
         with np.errstate(over="ignore"):
             flown = section.leg_overhead + 60 * links.km / section.cruise_speed
@@ -174,10 +170,18 @@ def _flight_times(document: Document, section: NetworkSection, links: _Links) ->
     if section.flight_time is not None:
         minutes = np.where(np.isnan(minutes), section.flight_time, minutes)
     usable = (minutes >= SHORTEST_TIME) & (minutes <= LONGEST_TIME)
-    if usable.all():
-        return minutes
-    row = int(usable.argmin())
+    row = int(minutes.argmax() if usable.all() else usable.argmin())
     source, target = (section.vertiports[end[row]].name for end in (links.source, links.target))
+    key = LINKS if section.links is None else (*LINKS, row)
+    if usable.all():
+        is_typed = np.isnan(links.km[row]) and not isinstance(document.get(*key), FileRow)
+        if minutes[row] > _LONG_FLIGHT and not is_typed:
+            document.warn(
+                key,
+                f"the link from {source!r} to {target!r} takes {minutes[row] / 60:,.1f} hours. "
+                "Check the units and any coordinates. If there is no such link, leave it out.",
+            )
+        return minutes
     if not np.isnan(minutes[row]):
         problem = (
             f"is {links.km[row]:g} km long and would take {minutes[row]:g} min. "
@@ -190,7 +194,6 @@ def _flight_times(document: Document, section: NetworkSection, links: _Links) ->
         )
     else:
         problem = "has no flight_time. Give it one, or a distance, or both ends lat and lon."
-    key = LINKS if section.links is None else (*LINKS, row)
     raise document.error(key, f"the link from {source!r} to {target!r} {problem}")
 
 

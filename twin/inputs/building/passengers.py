@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import limits
 from ...model.arrays import Floats, Ints
-from ...model.clock import DAY
+from ...model.clock import DAY, time_of_day
 from ...model.network import Network
 from ...model.passengers import Demand, Passengers, Requests
 from ..document import DEMAND, REQUESTS, Document, Key
@@ -15,6 +15,7 @@ from .demand import travelling
 from .names import VertiportIndex
 
 PROFILE: Key = ("passengers", "profile")
+_ONE_PM = 13 * 60
 _SHORTEST_WINDOW = 1 - 1e-9  # Minutes.
 
 
@@ -117,6 +118,12 @@ def _windows(document: Document, row: RateRow, key: Key) -> list[tuple[float, fl
             (*key, "until"),
             f"{row.at:g} to {row.until:g} min is shorter than a minute. "
             "For passengers who come at one moment, use passengers.requests.",
+        )
+    if until > DAY and row.at < _ONE_PM and length < DAY:
+        document.warn(
+            key,
+            f"from {time_of_day(row.at)} until {time_of_day(row.until)} was read as passing "
+            "midnight. Times count up to 24:00.",
         )
     if until <= DAY:
         return [(row.at, until, 1.0)]

@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, warn, warnings_to
+from ...model.events import BY_VERTIPORT
 from ...model.scenario import Scenario
 from ..building.demand import USE_PASSENGERS
 from ..building.scenario import build
-from ..document import Document
+from ..document import LINKS, Document
 from ..inlining.inline import inline_tables
 from ..inlining.sites import trips_in
-from .overrides import Setting
+from ..validation import is_a_key
+from .overrides import Setting, split_key
 
 # These go into a Scenario as they are, or only label it.
 _ALWAYS_COUNT = re.compile(r"(run|control|controllers|safety)\..*|fleet\.size|(.*\.)?name")
@@ -40,6 +42,8 @@ def warn_if_without_effect(document: Document, settings: list[Setting], scenario
             return None
 
     for setting in settings:
+        if setting.value is None and not setting.before and not is_a_key(split_key(setting.key)):
+            warn(f"{setting.label}: {setting.key}: this changes nothing: there is no such key.")
         before = [old for *_, old in setting.before]
         if _ALWAYS_COUNT.fullmatch(setting.key) or not _is_comparable(setting):
             continue
@@ -51,7 +55,7 @@ def warn_if_without_effect(document: Document, settings: list[Setting], scenario
             nudged = rebuilt(setting, [other] * len(before))
             if nudged is None or not same(nudged, scenario):
                 continue
-        warn(f"{setting.label}: {setting.key}: this changes nothing{_cause(setting.key)}")
+        warn(f"{setting.label}: {setting.key}: this changes nothing{_cause(document, setting.key)}")
 
 
 def warn_if_demand_is_resized(document: Document, settings: list[Setting]) -> None:
@@ -125,14 +129,18 @@ def _other_value(value: Any) -> Any:
     return value + 1 if isinstance(value, int | float) else None
 
 
-def _cause(key: str) -> str:
+def _cause(document: Document, key: str) -> str:
     section, _, name = key.partition(".")
-    if section == "network" and name in _OUTRANKED_BY:
+    if (
+        section == "network"
+        and name in _OUTRANKED_BY
+        and (document.get(*LINKS) or name == "flight_time")
+    ):
         return (
             f", because every link has its own {_OUTRANKED_BY[name]}. To change them all, set "
             "network.links.*.flight_time, or use an event with flight_time_factor."
         )
-    if section == "network" and name in ("pads", "service_time"):
+    if section == "network" and name in BY_VERTIPORT:
         return (
             f", because all vertiports give their own {name}. "
             f"To change them all, set network.vertiports.*.{name}."

@@ -21,7 +21,10 @@ def inherit(document: Document, open_parent: Opener, chain: tuple[Path, ...] = (
     if parent is None:
         editor = Editor(document)
     else:
-        if not isinstance(parent, str) or document.folder is None:
+        if not isinstance(parent, str):
+            fix = "Give one name in quotes. That scenario may extend another."
+            raise document.error(("extends",), f"{parent!r} is not allowed. {fix}")
+        if document.folder is None:
             raise document.error(("extends",), f"{parent!r} names no scenario file that is here.")
         path, base = open_parent(parent, document)
         if path in chain:

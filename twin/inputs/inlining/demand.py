@@ -1,32 +1,18 @@
 """Tables of demand as inline rows: the trips of each pair, and for passengers their hours."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
 from ...errors import InputError, listing, warn
-from ...model.clock import DAY
 from ..document import FileRow
 from ..tables import Column, Table, read_numbers
-from ..tables.grid import is_numeral
 from ..tables.headings import words
 from .matrices import demand_matrix
 from .periods import RowPeriods, hours_across, read_periods, unread_times
+from .rates import Period, read_rate
 
-_DAYS_IN = {"minute": 1 / DAY, "hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
-_PER = {
-    **dict.fromkeys(["min", "minute"], "minute"),
-    **dict.fromkeys(["h", "hr", "hour", "hourly"], "hour"),
-    **dict.fromkeys(["day", "daily"], "day"),
-    **dict.fromkeys(["week", "weekly"], "week"),
-    **dict.fromkeys(["month", "monthly"], "month"),
-    **dict.fromkeys(["year", "yearly", "annual"], "year"),
-}
-_PER_IN_TITLE = re.compile(rf"(?:\bper |/)({'|'.join(_PER)})\b")
-
-Period = tuple[float, float] | None
 Entry = tuple[int, Period, float]
 """A row of the table, the part of the day that it is for, and its trips."""
 
@@ -48,36 +34,41 @@ def trip_rows(table: Table) -> list[FileRow]:
 def passenger_rows(table: Table) -> list[FileRow]:
     """Passengers on the mean day, for each pair and each part of the day that the table names."""
     if table.is_matrix:
-        factor = _factor(_per(table, table.header[0], is_timed=False), None)
+        factor = read_rate(table, table.header[0], is_timed=False).factor(None)
         rows = demand_matrix(table)
         for row in rows:
             row["trips"] *= factor
         return rows
     table = table.with_ends()
     if across := hours_across(table):
-        per = _per(table, "", is_timed=True)
+        rate = read_rate(table, "", is_timed=True)
         days = read_periods(table, is_counted=True).days
         entries: Iterable[Entry] = (
-            (row, period, trips * _factor(per, period) / days)
+            (row, period, trips * rate.factor(period) / days)
             for column, period in across
             for row, trips in enumerate(_counts(column, blank="0"))
         )
         return _summed(table, entries)
     counts = table.column("trips")
     periods = read_periods(table, is_counted=counts is not None)
-    if not periods.is_log:
-        _refuse_unread_counts(table)
+    _refuse_unread_counts(table, periods)
+    if periods.requested:
+        warn(
+            f"{table.label}: its rows were read as single requests, and counted by the hour of "
+            f"{periods.requested.name}. To replay them, give the file as passengers.requests."
+        )
+    else:
         _check_unread_times(table, periods)
-    stated = f"{counts.header} {counts.unit}" if counts else ""
-    per = _per(table, stated, is_timed=any(periods.each))
-    if counts and per is None and "rate" in words(counts.header) and not periods.are_hours:
+    header, unit = (counts.header, counts.unit) if counts else ("", "")
+    rate = read_rate(table, header, unit, is_timed=any(periods.each))
+    if counts and rate.minutes is None and "rate" in words(header) and not periods.are_hours:
         raise InputError(
             f"{table.label}, {counts.name}: nothing says in what time these passengers come. "
             'Give per = "hour", "minute", "day" or "row".'
         )
-    amounts = [1.0] * len(table) if periods.is_log and not counts else _amounts(table)
+    amounts = [1.0] * len(table) if periods.requested and not counts else _amounts(table)
     entries = (
-        (row, period, trips * _factor(per, period) / periods.days)
+        (row, period, trips * rate.factor(period) / periods.days)
         for row, (period, trips) in enumerate(zip(periods.each, amounts))
     )
     return _summed(table, entries)
@@ -98,37 +89,11 @@ def _amounts(table: Table) -> list[float]:
 
 
 def _counts(column: Column, blank: str = "") -> list[float]:
-    if re.search(r"000|thousand|million", column.unit, re.IGNORECASE):
-        raise column.error(0, f"its unit is {column.unit!r}. Give whole trips, and no such unit.")
     amounts = read_numbers(replace(column, cells=[cell or blank for cell in column.cells]))
     for row, trips in enumerate(amounts):
         if trips is None or not 0 <= trips < math.inf:
             raise column.error(row, f"{column.cells[row]!r} is not allowed. Give 0 or more trips.")
     return [trips or 0.0 for trips in amounts]
-
-
-def _per(table: Table, header: str, is_timed: bool) -> str | None:
-    """The time in which a row's passengers come: by the option, the header or the title."""
-    said = reversed(table.headings["trips"].words_in(header))
-    per: str | None = next((_PER[word] for word in said if word in _PER), None)
-    per = table.options.per or per
-    if per is None and (stated := _PER_IN_TITLE.search(table.title.lower())):
-        per = _PER[stated[1]]
-        warn(f"{table.label}: read as passengers per {per}, which the title names.")
-    if per in ("minute", "hour") and not is_timed and not table.options.per:
-        warn(f"{table.label}: it has no times, so its rates per {per} hold for all 24 hours.")
-    if per is None and table.grid.is_tntp:
-        warn(f'{table.label}: read as passengers a day. For an hour\'s, give per = "hour".')
-    return per
-
-
-def _factor(per: str | None, period: Period) -> float:
-    """From a row's number to its passengers on one day."""
-    if per is None or per == "row":
-        return 1.0
-    if period is None or _DAYS_IN[per] >= 1:
-        return 1 / _DAYS_IN[per]
-    return ((period[1] - period[0]) % DAY or DAY) / (DAY * _DAYS_IN[per])
 
 
 def _check_unread_times(table: Table, periods: RowPeriods) -> None:
@@ -153,13 +118,15 @@ def _check_unread_times(table: Table, periods: RowPeriods) -> None:
         warn(f"{table.label}, {names}: not read, so the rows that differ there were added up.")
 
 
-def _refuse_unread_counts(table: Table) -> None:
-    """With one row for each pair it is no list of passengers, so its numbers must count them."""
+def _refuse_unread_counts(table: Table, periods: RowPeriods) -> None:
+    """Rows for round times, or one for each pair, are no single passengers if they have numbers."""
+    if table.candidates("trips") or "trips" in table.options.columns:
+        return
     pairs = set(zip(table.require("from").cells, table.require("to").cells))
-    has_numbers = any(is_numeral(column.cells[0]) for column in table.unread())
-    is_settled = table.candidates("trips") or "trips" in table.options.columns
-    if has_numbers and len(pairs) == len(table) and not is_settled:
-        raise table.lacks("trips")
+    are_sums = periods.are_round if any(periods.each) else len(pairs) == len(table)
+    if are_sums and any(c.has_amounts and not c.has_times for c in table.unread()):
+        fix = 'If each row is one passenger, give columns = { trips = "" }.'
+        raise InputError(f"{table.lacks('trips')} {fix}")
 
 
 def _summed(table: Table, entries: Iterable[Entry]) -> list[FileRow]:

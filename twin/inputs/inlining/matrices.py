@@ -23,16 +23,17 @@ TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
 _UNITS = {*KM_PER, *MINUTES_PER}
 _YES = {"x", "y", "yes", "true", "✓", "✔"}
 _NO_TRIPS = {"", "n", "no", "false", "-", "–", "—"}
-_NO_LINK = {*_NO_TRIPS, *INFINITE, *MISSING}
+_NO_LINK = {*_NO_TRIPS, *INFINITE, *MISSING, "nan"}
 _ZERO, _ONE = re.compile(r"0+([.,]0+)?(e\+00)?"), re.compile(r"1([.,]0+)?(e\+00)?")
 
 
 def link_matrix(table: Table, most: int) -> list[FileRow]:
     side, columns = _split(table, _NO_LINK)
-    for column in columns:
-        for row, cell in enumerate(column.cells):
-            if _ZERO.fullmatch(cell):
-                column.cells[row] = ""
+    columns = [
+        replace(column, cells=["" if _ZERO.fullmatch(cell) else cell for cell in column.cells])
+        for column in columns
+    ]
+    _mention_odd_names(side, columns)
     count = sum(len(table) - column.cells.count("") for column in columns)
     limits.enforce(table.label, count, "links", most, TOO_MANY_LINKS)
     stated = " ".join([side.header, *table.units[1:]])
@@ -121,6 +122,22 @@ def _split(table: Table, nothing: set[str]) -> tuple[Column, list[Column]]:
     return side, columns
 
 
+def _mention_odd_names(side: Column, columns: list[Column]) -> None:
+    """A misspelt name would be one more vertiport, and one without links one fewer."""
+    label, across = side.table.label, [column.header for column in columns]
+    only_down = [repr(name) for name in side.cells if name not in across]
+    only_across = [repr(name) for name in across if name not in side.cells]
+    if only_down and only_across:
+        warn(
+            f"{label}: {listing(only_down)} stands only down its side, and {listing(only_across)} "
+            "only across its top. If they are one place, spell it one way."
+        )
+    linked = {column.header for column in columns if any(column.cells)}
+    linked.update(name for name, *row in zip(side.cells, *(c.cells for c in columns)) if any(row))
+    if alone := [repr(name) for name in side.cells if name not in linked]:
+        warn(f"{label}: no link leads to or from {listing(alone)}.")
+
+
 def _site_columns(table: Table, headers: list[str]) -> list[str]:
     """Of the headers that name no row, those of a list of vertiports that shares the sheet."""
     found = {
@@ -142,7 +159,7 @@ def _site_columns(table: Table, headers: list[str]) -> list[str]:
 def _cells(
     side: Column, columns: list[Column], field: str, read: Callable[[Column], Sequence[Any]]
 ) -> Iterator[FileRow]:
-    down, across = ("to", "from") if _is_transposed(side.header) else ("from", "to")
+    down, across = ("to", "from") if _is_transposed(side) else ("from", "to")
     table = side.table
     values = [read(column) for column in columns]
     places = [{down: side.name, across: column.name, field: column.name} for column in columns]
@@ -154,10 +171,19 @@ def _cells(
                 yield FileRow(found, table.label, row_name, place)
 
 
-def _is_transposed(corner: str) -> bool:
-    r"""A corner such as "to \ from" says that the destinations run down the side."""
-    parts = words(corner)
-    return len(parts) > 1 and bool(DESTINATION.rank(parts[0]) and ORIGIN.rank(parts[-1]))
+def _is_transposed(side: Column) -> bool:
+    r"""Whether a label, or a corner such as "to \ from", puts the destinations down the side."""
+    table, corner = side.table, words(side.header)
+    if table.side or ORIGIN.rank(table.title):
+        return table.side != "from"
+    if len(corner) > 1 and DESTINATION.rank(corner[0]) and ORIGIN.rank(corner[-1]):
+        return True
+    if DESTINATION.rank(side.header):
+        warn(
+            f"{table.label}: read with origins down the side, although its corner says "
+            f"{side.header!r}. Write `from \\ to` there, or `to \\ from` if they run across."
+        )
+    return False
 
 
 def _unit_in(found: Sequence[str]) -> str | None:

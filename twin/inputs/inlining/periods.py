@@ -11,7 +11,8 @@ from ...errors import InputError, warn
 from ...model.arrays import Floats
 from ...model.clock import DAY
 from ..tables import Column, Table, read_minutes
-from ..tables.dates import UNIX_EPOCH
+from ..tables.boundaries import YEAR
+from ..tables.dates import UNIX_EPOCH, read_day
 from ..tables.grid import is_blank
 from ..tables.headings import squeezed, words
 from ..tables.times import TimeUnit, bare_numbers, like_hhmm, read_times, unit_of_times
@@ -28,9 +29,11 @@ _LENGTH_WORDS = {
 }
 _HOUR = r"\d\d?(?:[:h.]?[0-5]\d(?::00)?|h)?"
 _RANGE = re.compile(
-    rf"(?:({_HOUR})|({_HOUR} ?[ap]m)) ?(?:[-–—]|to) ?((?(1){_HOUR}|{_HOUR} ?[ap]m))", re.IGNORECASE
+    rf"({_HOUR})(?: ?([ap]m))? ?(?:[-–—]|to) ?({_HOUR})(?: ?([ap]m))?", re.IGNORECASE
 )
 _HOUR_HEADER = re.compile(rf"(?:h|hr|hour)?[ _]?({_HOUR}(?: ?[ap]m)?)", re.IGNORECASE)
+_DAY_WORDS = {"date", "day", "weekday", "dow", "datum", "tag", "fecha"}
+_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])(:\d\d){0,2}")
 _AMOUNT = re.compile(r"\d ?(s|secs?|seconds?|mins?|minutes?|h|hours?)$")
 _FINEST = 5  # Minutes. Times that are not multiples of it are those of single requests.
 
@@ -42,8 +45,9 @@ class RowPeriods:
     dates: Sequence[Hashable]
     """Equal for the rows of one day."""
     days: int
-    is_log: bool = False
-    """Whether the rows are single requests, which were put into their hours."""
+    requested: Column | None = None
+    """The times, if the rows are single requests, which were put into their hours."""
+    are_round: bool = True
 
     @property
     def are_hours(self) -> bool:
@@ -65,11 +69,9 @@ def read_periods(table: Table, is_counted: bool) -> RowPeriods:
     off_grid = bool((timed.round(3) % _FINEST).any())
     is_log = not is_counted or (off_grid and (not others or timed.min() > 1000 * DAY))
     if is_log:
+        if timed.max() < DAY and len(set(labels)) == 1:
+            refuse_unread_days(table)
         start, end = start // 60 * 60, start // 60 * 60 + 60
-        warn(
-            f"{table.label}: its rows were read as single requests, and counted by the hour of "
-            f"{given[0].name}. To replay them as they are, give the file as passengers.requests."
-        )
     elif others:
         end = _ends(start, others[0], given)
     elif given[0] is last:
@@ -89,9 +91,8 @@ def read_periods(table: Table, is_counted: bool) -> RowPeriods:
         for at, until in zip(start.tolist(), end.tolist())
     ]
     dates = list(zip(labels, np.nan_to_num(start // DAY).tolist()))
-    return _over_days(
-        table, RowPeriods(each, dates, days if days > 1 else len(set(labels)), is_log)
-    )
+    days, requested = days if days > 1 else len(set(labels)), given[0] if is_log else None
+    return _over_days(table, RowPeriods(each, dates, days, requested, are_round=not off_grid))
 
 
 def hours_across(table: Table) -> list[tuple[Column, tuple[float, float]]]:
@@ -99,8 +100,8 @@ def hours_across(table: Table) -> list[tuple[Column, tuple[float, float]]]:
     columns = [c for c in table.unread() if _RANGE.fullmatch(c.header) or _hour_in(c.header)]
     if len(columns) < 2 or table.candidates("at") or not table.has_header:
         return []
-    if any(column.header.isdigit() and len(column.header) > 2 for column in columns):
-        return []  # Years.
+    if all(YEAR.fullmatch(column.header) for column in columns):
+        return []
     if "trips" in table.options.columns:
         return []
     rows = [[_hour_in(column.header) or column.header] for column in columns]
@@ -122,7 +123,29 @@ def unread_times(table: Table) -> list[Column]:
     return list(filter(looks_timed, table.unread()))
 
 
+def refuse_unread_days(table: Table) -> None:
+    """For times of day without dates. Requests of several days must not be piled on one."""
+    for column in table.unread() if "date" not in table.options.columns else ():
+        said, first = set(words(column.header)), column.cells[0]
+        is_date = 8 <= len(first) < 40 and (read_day(first, "dmy") or read_day(first, "mdy"))
+        if (is_date or said & _DAY_WORDS) and len({*column.cells}) > 1:
+            raise InputError(
+                f"{table.label}, {column.name} looks like a date, and is not read. Give columns = "
+                f'{{ date = "{column.header}" }}, or {{ date = "" }} to put all rows on one day.'
+            )
+
+
 def time_column(table: Table) -> Column | None:
+    """With the AM or PM that another column holds for it."""
+    times = _time_column(table)
+    if times and all(map(_TWELVE_HOURS.fullmatch, times.cells)):
+        for column in table.unread():
+            if all(cell.lower() in ("am", "pm") for cell in column.cells):
+                return replace(times, cells=list(map(" ".join, zip(times.cells, column.cells))))
+    return times
+
+
+def _time_column(table: Table) -> Column | None:
     """Of "Date" and "Time", the second. Of "Date" alone, that one, if it holds times too."""
     dates = table.candidates("date")
     times = [column for column in table.columns("at") if column.index not in dates]
@@ -154,7 +177,7 @@ def read_moments(column: Column, dates: list[str] | None, unit: TimeUnit | None)
         text = f"{dates[row] if dates else ''} {column.cells[row]}".strip()[:60]
         example = "2030-05-01 06:39" if axis.dated else "06:39"
         raise column.error(row, f"{text!r} is not a time. Write one as {example}.")
-    if axis.zone == 0 or axis.epoch == UNIX_EPOCH:
+    if axis.zone == 0 or axis.epoch == UNIX_EPOCH or "utc" in said:
         column.warn(
             "its times are UTC, and so are the scenario's "
             "times of day. For local ones, write the times without a zone or with their offset."
@@ -200,15 +223,18 @@ def _split_ranges(column: Column) -> tuple[Column, Column | None]:
     ranges = [_RANGE.fullmatch(cell) for cell in column.cells]
     if not any(ranges):
         return column, None
+    ends = [_ends_of(found) if found else (cell, cell) for found, cell in zip(ranges, column.cells)]
+    first, last = (replace(column, cells=list(map(_as_time, cells))) for cells in zip(*ends))
+    return first, last
 
-    def part(*groups: int) -> Column:
-        texts = (
-            next(filter(None, map(found.group, groups))) if found else cell
-            for found, cell in zip(ranges, column.cells)
-        )
-        return replace(column, cells=list(map(_as_time, texts)))
 
-    return part(1, 2), part(3)
+def _ends_of(found: re.Match[str]) -> tuple[str, str]:
+    """In 7-9am both are in the morning, and in 11-1pm only the first."""
+    first, first_half, last, half = (part.lower() for part in found.groups(""))
+    if half and not first_half:
+        hours = [int(re.split(r"\D", end)[0]) % 12 for end in (first, last)]
+        first_half = half if hours[0] <= hours[1] else {"am": "pm", "pm": "am"}[half]
+    return first + first_half, last + half
 
 
 def _hour_in(header: str) -> str | None:
@@ -242,8 +268,10 @@ def _length(column: Column, times: Floats) -> int:
     """The minutes for which one time stands: an hour, or the step between the times if shorter."""
     minutes = np.unique(times.round() % DAY).astype(int)
     length = math.gcd(60, *np.diff(minutes).tolist())
-    is_hourly = length == 60 and "hour" in squeezed(column.header)
-    if not is_hourly and set(np.diff(minutes).tolist()) != {length}:
+    steps = set(np.diff(minutes).tolist())
+    is_regular = len(steps) == 1 and len(minutes) > 2  # Such as every second hour.
+    is_hourly = length == 60 and "hour" in squeezed(column.header) and not is_regular
+    if not is_hourly and steps != {length}:
         column.warn(
             f"each time was taken to stand for {length} min. "
             "For other periods, give each row `at` and `until`."

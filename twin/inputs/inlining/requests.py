@@ -13,9 +13,10 @@ from ..tables import Column, Table
 from ..tables.dates import days_of
 from ..tables.numbers import read_whole
 from ..tables.times import unit_of_times
-from .periods import are_minutes, read_moments, time_column
+from .periods import are_minutes, read_moments, refuse_unread_days, time_column
 
 _AN_HOUR_OF_SECONDS = 3600
+_WEEKDAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"
 
 
 def request_columns(table: Table, run_ends: float) -> FileColumns:
@@ -30,7 +31,7 @@ def request_columns(table: Table, run_ends: float) -> FileColumns:
     if counts := table.column("count"):
         columns["count"] = counts
         values["count"] = [1 if count is None else count for count in read_whole(counts)]
-        if counts.is_doubtful:
+        if counts.is_doubtful or counts.numbers_the_rows:
             counts.warn(
                 "read as each request's passengers. "
                 'For one in each, give columns = { count = "" }.'
@@ -46,7 +47,8 @@ def request_columns(table: Table, run_ends: float) -> FileColumns:
 def _small_numbers(table: Table) -> Column | None:
     """An unread column that could hold the sizes of parties."""
     sizes = set(map(str, range(1, 10)))
-    return next((c for c in table.unread() if {*c.cells} <= sizes and {*c.cells} != {"1"}), None)
+    small = (c for c in table.unread() if sizes.issuperset(c.cells) and {*c.cells} != {"1"})
+    return next((column for column in small if not column.numbers_the_rows), None)
 
 
 def _minutes(times: Column, latest: float) -> Floats:
@@ -58,8 +60,10 @@ def _minutes(times: Column, latest: float) -> Floats:
         raise times.error(int(np.isnan(minutes).argmax()), "the cell is empty. Give a time.")
     if minutes.min() > 1000 * DAY:  # Dates count from the year 1.
         minutes = minutes - minutes.min() // DAY * DAY
-    elif _begins_anew(minutes):
-        times.warn("the times begin anew, but have no dates, so they were read as one day.")
+    elif minutes.max() < DAY:
+        refuse_unread_days(times.table)
+        if _begins_anew(minutes):
+            times.warn("the times begin anew, but have no dates, so they were read as one day.")
     if unit == "hours" and not (minutes % 60).any():
         times.warn(
             "every request comes on the hour. To spread them over their hours, give the "
@@ -76,7 +80,10 @@ def _begins_anew(minutes: Floats) -> bool:
 
 
 def _numbered_days(days: list[str] | None) -> list[str] | None:
-    """Days 0, 1, 2 or 1, 2, 3, as dates."""
+    """Days 0, 1, 2, or weekdays from the first row's on, as dates."""
+    if days and all(day[:3].lower() in _WEEKDAYS and day.isalpha() for day in days):
+        numbers = [_WEEKDAYS.index(day[:3].lower()) for day in days]
+        days = [str((number - numbers[0]) % 7) for number in numbers]
     if days and all(day.isdecimal() and len(day) < 4 for day in days):
         return [str(date.fromordinal(date(2001, 1, 1).toordinal() + int(day))) for day in days]
     return days

@@ -1,12 +1,13 @@
 """Tables of vertiports, links and vehicles, as the rows that a scenario would have inline."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ... import limits
 from ...errors import InputError, listing, warn, warnings_to
 from ..document import FileRow
-from ..fields import UNLIMITED
+from ..fields import SHORTEST_TIME, UNLIMITED
 from ..tables import Column, Table, read_degrees, read_km, read_minutes, read_numbers
 from ..tables.grid import StoredShare
 from ..tables.headings import squeezed, words
@@ -17,6 +18,8 @@ from .matrices import link_matrix
 Reader = Callable[[Column], Sequence[Any]]
 
 _MOVED = 0.005  # Degrees: about 500 m.
+_DURATION_WORDS = "time", "duration", "minutes", "zeit", "dauer", "duree", "temp"
+_NO_FIELD = {"id", "objectid", "fid", "index", "zip", "elevation", "elev", "altitude", "population"}
 _LEAST_KW = 10  # Less, without a unit, is more likely a number of chargers.
 _PLACES_IN_WORDS: dict[str, int | str] = {
     "none": 0,
@@ -26,25 +29,27 @@ _PLACES_IN_WORDS: dict[str, int | str] = {
 }
 
 
-def vertiport_rows(table: Table, names: Column, operations: bool) -> list[FileRow]:
-    """`operations` tells whether the scenario has passengers, batteries, parking or FATOs."""
+def vertiport_rows(table: Table, names: Column, wanted: Collection[str]) -> list[FileRow]:
+    """`wanted` are the keys of optional layers that the scenario has a use for."""
     readers: dict[str, Reader] = {"pads": _whole, "service_time": read_minutes}
     if table.candidates("lat") or table.candidates("lon"):
         readers |= {"lat": read_degrees, "lon": read_degrees}
     else:
         readers |= {"x": read_numbers, "y": read_numbers}
     if pads := table.column("pads"):
-        if operations and "parking" in squeezed(pads.header) and not table.options.columns:
+        if wanted and "parking" in squeezed(pads.header) and not table.options.columns:
             pads.warn(
                 "read as pads, on which vehicles land. "
                 f'For parking, give columns = {{ parking = "{pads.header}" }}.'
             )
         table = table.mapping("pads", pads)
-    ground: dict[str, Reader] = {"parking": _places, "charger": _power, "fatos": _places}
-    ground |= {"landing_time": read_minutes, "take_off_time": read_minutes}
-    readers |= _meant(table, ground, operations)
-    wanted = ["pads", "service_time", *(["parking", "charger"] if operations else [])]
-    _mention_unread(table, [field for field in wanted if not table.candidates(field)])
+    facilities: dict[str, Reader] = {"parking": _places, "charger": _power, "fatos": _places}
+    facilities |= {"landing_time": read_minutes, "take_off_time": read_minutes}
+    for field, read in facilities.items():
+        if _is_meant(table, field, read, is_wanted=field in wanted):
+            readers[field] = read
+    usual = "pads", "service_time", *(field for field in ("parking", "charger") if field in wanted)
+    _mention_unread(table, [field for field in usual if not table.candidates(field)])
     return _once_each(_rows(table, {"name": names}, readers))
 
 
@@ -56,15 +61,18 @@ def link_rows(table: Table, most: int) -> list[FileRow]:
     times, distances = table.column("flight_time"), table.column("distance")
     readers: dict[str, Reader] = {"flight_time": read_minutes, "distance": read_km}
     if table.grid.is_tntp:
-        readers = {field: _without_zeros(read) for field, read in readers.items()}
+        readers = {"flight_time": _tntp_times, "distance": _tntp_lengths}
         if times and not unit_of(times, MINUTES_PER):
             times.warn('read as minutes. For hours, give unit = "h".')
     if times is None and distances is None:
         _mention_unread(table, ["flight_time", "distance"])
-    elif distances and not unit_of(distances, KM_PER) and _has_bare_numbers(distances, times):
+    elif times is None:
+        _mention_unread(table, ["flight_time"], among=_DURATION_WORDS)
+    if distances and not unit_of(distances, KM_PER) and _has_bare_numbers(distances, times):
         distances.warn('read as km. For miles, give unit = "mi".')
     readers |= dict.fromkeys(["from_lat", "from_lon", "to_lat", "to_lon"], read_degrees)
-    return _rows(table, {end: table.require(end) for end in ("from", "to")}, readers)
+    rows = _rows(table, {end: table.require(end) for end in ("from", "to")}, readers)
+    return _fastest_of_each(rows) if table.grid.is_tntp else rows
 
 
 def start_rows(table: Table, battery: bool) -> list[FileRow]:
@@ -88,40 +96,49 @@ def start_rows(table: Table, battery: bool) -> list[FileRow]:
     return rows
 
 
-def _meant(table: Table, readers: dict[str, Reader], operations: bool) -> dict[str, Reader]:
-    """The readers of the columns that are meant as these fields.
+def _is_meant(table: Table, field: str, read: Reader, is_wanted: bool) -> bool:
+    """A list of airfields may well have "Parking spaces" or "Docks" for other purposes.
 
-    A list of airfields may well have "Parking spaces" or "Docks" for other purposes. So where the
-    scenario has no use for them, a column counts only if it could stand inline as it is.
+    So where the scenario has no use for a field, its column counts only under the field's own
+    name, and only if it could stand inline as it is.
     """
-    meant = {}
-    for field, read in readers.items():
-        for column in table.columns(field)[:1]:
-            is_wanted = operations or field in table.options.columns
-            if is_wanted or _is_the_key(column, read):
-                meant[field] = read
-                if column.is_doubtful or not is_wanted:
-                    column.warn(
-                        f'read as {field}. To leave it unread, give columns = {{ {field} = "" }}.'
-                    )
-            elif _has_numbers(column):
-                column.warn(
-                    f'not read. To use it, give columns = {{ {field} = "{column.header}" }}.'
-                )
-    return meant
-
-
-def _is_the_key(column: Column, read: Reader) -> bool:
-    """Whether it bears its field's own name, but for a unit, and holds values that are allowed."""
-    name = [word for word in words(column.header) if word not in MINUTES_PER | KW_PER]
-    if "".join(name) != squeezed(column.field):
-        return False
+    columns = table.columns(field)
+    if field in table.options.columns or not columns:
+        return bool(columns)
+    column, unread = columns[0], f'To leave it unread, give columns = {{ {field} = "" }}.'
     try:
         with warnings_to(lambda _: None):
-            values = read(column)
-    except InputError:
+            values = read(table.require(field))
+    except InputError as error:
+        if is_wanted:
+            raise InputError(f"{error} {unread}") from None
+        values = None
+    if not is_wanted and (values is None or not _is_the_key(column, values)):
+        if column.has_amounts:
+            column.warn(f'not read. To use it, give columns = {{ {field} = "{column.header}" }}.')
         return False
-    return column.field != "fatos" or 0 not in values
+    if column.is_doubtful or not is_wanted:
+        column.warn(f"read as {field}. {unread}")
+    return True
+
+
+def _is_the_key(column: Column, values: Sequence[Any]) -> bool:
+    name = [word for word in words(column.header) if word not in MINUTES_PER | KW_PER]
+    least = int(column.field == "fatos")
+    numbers = (value for value in values if value not in (None, UNLIMITED))
+    are_allowed = all(least <= number <= limits.PADS for number in numbers)
+    return "".join(name) == squeezed(column.field) and are_allowed and not column.has_times
+
+
+def _fastest_of_each(rows: list[FileRow]) -> list[FileRow]:
+    """A road network may join two nodes by several links."""
+    kept: dict[tuple[str, str], FileRow] = {}
+    for row in rows:
+        rival = kept.get((row["from"], row["to"]), row)
+        kept[row["from"], row["to"]] = min(rival, row, key=lambda r: r.get("flight_time", 0))
+    if parallel := len(rows) - len(kept):
+        warn(f"{rows[0].file}: left out {parallel:,} links that run beside a faster one.")
+    return list(kept.values())
 
 
 def _once_each(rows: list[FileRow]) -> list[FileRow]:
@@ -187,19 +204,24 @@ def _rows(
     ]
 
 
-def _mention_unread(table: Table, absent: list[str]) -> None:
-    """Where a field has no column, an unknown column of numbers may well have been meant for it."""
+def _mention_unread(table: Table, absent: list[str], among: Collection[str] = ()) -> None:
+    """Where a field has no column, an unknown column of numbers may well have been meant for it.
+
+    `among` are words of which its header would have one.
+    """
     absent = [field for field in absent if field not in table.options.columns]
-    if absent and (unread := [repr(c.header) for c in table.unread() if _has_numbers(c)]):
+    unread = [
+        repr(column.header)
+        for column in table.unread()
+        if column.has_amounts
+        and _NO_FIELD.isdisjoint(words(column.header))
+        and (not among or any(word in squeezed(column.header) for word in among))
+    ]
+    if absent and unread and table.has_header:
         warn(
             f"{table.label}: no column holds {' or '.join(absent)}, and these were not read: "
             f'{listing(unread, 5)}. To use one, give columns = {{ {absent[0]} = "…" }}.'
         )
-
-
-def _has_numbers(column: Column) -> bool:
-    cells = list(filter(None, column.cells))
-    return bool(cells) and all(cell[0].isdigit() and cell.count("-") < 2 for cell in cells)
 
 
 def _has_bare_numbers(distances: Column, times: Column | None) -> bool:
@@ -216,16 +238,20 @@ def _whole(column: Column) -> list[float | None]:
     return [int(n) if n is not None and n.is_integer() else n for n in read_numbers(column)]
 
 
-def _without_zeros(read: Reader) -> Reader:
-    """TNTP joins its zones to the network by links of no length."""
+def _tntp_times(column: Column) -> list[float | None]:
+    """TNTP joins its zones to the network by links that take no time."""
+    minutes = read_minutes(column)
+    instant = [n for n, t in enumerate(minutes) if t is not None and 0 <= t < SHORTEST_TIME]
+    if instant:
+        rows = listing(map(column.table.row_name, instant), 3)
+        column.warn(f"a flight takes some time, so 0 was read as {SHORTEST_TIME:g} min in {rows}.")
+    for row in instant:
+        minutes[row] = SHORTEST_TIME
+    return minutes
 
-    def reader(column: Column) -> list[float | None]:
-        values = read(column)
-        if zeros := [column.table.row_name(row) for row, value in enumerate(values) if value == 0]:
-            column.warn(f"read 0 as empty in {listing(zeros, 3)}.")
-        return [value or None for value in values]
 
-    return reader
+def _tntp_lengths(column: Column) -> list[float | None]:
+    return [km or None for km in read_km(column)]
 
 
 def _places(column: Column) -> list[int | str | None]:
@@ -250,8 +276,12 @@ def _power(column: Column) -> list[float | None]:
 
 def _charge(column: Column) -> list[float | str | None]:
     """Shares of the capacity, or text such as "80 kWh"."""
-    if unit_of(column, KWH_PER) or any(cell.lower().endswith("wh") for cell in column.cells):
+    with_unit = [cell.lower().endswith("wh") for cell in column.cells if cell]
+    if unit_of(column, KWH_PER) or (with_unit and all(with_unit)):
         return [None if kwh is None else f"{kwh:f} kWh" for kwh in read_kwh(column)]
+    if any(with_unit):
+        odd = next(cell for cell in column.cells if cell and not cell.lower().endswith("wh"))
+        raise column.error(column.cells.index(odd), f"{odd!r} stands among kWh. Use one unit.")
     shares, in_percent = read_shares(column), unit_of(column, SHARE_PER)
     bare = {
         row: share

@@ -22,6 +22,7 @@ from ..fields import clean_name
 from ..schema import Facilities
 from ..table_options import TableFile
 from ..tables import Column, RowLimit, Table, read_table
+from ..tables.headings import squeezed
 from ..tables.numbers import unit_named, unit_of
 from ..tables.times import TIME_UNITS
 from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minutes
@@ -56,8 +57,16 @@ _UNITS: dict[str, Container[str]] = {
     "charger": KW_PER,
     "charge": KWH_PER | SHARE_PER,
 }
-_OPERATIONS: list[Key] = [("passengers",), ("battery",), ("control", "slots")]
-_OPERATIONS += [("network", key) for key in Facilities.model_fields]
+_LAYERS: list[Key] = [("passengers",), ("battery",), ("control", "slots")]
+_LAYERS += [("network", key) for key in Facilities.model_fields]
+# Columns that people expect to count, and the key that they must use instead.
+_NOT_BY_ROW = {
+    **dict.fromkeys(["twoway", "oneway", "bidirectional", "directed"], "network.two_way"),
+    **dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, or an event"),
+    **dict.fromkeys(["patience", "maxwait"], "passengers.patience"),
+    "cruisespeed": "network.cruise_speed",
+    "seats": "fleet.seats",
+}
 
 
 def read_rows(document: Document, key: Key) -> list[FileRow] | FileColumns:
@@ -65,6 +74,9 @@ def read_rows(document: Document, key: Key) -> list[FileRow] | FileColumns:
     kind = "passengers" if key == DEMAND else str(key[-1])
     table = _open(document, key, kind)
     _mention_unused_options(document, key, table, kind)
+    for column in table.unread() if not table.is_matrix else ():
+        if instead := _NOT_BY_ROW.get(squeezed(column.header)):
+            column.warn(f"not read, since a row cannot set this. Use {instead}.")
     match kind:
         case "demand":
             return trip_rows(table)
@@ -88,8 +100,11 @@ def _vertiports(document: Document, table: Table) -> list[FileRow]:
         limits.enforce(table.label, len(table), what, most, fix)
     if km := _km_per_unit(table):
         document.get("network").setdefault("km_per_unit", km)
-    operations = any(document.get(*key) is not None for key in _OPERATIONS)
-    return vertiport_rows(table, table.column_at(names.index), operations)
+    has_layers = any(document.get(*key) is not None for key in _LAYERS)
+    wanted = set(Facilities.model_fields if has_layers else ())
+    if document.get("battery") is None:
+        wanted.discard("charger")
+    return vertiport_rows(table, table.column_at(names.index), wanted)
 
 
 def _km_per_unit(table: Table) -> float | None:

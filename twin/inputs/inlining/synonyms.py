@@ -52,8 +52,8 @@ VERTIPORT_HEADINGS = {
     "fatos": Heading("fatos, fato, tlofs, tlof", _NUMBER),
     "landing_time": Heading("landing", _TIME),
     "take_off_time": Heading("take off, takeoff", _TIME),
-    "lat": Heading(_LATITUDES, f"{_PLACE} {_DEGREES} n"),
-    "lon": Heading(_LONGITUDES, f"{_PLACE} {_DEGREES} e"),
+    "lat": Heading(f"{_LATITUDES}, y deg, y degrees", f"{_PLACE} {_DEGREES} n"),
+    "lon": Heading(f"{_LONGITUDES}, x deg, x degrees", f"{_PLACE} {_DEGREES} e"),
     "x": Heading("x, easting", [*KM_PER, "coord", "coordinate", "pos", "position"]),
     "y": Heading("y, northing", [*KM_PER, "coord", "coordinate", "pos", "position"]),
 }
@@ -66,7 +66,7 @@ LINK_HEADINGS = {
         "flight duration, flight minutes, flight min, travel minutes, duration, "
         "minutes, mins, min, seconds, tempo, tiempo",
         _TIME,
-        doubtful="time, free flow time, fftt",
+        doubtful="time, free flow time, fftt, ftime",
     ),
     "distance": Heading(
         "distance, dist, length, distancia, km, kilometers, kilometres, miles, mi, nmi, nm",
@@ -78,16 +78,18 @@ LINK_HEADINGS = {
     "to_lon": _coordinate(_ANY_DESTINATION, _LONGITUDES),
 }
 
+_TRIPS = "trips, demand, count, passengers, pax, riders, volume, flow, requests, trip count, "
+_TRIPS += "passenger count, demanda, viagens, viajes"
+_FLIGHTS = "flights, flight count"
+_PEOPLE = "people, persons, travellers, travelers"
+_MAYBE_TRIPS = "weight, rate, arrival rate, value, share, frequency, party size, n"
+_PER = "number num of total per a an day daily hour hourly h hr minute min week weekly year "
+_PER += "yearly annual month monthly mean avg average rate"
+
 DEMAND_HEADINGS = {
     "from": ORIGIN,
     "to": DESTINATION,
-    "trips": Heading(
-        "trips, demand, count, passengers, pax, riders, flights, volume, flow, requests, "
-        "trip count, passenger count, flight count, demanda, viagens, viajes",
-        "number num of total per a an day daily hour hourly h hr minute min week weekly year "
-        "yearly annual month monthly mean avg average rate",
-        doubtful="weight, rate, arrival rate, value, share, frequency, party size, n",
-    ),
+    "trips": Heading(f"{_TRIPS}, {_FLIGHTS}", _PER, doubtful=_MAYBE_TRIPS),
 }
 
 DATE_HEADINGS = {
@@ -97,23 +99,33 @@ DATE_HEADINGS = {
 }
 _CLOCK = "time hour hours h hr hora of the day min minute minutes s sec seconds ms hhmm hh mm ss"
 _CLOCK += " date datetime timestamp local utc in since after midnight passenger trip"
-_REQUESTS = "request, requested, requested at, booking, booked, booked at, created at"
+_REQUESTS = "request, requested, requested at, passenger arrival"
+_BOOKINGS = "booking, booked, booked at, created at"
 _TIMES = "time, timestamp, datetime, hour, hr, minute, hora, horario, heure, uhrzeit, zeit, stunde"
 _STARTS = "start, started at, begin, inicio, debut, beginn"
-_DATES = "date, request date, start date, pickup date, datum, data, fecha"
+_DATES = "date, request date, start date, pickup date, travel date, trip date, service date, "
+_DATES += "flight date, datum, data, fecha, weekday, day of week"
 _DEPARTURES = "departure, depart, dep, pickup, pick up"
 _PERIODS = "period interval window slot"
 
 PASSENGER_HEADINGS = {
     **DEMAND_HEADINGS,
     **DATE_HEADINGS,
-    "at": Heading(
-        f"at, {_STARTS}, from, {_REQUESTS}, passenger arrival",
-        f"{_CLOCK} {_PERIODS}",
-        doubtful=f"{_TIMES}, {_DEPARTURES}, period, interval, window, slot",
+    "trips": Heading(
+        f"{_TRIPS}, {_PEOPLE}, bookings",
+        f"{_PER} in thousands",
+        doubtful=f"{_FLIGHTS}, {_MAYBE_TRIPS}",
     ),
-    "until": Heading("until, end, ended at, to, till, fim, fin, ende, bis", f"{_CLOCK} {_PERIODS}"),
-    "date": Heading(f"{_DATES}, weekday, day of week, day type"),
+    "at": Heading(
+        f"at, {_STARTS}, from, {_REQUESTS}",
+        f"{_CLOCK} {_PERIODS} t",
+        doubtful=f"{_TIMES}, {_DEPARTURES}, {_BOOKINGS}, period, interval, window, slot",
+    ),
+    "until": Heading(
+        "until, end, ended at, to, till, finish, stop time, fim, fin, ende, bis",
+        f"{_CLOCK} {_PERIODS} t",
+    ),
+    "date": Heading(f"{_DATES}, day type"),
 }
 
 REQUEST_HEADINGS = {
@@ -121,14 +133,14 @@ REQUEST_HEADINGS = {
     "from": ORIGIN,
     "to": DESTINATION,
     "at": Heading(
-        f"at, {_REQUESTS}, passenger arrival",
+        f"at, {_REQUESTS}",
         _CLOCK,
-        doubtful=f"{_TIMES}, t, seconds, minutes, {_STARTS}, {_DEPARTURES}, arrival",
+        doubtful=f"{_TIMES}, t, seconds, minutes, {_STARTS}, {_DEPARTURES}, {_BOOKINGS}, arrival",
     ),
     "date": Heading(_DATES),
     "count": Heading(
-        "count, passengers, pax, riders, people, persons, party, party size, group size, "
-        "passenger count, travellers, travelers",
+        f"count, passengers, pax, riders, {_PEOPLE}, party, party size, group size, "
+        "passenger count",
         "number num no n of",
         doubtful="seats, size, trips, demand, demanda, requests",
     ),

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 
 from ...errors import InputError, listing, warn
 from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
@@ -9,9 +10,14 @@ from .grid import Grid, is_blank, is_numeral
 from .headings import Vocabulary, words
 
 SEARCHED_ROWS = 40
-TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|all|summe|gesamt", re.IGNORECASE)
+TOTAL = re.compile(
+    r"((grand |sub-?)?totals?( (of .*|\(.*|pads|trips|passengers|demand))?|sum|average|mean):?"
+    r"|all|summe|gesamt",
+    re.IGNORECASE,
+)
 YEAR = re.compile(r"(19|20)\d\d")
 
+_SUBTOTALS = {"Total", "TOTAL", "Subtotal", "SUBTOTAL", "Sub-total"}
 _NOTE = re.compile(r"[*(]|[\w ]+: |(generated|exported|printed|page \d|end of)\b", re.IGNORECASE)
 _KNOWN_UNITS = {*MINUTES_PER, *KM_PER, *KW_PER, *KWH_PER, *SHARE_PER, "°", "#"}
 _KNOWN_UNITS |= {"deg", "degrees", "count", "number", "pax", "trips", "passengers", "mm", "hhmm"}
@@ -38,18 +44,38 @@ def first_wide_row(grid: Grid) -> int:
     return next(i for i, width in enumerate(widths) if width >= min(usual, 2))
 
 
-def is_data(grid: Grid, index: int) -> bool | None:
+def is_data(grid: Grid, index: int, vocabulary: Vocabulary) -> bool | None:
     """Whether a row is like those below it, and so no header. None if nothing shows it."""
     row = grid.rows[index]
     below = [other for other in grid.rows[index + 1 : index + SEARCHED_ROWS] if other != row]
     if row == list(map(str, range(max(len(row), 3)))):  # pandas numbers unnamed columns.
         return False
+    has_a_code = any(
+        _pattern(cell) in {_pattern(other[column]) for other in below if other[column:]} - {""}
+        for column, cell in enumerate(row)
+        if not vocabulary.count([cell])
+    )
     for column, cell in enumerate(row):
         if not is_blank(cell) and _numerals(below, column) == {not is_numeral(cell)}:
-            return False
-    if any(is_numeral(cell) and not YEAR.fullmatch(cell) for cell in row):
+            return None if has_a_code else False
+    if has_a_code or any(is_numeral(cell) and not YEAR.fullmatch(cell) for cell in row):
         return True
     return any(cell and cell in other for cell in row for other in below) or None
+
+
+def units_above(grid: Grid, start: int) -> list[str]:
+    """The row above the header, if it holds units and nothing else."""
+    row = grid.rows[start - 1] if start else []
+    units = {cell.strip("()[]").lower() for cell in row[1:]} - {"", "-"}
+    return row if units and units <= _KNOWN_UNITS and not row[0].strip("-") else []
+
+
+def with_second_line(header: list[str], units: list[str], vocabulary: Vocabulary) -> list[str]:
+    """What looks like a row of units may go on with the header, as lat and lon under Position."""
+    return [
+        below if below.lower() in vocabulary.headings and not vocabulary.count([above]) else above
+        for above, below in zip_longest(header, units, fillvalue="")
+    ]
 
 
 def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
@@ -80,17 +106,19 @@ def body(grid: Grid, start: int, first: int, header: list[str]) -> Grid:
     end = len(rows)
     while end - 1 > first and _is_footer(grid, end - 1, filled(header) or len(header)):
         end -= 1
-    kept, comments = [], []
+    kept, comments, totals = [], [], []
     for i in range(first, end):
         is_plain = rows[i][0][:1].isalnum()  # Spares a long file the other tests.
         if not is_plain and _is_comment(rows[i]):
             comments.append(i)
+        elif rows[i][0] in _SUBTOTALS:
+            totals.append(i)
         elif rows[i] != header and (is_plain or not _is_rule(rows[i])):
             kept.append(i)
     for left_out, why in (
         (above, "above the header"),
         (comments, "as comments"),
-        (range(end, len(rows)), "as totals or notes"),
+        ([*totals, *range(end, len(rows))], "as totals or notes"),
     ):
         if left_out:
             quoted = (f"row {grid.numbers[i]} ({first_cell(rows[i])[:40]!r})" for i in left_out)
@@ -111,6 +139,13 @@ def first_cell(row: list[str]) -> str:
 
 def filled(row: list[str]) -> int:
     return len(row) - row.count("")
+
+
+def _pattern(cell: str) -> str:
+    """The form of a code such as SFO, N12 or 47°10N. Empty for a word or a number."""
+    if len(cell) > 60 or is_numeral(cell) or not (cell.isupper() or re.search(r"\d", cell)):
+        return ""
+    return re.sub(r"[A-Z]", "A", re.sub(r"\d+", "0", cell))
 
 
 def _numerals(rows: list[list[str]], column: int) -> set[bool]:

@@ -1,4 +1,4 @@
-"""Text whose cells are separated by commas, semicolons, tabs or bars, or numbers by spaces."""
+"""Text whose cells are separated by commas, semicolons, tabs or bars, or else by spaces."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ from itertools import islice
 
 from ... import limits
 from ...errors import InputError
-from .grid import Grid, enforce_size, make_grid, tidy
+from .grid import Grid, enforce_size, is_numeral, make_grid, tidy
 from .headings import Vocabulary
 
 _SEPARATORS = "\t;|,"  # A tie goes to the first: commas also occur in names and numbers.
@@ -50,6 +50,11 @@ def _sample(text: str, vocabulary: Vocabulary) -> str:
 def _find_separator(sample: str, vocabulary: Vocabulary) -> str:
     lines = [line for line in sample.split("\n")[:3] if line and line[0] != "#"]
     if lines and all(map(_SPACED_NUMBERS.fullmatch, lines)):  # As numpy.savetxt writes.
+        return " "
+    # As networkx and R write. A list of names, such as "Pier 39", has fewer words or no numbers.
+    rows = [line.split() for line in sample.split("\n")[:_SAMPLE_ROWS] if line.strip()]
+    is_even = len(rows) > 1 and all(len(row) == len(rows[0]) > 2 for row in rows)
+    if is_even and set(_SEPARATORS).isdisjoint(sample) and all(is_numeral(r[-1]) for r in rows[1:]):
         return " "
     return max(_SEPARATORS, key=lambda mark: _evidence(sample, mark, vocabulary))
 

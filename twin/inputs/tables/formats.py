@@ -28,7 +28,10 @@ _NOT_READ = {
     b"MATLAB 5.0 MAT": "a MATLAB file",
     b"MATLAB 7.3 MAT": "a MATLAB file",
     b"%PDF-": "a PDF",
+    b"{\\rtf": "rich text",
+    b"version https://git-lfs": "only Git LFS's pointer to a file",
 }
+_TEXT_NOT_READ = {".yaml": "YAML", ".yml": "YAML", ".toml": "TOML", ".gml": "GML"}
 _MARKUP = re.compile(r"\s*<(\?|!|[\w:.-]+(\s+[\w:.-]+=|>\s*<))")
 _JSON = re.compile(r'[\s\x1e]*(\{|\[\s*[{\["])')
 
@@ -47,8 +50,8 @@ def read_grids(
         raise InputError(f"{label} is not a workbook, so it has no sheets. Remove `sheet`.")
     text = decode(data, label, options.encoding, if_binary=FORMATS)
     suffix = path.suffix.lower()
-    if _MARKUP.match(text):
-        raise _not_read(label, "XML or HTML")
+    if _MARKUP.match(text) or suffix in _TEXT_NOT_READ:
+        raise _not_read(label, _TEXT_NOT_READ.get(suffix, "XML or HTML"))
     if _JSON.match(text) or suffix in (".json", ".geojson"):
         return [read_features(text, label, vocabulary, most)]
     if is_tntp(text) or suffix == ".tntp":

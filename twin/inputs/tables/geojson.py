@@ -23,7 +23,7 @@ def read_features(text: str, label: str, vocabulary: Vocabulary, most: int) -> G
         raise InputError(f"{label} is {problem}. {FORMATS}") from None
     features = content.get("features") if isinstance(content, dict) else None
     if not isinstance(features, list):
-        raise InputError(f"{label} is not GeoJSON. {FORMATS}")
+        raise InputError(f"{label} is not GeoJSON with a list of features. {FORMATS}")
     if content.get("crs") and not any(name in str(content["crs"]) for name in _DEGREES):
         raise InputError(
             f"{label}: its coordinates are not degrees (crs {content['crs']}). Export it as WGS 84."

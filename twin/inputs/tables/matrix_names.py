@@ -1,9 +1,13 @@
 """Finds the names across the top and down the side of a matrix, or that they are missing."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
 
 from .boundaries import SEARCHED_ROWS, YEAR, filled, first_cell, first_wide_row
 from .grid import Grid, is_blank, is_numeral
+from .headings import Heading
 
 INFINITE = {"inf", "+inf", "infinity", "∞"}
 _WHOLE = re.compile(r"\d+(\.0)?")
@@ -27,6 +31,23 @@ def find_matrix_header(grid: Grid) -> int | None:
             above = grid.rows[:index]
             return None if any(filled(title) >= max(filled(row), 3) for title in above) else index
     return None
+
+
+def side_label(grid: Grid, headings: Mapping[str, Heading]) -> tuple[str, Grid]:
+    """The end that a label gives to the names down the side, if any, and the grid without it.
+
+    A spreadsheet has the label in a column of its own, and pandas in a row of its own.
+    """
+    top = grid.rows[:SEARCHED_ROWS]
+    beside = {row[0] for row in top if len(row) > 2} - {""}
+    between = {row[0] for above, row in pairwise(top[:3]) if len(row) == 1 < len(above) - 1}
+    for label in beside if len(beside) == 1 else between:
+        for end in ("from", "to"):
+            if len(label) > 1 and headings[end].rank(label):
+                rows = [["", *row[1:]] if row[0] == label else row for row in grid.rows]
+                numbers = [number for number, row in zip(grid.numbers, rows) if any(row)]
+                return end, replace(grid, rows=list(filter(any, rows)), numbers=numbers)
+    return "", grid
 
 
 def with_corner(grid: Grid, start: int) -> list[str]:

@@ -137,7 +137,7 @@ def _read_quantities(
         if isinstance(cell, StoredShare):
             return float(cell)
         if cell.count(":") == 1:
-            if spelling[-2:] == ("mm", "ss"):
+            if spelling[-2:] in (("mm", "ss"), ("m", "ss"), ("min", "sec")):
                 return parse(cell) / 60
             if unit and scale <= 1:
                 raise InputError(f"{cell!r} could be h:mm or mm:ss. Write it as h:mm:ss.")

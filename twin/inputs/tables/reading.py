@@ -9,11 +9,20 @@ from typing import NamedTuple
 from ... import limits
 from ...errors import InputError, listing, suggest, warn
 from ..table_options import TableOptions
-from .boundaries import SEARCHED_ROWS, body, find_header, first_wide_row, is_data, units_row
+from .boundaries import (
+    SEARCHED_ROWS,
+    body,
+    find_header,
+    first_wide_row,
+    is_data,
+    units_above,
+    units_row,
+    with_second_line,
+)
 from .formats import read_grids
 from .grid import Grid, Uncalculated
 from .headings import Heading, Vocabulary
-from .matrix_names import find_matrix_header, lacks_names, with_corner
+from .matrix_names import find_matrix_header, lacks_names, side_label, with_corner
 from .table import CALCULATE, Table
 
 _BESIDES_DATA = 5_000  # Rows that may be titles, notes or comments.
@@ -59,7 +68,8 @@ def read_table(
         raise InputError(
             f"{grid.label}: its {limit.what} are past the limit of {limit.most:,}. {limit.fix}"
         )
-    table = _locate(Table(grid, [], "", headings, options), vocabulary, matrix)
+    whole = Table(grid, [], "", headings, options, may_be_matrix=matrix)
+    table = _locate(whole, vocabulary)
     if not len(table):
         raise InputError(f"{grid.label} has no rows under its header, {listing(table.header)}.")
     table = _filter(table)
@@ -89,19 +99,24 @@ def _choose_sheet(
     return best
 
 
-def _locate(whole: Table, vocabulary: Vocabulary, matrix: bool) -> Table:
+def _locate(whole: Table, vocabulary: Vocabulary) -> Table:
     """The table within a whole grid: as a matrix, under a header, or without one."""
     grid, options = whole.grid, whole.options
     if options.header is False:
+        first = first_wide_row(grid)
+        if vocabulary.count(grid.rows[first]) > 2:
+            warn(f"{grid.label}: header = false, but row {grid.numbers[first]} looks like one.")
         return _without_header(whole)
     start = find_header(grid, vocabulary)
-    may_be_matrix = matrix and not {"from", "to"} <= options.columns.keys()
-    if may_be_matrix and (corner := _matrix_header(whole, start)) is not None:
-        return _under(replace(whole, is_matrix=True), corner, with_corner(grid, corner))
+    if whole.may_be_matrix and not {"from", "to"} <= options.columns.keys():
+        side, bare = side_label(grid, whole.headings)
+        matrix = replace(whole, grid=bare, is_matrix=True, side=side)
+        if (corner := _matrix_header(matrix, find_header(bare, vocabulary))) is not None:
+            return _under(matrix, corner, with_corner(bare, corner), vocabulary)
     is_open = options.header is None and not vocabulary.named
     if is_open and _begins_with_data(whole, start, vocabulary):
         return _without_header(whole)
-    return _under(whole, start, grid.rows[start])
+    return _under(whole, start, grid.rows[start], vocabulary)
 
 
 def _matrix_header(whole: Table, start: int) -> int | None:
@@ -127,7 +142,7 @@ def _begins_with_data(whole: Table, start: int, vocabulary: Vocabulary) -> bool:
     below = [row for row in grid.rows[start : start + SEARCHED_ROWS] if row != header]
     # A word that comes again below is no header: places may be called O and D.
     known = vocabulary.count([cell for cell in header if not any(cell in row for row in below)])
-    verdict = known < 2 and is_data(grid, first)
+    verdict = known < 2 and is_data(grid, first, vocabulary)
     like_a_name = all(row[0].istitle() for row in (header, *below))  # Airport, above Harbour.
     if verdict:
         warn(
@@ -142,12 +157,13 @@ def _begins_with_data(whole: Table, start: int, vocabulary: Vocabulary) -> bool:
     return bool(verdict)
 
 
-def _under(whole: Table, start: int, header: list[str]) -> Table:
+def _under(whole: Table, start: int, header: list[str], vocabulary: Vocabulary) -> Table:
     grid = whole.grid
     if formula := next((cell for cell in header if isinstance(cell, Uncalculated)), None):
         raise InputError(f"{grid.label}, row {grid.numbers[start]}: {formula!r} {CALCULATE}")
     units = units_row(grid, start, header)
     rows = body(grid, start, start + 1 + bool(units), header)
+    header, units = with_second_line(header, units, vocabulary), units or units_above(grid, start)
     return replace(whole, grid=rows, header=header, title=_title(grid, start), units=units)
 
 

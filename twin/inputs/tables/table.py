@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import count, product
+from operator import eq
 
 from ...errors import InputError, listing, suggest, warn
 from ..table_options import TableOptions
@@ -25,7 +26,10 @@ class Table:
     title: str
     headings: Mapping[str, Heading]
     options: TableOptions
+    may_be_matrix: bool = False
     is_matrix: bool = False
+    side: str = ""
+    """The field, `from` or `to`, that a label gives to the names down a matrix's side."""
     has_header: bool = True
     units: Sequence[str] = ()
     """The row of units under the header, if there is one."""
@@ -107,10 +111,14 @@ class Table:
                 f"{field!r}. Add a header row, or give header = false and the columns' numbers, "
                 f"as in columns = {{ {field} = 1 }}."
             )
+        fix = f'Name its header, as in columns = {{ {field} = "…" }}.'
+        if self.may_be_matrix and field in ("from", "to"):
+            fix += " A matrix stands alone, with the same names across its top and down its side."
+        elif not any(map(self.candidates, self.headings)):
+            fix += " If that row is data, give header = false."
+        headers = listing(map(repr, filter(None, self.header)), 20)
         return InputError(
-            f"{self.label}: no column holds {field!r}. The headers are "
-            f"{listing(map(repr, filter(None, self.header)), 20)}. "
-            f'Name its header, as in columns = {{ {field} = "…" }}.'
+            f"{self.label}: no column holds {field!r}. The headers are {headers}. {fix}"
         )
 
     def candidates(self, field: str) -> list[int]:
@@ -174,6 +182,18 @@ class Column:
         """Whether its cells are times of day, alone or with dates."""
         cells = list(filter(None, self.cells[:100]))
         return bool(cells) and all(len(cell) < 60 and _TIME.search(cell) for cell in cells)
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        counts = (map(str, count(first)) for first in (0, 1))
+        return len(self.cells) > 2 and any(all(map(eq, self.cells, each)) for each in counts)
+
+    @property
+    def has_amounts(self) -> bool:
+        """Whether its cells are numbers, and neither dates nor the numbers of the rows."""
+        cells = list(filter(None, self.cells))
+        are_numbers = all(cell[0].isdigit() and cell.count("-") < 2 for cell in cells)
+        return bool(cells) and are_numbers and not self.numbers_the_rows
 
     @property
     def is_doubtful(self) -> bool:

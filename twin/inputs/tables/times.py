@@ -247,6 +247,7 @@ def _find_unit(
 
 def _counted(others: Spellings, numbers: Floats, unit: TimeUnit | None, epoch: int) -> Spellings:
     """A column with the minutes that its bare numbers stand for, beside its other cells."""
+    minutes: Floats
     with np.errstate(all="ignore"):
         if unit == "hhmm":
             minutes = numbers // 100 * 60 + numbers % 100

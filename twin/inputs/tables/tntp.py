@@ -31,6 +31,8 @@ def read_tntp(text: str, label: str, vocabulary: Vocabulary, most: int) -> Grid:
     if not data:
         return Grid(label, [], [])
     if _ORIGIN.search(text):
+        if "trips" not in vocabulary.headings:
+            raise InputError(f"{label} is a TNTP trip table. Give it as `demand`.")
         rows = list(_trips(data, label))
         _check_total(label, stated, "TOTAL OD FLOW", sum(float(row[2]) for _, row in rows))
         return _grid(label, ["from", "to", "trips"], iter(rows), most)
