@@ -10,7 +10,8 @@ from ..document import FileRow
 from ..tables import Column, Table, read_numbers
 from ..tables.headings import words
 from .matrices import demand_matrix
-from .periods import RowPeriods, hours_across, read_periods, unread_times
+from .moments import unread_times
+from .periods import RowPeriods, hours_across, read_periods
 from .rates import Period, read_rate
 
 Entry = tuple[int, Period, float]

@@ -13,7 +13,7 @@ from ..tables import Column, Table
 from ..tables.dates import days_of
 from ..tables.numbers import read_whole
 from ..tables.times import unit_of_times
-from .periods import are_minutes, read_moments, refuse_unread_days, time_column
+from .moments import are_minutes, read_moments, refuse_unread_days, time_column
 
 _AN_HOUR_OF_SECONDS = 3600
 _WEEKDAYS = "mon", "tue", "wed", "thu", "fri", "sat", "sun"

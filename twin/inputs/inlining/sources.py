@@ -29,10 +29,12 @@ from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minut
 from ..validation import validate
 from . import synonyms
 from .demand import passenger_rows, trip_rows
+from .links import link_rows
 from .matrices import TOO_MANY_LINKS, with_names
 from .requests import request_columns
-from .rows import link_rows, start_rows, vertiport_rows
 from .sites import chosen_sites, ends_of, has_choice, pick
+from .vehicles import start_rows
+from .vertiports import vertiport_rows
 
 _HEADINGS = {
     "vertiports": synonyms.VERTIPORT_HEADINGS,
