@@ -59,6 +59,8 @@ def test_totals_are_no_vertiports(total):
         ",,To\n,,A,B\nFrom,A,0,5\n,B,7,0",
         ",,A,B\nDestination,A,0,7\nDestination,B,5,0",
         ",Origin\nDestination,A,B\nA,0,7\nB,5,0",
+        "From,To,To\nSite,A,B\nA,0,5\nB,7,0",
+        "Destination,Origin\n,A,B\nA,0,7\nB,5,0",
         "destination,A,B\norigin,,\nA,0,5\nB,7,0",
         "origin,A,B\ndestination,,\nA,0,7\nB,5,0",
     ],

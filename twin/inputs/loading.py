@@ -197,7 +197,7 @@ def _quote(text: str, error: Exception) -> str:
         return " Check that every bracket and quote is closed."
     line = text.split("\n")[int(found[1]) - 1].strip()[:120]
     return (
-        f" The line is {line!r}. In TOML, text needs straight quotes, "
+        f" The line is {line!r}. In TOML, text needs straight quotes, spaces must be plain, "
         "decimals need a point, and paths need forward slashes."
     )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError, warn
+from ...errors import InputError, listing, warn
 from ...model.arrays import Floats
 from ...model.clock import DAY
 from ..tables import Column, Table
@@ -53,6 +53,9 @@ def read_periods(table: Table, is_counted: bool) -> RowPeriods:
     unit = _unit(given)
     start, *others = (read_moments(column, None, unit) for column in given)
     timed = start[np.isfinite(start)]
+    if len(timed) < len(start) and not others:
+        untimed = listing(map(table.row_name, np.flatnonzero(np.isnan(start)).tolist()), 3)
+        given[0].warn(f"it is empty in {untimed}, whose passengers are spread over the day.")
     off_grid = bool((timed.round(3) % _FINEST).any())
     is_log = not is_counted or (off_grid and (not others or timed.min() > 1000 * DAY))
     if is_log:

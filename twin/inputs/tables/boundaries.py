@@ -102,7 +102,7 @@ def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
 def body(grid: Grid, start: int, first: int, header: list[str]) -> Grid:
     """The data from row `first` on, under the header in row `start`. Says what it leaves out."""
     rows = grid.rows
-    above = [i for i in range(start) if filled(rows[i]) >= filled(header)]
+    above = [i for i in range(start) if len(set(rows[i]) - {""}) >= filled(header)]
     end = len(rows)
     while end - 1 > first and _is_footer(grid, end - 1, filled(header) or len(header)):
         end -= 1

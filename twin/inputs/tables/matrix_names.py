@@ -28,20 +28,26 @@ def find_matrix_header(grid: Grid) -> int | None:
         second = {name_key(each[1]) for each in below if each[0] and each[1:]}
         is_list = len(second & down) > 1 and not any(map(is_numeral, second))
         if 2 * len(down) > len(below) and len(across & down) >= 2 and not is_list:
-            above = grid.rows[:index]
-            return None if any(filled(title) >= max(filled(row), 3) for title in above) else index
+            widths = (len(set(title) - {""}) for title in grid.rows[:index])
+            return None if max(widths, default=0) >= max(filled(row), 3) else index
     return None
 
 
 def side_label(grid: Grid, headings: Mapping[str, Heading]) -> tuple[str, Grid]:
     """The end that a label gives to the names down the side, if any, and the grid without it.
 
-    A spreadsheet has the label in a column of its own, and pandas in a row of its own.
+    It stands in a column of its own, in a row of its own below the names across the top, as
+    pandas writes it, or above those names beside their label.
     """
     top = grid.rows[:SEARCHED_ROWS]
-    beside = {row[0] for row in top if len(row) > 2} - {""}
-    between = {row[0] for above, row in pairwise(top[:3]) if len(row) == 1 < len(above) - 1}
-    for label in beside if len(beside) == 1 else between:
+    beside = {row[0] for row in top if row[2:]} - {""}
+    labels = list(beside) if len(beside) == 1 else []
+    for above, row in pairwise(top[:3]):
+        if len(row) == 1 and above[2:]:
+            labels.append(row[0])
+        elif len(set(above) - {""}) == 2 and row[2:]:
+            labels.append(above[0])
+    for label in labels:
         for end in ("from", "to"):
             if len(label) > 1 and headings[end].rank(label):
                 rows = [["", *row[1:]] if row[0] == label else row for row in grid.rows]

@@ -164,7 +164,7 @@ def with_units(column: Column, units: dict[str, float]) -> Column:
 
 
 def _degrees(cell: str) -> float:
-    text = cell.upper().replace(",", ".").replace("−", "-")
+    text = cell.translate(_AS_ASCII).upper().replace(",", ".")
     if _PLAIN.fullmatch(text):
         return float(text)
     angle = _ANGLE.fullmatch(text)
