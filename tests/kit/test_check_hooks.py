@@ -59,6 +59,16 @@ def to_closed_ones(orders, network, state):
     return orders + from_the_fullest(state, 0, network.pads == 0)
 
 
+def all_to_each(_, network, state):
+    short = state.lines.sum(axis=1) > state.inbound
+    return np.outer(state.idle, short) * has_way(network)
+
+
+def to_destinations(_, network, state):
+    wanted = state.lines.sum(axis=0) > state.inbound
+    return from_the_fullest(state, wanted.argmax(), has_way(network) & wanted)
+
+
 CALLS = itertools.count()
 # name: (controller, words of the message, words of the fix)
 FAILING = {
@@ -111,6 +121,8 @@ DOUBTFUL = {
     "to a closed one": (rebalancing(to_closed_ones), "'V1' closed", "network.minutes"),
     "again, to a line": (rebalancing(to_the_longest_line), "on its way", "state.inbound"),
     "again, to even out": (rebalancing(to_the_emptiest), "on its way", "state.inbound"),
+    "all to each line": (rebalancing(all_to_each), "are idle or will be", "state.idle"),
+    "wrong axis": (rebalancing(to_destinations), "where passengers want", "[origin, destination]"),
     "orders not returned": (rebalancing(lambda *_: None), "never sent", "return orders"),
     "per minute": (holding(lambda r, *_: r / 60), "far below", "landings an hour"),
     "per minute, in a jam": (
@@ -118,6 +130,7 @@ DOUBTFUL = {
         "far below",
         "landings an hour",
     ),
+    "minutes apart": (holding(lambda r, *_: 60 / r.clip(1)), "far below", "landings an hour"),
     "per day": (holding(lambda r, *_: r * 24), "far above", "landings an hour"),
     "rates not returned": (holding(lambda *_: None), "None every time", "return rates"),
 }

@@ -116,6 +116,7 @@ def test_nothing_is_overwritten(kind, package, existing):
         (["controller", ""], "cannot name a controller"),
         (["scenario", 'a"b'], "cannot name a scenario"),
         (["scenario", "mine", "--package"], "only a controller"),
+        (["holding", "mine"], "controller NAME --template holding"),
         (["scenario", "mine", "--template", "holding"], "only a controller"),
         (["controller", "mine", "--template", "rebalance"], "Did you mean 'rebalancing'?"),
     ],

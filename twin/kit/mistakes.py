@@ -14,14 +14,15 @@ from .findings import Finding
 from .situations import NEEDY, Placement, Situation
 from .trial import Trial
 
-_WRONG_UNIT = 10  # Rates that are always this many times off the capacity are in another unit.
+_TOO_LOW, _TOO_HIGH = 0.1, 2  # Of the capacity. Rates that are always beyond cannot be meant.
 
 
 def usual_mistakes(trials: list[Trial]) -> Iterator[Finding]:
     routing = _no_policy, _unreached, _zero_weights
-    orders = _never_asked, _no_orders, _too_many_orders, _orders_with_no_way, _orders_repeated
+    orders = _never_asked, _no_orders, _too_many_orders, _orders_with_no_way
+    aims = _orders_repeated, _orders_to_destinations
     rates = _no_rates, _held_for_ever, _rates_in_another_unit
-    return filter(None, (look_for(trials) for look_for in (*routing, *orders, *rates)))
+    return filter(None, (look_for(trials) for look_for in (*routing, *orders, *aims, *rates)))
 
 
 def _no_policy(trials: list[Trial]) -> Finding | None:
@@ -118,10 +119,7 @@ def _orders_with_no_way(trials: list[Trial]) -> Finding | None:
 def _orders_repeated(trials: list[Trial]) -> Finding | None:
     """It sends more where there is a shortage, and no fewer when help is on its way."""
     for trial in trials:
-        sent: dict[Placement, list[int]] = {placement: [] for placement in Placement}
-        for _, situation, orders in _orders([trial]):
-            if np.isfinite(situation.network.minutes[:, NEEDY]).all():
-                sent[situation.placement].append(int(orders[:, NEEDY].sum()))
+        sent = _sent_to_the_needy(trial)
         cases = zip(sent[Placement.SUPPLIED], sent[Placement.SHORT], sent[Placement.HELP_COMING])
         heedless = [supplied < short <= coming for supplied, short, coming in cases if short]
         if len(heedless) > 1 and all(heedless):
@@ -131,6 +129,20 @@ def _orders_repeated(trials: list[Trial]) -> Finding | None:
                 f"{trial.scenario.network.names[NEEDY]!r} when most of the fleet was on its way "
                 "there as when none was. In a run it would send them again each period.",
                 "Take state.inbound off what each vertiport needs.",
+            )
+    return None
+
+
+def _orders_to_destinations(trials: list[Trial]) -> Finding | None:
+    for trial in trials:
+        sent = _sent_to_the_needy(trial)
+        for_others = any(sent[Placement.SHORT] + sent[Placement.SUPPLIED])
+        if not for_others and all(sent[Placement.SHORT_ELSEWHERE] or [0]):
+            return Finding(
+                "warning",
+                f"On {trial.scenario.name}, twin_rebalance sent vehicles to where passengers want "
+                "to go, and none to where they wait.",
+                "state.lines and the forecast are [origin, destination]. Sum over the last axis.",
             )
     return None
 
@@ -167,11 +179,11 @@ def _rates_in_another_unit(trials: list[Trial]) -> Finding | None:
         if not (answers := _rates(trial)):
             continue
         rates = np.array([rates for _, rates in answers])
-        capacity = np.broadcast_to(landing_capacity(trial.scenario), rates.shape)
+        capacity = np.array([landing_capacity(trial.scenario, each.network) for each, _ in answers])
         limited = (rates > 0) & np.isfinite(rates) & (capacity > 0)
         shares = rates[limited] / capacity[limited]
-        too_low = (shares < 1 / _WRONG_UNIT).all()
-        if limited.any() and (too_low or (shares > _WRONG_UNIT).all()):
+        too_low = (shares < _TOO_LOW).all()
+        if limited.any() and (too_low or (shares > _TOO_HIGH).all()):
             name = trial.scenario.network.names[np.argwhere(limited)[0, 1]]
             return Finding(
                 "warning",
@@ -190,6 +202,15 @@ def _orders(trials: list[Trial]) -> Iterator[tuple[str, Situation, Ints]]:
             if reply.orders is not None:
                 where = f"On {trial.scenario.name}, {reply.situation.description}"
                 yield where, reply.situation, reply.orders
+
+
+def _sent_to_the_needy(trial: Trial) -> dict[Placement, list[int]]:
+    """On each network on which there is a way to it."""
+    sent: dict[Placement, list[int]] = {placement: [] for placement in Placement}
+    for _, situation, orders in _orders([trial]):
+        if np.isfinite(situation.network.minutes[:, NEEDY]).all():
+            sent[situation.placement].append(int(orders[:, NEEDY].sum()))
+    return sent
 
 
 def _rates(trial: Trial) -> list[tuple[Situation, Floats]]:

@@ -62,6 +62,10 @@ def new(
     A controller's `template` is "routing", "rebalancing" or "holding". With `package`, it becomes
     an installable project with an entry point and a test.
     """
+    if kind in _TEMPLATES:
+        raise InputError(
+            f"{kind} is a kind of controller: twin new controller NAME --template {kind}"
+        )
     if kind not in _SUFFIXES:
         raise InputError(f"there is no template {kind!r}. {suggest(kind, _SUFFIXES)}")
     if template not in _TEMPLATES:

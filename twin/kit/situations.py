@@ -33,6 +33,7 @@ class Placement(Enum):
     SUPPLIED = "vehicles idle at {needy!r} and {spare!r}, and nobody waiting", ""
     SHORT = "passengers waiting at {needy!r} and vehicles idle at {spare!r}", ""
     HELP_COMING = "passengers waiting at {needy!r} and vehicles on their way there", ""
+    SHORT_ELSEWHERE = "passengers waiting to fly to {needy!r} and vehicles idle at {spare!r}", ""
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def situations(scenario: Scenario, start: State, holds: bool) -> Iterator[Situat
         placements += [Placement.HELD]
     if scenario.passengers:
         placements += [Placement.SUPPLIED, Placement.SHORT, Placement.HELP_COMING]
+        placements += [Placement.SHORT_ELSEWHERE]
     networks, names = list(_networks(scenario)), scenario.network.names
     step = min(scenario.period, scenario.duration / (len(networks) * len(placements) + 1))
     stride = max(int((scenario.duration / step - 1) / len(networks)), len(placements))
@@ -142,6 +144,8 @@ def _shortage(placement: Placement, scenario: Scenario, network: Network) -> dic
     idle[SPARE] = min(third, max(network.parking[SPARE], 1))
     if placement is Placement.SUPPLIED:
         idle[NEEDY] = min(scenario.fleet_size - idle[SPARE], network.parking[NEEDY])
+    elif placement is Placement.SHORT_ELSEWHERE:  # More than the spare vehicles can take.
+        lines[NEEDY + 1 : SPARE, NEEDY] = idle[SPARE] * scenario.seats
     else:
         lines[NEEDY, SPARE] = math.ceil(idle[SPARE] / 2) * scenario.seats
     bound_for = NEEDY if placement is Placement.HELP_COMING else NEEDY + 1
