@@ -1,10 +1,13 @@
+import io
 import re
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 from commands import twin_cli
 from studies.samples import FRAGILE, LATE_LEGS, SHORT, THREE, write
 
+from twin.cli.streams import plain_streams
 from twin.studies import Estimate
 from twin.studies.wording import figure
 
@@ -121,3 +124,9 @@ def test_bad_flags_exit_with_2(arguments, message):
 def test_a_report_is_written_on_request(command):
     done = twin_cli(*command, THREE, *PAIR, *QUICK, "--report", "--json")
     assert "shortest-path" in Path(done.json["report"]).read_text(encoding="utf-8")
+
+
+def test_a_sweeps_marks_keep_their_meaning_in_ascii():
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "ascii")) as stream, plain_streams():
+        print("3 ± 1 ▲, 2 ± 1 ▼")
+    assert stream.buffer.getvalue().strip() == b"3 +- 1 ^, 2 +- 1 v"

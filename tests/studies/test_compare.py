@@ -11,7 +11,7 @@ from scipy import stats
 from studies.samples import CROWD, FRAGILE, LATE_LEGS, SHORT, THREE, heard_during, write
 
 import twin
-from twin.studies import design
+from twin.studies import engine_choice
 
 TOLD = """
 import twin
@@ -171,8 +171,8 @@ def test_the_compiled_engine_is_chosen_when_the_work_pays_for_it():
 
 
 def test_without_numba_simpy_is_chosen_and_the_other_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(design, "installed", lambda _: False)
-    monkeypatch.setattr(design, "_LEGS_WORTH_COMPILING", 0)
+    monkeypatch.setattr(engine_choice, "installed", lambda _: False)
+    monkeypatch.setattr(engine_choice, "_LEGS_WORTH_COMPILING", 0)
     assert compare(["uniform"]).engine == "simpy"
     with pytest.raises(twin.InputError, match=r"uam-twin\[fast\]"):
         compare(["uniform"], engine="compiled")

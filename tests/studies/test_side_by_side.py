@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,3 +122,18 @@ def test_dropping_demand_wins_nothing():
 def test_a_window_is_read_as_an_events_times_are(clock, window, minutes):
     scenario = replace(twin.load(THREE), clock=clock, duration=1440, warmup=0)
     assert window_in(scenario, window) == minutes
+
+
+def test_namesakes_are_told_apart_by_their_folders_and_one_without_effect_is_named():
+    for folder in ("old", "new"):
+        Path(folder).mkdir()
+    result = twin.compare([what_if("old/a", ""), what_if("new/a", "")], ["uniform"], **QUICK)
+    assert [point["name"] for point in result.points] == ["old/a", "new/a"]
+    assert "in new/a: every run is the same as in old/a, so it changes nothing." in result.warnings
+
+
+def test_a_window_without_passengers_is_not_passed_in_silence():
+    late = shuttle()
+    late["passengers"]["profile"] = [0, 1]
+    result = twin.compare(late, ["uniform"], runs=1, jobs=1, window="1:00..2:00")
+    assert result.warnings == ("nobody asks to fly during 1:00 to 2:00 (minutes 60 to 120).",)

@@ -8,6 +8,7 @@ from commands import twin_cli
 from studies.samples import THREE, shuttle
 
 import twin
+from twin.model.metrics import METRICS
 from twin.studies.jobs import Job
 from twin.studies.study import RunRecord
 
@@ -20,9 +21,8 @@ def made_up_curve(monkeypatch, served):
     def run(job, seed):
         fleet = job.scenario.fleet_size
         share = served(fleet) + np.random.default_rng([fleet, seed]).normal(0, 0.01)
-        metrics = dict.fromkeys(["objective", "mean_passenger_wait", "p95_passenger_wait"], 1.0)
         sites = {name: {"mean_queue": 0} for name in job.scenario.network.names}
-        return RunRecord(metrics | {"served_share": share}, vertiports=sites)
+        return RunRecord(dict.fromkeys(METRICS, 1.0) | {"served_share": share}, vertiports=sites)
 
     monkeypatch.setattr(Job, "run", run)
 
@@ -60,6 +60,38 @@ def test_where_one_pad_binds_it_is_named_and_gets_the_next():
     assert sizing.fleet is None and sizing.headline.startswith("No fleet meets")
     assert "pads" in sizing.binds and "helps most at A" in sizing.pad_verdict
     assert [(row["vertiport"], row["clear"]) for row in sizing.pads] == [("A", True), ("B", False)]
+
+
+BATTERY = {"battery": {"capacity": 60, "per_leg": 5, "flight_power": 60}}
+BINDING = {
+    "FATOs": {"network.fatos": 1, "network.landing_time": 5, "network.take_off_time": 5},
+    "power": BATTERY | {"network.charger": 5, "battery.start": 0.5},
+    "parking": {"network.vertiports.*.pads": 3},
+    "curfew": {"events": [{"at": 60, "closed": True}]},
+    "events": {"events": [{"at": 60, "vertiport": "A", "pads": 0}]},
+}
+
+
+@pytest.mark.parametrize("limit", BINDING)
+def test_what_binds_is_named_first(limit):
+    overrides = {"network.parking": 0, "run.duration": 120} | BINDING[limit]
+    sizing = twin.size(shuttle(), overrides=overrides, served=0.95, runs=4, **QUICK)
+    assert sizing.fleet is None and sizing.binds[0] == limit, sizing.binds_verdict
+
+
+def test_pooling_binds_a_wait_below_it_though_lifting_it_takes_more_vehicles():
+    patient = {"passengers.patience": None, "passengers.pooling": 5, "fleet.seats": 9}
+    assert twin.size(shuttle(), overrides=patient, wait=2, runs=4, **QUICK).binds == ["pooling"]
+
+
+def test_a_fleet_that_serves_by_jamming_the_air_is_no_answer():
+    # B's one pad takes 2 landings an hour of 20. With a vehicle each, all board, and none is lost.
+    slow = {"network.vertiports.B.pads": 1, "network.vertiports.B.service_time": 30}
+    slow |= {"run.duration": 480}
+    assert twin.run(shuttle(), overrides=slow | {"fleet.size": 400}).served_share > 0.9
+    sizing = twin.size(shuttle(), overrides=slow, served=0.9, runs=4, **QUICK)
+    assert sizing.fleet is None and "without a jam" in sizing.headline
+    assert sizing.binds[0] == "pads" and sizing.pads[0]["vertiport"] == "B"
 
 
 def test_the_command_sizes_for_a_wait_where_nobody_gives_up():

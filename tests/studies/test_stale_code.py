@@ -11,6 +11,7 @@ import pytest
 from studies.samples import SHORT, THREE, assert_same_numbers, heard_during, write
 
 import twin
+from twin.studies import read_study, runner
 
 LEAN = """
 import twin
@@ -98,6 +99,19 @@ def test_a_setting_that_workers_lack_keeps_its_controller_in_this_process(tune):
     kept, unsteady = sorted(result.warnings)
     assert "<Lean> gives other numbers on a worker" in kept
     assert "unsteady.py does not repeat" in unsteady
+
+
+def test_a_setting_that_shows_at_a_later_point_spoils_what_workers_made_before(tune, monkeypatch):
+    def lean(scenario, network):
+        gain = importlib.import_module("tune").GAIN * (20 <= scenario.fleet_size <= 30)
+        return network.normalize(1 + gain * network.target)
+
+    tune.GAIN = 9
+    monkeypatch.setattr(runner, "_POINTS_CHECKED", 3)  # Not the second.
+    sizes, options = {"fleet.size": [10, 20, 30, 40, 50]}, {"runs": 2, "overrides": SHORT}
+    twin.sweep(THREE, sizes, [lean], jobs=2, out="sweep.h5", **options)
+    here = twin.sweep(THREE, sizes, [lean], jobs=1, **options)
+    assert_same_numbers(read_study("sweep.h5"), here.study)
 
 
 def test_two_controllers_each_get_their_own_helper_and_no_edit_disturbs_the_study():

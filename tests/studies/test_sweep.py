@@ -137,3 +137,19 @@ def test_a_grid_that_cannot_be_meant_is_refused(vary, controller, message):
     write("tilted.py", TILTED)
     with pytest.raises(twin.InputError, match=message):
         sweep(vary, [controller])
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        ({"run.duration": [120, 150]}, "at run.duration=150: it is not measured over 60 min"),
+        ({"control.hop_penalty": [1, 9]}, "=9: its objective counts another control.hop_penalty"),
+        ({"safety.max_wait": [0, 9]}, "=9: its violations are counted against another"),
+        ({"run.warmup": [60]}, "setting run.warmup changes nothing, because it is varied"),
+        ({"control.period": [5, 10], "fleet.size": [9, 12]}, "varying control.period changes no"),
+    ],
+)
+def test_a_change_that_means_less_than_it_seems_says_so(vary, words):
+    warnings = sweep(vary).warnings
+    assert any(words in text for text in warnings)
+    assert not any("varying fleet.size" in text for text in warnings)

@@ -9,7 +9,7 @@ from studies.samples import SHORT, THREE
 
 import twin
 from twin.studies.evidence import Evidence
-from twin.studies.statistics import holm_level, p_values
+from twin.studies.statistics import holm, p_values
 from twin.studies.verdicts import findings
 
 
@@ -53,16 +53,17 @@ def test_among_equals_about_one_study_in_twenty_names_a_winner(
 
 
 @pytest.mark.parametrize("shape", [(1, 2), (2, 1)], ids=["controllers", "points"])
-def test_five_standard_errors_between_two_are_found(made_up, shape):
-    rng, runs, found = np.random.default_rng(2), 16, 0
-    for _ in range(100):
+@pytest.mark.parametrize(("runs", "studies", "least"), [(8, 200, 0.8), (16, 100, 0.9)])
+def test_five_standard_errors_between_two_are_found(made_up, shape, runs, studies, least):
+    rng, found = np.random.default_rng(2), 0
+    for _ in range(studies):
         values = rng.normal(5, 1, (*shape, runs, len(made_up.metrics)))
         values[-1, -1, :, made_up.metrics.index("mean_queue")] -= 5 * np.sqrt(2 / runs)
         said = findings(made_up(values))
         found += (
             "b keeps the shortest" in said.headline or "shortest at fleet.size=1," in said.detail
         )
-    assert found >= 85
+    assert found >= least * studies
 
 
 def test_those_that_the_runs_cannot_tell_from_the_best_share_its_place(made_up):
@@ -75,8 +76,18 @@ def test_those_that_the_runs_cannot_tell_from_the_best_share_its_place(made_up):
     assert "50% less waiting" in found.lines[0] and "not clearly ahead" in found.bests[0].note
 
 
+def test_a_fleet_that_flies_nothing_wins_nothing(made_up):
+    values = np.random.default_rng(5).normal(5, 0.01, (1, 3, 8, len(made_up.metrics)))
+    values[0, 2] = 0
+    found = findings(made_up(values))
+    assert found.headline == "No controller has a clearly shorter queue. Nothing flies with c."
+    assert found.lines[1] == "c flies nothing." and min(best.mean for best in found.bests) > 4
+
+
 def test_the_tests_are_students_and_the_correction_is_holms():
     samples = np.random.default_rng(4).normal(0.3, 1, (9, 5))
     np.testing.assert_allclose(p_values(samples), stats.ttest_1samp(samples, 0).pvalue)
     p = np.array([0.04, 0.01, np.nan, 0.015, 0.03])  # Against 0.0125, 0.0167, 0.025 and 0.05.
-    assert (p <= holm_level(p)).tolist() == [False, True, False, True, False]
+    assert holm(p).tolist() == [False, True, False, True, False]
+    # By weight, the first two meet 6/9 and then 1/3 of 0.05.
+    assert holm(np.array([0.03, 0.016, 0.03, 0.2]), np.array([6, 1, 1, 1])).sum() == 2

@@ -9,7 +9,7 @@ _PARTS = {"fatos": "FATOs", "battery": "Batteries", "believes": "Beliefs"}
 LIMITS = {"pads": "pads", "power": "power", "fatos": "FATOs", None: ""}
 
 
-def print_columns(columns: Mapping[str, Sequence[str]], most: int = _MOST_ROWS) -> list[str]:
+def print_first_rows(columns: Mapping[str, Sequence[str]], most: int = _MOST_ROWS) -> list[str]:
     """A table of the columns that have anything in their first rows. Returns their headers."""
     shown = {header: cells[:most] for header, cells in columns.items() if any(cells[:most])}
     output.table(list(shown), zip(*shown.values()))

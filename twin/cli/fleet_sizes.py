@@ -10,7 +10,7 @@ from ..model.metrics import METRICS, describe
 from ..model.wording import readable
 from ..studies import Estimate
 from ..studies.sizing import FleetSizing
-from ..studies.wording import direction, figure
+from ..studies.wording import direction, figure, short
 from . import output
 from .columns import Column, lined_up, print_columns
 
@@ -24,6 +24,7 @@ def print_fleet_sizing(sizing: FleetSizing) -> None:
     output.say(f"Up to {sizing.runs:,} runs of each fleet, means ± 95% intervals.\n")
     _print_fleets(sizing)
     _print_vertiports(sizing)
+    _print_service(sizing)
     output.say(sizing.headline, style="bold")
     for verdict in filter(None, (sizing.binds_verdict, sizing.pad_verdict)):
         output.say(verdict)
@@ -40,7 +41,8 @@ def _print_fleets(sizing: FleetSizing) -> None:
         metric = METRICS[name]
         figures = [_figure(row[name], metric.scale) for row in rows]
         columns.append((f"{metric.label},\n{metric.unit}", lined_up(figures)))
-    columns.append(("Target", [Text("met" if row["meets"] else "", "green") for row in rows]))
+    marks = [Text("met", "green") if row["meets"] else Text("jam" * row["jams"]) for row in rows]
+    columns.append(("Target", marks))
     print_columns("Fleet", [f"{row['fleet']:,}" for row in rows], columns)
 
 
@@ -67,6 +69,17 @@ def _print_vertiports(sizing: FleetSizing) -> None:
         output.say("Parking is what was used, within the scenario's limits.\n")
     if len(every) > len(names):
         output.say(f"and {len(every) - len(names):,} more; --json has them all.\n")
+
+
+def _print_service(sizing: FleetSizing) -> None:
+    """What the target leaves out."""
+    journey, waiting = (
+        sizing.metrics[m]["mean"] for m in ("mean_journey_time", "wait_probability")
+    )
+    text = f"A journey takes {short(journey)} min, and {waiting:.0%} of landings wait in the air."
+    if low := sizing.metrics.get("reserve_violations", {}).get("mean"):
+        text += f" In a run, {short(low, 2)} are below the battery's reserve."
+    output.say(text)
 
 
 def _figure(interval: Mapping[str, Any], scale: int = 1, signed: bool = False) -> tuple[str, str]:

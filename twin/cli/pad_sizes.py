@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from ..model.wording import readable
 from . import output
-from .calculated import LIMITS, print_columns, print_omissions
+from .calculated import LIMITS, print_first_rows, print_omissions
 
 if TYPE_CHECKING:
     from ..analysis.sizing import Sizing
@@ -53,7 +53,7 @@ def _print_pads(sizing: "Sizing") -> None:
     more_fatos = {name: sizing.fatos.get(name, 0) - fatos[name] for name in pads}
     ranked = sorted(pads, key=lambda n: (-max(missing[n], more_fatos[n]), -sizing.load[n]))
     layered = bool(scenario.layers & {"battery", "fatos"})
-    print_columns(
+    print_first_rows(
         {
             "Vertiport": ranked,
             "Load": [f"{sizing.load[name]:,.2f}" for name in ranked],

@@ -75,7 +75,7 @@ def _logged_window(log: str) -> tuple[float, float] | None:
         return run.window
 
 
-def _minutes(scenario: "twin.Scenario", window: str) -> tuple[float, float]:
+def _minutes(scenario: "twin.Scenario", window: str) -> tuple[float, float] | None:
     from ..studies.windows import window_in  # Studies are slow to import.
 
     return window_in(scenario, window)

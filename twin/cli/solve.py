@@ -12,7 +12,7 @@ import twin
 from ..errors import TwinError, listing
 from ..model.wording import readable
 from . import options, output
-from .calculated import LIMITS, print_columns, print_omissions
+from .calculated import LIMITS, print_first_rows, print_omissions
 
 if TYPE_CHECKING:
     from ..analysis.solving import Solution
@@ -151,7 +151,7 @@ def _print_periods(solution: "Solution") -> None:
         "+1 pad": [best(period.pad_worth) for period in periods],
         "+1 FATO": [best(period.fato_worth) for period in periods],
     }
-    if any(header.startswith("+") for header in print_columns(columns, _MOST_PERIODS)):
+    if any(header.startswith("+") for header in print_first_rows(columns, _MOST_PERIODS)):
         output.say("+1: the passengers an hour that one more adds, where it adds most.")
     output.say("A short peak can pass its own figure, on vehicles that stood ready.\n")
     output.say("In the busiest period", style="bold")
@@ -171,13 +171,11 @@ def _print_vertiports(solution: "Solution") -> None:
     layered = bool(scenario.layers & {"battery", "fatos"})
 
     def fullness(name: str) -> tuple[float, float]:
-        limit = solution.limits[name]
-        return round((bare or solution.load)[name] / limit, 4) if limit else 0.0, prices.get(
-            name, 0.0
-        )
+        load, limit = (bare or solution.load)[name], solution.limits[name]
+        return round(load / limit, 4) if limit else 0.0, prices.get(name, 0.0)
 
     ranked = sorted(solution.load, key=fullness, reverse=True)
-    shown = print_columns(
+    shown = print_first_rows(
         {
             "Vertiport": ranked,
             "Load": [f"{solution.load[name]:,.2f}" for name in ranked],

@@ -95,7 +95,7 @@ def _range(key: str, text: str) -> list[int | float]:
     whole = "." not in "".join(found.groups(""))
     first, last, step = (Decimal(part) for part in found.groups("1"))
     if not step or not (whole or found[3]):
-        raise InputError(f"{where} needs a step other than 0. {fix}")
+        raise InputError(f"{where} needs a step, and one other than 0. {fix}")
     count = int(abs((last - first) / step)) + 1
     limits.enforce(where, count, "values", limits.STUDY_RUNS, "Take longer steps.")
     values = (first + n * step.copy_sign(last - first) for n in range(count))

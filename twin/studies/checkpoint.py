@@ -4,13 +4,14 @@ import itertools
 import math
 import os
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, warn
 from ..logs.files import prepare_target, reason, rename
 from .storage import SavedRun, read_rows, write_rows
-from .study import Outline, RunIndex, RunRecord
+from .study import Note, Outline, RunIndex, RunRecord
 
 _SECONDS_BETWEEN_SAVES = 0.5
 _SHARE_SPENT_SAVING = 0.03
@@ -26,7 +27,7 @@ class Checkpoint:
         self.records: dict[RunIndex, RunRecord] = {}
         self.total = math.prod(outline.shape)
         self.outline, self._keys = outline, keys
-        self._saved: tuple[int, Outline] | None = None
+        self._unsaved = True
         self._next_save = 0.0
         self._earlier = _sound_runs(self.path) if self.path and self.path.exists() else {}
         self._stamp = _stamp(self.path)
@@ -35,7 +36,7 @@ class Checkpoint:
         """The runs in the file that this study would make again."""
         return {i: self._earlier[key] for i, key in self._keys.items() if key in self._earlier}
 
-    def take_over(self, indices: Collection[RunIndex]) -> None:
+    def take_over(self, indices: Iterable[RunIndex]) -> None:
         """Reuse these of the earlier runs. A file that holds any others is kept."""
         self.records.update((index, self._earlier.pop(self._keys[index])) for index in indices)
         if self.path and self._earlier:
@@ -44,12 +45,21 @@ class Checkpoint:
                 f"It is kept as {_set_aside(self.path)}."
             )
 
-    def save_if_due(self) -> None:
+    def add(self, records: Mapping[RunIndex, RunRecord]) -> None:
+        """They are saved now, or with later ones if saving would take too much of the time."""
+        self.records.update(records)
+        self._unsaved |= bool(records)
         if time.monotonic() >= self._next_save:
             self.save()
 
+    def add_notes(self, notes: list[Note]) -> None:
+        if notes:
+            self.outline = replace(self.outline, notes=(*self.outline.notes, *notes))
+            self._unsaved = True
+            self.save()
+
     def save(self) -> None:
-        if self.path is None or self._saved == (len(self.records), self.outline):
+        if self.path is None or not self._unsaved:
             return
         if _stamp(self.path) not in (self._stamp, None):
             taken, self.path = self.path, _free_name(self.path, "")
@@ -59,7 +69,7 @@ class Checkpoint:
             SavedRun(index, self._keys.get(index, ""), each) for index, each in self.records.items()
         ]
         write_rows(self.path, self.outline, rows)
-        self._saved, self._stamp = (len(rows), self.outline), _stamp(self.path)
+        self._unsaved, self._stamp = False, _stamp(self.path)
         pause = (time.monotonic() - began) / _SHARE_SPENT_SAVING
         self._next_save = began + max(pause, _SECONDS_BETWEEN_SAVES)
 

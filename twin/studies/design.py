@@ -14,18 +14,16 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 
 from .. import limits
-from ..engines import ENGINES
-from ..errors import InputError, RunError, installed, missing_extra, suggest, warnings_to
+from ..errors import InputError, RunError, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.scenario import Scenario
 from ..runtime import PluginLike, PluginSet, PluginSpec, Simulation, resolve_plugins
 from ..runtime.loading import check_unused_options, controller_with_options
-from .jobs import Job, working_engine
+from .cautions import shared_seeds, unlike
+from .engine_choice import choose_engine, legs_worth
+from .jobs import Job
 from .study import Note, Outline, as_text
 from .windows import WindowLike, window_in
-
-# SimPy flies about this many legs in the time that Numba needs to start.
-_LEGS_WORTH_COMPILING = 200_000
 
 T = TypeVar("T")
 
@@ -91,7 +89,6 @@ def design_comparison(
         if scenario.seed != first.seed:
             points[n] = _load(sources[n], overrides | {"run.seed": first.seed}, {})
             points[n].heard.append(f"its seed gives way to {first.seed}, so that the runs pair up.")
-        points[n].heard += _unlike(scenario, first, settings.window is not None)
         points[n].values = {"scenario": name} if sources[1:] else {}
     return _design("compare", first, points, controllers, settings)
 
@@ -106,6 +103,9 @@ def _design(
     scenarios = [point.scenario for point in points]
     sound = {n: each for n, each in enumerate(scenarios) if isinstance(each, Scenario)}
     runs, overall = settings.runs, list[str]()
+    if kind == "sweep":
+        outranked = [key for key in settings.all_overrides if key in points[0].values]
+        overall += [f"setting {key} changes nothing, because it is varied." for key in outranked]
     with warnings_to(overall.append):
         plugins = resolve_plugins(settings.plugins).isolated()
         work = sum(map(legs_worth, sound.values())) * len(controllers) * runs
@@ -118,10 +118,9 @@ def _design(
     windows = {}
     for n, (point, *specs) in enumerate(zip(points, *columns)):
         if n in sound:
+            point.heard += unlike(sound[n], sound[min(sound)], settings.window is not None)
             with warnings_to(point.heard.append):
-                windows[n] = (
-                    None if settings.window is None else window_in(sound[n], settings.window)
-                )
+                windows[n] = window_in(sound[n], settings.window)
                 if all(isinstance(spec, PluginSpec) for spec in specs):
                     check_unused_options(sound[n], specs)
         for c, spec in enumerate(specs):
@@ -131,7 +130,7 @@ def _design(
     first_seeds = [sound.get(n, base).seed for n in range(len(points))]
     if max(first_seeds) + runs > 2**63:
         raise InputError(f"the seed {max(first_seeds)} leaves no room for {runs} runs. Lower it.")
-    notes: list[Note] = [(None, text) for text in overall + _overlap(first_seeds, runs)]
+    notes: list[Note] = [(None, text) for text in overall + shared_seeds(first_seeds, runs)]
     notes += [(n, text) for n, point in enumerate(points) for text in dict.fromkeys(point.heard)]
     side_by_side = kind == "compare" and len(points) > 1
     outline = Outline(
@@ -197,11 +196,16 @@ def _built_in(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
+def load_quietly(source: ScenarioLike, overrides: Mapping[str, Any]) -> Scenario:
+    """For one of many, whose `warnings` are given later with its name, or not at all."""
+    with warnings_to(lambda _: None):
+        return load(source, overrides)
+
+
 def _load(source: ScenarioLike, overrides: Mapping[str, Any], values: dict[str, Any]) -> _Point:
     kept = {key: value for key, value in overrides.items() if key not in values}
     try:
-        with warnings_to(lambda _: None):  # The study gives them, with their point.
-            scenario = load(source, kept | values)
+        scenario = load_quietly(source, kept | values)
     except InputError as error:
         return _Point(values, error)
     return _Point(values, scenario, list(scenario.warnings))
@@ -210,38 +214,15 @@ def _load(source: ScenarioLike, overrides: Mapping[str, Any], values: dict[str, 
 def _scenario_names(
     sources: Sequence[ScenarioLike], scenarios: Sequence[Scenario]
 ) -> tuple[str, ...]:
-    """Their own, unless a copy of a file has kept the original's: then the files' names."""
-    own = [scenario.name for scenario in scenarios]
-    files = [Path(s).stem if isinstance(s, str | os.PathLike) else n for s, n in zip(sources, own)]
-    return _distinct([file if own.count(name) > 1 else name for name, file in zip(own, files)])
-
-
-def _unlike(scenario: Scenario, first: Scenario, windowed: bool) -> list[str]:
-    """What makes a change from the first scenario mean less than it seems to."""
-    found = []
-    if scenario.mode is not first.mode:
-        found.append(
-            f"its objective is in {scenario.mode.objective_unit}, and is not set against the "
-            f"first scenario's, in {first.mode.objective_unit}."
-        )
-    span, first_span = (each.duration - each.warmup for each in (scenario, first))
-    if span != first_span and not windowed:
-        found.append(
-            f"it is measured over {span:g} min, and the first scenario over {first_span:g} min, so "
-            "counts differ for that reason alone. Give them one run.duration, or use --window."
-        )
-    return found
-
-
-def _overlap(first_seeds: Sequence[int], runs: int) -> list[str]:
-    """Points should share all their seeds or none."""
-    pairs = itertools.pairwise(sorted(set(first_seeds)))
-    return [
-        f"run.seed={low} and run.seed={high} share {runs - (high - low)} of {runs} runs, because "
-        f"run r has the seed run.seed + r. Choose seeds at least {runs} apart."
-        for low, high in pairs
-        if high - low < runs
-    ][:1]
+    """Their own. Where two share one, as copies of a file do: the files' names, or their paths."""
+    names = [scenario.name for scenario in scenarios]
+    files = {n: Path(s) for n, s in enumerate(sources) if isinstance(s, str | os.PathLike)}
+    for whole in (False, True):
+        namesakes = [n for n in files if names.count(names[n]) > 1]
+        if len({files[n] for n in namesakes}) > 1:
+            for n in namesakes:
+                names[n] = files[n].with_suffix("").as_posix() if whole else files[n].stem
+    return _distinct(names)
 
 
 def controller_specs(
@@ -309,25 +290,3 @@ def _distinct(names: Sequence[str]) -> tuple[str, ...]:
         numbered = itertools.chain([name], (f"{name} ({n})" for n in itertools.count(2)))
         labels.append(next(label for label in numbered if label not in labels))
     return tuple(labels)
-
-
-def legs_worth(scenario: Scenario) -> float:
-    """Roughly the work of one run, in legs. A passenger costs about as much as a leg."""
-    network = scenario.network
-    minutes_per_leg = np.median(network.flight_time) + np.median(network.service_time)
-    legs = scenario.fleet_size * scenario.duration / float(minutes_per_leg)
-    if scenario.passengers is None:
-        return legs
-    passengers = float(scenario.forecast([0, scenario.duration]).sum())
-    return min(legs, 2 * passengers) + passengers  # Vehicles without passengers stay idle.
-
-
-def choose_engine(engine: str, legs: float) -> str:
-    """Go by the whole study, not by the workers or what is left of it, so the choice repeats."""
-    if engine == "auto":
-        engine = "compiled" if legs > _LEGS_WORTH_COMPILING and installed("numba") else "simpy"
-    if engine not in ENGINES:
-        raise InputError(f"there is no engine {engine!r}. {suggest(engine, ('auto', *ENGINES))}")
-    if engine == "compiled" and not installed("numba"):
-        raise missing_extra("the compiled engine", "Numba", "fast")
-    return working_engine(engine)

@@ -2,7 +2,8 @@
 
 A study makes two kinds of comparison, on every metric: each controller against the first, and each
 point against the first. They are judged together, so that a study in which nothing truly differs
-calls something clear about one time in twenty, however large it is.
+calls something clear about one time in twenty, however large it is. Most of that allowance goes to
+the metrics that a summary leads with, where a true difference must not be missed.
 """
 
 import math
@@ -11,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Bools, Floats
-from .statistics import FALSE_CLAIMS, estimate, holm_level, p_values, paired
+from ..model.metrics import METRICS
+from .statistics import FALSE_CLAIMS, estimate, holm, p_values, paired
 from .study import Study
 
 _DROPPED_THAT_MATTERS = 0.005
+_LEADING_WEIGHT = 4.0  # Against 1 for each other metric.
 
 _FEWER_BOARD = "Waits and journeys leave out the lost, so with fewer served they only look better."
 _FEWER_LAND = "Violations count landings, and a jam lands few, so with it they only look better."
@@ -44,14 +47,19 @@ class Evidence:
     """How many were judged together."""
     dropping: dict[Cell, float]
     """The cells that leave out more of the demand than others, and the share that they drop."""
+    grounded: set[Cell]
+    """Those that flew no leg in any run."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
         p = p_values(np.stack([study.paired_differences(), study.paired_changes()]), axis=3)
-        self._level = holm_level(p)
-        self.differences, self.changes = p <= self._level
+        leading = [name in study.headline_metrics or name not in METRICS for name in study.metrics]
+        self.differences, self.changes = holm(p, np.where(leading, _LEADING_WEIGHT, 1.0))
         self.comparisons = int(np.isfinite(p).sum())
-        self.dropping = {}
+        self.dropping, self.grounded = {}, set()
+        if "legs" in study.metrics:
+            most = np.fmax.reduce(study.samples("legs"), axis=2)
+            self.grounded = {Cell(*cell) for cell in np.argwhere(most == 0).tolist()}
         if "dropped_demand" in study.metrics:
             shares = estimate(study.samples("dropped_demand"), axis=2).mean
             more = shares > np.fmin.reduce(shares, axis=None) + _DROPPED_THAT_MATTERS
@@ -60,15 +68,16 @@ class Evidence:
     def contenders(self, metric: str, controller: int | None = None) -> list[Cell]:
         """The cells that gave this metric in every run that they finished, or else in any.
 
-        One that is `dropping` demand has an easier task, and does not contend. With a
-        `controller`, only its points do.
+        One that is `dropping` demand or is `grounded` has an easier task, and does not contend.
+        With a `controller`, only its points do.
         """
         given = np.isfinite(self._study.samples(metric)).sum(axis=2)
         finished = np.isfinite(self._study.values).any(axis=3).sum(axis=2)
         always = (given > 0) & (given == finished)
         cells = [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
         cells = [cell for cell in cells if controller in (None, cell.controller)]
-        return [cell for cell in cells if cell not in self.dropping] or cells
+        unranked = self.dropping.keys() | self.grounded
+        return [cell for cell in cells if cell not in unranked] or cells
 
     def leaders(self, metric: str, better: int, controller: int | None = None) -> list[Cell]:
         """The best contender, then those that the runs cannot tell from it, the better first.
@@ -85,7 +94,7 @@ class Evidence:
         if len(cells) < 2 or not clear[..., self._study.metrics.index(metric)].any():
             return cells
         p = p_values(paired(samples, samples[cells[0]]), axis=2)
-        behind = p <= min(self._level, FALSE_CLAIMS / math.comb(len(cells), 2))
+        behind = p <= FALSE_CLAIMS / math.comb(len(cells), 2)
         # One that is clearly worse than its baseline is not the best either.
         study, column = self._study, self._study.metrics.index(metric)
         behind |= (self.changes & (better * study.changes().mean < 0))[..., column]

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..engines import engine_class
-from ..errors import InputError, TwinError, warn, warnings_to
+from ..errors import TwinError, listing, warnings_to
 from ..hooks import hookimpl
 from ..model.arrays import Floats, ratio
 from ..model.scenario import Scenario
 from ..runtime import PluginSet, PluginSpec, Samples, run
 from ..runtime.loading import resolve
 from ..version import VERSION
+from .engine_choice import working_engine
 from .study import BINS, RunRecord
 
 
@@ -28,6 +28,16 @@ class Job:
     engine: str
     window: tuple[float, float] | None = None
     by_vertiport: bool = False
+
+    @property
+    def built_in(self) -> bool:
+        return all(spec.built_in for spec in (self.controller, *self.plugins))
+
+    @property
+    def code(self) -> str:
+        """The controller in words, with the plugins that may share the blame for its runs."""
+        plugins = [spec.label for spec in self.plugins if not spec.built_in]
+        return self.controller.label + (f" with {listing(plugins)}" if plugins else "")
 
     def key(self, seed: int) -> str:
         """Finds a saved run of the same settings. Only repeating it shows that it still holds."""
@@ -68,16 +78,6 @@ class Job:
         ]
         settings = json.dumps([VERSION, scenario, self.window, code])
         return hashlib.sha256(settings.encode()).hexdigest()
-
-
-def working_engine(name: str) -> str:
-    """That engine if it starts in this process, and else SimPy, which makes the same runs."""
-    try:
-        engine_class(name)
-    except InputError as error:
-        warn(f"the runs use the slower SimPy engine, because {error}")
-        return "simpy"
-    return name
 
 
 class _QueueCurve:

@@ -1,21 +1,25 @@
 """Makes runs in this process or on workers, and sees to it that the numbers are the same.
 
 A worker starts from the files on its disk. It knows nothing of a setting that a script has changed
-in a module, and on a cluster it may have other libraries. So its first run of a controller is made
-here too, and if they differ that controller stays in this process.
+in a module, and on a cluster it may have other libraries. So its first run of a controller at a
+point is made here too. If they differ, all the runs of that controller are made here.
 """
 
 from collections.abc import Generator, Sequence
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, warn
 from .batches import Batches, Finished, Task, crashed
 from .design import require_count
+from .jobs import Job
 from .study import RunRecord
 from .workers import DaskWorkers, LocalWorkers, Workers
 
 Stream = Generator[Finished, None, None]
+
+_POINTS_CHECKED = 8  # Of each controller. With more, a cluster would wait for this process.
 
 
 class Runner:
@@ -25,8 +29,8 @@ class Runner:
             raise InputError("jobs counts workers on this machine. Leave it out with a scheduler.")
         self.warnings: list[str] = []
         """Those that it has given."""
-        self._checked: set[object] = set()
-        self._kept_here: set[object] = set()
+        self._checked: set[tuple[Job, bool]] = set()
+        self._kept_here: set[int] = set()
         self._workers: Workers | None = None
         if scheduler is not None:
             self._workers = DaskWorkers(scheduler)
@@ -38,59 +42,68 @@ class Runner:
             self._workers.close()
 
     def run(self, tasks: Sequence[Task]) -> Stream:
-        """Give the runs as they end. While none does, give an empty list now and then."""
-        here = [task for task in tasks if self._stays_here(task)]
+        """Give the runs as they end. While none does, give an empty list now and then.
+
+        A run that is given again replaces what a worker made of it.
+        """
         if self._workers:
-            batches = Batches(self._workers, [t for t in tasks if not self._stays_here(t)])
-            batches.hand_out()
-            while batches.under_way:
-                finished = batches.collect()
-                try:
-                    batches.hand_out()  # First, so that no worker idles while results are saved.
-                finally:
-                    trusted = [each for each in finished if self._trusts(*each, tasks[-1])]
-                    yield trusted
-                if len(trusted) < len(finished):
-                    here += [task for task, _ in finished if task not in dict(trusted)]
-                    here += batches.withdraw(self._stays_here)
+            yield from self._on_workers(self._workers, tasks)
         with threadpool_limits(1):  # The arithmetic that a worker would use.
-            for task in here:
+            for task in filter(self._stays_here, tasks):
                 yield [(task, task.job.run(task.seed))]
 
-    def _stays_here(self, task: Task) -> bool:
-        return self._workers is None or _controller_of(task) in self._kept_here
+    def _on_workers(self, workers: Workers, tasks: Sequence[Task]) -> Stream:
+        doubted = self._jobs_to_check(tasks)
+        batches = Batches(workers, [task for task in tasks if not self._stays_here(task)])
+        batches.hand_out()
+        while batches.under_way:
+            finished = batches.collect()
+            try:
+                batches.hand_out()  # First, so that no worker idles while results are saved.
+            finally:
+                for task, record in finished:
+                    if task.job in doubted and not self._agrees(task, record):
+                        self._kept_here.add(task.position.controller)
+                        batches.withdraw(self._stays_here)
+                yield [(task, record) for task, record in finished if not self._stays_here(task)]
 
-    def _trusts(self, task: Task, record: RunRecord, last: Task) -> bool:
-        if self._stays_here(task):
-            return False
-        job = task.job
-        built_in = all(spec.built_in for spec in (job.controller, *job.plugins))
-        # A setting may show at only one end of a sweep, and a failure says little of the rest.
-        case = _controller_of(task), task.position.point == last.position.point, bool(record.error)
-        alike = built_in and isinstance(self._workers, LocalWorkers)
-        if alike or crashed(record) or case in self._checked:
+    def _stays_here(self, task: Task) -> bool:
+        return self._workers is None or task.position.controller in self._kept_here
+
+    def _jobs_to_check(self, tasks: Sequence[Task]) -> set[Job]:
+        """Those that could differ on a worker, spread from the first point to the last."""
+        by_controller: dict[int, list[Job]] = {}
+        for job, controller in {task.job: task.position.controller for task in tasks}.items():
+            if not (job.built_in and isinstance(self._workers, LocalWorkers)):
+                by_controller.setdefault(controller, []).append(job)
+        return {
+            jobs[round(place)]
+            for jobs in by_controller.values()
+            for place in np.linspace(0, len(jobs) - 1, _POINTS_CHECKED)
+        }
+
+    def _agrees(self, task: Task, record: RunRecord) -> bool:
+        case = task.job, bool(record.error)  # A failure says little of the runs that succeed.
+        if crashed(record) or case in self._checked or self._stays_here(task):
             return True
         self._checked.add(case)
         with threadpool_limits(1):
-            own = job.run(task.seed)
+            own = task.job.run(task.seed)
             if own.repeats(record):
                 return True
-            repeatable = own.repeats(job.run(task.seed))
-        label = job.controller.label
+            repeatable = own.repeats(task.job.run(task.seed))
         if not repeatable:
             self._warn(
-                f"{label} does not repeat its run on one seed, so its figures cannot be "
+                f"{task.job.code} does not repeat its run on one seed, so its figures cannot be "
                 "reproduced. It should draw its random numbers from the hook's rng."
             )
             return True
-        self._kept_here.add(_controller_of(task))
-        symptom = (
-            f"fails ({record.error.splitlines()[-1]})" if record.error else "gives other numbers"
-        )
+        error = record.error.splitlines()[-1:]
         self._warn(
-            f"{label} {symptom} on a worker, so its runs are made in this process, one at a time. "
-            "A worker lacks what a script has changed in a module: pass settings as options. "
-            "On a cluster, check that it has the same libraries and data files."
+            f"{task.job.code} {f'fails ({error[0]})' if error else 'gives other numbers'} on a "
+            "worker, so its runs are made in this process, one at a time. A worker lacks what a "
+            "script has changed in a module: pass settings as options. On a cluster, check that it "
+            "has the same libraries and data files."
         )
         return False
 
@@ -98,7 +111,3 @@ class Runner:
         if message not in self.warnings:
             self.warnings.append(message)
             warn(message)
-
-
-def _controller_of(task: Task) -> tuple[int, str]:
-    return task.position.controller, task.job.controller.label

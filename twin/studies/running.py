@@ -5,11 +5,11 @@ import os
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, RunError, warn
 from .batches import Task
+from .cautions import no_effect_notes
 from .checkpoint import Checkpoint
 from .design import Design
 from .jobs import Job
@@ -37,7 +37,7 @@ def run_study(
         checkpoint = Checkpoint(design.outline, keys, out)
         earlier = {} if fresh else checkpoint.earlier_runs()
         checkpoint.take_over(_still_valid(earlier, tasks, runner, progress))
-        checkpoint.records.update(refused)
+        checkpoint.add(refused)
         checkpoint.save()  # A place that cannot be written shows now, not after an hour.
         left = [task for task in tasks if task.position not in checkpoint.records]
         _record(runner.run(left), checkpoint, progress)
@@ -45,10 +45,8 @@ def run_study(
     cells = design.cells.items()
     scenarios = {point: job.scenario for (point, _), job in cells if isinstance(job, Job)}
     notes: list[Note] = [(None, text) for text in runner.warnings]
-    if notes := notes + warmup_notes(study, scenarios):
-        checkpoint.outline = replace(design.outline, notes=(*design.outline.notes, *notes))
-        checkpoint.save()
-        study = assemble(checkpoint.outline, checkpoint.records)
+    checkpoint.add_notes(notes + warmup_notes(study, scenarios) + no_effect_notes(study))
+    study = assemble(checkpoint.outline, checkpoint.records)
     if all(record.error for record in checkpoint.records.values()):
         raise RunError(f"every run failed. {_account_of(study.failures[0], design)}")
     _pass_on_warnings(study, design, said=runner.warnings)
@@ -85,17 +83,20 @@ def _still_valid(
     at each point, and if any differs, none of that controller's is trusted.
     """
     probes = {task.position[:2]: task for task in reversed(tasks) if task.position in earlier}
-    stale: dict[int, str] = {}
-    ended = 0
+    repeated: dict[Task, RunRecord] = {}
     with closing(runner.run(list(probes.values())[::-1])) as stream:
-        for task, record in itertools.chain.from_iterable(stream):
-            if not record.repeats(earlier[task.position]):
-                stale[task.position.controller] = task.job.controller.label
-            if progress and (ended := ended + 1) < len(tasks):
-                progress(ended, len(tasks))
-    for label in stale.values():
+        for finished in stream:
+            repeated.update(finished)
+            if progress and len(repeated) < len(tasks):
+                progress(len(repeated), len(tasks))
+    stale = {
+        task.position.controller: task.job.code
+        for task, record in repeated.items()
+        if not record.repeats(earlier[task.position])
+    }
+    for code in stale.values():
         warn(
-            f"a saved run of {label} comes out differently now, so all of its runs are made again. "
+            f"a saved run of {code} comes out differently now, so all of its runs are made again. "
             "Its code or data has changed, or it draws random numbers from elsewhere than rng."
         )
     return [index for index in earlier if index.controller not in stale]
@@ -105,8 +106,7 @@ def _record(stream: Stream, checkpoint: Checkpoint, progress: Progress | None) -
     try:
         with closing(stream):
             for finished in itertools.chain([[]], stream):
-                checkpoint.records.update((task.position, record) for task, record in finished)
-                checkpoint.save_if_due()
+                checkpoint.add({task.position: record for task, record in finished})
                 if progress:
                     progress(len(checkpoint.records), checkpoint.total)
     except (KeyboardInterrupt, RunError) as stop:

@@ -72,11 +72,14 @@ def p_values(differences: Floats, axis: int = 0) -> Floats:
         return 2 * stdtr(runs - 1, -np.abs(mean) / np.sqrt(variance / runs))
 
 
-def holm_level(p: Floats) -> float:
-    """The p-value up to which tests pass, by Holm's method: `FALSE_CLAIMS` holds for all."""
-    ranked = np.sort(p[np.isfinite(p)])
-    levels = FALSE_CLAIMS / np.arange(len(ranked), 0, -1)
-    return float(levels[ranked > levels].min(initial=FALSE_CLAIMS))
+def holm(p: Floats, weights: Floats | float = 1.0) -> Bools:
+    """The tests that pass by Holm's method, which shares `FALSE_CLAIMS` among them by weight."""
+    tested = np.isfinite(p)
+    scaled = p / weights
+    order = np.argsort(scaled[tested])
+    weight_left = np.broadcast_to(weights, p.shape)[tested][order][::-1].cumsum()[::-1]
+    ranked = scaled[tested][order]
+    return scaled < ranked[ranked > FALSE_CLAIMS / weight_left].min(initial=np.inf)
 
 
 def _moments(samples: Floats, axis: int) -> tuple[Floats, Floats, Ints]:

@@ -83,13 +83,13 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
     bests = [writer.best(metric) for metric in writer.judged]
     if study.kind == "sweep":
         headline, detail = writer.sweep(keys or study.varied)
-        return Findings(headline, f"{detail} {writer.dropping()}".strip(), bests=bests)
+        return Findings(headline, f"{detail} {writer.unranked()}".strip(), bests=bests)
     lines = writer.changes() if study.side_by_side else writer.differences()
     baseline = labels[0] if study.side_by_side else study.controllers[0]
     if study.side_by_side and len(labels) == 2:  # The question is what the what-if does.
         headline = f"Against {baseline}, {lines.pop(0)}"
     else:
-        headline = f"{writer.headline()} {writer.dropping()}".strip()
+        headline = f"{writer.headline()} {writer.unranked()}".strip()
     detail = f"Against {baseline}:" if lines else ""
     return Findings(headline, detail, lines[:_MOST_COMPARED], bests)
 
@@ -152,15 +152,17 @@ class _Writer:
             detail += f", and {bottom} at {self._places(worst)}"
         return f"{opening} ranges {extent}.", f"{detail}."
 
-    def dropping(self) -> str:
-        shares = {self._points[cell.point]: s for cell, s in self._evidence.dropping.items()}
-        if not shares:
-            return ""
-        names, most = series(list(shares)), short(100 * max(shares.values()), 2)
-        return (
-            f"With {names}, {'up to ' if len(shares) > 1 else ''}{most}% of the demand is "
-            "dropped, so better figures there are no gain."
-        )
+    def unranked(self) -> str:
+        sentences = []
+        if grounded := sorted(self._evidence.grounded):
+            sentences.append(f"Nothing flies with {self._names(grounded)}.")
+        if shares := {self._points[c.point]: s for c, s in self._evidence.dropping.items()}:
+            names, most = series(list(shares)), short(100 * max(shares.values()), 2)
+            sentences.append(
+                f"With {names}, {'up to ' if len(shares) > 1 else ''}{most}% of the demand is "
+                "dropped, so better figures there are no gain."
+            )
+        return " ".join(sentences)
 
     def best(self, metric: str) -> Best:
         described = self._study.describe(metric)
@@ -178,8 +180,9 @@ class _Writer:
             title = described.label
             mean = float(np.mean([self._mean(metric, cell) for cell in (leader, *close)]))
             note = "on average: the best is not clearly ahead of the others"
-        elif self._evidence.dropping:
-            title, note = described.label, f"{note}; the others drop demand, and are not ranked"
+        elif self._evidence.dropping or self._evidence.grounded:
+            why = "drop demand" if self._evidence.dropping else "fly nothing"
+            title, note = described.label, f"{note}; the others {why}, and are not ranked"
         return Best(metric, title, described.scale * mean, note)
 
     def differences(self) -> list[str]:
@@ -196,6 +199,8 @@ class _Writer:
         clear = (evidence.changes if cell.point else evidence.differences)[cell]
         if gaps.runs.max() < 2:
             return f"{self._name(cell)} has too few runs to be judged."
+        if cell in evidence.grounded:
+            return f"{self._name(cell)} flies nothing."
         no_gains = flattered(study, gaps.mean, clear)
         changes = [
             self._change(metric, float(gaps.mean[column]), self._mean(metric, baseline))

@@ -12,8 +12,10 @@ WindowLike = str | Sequence[float | str]
 """`"FROM..TO"` or a pair. As in an event, h:mm is a time of day; a number counts from minute 0."""
 
 
-def window_in(scenario: Scenario, window: WindowLike) -> tuple[float, float]:
+def window_in(scenario: Scenario, window: WindowLike | None) -> tuple[float, float] | None:
     """Its start and end in minutes from minute 0."""
+    if window is None:
+        return None
     ends = window.split("..") if isinstance(window, str) else window
     fix = "Give its start and its end, as in 17:00..19:00 or 120..240."
     if not isinstance(ends, Sequence) or len(ends) != 2:
@@ -30,6 +32,8 @@ def window_in(scenario: Scenario, window: WindowLike) -> tuple[float, float]:
         )
     if start < scenario.warmup:
         warn(f"the window begins at minute {start:g}, in the warm-up of {scenario.warmup:g} min.")
+    if scenario.passengers and not scenario.forecast([start, end]).any():
+        warn(f"nobody asks to fly during {window_in_words(scenario.resolved, (start, end))}.")
     return start, end
 
 

@@ -6,7 +6,6 @@ from typing import Any
 from ...model.plain import data_frame, plain
 from ...model.scenario import Scenario
 from ..windows import window_in_words
-from ..wording import short
 from .target import ServiceTarget
 
 
@@ -44,7 +43,7 @@ class FleetSizing:
     """What keeps every fleet from the target, the strongest first."""
     binds_verdict: str
     tried: list[dict[str, Any]]
-    """Each `fleet`, its `runs`, whether it `meets` the target, and its share served and wait."""
+    """Each `fleet`, its `runs`, whether it `meets` the target or `jams`, and how it serves."""
     warnings: tuple[str, ...]
     log = None
 
@@ -61,12 +60,15 @@ class FleetSizing:
             vehicles = f"{self.fleet:,} vehicles meet" if self.fleet > 1 else "One vehicle meets"
             return f"{vehicles} the target of {target}.{doubt}"
         served, wait = (self.metrics[m]["mean"] for m in ("served_share", "p95_passenger_wait"))
-        best = f"The least of those that come closest, of {self.shown_fleet:,} vehicles, serves "
-        best += f"{short(100 * served)}%"
-        best += "" if self.wait is None else f", and 95% board within {short(wait)} min"
-        if fewest is None:
-            return f"No fleet meets the target of {target}. {best}."
-        return f"No fleet clearly meets the target of {target}; more runs may show one. {best}."
+        best = ServiceTarget(round(served, 3), None if self.wait is None else wait)
+        closest = f"None does much better than a fleet of {self.shown_fleet:,}, with {best}."
+        if fewest is not None:
+            return (
+                f"No fleet clearly meets the target of {target}; more runs may show one. {closest}"
+            )
+        if any(row["jams"] for row in self.tried):
+            target += " without a jam"
+        return f"No fleet meets the target of {target}. {closest}"
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin size --json` prints."""

@@ -6,6 +6,9 @@ and the runs are doubled until that is narrow.
 
 More vehicles can make things worse, by crowding the pads. So the search climbs from a small fleet,
 and bisects only below the first that is good enough.
+
+Whoever boards counts as served, so with enough vehicles any target is met, by queueing for hours
+with the passengers aboard. Such a jam ends the climb, and is never the answer.
 """
 
 import itertools
@@ -15,6 +18,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...model.metrics import METRICS
+from ...model.scenario import Scenario
 from ..statistics import CONFIDENCE, estimate
 from .target import ServiceTarget
 from .trials import Trials, Variant
@@ -25,9 +29,26 @@ _FIRST_LOOK = 4  # Runs, which settle a fleet that is far from the target.
 _EARLY_CONFIDENCE = 0.999  # Stricter, since each early look is one more chance to be wrong.
 _FEWEST_RUNS = 16
 _NARROW = 0.05  # The interval's width, as a share of the fleet.
+_RESOLUTION = 0.02  # Of the fleet; but below 100 that is one vehicle.
+_JAM = 4  # A leg takes this many times as long as a whole trip would without waiting.
 _GROWTH = 1.5
 _IDLE_STEPS = 2  # Of growth that helps nobody, after which no more is tried.
 _SLIGHT = 0.002
+
+
+def free_trip_minutes(scenario: Scenario) -> float:
+    """The mean passenger's flight and service, without any wait."""
+    network, [passengers] = scenario.network, scenario.forecast([0, scenario.duration])
+    minutes = network.minutes + network.service_time + network.landing_time + network.take_off_time
+    return float(np.average(np.where(np.isfinite(minutes), minutes, 0), weights=passengers))
+
+
+def leg_minutes(variant: Variant) -> float:
+    """At least this long, with its waits. A roundabout route does not add to it."""
+    mean, has_slots = variant.mean, "mean_ground_delay" in variant.records[0].metrics
+    waits = mean("mean_wait") + (mean("mean_ground_delay") if has_slots else 0)
+    # A trip's time has the wait for a FATO too, but leaves out those who are stuck for good.
+    return float(np.fmax(waits, mean("mean_trip_time") * mean("trips") / max(mean("legs"), 1)))
 
 
 class FleetSearch:
@@ -42,7 +63,7 @@ class FleetSearch:
         self.tried: dict[int, Variant] = {}
         self.runs = 0
         """Of a fleet that is close to the target."""
-        self._trials, self._target, self._with_fleet = trials, target, with_fleet
+        self.trials, self.target, self._with_fleet = trials, target, with_fleet
         self._smallest, self._largest = min(smallest, largest), largest
 
     def interval(self, most_runs: int) -> tuple[int | None, int | None]:
@@ -70,23 +91,29 @@ class FleetSearch:
             runs *= 2
         return self._look(fleet, self.runs, CONFIDENCE)
 
+    def jams(self, fleet: int) -> bool:
+        variant = self.tried[fleet]
+        return leg_minutes(variant) > _JAM * free_trip_minutes(variant.job.scenario)
+
     def closest(self) -> int:
         """The least fleet tried that comes about as near to the target as any."""
-        shortfalls = {fleet: self._distance(fleet) for fleet in sorted(self.tried)}
+        flowing = [fleet for fleet in sorted(self.tried) if not self.jams(fleet)]
+        shortfalls = {fleet: self._distance(fleet) for fleet in flowing or [min(self.tried)]}
         best = min(shortfalls.values())
         return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
 
     def _look(self, fleet: int, runs: int, confidence: float) -> int:
         variant = self.tried[fleet]
-        self._trials.run([variant], runs)
+        self.trials.run([variant], runs)
         margins = np.array(
             [
                 METRICS[metric].better * (variant.samples(metric, runs) - limit)
-                for metric, limit in self._target.limits.items()
+                for metric, limit in self.target.limits.items()
             ]
         )
         margin = estimate(margins, axis=1, confidence=confidence)
-        if (margin.low >= 0).all():
+        # A few runs that all lie on the limit itself, as on 100%, show nothing yet.
+        if (margin.low >= 0 if runs == self.runs else margin.low > 0).all():
             return MEETS
         return UNSURE if (margin.high >= 0).all() else MISSES
 
@@ -101,17 +128,17 @@ class FleetSearch:
                 high = fleet
                 break
             low = fleet
-        while high - low > 1:
+        while high - low > max(1, _RESOLUTION * high):
             middle = (low + high) // 2
             low, high = (low, middle) if self.verdict(middle) >= wanted else (middle, high)
-        return high
+        return None if self.jams(high) else high
 
     def _climb(self) -> Iterator[int]:
         """Ever larger fleets, for as long as they serve more or sooner."""
         fleet, idle_steps, most_served, least_wait = self._smallest, 0, 0.0, math.inf
         while idle_steps < _IDLE_STEPS:
             yield fleet
-            if fleet == self._largest:
+            if fleet == self._largest or self.jams(fleet):
                 return
             served, wait = (self._mean(fleet, m) for m in ("served_share", "mean_passenger_wait"))
             helped = served > most_served * (1 + _SLIGHT) or wait < least_wait * (1 - 10 * _SLIGHT)
@@ -135,7 +162,7 @@ class FleetSearch:
         """How far each figure is from its limit, as a share of it. Below 0 where it is met."""
         return {
             metric: METRICS[metric].better * (limit - self._mean(fleet, metric)) / (limit or 1)
-            for metric, limit in self._target.limits.items()
+            for metric, limit in self.target.limits.items()
         }
 
     def _distance(self, fleet: int) -> float:
@@ -145,5 +172,5 @@ class FleetSearch:
 
     def _mean(self, fleet: int, metric: str) -> float:
         """Infinitely bad where it is undefined, as a wait is when nobody boards."""
-        mean = float(estimate(self.tried[fleet].samples(metric)).mean)
+        mean = self.tried[fleet].mean(metric)
         return -METRICS[metric].better * math.inf if math.isnan(mean) else mean

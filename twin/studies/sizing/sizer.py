@@ -1,8 +1,8 @@
 """Sizing from start to end: the fleet, then the pads, and if it comes to that what binds."""
 
-import math
 from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,22 @@ from ...inputs import ScenarioLike
 from ...model.scenario import Scenario
 from ...runtime import PluginLike, resolve_plugins
 from ...runtime.loading import check_unused_options
-from ..design import StudySettings, choose_engine, controller_specs, legs_worth, require_count
+from ..design import StudySettings, controller_specs, load_quietly, require_count
+from ..engine_choice import choose_engine, legs_worth
 from ..jobs import Job
 from ..runner import Runner
 from ..running import Progress
-from ..statistics import estimate
 from ..windows import window_in
-from .bottlenecks import MOST_PADS_TRIED, PAD_METRIC, by_vertiport, rank_pads, what_binds
+from .bottlenecks import what_binds
+from .next_pad import PAD_METRIC, rank_pads
 from .result import FleetSizing
-from .search import MEETS, FleetSearch
+from .search import MEETS, FleetSearch, free_trip_minutes
 from .target import ServiceTarget
-from .trials import Trials, Variant, load_quietly
+from .trials import Trials, Variant
 
-_RUNS_PER_CHANGE = 32
-_USUAL_SEARCH = 300  # Runs. It only guides the choice of engine and the progress bar.
+_RUNS_PER_PAD = 32
+_RUNS_PER_LIMIT = 16
+_USUAL_RUNS = 400  # In all. It only guides the choice of engine and the progress bar.
 
 
 def size_fleet(
@@ -43,19 +45,18 @@ def size_fleet(
     if most_runs < 2:
         raise InputError("runs is 1, but an interval takes 2 or more.")
     scenario = _load_with_any_fleet(source, overrides)
-    target.check(scenario)
-    change_runs = min(_RUNS_PER_CHANGE, most_runs)
-    expected = _USUAL_SEARCH + change_runs * min(len(scenario.network.names), MOST_PADS_TRIED)
+    expected = min(_USUAL_RUNS, 25 * most_runs)
     heard: list[str] = []
     with warnings_to(heard.append):
+        target.check(scenario)
         job = _job(scenario, controller, settings, expected)
 
     with closing(Runner(jobs, scheduler, most=expected)) as runner:
-        trials = Trials(job, runner, _bar(progress, expected))
+        trials = Trials(runner, _bar(progress, expected))
 
         def with_fleet(size: int) -> Variant:
             resized = load_quietly(source, overrides | {"fleet.size": size})
-            return trials.variant(f"{size:,} vehicles", resized)
+            return Variant(f"{size:,} vehicles", replace(job, scenario=resized))
 
         search = FleetSearch(trials, target, with_fleet, _too_few(job), _room(scenario))
         fewest, fleet = search.interval(most_runs)
@@ -63,14 +64,12 @@ def size_fleet(
         shown = search.tried[shown_fleet]
         trials.run([shown], search.runs)
         # Before the runs below add to them, so that the figures are those that decided.
-        metrics = {name: _estimate(shown, name) for name in shown.records[0].metrics}
+        metrics = {name: shown.estimate(name).to_dict() for name in shown.records[0].metrics}
         tried = [_row(size, search) for size in sorted(search.tried)]
-        pads, pad_verdict = rank_pads(trials, shown, change_runs)
         binds, binds_verdict = list[str](), ""
         if fleet is None:
-            shortfalls = search.shortfalls(shown_fleet)
-            missed = max(shortfalls, key=shortfalls.__getitem__)
-            binds, binds_verdict = what_binds(trials, shown, missed, change_runs)
+            binds, binds_verdict = what_binds(search, shown_fleet, min(_RUNS_PER_LIMIT, most_runs))
+        pads, pad_verdict = rank_pads(trials, shown, min(_RUNS_PER_PAD, most_runs))
     if progress:
         progress(trials.ended, trials.ended)
 
@@ -122,22 +121,21 @@ def _job(scenario: Scenario, controller: PluginLike, settings: StudySettings, ru
     if "fleet.size" in settings.all_overrides:
         warn("setting fleet.size changes nothing, because that is what size looks for.")
     engine = choose_engine(settings.engine, legs_worth(scenario) * runs)
-    window = None if settings.window is None else window_in(scenario, settings.window)
+    window = window_in(scenario, settings.window)
     return Job(scenario, spec, plugins, engine, window, by_vertiport=True)
 
 
 def _too_few(job: Job) -> int:
     """The vehicles that would carry everyone if they were always full and never idle."""
-    scenario, network = job.scenario, job.scenario.network
+    scenario = job.scenario
     start, end = job.window or (scenario.warmup, scenario.duration)
-    [passengers] = scenario.forecast([start, end])
-    if not passengers.any():
+    passengers = scenario.forecast([start, end]).sum()
+    if not passengers:
         raise InputError(
             f"{scenario.name}: nobody asks to fly between minutes {start:g} and {end:g}, so there "
             "is nothing to size. Check run.start, run.duration and the demand's times."
         )
-    minutes = np.where(np.isfinite(network.minutes), network.minutes + network.service_time, 0)
-    return max(1, math.floor((passengers * minutes).sum() / scenario.seats / (end - start)))
+    return max(1, int(passengers / scenario.seats * free_trip_minutes(scenario) / (end - start)))
 
 
 def _room(scenario: Scenario) -> int:
@@ -153,16 +151,12 @@ def _bar(progress: Progress | None, expected: int) -> Callable[[int], None]:
 
 
 def _row(fleet: int, search: FleetSearch) -> dict[str, Any]:
-    meets, variant = search.verdict(fleet) == MEETS, search.tried[fleet]
-    figures = {name: _estimate(variant, name) for name in ("served_share", "p95_passenger_wait")}
-    return {"fleet": fleet, "runs": len(variant.records), "meets": meets, **figures}
-
-
-def _estimate(variant: Variant, metric: str) -> dict[str, float]:
-    return estimate(variant.samples(metric)).to_dict()
+    meets, jams, variant = search.verdict(fleet) == MEETS, search.jams(fleet), search.tried[fleet]
+    row = {"fleet": fleet, "runs": len(variant.records), "meets": meets and not jams, "jams": jams}
+    return row | {m: variant.estimate(m).to_dict() for m in ("served_share", "p95_passenger_wait")}
 
 
 def _enough(variant: Variant, peak: str) -> dict[str, float]:
     """By vertiport, what covers the peak in 95% of the runs."""
-    peaks = by_vertiport(variant, peak).items()
+    peaks = variant.by_vertiport(peak).items()
     return {name: float(np.quantile(each, 0.95, method="inverted_cdf")) for name, each in peaks}

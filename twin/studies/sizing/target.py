@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...model.scenario import Scenario
 from ..wording import short
 
@@ -17,7 +17,7 @@ class ServiceTarget:
     """The most `p95_passenger_wait`, in minutes."""
 
     def __str__(self) -> str:
-        parts = [f"{short(100 * self.served, 4)}% served"] if self.served else []
+        parts = [f"{short(100 * self.served, 4)}% served"] if self.served is not None else []
         parts += [] if self.wait is None else [f"95% boarding within {short(self.wait)} min"]
         return " and ".join(parts)
 
@@ -50,3 +50,5 @@ class ServiceTarget:
                 f"{scenario.name}: passengers give up after {patience:g} min, so a fleet could "
                 "keep waits short by losing them. Add --served SHARE, as in --served 0.95."
             )
+        if served == 1 and patience < math.inf:
+            warn("a fleet that loses nobody in any of these runs may yet lose some on another day.")

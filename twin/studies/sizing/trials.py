@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import RunError, warnings_to
-from ...inputs import ScenarioLike, load
+from ...errors import RunError
 from ...model.arrays import Floats
-from ...model.scenario import Scenario
 from ..batches import Task
+from ..design import load_quietly
 from ..jobs import Job
 from ..runner import Runner
+from ..statistics import Estimate, estimate
 from ..study import Outline, RunIndex, RunRecord, Study, assemble
 
 
@@ -25,23 +25,35 @@ class Variant:
     job: Job
     records: dict[int, RunRecord] = field(default_factory=dict)
 
+    def changed(self, name: str, overrides: Mapping[str, Any]) -> "Variant":
+        return Variant(name, replace(self.job, scenario=load_quietly(self.job.scenario, overrides)))
+
     def samples(self, metric: str, runs: int | None = None) -> Floats:
         return np.array([self.records[r].metrics[metric] for r in range(runs or len(self.records))])
 
+    def estimate(self, metric: str) -> Estimate:
+        return estimate(self.samples(metric))
+
+    def mean(self, metric: str) -> float:
+        return float(self.estimate(metric).mean)
+
+    def by_vertiport(self, metric: str) -> dict[str, Floats]:
+        """A metric in each run; nothing if it does not apply."""
+        runs = [self.records[run].vertiports for run in sorted(self.records)]
+        names = [name for name, metrics in runs[0].items() if metric in metrics]
+        return {name: np.array([run[name][metric] for run in runs]) for name in names}
+
 
 class Trials:
-    def __init__(self, template: Job, runner: Runner, told: Callable[[int], None]) -> None:
+    def __init__(self, runner: Runner, told: Callable[[int], None]) -> None:
         """`told` hears how many runs have ended."""
-        self._template, self._runner, self._told = template, runner, told
+        self._runner, self._told = runner, told
         self.ended = 0
-
-    def variant(self, name: str, scenario: Scenario) -> Variant:
-        return Variant(name, replace(self._template, scenario=scenario))
 
     def run(self, variants: Sequence[Variant], runs: int) -> None:
         """Bring each up to that many runs."""
         tasks = [
-            Task(RunIndex(place, 0, run), variant.job, self._template.scenario.seed + run)
+            Task(RunIndex(place, 0, run), variant.job, variant.job.scenario.seed + run)
             for place, variant in enumerate(variants)
             for run in range(len(variant.records), runs)
         ]
@@ -56,27 +68,21 @@ class Trials:
                 self.ended += len(finished)
                 self._told(self.ended)
 
-    def study(self, variants: Sequence[Variant], metric: str, runs: int) -> Study:
-        """The variants as the points of a study of one metric, to be judged as any other."""
-        self.run(variants, runs)
-        scenario = self._template.scenario
-        outline = Outline(
-            kind="compare",
-            scenario=scenario.resolved,
-            controllers=(self._template.controller.label,),
-            points=tuple({"scenario": variant.name} for variant in variants),
-            seeds=np.tile(scenario.seed + np.arange(runs), (len(variants), 1)),
-            engine=self._template.engine,
-        )
-        records = {
-            RunIndex(place, 0, run): RunRecord({metric: value})
-            for place, variant in enumerate(variants)
-            for run, value in enumerate(variant.samples(metric, runs))
-        }
-        return assemble(outline, records)
 
-
-def load_quietly(source: ScenarioLike, overrides: Mapping[str, Any]) -> Scenario:
-    """Of the many that are tried, only the answer's warnings are passed on."""
-    with warnings_to(lambda _: None):
-        return load(source, overrides)
+def as_study(variants: Sequence[Variant], metric: str) -> Study:
+    """The variants as the points of a study of one metric, to be judged as any other."""
+    job, runs = variants[0].job, max(len(variant.records) for variant in variants)
+    outline = Outline(
+        kind="compare",
+        scenario=job.scenario.resolved,
+        controllers=(job.controller.label,),
+        points=tuple({"scenario": variant.name} for variant in variants),
+        seeds=np.tile(job.scenario.seed + np.arange(runs), (len(variants), 1)),
+        engine=job.engine,
+    )
+    records = {
+        RunIndex(place, 0, run): RunRecord({metric: value})
+        for place, variant in enumerate(variants)
+        for run, value in enumerate(variant.samples(metric))
+    }
+    return assemble(outline, records)

@@ -1,0 +1,61 @@
+"""Where one more pad helps most: each is tried on the same seeds."""
+
+from typing import Any
+
+from ..evidence import Evidence
+from ..wording import series, short
+from .trials import Trials, Variant, as_study
+
+PAD_METRIC = "objective"  # It counts the lost, and waits on the ground and in the air alike.
+
+_MOST_TRIED = 12
+_FIRST_RUNS = 8
+_FINALISTS = 4  # The best after the first runs, which get the rest.
+_WORTH_NAMING = 0.001  # Of the objective.
+
+
+def rank_pads(trials: Trials, base: Variant, runs: int) -> tuple[list[dict[str, Any]], str]:
+    """The change that one more pad makes at each vertiport, the best first; and that in words."""
+    network, queues = base.job.scenario.network, base.by_vertiport("mean_queue")
+    pads = dict(zip(network.names, network.pads.tolist()))
+    sites = sorted(pads, key=lambda name: -queues[name].mean())
+    variants = [
+        base.changed(name, {f"network.vertiports.{name}.pads": pads[name] + 1})
+        for name in sites[:_MOST_TRIED]
+    ]
+    trials.run(variants, min(_FIRST_RUNS, runs))
+    finalists = sorted(variants, key=lambda variant: variant.mean(PAD_METRIC))[:_FINALISTS]
+    trials.run([base, *finalists], runs)
+    if base not in (leaders := _leaders([base, *variants])):
+        trials.run(leaders, runs)  # So that none keeps up with the best for want of runs.
+
+    study = as_study([base, *variants], PAD_METRIC)
+    changes = study.changes()[:, 0, 0]
+    sizeable = abs(changes.mean) > _WORTH_NAMING * base.mean(PAD_METRIC)
+    clear = (Evidence(study).changes[:, 0, 0] & sizeable).tolist()
+    rows = [
+        {"vertiport": variant.name, **changes[p].to_dict(), "clear": clear[p]}
+        for p, variant in enumerate(variants, 1)
+    ]
+    rows.sort(key=lambda row: row["mean"])
+    words = _in_words(rows, [v.name for v in _leaders([base, *variants]) if v is not base])
+    if sites[_MOST_TRIED:]:
+        words += f" The {_MOST_TRIED} vertiports with the longest queues were tried."
+    return rows, words
+
+
+def _leaders(variants: list[Variant]) -> list[Variant]:
+    cells = Evidence(as_study(variants, PAD_METRIC)).leaders(PAD_METRIC, -1)
+    return [variants[cell.point] for cell in cells]
+
+
+def _in_words(rows: list[dict[str, Any]], leaders: list[str]) -> str:
+    best = next((row for row in rows if row["clear"] and row["mean"] < 0), None)
+    if best is None:
+        return "One more pad makes no clear difference at any vertiport."
+    saving = f"at {best['vertiport']}, where it saves {short(-best['mean'], 2)} min per passenger"
+    if rivals := [name for name in leaders if name != best["vertiport"]]:
+        return (
+            f"One more pad helps {saving}, though not clearly more than at {series(rivals, 'or')}."
+        )
+    return f"One more pad helps most {saving}."
