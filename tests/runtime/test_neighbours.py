@@ -73,6 +73,26 @@ def test_an_edit_shows_in_a_folder_that_the_program_imports_from_too(way, monkey
     assert found == [1, 2]
 
 
+@pytest.mark.parametrize("way", IMPORTS)
+def test_so_do_those_in_a_folder_that_the_file_puts_on_the_path(way):
+    top, inside = IMPORTS[way]
+    path, found = list(sys.path), []
+    for folder, value in [("v1", 1), ("v2", 2), ("v1", 3)]:
+        add = f"import sys; sys.path.insert(0, {folder!r})\n"
+        Path(lay_out(folder, value, add + top, inside)).rename("policy.py")
+        found.append(start("policy.py").finish().found)
+    assert found == [1, 2, 3] and sys.path == path
+
+
+def test_a_folder_that_a_library_puts_on_the_path_stays_there(monkeypatch):
+    Path("library").mkdir()
+    Path("library/adds_a_folder.py").write_text("import sys; sys.path.append('its_own')")
+    monkeypatch.syspath_prepend("library")
+    start(lay_out("v1", 1, "import adds_a_folder, helper")).finish()
+    del sys.modules["adds_a_folder"]
+    assert sys.path[-1] == "its_own"
+
+
 def test_two_simulations_under_way_keep_their_own():
     both = [start(lay_out(f"v{n}", n, *IMPORTS["in a hook"])) for n in (1, 2)]
     assert [each.finish().found for each in both] == [1, 2]

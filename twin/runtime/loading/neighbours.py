@@ -3,14 +3,17 @@
 Python knows a module by its name alone, and reads it once. Two controllers may each have a
 `helper.py`, and either may be edited between runs. So a file's neighbours are run afresh with it,
 and keep their place in `sys.modules` only where an ordinary import would find the same files.
+A folder that the file puts on `sys.path` as it loads holds neighbours too, and is taken off again.
 """
 
 import builtins
 import linecache
+import os
 import sys
 import sysconfig
 import threading
 import tokenize
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.machinery import ModuleSpec, PathFinder
@@ -37,17 +40,16 @@ def withdraw_neighbours() -> None:
 
 
 class Neighbours:
-    """An importer for one folder. `texts` holds each file that has been read, and is added to."""
+    """An importer for one file. `texts` holds each neighbour read so far, and is added to."""
 
     def __init__(self, folder: Path, texts: dict[Path, str]) -> None:
         self._folder, self._texts = folder, texts
+        self._folders, self._names = [folder], self._names_in(folder)
         self._modules: dict[str, ModuleType] = {}
+        self._hidden: dict[str, ModuleType] = {}
+        self._usual_path: list[str] = []
         self.importing = False
         self._builtins = vars(builtins) | {"__import__": self._import}
-        entries = {path.relative_to(folder).parts[0] for path in texts}
-        with suppress(OSError):  # A cluster's worker has only the texts.
-            entries.update(path.name for path in folder.iterdir())
-        self._names = {entry.partition(".")[0] for entry in entries} - {"__main__", "twin"}
 
     def run(self, module: ModuleType, path: Path, text: str) -> None:
         """Run a file's text, so that its import statements find these neighbours, now or later."""
@@ -64,18 +66,20 @@ class Neighbours:
                 yield
                 return
             withdraw_neighbours()
-            hidden = {name: sys.modules.pop(name) for name in self._taken_names()}
+            self._hidden = {name: sys.modules.pop(name) for name in self._taken_names(self._names)}
+            self._usual_path = list(sys.path)
             sys.modules.update(self._modules)
             sys.meta_path.insert(0, self)
             self.importing = True
             try:
                 yield
             finally:
+                self._adopt_added_folders()
                 self.importing = False
-                self._modules = {name: sys.modules[name] for name in self._taken_names()}
+                self._modules = {name: sys.modules[name] for name in self._taken_names(self._names)}
                 self.withdraw()
                 on_path = self._folder in (Path(entry).absolute() for entry in sys.path)
-                sys.modules.update(hidden or (self._modules if on_path else {}))
+                sys.modules.update(self._hidden or (self._modules if on_path else {}))
                 sys.meta_path.append(self)  # For importlib and pickle; last, to shadow nothing.
 
     def withdraw(self) -> None:
@@ -89,17 +93,14 @@ class Neighbours:
     ) -> ModuleSpec | None:
         if name.partition(".")[0] not in self._names:
             return None
-        base = self._folder.joinpath(*name.split("."))
-        if path is not None and str(base.parent) not in path:
-            return None  # A part of a library of the same name.
-        if source := self._source(base):
+        if source := self._source(name, path):
             return spec_from_file_location(name, source, loader=self)  # type: ignore[arg-type]
         # A compiled module, or a folder without __init__.py, which gives way to any package.
-        return None if path else PathFinder.find_spec(name, [str(self._folder), *sys.path])
+        return None if path else PathFinder.find_spec(name, [*map(str, self._folders), *sys.path])
 
     def is_package(self, name: str) -> bool:
-        base = self._folder.joinpath(*name.split("."))
-        return self._source(base) == base / "__init__.py"
+        source = self._source(name)
+        return source is not None and source.stem == "__init__"
 
     def create_module(self, spec: ModuleSpec) -> ModuleType | None:
         return self._modules.get(spec.name)
@@ -112,26 +113,52 @@ class Neighbours:
             self.run(module, path, self._texts[path])
             self._modules[module.__name__] = module
 
-    def _source(self, base: Path) -> Path | None:
-        places = (base / "__init__.py", base.with_suffix(".py"))
+    def _names_in(self, folder: Path) -> set[str]:
+        sent = (path.relative_to(folder) for path in self._texts if path.is_relative_to(folder))
+        entries = {path.parts[0] for path in sent}
+        with suppress(OSError):  # A cluster's worker has only the texts.
+            entries.update(path.name for path in folder.iterdir())
+        return {entry.partition(".")[0] for entry in entries} - {"__main__", "twin"}
+
+    def _adopt_added_folders(self) -> None:
+        for entry in (Counter(sys.path) - Counter(self._usual_path)).elements():
+            folder = Path(os.path.normpath(Path(entry).absolute()))
+            if _is_library(str(folder)) or folder.is_file():
+                continue
+            self._folders.insert(0 if sys.path[0] == entry else len(self._folders), folder)
+            sys.path.remove(entry)
+            names = self._names_in(folder) - self._names
+            self._hidden |= {name: sys.modules.pop(name) for name in self._taken_names(names)}
+            self._names |= names
+
+    def _source(self, name: str, within: Sequence[str] | None = None) -> Path | None:
+        """`within` is the path of its package, which may be a library of a neighbour's name."""
+        bases = (folder.joinpath(*name.split(".")) for folder in self._folders)
+        bases = (base for base in bases if within is None or str(base.parent) in within)
+        places = (p for base in bases for p in (base / "__init__.py", base.with_suffix(".py")))
         return next((place for place in places if place in self._texts or place.is_file()), None)
 
     def _import(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
     ) -> ModuleType:
+        if self.importing:
+            self._adopt_added_folders()
         ours = level or name.partition(".")[0] in self._names
         # A list marks a call from C, as by pickle, which then looks in sys.modules itself.
         if not ours or isinstance(fromlist, list):
-            return builtins.__import__(name, globals, locals, fromlist, level)
+            library = builtins.__import__(name, globals, locals, fromlist, level)
+            if self.importing:  # What a library adds is its own, and it will not add it again.
+                self._usual_path = list(sys.path)
+            return library
         known = None if level or "." in name else self._modules.get(name)
         if known is not None and not hasattr(known, "__path__"):
             return known  # An import inside a hook comes by at every decision.
         with self.first():
             return builtins.__import__(name, globals, locals, fromlist, level)
 
-    def _taken_names(self) -> list[str]:
+    def _taken_names(self, names: set[str]) -> list[str]:
         """The modules in use under a neighbour's name. A library keeps its name, as ever."""
-        tops = {top for top in self._names & sys.modules.keys() if self._outranks(top)}
+        tops = {top for top in names & sys.modules.keys() if self._outranks(top)}
         return (
             [name for name in list(sys.modules) if name.partition(".")[0] in tops] if tops else []
         )
@@ -140,8 +167,11 @@ class Neighbours:
         module = sys.modules[name]
         file = getattr(module, "__file__", None)
         if file is None:
-            return hasattr(module, "__path__") and (self._folder / name).is_dir()
+            return hasattr(module, "__path__") and any((f / name).is_dir() for f in self._folders)
         if getattr(module, "__loader__", None) is self:
             return True
-        library = file.startswith(_STANDARD_LIBRARY) or "-packages" in file
-        return not library and self._source(self._folder / name) is not None
+        return not _is_library(file) and self._source(name) is not None
+
+
+def _is_library(path: str) -> bool:
+    return path.startswith(_STANDARD_LIBRARY) or "-packages" in path
