@@ -1,71 +1,88 @@
-"""Made-up cities with passengers, to judge controllers on. Seeds 0 to 3 settled the constants."""
+"""Made-up cities with passengers, to judge controllers on. Seeds below 100 settled the constants.
+
+Vertiports lie at random on a plain, and a few centres draw most of the demand. Pads and fleet are
+about what the peak needs, so that some passengers are lost whatever a controller does.
+
+    commuters   four seats, pooling and patience, a peak inward and one outward; most pairs linked
+    hubs        commuters with few links, so that many trips stop on the way
+    electric    hubs with batteries, FATOs and limited parking, and no more pads where trips stop
+    erratic     commuters with exponential flight times, which no slot can foresee
+    taxis       one seat, no patience, steady unbalanced demand, and exponential services
+"""
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 
 import twin
 
-KINDS = ("commuters", "hubs", "taxis")
+KINDS = ("commuters", "hubs", "electric", "erratic", "taxis")
+BATTERY = {"capacity": 160, "per_leg": 5, "flight_power": 100}
+FOR_BATTERIES = {"charger": 350, "landing_time": 1, "take_off_time": 1}
 
 
-def city(kind: str, seed: int, size: int | None = None, hours: float = 8) -> twin.Scenario:
-    """Vertiports at random on a plain, with a few centres that draw most of the demand.
-
-    commuters: four seats, pooling and patience, a peak inward and one outward; most pairs linked.
-    hubs: the same, but with few links, so that many trips stop on the way.
-    taxis: one seat, no patience, steady unbalanced demand, and exponential services.
-    """
+def city(kind: str, seed: int, size: int | None = None, hours: float = 6) -> twin.Scenario:
     rng = np.random.default_rng([KINDS.index(kind), seed])
+    taxis, electric = kind == "taxis", kind == "electric"
     size = size or int(rng.integers(6, 13))
-    names, spots = [f"V{i}" for i in range(size)], rng.random((size, 2))
+    spots = rng.random((size, 2))
     minutes = 4 + rng.uniform(12, 22) * np.linalg.norm(spots[:, None] - spots, axis=2)
-    linked = _links(minutes, neighbours=3 if kind == "hubs" else min(2 * size // 3, 12))
+    linked = _links(minutes, {"hubs": 3, "electric": 4}.get(kind, min(2 * size // 3, 12)))
     homes, jobs = rng.uniform(1, 3, size), rng.lognormal(0, 0.9, size)
     inward = np.outer(homes, jobs) * (1 - np.eye(size))
     inward *= size * rng.uniform(30, 60) / inward.sum()  # Passengers an hour at the peak.
 
-    taxis, service = kind == "taxis", rng.uniform(3, 7)
-    calm = (inward + inward.T) / 4
-    parts = [0.8 * inward + 0.4 * calm] if taxis else [calm / 2, inward, calm, inward.T, calm / 2]
-    edges = 60 * hours * np.array([0, 1] if taxis else [0, 1 / 8, 3 / 8, 5 / 8, 7 / 8, 1])
-    demand = [
-        {"from": names[i], "to": names[j], "at": at, "until": until, "trips": trips}
-        for part, at, until in zip(parts, edges.tolist(), edges[1:].tolist())
-        for (i, j), trips in zip(
-            np.ndindex(size, size), (part * (until - at) / 60).ravel().tolist()
-        )
-        if i != j
-    ]
-
+    service = rng.uniform(3, 7)
+    on_pad = max(service, 5) + 1.5 if electric else service
     flights = inward / 60 / (1 if taxis else 1 + np.minimum(inward / 12, 3))  # A minute, at peak.
-    trip, landings = _shortest_ways(np.where(linked, minutes + service, np.inf), flights)
-    pads = np.ceil(landings * service * rng.uniform(0.8, 1.2) + 0.3).astype(int).tolist()
-    network = {
-        "vertiports": [{"name": name, "pads": count} for name, count in zip(names, pads)],
-        "links": [
-            {"from": names[i], "to": names[j], "flight_time": float(minutes[i, j])}
-            for i, j in np.argwhere(linked)
-        ],
-        "service_time": service,
-        "flight_distribution": "lognormal",
-        "flight_cv": 0.1,
-    }
-    if not taxis:
-        network |= {"service_distribution": "lognormal", "service_cv": 0.25}
-    if seed % 4 == 3:
-        network["flight_distribution"] = "exponential"
-        del network["flight_cv"]
-    patience = {"patience": 0} if taxis else {"patience": int(rng.integers(10, 21)), "pooling": 5}
-    fleet = round((flights * trip).sum() * rng.uniform(1, 1.7))
-    return twin.load(
-        {
-            "name": f"{kind} {seed}",
-            "network": network,
-            "fleet": {"size": fleet, "seats": 1 if taxis else 4},
-            "passengers": {"demand": demand} | patience,
-            "run": {"duration": 60 * hours},
-        }
+    trip, stops = _shortest_ways(np.where(linked, minutes + on_pad, np.inf), flights)
+    landings = np.maximum(flights.sum(axis=0), flights.sum(axis=1))
+    landings += stops.mean() if electric else stops
+    pads = np.ceil(landings * on_pad * rng.uniform(0.8, 1.2) + 0.3).astype(int).tolist()
+    fleet = round(
+        (flights * trip).sum() * (rng.uniform(1, 1.5) if taxis else rng.uniform(0.8, 1.2))
     )
+
+    vertiports = [{"name": f"V{i}", "pads": count} for i, count in enumerate(pads)]
+    network = {"vertiports": vertiports, "service_time": service}
+    network["links"] = [
+        {"from": f"V{i}", "to": f"V{j}", "flight_time": float(minutes[i, j])}
+        for i, j in np.argwhere(linked)
+    ]
+    if kind != "erratic":
+        network |= {"flight_distribution": "lognormal", "flight_cv": 0.1}
+    if not taxis:
+        network |= {"service_distribution": "lognormal", "service_cv": 0.2}
+    patience = {"patience": 0} if taxis else {"patience": int(rng.integers(10, 21)), "pooling": 5}
+    document = {
+        "name": f"{kind} {seed}",
+        "network": network,
+        "fleet": {"size": fleet, "seats": 1 if taxis else 4},
+        "passengers": {"demand": _demand(inward, hours, steady=taxis)} | patience,
+        "run": {"duration": 60 * hours},
+    }
+    if electric:
+        document["battery"] = BATTERY
+        network |= FOR_BATTERIES
+        for vertiport, count in zip(vertiports, pads):
+            vertiport |= {"fatos": -(-count // 2), "parking": round(2 * fleet * count / sum(pads))}
+    return twin.load(document)
+
+
+def _demand(inward: np.ndarray, hours: float, steady: bool) -> list[dict]:
+    calm = (inward + inward.T) / 4
+    parts = [0.8 * inward + 0.4 * calm] if steady else [calm / 2, inward, calm, inward.T, calm / 2]
+    edges = [60 * hours * eighths / 8 for eighths in ([0, 8] if steady else [0, 1, 3, 5, 7, 8])]
+    return [
+        {
+            "from": f"V{i}",
+            "to": f"V{j}",
+            "at": at,
+            "until": until,
+            "trips": hourly[i, j] * (until - at) / 60,
+        }
+        for hourly, at, until in zip(parts, edges, edges[1:])
+        for i, j in np.argwhere(hourly)
+    ]
 
 
 def _links(minutes: np.ndarray, neighbours: int) -> np.ndarray:
@@ -76,11 +93,11 @@ def _links(minutes: np.ndarray, neighbours: int) -> np.ndarray:
 
 
 def _shortest_ways(legs: np.ndarray, flights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The minutes of each trip, and the landings at each vertiport in the busier direction."""
+    """The minutes of each trip, and the stops that the flights make at each vertiport."""
     trip, before = shortest_path(legs, return_predecessors=True)
     stops = np.zeros(len(legs))
     for origin, here in np.argwhere(flights):
         flow = flights[origin, here]
         while (here := before[origin, here]) != origin:
             stops[here] += flow
-    return trip, stops + np.maximum(flights.sum(axis=0), flights.sum(axis=1))
+    return trip, stops

@@ -20,7 +20,7 @@ CASES = Path(__file__).parents[1] / "tests" / "cases"
 FEEDBACK, NEAREST = "mean-field-feedback", "shortest-path"
 SLOTS = {"control.slots": 0.95}
 METRICS = {"objective": 1, "served_share": 100, "mean_queue": 1}
-UNSEEN_CITIES = range(100, 104)
+UNSEEN_CITIES = range(100, 108)
 
 
 def measure(scenario, controller, seed: int, overrides=None) -> list[float]:
@@ -50,30 +50,31 @@ def cases() -> None:
 
 
 def cities() -> None:
-    """Means over cities that had no part in settling the constants, and paired differences."""
+    """On cities that had no part in settling the constants. All meet the same passengers."""
     contenders = {
         "nearest": (NEAREST, None),
-        "cold look-ahead": (ColdLookAhead, None),
+        "mean-field": ("mean-field", None),
+        "plain look-ahead": (ColdLookAhead, None),
         "feedback": (FEEDBACK, None),
-        "cold look-ahead, slots": (ColdLookAhead, SLOTS),
         "feedback, slots": (FEEDBACK, SLOTS),
     }
     print("| Cities | Controller | Objective | Served, % | Mean queue |\n" + "|---" * 5 + "|")
     results = {name: [] for name in contenders}
     for kind in KINDS:
-        scenarios = [city(kind, seed, hours=6) for seed in UNSEEN_CITIES]
+        scenarios = [city(kind, seed) for seed in UNSEEN_CITIES]
         for name, (controller, overrides) in contenders.items():
             rows = [measure(s, controller, seed, overrides) for seed, s in enumerate(scenarios)]
-            results[name] += rows
+            results[name].append(rows)
             means = " | ".join(f"{mean:.2f}" for mean in np.mean(rows, axis=0))
             print(f"| {kind} | {name} | {means} |", flush=True)
     for ours, theirs in (
-        ("feedback", "nearest"),
-        ("feedback", "cold look-ahead"),
-        ("feedback, slots", "cold look-ahead, slots"),
+        ("mean-field", "nearest"),
+        ("feedback", "plain look-ahead"),
+        ("feedback, slots", "nearest"),
     ):
-        change = np.subtract(results[ours], results[theirs])
-        print(f"| all | {ours} − {theirs} | {intervals(change)} |")
+        changes = np.subtract(results[ours], results[theirs])
+        for kind, change in zip((*KINDS, "all"), (*changes, np.vstack(changes))):
+            print(f"| {kind} | {ours} − {theirs} | {intervals(change)} |")
 
 
 def speed() -> None:
@@ -83,7 +84,7 @@ def speed() -> None:
     warm, cold = np.min(rounds, axis=0)
     print(f"A day of commute-10: {warm:.2f} s, and {cold:.1f} s cold: 1/{cold / warm:.1f} of it.")
 
-    metropolis = twin.load(city("commuters", 100, size=100), {"run.start": "0:30"})
+    metropolis = twin.load(city("commuters", 100, size=100, hours=8), {"run.start": "0:30"})
     with twin.Simulation(metropolis, FEEDBACK) as simulation:
         periods = [cpu_seconds(simulation.advance, metropolis.period) for _ in range(12)]
     print(
