@@ -132,15 +132,16 @@ def test_it_routes_around_full_pads():
     network = scenario.network
     east, north = network.names.index("E"), network.names.index("N")
 
-    def by_north(waiting):
-        queued = np.zeros((4, 4), int)
-        queued[east, north] = waiting
-        state = twin.State.build(network, idle={"W": 40 - waiting}, queued=queued)
+    def by_north(waiting=0, flying=0):
+        queued, in_flight = np.zeros((4, 4), int), np.zeros((4, 8), int)
+        queued[east, north], in_flight[east, network.link("W", "N")] = waiting, flying
+        state = twin.State.build(network, idle={"W": 20}, queued=queued, in_flight=in_flight)
         policy = MeanFieldFeedback().twin_routing_policy(scenario, network, state)
         return policy[east, network.link("W", "N")]
 
-    assert by_north(0) > 0.9
-    assert by_north(20) < 0.1
+    assert by_north() == by_north(flying=1) == 1
+    assert by_north(waiting=20) == 0
+    assert by_north(flying=4) == 0  # No trip ends at N, but those that stop there all but fill it.
 
 
 def test_it_beats_nearest_and_the_plain_look_ahead_on_a_day_of_commuters(cases):

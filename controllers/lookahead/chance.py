@@ -11,18 +11,22 @@ from ..arrays import Floats
 from .routes import Itineraries
 
 BUSY = np.array([0, 0.6, 0.85, 1])  # The tiers of landings, in shares of the capacity.
+# Traffic changes before a queue has grown to its steady length, the more so near the capacity.
+_GROWN, _BUSIEST = 0.5, 0.85
 SPARE_TIERS = 3
 _MOST_SPARE = 1.5  # In standard deviations.
 
 
-def mean_wait(routes: Itineraries, busy: Floats) -> Floats:
-    """The minutes in the air `[..., vertiport]` with landings at those shares of the capacity.
+def added_wait(routes: Itineraries, busy: Floats) -> Floats:
+    """The minutes in the air `[..., vertiport]` that a landing adds: its own, and those behind it.
 
-    This is Sakasegawa's approximation for a queue with several servers and Poisson arrivals.
+    `busy` is the share of the capacity in use. This is the slope of Sakasegawa's approximation
+    for the length of a queue with several servers and Poisson arrivals.
     """
-    pads = np.maximum(routes.network.pads, 1)
-    exponential = routes.turnaround / pads * busy ** (np.sqrt(2 * pads + 2) - 1) / (1 - busy)
-    return exponential * (1 + routes.services.cv**2) / 2
+    pads, busy = np.maximum(routes.network.pads, 1), np.minimum(busy, _BUSIEST)
+    power = np.sqrt(2 * pads + 2)
+    slope = busy ** (power - 1) / (1 - busy) * (power + busy / (1 - busy))
+    return _GROWN * slope * routes.turnaround / pads * (1 + routes.services.cv**2) / 2
 
 
 class Shortages(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 import twin
 
 from ..arrays import Floats, Ints
-from .chance import BUSY, mean_wait
+from .chance import added_wait
 from .demand import flights_wanted
 from .fleet import commitments
 from .program import LookAheadProgram, Outlook
@@ -40,21 +40,23 @@ class LookAhead:
     def decide(self, state: twin.State) -> tuple[Floats, Ints]:
         """The policy, and the empty flights `[from, to]`."""
         self._time, outlook = state.time, self._outlook(state)
-        return self._policy(outlook), self._orders(outlook, state)
+        return self._policy(outlook, state), self._orders(outlook, state)
 
-    def _policy(self, outlook: Outlook) -> Floats:
-        """The quickest ways, given the wait at each stop: for a backlog, and by chance.
+    def _policy(self, outlook: Outlook, state: twin.State) -> Floats:
+        """The quickest ways, given the waiting that each stop adds: to a backlog, and by chance.
 
-        The program's own prices of pads would serve worse: it takes later flights to keep to their
-        usual ways, so a hub's price stays high while everyone crowds the next one.
+        Both come from the vehicles that are under way. The program's own prices of pads would
+        serve worse: it takes later flights to keep to their usual ways, so a hub's price stays
+        high while everyone crowds the next one.
         """
+        network = self._network
         excess = (outlook.fleet.arriving - outlook.capacity).cumsum(axis=0)
         backlog = (excess - np.minimum.accumulate(np.minimum(excess, 0)))[_NEXT_STOP].mean(axis=0)
-        capacity = outlook.capacity[_NEXT_STOP].mean(axis=0) + 1e-3
-        busy = outlook.flights[_NEXT_STOP].sum(axis=1).mean(axis=0) / capacity
-        wait = self._step * backlog / capacity + mean_wait(self._routes, np.minimum(busy, BUSY[-2]))
-        # Twice, since a vehicle delays those behind it about as much as it waits itself.
-        return self._routes.policy(2 * wait)
+        per_minute = (outlook.capacity[_NEXT_STOP].mean(axis=0) + 1e-3) / self._step
+        busy = network.sum_in(state.in_flight.sum(axis=0) / network.flight_time) / per_minute
+        # A vehicle in a backlog delays those behind it about as much as it waits itself.
+        waiting = 2 * backlog / per_minute + added_wait(self._routes, busy)
+        return self._routes.policy(waiting)
 
     def _orders(self, outlook: Outlook, state: twin.State) -> Ints:
         scenario, size, links = self._scenario, self._routes.size, self._routes.empty_links

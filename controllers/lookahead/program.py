@@ -10,6 +10,7 @@ A controller cannot choose its passengers, so `full` flights leave for the forec
 destinations. `empty` flights are by link. `landed` is at most the vertiport's capacity, and
 `waiting` at most what fell due within the passengers' patience. The costs are the minutes flown
 empty, the minutes that passengers spend in line and in the air, and the penalty for the lost.
+Nobody should wait in the air, so a minute there also counts for the vehicle itself.
 
 The first idle vehicles are `spare`, and earn what they save when demand comes in a burst. Those
 that find no room are `crowded`. Vehicles can be `borrowed` at a price above any gain, so that the
@@ -26,7 +27,7 @@ from numpy.typing import ArrayLike
 import twin
 
 from ..arrays import Floats
-from .chance import BUSY, Shortages, mean_wait, shortages
+from .chance import BUSY, Shortages, added_wait, shortages
 from .fleet import Commitments
 from .matrix import BALANCES, StepMatrix
 from .onward import OnwardFlights
@@ -35,6 +36,7 @@ from .solver import WarmSolver
 
 # What a cost at the horizon counts for. What can wait should, since more will be known by then.
 _DISCOUNT = 0.35
+_EMPTY = 0.5  # What a minute flown empty counts for: it pays off later, and so at a discount.
 _SMALL = 16  # With more vertiports than this, the landings of full flights go to `onward`.
 
 
@@ -77,7 +79,7 @@ class LookAheadProgram:
         self._still_waiting = (age >= 0) * np.clip(self._grace / step - age, 0, 1)
         self._weights = _DISCOUNT ** (number / steps)
         self._trip = np.where(routes.reachable, routes.minutes, 0)
-        self._queueing = mean_wait(routes, (BUSY[:-1, None] + BUSY[1:, None]) / 2)
+        self._queueing = added_wait(routes, (BUSY[:-1, None] + BUSY[1:, None]) / 2)
 
     def solve(self, outlook: Outlook) -> Floats:
         """The empty flights `[step, link]` still to be ordered, over `routes.empty_links`."""
@@ -112,6 +114,7 @@ class LookAheadProgram:
         """By column. `helped` is the flights that each spare vehicle keeps from finding none."""
         routes, step, due = self._routes, self._step, outlook.flights.sum(axis=2)
         aboard = outlook.passengers.sum() / due.sum()
+        in_air = aboard + 1
         party = (outlook.passengers + 1e-6 * aboard) / (due + 1e-6)
         # Passengers board whatever the penalty, so the program must not prefer to lose them.
         loss = party * np.maximum(self._scenario.lost_penalty - np.vecdot(mix, self._trip), step)
@@ -121,11 +124,11 @@ class LookAheadProgram:
         flyable = np.where(outlook.flying, np.inf, 0)
         return {
             "full": (0, np.where(mix.any(axis=2), flyable, 0)),
-            "empty": (routes.network.flight_time[routes.empty_links], flyable[:, :1]),
+            "empty": (_EMPTY * routes.network.flight_time[routes.empty_links], flyable[:, :1]),
             "waiting": (party * step, np.einsum("ts,so->to", self._still_waiting, due)),
             "lost": (loss + party * self._grace, np.inf),
-            "queued": (aboard * step, np.inf),
-            "landed": (aboard * self._queueing, np.diff(BUSY)[:, None] * outlook.capacity[:, None]),
+            "queued": (in_air * step, np.inf),
+            "landed": (in_air * self._queueing, np.diff(BUSY)[:, None] * outlook.capacity[:, None]),
             "spare": (-helped * harm[:, None], spares),
             "idle": (0, room - spares.sum(axis=1)),
             "crowded": (step, np.inf),
