@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import twin
 
-_OVERDUE = 30.0  # Minutes for which a planned empty trip waits for a spare vehicle.
+from .arrays import Floats, Ints
+from .empty_trips import EmptyTrips, queues_ahead
 
 
 class MeanField:
@@ -47,12 +46,10 @@ class MeanField:
         # The routing hook does without the state, which is slow to build and rules out an exact
         # prediction. So with passengers it has the time from `twin_rebalance`.
         self._time = self._hour = 0.0
-        self._owed: NDArray[Any] = np.zeros(())
+        self._empty_trips = EmptyTrips()
 
     @twin.hookimpl
-    def twin_routing_policy(
-        self, scenario: twin.Scenario, network: twin.Network
-    ) -> NDArray[Any] | None:
+    def twin_routing_policy(self, scenario: twin.Scenario, network: twin.Network) -> Floats | None:
         hour = (self._time + (scenario.clock or 0)) // 60 if scenario.passengers else 0
         if network is self._network and hour == self._hour:
             return None
@@ -69,28 +66,20 @@ class MeanField:
     @twin.hookimpl
     def twin_rebalance(
         self, scenario: twin.Scenario, network: twin.Network, state: twin.State
-    ) -> NDArray[Any]:
+    ) -> Ints:
         """Those who wait get the nearest spare vehicles. The rest fly the plan's empty trips."""
-        orders = np.array(twin.nearest_orders(scenario, network, state))
+        orders = twin.nearest_orders(scenario, network, state)
         if self.plan is None or self.plan.empty is None:
             return orders
         since, self._time = self._time, state.time + scenario.period
-        owed = self._owed + self.plan.empty * (self._time - since)
-        most = np.ceil(self.plan.empty * max(_OVERDUE, scenario.period))
-        self._owed = owed = np.minimum(owed, most + (most > 0))
-
-        needed = np.ceil(state.lines / scenario.seats).sum(axis=1)
+        self._empty_trips.add(self.plan.empty, self._time - since)
+        needed = np.ceil(state.lines / scenario.seats).sum(axis=1).astype(int)
         spare = (state.idle - needed - orders.sum(axis=1)).clip(0)
-        for here, there in sorted(np.argwhere(owed >= 1).tolist(), key=lambda pair: -owed[*pair]):
-            sent = int(min(owed[here, there], spare[here]))
-            orders[here, there] += sent
-            owed[here, there] -= sent
-            spare[here] -= sent
-        return orders
+        return orders + self._empty_trips.take(spare, queues_ahead(self.plan, network, state))
 
     @twin.hookimpl
     def twin_plan(
-        self, scenario: twin.Scenario, network: twin.Network, limits: NDArray[Any] | None
+        self, scenario: twin.Scenario, network: twin.Network, limits: Floats | None
     ) -> twin.Plan:
         return twin.optimize(
             scenario,
@@ -134,7 +123,7 @@ def _shortage(plan: twin.Plan, name: str, vertiport: int) -> str:
     return f"{name} by {plan.shortfall[vertiport]:.3g}{cause}"
 
 
-def _daily_rates(scenario: twin.Scenario, time: float) -> NDArray[Any]:
+def _daily_rates(scenario: twin.Scenario, time: float) -> Floats:
     """The demand of the rest of this hour, or of this period, as passengers a day."""
     span = max(60 - (time + (scenario.clock or 0)) % 60, scenario.period)
     # Rounded, so that hours with the same demand share a plan.

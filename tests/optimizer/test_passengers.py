@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from optimizer.references import most_served_as_one_program, with_passengers
 from scipy.stats import poisson
+from twin.controllers import MeanField
 
 import twin
 
@@ -99,7 +100,8 @@ def test_a_curfew_loses_those_who_cannot_wait_for_its_end():
 
 def test_demand_that_varies_is_shown_by_time_of_day():
     scenario = shuttle(0.5, 0, **{"passengers.profile": [0, 1, 3, 0], "run.duration": 2880})
-    solution = twin.solve(scenario)
+    with pytest.warns(twin.TwinWarning, match="100.0%, averages over .* only 33.3%"):
+        solution = twin.solve(scenario)
     assert [period.at for period in solution.periods] == [0, 360, 720, 1080]
     assert [period.most_served for period in solution.periods[1:3]] == pytest.approx([1, 1 / 3])
     assert solution.most_served == pytest.approx(1)  # Nobody gives up, so the peak can wait.
@@ -158,3 +160,37 @@ def test_mean_field_sends_empty_trips_in_the_hours_that_need_them():
     empty = legs["departed"][legs["passengers"] == 0]
     assert len(empty) == pytest.approx(0.4 * 360, abs=2)
     assert 360 <= empty.min() < empty.max() < 720
+
+
+def star(pads, **sections):
+    """Three vertiports nine minutes from H. One passenger a minute leaves A, for B or C."""
+    base = {
+        "network": {
+            "vertiports": [{"name": name, "pads": pads.get(name, 50)} for name in "ABCH"],
+            "links": [{"from": "H", "to": name, "flight_time": 9} for name in "ABC"],
+            "two_way": True,
+            "service_time": 4,
+        },
+        "fleet": {"size": 200},
+        "passengers": {"demand": [{"from": "A", "to": name, "trips": 720} for name in "BC"]},
+    }
+    return twin.load(base, sections)
+
+
+def test_the_plan_cannot_choose_among_a_vertiports_passengers():
+    """B's one pad takes half of those for B, and whoever is first in line gets the next vehicle."""
+    solution = twin.solve(star({"B": 1}), "mean-field")
+    np.testing.assert_allclose(solution.plan.served[0], [0, 0.25, 0.25, 0])
+    assert solution.most_served == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize(("queue_at", "sent"), [(None, 2), ("H", 0), ("A", 0), ("C", 0)])
+def test_planned_empty_trips_wait_while_they_would_lead_into_a_queue(queue_at, sent):
+    """From B a vehicle stops at H and lands at A, and most of its passengers there are for C."""
+    demand = [{"from": "A", "to": "B", "trips": 720}, {"from": "A", "to": "C", "trips": 1440}]
+    scenario, controller = star({}, **{"passengers.demand": demand}), MeanField()
+    network = scenario.network
+    queued = np.diag([name == queue_at for name in network.names])
+    state = twin.State.build(network, idle={"B": 9}, queued=queued)
+    controller.twin_routing_policy(scenario, network)
+    assert controller.twin_rebalance(scenario, network, state)[1, 0] == sent

@@ -33,7 +33,8 @@ def not_modelled(
 
 
 BY_PERIOD = {
-    "passengers": "each period is taken as steady: no chance, and no line or vehicle left over",
+    "passengers": "each period is steady, with no chance and no line left over, and lines may "
+    "fill for as long as patience allows; so runs serve fewer, and need more",
     "parking": "idle vehicles take no pad, and are never pushed off",
     "curfew": None,
     "events": None,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import warn
 from ..model.arrays import Floats, ratio
 from ..model.network import Network
 from ..model.scenario import Scenario
@@ -11,6 +12,7 @@ from ..optimizer import Plan
 from ..optimizer.passengers import DemandPeriod, demand_periods, most_served, typical_periods
 
 _BOUND = ("most_served", "vehicle_worth", "pad_worth", "fato_worth")
+_NOTICEABLE = 0.02  # A share of the passengers.
 
 
 @dataclass(frozen=True)
@@ -65,4 +67,18 @@ def serve(
     fields["periods"] = shown
     flying = [period.rates.sum() * (not period.network.curfew) for period in periods]
     busiest = flying.index(max(flying))
+    if len(shown) > 1:
+        _warn_of_peak(scenario, fields["most_served"], shown)
     return fields, periods[busiest].network, plans[busiest]
+
+
+def _warn_of_peak(scenario: Scenario, bound: float, periods: tuple[PeriodFigures, ...]) -> None:
+    """The bound lets a peak's passengers wait for the quiet hours, which they will not do."""
+    short = [period for period in periods if 0 < period.planned_share < bound - _NOTICEABLE]
+    if short:
+        worst = max(short, key=lambda period: period.passengers * (1 - period.planned_share))
+        warn(
+            f"most served, {bound:.1%}, averages over busy and quiet hours. From "
+            f"{scenario.moment(worst.at)} the plan keeps up with only {worst.planned_share:.1%} "
+            "of the demand. `twin run` gives the share that is really served."
+        )

@@ -10,8 +10,9 @@ p, e[k] the empty flights on link k, and n[i] the landings at vertiport i, full 
                 the vehicles in flight + Σ n[i] × the turnaround at i ≤ the fleet.
 
 A pair's flights come in tiers of falling worth, which stand for ever smaller `parties`. `flows` is
-the linear program. `plan` values flights in minutes, and `bound` by their passengers alone, which
-is the program of Braverman, Dai, Liu and Ying, "Empty-car routing in ridesharing systems".
+the linear program. `plan` values flights in minutes, and serves all lines at a vertiport alike,
+since a controller cannot choose its passengers. `bound` counts passengers alone, as in Braverman,
+Dai, Liu and Ying, "Empty-car routing in ridesharing systems".
 """
 
 from .bound import ServiceBound, most_served

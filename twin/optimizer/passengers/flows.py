@@ -18,6 +18,7 @@ class FlightFlows:
     worth, most: of each flight, and how many there may be, `[tier, pair]`.
     full_cost, empty_cost: of a leg `[link]`; above 0.
     max_detour: the most that a path may cost, in multiples of the cheapest.
+    by_origin: whether all pairs from one vertiport get the same share of a tier's flights.
 
     The limits are the caller's to add, on the variables `landings` and `flying`.
     """
@@ -31,6 +32,7 @@ class FlightFlows:
         full_cost: Floats,
         empty_cost: Floats,
         max_detour: float = np.inf,
+        by_origin: bool = False,
     ) -> None:
         self._network, self._pairs, self._full_cost = network, pairs, full_cost
         size, count = len(network.names), pairs.shape[1]
@@ -51,15 +53,7 @@ class FlightFlows:
         )
         self.program.set_bounds(self._empty[~network.open], 0, 0)
 
-        self._tiers = np.nonzero(most > 0)
-        self._shape, pair, each = most.shape, self._tiers[1], np.arange(len(self._tiers[1]))
-        self._flights = self.program.add_entries(
-            -worth[self._tiers],
-            (each, balance + pairs[0, pair], -1),
-            (each, balance + pairs[1, pair], 1),
-            (each, self._first_pair + pair, -1),
-        )
-        self.program.set_bounds(self._flights, 0, most[self._tiers])
+        self._add_flights(worth, most, pairs[0] if by_origin else np.arange(count))
 
         self._legs = np.zeros((3, 0), dtype=int)  # Each leg's column, destination and link.
         self._known: set[tuple[int, int]] = set()
@@ -87,8 +81,8 @@ class FlightFlows:
     @property
     def flights(self) -> Floats:
         """`[tier, pair]`."""
-        flights = np.zeros(self._shape)
-        flights[self._tiers] = self._values(self._flights)
+        flights = self._mix.copy()
+        flights[flights > 0] *= self._values(self._flights)
         return flights
 
     @property
@@ -102,6 +96,25 @@ class FlightFlows:
     def empty(self) -> Floats:
         """Legs a minute without, `[link]`."""
         return self._values(self._empty)
+
+    def _add_flights(self, worth: Floats, most: Floats, group: Ints) -> None:
+        """A variable for each tier of each `group[pair]`, whose pairs share it in a fixed mix."""
+        tier, pair = np.nonzero(most > 0)
+        _, first, column = np.unique(
+            group[pair] * len(most) + tier, return_index=True, return_inverse=True
+        )
+        totals = np.bincount(column, most[tier, pair])
+        self._mix = np.zeros(most.shape)
+        self._mix[tier, pair] = mix = most[tier, pair] / totals[column]
+        balance = len(self._network.names) + 1 + self._pairs[:, pair]
+        columns = self.program.add_entries(
+            -np.bincount(column, mix * worth[tier, pair]).astype(float),
+            (column[first], balance[0, first], -1),
+            (column, balance[1], mix),
+            (column, self._first_pair + pair, -mix),
+        )
+        self.program.set_bounds(columns, 0, totals)
+        self._flights = columns[column]
 
     def _values(self, columns: Ints) -> Floats:
         values = self.program.values[columns]

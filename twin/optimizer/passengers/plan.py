@@ -102,6 +102,7 @@ class PassengerProgram:
             full_cost=self.party * self._leg_time,
             empty_cost=network.flight_time,
             max_detour=max_detour,
+            by_origin=True,
         )
         self._fleet_row = flows.program.add_row(flows.flying, np.ones(1))
 

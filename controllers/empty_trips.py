@@ -1,0 +1,52 @@
+"""Flying a steady plan's empty trips, which are rates, with whole vehicles."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import twin
+
+from .arrays import Floats, Ints
+
+_OVERDUE = 30.0  # Minutes for which a planned trip waits for a spare vehicle.
+_MOST_QUEUES = 0.5  # Above this, a vehicle is more likely than not to join one.
+
+
+class EmptyTrips:
+    """The trips `[from, to]` that have been planned and not yet flown."""
+
+    def __init__(self) -> None:
+        self._owed: Floats = np.zeros(())
+
+    def add(self, rates: Floats, minutes: float) -> None:
+        most = np.ceil(rates * max(_OVERDUE, minutes))
+        self._owed = np.minimum(self._owed + rates * minutes, most + (most > 0))
+
+    def take(self, spare: Ints, queues: Floats) -> Ints:
+        """Orders for the `spare[vertiport]` vehicles, the most overdue first.
+
+        A vehicle never refuses a line, so holding empty ones back is all that keeps a full
+        vertiport from being swamped: a trip waits while it would lead into `queues[from, to]`.
+        """
+        owed, spare = self._owed, spare.copy()
+        orders = np.zeros(owed.shape, int)
+        due = np.argwhere((owed >= 1) & (queues < _MOST_QUEUES)).tolist()
+        for here, there in sorted(due, key=lambda pair: -owed[*pair]):
+            orders[here, there] = min(owed[here, there], spare[here])
+            spare[here] -= orders[here, there]
+        self._owed = owed - orders
+        return orders
+
+
+def queues_ahead(plan: twin.Plan, network: twin.Network, state: twin.State) -> Floats:
+    """How many of the present queues a vehicle sent `[from, to]` can expect to join, on its way
+    and then with its first passengers."""
+    assert plan.served is not None
+    queue = state.queued.sum(axis=0) > 0
+    under_way = 1 - np.eye(len(queue))
+    met: Floats = np.zeros(under_way.shape)  # [destination, vertiport]
+    for _ in network.names:
+        last, met = met, network.sum_out(plan.policy * (queue + met)[:, network.target]) * under_way
+        if np.allclose(met, last, atol=1e-3):
+            break
+    return met.T + np.average(met.T, axis=1, weights=plan.served + 1e-12)
