@@ -1,5 +1,6 @@
 """Sizing by simulation, on a shuttle between two vertiports."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -121,6 +122,15 @@ def test_the_command_sizes_for_a_wait_where_nobody_gives_up():
 def test_a_question_without_an_answer_is_refused(scenario, options, message):
     with pytest.raises(twin.InputError, match=message):
         twin.size(scenario, **options)
+
+
+def test_a_pad_is_tried_at_vertiports_of_any_name(monkeypatch):
+    made_up_curve(monkeypatch, lambda fleet: 0.8 + 0.01 * fleet)
+    odd = json.loads(json.dumps(shuttle()).replace('"A"', '"Main St."').replace('"B"', '"0"'))
+    assert {row["vertiport"] for row in twin.size(odd, served=0.9, **QUICK).pads} == {
+        "Main St.",
+        "0",
+    }
 
 
 def test_a_target_for_a_window_says_so(monkeypatch):

@@ -76,6 +76,13 @@ def test_those_that_the_runs_cannot_tell_from_the_best_share_its_place(made_up):
     assert "50% less waiting" in found.lines[0] and "not clearly ahead" in found.bests[0].note
 
 
+def test_a_sweeps_shortest_queue_is_set_beside_what_is_delivered(made_up):
+    values = np.random.default_rng(6).normal(5, 0.01, (2, 1, 8, len(made_up.metrics)))
+    values[1, ..., made_up.metrics.index("mean_queue")] -= 4
+    values[1, ..., made_up.metrics.index("objective")] += 4
+    assert findings(made_up(values)).detail.endswith("But fleet.size=0 has the best objective.")
+
+
 def test_a_fleet_that_flies_nothing_wins_nothing(made_up):
     values = np.random.default_rng(5).normal(5, 0.01, (1, 3, 8, len(made_up.metrics)))
     values[0, 2] = 0

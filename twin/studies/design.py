@@ -1,19 +1,15 @@
 """From what was asked for, to the runs that answer it. Bad input is found here, before any run."""
 
 import itertools
-import json
-import math
 import os
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError, RunError, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.scenario import Scenario
@@ -21,6 +17,7 @@ from ..runtime import PluginLike, PluginSet, PluginSpec, Simulation, resolve_plu
 from ..runtime.loading import check_unused_options, controller_with_options
 from .cautions import shared_seeds, unlike
 from .engine_choice import choose_engine, legs_worth
+from .grid import combinations, limit_runs
 from .jobs import Job
 from .study import Note, Outline, as_text
 from .windows import WindowLike, window_in
@@ -64,11 +61,8 @@ def design_sweep(
     settings: StudySettings,
 ) -> Design:
     controllers, overrides = _listed(controllers), settings.all_overrides
-    vary = {key: _sized(key, values) for key, values in vary.items()}
-    _limit_runs(math.prod(map(_length, vary.values())) * len(controllers), settings.runs)
-    grid = {key: _values(key, values) for key, values in vary.items()}
-    combinations = (dict(zip(grid, values)) for values in itertools.product(*grid.values()))
-    points = [_load(source, overrides, values) for values in combinations]
+    grid = combinations(vary, len(controllers), settings.runs)
+    points = [_load(source, overrides, values) for values in grid]
     # The base is kept in the file, but never run.
     base = _first_sound([point.scenario for point in points])
     base = _first_sound([_load(source, overrides, {}).scenario, base])
@@ -81,7 +75,7 @@ def design_comparison(
     settings: StudySettings,
 ) -> Design:
     controllers, overrides = _listed(controllers), settings.all_overrides
-    _limit_runs(len(sources) * len(controllers), settings.runs)
+    limit_runs(len(sources) * len(controllers), settings.runs)
     points = [_load(source, overrides, {}) for source in sources]
     scenarios = [_first_sound([point.scenario]) for point in points]
     first = scenarios[0]
@@ -147,53 +141,12 @@ def _design(
     return Design(outline, cells)
 
 
-def require_count(name: str, value: Any) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
-        raise InputError(f"{name} is {value!r}. Give a whole number, 1 or more.")
-    return int(value)
-
-
 def _listed(controllers: Iterable[PluginLike] | PluginLike) -> list[PluginLike]:
     if isinstance(controllers, str) or not isinstance(controllers, Iterable):
         return [controllers]
     if listed := list(controllers):
         return listed
     raise InputError("a study needs controllers, and the list is empty. Name at least one.")
-
-
-def _limit_runs(cells: int, runs: int) -> None:
-    count = min(cells * require_count("runs", runs), 10**300)
-    limits.enforce("the study", count, "runs", limits.STUDY_RUNS, "Split it into several.")
-
-
-def _sized(key: str, values: Iterable[Any]) -> Any:
-    """Values that can be counted before they are listed, even if they never end."""
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"{key} is to be varied over {values!r}. Give a list of values.")
-    if isinstance(values, Sized):
-        return values
-    return list(itertools.islice(values, limits.STUDY_RUNS + 1))
-
-
-def _length(values: Any) -> int:
-    """At least 1, so that a key without values does not hide the size of the others."""
-    return max(len(values[: 2**62] if isinstance(values, range) else values), 1)
-
-
-def _values(key: str, values: Iterable[Any]) -> list[Any]:
-    """A key's values as they will stand in the file, whether given as a list, range or array."""
-    listed = json.loads(json.dumps(list(values), default=_built_in))
-    if not listed:
-        raise InputError(f"{key} is to be varied, but has no values. Give at least one.")
-    texts = [as_text(value) for value in listed]
-    if len(set(texts)) < len(texts):
-        twice = next(text for text in texts if texts.count(text) > 1)
-        raise InputError(f"{key} has the value {twice} twice. Give each value once.")
-    return listed
-
-
-def _built_in(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
 def load_quietly(source: ScenarioLike, overrides: Mapping[str, Any]) -> Scenario:

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, warn
 from .batches import Batches, Finished, Task, crashed
-from .design import require_count
+from .grid import require_count
 from .jobs import Job
 from .study import RunRecord
 from .workers import DaskWorkers, LocalWorkers, Workers

@@ -8,13 +8,14 @@ from contextlib import closing
 from pathlib import Path
 
 from ..errors import InputError, RunError, warn
+from .assembling import assemble
 from .batches import Task
 from .cautions import no_effect_notes
 from .checkpoint import Checkpoint
 from .design import Design
 from .jobs import Job
 from .runner import Runner, Stream
-from .study import Failure, Note, RunIndex, RunRecord, Study, assemble
+from .study import Failure, Note, RunIndex, RunRecord, Study
 from .warmup import warmup_notes
 
 Progress = Callable[[int, int], None]

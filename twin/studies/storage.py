@@ -14,7 +14,8 @@ from .. import limits
 from ..errors import InputError
 from ..logs import open_log, reading, replace_atomically, storable
 from ..runtime import file_stamp
-from .study import BINS, Outline, RunIndex, RunRecord, Study, assemble, metric_names
+from .assembling import assemble, metric_names
+from .study import BINS, Outline, RunIndex, RunRecord, Study
 
 _CURVES = ("queue_time", "queue_mean", "queue_peak")
 

@@ -1,25 +1,20 @@
 """A study's results: as the rows that its file keeps, and as arrays with their statistics."""
 
 import json
-from collections import Counter
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import listing
 from ..model.arrays import Floats, Frozen, Ints
-from ..model.metrics import METRICS, Metric, describe
+from ..model.metrics import Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
 from ..model.plain import data_frame
 from .statistics import Estimate, estimate, paired
 
 BINS = 160
 """The most points on a run's queue curve."""
-
-_POINTS_NAMED = 6
 
 
 class RunIndex(NamedTuple):
@@ -218,83 +213,11 @@ class Study(Outline):
         return data_frame(rows, columns=[*self.varied, "controller", "seed", *self.metrics])
 
 
-def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
-    """Lay records out as arrays. The order in which they came in leaves no trace."""
-    ordered = dict(sorted(records.items()))
-    metrics = metric_names(ordered.values())
-    values = np.full((*outline.shape, len(metrics)), np.nan)
-    decision_seconds = np.full(outline.shape, np.nan)
-    time = np.full((len(outline.points), BINS), np.nan)
-    mean, peak = np.full((2, *outline.shape, BINS), np.nan, np.float32)
-    for index, record in ordered.items():
-        values[index] = [record.metrics.get(name, np.nan) for name in metrics]
-        decision_seconds[index] = record.decision_seconds
-        if record.curve is not None:
-            time[index.point], mean[index], peak[index] = record.curve
-    # A run without slots has none of their metrics, but it is known to have held nobody.
-    of_slots = [name in METRICS and METRICS[name].applies == "slots" for name in metrics]
-    finished = np.isfinite(values).any(axis=3, keepdims=True)
-    values[np.isnan(values) & finished & np.array(of_slots, bool)] = 0
-    bins = np.isfinite(time).sum(axis=1).max()
-    return Study(
-        **vars(outline),
-        complete=len(ordered) == decision_seconds.size,
-        metrics=metrics,
-        values=values,
-        decision_seconds=decision_seconds,
-        queue_time=time[:, :bins],
-        queue_mean=mean[..., :bins],
-        queue_peak=peak[..., :bins],
-        failures=_failures(outline, ordered),
-        warnings=_warnings(outline, ordered),
-    )
-
-
 def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def metric_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for record in records for name in record.metrics))
 
 
 def _mode_of(resolved: dict[str, Any]) -> Mode:
     if resolved.get("passengers"):
         return PASSENGERS
     return FIXED if resolved["fleet"].get("demand") is None else TRIPS
-
-
-def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[str, ...]:
-    heard = ((index.point, text) for index, record in ordered.items() for text in record.warnings)
-    places: dict[str, set[int | None]] = {}
-    for point, text in (*outline.notes, *heard):
-        places.setdefault(text, set()).add(point)
-
-    def placed(text: str) -> str:
-        points = sorted(point for point in places[text] if point is not None)
-        if not (points and outline.varied):
-            return text
-        if len(points) == len(outline.points) > _POINTS_NAMED:
-            return f"at every point: {text}"
-        labels = [outline.point_label(point) for point in points]
-        if len(labels) == 1 and text.startswith((f"{labels[0]}:", f"{labels[0]}.toml:")):
-            return text
-        labels = [f"({label})" for label in labels] if outline.varied[1:] else labels
-        return f"{'in' if outline.side_by_side else 'at'} {listing(labels, _POINTS_NAMED)}: {text}"
-
-    return tuple(map(placed, places))
-
-
-def _failures(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Failure, ...]:
-    failed = [index for index, record in ordered.items() if record.error]
-    first = {index[:2]: index for index in reversed(failed)}
-    return tuple(
-        Failure(
-            point=point,
-            controller=outline.controllers[controller],
-            runs=runs,
-            seed=int(outline.seeds[point, first[point, controller].run]),
-            message=ordered[first[point, controller]].error,
-        )
-        for (point, controller), runs in Counter(index[:2] for index in failed).items()
-    )

@@ -15,42 +15,40 @@ _HAZARDS = {"reserve_violations": "landings below the reserve", "depletions": "f
 
 
 class _Phrases(NamedTuple):
+    """A metric that never leads a headline needs only the first of these."""
+
     title: str
-    noun: str
-    one_leads: str
-    several_lead: str
-    nobody_leads: str
+    one_leads: str = ""
+    several_lead: str = ""
+    nobody_leads: str = ""
+    noun: str = ""
 
 
 _PHRASES = {
     "served_share": _Phrases(
-        "Most served",
-        "the share served",
-        "serves the most passengers",
-        "serve the most passengers",
-        "serves clearly more passengers",
+        title="Most served",
+        one_leads="serves the most passengers",
+        several_lead="serve the most passengers",
+        nobody_leads="serves clearly more passengers",
+        noun="the share served",
     ),
     "mean_passenger_wait": _Phrases(
-        "Shortest wait to board",
-        "the wait to board",
-        "keeps passengers waiting least",
-        "keep passengers waiting least",
-        "has a clearly shorter wait to board",
+        title="Shortest wait to board",
+        one_leads="keeps passengers waiting least",
+        several_lead="keep passengers waiting least",
+        nobody_leads="has a clearly shorter wait to board",
+        noun="the wait to board",
     ),
     "mean_queue": _Phrases(
-        "Shortest mean queue",
-        "the mean queue",
-        "keeps the shortest queue",
-        "tie for the shortest queue",
-        "has a clearly shorter queue",
+        title="Shortest mean queue",
+        one_leads="keeps the shortest queue",
+        several_lead="tie for the shortest queue",
+        nobody_leads="has a clearly shorter queue",
+        noun="the mean queue",
     ),
-    "violations": _Phrases("Fewest violations", "violations", "", "", ""),
-    "objective": _Phrases(
-        "Best objective", "", "has the best objective", "have the best objective", ""
-    ),
-    "trips": _Phrases(
-        "Most trips", "trips", "completes the most trips", "complete the most trips", ""
-    ),
+    "violations": _Phrases("Fewest violations"),
+    "objective": _Phrases("Best objective", "has the best objective", "have the best objective"),
+    "trips": _Phrases("Most trips", "completes the most trips", "complete the most trips"),
 }
 
 
@@ -150,6 +148,8 @@ class _Writer:
         detail = f"It is {top} at {self._places(best)}"
         if worst := self._winners(metric, reverse=True):
             detail += f", and {bottom} at {self._places(worst)}"
+        if (others := self._winners(self._second)) and best[0] not in others:
+            detail += f". But {self._places(others)} {_PHRASES[self._second].one_leads}"
         return f"{opening} ranges {extent}.", f"{detail}."
 
     def unranked(self) -> str:
@@ -223,10 +223,8 @@ class _Writer:
             return f"a {'longer' if gap > 0 else 'shorter'} wait to board (by {size})"
         noun, less = _HAZARDS.get(metric, metric), "fewer"
         if metric == "mean_queue":
-            noun, less = (
-                "waiting in the air" if "served_share" in self.judged else "waiting",
-                "less",
-            )
+            noun = "waiting in the air" if "served_share" in self.judged else "waiting"
+            less = "less"
         if gap > base > 0:
             return f"{short(1 + gap / base, 2)} times the {noun}"
         return f"{relative(gap, base)} {'more' if gap > 0 else less} {noun}".strip()

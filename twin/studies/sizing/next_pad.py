@@ -1,5 +1,6 @@
 """Where one more pad helps most: each is tried on the same seeds."""
 
+import json
 from typing import Any
 
 from ..evidence import Evidence
@@ -16,13 +17,9 @@ _WORTH_NAMING = 0.001  # Of the objective.
 
 def rank_pads(trials: Trials, base: Variant, runs: int) -> tuple[list[dict[str, Any]], str]:
     """The change that one more pad makes at each vertiport, the best first; and that in words."""
-    network, queues = base.job.scenario.network, base.by_vertiport("mean_queue")
-    pads = dict(zip(network.names, network.pads.tolist()))
-    sites = sorted(pads, key=lambda name: -queues[name].mean())
-    variants = [
-        base.changed(name, {f"network.vertiports.{name}.pads": pads[name] + 1})
-        for name in sites[:_MOST_TRIED]
-    ]
+    queues = base.by_vertiport("mean_queue")
+    sites = sorted(queues, key=lambda name: -queues[name].mean())
+    variants = [_with_a_pad_at(name, base) for name in sites[:_MOST_TRIED]]
     trials.run(variants, min(_FIRST_RUNS, runs))
     finalists = sorted(variants, key=lambda variant: variant.mean(PAD_METRIC))[:_FINALISTS]
     trials.run([base, *finalists], runs)
@@ -42,6 +39,15 @@ def rank_pads(trials: Trials, base: Variant, runs: int) -> tuple[list[dict[str, 
     if sites[_MOST_TRIED:]:
         words += f" The {_MOST_TRIED} vertiports with the longest queues were tried."
     return rows, words
+
+
+def _with_a_pad_at(name: str, base: Variant) -> Variant:
+    """All the rows are set, since not every name can stand in a key."""
+    scenario = base.job.scenario
+    rows = json.loads(scenario.resolved)["network"]["vertiports"]
+    pads = int(scenario.network.pads[scenario.network.names.index(name)]) + 1
+    rows = [row | {"pads": pads} if row["name"] == name else row for row in rows]
+    return base.changed(name, {"network.vertiports": rows})
 
 
 def _leaders(variants: list[Variant]) -> list[Variant]:

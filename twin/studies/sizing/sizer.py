@@ -13,8 +13,9 @@ from ...inputs import ScenarioLike
 from ...model.scenario import Scenario
 from ...runtime import PluginLike, resolve_plugins
 from ...runtime.loading import check_unused_options
-from ..design import StudySettings, controller_specs, load_quietly, require_count
+from ..design import StudySettings, controller_specs, load_quietly
 from ..engine_choice import choose_engine, legs_worth
+from ..grid import require_count
 from ..jobs import Job
 from ..runner import Runner
 from ..running import Progress

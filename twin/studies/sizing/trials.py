@@ -9,12 +9,13 @@ import numpy as np
 
 from ...errors import RunError
 from ...model.arrays import Floats
+from ..assembling import assemble
 from ..batches import Task
 from ..design import load_quietly
 from ..jobs import Job
 from ..runner import Runner
 from ..statistics import Estimate, estimate
-from ..study import Outline, RunIndex, RunRecord, Study, assemble
+from ..study import Outline, RunIndex, RunRecord, Study
 
 
 @dataclass(eq=False)
