@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from commands import twin_cli
 from studies.samples import (
     CROWD,
     FRAGILE,
@@ -79,8 +80,11 @@ def test_a_stopped_command_leaves_no_worker_and_resumes(stop):
     wait_for(lambda: not any(map(is_running, workers)))
 
     write("go", "")
-    resumed = subprocess.run(command, capture_output=True, check=True)
-    assert json.loads(resumed.stdout)["reused"] == 5
+    if stop == "ctrl-c":  # Once on workers, whose chatter must stay out of the JSON.
+        resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    else:
+        resumed = twin_cli(*command[3:], "--jobs=1").json
+    assert resumed["reused"] == 5
     assert_same_numbers(read_study(log), compare(["fragile.py"], runs=6, jobs=1).study)
 
 
