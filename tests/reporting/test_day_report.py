@@ -7,6 +7,7 @@ from reporting.examples import commute, embedded, frame, headline, readable, tab
 import twin
 
 BATTERY = {"capacity": 100, "per_leg": 5, "flight_power": 100}
+SHUT = {"at": "15:00", "until": "15:05", "vertiport": "C", "closed": True}
 CURFEW = {"at": "22:00", "until": "6:00", "every": "day", "closed": True}
 
 
@@ -62,12 +63,35 @@ def test_the_map_shows_passengers_parked_vehicles_and_empty_flights(day):
     assert "to board" in steps[player["opening"]]["labels"].text[0]
     for step, moment in zip(steps, player["moments"]):
         counts = moment["counts"]
-        assert sum(counts[key] for key in ("flying", "on-pads", "waiting", "parked")) == 6
+        assert sum(counts[key] for key in ("flying", "empty", "on-pads", "waiting", "parked")) == 6
         empty = any(trace.x for name, trace in step.items() if name.startswith("empty"))
-        assert empty or not counts["empty"]
-        assert step["parked"].x or not counts["parked"]
-        assert step["passengers"].x or not counts["to-board"]
+        assert empty == bool(counts["empty"])
+        assert bool(step["parked"].x) == bool(counts["parked"])
+        assert bool(step["passengers"].x) == bool(counts["to-board"])
     assert any(moment["counts"]["empty"] for moment in player["moments"])
+
+
+def test_the_maps_numbers_agree_where_a_step_has_many_samples():
+    brief = {"at": 201, "until": 201.2, "vertiport": "C", "closed": True}
+    changes = {"run.sample_every": 0.1, "network.vertiports.B.pads": 1}
+    page = page_of(commute([brief], size=12), overrides=changes)
+    frames, moments = embedded(page, "figures")["map"]["frames"], embedded(page, "moments")
+    labels = [each["data"][-1] for each in frames if each["name"].startswith("step")]
+    for label, moment in zip(labels, moments["moments"], strict=True):
+        to_land, on_pads, _, parked, to_board = np.sum(label["customdata"], axis=0)
+        beside = [moment["counts"][key] for key in ("waiting", "on-pads", "parked", "to-board")]
+        assert [to_land, on_pads, parked, to_board] == beside
+        assert ("to land" in "".join(label["text"])) == bool(to_land)
+    assert any(moment["counts"]["waiting"] for moment in moments["moments"])
+    assert sum("closed" in label["text"][2] for label in labels) == 1
+
+
+def test_long_names_that_are_nearly_alike_can_be_told_apart():
+    names = [f"San Francisco International, terminal {n}, north rooftop" for n in (1, 2, 3)]
+    figures = twin.figures(twin.run(triangle(names), out="run.h5"))
+    ticks = figures["queue_by_vertiport"].layout.yaxis.ticktext
+    assert sorted(ticks) == ["San Fra…1", "San Fra…2", "San Fra…3"]
+    assert figures["map"].data[-1].text[1].startswith("San Francis…2")
 
 
 @pytest.mark.parametrize(
@@ -81,6 +105,18 @@ def test_the_map_shows_passengers_parked_vehicles_and_empty_flights(day):
             "A closed destination",
         ),
         (
+            {
+                "fleet": {"start": {"C": 30}},
+                "control": {"rebalancing": "none"},
+                "events": [{"at": 0, "vertiport": "B", "closed": True}],
+            },
+            "A closed destination",  # Although no vehicle stood at A either.
+        ),
+        (
+            {"fleet": {"size": 2}, "events": [{"at": "6:50", "vertiport": "C", "closed": True}]},
+            "Too few vehicles",  # Nobody at A is bound for C.
+        ),
+        (
             {"fleet": {"start": {"C": 30}}, "control": {"rebalancing": "none"}},
             "Vehicles idle elsewhere",
         ),
@@ -91,14 +127,14 @@ def test_the_table_says_where_and_when_passengers_were_lost_and_why(change, caus
     rows = table(twin.report(result), "passengers")
     assert next(iter(rows)) == "A"
     assert rows["A"]["Lost"] == str(result.vertiports["A"]["lost_passengers"])
-    assert (rows["A"]["Most lost"], rows["A"]["What binds"]) == ("7:00–8:00", cause)
+    assert (rows["A"]["Worst hour"], rows["A"]["What binds"]) == ("7:00–8:00", cause)
 
 
 def test_steady_demand_has_no_worst_hour_and_no_patience_no_wait():
     steady = {"demand": [{"from": "A", "to": "B", "trips": 400}], "patience": 0}
     page = page_of(commute(passengers=steady))
     assert table(page, "passengers")["A"]["Lost"] != "0"
-    assert "Most lost" not in readable(page) and "worst hour" not in readable(page)
+    assert "Worst hour" not in readable(page) and "worst hour" not in readable(page)
     assert "wait" not in headline(page) and "The spread of waits" not in readable(page)
 
 
@@ -115,13 +151,14 @@ def test_the_event_that_cost_the_passengers_is_named():
 
 def test_many_days_are_drawn_as_their_mean_day():
     days = {"run.duration": "20 days", "control.period": 60}
-    result = twin.run(commute([CURFEW]), overrides=days, out="run.h5")
+    result = twin.run(commute([CURFEW, SHUT]), overrides=days, out="run.h5")
     page = twin.report(result)
     demand = embedded(page, "figures")["demand"]
     asked = dict(zip(demand["data"][-1]["x"], demand["data"][-1]["y"]))
     assert asked[7.25] == pytest.approx(60 + 80 / 24, rel=0.15)
     assert sum(asked.values()) / 2 == pytest.approx(result.passengers / 20)
     assert {(s["x0"], s["x1"]) for s in demand["layout"]["shapes"]} == {(0, 6), (22, 24)}
+    assert "C closed day 1, 15:00–15:05" in readable(page)
     assert "daily 22:00–6:00" in readable(page) and "held" not in headline(page)
 
 
@@ -153,6 +190,15 @@ def test_what_binds_is_named_without_passengers_too(network, more, limit):
     assert table(page_of(scenario), "vertiports")["A"]["What binds"] == limit
 
 
+def test_a_wait_while_pads_are_free_is_put_down_to_the_fatos():
+    # In theory the pads pass 40 ÷ 200 vehicles a minute and the FATO 1 ÷ 4, but 36 never fill them.
+    scenario = triangle(pads=(40, 40, 40), duration=60, warmup=0)
+    scenario["network"] |= {"fatos": 1, "landing_time": 4, "service_time": 200}
+    scenario["network"]["vertiports"][1]["service_time"] = 1
+    scenario["fleet"] |= {"size": 36, "start": {"B": 36}}
+    assert table(page_of(scenario), "vertiports")["A"]["What binds"] == "FATOs"
+
+
 def test_slots_show_as_held_vehicles_and_end_the_prediction():
     page = page_of(triangle(), overrides={"control.slots": 0.5, "network.parking": 12})
     assert "Held" in [trace["name"] for trace in embedded(page, "figures")["fleet"]["data"]]
@@ -161,7 +207,7 @@ def test_slots_show_as_held_vehicles_and_end_the_prediction():
 
 def test_a_window_is_stated_and_marked():
     result = twin.run(commute(), window=(60, 120), out="run.h5")
-    assert "figures from 7:00 to 8:00" in readable(twin.report(result))
+    assert headline(twin.report(result)).startswith("In 7:00–8:00, ")
     shapes = twin.figures(result)["demand"].layout.shapes
     assert {(shape.x0, shape.x1) for shape in shapes} == {(6, 7), (8, 12)}
 

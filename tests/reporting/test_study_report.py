@@ -7,6 +7,7 @@ from reporting.examples import closure, commute, embedded, headline, readable, t
 
 import twin
 from twin.reporting.study.settings import varied_keys
+from twin.reporting.study.what_differs import what_differs
 
 CONTROLLERS = ["shortest-path", "uniform"]
 QUICK = {"jobs": 1, "engine": "simpy"}
@@ -115,7 +116,7 @@ def test_a_sweep_gives_each_points_paired_change():
         triangle(), {"fleet.size": [5, 20], "network.service_time": [3]}, runs=4, **QUICK
     )
     page = twin.report(sweep, "page.html")
-    assert "service time 3 min" in readable(page)
+    assert "a service time of 3 min" in readable(page)
     rows = table(page, "changes")
     change = sweep.points[1]["change"]["shortest-path"]["trips"]["mean"]
     arrow, shown, *_ = rows["20"]["Trips completed (per run)"].split()
@@ -188,16 +189,18 @@ def test_a_point_that_drops_demand_is_not_crowned_without_a_word(scenario, vary,
         (
             "events.0.until",
             [80, 99],
-            ["end of the event at B 80 min", "end of the event at B 99 min"],
+            [f"the closure at B ending at {minute} min" for minute in (80, 99)],
         ),
-        ("run.start", ["6:00", 420], [f"time of day at the start {h}:00" for h in (6, 7)]),
+        ("run.start", ["6:00", 420], [f"a start time of {h}:00" for h in (6, 7)]),
         ("events", [[], [{"name": "Fog", "at": 9}]], ["no events", "events with Fog"]),
         (
             "events",
             [[closure()], [{"at": 9, "vertiport": "A", "pads": 1}], [{"at": 9, "closed": True}]],
             ["events with B closed", "events with 1 pad at A", "events with a curfew"],
         ),
-        ("control.slots", ["none", 0.9], ["no slots", "slot rate 0.9"]),
+        ("control.slots", ["none", 0.9], ["no slots", "a slot rate of 0.9"]),
+        ("events.0.closed", [True, False], ["the closure at B", "no closure at B"]),
+        ("battery.reserve", [0.2, 0.25], [f"a battery reserve of {n}%" for n in (20, 25)]),
         ("passengers.profile", [[1, 2], [2, 1]], ["profile option 1", "profile option 2"]),
         ("network.sites", [list("ABC"), list("ABD")], ["sites with C", "sites with D"]),
     ],
@@ -249,7 +252,7 @@ def test_scenarios_side_by_side_say_what_differs_and_what_it_changes():
     assert headline(page).startswith("larger serves the most passengers")
     for sentence in (
         "same Nothing differs.",
-        "It adds “Outage”, 7:00–8:00 (0 pads at A).",
+        "It adds “Outage” (0 pads at A), 7:00–8:00.",
         "The fleet has 20 vehicles, not 6.",
         "The number of pads at B is 9, not 4.",
         "The patience is 20 min, not 10 min.",
@@ -267,7 +270,7 @@ def test_a_fleet_size_has_a_page_that_gives_the_answer(served, met):
     shut = [] if met else [{"at": "7:00", "until": "7:40", "closed": True}]
     sizing = twin.size(commute(shut), served=served, runs=4, **QUICK)
     page, figures = twin.report(sizing, "size.html"), twin.figures(sizing)
-    assert (sizing.fleet is not None) == met and headline(page) == sizing.headline
+    assert (sizing.fleet is not None) == met and sizing.headline in readable(page)
     assert ("Fleet needed" in readable(page)) == met
     (curve,) = figures["served_share"].data
     assert curve.x == tuple(row["fleet"] for row in sizing.tried)
@@ -279,11 +282,58 @@ def test_a_fleet_size_has_a_page_that_gives_the_answer(served, met):
     assert needs == sizing.parking
 
 
-def test_the_tiles_of_one_what_if_set_it_against_the_first():
-    result = twin.compare([commute(), commute(size=20, name="larger")], runs=5, **QUICK)
-    before, after = (
-        f"{100 * point['controllers']['shortest-path']['served_share']['mean']:.3g}"
-        for point in result.points
-    )
-    tile = f"Passengers served {after} % against {before} in commute: +"
-    assert tile in readable(twin.report(result, "page.html"))
+def test_the_scorecard_calls_clear_what_the_study_does():
+    scenarios = [commute(), commute(name="same"), *(commute(size=n, name=str(n)) for n in (7, 20))]
+    result = twin.compare(scenarios, runs=5, **QUICK)
+    rows = table(twin.report(result, "page.html"), "scorecard")
+    assert list(rows) == ["commute", "same", "7", "20"]
+    assert rows["same"]["Objective (min per passenger)"].endswith("the same")
+    for point in result.points[2:]:
+        mean = point["controllers"]["shortest-path"]["served_share"]["mean"]
+        clear = "served_share" in point["significant_change"]["shortest-path"]
+        words = rows[point["name"]]["Passengers served (%)"].split()
+        assert float(words[0]) == pytest.approx(100 * mean, abs=0.05)
+        assert words[-1] == ("better" if clear else "change")
+    assert rows["20"]["Passengers served (%)"].endswith("better")
+
+
+def test_a_wait_that_is_shorter_because_fewer_are_served_is_no_gain():
+    study = twin.compare([commute(), commute(name="other")], runs=3, **QUICK).study
+    values = study.values.copy()
+    for name in ("served_share", "mean_passenger_wait"):
+        values[1, ..., study.metrics.index(name)] -= 0.1
+    page = twin.report(replace(study, values=values), "page.html")
+    row = table(page, "scorecard")["other"]
+    assert row["Passengers served (%)"].endswith("worse")
+    assert row["Mean wait to board (min)"].endswith("no gain")
+    assert readable(page).count("with fewer served they only look better") == 2
+
+
+@pytest.mark.parametrize(
+    "overrides, sentences",
+    [
+        ({"events.1.until": "20:00"}, ["“Palo Alto closed” is 16:30–20:00, not 16:30–18:30."]),
+        ({"run.duration": "20 h"}, ["The duration is 20 h, not 17 h."]),
+        ({"battery.reserve": 0.3}, ["The battery reserve is 30%, not 20%."]),
+        ({"battery": None}, ["It leaves batteries out."]),
+    ],
+)
+def test_one_change_is_said_in_one_sentence(overrides, sentences):
+    base, other = twin.load("hub-closed"), twin.load("hub-closed", overrides=overrides)
+    assert what_differs(base, other) == sentences
+
+
+def test_scenarios_under_their_own_controllers_say_so():
+    other = triangle(duration=90) | {"name": "other", "control": {"controller": "uniform"}}
+    page = twin.report(twin.compare([triangle(), other], runs=3, **QUICK), "page.html")
+    assert "It runs under uniform, not shortest-path." in readable(page)
+    trips = table(page, "scorecard")["other"]["Trips completed (per run)"]
+    assert trips.endswith("over another length of time")
+    named = twin.compare([triangle(), other], ["greedy"], runs=1, **QUICK)
+    assert "It runs under" not in readable(twin.report(named, "page.html"))
+
+
+def test_lists_without_a_name_are_spelt_out_once():
+    sweep = twin.sweep(commute(), {"passengers.profile": [[1, 2], [2, 1]]}, runs=1, **QUICK)
+    text = readable(twin.report(sweep, "page.html"))
+    assert "Option 2: [2, 1]" in text and text.count("[2, 1]") == 1

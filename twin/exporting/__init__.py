@@ -30,7 +30,7 @@ def export(
     log: str | os.PathLike[str] | HasLog, out: str | os.PathLike[str] | None = None
 ) -> Export:
     """Write the tables of a run or a study into the folder `out`: by default NAME-csv."""
-    source = log if isinstance(log, str | os.PathLike) else log.log
+    source = log if isinstance(log, str | os.PathLike) else getattr(log, "log", None)
     if source is None:
         raise InputError("that result has no log to export. Run it again with out='NAME.h5'.")
     path = Path(source)

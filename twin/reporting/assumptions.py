@@ -37,6 +37,11 @@ def _demand(scenario: Scenario) -> Statements:
             f"Passengers give up after {span(passengers.patience)}. Waits leave out those who did, "
             "so losing passengers can shorten them."
         )  # fmt: skip
+    if passengers.requests is not None:
+        yield (
+            "requests",
+            "Requests are replayed from a log: every run sees the same demand.",
+        )
     if passengers.pooling and scenario.seats > 1:
         yield "pooling", f"A vehicle waits up to {span(passengers.pooling)} to fill its seats."
     yield "", "A flight serves one origin and one destination, and takes nobody on at a stop."
@@ -75,6 +80,11 @@ def _control(scenario: Scenario) -> Statements:
             f"The objective counts a lost passenger as {count(scenario.lost_penalty, 'minute')}, "
             "on top of everyone's time and the minutes flown empty."
         )  # fmt: skip
+        if scenario.rebalancing == "none":
+            yield (
+                "rebalancing",
+                "Idle vehicles stay where they are, unless the controller moves them.",
+            )
     if scenario.delay:
         yield "delay", f"The controller's answers take effect {number(scenario.delay)} min late."
     if scenario.believed:

@@ -17,11 +17,30 @@ class Tile:
 
 
 @dataclass(frozen=True)
+class Score:
+    """A mean, and how it stands against its baseline."""
+
+    value: str
+    gap: str = ""
+    judgement: str = ""
+    """Such as "better", "worse" or "no clear change"."""
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    labels: list[str]
+    """Of the metrics."""
+    rows: dict[str, list[Score]]
+    note: str
+
+
+@dataclass(frozen=True)
 class Verdict:
     headline: str
     detail: str = ""
     tiles: list[Tile] = field(default_factory=list)
     points: list[str] = field(default_factory=list)
+    scorecard: Scorecard | None = None
 
 
 @dataclass(frozen=True)
@@ -66,11 +85,11 @@ class Card:
     table: TextTable | None = None
     lists: dict[str, list[str]] = field(default_factory=dict)
     """Sentences, under their headings."""
-    figures: dict[str, str] = field(default_factory=dict)
-    """Numbers, by their labels."""
+    numbers: dict[str, str] = field(default_factory=dict)
+    """By their labels."""
 
     def __bool__(self) -> bool:
-        return bool(self.charts or self.small_charts or self.table or self.lists or self.figures)
+        return bool(self.charts or self.small_charts or self.table or self.lists or self.numbers)
 
 
 @dataclass(frozen=True)

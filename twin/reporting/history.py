@@ -1,13 +1,14 @@
 """What a run's samples say, small enough to draw."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..logs import RunLog
-from ..model.arrays import Bools, Floats, Ints
+from ..model.arrays import Floats, Ints
+from ..model.events import Event
 from ..model.scenario import Scenario
 from ..model.series import SERIES
 from .thinning import bucket_edges, fold
@@ -15,33 +16,24 @@ from .timeline import Timeline
 
 _MOST_STEPS = 181  # No more than a phone's heat map has pixels, or it would drop some.
 _MOST_CELLS = 40_000  # Steps × vertiports.
+_ON_THE_MAP = "queue_length pads in_service parked waiting_passengers in_flight empty_flights"
 
 
 @dataclass(frozen=True, eq=False)
 class Steps:
     """Runs of consecutive samples. The first axis of every array is the step."""
 
-    minutes: float
-    """From one step to the next."""
+    length: int
+    """In samples."""
     start: Floats
-    end: Floats
-    """The time of the step's last sample."""
-    worst: Ints
-    """Its sample with the most `History.waiting`."""
-    queue: Floats
-    """The longest at each vertiport."""
-    pads: Floats
-    """The fewest at each vertiport."""
-    busy: Floats
-    """The mean number of pads in use."""
-    flying: Floats
-    """The mean number of vehicles on each link."""
-    empty: Floats
-    """Those of them with nobody aboard. Like the next two, 0 without its layer."""
-    parked: Floats
-    """The mean at each vertiport."""
-    passengers: Floats
-    """The most that waited at each vertiport."""
+    longest_queue: Floats
+    """At each vertiport."""
+    sample: Ints
+    """The one that the map shows for the step, so that all its numbers agree."""
+    time: Floats
+    """Of that sample."""
+    shown: dict[str, Floats]
+    """Its series, by vertiport or by link. Those of a layer that the run lacks are 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,22 +64,14 @@ class History:
             return slice(len(self.time), len(self.time))
         return slice(int(self.time.searchsorted(first)), int(self.time.searchsorted(last, "right")))
 
-    def in_curfew(self, time: Floats) -> Bools:
-        banned = np.zeros(len(time), bool)
-        for event in self.scenario.events:
-            if event.curfew:
-                since = (time - event.at) % event.every if event.every else time - event.at
-                banned |= (event.at <= time) & (since < event.until - event.at)
-        return banned
-
     def telling_step(self) -> int:
         """The most waiting while measured, counted again for each one-off event then in force."""
-        steps, waiting = self.steps, self.waiting[self.steps.worst]
-        time = self.time[steps.worst]
-        one_off = [event for event in self.scenario.events if not event.every]
-        score = (1 + waiting) * (1 + sum((e.at <= time) & (time < e.until) for e in one_off))
-        score[self.in_curfew(time)] /= 1 + score.max()  # Nothing flies then: a last resort.
-        if (measured := self.timeline.is_measured(steps.start)).any():
+        time, waiting = self.steps.time, self.waiting[self.steps.sample]
+        events = self.scenario.events
+        score = (1 + waiting) * (1 + count_in_force((e for e in events if not e.every), time))
+        nightly = count_in_force((e for e in events if e.every and e.curfew), time) > 0
+        score[nightly] /= 1 + score.max()  # Nothing flies then: a last resort.
+        if (measured := self.timeline.is_measured(time)).any():
             score[~measured] = -1
         ties = np.flatnonzero(score == score.max())
         return int(ties[0] if waiting[ties[0]] else ties[len(ties) // 2])
@@ -96,35 +80,44 @@ class History:
 def read_history(log: RunLog, scenario: Scenario) -> History:
     """The log must hold a sample."""
     time = log.samples["time"]
-    edges = bucket_edges(len(time), min(_MOST_STEPS, _MOST_CELLS // len(log.vertiports)))
-    sizes = np.diff(edges)
-
-    def by_step(combine: np.ufunc, name: str) -> Floats:
-        if name not in log.samples:
-            columns = log.links if SERIES[name].axis == "link" else log.vertiports
-            return np.zeros((len(sizes), len(columns)))
-        folded = fold(combine, blocks(log, name), edges)
-        return folded / sizes[:, None] if combine is np.add else folded
-
     totals = {name: _total(log, name) for name in SERIES if name in log.samples}
-    waiting = _waiting(totals)
-    steps = Steps(
-        minutes=float(sizes[0] * scenario.sample_every),
-        start=time[edges[:-1]],
-        end=time[edges[1:] - 1],
-        worst=np.array([a + waiting[a:b].argmax() for a, b in itertools.pairwise(edges)]),
-        queue=by_step(np.maximum, "queue_length"),
-        pads=by_step(np.minimum, "pads"),
-        busy=by_step(np.add, "in_service"),
-        flying=by_step(np.add, "in_flight"),
-        empty=by_step(np.add, "empty_flights"),
-        parked=by_step(np.add, "parked"),
-        passengers=by_step(np.maximum, "waiting_passengers"),
-    )
     end = scenario.duration if log.complete else float(time[-1])
-    return History(
-        scenario, log.layers, Timeline.of(scenario, end, log.window), steps, time, totals
+    timeline = Timeline.of(scenario, end, log.window)
+    steps = _read_steps(log, scenario, time, _waiting(totals))
+    return History(scenario, log.layers, timeline, steps, time, totals)
+
+
+def _read_steps(log: RunLog, scenario: Scenario, time: Floats, waiting: Floats) -> Steps:
+    edges = bucket_edges(len(time), min(_MOST_STEPS, _MOST_CELLS // len(log.vertiports)))
+    # A step is shown at its most crowded, but a brief event must not fall between two steps.
+    mishaps = count_in_force((event for event in scenario.events if not event.every), time)
+    rank = mishaps * (1 + waiting.max()) + waiting
+    chosen = np.array([a + rank[a:b].argmax() for a, b in itertools.pairwise(edges)])
+    return Steps(
+        length=int(edges[1]),
+        start=time[edges[:-1]],
+        longest_queue=fold(np.maximum, blocks(log, "queue_length"), edges),
+        sample=chosen,
+        time=time[chosen],
+        shown={name: read_samples(log, name, chosen) for name in _ON_THE_MAP.split()},
     )
+
+
+def count_in_force(events: Iterable[Event], time: Floats) -> Ints:
+    """How many of those events hold at each time."""
+    held = np.zeros(len(time), int)
+    for event in events:
+        since = (time - event.at) % event.every if event.every else time - event.at
+        held += (event.at <= time) & (since < event.until - event.at)
+    return held
+
+
+def read_samples(log: RunLog, name: str, rows: Iterable[int]) -> Floats:
+    """`[row, vertiport]` or `[row, link]`."""
+    if name not in log.samples:
+        columns = log.links if SERIES[name].axis == "link" else log.vertiports
+        return np.array([np.zeros(len(columns)) for _ in rows])
+    return np.array([log.samples.read(name, slice(row, row + 1))[0] for row in rows], float)
 
 
 def blocks(log: RunLog, name: str) -> Iterator[Ints]:

@@ -1,6 +1,8 @@
 """The look of every figure. A colour has one meaning, and none rests on telling red from green."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,6 +83,18 @@ def literal(text: object, longest: int = 200) -> str:
     return words.translate(_MARKUP)
 
 
+def distinct_labels(names: Sequence[str], longest: int) -> list[str]:
+    """`literal` for each. Names that it would make alike show where they differ instead."""
+    labels = [literal(name, longest) for name in names]
+    for label in {label for label in labels if labels.count(label) > 1}:
+        alike = [n for n, each in enumerate(labels) if each == label]
+        words = [re.split(r"[^\w.]+|_", names[n]) for n in alike]
+        for n, own in zip(alike, words):
+            telling = " ".join(word for word in own if not all(word in other for other in words))
+            labels[n] = literal(f"{names[n][: longest // 2]}…{telling}", longest)
+    return labels
+
+
 def tint(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
@@ -93,6 +107,25 @@ def compact(values: ArrayLike, digits: int = 6) -> list[Any]:
         return [compact(row, digits) for row in array]
     rounded = (float(f"{value:.{digits}g}") for value in array.tolist())
     return [int(v) if v.is_integer() else v if math.isfinite(v) else None for v in rounded]
+
+
+def trace(kind: str, **settings: Any) -> Spec:
+    return {"type": kind, **settings}
+
+
+def shape(kind: str, **settings: Any) -> Spec:
+    """From the bottom of the plot to its top, unless it is told otherwise."""
+    return {"type": kind, "y0": 0, "y1": 1, "yref": "paper", **settings}
+
+
+def rule(**place: Any) -> Spec:
+    return shape("line", line={"color": PALETTE["ink"], "width": 1, "dash": "dot"}, **place)
+
+
+def annotation(text: str, **settings: Any) -> Spec:
+    """Just above the plot, unless it is told otherwise."""
+    place = {"y": 1, "yref": "paper", "yanchor": "bottom"}
+    return {"text": text, "showarrow": False, **place, **settings}
 
 
 def axis(title: str = "", **settings: Any) -> Spec:
@@ -124,8 +157,12 @@ def colour_bar(title: str, plot_height: int, below: int = 54) -> Spec:
         "outlinewidth": 0,
         "nticks": 5,
         "tickangle": 0,
-        **{"x": 1, "xanchor": "right", "xpad": 4},
-        **{"y": -below / plot_height, "yanchor": "top", "ypad": 6},
+        "x": 1,
+        "xanchor": "right",
+        "xpad": 4,
+        "y": -below / plot_height,
+        "yanchor": "top",
+        "ypad": 6,
     }
 
 

@@ -11,7 +11,7 @@ from ..model.arrays import Bools, Floats
 from ..model.clock import DAY, time_of_day
 from ..model.events import Event
 from ..model.scenario import Scenario
-from .theme import PALETTE, Spec, axis, compact, figure, literal, tint
+from .theme import PALETTE, Spec, annotation, axis, compact, figure, literal, shape, tint
 from .words import elapsed
 
 _NUMBER_WIDTH = 0.09  # Of the axis: what an event's number takes on a phone.
@@ -32,8 +32,8 @@ class EventMark:
     spans: tuple[tuple[float, float], ...]
     """The start and the end of each occurrence."""
 
-    def touches(self, start: float, end: float) -> bool:
-        return any(at <= end and start < until for at, until in self.spans)
+    def holds_at(self, time: float) -> bool:
+        return any(at <= time < until for at, until in self.spans)
 
 
 class _Occurrence(NamedTuple):
@@ -76,7 +76,8 @@ class Timeline:
 
     def between(self, start: float, end: float) -> str:
         first, last = self.say(start), self.say(end)
-        return f"{first}–{last.removeprefix(first[: first.find(' ') + 1])}"
+        day = first.removesuffix(first.split()[-1])
+        return f"{first}–{last.removeprefix(day)}"
 
     def when(self, event: Event, duration: float) -> str:
         if event.every:
@@ -123,11 +124,9 @@ class Timeline:
             shapes.insert(0, self._band(last, self.end, PALETTE["traffic"], shaded))
         if first:
             shapes.insert(0, self._band(0, first, PALETTE["traffic"], shaded))
-            notes.append(
-                {"text": "not measured" if self.windowed else "warm-up", "showarrow": False}
-                | {"x": 0, "xref": "paper", "xanchor": "left", "font": {"size": 11}}
-                | {"y": 1, "yref": "paper", "yanchor": "top", "visible": shaded}
-            )
+            text = "not measured" if self.windowed else "warm-up"
+            corner = annotation(text, x=0, xref="paper", xanchor="left", yanchor="top")
+            notes.append(corner | {"font": {"size": 11}, "visible": shaded})
         xaxis = self._elapsed_axis() if self.clock is None else self._clock_axis(self.clock)
         xaxis |= {"range": self.place([0, self.end]), "showgrid": False}
         xaxis |= {"ticks": "outside", "tickcolor": PALETTE["grid"], "hoverformat": ",.2~f"}
@@ -175,8 +174,7 @@ class Timeline:
 
     def _band(self, start: float, end: float, colour: str, shaded: bool) -> Spec:
         x0, x1 = self.place([start, end])
-        return {
-            **{"type": "rect", "x0": x0, "x1": x1, "y0": 0, "y1": 1, "yref": "paper"},
+        return shape("rect", x0=x0, x1=x1) | {
             "fillcolor": tint(colour, 0.08 if shaded else 0),
             "line": {"width": 0 if shaded else 1, "color": colour, "dash": "dot"},
             "layer": "below" if shaded else "above",
@@ -197,21 +195,15 @@ class Timeline:
     def _bar(self, each: _Occurrence, level: int) -> Spec:
         x0, x1 = self.place([each.at, each.until])
         bottom = 2 + _LANE_PIXELS * level
-        return {
-            **{"type": "rect", "x0": x0, "x1": x1, "y0": bottom, "y1": bottom + 15},
-            **{"yref": "paper", "ysizemode": "pixel", "yanchor": 1},
-            "fillcolor": tint(PALETTE["event"], 0.3),
-            "line": {"width": 0},
-        }
+        bar = shape("rect", x0=x0, x1=x1, y0=bottom, y1=bottom + 15, ysizemode="pixel", yanchor=1)
+        return bar | {"fillcolor": tint(PALETTE["event"], 0.3), "line": {"width": 0}}
 
     def _number(self, each: _Occurrence, level: int) -> Spec:
-        return {
-            "text": str(each.mark.number),
+        (x,), lift = self.place([each.at]), 2 + _LANE_PIXELS * level
+        badge = annotation(str(each.mark.number), x=x, xanchor="left", yshift=lift)
+        badge |= {"width": 15, "height": 15, "borderpad": 0, "borderwidth": 0}
+        return badge | {
             "hovertext": f"{each.mark.when}: {literal(each.mark.label, 60)}",
-            **{"x": self.place([each.at])[0], "xanchor": "left", "width": 15},
-            **{"y": 1, "yref": "paper", "yanchor": "bottom", "height": 15},
-            **{"yshift": 2 + _LANE_PIXELS * level, "borderpad": 0, "borderwidth": 0},
-            "showarrow": False,
             "bgcolor": PALETTE["event"],
             "font": {"color": "white", "size": 11, "weight": 600},
         }

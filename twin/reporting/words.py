@@ -1,13 +1,19 @@
 """Numbers and times as a reader would say them."""
 
 import math
+from collections.abc import Collection
 
-from ..model.metrics import Metric
+from ..model.metrics import METRICS, Metric
 from ..studies.wording import short
 
 UNDEFINED = "–"
 ONLY_IF_ANY = ("dropped_demand", "diversions", "cancelled_trips", "push_offs")
 """The metrics that are news only above 0."""
+
+
+def in_order(metrics: Collection[str]) -> list[str]:
+    """As the table of metrics has them, and then those of plugins."""
+    return list(dict.fromkeys([*(name for name in METRICS if name in metrics), *metrics]))
 
 
 def number(value: float | None, digits: int = 3) -> str:

@@ -6,16 +6,16 @@ from ..history import History
 from ..theme import Chart, Spec, figure, literal
 from ..words import span
 from . import geometry, routes
-from .layers import TRAFFIC, MapTraces
+from .traces import TRAFFIC, MapTraces
 
 
 def network_map(history: History, choices: list[routes.RouteView]) -> Chart:
-    layers = MapTraces(history)
-    steps = [layers.step(step) for step in range(len(history.steps.start))]
+    drawing = MapTraces(history)
+    steps = [drawing.step(step) for step in range(len(history.steps.time))]
     opening = history.telling_step()
-    views = [routes.traces(view, layers.points) for view in [None, *choices]]
+    views = [routes.traces(view, drawing.points) for view in [None, *choices]]
 
-    styles = layers.link_styles() | routes.styles(len(layers.points)) | layers.site_styles()
+    styles = drawing.link_styles() | routes.styles(len(drawing.points)) | drawing.site_styles()
     order = list(styles)
     traces = [
         {"type": "scatter", "name": name, "hoverinfo": "skip"}
@@ -29,7 +29,7 @@ def network_map(history: History, choices: list[routes.RouteView]) -> Chart:
     ]
     frames = [_frame(f"step {n}", step, order) for n, step in enumerate(steps)]
     frames += [_frame(f"view {n}", view, order) for n, view in enumerate(views)]
-    spec = figure(traces, 560, **layers.layout()) | {"frames": frames}
+    spec = figure(traces, 560, **drawing.layout()) | {"frames": frames}
     return Chart("The network", _note(history, choices), spec)
 
 
@@ -40,9 +40,7 @@ def with_controls(spec: Spec, history: History, choices: list[routes.RouteView])
         pace = {"frame": {"duration": milliseconds}, "transition": {"duration": 0}}
         return {"label": label, "method": "animate", "args": [frames, pace | {"mode": "immediate"}]}
 
-    times = {
-        f"step {n}": history.timeline.say(start) for n, start in enumerate(history.steps.start)
-    }
+    times = {f"step {n}": history.timeline.say(at) for n, at in enumerate(history.steps.time)}
     views, names = ["Traffic"], history.scenario.network.names
     for view in choices:
         when = history.timeline.between(view.stretch.start, view.stretch.end)
@@ -79,9 +77,9 @@ def _note(history: History, choices: list[routes.RouteView]) -> str:
         note += " Waiting passengers have a scale of their own."
     if not geometry.has_coordinates(history.scenario):
         note += " The scenario has no coordinates, so distances follow flight times."
-    if history.steps.end[0] > history.steps.start[0]:
-        minutes = span(history.steps.minutes)
-        note += f" Each step covers {minutes} and shows every vertiport's longest queue in it."
+    if history.steps.length > 1:
+        minutes = span(history.steps.length * history.scenario.sample_every)
+        note += f" Each step shows the most crowded moment in {minutes}."
     offered = len({view.destination for view in choices})
     if 0 < offered < len(history.scenario.network.names):
         note += f" Routes are kept for the {offered} most wanted destinations."

@@ -11,15 +11,6 @@ from ..timeline import Timeline
 from .routes import RouteView
 
 _LONGEST = 5
-_COUNTS = {
-    "flying": "in_flight",
-    "on-pads": "in_service",
-    "waiting": "queue_length",
-    "to-board": "waiting_passengers",
-    "empty": "empty_flights",
-    "parked": "parked",
-}
-"""The series behind each number, by its id in the page."""
 
 
 def player_data(history: History, views: list[RouteView]) -> dict[str, Any]:
@@ -31,7 +22,7 @@ def player_data(history: History, views: list[RouteView]) -> dict[str, Any]:
         note = _note(view, history.timeline)
         choice.setdefault("views", []).append({"frame": f"view {frame}", "note": note})
     return {
-        "moments": [_moment(history, stretches, step) for step in range(len(history.steps.start))],
+        "moments": [_moment(history, stretches, step) for step in range(len(history.steps.time))],
         "opening": history.telling_step(),
         "destinations": list(destinations.values()),
         "names": names,
@@ -44,7 +35,7 @@ def slider_strip(history: History) -> dict[str, Any]:
     """Those waiting and the events, in a unit square whose width is the slider's travel."""
     steps = history.steps
     last = float(steps.start[-1]) or 1
-    waiting = history.waiting[steps.worst]
+    waiting = history.waiting[steps.sample]
     points = zip(steps.start / last, 1 - waiting / (waiting.max() or 1))
     return {
         "queue": " ".join(f"{x:.4f},{y:.3f}" for x, y in points),
@@ -55,28 +46,31 @@ def slider_strip(history: History) -> dict[str, Any]:
 
 
 def _lines(history: History) -> Floats:
-    return history.steps.passengers if history.scenario.passengers else history.steps.queue
+    return history.steps.shown[
+        "waiting_passengers" if history.scenario.passengers else "queue_length"
+    ]
 
 
 def _moment(history: History, stretches: list[Stretch], step: int) -> dict[str, Any]:
-    steps = history.steps
-    sample, queue = steps.worst[step], _lines(history)[step]
-    start, end, time = map(float, (steps.start[step], steps.end[step], history.time[sample]))
-    longest = np.argsort(-queue, kind="stable")[:_LONGEST].tolist()
-    marks = history.timeline.marks
+    time, lines = float(history.steps.time[step]), _lines(history)[step]
+    total = {name: int(values[step].sum()) for name, values in history.steps.shown.items()}
+    longest = np.argsort(-lines, kind="stable")[:_LONGEST].tolist()
     return {
         "time": history.timeline.say(time),
         "remark": "warm-up" if time < history.scenario.warmup else "",
-        "counts": {
-            key: int(history.totals[name][sample])
-            for key, name in _COUNTS.items()
-            if name in history.totals
+        "counts": {  # By their ids in the page.
+            "flying": total["in_flight"] - total["empty_flights"],
+            "empty": total["empty_flights"],
+            "waiting": total["queue_length"],
+            "on-pads": total["in_service"],
+            "parked": total["parked"],
+            "to-board": total["waiting_passengers"],
         },
         "longest": [
-            [vertiport, int(queue[vertiport])] for vertiport in longest if queue[vertiport]
+            [vertiport, int(lines[vertiport])] for vertiport in longest if lines[vertiport]
         ],
-        "events": [mark.number for mark in marks if mark.touches(start, end)],
-        "stretch": max(0, sum(stretch.start <= end for stretch in stretches) - 1),
+        "events": [mark.number for mark in history.timeline.marks if mark.holds_at(time)],
+        "stretch": max(0, sum(stretch.start <= time for stretch in stretches) - 1),
     }
 
 

@@ -81,7 +81,7 @@ def traces(view: RouteView | None, points: Floats) -> dict[str, Spec]:
         | {"marker": {"angle": compact(angle), "size": compact(head + 2 * weight)}}
         | {
             "hovertext": [
-                f"{percent(part)} to {literal(network.names[there], 22)}"
+                f"{percent(part)} to {literal(network.names[there], 60)}"
                 for part, there in zip(share.tolist(), target)
             ]
         },

@@ -49,8 +49,8 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
   function describe(moment, view) {
     byId("clock").replaceChildren(moment.time, element("small", moment.remark));
     slider.setAttribute("aria-valuetext", moment.time);
-    for (const [id, count] of Object.entries(moment.counts)) {
-      byId(id).textContent = count.toLocaleString("en");
+    for (const count of document.querySelectorAll(".fleet dd")) {
+      count.textContent = moment.counts[count.id].toLocaleString("en");
     }
     byId("in-force").replaceChildren(...moment.events.map((number) => {
       const badge = element("b", number);

@@ -14,9 +14,10 @@ from ..theme import (
     axis,
     colour_bar,
     compact,
+    distinct_labels,
     figure,
-    literal,
     tint,
+    trace,
 )
 from ..thinning import extremes
 from ..timeline import Timeline
@@ -59,13 +60,14 @@ def _queue(history: History) -> Chart:
 
 def _queue_by_vertiport(history: History) -> Chart:
     steps, names = history.steps, history.scenario.network.names
-    edges = np.append(steps.start, steps.start[-1] + steps.minutes)
+    minutes = steps.length * history.scenario.sample_every
+    edges = np.append(steps.start, steps.start[-1] + minutes)
     spec, rest = by_vertiport(
-        history.timeline, edges, steps.queue, names, "Vehicles waiting", WAITING_SCALE
+        history.timeline, edges, steps.longest_queue, names, "Vehicles waiting", WAITING_SCALE
     )
     note = f"The worst first.{rest}"
-    if steps.end[0] > steps.start[0]:
-        note += f" Each cell is the longest queue in {span(steps.minutes)}."
+    if steps.length > 1:
+        note += f" Each cell is the longest queue in {span(minutes)}."
     return Chart("Queue by vertiport", note, spec)
 
 
@@ -88,16 +90,17 @@ def by_vertiport(
     top = float(np.nan_to_num(rows).max(initial=1))
     height = _ROW_PIXELS * max(len(labels), 4)
     times = [timeline.say(start) for start in edges[:-1].tolist()]
-    heat_map = {
-        **{"type": "heatmap", "x": timeline.place(edges), "z": compact(rows), "ygap": 2},
-        **{"zmin": 0, "zmax": top, "colorscale": colours, "hoverongaps": False},
+    heat_map = trace("heatmap", x=timeline.place(edges), z=compact(rows), zmin=0, zmax=top, ygap=2)
+    heat_map |= {
+        "colorscale": colours,
+        "hoverongaps": False,
         "colorbar": colour_bar(title, height) | ({"dtick": 1} if top < 5 else {}),
-        "text": [[f"<b>{literal(label, 40)}</b>, {time}" for time in times] for label in labels],
+        "text": [[f"<b>{name}</b>, {at}" for at in times] for name in distinct_labels(labels, 40)],
         "hovertemplate": f"%{{text}}<br>{title}: %{{z:,}}<extra></extra>",
     }
     yaxis = axis(
         tickvals=list(range(len(labels))),
-        ticktext=[literal(label, 14) for label in labels],
+        ticktext=distinct_labels(labels, 14),
         range=[len(labels) - 0.5, -0.5],
         showgrid=False,
     )
@@ -124,7 +127,8 @@ def _violations(history: History) -> Chart:
     ]
     yaxis = _count_axis("Violations (count)", np.fmax(early, late))
     note = "Counted so far: the steeper, the less safe."
-    return Chart("Safety violations", note, history.timeline.figure(lines, yaxis))
+    left = NAMES_PIXELS if history.scenario.passengers else 8  # Then it stands under the queues.
+    return Chart("Safety violations", note, history.timeline.figure(lines, yaxis, left=left))
 
 
 def _objective(history: History) -> Chart:

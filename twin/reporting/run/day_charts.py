@@ -5,7 +5,19 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.stages import ACTIVITIES
 from ..history import History
-from ..theme import LOST_SCALE, PALETTE, Chart, Spec, axis, compact, figure, tint
+from ..theme import (
+    LOST_SCALE,
+    PALETTE,
+    Chart,
+    Spec,
+    annotation,
+    axis,
+    compact,
+    figure,
+    rule,
+    tint,
+    trace,
+)
 from ..words import number, percent, span
 from .charts import NAMES_PIXELS, by_vertiport
 from .losses import Losses
@@ -26,12 +38,12 @@ _ROUND_MINUTES = (0.1, 0.25, 0.5, 1, 2, 5, 10, 15, 30, 60)
 def demand_chart(history: History, periods: Periods) -> Chart:
     totals, edges = history.totals, periods.timeline.place(periods.edges)
     bars = [
-        {"type": "bar", "marker": {"color": PALETTE[fate]}, "width": compact(0.9 * np.diff(edges))}
-        | _trace(periods, fate.capitalize(), periods.per_hour(totals[f"{fate}_passengers"]))
+        trace("bar", marker={"color": PALETTE[fate]}, width=compact(0.9 * np.diff(edges)))
+        | _series(periods, fate.capitalize(), periods.per_hour(totals[f"{fate}_passengers"]))
         for fate in ("served", "lost")
         if fate == "served" or totals["lost_passengers"].any()
     ]
-    asked = _trace(periods, "Asked to fly", periods.per_hour(totals["requests"]))
+    asked = _series(periods, "Asked to fly", periods.per_hour(totals["requests"]))
     spec = periods.timeline.figure(
         [*bars, asked | _line("ink", shape="hvh", width=1.5)],
         axis("Passengers an hour", rangemode="tozero"),
@@ -67,24 +79,23 @@ def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Cha
     bar = np.minimum(wait // width, last).astype(int)
     shares = np.bincount(bar, people) / people.sum()
     lower = width * np.arange(len(shares))
-    bars = {
-        **{"type": "bar", "x": compact(lower + width / 2), "y": compact(100 * shares, 4)},
-        **{"width": 0.9 * width, "marker": {"color": PALETTE["served"]}, "hoverinfo": "text"},
+    bars = trace("bar", x=compact(lower + width / 2), y=compact(100 * shares, 4), width=0.9 * width)
+    bars |= {
+        "marker": {"color": PALETTE["served"]},
+        "hoverinfo": "text",
         "hovertext": [
             f"{percent(share)} waited {number(low)} to {number(low + width)} min"
             for share, low in zip(shares.tolist(), lower.tolist())
         ],
     }
-    rule = {"type": "line", "x0": p95, "x1": p95, "y0": 0, "y1": 1, "yref": "paper"}
-    label = {"text": f"95% within {number(p95)} min", "x": p95, "y": 1, "yref": "paper"}
-    label |= {"xanchor": "right" if p95 > longest / 2 else "left", "yanchor": "bottom"}
+    side = "right" if p95 > longest / 2 else "left"
     spec = figure(
         [bars],
         250,
         xaxis=axis("Wait to board (min)", rangemode="tozero", showgrid=False),
         yaxis=axis("Passengers (%)"),
-        shapes=[rule | {"line": {"color": PALETTE["ink"], "width": 1, "dash": "dot"}}],
-        annotations=[label | {"showarrow": False}],
+        shapes=[rule(x0=p95, x1=p95)],
+        annotations=[annotation(f"95% within {number(p95)} min", x=p95, xanchor=side)],
         margin={"l": 8, "r": 20, "t": 22, "b": 48},
     )
     note = "From request to boarding, for all but the lost."
@@ -94,7 +105,7 @@ def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Cha
 
 
 def waiting_chart(history: History, periods: Periods) -> Chart:
-    line = _trace(periods, "Waiting", periods.mean(history.waiting)) | _line("passengers-text")
+    line = _series(periods, "Waiting", periods.mean(history.waiting)) | _line("passengers-text")
     line |= {"fill": "tozeroy", "fillcolor": tint(PALETTE["passengers"], 0.6)}
     spec = periods.timeline.figure([line], axis("Passengers", rangemode="tozero"))
     return Chart("Passengers waiting to board", f"In the whole network.{periods.note}", spec)
@@ -108,7 +119,7 @@ def fleet_chart(history: History, periods: Periods) -> Chart:
             name, colour = "Flying", "traffic"
         if vehicles.any():
             look = {"stackgroup": "fleet", "fillcolor": PALETTE[colour]} | _line(colour, width=0)
-            areas.append(_trace(periods, name, periods.mean(vehicles)) | look)
+            areas.append(_series(periods, name, periods.mean(vehicles)) | look)
     yaxis = axis("Vehicles", range=[0, history.scenario.fleet_size])
     spec = periods.timeline.figure(areas, yaxis, showlegend=True)
     spec["layout"]["height"] += 40  # Its legend is long, and takes several rows on a phone.
@@ -124,9 +135,9 @@ def charge_chart(history: History, periods: Periods) -> Chart:
     lowest = 100 * periods.extreme(np.fmin, history.totals["lowest_charge"])
     reserve = np.full(len(mean), 100 * history.scenario.battery.reserve)
     lines = [
-        _trace(periods, "Mean", mean) | _line("energy"),
-        _trace(periods, "Lowest", lowest) | _line("pads", width=1.25),
-        _trace(periods, "Reserve", reserve) | _line("lost", width=1.25, dash="dash"),
+        _series(periods, "Mean", mean) | _line("energy"),
+        _series(periods, "Lowest", lowest) | _line("pads", width=1.25),
+        _series(periods, "Reserve", reserve) | _line("lost", width=1.25, dash="dash"),
     ]
     yaxis = axis("Charge (%)", range=[min(0, float(np.nanmin(lowest)) - 5), 108])
     spec = periods.timeline.figure(lines, yaxis, showlegend=True)
@@ -137,20 +148,19 @@ def power_chart(history: History, periods: Periods) -> Chart:
     power = history.totals["charging_power"]
     area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["energy"], 0.15)}
     lines = [
-        _trace(periods, "Mean", periods.mean(power)) | _line("energy") | area,
-        _trace(periods, "Highest", periods.extreme(np.fmax, power)) | _line("pads", width=1.25),
+        _series(periods, "Mean", periods.mean(power)) | _line("energy") | area,
+        _series(periods, "Highest", periods.extreme(np.fmax, power)) | _line("pads", width=1.25),
     ]
     spec = periods.timeline.figure(lines, axis("Power (kW)", rangemode="tozero"), showlegend=True)
     note = "In the whole network, as sampled. The table has each vertiport's exact peak."
     return Chart("Charging power", note + periods.note, spec)
 
 
-def _trace(periods: Periods, name: str, values: Floats) -> Spec:
+def _series(periods: Periods, name: str, values: Floats) -> Spec:
     hover = f"{name}: %{{y:,.1~f}}<br>%{{customdata}}<extra></extra>"
     points = {"x": periods.middles, "y": compact(values), "customdata": periods.labels}
     return points | {"name": name, "hovertemplate": hover}
 
 
 def _line(colour: str, **style: object) -> Spec:
-    line = {"color": PALETTE[colour], "width": 2} | style
-    return {"type": "scatter", "mode": "lines", "line": line}
+    return trace("scatter", mode="lines", line={"color": PALETTE[colour], "width": 2} | style)

@@ -49,9 +49,9 @@ def _spells(history: History) -> Iterator[_Spell]:
     """The measured stretches between events. What repeats daily is the timetable, not a mishap."""
     scenario, steps, (first, last) = history.scenario, history.steps, history.timeline.measured
     one_off = [event for event in scenario.events if not event.every]
-    on_ground = (steps.busy + steps.parked) / scenario.fleet_size
+    on_ground = (steps.shown["in_service"] + steps.shown["parked"]) / scenario.fleet_size
     for start, end in itertools.pairwise([0.0, *change_times(one_off, last), last]):
-        during = (start <= steps.start) & (steps.start < end)
+        during = (start <= steps.time) & (steps.time < end)
         if end > first and during.any():
             network = apply_events(scenario.network, one_off, start)
             # With passengers, the share served tells what a curfew costs.

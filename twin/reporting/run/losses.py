@@ -1,20 +1,22 @@
 """Where and when passengers were lost, and what stood in their way, as far as samples show."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...logs import RunLog
-from ...model.arrays import Floats, Ints, ratio
+from ...model.arrays import Bools, Floats, Ints, ratio
 from ...model.clock import DAY, time_of_day
+from ...model.events import change_times
 from ...model.scenario import Scenario
 from ...model.stages import ACTIVITIES
-from ..history import History
+from ..history import History, count_in_force, read_samples
 from .periods import Periods
 
 LIMIT = "limit"
-"""Vehicles waited to land there. Which limit that is, the theory says."""
+"""Vehicles waited to land there. The table names the limit that they waited for."""
 CAUSES = (
     "Curfew",
     "Closed",
@@ -54,6 +56,7 @@ def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
     assert scenario.passengers is not None
     by_period, by_hour = np.zeros((len(periods.edges), size)), np.zeros((24, size))
     by_cause = np.zeros((len(CAUSES), size))
+    cut_off = _cut_off(log, history)
     for rows, block, lost in _losses_after_samples(log):
         np.add.at(by_period, periods.of_sample[rows], lost)
         time = history.time[rows]
@@ -62,7 +65,8 @@ def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
         np.add.at(by_hour, hours, lost * measured)
         if np.isinf(scenario.passengers.patience):
             lost = block["waiting_passengers"] * (block["parked"] == 0)
-        np.add.at(by_cause, (_causes(history, rows, block), np.arange(size)), lost * measured)
+        causes = _causes(history, rows, block, cut_off[rows])
+        np.add.at(by_cause, (causes, np.arange(size)), lost * measured)
     per_hour = ratio(60 * by_period[:-1], periods.minutes[:, None], np.nan)
     return Losses(per_hour, by_hour * _has_peaks(scenario), by_cause)
 
@@ -84,15 +88,29 @@ def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints],
         yield rows, block, lost
 
 
-def _causes(history: History, rows: slice, block: dict[str, Ints]) -> Ints:
+def _cut_off(log: RunLog, history: History) -> Bools:
+    """Where those bound for a closed vertiport are half of the lost, `[sample, origin]`."""
+    scenario, last = history.scenario, len(history.time) - 1
+    cut_off = np.zeros((last + 1, len(log.vertiports)), bool)
+    end = history.timeline.end
+    for period in itertools.pairwise([0.0, *change_times(scenario.events, end), end]):
+        if (closed := scenario.network_at(period[0]).pads == 0).any():
+            rows = history.time.searchsorted(period)
+            before, after = read_samples(log, "lost_passengers", np.minimum(rows, last))
+            bound = scenario.forecast(period)[0][:, closed].sum(axis=1)
+            cut_off[slice(*rows)] = 2 * bound > after - before
+    return cut_off
+
+
+def _causes(history: History, rows: slice, block: dict[str, Ints], cut_off: Bools) -> Ints:
     """The first of `CAUSES` that holds, `[sample, vertiport]`."""
     scenario = history.scenario
     fleet = dict(zip(ACTIVITIES, history.totals["activity"][rows].T / scenario.fleet_size))
-    closed = block["pads"] == 0
+    curfews = (event for event in scenario.events if event.curfew)
     holds = [
-        history.in_curfew(history.time[rows])[:, None],
-        closed,
-        closed.any(axis=1, keepdims=True) & (block["parked"] > 0),
+        count_in_force(curfews, history.time[rows])[:, None] > 0,
+        block["pads"] == 0,
+        cut_off,
         block["queue_length"] > 0,
         (fleet["queued"] + fleet["held"] >= _HELD_UP)[:, None],
         (fleet["idle"] >= _IDLE)[:, None],

@@ -45,7 +45,7 @@ class Periods:
 
     @property
     def note(self) -> str:
-        return " The mean of all days." if self.mean_day else ""
+        return " All days are drawn as one." if self.mean_day else ""
 
     @property
     def middles(self) -> list[float]:

@@ -20,9 +20,9 @@ from ..theme import Chart
 from ..words import count, gist, span
 from . import day_charts
 from .charts import run_charts
-from .figures import RunFigures, read_figures
 from .grounding import grounding
 from .losses import Losses, read_losses
+from .metrics import RunMetrics, read_metrics
 from .periods import Periods
 from .tables import passenger_card, summary_card, vertiport_card
 from .verdict import run_verdict
@@ -52,9 +52,9 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
 
 
 def _filled(bare: Content, log: RunLog, history: History, for_page: bool) -> Content:
-    scenario, figures = history.scenario, read_figures(log, history)
+    scenario, measured = history.scenario, read_metrics(log, history)
     stretches = read_stretches(log, scenario, history.timeline.end)
-    opening = history.steps.end[history.telling_step()]
+    opening = history.steps.time[history.telling_step()]
     views = routes.views(stretches, _most_wanted(scenario), opening)
     the_map = network_map(history, views)
     if not for_page:
@@ -64,14 +64,14 @@ def _filled(bare: Content, log: RunLog, history: History, for_page: bool) -> Con
     details = {
         "player": player_data(history, views),
         "strip": slider_strip(history),
-        "marks": history.timeline.marks,
+        "local_events": any(e.vertiport is not None or e.links for e in scenario.events),
         "layers": history.layers,
     }
     verdict = Verdict("This run stopped during its warm-up, before anything was measured.")
-    cards = _chart_cards(charts, history, figures, losses)
-    if figures:
-        verdict = run_verdict(figures, history, losses)
-        cards.append(vertiport_card(figures, history, _predicted(history, stretches)))
+    cards = _chart_cards(charts, history, measured, losses)
+    if measured:
+        verdict = run_verdict(measured, history, losses)
+        cards.append(vertiport_card(measured, history, _predicted(history, stretches)))
         cards.append(summary_card(log, history))
     return replace(
         bare, verdict=verdict, charts=charts, cards=cards, template="run.jinja", details=details
@@ -100,7 +100,7 @@ def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[
 
 
 def _chart_cards(
-    charts: dict[str, Chart], history: History, figures: RunFigures | None, losses: Losses | None
+    charts: dict[str, Chart], history: History, measured: RunMetrics | None, losses: Losses | None
 ) -> list[Card]:
     shown = charts.keys() - _blank(history)
 
@@ -111,13 +111,14 @@ def _chart_cards(
         return Card(title, "", pick(wide), pick(small), marks=history.timeline.marks)
 
     fleet = card("The fleet", "fleet", "charge power")
-    queues = "queue queue_by_vertiport", "violations objective"
     if not losses:
-        return [card("Over time", *queues), fleet]
+        return [card("Over time", "queue queue_by_vertiport", "violations objective"), fleet]
     return [
-        card("Passengers", "demand lost_by_vertiport", "passenger_waits waiting_passengers"),
-        *([passenger_card(figures, history, losses)] if figures and "demand" in shown else []),
-        card("Safety: waiting in the air", *queues),
+        card(
+            "Passengers", "demand lost_by_vertiport", "passenger_waits waiting_passengers objective"
+        ),
+        *([passenger_card(measured, history, losses)] if measured and "demand" in shown else []),
+        card("Safety: waiting in the air", "queue queue_by_vertiport violations", ""),
         fleet,
     ]
 

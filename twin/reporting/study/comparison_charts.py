@@ -1,16 +1,22 @@
 """The figures of controllers, or of scenarios, side by side."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 import numpy as np
 
-from ...model.arrays import Bools
-from ...studies.evidence import Cell
 from ...studies.statistics import Estimate, estimate
 from ...studies.wording import with_margin
-from ..theme import PALETTE, Chart, Spec, axis, compact, figure, literal, series_style, tint
-from ..timeline import Timeline
+from ..theme import (
+    PALETTE,
+    Chart,
+    Spec,
+    axis,
+    compact,
+    distinct_labels,
+    figure,
+    literal,
+    series_style,
+    tint,
+    trace,
+)
 from ..words import axis_title, count, span
 from .intervals import (
     IntervalRow,
@@ -21,68 +27,42 @@ from .intervals import (
     mean_rows,
     stacked,
 )
-from .results import StudyView
+from .view import StudyView
 
 _MOST_DOTS = 200
 _LOG_FROM = 20  # Times the best objective.
 
 
 def comparison_charts(view: StudyView) -> dict[str, Chart]:
-    study, cells = view.study, all_cells(view)
     charts = {name: _means(view, name) for name in view.charted}
-    for word, paired, others in (
-        ("difference", view.differences, [cell for cell in cells if cell.controller]),
-        ("change", view.changes, [cell for cell in cells if cell.point]),
-    ):
-        for name, metric in view.charted.items() if others else ():
-            rows = _rows(view, others, *paired(name))
-            if metric.applies and not any(row.estimate.runs for row in rows):
-                continue  # The first lacks that layer.
-            charts[f"{name}_{word}"] = difference_rows(metric, rows, word)
+    charts |= _paired(view, "difference") | _paired(view, "change")
     if {"mean_queue", "objective"} <= view.metrics.keys():
         charts["trade_off"] = _trade_off(view)
-    if study.queue_time.size:
+    if view.study.queue_time.size:
         charts["queue"] = _queue_over_time(view)
     return charts
 
 
-def all_cells(view: StudyView) -> list[Cell]:
-    return [Cell(*cell) for cell in np.ndindex(view.study.shape[:2])]
-
-
-def cell_name(view: StudyView, cell: Cell) -> str:
-    controllers = view.study.controllers
-    if not view.study.side_by_side:
-        return controllers[cell.controller]
-    under = f", {controllers[cell.controller]}" if controllers[1:] else ""
-    return view.point_names[cell.point] + under
-
-
-def queue_timeline(view: StudyView) -> Timeline:
-    """One axis for all scenarios, with the events of each."""
-    scenarios = view.scenarios
-    events = {(e.label, e.at, e.until): e for scenario in scenarios for e in scenario.events}
-    clocks = {scenario.clock for scenario in scenarios} - {None}
-    clock = clocks.pop() if len(clocks) == 1 else None
-    merged = replace(scenarios[0], events=tuple(events.values()), clock=clock)
-    return Timeline.of(merged, max(each.duration for each in scenarios), view.study.window)
-
-
-def _style(view: StudyView, cell: Cell) -> int:
-    return cell.point * len(view.study.controllers) + cell.controller
-
-
-def _rows(view: StudyView, cells: Iterable[Cell], of: Estimate, clear: Bools) -> list[IntervalRow]:
-    return [IntervalRow(cell_name(view, c), of[c], _style(view, c), bool(clear[c])) for c in cells]
-
-
 def _means(view: StudyView, metric: str) -> Chart:
-    means = view.means(metric)
-    rows = _rows(view, all_cells(view), means, np.ones(means.mean.shape, bool))
-    for n, row in enumerate(rows):
-        if 0 < row.estimate.runs < view.study.runs:
-            rows[n] = row._replace(remark=f" ({count(int(row.estimate.runs), 'run')})")
+    means, rows = view.means(metric), []
+    for style, (cell, name) in enumerate(view.cells.items()):
+        runs = int(means.runs[cell])
+        remark = f" ({count(runs, 'run')})" if 0 < runs < view.study.runs else ""
+        rows.append(IntervalRow(name, means[cell], style, remark=remark))
     return mean_rows(view.metrics[metric], rows)
+
+
+def _paired(view: StudyView, word: str) -> dict[str, Chart]:
+    """Each scenario's "change" from the first, or each controller's "difference"."""
+    change, charts = word == "change", {}
+    cells = {c: n for n, c in enumerate(view.cells) if (c.point if change else c.controller)}
+    for name, metric in view.charted.items():
+        gaps, clear = view.changes(name) if change else view.differences(name)
+        rows = [IntervalRow(view.cells[c], gaps[c], n, bool(clear[c])) for c, n in cells.items()]
+        caveat = max((view.no_gains(c, change=change).get(name, "") for c in cells), default="")
+        if any(row.estimate.runs or not metric.applies for row in rows):  # Or a layer is lacking.
+            charts[f"{name}_{word}"] = difference_rows(metric, rows, word, caveat)
+    return charts
 
 
 def _trade_off(view: StudyView) -> Chart:
@@ -90,13 +70,12 @@ def _trade_off(view: StudyView) -> Chart:
     served = "served_share" in view.metrics and (view.runs("served_share") < 100).any()
     pair = "served_share" if served else "objective", "mean_queue"
     across, up = (view.metrics[name] for name in pair)
-    cells = all_cells(view)
-    x, y = (stacked([view.means(name)[cell] for cell in cells]) for name in pair)
-    labels = [cell_name(view, cell) for cell in cells]
+    x, y = (stacked([view.means(name)[cell] for cell in view.cells]) for name in pair)
+    labels = distinct_labels(list(view.cells.values()), 36)
     traces: list[Spec] = []
-    for row, (cell, label) in enumerate(zip(cells, labels)):
-        style, name = series_style(row), literal(label, 36)
-        group: Spec = {"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(row)}
+    for row, (cell, name) in enumerate(zip(view.cells, labels)):
+        style = series_style(row)
+        group = trace("scatter", mode="markers", name=name, legendgroup=str(row))
         traces += [
             group
             | {key: compact(view.runs(name)[cell][:_MOST_DOTS]) for key, name in zip("xy", pair)}
@@ -131,10 +110,10 @@ def _trade_off(view: StudyView) -> Chart:
 
 def _point_labels(x: Estimate, y: Estimate, labels: list[str]) -> Spec:
     known = np.flatnonzero(np.isfinite(x.mean + y.mean))
-    return {
-        **{"type": "scatter", "mode": "markers+text", "uid": "labels", "name": "labels"},
-        **{"x": compact(x.mean[known]), "y": compact(y.mean[known])},
-        "text": [literal(labels[row], 28) for row in known],
+    return trace("scatter", mode="markers+text", uid="labels", name="labels") | {
+        "x": compact(x.mean[known]),
+        "y": compact(y.mean[known]),
+        "text": [labels[row] for row in known],
         "textposition": "top center",
         "textfont": {"color": PALETTE["ink"]},
         "marker": {"size": 22, "color": "rgba(0,0,0,0)"},
@@ -144,14 +123,14 @@ def _point_labels(x: Estimate, y: Estimate, labels: list[str]) -> Spec:
 
 
 def _queue_over_time(view: StudyView) -> Chart:
-    study, timeline = view.study, queue_timeline(view)
+    study, timeline = view.study, view.timeline
     queues = estimate(study.queue_peak.astype(float), axis=2)
     traces = []
-    for cell in all_cells(view):
+    labels = distinct_labels(list(view.cells.values()), 36)
+    for style, (cell, name) in enumerate(zip(view.cells, labels)):
         time = study.queue_time[cell.point]
         known = np.isfinite(time)
-        x, name = timeline.place(time[known]), cell_name(view, cell)
-        traces += banded_line(x, queues[cell][known], _style(view, cell), name)
+        traces += banded_line(timeline.place(time[known]), queues[cell][known], style, name)
     top = 1.12 * np.nan_to_num([queues.mean, queues.high]).max() or 1
     layout = timeline.layout() | {"yaxis": axis("Vehicles waiting", range=compact([0, top]))}
     layout |= {"margin": {"l": 8, "r": 20, "t": timeline.headroom, "b": 8}}

@@ -8,7 +8,20 @@ import numpy as np
 from ...model.metrics import Metric
 from ...studies.statistics import Estimate
 from ...studies.wording import with_margin
-from ..theme import PALETTE, Chart, Spec, axis, compact, figure, literal, series_style, tint
+from ..theme import (
+    PALETTE,
+    Chart,
+    Spec,
+    annotation,
+    axis,
+    compact,
+    distinct_labels,
+    figure,
+    literal,
+    series_style,
+    tint,
+    trace,
+)
 from ..words import axis_title
 
 _ROW_PIXELS = 46
@@ -26,9 +39,8 @@ class IntervalRow(NamedTuple):
 def mean_rows(metric: Metric, rows: Sequence[IntervalRow]) -> Chart:
     """A bar for each row."""
     bars = [
-        {"type": "bar", "orientation": "h", "width": 0.3, "hoverinfo": "skip", "y": [n]}
-        | {"x": compact([row.estimate.mean])}
-        | {"marker": {"color": tint(series_style(row.style).colour, 0.3)}}
+        trace("bar", x=compact([row.estimate.mean]), y=[n], orientation="h", width=0.3)
+        | {"hoverinfo": "skip", "marker": {"color": tint(series_style(row.style).colour, 0.3)}}
         for n, row in enumerate(rows)
     ]
     texts = [f"<b>{with_margin(row.estimate)}</b>{row.remark}" for row in rows]
@@ -36,7 +48,7 @@ def mean_rows(metric: Metric, rows: Sequence[IntervalRow]) -> Chart:
     return Chart(metric.label, "", _rows(rows, bars, texts, xaxis))
 
 
-def difference_rows(metric: Metric, rows: Sequence[IntervalRow], word: str) -> Chart:
+def difference_rows(metric: Metric, rows: Sequence[IntervalRow], word: str, caveat: str) -> Chart:
     """A dot for each row, on either side of zero. Only a clear one is filled and bold."""
     texts = [with_margin(row.estimate, signed=True) for row in rows]
     texts = [f"<b>{text}</b>" if row.clear else text for row, text in zip(rows, texts)]
@@ -45,7 +57,9 @@ def difference_rows(metric: Metric, rows: Sequence[IntervalRow], word: str) -> C
     xaxis = axis(difference_title(metric, word), range=compact([-1.1 * reach, 1.1 * reach]))
     xaxis |= {"zeroline": True, "zerolinecolor": PALETTE["muted"]}
     hint = {-1: "Left of zero is better.", 1: "Right of zero is better.", 0: ""}[metric.better]
-    return Chart(f"{metric.label}: {word}", hint, _rows(rows, [], texts, xaxis))
+    return Chart(
+        f"{metric.label}: {word}", f"{hint} {caveat}".strip(), _rows(rows, [], texts, xaxis)
+    )
 
 
 def difference_title(metric: Metric, word: str) -> str:
@@ -78,21 +92,22 @@ def error_bars(of: Estimate, colour: str) -> Spec:
     return {"type": "data", "array": margin, "color": colour, "thickness": 1.5, "width": 4}
 
 
-def dots(x: Sequence[float], of: Estimate, number: int, label: str) -> Spec:
-    """Means that no line joins, with their intervals as bars."""
-    style, name = series_style(number), literal(label, 36)
-    return {
-        **{"type": "scatter", "mode": "markers", "name": name, "legendgroup": str(number)},
-        **{"x": x, "y": compact(of.mean), "error_y": error_bars(of, style.colour)},
+def dots(x: Sequence[float], of: Estimate, number: int, name: str) -> Spec:
+    """Means that no line joins, with their intervals as bars. The name is already `literal`."""
+    style = series_style(number)
+    return trace("scatter", mode="markers", name=name, x=x, y=compact(of.mean)) | {
+        "legendgroup": str(number),
+        "error_y": error_bars(of, style.colour),
+        "cliponaxis": False,
         "marker": {"symbol": style.symbol, "size": 8, "color": style.colour},
         "text": [with_margin(of[n]) for n in range(len(x))],
         "hovertemplate": f"{name}: %{{text}}<extra></extra>",
     }
 
 
-def banded_line(x: Sequence[float], of: Estimate, number: int, label: str) -> list[Spec]:
+def banded_line(x: Sequence[float], of: Estimate, number: int, name: str) -> list[Spec]:
     """Means as a line, over their intervals as a band. A missing mean breaks both."""
-    style, line = series_style(number), dots(x, of, number, label)
+    style, line = series_style(number), dots(x, of, number, name)
     outline_x: list[float | None] = []
     outline_y: list[float] = []
     known = np.flatnonzero(np.isfinite(of.low))
@@ -110,12 +125,12 @@ def banded_line(x: Sequence[float], of: Estimate, number: int, label: str) -> li
 
 def _rows(rows: Sequence[IntervalRow], bars: list[Spec], texts: list[str], xaxis: Spec) -> Spec:
     """Each row's name and value stand above it, where a phone has room."""
+    labels = distinct_labels([row.label for row in rows], 32)
     notes = [
-        {"text": text, "xref": "paper", "x": x, "xanchor": side, "y": n, "yshift": 18}
-        | {"showarrow": False, "borderpad": 0, "bgcolor": "white"}
-        | {"font": {"color": PALETTE["ink"]}}
-        for n, (row, value) in enumerate(zip(rows, texts))
-        for text, x, side in [(literal(row.label, 32), 0, "left"), (value, 1, "right")]
+        annotation(text, x=x, xref="paper", xanchor=side, y=n, yref="y", yanchor="middle")
+        | {"yshift": 18, "borderpad": 0, "bgcolor": "white", "font": {"color": PALETTE["ink"]}}
+        for n, (label, value) in enumerate(zip(labels, texts))
+        for text, x, side in [(label, 0, "left"), (value, 1, "right")]
     ]
     return figure(
         [*bars, *(_dot(row, n) for n, row in enumerate(rows))],
@@ -131,9 +146,9 @@ def _rows(rows: Sequence[IntervalRow], bars: list[Spec], texts: list[str], xaxis
 def _dot(row: IntervalRow, y: int) -> Spec:
     style, one = series_style(row.style), row.estimate
     marker = {"symbol": style.symbol, "size": 8, "line": {"color": style.colour, "width": 1.5}}
-    return {
-        **{"type": "scatter", "mode": "markers", "name": literal(row.label), "hoverinfo": "skip"},
-        **{"x": compact([one.mean]), "y": [y], "error_x": error_bars(one, style.colour)},
+    return trace("scatter", mode="markers", x=compact([one.mean]), y=[y], hoverinfo="skip") | {
+        "name": literal(row.label),
+        "error_x": error_bars(one, style.colour),
         "marker": marker | {"color": style.colour if row.clear else "white"},
         "cliponaxis": False,
     }

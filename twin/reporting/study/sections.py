@@ -1,7 +1,7 @@
 """The report of a comparison or a sweep."""
 
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...model.scenario import Scenario
@@ -12,16 +12,19 @@ from ...studies.wording import series, with_margin
 from ..assumptions import assumptions
 from ..content import Card, Content, Notice, TextTable, Tile, Verdict
 from ..theme import Chart
-from ..words import axis_title, count, gist, number, span
-from .comparison_charts import all_cells, cell_name, comparison_charts, queue_timeline
-from .results import StudyView
+from ..words import axis_title, capitalized, count, gist, number, span
+from .comparison_charts import comparison_charts
+from .hazards import HAZARDS, hazard_notices
+from .scorecard import scorecard
 from .settings import typed, varied_keys
 from .sweep_charts import MOST_PANELS, panels, sweep_charts
+from .view import StudyView
 from .what_differs import what_differs
 
 _MOST_ROWS = 1000
 _MOST_FAILURES = 3
 _PAIRED = "on the same random numbers, with 95% intervals."
+_ALLOWING = "allowing for all the comparisons of this study."
 
 
 def study_content(study: Study, scenarios: list[Scenario]) -> Content:
@@ -39,9 +42,9 @@ def study_content(study: Study, scenarios: list[Scenario]) -> Content:
         warnings=_warnings(view),
         verdict=_verdict(view),
         charts=charts,
-        cards=[_what_differs(view), *cards],
+        cards=[_what_differs(view), _options(view), *cards],
         assumptions=_assumptions(view),
-        has_clock=queue_timeline(view).clock is not None,
+        has_clock=view.timeline.clock is not None,
     )
 
 
@@ -72,22 +75,14 @@ def _facts(view: StudyView) -> list[str]:
 
 def _verdict(view: StudyView) -> Verdict:
     found = findings(view.study, view.point_names, [key.words.phrase for key in view.keys])
+    verdict = Verdict(found.headline, found.detail, points=found.lines)
+    if view.study.kind != "sweep":
+        return replace(verdict, scorecard=scorecard(view) if view.charted else None)
     tiles = [
         Tile(best.title, number(best.mean), best.note, view.study.describe(best.metric).unit)
         for best in found.bests
     ]
-    if view.study.side_by_side and view.study.shape[:2] == (2, 1):
-        tiles = [_what_if_tile(view, b.metric) for b in found.bests if b.metric in view.metrics]
-    return Verdict(found.headline, found.detail, tiles, found.lines)
-
-
-def _what_if_tile(view: StudyView, name: str) -> Tile:
-    """Of two scenarios, the reader asks what the second changes, and not which is the best."""
-    metric, (before, after) = view.metrics[name], view.means(name).mean[:, 0]
-    changes, clear = view.changes(name)
-    judged = with_margin(changes[1, 0], signed=True) if clear[1, 0] else "no clear change"
-    note = f"against {number(before)} in {view.point_names[0]}: {judged}"
-    return Tile(metric.label, number(after), note, metric.unit)
+    return replace(verdict, tiles=tiles)
 
 
 def _gaps(view: StudyView) -> list[Notice]:
@@ -105,25 +100,13 @@ def _gaps(view: StudyView) -> list[Notice]:
 
 
 def _hazards(view: StudyView) -> list[Notice]:
-    """What a good figure may have been bought with."""
-    notices = []
-    for metric, title in (
-        ("depletions", "Batteries ran flat."),
-        ("reserve_violations", "Vehicles landed below their reserve."),
-    ):
-        if metric in view.charted:
-            means = view.means(metric).mean
-            cases = [
-                f"{number(means[cell])} a run ({_full_name(view, *cell)})"
-                for cell in sorted(all_cells(view), key=lambda cell: -means[cell])
-                if means[cell] > 0
-            ]
-            notices.append(Notice(title, f"On average {series(cases)}."))
-    return notices
-
-
-def _full_name(view: StudyView, point: int, controller: int) -> str:
-    return ", ".join(filter(None, [view.point_names[point], view.study.controllers[controller]]))
+    means = {name: view.means(name).mean for name in HAZARDS if name in view.metrics}
+    return hazard_notices(
+        {
+            name: {label: of[cell] for cell, label in view.cells.items()}
+            for name, of in means.items()
+        }
+    )
 
 
 def _assumptions(view: StudyView) -> list[str]:
@@ -140,16 +123,28 @@ def _assumptions(view: StudyView) -> list[str]:
 
 def _what_differs(view: StudyView) -> Card:
     (base, *others), (baseline, *names) = view.scenarios, view.point_names
-    lists = {name: what_differs(base, other) for name, other in zip(names, others)}
+    own = view.study.controllers == ("its own controller",)
+    lists = {
+        name: what_differs(base, other, own_controllers=own) for name, other in zip(names, others)
+    }
     return Card(f"What differs from {baseline}", lists=lists)
+
+
+def _options(view: StudyView) -> Card:
+    """The lists that the charts have no better word for."""
+    lists = {
+        key.title: [
+            f"{capitalized(label)}: {textwrap.shorten(typed(value), 400)}"
+            for label, value in zip(key.labels, key.values)
+        ]
+        for key in view.keys
+        if any(label.startswith("option") for label in key.labels)
+    }
+    return Card("The options", lists=lists)
 
 
 def _intervals(view: StudyView) -> str:
     return f"Means {view.timeline.scope}, with 95% intervals."
-
-
-def _allowing(view: StudyView) -> str:
-    return f"allowing for all {count(view.evidence.comparisons, 'comparison')} of this study."
 
 
 def _chart_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
@@ -158,14 +153,14 @@ def _chart_cards(view: StudyView, charts: dict[str, Chart]) -> list[Card]:
     def pick(suffix: str) -> dict[str, Chart]:
         return _retitled(charts, {name + suffix: m.label for name, m in view.charted.items()})
 
-    paired = f"{_PAIRED} A filled dot is clear, {_allowing(view)}"
+    paired = f"{_PAIRED} A filled dot is clear, {_ALLOWING}"
     if study.kind == "sweep":
         paired = f"{_PAIRED} Among so many intervals, one in twenty misses zero by chance."
     overview = {key: chart for key, chart in charts.items() if key in ("trade_off", "queue")}
     changes = f"Each scenario minus {view.point_names[0]} {paired}"
     differences = f"Each controller minus {study.controllers[0]} {paired}"
     title = "What if" if study.kind == "sweep" else "Side by side"
-    glance = Card("At a glance", small_charts=overview, marks=queue_timeline(view).marks)
+    glance = Card("At a glance", small_charts=overview, marks=view.timeline.marks)
     means = Card(title, _intervals(view), small_charts=pick(""))
     return [
         Card("What changes", changes, small_charts=pick("_change")),
@@ -195,12 +190,11 @@ def _retitled(charts: dict[str, Chart], titles: dict[str, str]) -> dict[str, Cha
 
 
 def _all_figures(view: StudyView) -> Card:
-    cells = all_cells(view)
     rows = [
-        [axis_title(metric), *(with_margin(view.means(name)[cell]) for cell in cells)]
+        [axis_title(metric), *(with_margin(view.means(name)[cell]) for cell in view.cells)]
         for name, metric in view.metrics.items()
     ]
-    header = ["Metric", *(cell_name(view, cell) for cell in cells)]
+    header = ["Metric", *view.cells.values()]
     table = TextTable("all-figures", header, rows, sortable=False)
     return Card("All figures", _intervals(view), table=table)
 
@@ -213,9 +207,12 @@ def _point_cards(view: StudyView) -> list[Card]:
 
     def table(name: str, first: int, text: Callable[[str, Cell], str]) -> TextTable:
         rows = [
-            [*_settings(view, cell.point), study.controllers[cell.controller]][: len(labels)]
+            [
+                *(key.label(study.points[cell.point]) for key in view.keys),
+                study.controllers[cell.controller],
+            ][: len(labels)]
             + [text(metric, cell) for metric in view.charted]
-            for cell in all_cells(view)
+            for cell in view.cells
             if first <= cell.point < shown
         ]
         optional = header[len(labels) + 3 :]
@@ -230,7 +227,7 @@ def _point_cards(view: StudyView) -> list[Card]:
     if shown < len(study.points):
         note += f" These are the first {shown:,} points."
     means = table("all-figures", 0, lambda metric, cell: with_margin(view.means(metric)[cell]))
-    paired = f"Each point minus the first, {_PAIRED} ▲ and ▼ mark a clear change, {_allowing(view)}"
+    paired = f"Each point minus the first, {_PAIRED} ▲ and ▼ mark a clear change, {_ALLOWING}"
     changes = table("changes", 1, change) if shown > 1 else None
     return [
         Card("Every point", note, table=means),
@@ -238,20 +235,12 @@ def _point_cards(view: StudyView) -> list[Card]:
     ]
 
 
-def _settings(view: StudyView, point: int) -> Iterator[str]:
-    """The charts' word for each value, and after it a list that the word does not describe."""
-    values = view.study.points[point]
-    for key in view.keys:
-        label, given = key.label(values), textwrap.shorten(typed(values[key.key]), 200)
-        yield f"{label}: {given}" if label.startswith("option") else label
-
-
 def _warnings(view: StudyView) -> list[str]:
     """A point that is named by a whole list gets the charts' words for it."""
     warnings = list(view.study.warnings)
     for key in view.keys:
-        for n, value in enumerate(key.values):
+        for value in key.values:
             if isinstance(value, list | dict):
-                given, said = f"{key.key}={typed(value)}", f"{key.key}: {key.labels[n]}"
+                given, said = f"{key.key}={typed(value)}", key.say({key.key: value})
                 warnings = [warning.replace(given, said) for warning in warnings]
     return warnings

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from ...model.clock import time_of_day
 from ...model.scenario import Scenario
 from ...studies.study import as_text
 from ...studies.wording import series
-from ..words import capitalized, count
+from ..words import capitalized, count, percent, span
 
 # By a key's last part. Any other is said as it is spelt, without its underscores.
 _NOUNS = {
@@ -23,7 +24,7 @@ _NOUNS = {
     "links": "choice of links",
     "events": "choice of events",
     "destinations": "mix of destinations",
-    "scale": "scale of the demand",
+    "scale": "demand scale",
     "profile": "daily profile",
     "requests": "request log",
     "charger": "charger power",
@@ -31,17 +32,23 @@ _NOUNS = {
     "at": "start",
     "until": "end",
     "period": "control period",
-    "delay": "controller's delay",
+    "delay": "control delay",
     "slots": "slot rate",
-    "max_wait": "wait that counts as safe",
-    "hop_penalty": "penalty for a stop",
-    "lost_penalty": "penalty for a lost passenger",
-    "flight_cv": "spread of flight times",
-    "service_cv": "spread of service times",
+    "max_wait": "longest safe wait",
+    "hop_penalty": "stop penalty",
+    "lost_penalty": "lost-passenger penalty",
+    "flight_cv": "flight time spread",
+    "service_cv": "service time spread",
     "pooling": "pooling time",
     "warmup": "warm-up",
-    "sample_every": "time between samples",
-    "per_leg": "energy to take off and land",
+    "sample_every": "sampling interval",
+    "per_leg": "take-off and landing energy",
+    "capacity": "battery capacity",
+    "reserve": "battery reserve",
+    "margin": "battery margin",
+    "taper": "charging taper",
+    "start": "starting charge",
+    "believes": "controller's beliefs",
     "take_off_time": "take-off time",
 }
 _COUNTED = {
@@ -59,6 +66,7 @@ _UNITS = {
     "km/h": "cruise_speed",
     "km": "range",
 }
+_SHARES = ("reserve", "start", "taper", "margin")
 _WHEN_AND_WHERE = ("name", "at", "until", "every", "vertiport", "link", "two_way")
 
 
@@ -75,18 +83,20 @@ class KeyWords:
     def of(cls, key: str, scenario: Scenario) -> "KeyWords":
         path, _, field = key.rpartition(".")
         if path.startswith("controllers."):
-            return cls("", field.replace("_", " "), f" of {path.partition('.')[2]}", "")
+            return cls("", field.replace("_", " "), f" for {path.partition('.')[2]}", "")
         noun = _NOUNS.get(field, field.replace("_", " "))
         unit = next((unit for unit, fields in _UNITS.items() if field in fields.split()), "")
-        if path == "battery":
-            noun = "charge at the start" if field == "start" else f"battery's {noun}"
         if key == "run.start":
-            return cls("clock", "time of day at the start", "", "")
+            return cls("clock", "start time", "", "")
+        if key == "fleet.start":
+            noun = "fleet's starting places"
         if path.startswith("control.believes"):
             return cls(field.strip('"'), noun.strip('"'), " that the controller believes", unit)
         subject = _subject(path, scenario)
         if field in ("at", "until"):
             subject = subject.replace(" in ", " of ", 1)
+        if field == "closed":
+            subject = re.sub(r"^ in the \w+ at ", " at ", subject)
         return cls(field, noun, subject, unit)
 
     @property
@@ -103,7 +113,12 @@ class KeyWords:
             return as_text(value)
         if self.field == "clock":
             return time_of_day(value)
-        return "unlimited" if math.isinf(value) else f"{typed(value)} {self.unit}".strip()
+        if math.isinf(value):
+            return "unlimited"
+        if self.field in _SHARES:
+            return percent(value, 6)
+        whole_minutes = self.unit == "min" and value == int(value)
+        return span(value) if whole_minutes else f"{typed(value)} {self.unit}".strip()
 
     def setting(self, value: Any) -> str:
         """The key with its value, as in "3 pads at Oakland"."""
@@ -115,7 +130,13 @@ class KeyWords:
             return f"{value} {self.field.partition('_')[0]} times{self.subject}"
         if self.field in ("slots", "rebalancing") and value == "none":
             return f"no {self.field}{self.subject}"
-        return f"{self.noun}{self.subject} {self.value(value)}"
+        said = self.value(value)
+        if self.field in ("at", "until"):
+            event = self.subject.removeprefix(" of ")
+            return f"{event} {'starting' if self.field == 'at' else 'ending'} at {said}"
+        if not said[:1].isdigit():
+            return f"{self.noun}{self.subject} {said}"
+        return f"{'an' if self.noun[0] in 'aeio' else 'a'} {self.noun} of {said}{self.subject}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,14 +221,14 @@ def _subject(path: str, scenario: Scenario) -> str:
         by_number = item not in names and item.isdecimal() and int(item) < len(names)
         return f" at {names[int(item)] if by_number else item}"
     if section != "events":
-        return f" of {section} {item}".replace("links ", "link ")
+        return f" on {section} {item}".replace("links ", "link ")
     events = json.loads(scenario.resolved).get("events", [])
     event = events[int(item)] if item.isdecimal() and int(item) < len(events) else {"name": item}
     # An unnamed event's label holds the very value that varies.
     if event.get("name"):
         return f" in “{event['name']}”"
-    place = _place(event)
-    return f" in the event at {place}" if place else f" in event {int(item) + 1}"
+    kind, place = "closure" if event.get("closed") else "event", _place(event)
+    return f" in the {kind} at {place}" if place else f" in event {int(item) + 1}"
 
 
 def _place(event: dict[str, Any]) -> str:

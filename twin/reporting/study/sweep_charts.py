@@ -16,13 +16,15 @@ from ..theme import (
     axis,
     colour_bar,
     compact,
+    distinct_labels,
     figure,
     literal,
+    trace,
 )
 from ..words import axis_title, count, number
 from .intervals import banded_line, difference_title, dots
-from .results import StudyView
 from .settings import VariedKey, typed
+from .view import StudyView
 
 MOST_PANELS = 12
 """Heat maps of one metric: one per controller and per value of any further keys."""
@@ -50,7 +52,8 @@ def sweep_charts(view: StudyView) -> dict[str, Chart]:
         }
     charts = {name: _along_key(view, name, view.means(name), 0) for name in view.charted}
     for name in view.charted if view.study.controllers[1:] else ():
-        charts[f"{name}_difference"] = _along_key(view, name, view.differences(name)[0], 1)
+        if (differences := view.differences(name)[0]).runs[:, 1:].any():
+            charts[f"{name}_difference"] = _along_key(view, name, differences, 1)
     return charts
 
 
@@ -68,7 +71,10 @@ def panels(view: StudyView) -> list[Panel]:
     ]
 
 
-def _no_difference(view: StudyView) -> str:
+def _no_difference(view: StudyView, metric: str) -> str:
+    runs = view.runs(metric)
+    if (runs == runs[0, 0]).all():
+        return "It is the same throughout."
     return f"No difference is clear from {count(view.study.runs, 'run')} each."
 
 
@@ -91,7 +97,7 @@ def _along_key(view: StudyView, name: str, of: Estimate, first: int) -> Chart:
     study, (key,), metric = view.study, view.keys, view.metrics[name]
     given = [key.index(point) for point in study.points]
     points = [given.index(n) for n in range(len(key.values))]
-    shown = list(enumerate(study.controllers))[first:]
+    shown = list(enumerate(distinct_labels(study.controllers, 36)))[first:]
     traces = []
     for n, (row, label) in enumerate(shown):
         if key.ordered:
@@ -118,7 +124,7 @@ def _along_key(view: StudyView, name: str, of: Estimate, first: int) -> Chart:
     noise = not view.differences(name)[1].any() if first else view.is_noise(name)
     return Chart(
         metric.label + (": difference" if first else ""),
-        _no_difference(view) if noise else "",
+        _no_difference(view, name) if noise else "",
         spec,
     )
 
@@ -137,9 +143,7 @@ def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
     xaxis, yaxis = _even_axis(across), _even_axis(up)
     wrapped = 16 * max(text.count("<br>") for text in xaxis["ticktext"])
     height = max(min(36 * rows, 340), 6 * min(len(yaxis["title"]["text"]), 48))
-    trace = {
-        **{"type": "heatmap", "z": compact(z), "xgap": 2, "ygap": 2},
-        **_colours(view, name),
+    cells = trace("heatmap", z=compact(z), xgap=2, ygap=2, **_colours(view, name)) | {
         "colorbar": colour_bar(axis_title(metric), height, 58 + wrapped),
         "hovertext": hover.tolist(),
         "hoverinfo": "text",
@@ -147,11 +151,11 @@ def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
     }
     if columns <= 8 and rows <= 14:
         texts = [[number(value, 3 if abs(value) >= 1 else 2) for value in row] for row in z]
-        trace |= {"text": texts, "texttemplate": "%{text}"}
-        trace |= {"textfont": {"size": 12 if columns <= 6 else 9}}
+        cells |= {"text": texts, "texttemplate": "%{text}"}
+        cells |= {"textfont": {"size": 12 if columns <= 6 else 9}}
     margin = {"l": 8, "r": 16, "t": 4, "b": 116 + wrapped}
-    spec = figure([trace], height + 120 + wrapped, xaxis=xaxis, yaxis=yaxis, margin=margin)
-    note = f"{_no_difference(view)} So all have one colour." if view.is_noise(name) else ""
+    spec = figure([cells], height + 120 + wrapped, xaxis=xaxis, yaxis=yaxis, margin=margin)
+    note = f"{_no_difference(view, name)} So all have one colour." if view.is_noise(name) else ""
     return Chart(f"{metric.label}: {panel.title}", note, spec)
 
 

@@ -18,13 +18,17 @@ from .settings import KeyWords, event_effects
 _SAID_OTHERWISE = {
     *("name", "events", "fleet.size", "control.controller", "fleet.start"),
     *(f"network.{key}" for key in (*BY_VERTIPORT, "vertiports", "links", "two_way")),
+    "network.left_out_demand",
 }
 _DEMAND = {"fixed": "fixed destinations", "trips": "endless trips", "passengers": "passengers"}
 
 
-def what_differs(base: Scenario, other: Scenario) -> list[str]:
+def what_differs(base: Scenario, other: Scenario, *, own_controllers: bool = False) -> list[str]:
+    """A scenario's controller matters only with `own_controllers`: if the study named none."""
     parts = (_vertiports(base, other), _links(base.network, other.network), _keys(base, other))
     found = [*_fleet(base, other), *(part for each in parts for part in each)]
+    if own_controllers and other.controller != base.controller:
+        found.append(f"it runs under {other.controller}, not {base.controller}")
     found += _events(base, other)
     return [f"{capitalized(sentence)}." for sentence in found] or ["Nothing differs."]
 
@@ -36,6 +40,8 @@ def _fleet(base: Scenario, other: Scenario) -> Iterator[str]:
         yield f"the fleet has {count(other.fleet_size, 'vehicle')}, not {base.fleet_size:,}"
     elif _flat(other).get("fleet.start") != _flat(base).get("fleet.start"):
         yield "the vehicles start elsewhere"
+    if bool(other.battery) != bool(base.battery):
+        yield "its vehicles have batteries" if other.battery else "it leaves batteries out"
     if other.passengers and base.passengers:
         was, now = (each.forecast([0, each.duration]).sum() for each in (base, other))
         if round(was) != round(now):
@@ -93,6 +99,8 @@ def _keys(base: Scenario, other: Scenario) -> Iterator[str]:
             continue
         if base.mode is not other.mode and key.startswith(("passengers.", "fleet.de")):
             continue
+        if key.startswith("battery") and not (base.battery and other.battery):
+            continue
         words, before, after = KeyWords.of(key, other), was.get(key), now.get(key)
         if key == "control.believes":
             yield "the controller believes in another scenario"
@@ -107,15 +115,28 @@ def _keys(base: Scenario, other: Scenario) -> Iterator[str]:
 
 
 def _events(base: Scenario, other: Scenario) -> Iterator[str]:
-    for verb, have, lack in (("adds", other, base), ("lacks", base, other)):
-        rows, known = (_flat(each).get("events", []) for each in (have, lack))
-        timeline = Timeline.of(have, have.duration)
-        for event, row in zip(have.events, rows, strict=True):
-            if row not in known:
-                when = timeline.when(event, have.duration)
-                # An unnamed event's label says what it does.
-                effects = f" ({event_effects(row, have)})" if row.get("name") else ""
-                yield f"it {verb} “{event.label}”, {when}{effects}"
+    added, lacked = _own_events(other, base), _own_events(base, other)
+    for what, times in added.items():
+        if lacked.get(what, times) != times:
+            yield f"{what} is {series(times)}, not {series(lacked.pop(what))}"
+        else:
+            yield f"it adds {what}, {series(times)}"
+    yield from (f"it lacks {what}, {series(times)}" for what, times in lacked.items())
+
+
+def _own_events(have: Scenario, lack: Scenario) -> dict[str, list[str]]:
+    """What each event does that only the first scenario has, and when."""
+    rows, known = (_flat(each).get("events", []) for each in (have, lack))
+    timeline = Timeline.of(have, have.duration)
+    own: dict[str, list[str]] = {}
+    for event, row in zip(have.events, rows, strict=True):
+        if row not in known:
+            # An unnamed event's label says what it does.
+            effects = f" ({event_effects(row, have)})" if row.get("name") else ""
+            own.setdefault(f"“{event.label}”{effects}", []).append(
+                timeline.when(event, have.duration)
+            )
+    return own
 
 
 def _flat(scenario: Scenario) -> dict[str, Any]:

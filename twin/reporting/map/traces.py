@@ -4,14 +4,12 @@ A vertiport is circles whose areas count. From the middle out: the pads in use, 
 parked vehicles, the queue in the air, and the passengers who wait.
 """
 
-import math
-
 import numpy as np
 
 from ...model.arrays import Bools, Floats, Ints
-from ...model.events import change_times
+from ...model.events import in_force
 from ..history import History
-from ..theme import PALETTE, Spec, compact, literal, tint
+from ..theme import PALETTE, Spec, compact, distinct_labels, tint
 from ..words import count
 from . import geometry
 
@@ -33,21 +31,24 @@ class MapTraces:
     """The map's traces by name: their styles never change, and `step` gives the rest."""
 
     def __init__(self, history: History) -> None:
-        self.scenario, self.steps = history.scenario, history.steps
+        self.scenario, self.time, self.shown = (
+            history.scenario,
+            history.steps.time,
+            history.steps.shown,
+        )
         self.layers, network = history.layers, self.scenario.network
-        self.changes = np.array(change_times(self.scenario.events, history.timeline.end))
         self.points = geometry.positions(self.scenario)
-        self.labels = [literal(name, 22) for name in network.names]
+        self.labels = distinct_labels(network.names, 22)
         self.crowded = len(self.points) > _CROWDED
         # A line stands for both directions of a link.
         ends = np.sort([network.source, network.target], axis=0)
         self.ends, self.line_of_link = np.unique(ends, axis=1, return_inverse=True)
-        self.traffic = np.array([self._per_line(flying) for flying in self.steps.flying])
-        self.empty = np.array([self._per_line(flying) for flying in self.steps.empty])
-        self.heavy_traffic = np.quantile(self.traffic.max(axis=1), 0.9) or 1
+        self.traffic = np.array([self._per_line(flying) for flying in self.shown["in_flight"]])
+        self.empty = np.array([self._per_line(flying) for flying in self.shown["empty_flights"]])
+        self.heavy_traffic = max(np.quantile(self.traffic.max(axis=1), 0.9), _LINE_WIDTHS[-1])
         self.area_per_vehicle = self._area_per_vehicle()
         room = (_LARGEST_CIRCLE * 0.7) ** 2 / self.area_per_vehicle
-        self.vehicles_per_passenger = min(2, room / max(1, self.steps.passengers.max()))
+        self.vehicles_per_passenger = min(2, room / max(1, self.shown["waiting_passengers"].max()))
 
     def layout(self) -> Spec:
         margin = geometry.EXTENT * (0.05 + 0.12 / len(self.points) ** 0.5)  # For circles and names.
@@ -95,16 +96,17 @@ class MapTraces:
                 "cliponaxis": False,
                 "textfont": {"color": PALETTE["ink"], "size": 10.5 if self.crowded else 12.5},
                 "hoverinfo": "text",
-                "hovertext": [literal(name, 60) for name in self.scenario.network.names],
+                "hovertext": distinct_labels(self.scenario.network.names, 60),
                 "hovertemplate": f"{hover}<extra></extra>",
             },
         }
         return self._in_use(styles)
 
     def step(self, step: int) -> dict[str, Spec]:
-        steps, usual_pads = self.steps, self.scenario.network.pads
-        queue, busy, pads = steps.queue[step], steps.busy[step], steps.pads[step]
-        parked, passengers = steps.parked[step], steps.passengers[step]
+        now = {name: values[step] for name, values in self.shown.items()}
+        queue, busy, pads = now["queue_length"], now["in_service"], now["pads"]
+        parked, passengers = now["parked"], now["waiting_passengers"]
+        usual_pads = self.scenario.network.pads
         on_pads = np.where(pads > 0, np.maximum(pads, busy), usual_pads)
         on_ground = on_pads + parked
         vehicles = on_ground + queue
@@ -112,7 +114,7 @@ class MapTraces:
         disturbed = self._disturbed_vertiports(step)
         gap = disturbed * _RING_GAP / self.area_per_vehicle**0.5
         outline = (np.maximum(np.maximum(everyone, usual_pads), 1) ** 0.5 + gap) ** 2
-        counts = np.column_stack([queue, busy.round(1), pads, parked.round(1), passengers])
+        counts = np.column_stack([queue, busy, pads, parked, passengers])
         loaded = self.traffic[step] - self.empty[step]
         traces = {
             **dict(zip(_LOADED, self._traffic(loaded, _LINE_WIDTHS))),
@@ -151,30 +153,23 @@ class MapTraces:
         busiest = np.argsort(-vehicles, kind="stable")[:_MOST_BUSY_LINKS]
         wanted = _LINE_WIDTHS[-1] * vehicles[busiest] / self.heavy_traffic
         nearest = np.abs(wanted[:, None] - widths).argmin(axis=1)
-        flown = wanted > 1e-9
+        flown = wanted > 0
         return [self._segments(busiest[(nearest == n) & flown]) for n in range(len(widths))]
 
     def _closed_lines(self, step: int) -> Ints:
         """Links shut by name. Those into a closed vertiport would only bury its cross."""
-        start, end = self.steps.start[step], self.steps.end[step]
-        changes = self.changes[(start < self.changes) & (self.changes <= end)].tolist()
-        networks = map(self.scenario.network_at, [start, *changes])
-        closed = np.any([~now.open & (now.pads[now.target] > 0) for now in networks], axis=0)
-        return np.flatnonzero(self._per_line(closed.astype(float)))
+        now = self.scenario.network_at(self.time[step])
+        return np.flatnonzero(self._per_line(1.0 * (~now.open & (now.pads[now.target] > 0))))
 
     def _disturbed_vertiports(self, step: int) -> Bools:
-        start, end = self.steps.start[step], self.steps.end[step]
-        hit = [
-            event.vertiport
-            for event in self.scenario.events
-            if any(start < until for _, until in event.occurrences(math.nextafter(end, math.inf)))
-        ]
-        return np.isin(np.arange(len(self.points)), [v for v in hit if v is not None])
+        hit = {event.vertiport for event in in_force(self.scenario.events, self.time[step])}
+        return np.array([vertiport in hit for vertiport in range(len(self.points))])
 
     def _area_per_vehicle(self) -> float:
         """In square pixels of diameter: roomy pads on a small map, and no queue that hides it."""
-        usual = np.clip(150 / len(self.points) ** 0.5, 7, 40) ** 2 / max(1, self.steps.pads.max())
-        most = (self.steps.pads + self.steps.parked + self.steps.queue).max()
+        pads = self.shown["pads"]
+        usual = np.clip(150 / len(self.points) ** 0.5, 7, 40) ** 2 / max(1, pads.max())
+        most = (pads + self.shown["parked"] + self.shown["queue_length"]).max()
         return float(min(usual, _LARGEST_CIRCLE**2 / max(1, most)))
 
     def _in_use(self, traces: dict[str, Spec]) -> dict[str, Spec]:

@@ -1,6 +1,6 @@
 """A study as its page sees it: in the units shown, with words for its points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from ...model.arrays import Bools, Floats
 from ...model.metrics import METRICS, Metric
 from ...model.scenario import Scenario
-from ...studies.evidence import Evidence
+from ...studies.evidence import Cell, Evidence, flattered
 from ...studies.statistics import Estimate
 from ...studies.study import Study
 from ...studies.wording import series
 from ..timeline import Timeline
-from ..words import ONLY_IF_ANY
+from ..words import ONLY_IF_ANY, in_order
 from .intervals import scaled
 from .settings import VariedKey, varied_keys
 
@@ -39,8 +39,13 @@ class StudyView:
 
     @cached_property
     def timeline(self) -> Timeline:
-        first = self.scenarios[0]
-        return Timeline.of(first, first.duration, self.study.window)
+        """One axis for all scenarios, with the events of each."""
+        scenarios = self.scenarios
+        events = {(e.label, e.at, e.until): e for scenario in scenarios for e in scenario.events}
+        clocks = {scenario.clock for scenario in scenarios} - {None}
+        clock = clocks.pop() if len(clocks) == 1 else None
+        merged = replace(scenarios[0], events=tuple(events.values()), clock=clock)
+        return Timeline.of(merged, max(each.duration for each in scenarios), self.study.window)
 
     @cached_property
     def keys(self) -> list[VariedKey]:
@@ -58,9 +63,21 @@ class StudyView:
         return [f"{first} with {series(rest)}" if rest else first for first, *rest in settings]
 
     @cached_property
+    def cells(self) -> dict[Cell, str]:
+        """Each controller at each point, with the words that set it apart."""
+        controllers = self.study.controllers
+        return {
+            Cell(p, c): f"{point}, {label}" if point and controllers[1:] else point or label
+            for p, point in enumerate(self.point_names)
+            for c, label in enumerate(controllers)
+        }
+
+    @cached_property
     def metrics(self) -> dict[str, Metric]:
         """Those that any run gave a number for."""
-        names = [n for n in self.study.metrics if np.isfinite(self.study.samples(n)).any()]
+        names = [
+            n for n in in_order(self.study.metrics) if np.isfinite(self.study.samples(n)).any()
+        ]
         shown = [name for name in names if name not in ONLY_IF_ANY or self._occurs(name)]
         if self.study.mode is None:  # Each mode's objective has its own unit.
             shown = [name for name in shown if name != "objective"]
@@ -91,6 +108,11 @@ class StudyView:
         """Each point minus the first, and where that is clear."""
         clear = self.evidence.changes[..., self.study.metrics.index(metric)]
         return self._scaled(self._estimates[2], metric), clear
+
+    def no_gains(self, cell: Cell, *, change: bool) -> dict[str, str]:
+        """The metrics whose change, or else difference, only looks better, and why."""
+        clear = self.evidence.changes if change else self.evidence.differences
+        return flattered(self.study, self._estimates[2 if change else 1].mean[cell], clear[cell])
 
     def is_noise(self, metric: str) -> bool:
         """Whether chance can account for all that sets points and controllers apart."""

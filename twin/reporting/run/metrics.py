@@ -1,4 +1,4 @@
-"""A run's measured figures: exact from its summary, or else estimated from its samples."""
+"""A run's metrics: exact from its summary, or else estimated from its samples."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,20 @@ import numpy as np
 
 from ...logs import RunLog
 from ...model.arrays import Floats, ratio
-from ..history import History, blocks
+from ..history import History, blocks, read_samples
 from ..thinning import fold
+
+_NEARLY = 0.75  # Of the worst mean queue.
 
 
 @dataclass(frozen=True, eq=False)
-class RunFigures:
-    metrics: dict[str, float]
+class RunMetrics:
+    network: dict[str, float]
     names: tuple[str, ...]
     vertiports: dict[str, Floats]
-    """Each metric by vertiport, and `peak_queue`: the longest that was sampled."""
+    """Each metric by vertiport, and from the samples `peak_queue` and `waits_for_fatos`."""
+    wait_to_board: float
+    """NaN where nobody would wait, as a wait of 0 would then read as good service."""
 
     @property
     def use(self) -> Floats:
@@ -27,8 +31,15 @@ class RunFigures:
         """The vertiports, by their mean queue and then by their use."""
         return np.lexsort((-self.use, -self.vertiports["mean_queue"])).tolist()
 
+    @property
+    def bottlenecks(self) -> list[str]:
+        """The worst vertiport and any that are nearly as bad. None if the waiting is spread out."""
+        queue = self.vertiports["mean_queue"]
+        worst = [self.names[v] for v in self.order if queue[v] >= _NEARLY * queue.max()]
+        return worst if len(worst) <= min(3, len(queue) / 2) else []
 
-def read_figures(log: RunLog, history: History) -> RunFigures | None:
+
+def read_metrics(log: RunLog, history: History) -> RunMetrics | None:
     """None if the run was cut short before anything was measured."""
     rows, size = history.measured, len(log.vertiports)
     sampled = rows.stop > rows.start
@@ -37,10 +48,15 @@ def read_figures(log: RunLog, history: History) -> RunFigures | None:
     metrics, vertiports = (log.summary, _logged(log)) if log.complete else _estimated(log, history)
     unknown = np.full(size, np.nan)
     vertiports["peak_queue"] = _over(np.maximum, log, "queue_length", rows) if sampled else unknown
+    vertiports["waits_for_fatos"] = _waits_for_fatos(log) if "fatos" in log.layers else unknown
     if "open_pads" not in vertiports:  # The first format did not keep it.
         usual = history.scenario.network.pads.astype(float)
         vertiports["open_pads"] = _mean(log, "pads", rows) if sampled else usual
-    return RunFigures(metrics, log.vertiports, vertiports)
+    passengers = history.scenario.passengers
+    wait = (
+        metrics.get("mean_passenger_wait", np.nan) if passengers and passengers.patience else np.nan
+    )
+    return RunMetrics(metrics, log.vertiports, vertiports, wait)
 
 
 def _logged(log: RunLog) -> dict[str, Floats]:
@@ -62,7 +78,7 @@ def _estimated(log: RunLog, history: History) -> tuple[dict[str, float], dict[st
     if "passengers" in log.layers:
         served, lost = (_growth(log, f"{fate}_passengers", rows) for fate in ("served", "lost"))
         # Those in line when measuring began are among the served and the lost.
-        asked = served + lost + _sample(log, "waiting_passengers", rows.stop - 1)
+        asked = served + lost + read_samples(log, "waiting_passengers", [rows.stop - 1])[0]
         vertiports |= {"passengers": asked, "lost_passengers": lost}
         vertiports["served_share"] = ratio(served, asked, np.nan)
         metrics["served_share"] = float(ratio(served.sum(), asked.sum(), np.nan))
@@ -70,6 +86,15 @@ def _estimated(log: RunLog, history: History) -> tuple[dict[str, float], dict[st
         metrics["lowest_charge"] = float(history.totals["lowest_charge"][rows].min())
     summed = {"mean_queue", "violations", "passengers", "lost_passengers"} & vertiports.keys()
     return metrics | {name: float(vertiports[name].sum()) for name in summed}, vertiports
+
+
+def _waits_for_fatos(log: RunLog) -> Floats:
+    """The share of each vertiport's waiting in which it had a pad free."""
+    with_free_pad, in_all = np.zeros((2, len(log.vertiports)))
+    for block in log.samples.blocks(["queue_length", "in_service", "pads"]):
+        with_free_pad += (block["queue_length"] * (block["in_service"] < block["pads"])).sum(axis=0)
+        in_all += block["queue_length"].sum(axis=0)
+    return ratio(with_free_pad, in_all, 0.0)
 
 
 def _over(combine: np.ufunc, log: RunLog, name: str, rows: slice) -> Floats:
@@ -82,8 +107,5 @@ def _mean(log: RunLog, name: str, rows: slice) -> Floats:
 
 
 def _growth(log: RunLog, name: str, rows: slice) -> Floats:
-    return _sample(log, name, rows.stop - 1) - _sample(log, name, rows.start)
-
-
-def _sample(log: RunLog, name: str, row: int) -> Floats:
-    return log.samples.read(name, slice(row, row + 1))[0].astype(float)
+    first, last = read_samples(log, name, [rows.start, rows.stop - 1])
+    return last - first
