@@ -52,7 +52,7 @@ def test_times_are_times_of_day(day):
     demand = twin.figures(day)["demand"]
     ticks = dict(zip(demand.layout.xaxis.ticktext, demand.layout.xaxis.tickvals))
     asked = demand.data[-1]
-    assert ticks["7:00"] < asked.x[np.argmax(asked.y)] < ticks["8:00"]
+    assert ticks["6:00"] + 1 < asked.x[np.argmax(asked.y)] < ticks["8:00"]
     moments = embedded(twin.report(day), "moments")["moments"]
     assert (moments[0]["time"], moments[-1]["time"]) == ("6:00", "12:00")
 
@@ -147,6 +147,11 @@ def test_the_event_that_cost_the_passengers_is_named():
     waiting = [moment["counts"]["to-board"] for moment in player["moments"]]
     assert waiting[player["opening"]] == max(waiting)
     assert "losses came" not in readable(page_of(commute([shut | {"at": "11:50"}])))
+    # It covers the rush and most of the losses, but those who ask later fare worse.
+    harmless = {"at": "6:00", "until": "7:50", "flight_time_factor": 0.1}
+    fleet = {"size": 12, "start": {"A": 12}}
+    page = page_of(commute([harmless], fleet=fleet), overrides={"control.rebalancing": "none"})
+    assert "were lost" in readable(page) and "losses came" not in readable(page)
 
 
 def test_many_days_are_drawn_as_their_mean_day():

@@ -3,7 +3,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from reporting.examples import closure, commute, embedded, headline, readable, table, triangle
+from reporting.examples import (
+    closure,
+    commute,
+    embedded,
+    headline,
+    markup,
+    readable,
+    table,
+    triangle,
+)
 
 import twin
 from twin.reporting.study.settings import varied_keys
@@ -331,6 +340,13 @@ def test_scenarios_under_their_own_controllers_say_so():
     assert trips.endswith("over another length of time")
     named = twin.compare([triangle(), other], ["greedy"], runs=1, **QUICK)
     assert "It runs under" not in readable(twin.report(named, "page.html"))
+
+
+def test_a_sweep_has_tiles_only_for_what_has_a_best():
+    same = twin.sweep(triangle(), {"name": ["a", "b"]}, runs=3, **QUICK)
+    assert 'class="tiles"' not in markup(twin.report(same, "page.html"))
+    fleets = twin.sweep(triangle(), {"fleet.size": [2, 12]}, runs=6, **QUICK)
+    assert "Most trips" in readable(twin.report(fleets, "page.html"))
 
 
 def test_lists_without_a_name_are_spelt_out_once():

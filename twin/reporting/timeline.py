@@ -154,7 +154,7 @@ class Timeline:
 
     def _clock_axis(self, clock: float) -> Spec:
         days = DAY * math.ceil(self.end / (6 * DAY))
-        step = next((minutes for minutes in _CLOCK_TICKS if self.end <= 6 * minutes), days)
+        step = next((minutes for minutes in _CLOCK_TICKS if self.end < 6 * minutes), days)
         ticks = np.arange(math.ceil(clock / step), (clock + self.end) // step + 1) * step
         texts = [
             f"day {tick // DAY + 1:.0f}" if self.end > DAY and not tick % DAY else time_of_day(tick)

@@ -74,7 +74,9 @@ def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
 def _has_peaks(scenario: Scenario) -> bool:
     """Under steady demand and no events, the worst hour is the one that chance picks."""
     expected = scenario.forecast(np.linspace(0, min(scenario.duration, DAY), 25))
-    return bool(scenario.events) or not np.allclose(expected, expected[0])
+    return scenario.duration > 60 and (
+        bool(scenario.events) or not np.allclose(expected, expected[0])
+    )
 
 
 def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints], Ints]]:

@@ -65,24 +65,29 @@ def _unserved(measured: RunMetrics, history: History, losses: Losses) -> str:
     if total := metrics["lost_passengers"]:
         worst = int(lost.argmax())
         when = f" (worst hour {hour})" if (hour := losses.worst_hour(worst)) else ""
-        where = f"{number(lost[worst])} of them at {measured.names[worst]}{when}"
-        clauses = [f"{count(total, 'was', 'were')} lost, {where}", _costliest_event(history)]
+        part = f", {number(lost[worst])} of them" if lost[worst] < total else ""
+        where = f"{part} at {measured.names[worst]}{when}"
+        clauses = [f"{count(total, 'was', 'were')} lost{where}", _costliest_event(history)]
     if left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
         clauses.append(f"{count(left, 'was', 'were')} still waiting at the end")
     return _sentence(*clauses)
 
 
 def _costliest_event(history: History) -> str:
+    """One with many of the losses, and no fewer than its share of the passengers would explain."""
     time = history.time[history.measured][:-1]
-    lost = np.diff(history.totals["lost_passengers"][history.measured])
-    during = [
-        (sum(lost[(at <= time) & (time < until)].sum() for at, until in mark.spans), mark.label)
-        for mark in history.timeline.marks
-    ]
-    most, label = max(during, default=(0, ""))
-    if most <= _TELLING_LOSSES * lost.sum():
+    asked, lost = (
+        np.diff(history.totals[name][history.measured]) for name in ("requests", "lost_passengers")
+    )
+    shares = {}
+    for mark in history.timeline.marks:
+        during = np.any([(at <= time) & (time < until) for at, until in mark.spans], axis=0)
+        if lost[during].sum() * asked.sum() >= asked[during].sum() * lost.sum() > 0:
+            shares[mark.label] = lost[during].sum() / lost.sum()
+    label = max(shares, key=shares.__getitem__, default="")
+    if shares.get(label, 0) <= _TELLING_LOSSES:
         return ""
-    return f"{percent(most / lost.sum())} of the losses came during “{label}”"
+    return f"{percent(shares[label])} of the losses came during “{label}”"
 
 
 def _waits(measured: RunMetrics, history: History) -> str:

@@ -44,7 +44,7 @@ def _note(view: StudyView) -> str:
     study = view.study
     baseline = view.point_names[0] if study.side_by_side else study.controllers[0]
     if study.side_by_side and study.controllers[1:]:
-        baseline += f" under the same controller, or there from {study.controllers[0]}"
+        baseline += f" under the same controller; in {baseline}, from {study.controllers[0]}"
     caveats = [
         why
         for cell in view.cells

@@ -78,10 +78,11 @@ def _verdict(view: StudyView) -> Verdict:
     verdict = Verdict(found.headline, found.detail, points=found.lines)
     if view.study.kind != "sweep":
         return replace(verdict, scorecard=scorecard(view) if view.charted else None)
-    tiles = [
-        Tile(best.title, number(best.mean), best.note, view.study.describe(best.metric).unit)
-        for best in found.bests
-    ]
+    tiles = []
+    for best in found.bests:
+        metric = view.study.describe(best.metric)
+        if best.title != metric.label:  # Else there is no best, only a mean over unlike points.
+            tiles.append(Tile(best.title, number(best.mean), best.note, metric.unit))
     return replace(verdict, tiles=tiles)
 
 
