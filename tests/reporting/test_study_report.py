@@ -289,6 +289,9 @@ def test_a_fleet_size_has_a_page_that_gives_the_answer(served, met):
     assert figures["served_share"].layout.shapes[0].y0 == pytest.approx(100 * served)
     needs = {name: int(row["Parking needed"]) for name, row in table(page, "needs").items()}
     assert needs == sizing.parking
+    jammed = replace(sizing, tried=[*sizing.tried[:-1], sizing.tried[-1] | {"jams": True}])
+    symbols = twin.figures(jammed)["served_share"].data[0].marker.symbol
+    assert (symbols[0], symbols[-1]) == ("circle", "x")
 
 
 def test_the_scorecard_calls_clear_what_the_study_does():
@@ -347,6 +350,13 @@ def test_a_sweep_has_tiles_only_for_what_has_a_best():
     assert 'class="tiles"' not in markup(twin.report(same, "page.html"))
     fleets = twin.sweep(triangle(), {"fleet.size": [2, 12]}, runs=6, **QUICK)
     assert "Most trips" in readable(twin.report(fleets, "page.html"))
+
+
+def test_the_calm_of_a_grounded_fleet_is_no_gain():
+    fog = commute([{"at": 0, "closed": True}], size=12, name="fog")
+    busy = commute([{"at": 0, "vertiport": "B", "pads": 1}], size=12)
+    page = twin.report(twin.compare([busy, fog], runs=8, **QUICK), "page.html")
+    assert table(page, "scorecard")["fog"]["Mean queue in the air (vehicles)"].endswith("no gain")
 
 
 def test_lists_without_a_name_are_spelt_out_once():

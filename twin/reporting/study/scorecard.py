@@ -25,8 +25,8 @@ def _score(view: StudyView, name: str, cell: Cell) -> Score:
     if not clear[cell]:
         return Score(mean, "", "the same" if gap.low == gap.high == 0 else "no clear change")
     judgement = direction(metric, float(gap.mean))
-    easier = cell in view.evidence.dropping or name in view.no_gains(cell, change=change)
-    if judgement == "better" and easier:
+    easier = cell in view.evidence.dropping or cell in view.evidence.grounded
+    if judgement == "better" and (easier or name in view.no_gains(cell, change=change)):
         judgement = "no gain"
     if metric.whole and change and _minutes(view, cell.point) != _minutes(view, 0):
         judgement = "over another length of time"

@@ -82,10 +82,13 @@ def _tiles(sizing: FleetSizing) -> list[Tile]:
 def _by_fleet(sizing: FleetSizing, name: str, target: float | None) -> Chart:
     metric, fleets = describe(name), [row["fleet"] for row in sizing.tried]
     of = stacked([_estimate(row[name], metric.scale) for row in sizing.tried])
-    curve = dots(fleets, of, 0, literal(metric.label)) | {
+    curve = dots(fleets, of, 0, literal(metric.label))
+    curve |= {
         "mode": "lines+markers",
         "line": {"width": 1},
     }
+    jams = [row["jams"] for row in sizing.tried]
+    curve["marker"] |= {"symbol": ["x" if jam else "circle" for jam in jams]}
     shapes, notes = [], []
     if target is not None:
         y = metric.scale * target
@@ -103,7 +106,8 @@ def _by_fleet(sizing: FleetSizing, name: str, target: float | None) -> Chart:
         annotations=notes,
         margin={"l": 8, "r": 36, "t": 22, "b": 8},
     )
-    return Chart(metric.label, "", spec)
+    note = "A cross is a fleet that jams the network, and so does not count." if any(jams) else ""
+    return Chart(metric.label, note, spec)
 
 
 def _next_pad(sizing: FleetSizing) -> Chart:
