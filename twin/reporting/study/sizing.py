@@ -83,10 +83,7 @@ def _by_fleet(sizing: FleetSizing, name: str, target: float | None) -> Chart:
     metric, fleets = describe(name), [row["fleet"] for row in sizing.tried]
     of = stacked([_estimate(row[name], metric.scale) for row in sizing.tried])
     curve = dots(fleets, of, 0, literal(metric.label))
-    curve |= {
-        "mode": "lines+markers",
-        "line": {"width": 1},
-    }
+    curve |= {"mode": "lines+markers", "line": {"width": 1}}
     jams = [row["jams"] for row in sizing.tried]
     curve["marker"] |= {"symbol": ["x" if jam else "circle" for jam in jams]}
     shapes, notes = [], []
