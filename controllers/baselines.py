@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 import twin
 
+from .remembering import Remembering
+
 _TIE = 1e-9  # Costs that differ by a smaller share are equal but for rounding.
 
 
-class Baseline(ABC):
+class Baseline(Remembering, ABC):
     """A rule that looks at the network alone, and so speaks only when that changes."""
-
-    _network: twin.Network | None = None
 
     @twin.hookimpl
     def twin_routing_policy(

@@ -40,9 +40,9 @@ class EmptyTrips:
 
 def queues_ahead(plan: twin.Plan, network: twin.Network, state: twin.State) -> Floats:
     """How many of the present queues a vehicle sent `[from, to]` can expect to join, on its way
-    and then with its first passengers."""
+    and then with its first passengers. More held for slots than there are pads count as one."""
     assert plan.served is not None
-    queue = state.queued.sum(axis=0) > 0
+    queue = (state.queued.sum(axis=0) > 0) | (_held_for(plan, network, state) > network.pads)
     under_way = 1 - np.eye(len(queue))
     met: Floats = np.zeros(under_way.shape)  # [destination, vertiport]
     for _ in network.names:
@@ -50,3 +50,10 @@ def queues_ahead(plan: twin.Plan, network: twin.Network, state: twin.State) -> F
         if np.allclose(met, last, atol=1e-3):
             break
     return met.T + np.average(met.T, axis=1, weights=plan.served + 1e-12)
+
+
+def _held_for(plan: twin.Plan, network: twin.Network, state: twin.State) -> Floats:
+    """The vehicles that wait on the ground for a slot at each `[vertiport]`."""
+    held = state.vehicles[state.vehicles["stage"] == twin.Stage.HELD.value]
+    leaves_by = network.source == held["vertiport"][:, None]
+    return network.sum_in((plan.policy[held["destination"]] * leaves_by).sum(axis=0))

@@ -41,6 +41,9 @@ class MeanFieldFeedback(MeanField):
                 "objective. Give a number from 0 to 1, such as 0.02."
             )
         self.slack: float = float(slack)
+
+    def _forget(self) -> None:
+        super()._forget()
         self._planner: LookAhead | None = None
         self._state: twin.State | None = None
 

@@ -12,9 +12,10 @@ import twin
 
 from .arrays import Floats, Ints
 from .empty_trips import EmptyTrips, queues_ahead
+from .remembering import Remembering
 
 
-class MeanField:
+class MeanField(Remembering):
     """The least objective with every vertiport's load within its limit.
 
     With passengers it plans routes and empty trips for the demand of each hour.
@@ -41,7 +42,10 @@ class MeanField:
         self.risk, self.epsilon, self.max_detour, self.effort = risk, epsilon, max_detour, effort
         self.plan: twin.Plan | None = None
         """The plan in force."""
-        self._network: twin.Network | None = None
+        self._forget()
+
+    def _forget(self) -> None:
+        super()._forget()
         self._said: set[str] = set()
         # The routing hook does without the state, which is slow to build and rules out an exact
         # prediction. So with passengers it has the time from `twin_rebalance`.
@@ -53,6 +57,8 @@ class MeanField:
         hour = (self._time + (scenario.clock or 0)) // 60 if scenario.passengers else 0
         if network is self._network and hour == self._hour:
             return None
+        if self._network is None or scenario.passengers:
+            self.plan = None  # Not to start from: it is another run's, or for other demand.
         self._network, self._hour = network, hour
         if scenario.passengers:
             network = replace(network, demand=_daily_rates(scenario, self._time))

@@ -194,3 +194,22 @@ def test_planned_empty_trips_wait_while_they_would_lead_into_a_queue(queue_at, s
     state = twin.State.build(network, idle={"B": 9}, queued=queued)
     controller.twin_routing_policy(scenario, network)
     assert controller.twin_rebalance(scenario, network, state)[1, 0] == sent
+
+
+@pytest.mark.parametrize(("held", "sent"), [(2, 2), (3, 0)])
+def test_they_also_wait_while_more_are_held_for_slots_than_there_are_pads(held, sent):
+    scenario, controller = star({"H": 2}, **{"network.vertiports.H.service_time": 0.1}), MeanField()
+    bound_for_b_at_a = np.zeros((4, 4), int)
+    bound_for_b_at_a[1, 0] = held
+    state = twin.State.build(scenario.network, idle={"B": 9}, held=bound_for_b_at_a)
+    controller.twin_routing_policy(scenario, scenario.network)
+    assert controller.twin_rebalance(scenario, scenario.network, state)[1, 0] == sent
+
+
+def test_hours_of_equal_demand_share_one_plan():
+    controller, plans = MeanField(), set()
+    with twin.Simulation(star({}), controller, engine="simpy") as simulation:
+        for _ in range(3):
+            simulation.advance(59)
+            plans.add(controller.plan.digest)
+    assert len(plans) == 1
