@@ -38,13 +38,11 @@ class SplitClass:
         inbound = network.sum_in(state.in_flight[row] * 1.0)
         surplus = cycles @ (state.queued[row] + state.in_service[row] + inbound) - self._planned
         missing = np.where(self._within_reach, -surplus[:, None], -np.inf)
-        detour = np.take_along_axis(self._detour, missing.argmax(axis=0)[None, network.source], 0)[
-            0
-        ]
+        goal = missing.argmax(axis=0)[network.source]
+        detour = self._detour[goal, np.arange(len(goal))]
 
-        spare = (
-            (surplus > _SURPLUS) * surplus / np.maximum(cycles @ take_offs[row], surplus.clip(1))
-        )
+        departures = np.maximum(cycles @ take_offs[row], surplus.clip(1))
+        spare = (surplus > _SURPLUS) * surplus / departures
         from_cycle = spare @ cycles * (missing.max(axis=0) > 0)
         leaving = np.where(cycles.any(axis=0), from_cycle, self._within_reach.any(axis=0))
         leaving = leaving[network.source]

@@ -1,9 +1,9 @@
 """Where full flights end up, kept out of the matrix on a large network.
 
 A full flight lands at every vertiport with some chance. With those entries, the simplex method
-takes thirty times as long on 100 vertiports. So there the landings are taken as
-given, at the shares that the last solutions served, and each flight is credited with what its
-landings were worth in those solutions. Both are brought up to date every period.
+takes thirty times as long on 100 vertiports. So there the landings are taken as given, at the
+shares that the last solutions served, and each flight is credited with what its landings were
+worth in those solutions. Both are brought up to date every period.
 """
 
 import numpy as np

@@ -50,7 +50,7 @@ class LookAhead:
         high while everyone crowds the next one.
         """
         network = self._network
-        excess = (outlook.fleet.arriving - outlook.capacity).cumsum(axis=0)
+        excess = (outlook.fleet.arriving - outlook.capacity).cumsum(axis=0)  # Lindley's recursion.
         backlog = (excess - np.minimum.accumulate(np.minimum(excess, 0)))[_NEXT_STOP].mean(axis=0)
         per_minute = (outlook.capacity[_NEXT_STOP].mean(axis=0) + 1e-3) / self._step
         busy = network.sum_in(state.in_flight.sum(axis=0) / network.flight_time) / per_minute
@@ -67,6 +67,7 @@ class LookAhead:
             flights[ends] = empty[: max(round(share), 1)].sum(axis=0)
         # A period that is part of a step gets its part of the flights, but not less than one.
         orders = np.ceil(whole_flights(flights) * min(share, 1) - 1e-9).astype(int)
+        # No more are ordered from a vertiport than are there or bound there.
         at_hand = np.bincount(state.vehicles["destination"], minlength=size)
         orders = np.diff(np.minimum(orders.cumsum(axis=1), at_hand[:, None]), prepend=0)
         if state.time > 0:  # The first answer of a run is never late.

@@ -87,10 +87,7 @@ class LookAheadProgram:
         # A step in which nothing falls due may still fly those who wait from earlier ones.
         mix = outlook.flights + 1e-3 * outlook.flights.cumsum(axis=0)
         mix /= mix.sum(axis=2, keepdims=True) + 1e-300
-        # Spare vehicles are kept for the demand that follows, which has no known lines in it.
-        coming = np.vstack([due[2:3], due[2:], due[-1:]])
-        short = shortages(coming / self._step, self._routes.usual_trip, self._grace)
-        helped = short.averted * (np.minimum(due, coming) * outlook.flying)[:, None]
+        short, helped = self._shortages(due, outlook.flying)
         saved = helped * short.given_up[:, None]
         lost_without_spares = (saved * np.diff(short.edges, axis=1)).sum(axis=1)
 
@@ -108,10 +105,17 @@ class LookAheadProgram:
         self._onward.learn(values[:, full], due, duals)
         return values[:, empty] - outlook.ordered
 
+    def _shortages(self, due: Floats, flying: Floats) -> tuple[Shortages, Floats]:
+        """With the flights `[step, tier, vertiport]` that a spare vehicle helps to find one."""
+        # Spare vehicles are kept for the demand that follows, which has no known lines in it.
+        coming = np.vstack([due[2:3], due[2:], due[-1:]])
+        short = shortages(coming / self._step, self._routes.usual_trip, self._grace)
+        return short, short.averted * (np.minimum(due, coming) * flying)[:, None]
+
     def _costs_and_bounds(
         self, outlook: Outlook, mix: Floats, short: Shortages, helped: Floats
     ) -> dict[str, tuple[ArrayLike, ArrayLike]]:
-        """By column. `helped` is the flights that each spare vehicle keeps from finding none."""
+        """Each column's cost and upper bound, by name."""
         routes, step, due = self._routes, self._step, outlook.flights.sum(axis=2)
         aboard = outlook.passengers.sum() / due.sum()
         in_air = aboard + 1

@@ -74,10 +74,8 @@ def _groups(scenario: Scenario, network: Network, vehicles: Floats, rates: Float
     for flow in flows.sum(axis=0, keepdims=True) if scenario.trips else flows:
         while flow.any():
             part = flow * _joined_to(network, int(flow.argmax()), flow > 0)
-            on_pads, flying = (
-                network.sum_out(part) * network.service_time,
-                part @ network.flight_time,
-            )
+            on_pads = network.sum_out(part) * network.service_time
+            flying = part @ network.flight_time
             size = on_pads.sum() + flying
             groups.append(_Group(size, on_pads / size, flying / size))
             flow = flow - part

@@ -27,10 +27,10 @@ def shortest_path_flow(network: Network, hop_penalty: float) -> Floats:
     best = np.isfinite(costs) & (costs <= network.min_out(costs)[:, network.source] * (1 + 1e-9))
     shares = ratio(best, network.sum_out(1.0 * best)[:, network.source])
     trips = np.ones((size, size)) if network.demand is None else network.demand + network.demand.T
-    return follow(network, shares, trips).sum(axis=0)
+    return _follow(network, shares, trips).sum(axis=0)
 
 
-def follow(network: Network, policy: Floats, trips: Floats) -> Floats:
+def _follow(network: Network, policy: Floats, trips: Floats) -> Floats:
     """The legs `[destination, link]` of trips `[origin, destination]`, on routes without loops."""
     away = ~np.eye(len(trips), dtype=bool)
     leaving, flow = trips.T * away, np.zeros(policy.shape)

@@ -37,7 +37,8 @@ class FlightFlows:
         self._network, self._pairs, self._full_cost = network, pairs, full_cost
         size, count = len(network.names), pairs.shape[1]
         # Rows: the landings, the vehicles in flight, each vertiport's balance, each pair's flights.
-        balance, self._first_pair = size + 1, 2 * size + 1
+        self._first_balance = balance = size + 1
+        self._first_pair = balance + size
         rows = np.arange(self._first_pair + count)
         self.program = LinearProgram(np.where(rows < balance, -np.inf, 0), np.zeros(len(rows)))
         totals = self.program.add_entries(np.zeros(balance), (rows[:balance], rows[:balance], -1))
@@ -100,17 +101,16 @@ class FlightFlows:
     def _add_flights(self, worth: Floats, most: Floats, group: Ints) -> None:
         """A variable for each tier of each `group[pair]`, whose pairs share it in a fixed mix."""
         tier, pair = np.nonzero(most > 0)
-        _, first, column = np.unique(
-            group[pair] * len(most) + tier, return_index=True, return_inverse=True
-        )
+        keys = group[pair] * len(most) + tier
+        _, first, column = np.unique(keys, return_index=True, return_inverse=True)
         totals = np.bincount(column, most[tier, pair])
         self._mix = np.zeros(most.shape)
         self._mix[tier, pair] = mix = most[tier, pair] / totals[column]
-        balance = len(self._network.names) + 1 + self._pairs[:, pair]
+        origin, destination = self._first_balance + self._pairs[:, pair]
         columns = self.program.add_entries(
             -np.bincount(column, mix * worth[tier, pair]).astype(float),
-            (column[first], balance[0, first], -1),
-            (column, balance[1], mix),
+            (column[first], origin[first], -1),
+            (column, destination, mix),
             (column, self._first_pair + pair, -mix),
         )
         self.program.set_bounds(columns, 0, totals)
@@ -130,10 +130,9 @@ class FlightFlows:
         network = self._network
         path, link = self._walk(*self._pairs[:, pairs])
         cost = np.bincount(path, self._full_cost[link], len(pairs))
-        marks = np.zeros(len(pairs), dtype=np.int64)  # Paths are told apart by a sum of hashes.
-        np.add.at(
-            marks, path, np.random.default_rng(0).integers(2**52, size=len(network.open))[link]
-        )
+        hashes = np.random.default_rng(0).integers(2**52, size=len(network.open))
+        marks = np.zeros(len(pairs), dtype=np.int64)  # Paths are told apart by their sum.
+        np.add.at(marks, path, hashes[link])
         names = list(zip(pairs.tolist(), marks.tolist()))
         new = np.array([name not in self._known for name in names], dtype=bool)
         new &= cost <= self._dearest[pairs]

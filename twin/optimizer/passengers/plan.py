@@ -36,11 +36,7 @@ def plan_passengers(
 
     limits, flows = times.limits(options.risk, pads), program.flows
     empty, empty_flow = _empty_trips(network, flows.empty)
-    least = network.min_out(flows.to_go)[:, network.source]
-    lost = np.isinf(least)
-    regret = np.where(
-        network.open, np.where(lost, 0, flows.to_go - np.where(lost, 0, least)), np.inf
-    )
+    regret = _regret(network, flows.to_go)
     flow = flows.full + empty_flow
     planned = network.sum_out(flow)[:, network.source] > 0
     saved = np.maximum(-flows.program.losses()[flows.landings], 0) / times.on_pad
@@ -134,9 +130,8 @@ class PassengerProgram:
         network, served, full = self._network, self.served, self.flows.full
         arrivals, trips = np.diagonal(network.sum_in(flow)), np.diagonal(network.sum_in(full))
         aboard = ratio(served.sum(axis=0), trips) @ full
-        stops = aboard @ (self._leg_time - network.flight_time) - served.sum(axis=0) @ (
-            network.service_time
-        )
+        after_delivery = served.sum(axis=0) @ network.service_time
+        stops = aboard @ (self._leg_time - network.flight_time) - after_delivery
         flown = (aboard + self.flows.empty) @ network.flight_time
         lost = self._loss * (self.wanted - served.sum())
         flight_part, reach_part = ratio(np.array([flown, stops + lost]), self.wanted, np.nan)
@@ -152,6 +147,13 @@ class PassengerProgram:
             settles_slowly=False,
             abandoned=(),
         )
+
+
+def _regret(network: Network, to_go: Floats) -> Floats:
+    """What each `[destination, link]` costs above the best. With no way there, any will do."""
+    least = network.min_out(to_go)[:, network.source]
+    regret = np.subtract(to_go, least, out=np.zeros_like(to_go), where=np.isfinite(least))
+    return np.where(network.open, regret, np.inf)
 
 
 def _empty_trips(network: Network, legs: Floats) -> tuple[Floats, Floats]:
