@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,14 +19,17 @@ class Metric(NamedTuple):
     unit: str = ""
     better: int = 0
     """`LESS`, `MORE`, or 0 where that depends."""
-    scale: int = 1
-    """What a value is multiplied by to be in that unit."""
     applies: str = ""
     """The mode or the layer that it needs, if any."""
-    topic: Literal["passengers", "safety", "fleet", "energy", ""] = ""
     value: Callable[[Measurements], Any] = lambda _: math.nan
     whole: bool = False
     """Whether it is a count."""
+    topic: str = ""
+
+    @property
+    def scale(self) -> int:
+        """What a value is multiplied by to be in its unit."""
+        return 100 if self.unit.startswith("%") else 1
 
 
 def _mean(total: Any, count: Any) -> Floats:
@@ -48,96 +51,109 @@ def _flown(m: Measurements) -> Floats:
     return m.totals.tallies[:, MINUTES_FLOWN]
 
 
+def _load_factor(m: Measurements) -> Floats:
+    minutes = _flown(m)
+    return _mean(minutes @ np.arange(len(minutes)), minutes.sum() * m.scenario.seats)
+
+
 def _p95_wait(m: Measurements) -> float:
     zeros = m.totals.landings.sum() - m.pad_waits.counts.sum()
     return m.pad_waits.percentile(0.95, max(int(zeros), 0))
 
 
+def _on(topic: str, **metrics: Metric) -> dict[str, Metric]:
+    return {name: metric._replace(topic=topic) for name, metric in metrics.items()}
+
+
 # fmt: off
-METRICS = {
-    "served_share": Metric(
-        "Passengers served", "%", MORE, 100, "passengers", "passengers",
-        lambda m: _mean(m.passengers.served.sum(), m.passengers.requested.sum())),
-    "passengers": Metric(
-        "Passengers", "", 0, 1, "passengers", "passengers",
-        lambda m: m.passengers.requested.sum(), whole=True),
-    "lost_passengers": Metric(
-        "Passengers lost", "", LESS, 1, "passengers", "passengers",
-        lambda m: m.passengers.lost.sum(), whole=True),
-    "mean_passenger_wait": Metric(
-        "Mean wait to board", "min", LESS, 1, "passengers", "passengers",
-        lambda m: _mean(m.passengers.minutes_waited.sum(), m.passengers.waits.counts.sum())),
-    "p95_passenger_wait": Metric(
-        "95% board within", "min", LESS, 1, "passengers", "passengers",
-        lambda m: m.passengers.waits.percentile(0.95)),
-    "mean_ground_delay": Metric(
-        "Mean ground delay", "min per leg", LESS, 1, "slots", "passengers",
-        lambda m: _mean(m.totals.minutes_held.sum(), _legs(m))),
-    "mean_journey_time": Metric(
-        "Mean journey time", "min", LESS, 1, "passengers", "passengers",
-        lambda m: _mean(m.passengers.minutes[Outcome.DELIVERED].sum(),
-                        m.passengers.outcomes[Outcome.DELIVERED].sum())),
-    "objective": Metric(
-        "Objective", "min", LESS, value=_objective),
-    "violations": Metric(
-        "Safety violations", "", LESS, 1, "", "safety",
-        lambda m: m.totals.violations.sum(), whole=True),
-    "wait_probability": Metric(
-        "Chance of waiting", "% of landings", LESS, 100, "", "safety",
-        lambda m: _mean(m.totals.waits.sum(), m.totals.landings.sum())),
-    "mean_queue": Metric(
-        "Mean queue", "vehicles", LESS, 1, "", "safety",
-        lambda m: _mean(m.totals.minutes_queued.sum(), m.minutes)),
-    "max_queue": Metric(
-        "Longest queue", "vehicles", LESS, 1, "", "safety",
-        lambda m: m.extremes.longest_queue, whole=True),
-    "mean_wait": Metric(
-        "Mean wait", "min", LESS, 1, "", "safety",
-        lambda m: _mean(m.totals.minutes_queued.sum(), m.totals.landings.sum())),
-    "p95_wait": Metric(
-        "95% land within", "min", LESS, 1, "", "safety", _p95_wait),
-    "reserve_violations": Metric(
-        "Landings below the reserve", "", LESS, 1, "battery", "safety",
-        lambda m: m.totals.reserve_violations.sum(), whole=True),
-    "depletions": Metric(
-        "Batteries run flat", "", LESS, 1, "battery", "safety",
-        lambda m: m.totals.depletions.sum(), whole=True),
-    "lowest_charge": Metric(
-        "Lowest charge", "%", MORE, 100, "battery", "safety",
-        lambda m: m.extremes.lowest_charge),
-    "legs": Metric(
-        "Legs flown", "", 0, 1, "", "fleet", _legs, whole=True),
-    "trips": Metric(
-        "Trips completed", "", MORE, 1, "", "fleet",
-        lambda m: m.totals.tallies[m.scenario.mode.first_trip_tally :, ARRIVALS].sum(), whole=True),
-    "mean_trip_time": Metric(
-        "Mean trip time", "min", LESS, 1, "", "fleet",
-        lambda m: _mean(m.totals.trip_minutes, m.totals.timed_trips)),
-    "diversions": Metric(
-        "Diversions", "", LESS, 1, "", "fleet",
-        lambda m: m.totals.diversions, whole=True),
-    "cancelled_trips": Metric(
-        "Cancelled trips", "", LESS, 1, "", "fleet",
-        lambda m: m.totals.cancelled_trips, whole=True),
-    "dropped_demand": Metric(
-        "Demand dropped", "%", LESS, 100, "trips", "fleet",
-        lambda m: m.dropped_demand),
-    "empty_share": Metric(
-        "Flown empty", "% of minutes", LESS, 100, "passengers", "fleet",
-        lambda m: _mean(_flown(m)[0], _flown(m).sum())),
-    "load_factor": Metric(
-        "Seats filled", "%", MORE, 100, "passengers", "fleet",
-        lambda m: _mean(_flown(m) @ np.arange(len(_flown(m))), _flown(m).sum() * m.scenario.seats)),
-    "mean_held": Metric(
-        "Held for a slot", "vehicles", 0, 1, "slots", "fleet",
-        lambda m: _mean(m.totals.minutes_held.sum(), m.minutes)),
-    "push_offs": Metric(
-        "Pushed off a pad", "", LESS, 1, "parking", "fleet",
-        lambda m: m.totals.push_offs.sum(), whole=True),
-    "energy_used": Metric(
-        "Energy used", "kWh", 0, 1, "battery", "energy",
-        lambda m: m.totals.energy_used),
-}
+METRICS = _on(
+    "passengers",
+    served_share=Metric(
+        "Passengers served", "%", MORE, applies="passengers",
+        value=lambda m: _mean(m.passengers.served.sum(), m.passengers.requested.sum())),
+    passengers=Metric(
+        "Passengers", applies="passengers", whole=True,
+        value=lambda m: m.passengers.requested.sum()),
+    lost_passengers=Metric(
+        "Passengers lost", better=LESS, applies="passengers", whole=True,
+        value=lambda m: m.passengers.lost.sum()),
+    mean_passenger_wait=Metric(
+        "Mean wait to board", "min", LESS, applies="passengers",
+        value=lambda m: _mean(m.passengers.minutes_waited.sum(), m.passengers.waits.counts.sum())),
+    p95_passenger_wait=Metric(
+        "95% board within", "min", LESS, applies="passengers",
+        value=lambda m: m.passengers.waits.percentile(0.95)),
+    mean_ground_delay=Metric(
+        "Mean ground delay", "min per leg", LESS, applies="slots",
+        value=lambda m: _mean(m.totals.minutes_held.sum(), _legs(m))),
+    mean_journey_time=Metric(
+        "Mean journey time", "min", LESS, applies="passengers",
+        value=lambda m: _mean(m.passengers.minutes[Outcome.DELIVERED].sum(),
+                              m.passengers.outcomes[Outcome.DELIVERED].sum())),
+) | _on(
+    "",
+    objective=Metric("Objective", "min", LESS, value=_objective),
+) | _on(
+    "safety",
+    violations=Metric(
+        "Safety violations", better=LESS, whole=True,
+        value=lambda m: m.totals.violations.sum()),
+    wait_probability=Metric(
+        "Chance of waiting", "% of landings", LESS,
+        value=lambda m: _mean(m.totals.waits.sum(), m.totals.landings.sum())),
+    mean_queue=Metric(
+        "Mean queue", "vehicles", LESS,
+        value=lambda m: _mean(m.totals.minutes_queued.sum(), m.minutes)),
+    max_queue=Metric(
+        "Longest queue", "vehicles", LESS, whole=True,
+        value=lambda m: m.extremes.longest_queue),
+    mean_wait=Metric(
+        "Mean wait", "min", LESS,
+        value=lambda m: _mean(m.totals.minutes_queued.sum(), m.totals.landings.sum())),
+    p95_wait=Metric("95% land within", "min", LESS, value=_p95_wait),
+    reserve_violations=Metric(
+        "Landings below the reserve", better=LESS, applies="battery", whole=True,
+        value=lambda m: m.totals.reserve_violations.sum()),
+    depletions=Metric(
+        "Batteries run flat", better=LESS, applies="battery", whole=True,
+        value=lambda m: m.totals.depletions.sum()),
+    lowest_charge=Metric(
+        "Lowest charge", "%", MORE, applies="battery",
+        value=lambda m: m.extremes.lowest_charge),
+) | _on(
+    "fleet",
+    legs=Metric("Legs flown", whole=True, value=_legs),
+    trips=Metric(
+        "Trips completed", better=MORE, whole=True,
+        value=lambda m: m.totals.tallies[m.scenario.mode.first_trip_tally :, ARRIVALS].sum()),
+    mean_trip_time=Metric(
+        "Mean trip time", "min", LESS,
+        value=lambda m: _mean(m.totals.trip_minutes, m.totals.timed_trips)),
+    diversions=Metric(
+        "Diversions", better=LESS, whole=True,
+        value=lambda m: m.totals.diversions),
+    cancelled_trips=Metric(
+        "Cancelled trips", better=LESS, whole=True,
+        value=lambda m: m.totals.cancelled_trips),
+    dropped_demand=Metric(
+        "Demand dropped", "%", LESS, applies="trips",
+        value=lambda m: m.dropped_demand),
+    empty_share=Metric(
+        "Flown empty", "% of minutes", LESS, applies="passengers",
+        value=lambda m: _mean(_flown(m)[0], _flown(m).sum())),
+    load_factor=Metric("Seats filled", "%", MORE, applies="passengers", value=_load_factor),
+    mean_held=Metric(
+        "Held for a slot", "vehicles", applies="slots",
+        value=lambda m: _mean(m.totals.minutes_held.sum(), m.minutes)),
+    push_offs=Metric(
+        "Pushed off a pad", better=LESS, applies="parking", whole=True,
+        value=lambda m: m.totals.push_offs.sum()),
+) | _on(
+    "energy",
+    energy_used=Metric(
+        "Energy used", "kWh", applies="battery",
+        value=lambda m: m.totals.energy_used),
+)
 
 VERTIPORT_METRICS = {
     "mean_queue": METRICS["mean_queue"]._replace(
@@ -162,19 +178,19 @@ VERTIPORT_METRICS = {
         value=lambda m: _mean(m.passengers.minutes_waited,
                               m.passengers.requested - m.passengers.lost)),
     "mean_parked": Metric(
-        "Parked", "vehicles", 0, 1, "parking", "fleet",
-        lambda m: _mean(m.totals.minutes_parked, m.minutes)),
+        "Parked", "vehicles", applies="parking",
+        value=lambda m: _mean(m.totals.minutes_parked, m.minutes)),
     "peak_parked": Metric(
-        "Most parked", "vehicles", 0, 1, "parking", "fleet",
-        lambda m: m.extremes.peak_parked, whole=True),
+        "Most parked", "vehicles", applies="parking",
+        value=lambda m: m.extremes.peak_parked, whole=True),
     "reserve_violations": METRICS["reserve_violations"]._replace(
         value=lambda m: m.totals.reserve_violations),
     "energy_charged": Metric(
-        "Energy charged", "kWh", 0, 1, "battery", "energy",
-        lambda m: m.totals.energy_charged),
+        "Energy charged", "kWh", applies="battery",
+        value=lambda m: m.totals.energy_charged),
     "peak_power": Metric(
-        "Peak charging power", "kW", 0, 1, "battery", "energy",
-        lambda m: m.extremes.peak_power),
+        "Peak charging power", "kW", applies="battery",
+        value=lambda m: m.extremes.peak_power),
 }
 # fmt: on
 
