@@ -26,7 +26,7 @@ def python(code, **environment):
 
 def test_a_second_process_loads_the_kernel_from_disk():
     legs = twin.run("symmetric", "uniform", engine="compiled").legs
-    report = "; from twin.engines.compiled.jit import obey; print(len(obey.stats.cache_misses))"
+    report = "; from twin.engines.compiled import jit; print(len(jit.execute.stats.cache_misses))"
     assert python(RUN + report).stdout.split() == [str(legs), "0"]
 
 

@@ -16,7 +16,7 @@ from . import tables
 from .requests import Batch
 from .rules.charging import falls_short
 from .rules.counting import overdue
-from .rules.replanning import in_order_of_replanning, upset_by_network, upset_by_rates
+from .rules.replanning import affected_by_network, affected_by_rates, in_order_of_replanning
 
 FULL_LEG = np.dtype(LEG.descr + list(LEG_LAYERS.values()))
 WAIT = np.dtype([("arrived", np.float64), ("minutes", np.float64)])
@@ -56,12 +56,8 @@ class Engine(ABC):
         buffer: SampleBuffer,
         keep_legs: bool,
     ) -> None:
-        self.scenario, self.layers, self.buffer, self.keep_legs = (
-            scenario,
-            layers,
-            buffer,
-            keep_legs,
-        )
+        self.scenario, self.layers = scenario, layers
+        self.buffer, self.keep_legs = buffer, keep_legs
         self.now, self._network_changed = 0.0, True
         self._rates = np.full(len(network.names), np.inf)
         self._rates_toggled: Bools | None = None
@@ -76,12 +72,12 @@ class Engine(ABC):
         """
         if self._network_changed or self._rates_toggled is not None:
             rows, changed = self.vehicles(), self._network_changed
-            upset = np.zeros(len(rows), bool)
+            affected = np.zeros(len(rows), bool)
             if changed:
-                upset |= upset_by_network(rows, self.scenario, self.network, self.charges)
+                affected |= affected_by_network(rows, self.scenario, self.network, self.charges)
             if self._rates_toggled is not None:
-                upset |= upset_by_rates(rows, self.network, self._rates_toggled)
-            self._settle(in_order_of_replanning(rows, upset), changed)
+                affected |= affected_by_rates(rows, self.network, self._rates_toggled)
+            self._settle(in_order_of_replanning(rows, affected), changed)
             self._network_changed, self._rates_toggled = False, None
         self._move(until, first_row, end_row)
         self.now = until
@@ -187,7 +183,7 @@ class Engine(ABC):
     def _set_slot_windows(self, minutes: Floats) -> None: ...
 
     @abstractmethod
-    def _settle(self, concerned: Ints, network_changed: bool) -> None:
+    def _settle(self, affected: Ints, network_changed: bool) -> None:
         """Have those vehicles plan again, and then every vertiport take in its new network."""
 
     @abstractmethod

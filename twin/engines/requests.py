@@ -48,16 +48,11 @@ def request_batches(scenario: Scenario, passengers: Passengers) -> Iterator[Batc
         each = [demand_factors(in_force(surges, moment), size).ravel() for moment in moments]
         return moments + clock, passengers.scale * np.array(each)
 
-    per_hour = (
-        passengers.scale
-        * demand.trips.sum()
-        * 60
-        / (DAY if demand.daily else demand.until.max(initial=DAY))
-    )
+    span = DAY if demand.daily else demand.until.max(initial=DAY)
+    per_hour = passengers.scale * demand.trips.sum() * 60 / span
     hours = next((n for n in (24, 6, 2) if n * max(per_hour, len(pairs)) <= _BATCH), 1)
-    for first in range(
-        int(clock // 60) // hours * hours, math.ceil((clock + scenario.duration) / 60), hours
-    ):
+    first_hour, end_hour = int(clock // 60), math.ceil((clock + scenario.duration) / 60)
+    for first in range(first_hour // hours * hours, end_hour, hours):
         begin, end = max(first * 60 - clock, 0.0), (first + hours) * 60 - clock
         if passengers.requests is None:
             at, pair = _drawn(
@@ -127,8 +122,8 @@ def _replayed(
     first = np.r_[True, (np.diff(at[order]) != 0) | (np.diff(pair[order]) != 0)][: len(at)]
     nth = np.empty(len(at), np.int64)
     nth[order] = _expand(np.diff(np.r_[np.flatnonzero(first), len(at)]))[1]
-    luck = uniform(subkey(keys[pair], at.astype(np.float64).view(np.uint64)), nth, _HEIGHT)
-    people = np.ceil(factor - luck).astype(np.int64) * log.count[rows]
+    draw = uniform(subkey(keys[pair], at.astype(np.float64).view(np.uint64)), nth, _HEIGHT)
+    people = np.ceil(factor - draw).astype(np.int64) * log.count[rows]
     return at.repeat(people), pair.repeat(people)
 
 

@@ -69,9 +69,9 @@ def draw_fleet(scenario: Scenario, network: Network) -> StartingFleet:
             elapsed[chosen] = start.elapsed[chosen]
         whole = draws.unit_time(kind, sigma, key, first, purpose)
         if kind == draws.LOGNORMAL and sigma and (begun := chosen & (elapsed > 0)).any():
-            luck = draws.uniform(key, first, purpose)[begun]
+            draw = draws.uniform(key, first, purpose)[begun]
             gone = (elapsed / mean)[begun]
-            whole[begun] = [_lognormal_above(sigma, *pair) for pair in zip(gone, luck)]
+            whole[begun] = [_lognormal_above(sigma, *pair) for pair in zip(gone, draw)]
         first_time[chosen] = np.maximum(whole - elapsed / mean, 0)[chosen]
     charge = np.zeros(len(key))
     if battery := scenario.battery:

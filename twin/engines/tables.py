@@ -76,10 +76,9 @@ def charges(scenario: Scenario, network: Network, time: float) -> Charges:
 
     to_pass, unpowered = np.zeros(len(energy)), network.charger == 0
     for _ in range(unpowered.sum()):  # Each round looks one stop further.
-        onward = (1 + battery.margin) * energy + most_out(np.maximum(for_link, to_pass))[
-            network.target
-        ]
-        to_pass = np.minimum(onward, battery.capacity) * unpowered[network.target]
+        onward = most_out(np.maximum(for_link, to_pass))[network.target]
+        both_legs = (1 + battery.margin) * energy + onward
+        to_pass = np.minimum(both_legs, battery.capacity) * unpowered[network.target]
 
     # Without power a vehicle is ready as soon as it can fly some link,
     longest = most_out(for_link)

@@ -35,6 +35,5 @@ class Battery:
         """The kWh `[link]` to take off with: the leg and the way on to a charger, with the margin,
         and then the reserve."""
         way_on = np.nan_to_num(self.way_to_charger(network), posinf=0)[network.target]
-        return (1 + self.margin) * (
-            self.leg_energy(network) + way_on
-        ) + self.reserve * self.capacity
+        flown = self.leg_energy(network) + way_on
+        return (1 + self.margin) * flown + self.reserve * self.capacity

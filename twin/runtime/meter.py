@@ -43,10 +43,8 @@ class Meter:
         self.start, self.end = (on_tick(time, scenario) for time in window)
         self.next_reading = self.start
         self._at_start: Totals | None = None
-        self._passengers, self._pad_waits = (
-            PassengerTotals(len(scenario.network.names)),
-            Histogram(),
-        )
+        self._passengers = PassengerTotals(len(scenario.network.names))
+        self._pad_waits = Histogram()
         self._pad_minutes = np.zeros(len(scenario.network.names))
         self._dropped_minutes = 0.0
         self._all_ended = np.zeros(3)
@@ -81,11 +79,8 @@ class Meter:
     def add_passengers(self, passengers: NDArray[Any], now: float) -> None:
         self._passengers.add(passengers.compress(self._within(passengers["requested"])), now)
         lost = (passengers["outcome"] >= Outcome.GAVE_UP).sum()
-        self._all_ended += (
-            len(passengers),
-            lost,
-            (passengers["ended"] - passengers["requested"]).sum(),
-        )
+        minutes = (passengers["ended"] - passengers["requested"]).sum()
+        self._all_ended += len(passengers), lost, minutes
 
     def objective(self, times: Floats, tallies: Floats, recent: NDArray[Any] | None) -> Floats:
         """The objective so far at each of those times. `recent` is the passengers not yet added."""

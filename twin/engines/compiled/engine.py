@@ -73,7 +73,7 @@ class CompiledEngine(Engine):
         vehicles["refuge"] = vehicles["bound_for"] = NOWHERE
         vehicles["arrived"] = vehicles["served"] = vehicles["booking"] = np.nan
         self._grow_heap()
-        self._obey(kernel.PLACE_FLEET)
+        self._execute(kernel.PLACE_FLEET)
 
     def _apply_network(self) -> None:
         network, world = self.network, self._world
@@ -103,7 +103,7 @@ class CompiledEngine(Engine):
 
     def nearest_orders(self) -> Ints | None:
         self._world.nearest.fill(0)
-        return self._world.nearest.copy() if self._obey(kernel.FIND_NEAREST) else None
+        return self._world.nearest.copy() if self._execute(kernel.FIND_NEAREST) else None
 
     def add_requests(self, batch: Batch) -> None:
         world, count = self._world, len(batch.time)
@@ -121,19 +121,19 @@ class CompiledEngine(Engine):
         self._run["next_request"] = 0
         self._grow_heap()
 
-    def _settle(self, concerned: Ints, network_changed: bool) -> None:
-        self._world.concerned, self._run["network_changed"] = concerned, network_changed
+    def _settle(self, affected: Ints, network_changed: bool) -> None:
+        self._world.affected, self._run["network_changed"] = affected, network_changed
         self._grow_heap()
         self._empty_buffers()
-        self._obey(kernel.SETTLE)
+        self._execute(kernel.SETTLE)
 
     def _move(self, until: float, first_row: int, end_row: int) -> None:
         row, address = first_row, self._world.address
-        while (row := jit.obey(address, kernel.ADVANCE, until, row, end_row)) != kernel.DONE:
+        while (row := jit.execute(address, kernel.ADVANCE, until, row, end_row)) != kernel.DONE:
             self._empty_buffers()
 
-    def _obey(self, command: int) -> int:
-        return jit.obey(self._world.address, command, 0.0, 0, 0)
+    def _execute(self, command: int) -> int:
+        return jit.execute(self._world.address, command, 0.0, 0, 0)
 
     def _grow_heap(self) -> None:
         """Beside what is pending, each vehicle, vertiport and passenger may get an event."""
@@ -155,7 +155,7 @@ class CompiledEngine(Engine):
         run["legs_kept"] = run["waits_kept"] = run["must_return"] = 0
 
     def vehicles(self) -> NDArray[Any]:
-        self._obey(kernel.FILL_ROWS)
+        self._execute(kernel.FILL_ROWS)
         rows = self._world.rows
         return rows.view(np.uint8).copy().view(rows.dtype)  # NumPy would copy field by field.
 
@@ -177,7 +177,7 @@ class CompiledEngine(Engine):
 
     def extremes(self, restart: bool = False) -> Extremes:
         world = self._world
-        self._obey(kernel.CLOSE_PEAKS)
+        self._execute(kernel.CLOSE_PEAKS)
         backlog, parked, power = (
             peaks["highest"] for peaks in (world.backlog, world.peak_parked, world.peak_power)
         )
@@ -185,7 +185,7 @@ class CompiledEngine(Engine):
         found = Extremes(int(backlog[0]), lowest_charge, parked.copy(), power.copy())
         if restart:
             backlog[:], parked[:], power[:], self._run["lowest_charge"] = 0, 0, 0, math.inf
-            self._obey(kernel.NOTE_POWER)
+            self._execute(kernel.NOTE_POWER)
         return found
 
     def take_legs(self) -> NDArray[Any]:

@@ -113,12 +113,12 @@ def _compile() -> Callable[[int, int, float, int, int], int]:
     # Numba watches only this file for changes, but it also keys its cache on a closure's values.
     sources = [Path(module.__file__ or "").read_bytes() for module in _SOURCES]
     digest = hashlib.sha256(b"".join([*sources, repr(FIELDS).encode()])).digest()
-    stamp, entry = int.from_bytes(digest[:7]), kernel.obey
+    stamp, entry = int.from_bytes(digest[:7]), kernel.execute
 
-    def obey(address: int, command: int, until: float, row: int, end_row: int) -> int:
+    def execute(address: int, command: int, until: float, row: int, end_row: int) -> int:
         return entry(_world_at(address), command, until, row, end_row) if stamp else -1
 
-    return compile_cached(obey, "int64(int64, int64, float64, int64, int64)", **_OPTIONS)
+    return compile_cached(execute, "int64(int64, int64, float64, int64, int64)", **_OPTIONS)
 
 
-obey = _compile()
+execute = _compile()

@@ -10,7 +10,7 @@ ADVANCE, PLACE_FLEET, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER =
 DONE = -1
 
 
-def obey(world: World, command: int, until: float, row: int, end_row: int) -> int:
+def execute(world: World, command: int, until: float, row: int, end_row: int) -> int:
     if command == ADVANCE:
         return advance(world, until, row, end_row)
     if command == PLACE_FLEET:
@@ -89,7 +89,7 @@ def settle(world: World) -> None:
             number = following(world, PLUGGED_IN, number)
         note_peak_power(world, here)
     run.reactive = False
-    for number in world.concerned:
+    for number in world.affected:
         vehicle.interrupt(world, number)
     for here in range(changed):
         vertiport.settle(world, here)

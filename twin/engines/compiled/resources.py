@@ -84,9 +84,9 @@ def pop_queue(world: World, here: int) -> int:
 def violations(world: World, here: int) -> float:
     run, count = world.run[0], world.counters[here].violations
     number = first(world, QUEUE, here)
-    while number != NOWHERE and counting.overdue(
-        world.vehicles[number].arrived, run.now, run.max_wait
-    ):
+    while number != NOWHERE:
+        if not counting.overdue(world.vehicles[number].arrived, run.now, run.max_wait):
+            break
         count, number = count + 1, following(world, QUEUE, number)
     return count
 

@@ -73,11 +73,8 @@ def fill_rows(world: World) -> None:
         vehicle, row = world.vehicles[number], world.rows[number]
         row.stage, row.since, row.parked = vehicle.stage, vehicle.since, vehicle.parked != 0
         row.place = vehicle.link if vehicle.stage <= Stage.IN_FLIGHT else vehicle.here
-        row.link, row.destination, row.passengers = (
-            vehicle.link,
-            vehicle.destination,
-            vehicle.aboard,
-        )
+        row.link, row.destination = vehicle.link, vehicle.destination
+        row.passengers = vehicle.aboard
         row.arrived, row.served, row.departed = vehicle.arrived, vehicle.served, vehicle.departed
         row.charge = share_charged(world, vehicle)
         if world.run[0].has_battery:

@@ -76,7 +76,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     **dict.fromkeys(("charge_for_link", "charge_to_pass", "charge_to_be_ready"), (np.float64, 1)),
     "rooms": (np.float64, 1),
     "reopens": (np.bool_, 2),
-    **dict.fromkeys(("to_charger", "concerned", "surpluses"), (np.int64, 1)),
+    **dict.fromkeys(("to_charger", "affected", "surpluses"), (np.int64, 1)),
     # Passengers.
     "passengers": (TRAVELLER, 1),
     "requests": (np.int64, 1),  # Those to come, as places in `passengers`.

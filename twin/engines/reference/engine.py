@@ -105,13 +105,13 @@ class SimpyEngine(Engine):
     def add_requests(self, batch: Batch) -> None:
         self.env.process(request(self, batch))
 
-    def _settle(self, concerned: Ints, network_changed: bool) -> None:
+    def _settle(self, affected: Ints, network_changed: bool) -> None:
         for port in self.vertiports if network_changed and self.charges else ():
             for pack in port.chargers.packs:
                 pack.set_power(port.chargers.power)
             port.chargers.note_peak(self.now)
         self.reactive = False  # Until all have planned again, some plans are out of date.
-        for number in concerned.tolist():
+        for number in affected.tolist():
             self.fleet[number].process.interrupt()
             self.env.react()
         for port in self.vertiports if network_changed else ():

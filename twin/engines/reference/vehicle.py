@@ -11,8 +11,8 @@ from ...model.stages import NOWHERE, Stage
 from ..rules import INSTANT, counting, trips
 from ..start import StartingFleet
 from .battery import BatteryPack
+from .draws import leg_draws, trip_draws
 from .environment import Signal, Steps
-from .luck import leg_draws, trip_draws
 from .trips import DrawnTrip, FixedTrip, PassengerTrip
 
 if TYPE_CHECKING:

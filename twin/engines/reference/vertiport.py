@@ -37,7 +37,9 @@ class Vertiport:
         self.minutes: list[float] = []
         """To each other vertiport, by the shortest path."""
         self.reopens: list[bool] = []
-        self.has_exit, self.curfew, self.diverting, self._alerted = True, False, False, False
+        self.has_exit, self.diverting, self._alerted = True, False, False
+        self.curfew = False
+        """Also while it has no FATO to take off from."""
 
     def can_land(self) -> bool:
         return self.pads.used < self.pads.capacity and self.fatos.used < self.fatos.capacity

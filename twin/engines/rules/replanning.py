@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..tables import Charges
 
 
-def upset_by_network(
+def affected_by_network(
     rows: Any, scenario: Scenario, network: Network, charges: "Charges | None"
 ) -> Bools:
     stage, link = rows["stage"], rows["link"]
@@ -34,12 +34,12 @@ def upset_by_network(
     )
 
 
-def upset_by_rates(rows: Any, network: Network, toggled: Bools) -> Bools:
+def affected_by_rates(rows: Any, network: Network, toggled: Bools) -> Bools:
     """`toggled` is the vertiports whose landing rate has moved to or from 0."""
     return (rows["stage"] == Stage.HELD) & toggled[network.target[rows["link"]]]
 
 
-def in_order_of_replanning(rows: Any, upset: Bools) -> Ints:
+def in_order_of_replanning(rows: Any, affected: Bools) -> Ints:
     """Those held for a slot in the order in which they were held, and then the rest by number."""
     order = np.argsort(np.where(rows["stage"] == Stage.HELD, rows["since"], np.inf), kind="stable")
-    return order[upset[order]]
+    return order[affected[order]]

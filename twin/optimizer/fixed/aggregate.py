@@ -55,9 +55,8 @@ class _Flows:
         landed, left = size + groups, size + groups + groups * size
         bounds = np.concatenate([np.zeros(size), masses, np.zeros(2 * groups * size)])
         lower = np.where(np.arange(len(bounds)) < size, -np.inf, bounds)
-        self._program = LinearProgram(
-            lower, bounds, presolve=groups > 1
-        )  # Most links are on no cycle.
+        # With a group for each class, presolving pays: most links are on no cycle.
+        self._program = LinearProgram(lower, bounds, presolve=groups > 1)
 
         group, link = np.nonzero(usable)
         spots = np.arange(groups * size)
