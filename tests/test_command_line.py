@@ -81,3 +81,11 @@ def test_list_shows_the_built_in_controllers():
     outcome = twin_cli("list", "--json")
     assert built_in <= outcome.json["controllers"].keys()
     assert not outcome.err
+
+
+def test_a_warning_that_explains_a_refusal_is_shown_with_it():
+    Path("links.csv").write_text("from,to,flight_time_ms\nA,B,600000\nB,A,600000\n")
+    Path("town.toml").write_text('[network]\nlinks = "links.csv"\n[fleet]\nsize = 2\n')
+    outcome = twin_cli("run", "town.toml")
+    assert outcome.status == 2
+    assert outcome.err.startswith("Warning: ") and "flight_time_ms" in outcome.err

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from inputs.samples import changed, flight_times, notices, refusal, triangle, write
 
+from twin import InputError
 from twin.inputs import from_resolved, load
 
 BASE = """
@@ -223,3 +224,9 @@ def test_a_replaced_network_is_kept_or_refused_but_never_undone():
 def test_a_delay_that_outlasts_the_run_says_so():
     assert "no answer takes effect" in notices({"control.delay": 120, "run.duration": 120})
     assert notices({"control.delay": 119, "run.duration": 120}) == ""
+
+
+def test_a_replaced_fleet_size_that_its_start_does_not_match_is_refused():
+    usual = changed({})
+    with pytest.raises(InputError, match=r"fleet_size is 1, .*'fleet.size': 1"):
+        load(replace(usual, fleet_size=1))

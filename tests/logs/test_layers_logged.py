@@ -99,6 +99,7 @@ def test_a_repeat_measures_the_same_window():
     first = twin.run(day(), overrides={"run.duration": 240}, window=(130, 200), out="a.h5")
     again = twin_cli("run", "a.h5", "--json").json
     assert {name: again[name] for name in first.metrics} == first.metrics
+    assert twin.run("a.h5").metrics == first.metrics
     assert twin_cli("run", "a.h5", "--window", "0..240", "--json").json["legs"] > first.legs
 
 

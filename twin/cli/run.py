@@ -1,5 +1,6 @@
 """`twin run`."""
 
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -35,26 +36,23 @@ def command(
     """Simulate one run in closed loop, and write its log."""
     from .run_summary import summarize
 
-    overrides, heard = options.overrides(settings), list[str]()
-    with warnings_to(heard.append):
+    overrides = options.overrides(settings)
+    with warnings_to(cache(output.warning)):  # A log is read twice, and each warning said once.
         loaded = twin.load(scenario, overrides)
-    repeating = loaded.folder is None
-    for message in () if repeating else heard:  # A log is read again below, and speaks up then.
-        output.warning(message)
-    minutes = _logged_window(scenario) if repeating else None
-    result = twin.run(
-        scenario if repeating else loaded,  # A log also says which plugins it was made with.
-        controller,
-        overrides=overrides if repeating else None,
-        seed=seed,
-        plugins=plugins or (),
-        engine=engine,
-        out=out or options.default_out(loaded.name, "-repeat.h5" if repeating else ".h5"),
-        legs=legs,
-        passengers=passengers,
-        window=minutes if window is None else _minutes(loaded, window),
-        progress=True,
-    )
+        repeating = loaded.folder is None
+        result = twin.run(
+            scenario if repeating else loaded,  # A log also says its plugins and its window.
+            controller,
+            overrides=overrides if repeating else None,
+            seed=seed,
+            plugins=plugins or (),
+            engine=engine,
+            out=out or options.default_out(loaded.name, "-repeat.h5" if repeating else ".h5"),
+            legs=legs,
+            passengers=passengers,
+            window=None if window is None else _minutes(loaded, window),
+            progress=True,
+        )
     page = twin.report(result) if report else None
     if as_json:
         output.print_json(result.to_dict() | ({"report": str(page)} if page else {}))
@@ -63,16 +61,6 @@ def command(
     output.say_path("Log", result.log)
     if page:
         output.say_path("Report", page)
-
-
-def _logged_window(log: str) -> tuple[float, float] | None:
-    """A repeat measures what the run did."""
-    from ..logs import log_kind, read_run
-
-    if log_kind(log) != "run":
-        return None
-    with read_run(log) as run:
-        return run.window
 
 
 def _minutes(scenario: "twin.Scenario", window: str) -> tuple[float, float] | None:

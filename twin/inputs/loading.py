@@ -81,6 +81,11 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
 def _current(scenario: Scenario) -> Scenario:
     if scenario.loaded:
         return scenario
+    if scenario.fleet_size != (placed := len(scenario.start.vertiport)):
+        raise InputError(
+            f"{scenario.name}: fleet_size is {scenario.fleet_size}, but its start places {placed} "
+            f"vehicles. Use twin.load(scenario, {{'fleet.size': {scenario.fleet_size}}})."
+        )
     try:
         original = _original(scenario.resolved)
     except InputError:  # A controller's view of a scenario leaves out its requests.

@@ -104,12 +104,18 @@ class Simulation:
         self._warnings = {message: message for message in scenario.warnings}
         self._result: RunResult | None = None
         self._ended = False
+        repeated = _logged_run(source) if scenario.folder is None else {}
+        if window is None:
+            window = json.loads(repeated.get("window", "null"))
         window = None if window is None else checked_window(window, scenario)
         log = None if out is None else Path(out)
         with warnings_to(self._listener(lambda: None)), ExitStack() as unless_started:
             spec, others = resolve_controller(controller, scenario), resolve_plugins(plugins)
-            if scenario.folder is None and isinstance(source, str | os.PathLike):
-                _warn_of_missing_plugins(source, len(others))
+            if len(used := json.loads(repeated.get("plugins", "[]"))) > len(others):
+                warn(
+                    f"{source} was made with the plugins {listing(used)}, and a log may not name "
+                    "code to run. To repeat the run exactly, pass them again with --plugin."
+                )
             if passengers and not scenario.passengers:
                 warn(f"{scenario.name} has no [passengers], so the log keeps none.")
             self._host = host = unless_started.enter_context(PluginHost(scenario, spec, others))
@@ -266,16 +272,14 @@ class Simulation:
         self._host.tell("twin_run_end", run=self._run, result=result, error=error)
 
 
-def _warn_of_missing_plugins(log: str | os.PathLike[str], present: int) -> None:
+def _logged_run(source: ScenarioLike) -> Mapping[str, Any]:
+    """The attributes of the log that is being repeated, if it is one."""
+    if not isinstance(source, str | os.PathLike):
+        return {}
     from ..logs import attributes, open_log
 
-    with open_log(log) as file:
-        used = json.loads(attributes(file).get("plugins", "[]"))
-    if len(used) > present:
-        warn(
-            f"{log} was made with the plugins {listing(used)}, and a log may not name code to run. "
-            "To repeat the run exactly, pass them again with --plugin."
-        )
+    with open_log(source) as file:
+        return attributes(file)
 
 
 def _checked_metrics(answer: object, taken: tuple[str, ...]) -> dict[str, float]:
