@@ -106,7 +106,7 @@ def test_dropping_demand_wins_nothing():
     values[1, ..., study.metrics.index("mean_queue")], values[1, ..., -1] = 0, 0.5
     found = findings(replace(study, values=values, metrics=(*study.metrics, "dropped_demand")))
     assert found.headline.endswith("and drops 50% of the demand.")
-    assert not any("closed" in best.note for best in found.bests)
+    assert found.bests == []
 
 
 @pytest.mark.parametrize(
@@ -137,3 +137,12 @@ def test_a_window_without_passengers_is_not_passed_in_silence():
     late["passengers"]["profile"] = [0, 1]
     result = twin.compare(late, ["uniform"], runs=1, jobs=1, window="1:00..2:00")
     assert result.warnings == ("nobody asks to fly during 1:00 to 2:00 (minutes 60 to 120).",)
+
+
+def test_a_shorter_run_is_not_said_to_complete_fewer_trips():
+    pair = [
+        what_if(name, f"[run]\nduration = {n}\nwarmup = 0") for name, n in (("a", 400), ("b", 100))
+    ]
+    outcome = twin_cli("compare", *pair, "-c", "uniform", "--runs", 4, "--jobs", 1)
+    legs = [line for line in outcome.out.splitlines() if line.startswith("Legs flown")][-1]
+    assert legs.endswith("not comparable") and "fewer" not in outcome.out

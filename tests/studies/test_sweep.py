@@ -87,7 +87,7 @@ def test_points_that_differ_in_their_seed_alone_have_no_winner():
     result, heard = heard_during(lambda: sweep({"run.seed": [100, 200, 300]}, runs=4))
     found = findings(result.study)
     assert "with no clear change" in found.headline and not heard
-    assert all("not clearly ahead" in best.note and "=" not in best.note for best in found.bests)
+    assert found.bests == []
 
 
 def test_seeds_that_overlap_are_pointed_out():

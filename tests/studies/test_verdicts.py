@@ -35,7 +35,7 @@ def made_up():
 def names_a_winner(study):
     found, evidence = findings(study), Evidence(study)
     modest = found.headline.endswith(("a clearly shorter queue.", "with no clear change."))
-    crowned = any(not best.note.startswith("on average") for best in found.bests)
+    crowned = bool(found.bests)
     return crowned or not modest or evidence.differences.any() or evidence.changes.any()
 
 
@@ -88,7 +88,7 @@ def test_a_fleet_that_flies_nothing_wins_nothing(made_up):
     values[0, 2] = 0
     found = findings(made_up(values))
     assert found.headline == "No controller has a clearly shorter queue. Nothing flies with c."
-    assert found.lines[1] == "c flies nothing." and min(best.mean for best in found.bests) > 4
+    assert found.lines[1] == "c flies nothing." and found.bests == []
 
 
 def test_the_tests_are_students_and_the_correction_is_holms():

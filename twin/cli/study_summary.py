@@ -65,7 +65,8 @@ def _print_scenarios(study: Study, evidence: Evidence) -> None:
     for c, controller in enumerate(study.controllers):
         output.say(f"Under {controller}", style="bold")
         _print_means(study, names, means[:, c], seconds[:, c].tolist())
-        _print_gaps(study, names, means[0, c], study.changes()[:, c], evidence.changes[:, c])
+        gaps, clear = study.changes()[:, c], evidence.changes[:, c]
+        _print_gaps(study, names, means[0, c], gaps, clear, evidence.incomparable)
     controllers = [_folded(label) for label in study.controllers]
     for p, name in enumerate(names if controllers[1:] else ()):
         output.say(f"In {name}", style="bold")
@@ -93,7 +94,12 @@ def _print_means(study: Study, names: Sequence[str], means: Estimate, seconds: l
 
 
 def _print_gaps(
-    study: Study, names: Sequence[str], base: Estimate, gaps: Estimate, clear: Bools
+    study: Study,
+    names: Sequence[str],
+    base: Estimate,
+    gaps: Estimate,
+    clear: Bools,
+    incomparable: Bools | None = None,
 ) -> None:
     """Each name but the first against that one, whose means are `base`."""
     # One seed gives the same passengers, unless the demand differs.
@@ -113,6 +119,8 @@ def _print_gaps(
                 amount = relative(float(gap.mean), base.mean[m])
                 word = direction(metric, float(gap.mean))
                 words.append((amount, "less" if study.metrics[m] in no_gains else word))
+            elif incomparable is not None and incomparable[n, m]:
+                words.append(("", "not comparable"))
             else:
                 same = gap.low == gap.high == 0
                 words.append(("", "" if gap.runs < 2 else "same" if same else "unclear"))

@@ -27,6 +27,10 @@ class Metric(NamedTuple):
     topic: str = ""
 
     @property
+    def grows_with_time(self) -> bool:
+        return self.whole or self.unit == "kWh"
+
+    @property
     def scale(self) -> int:
         """What a value is multiplied by to be in its unit."""
         return 100 if self.unit.startswith("%") else 1

@@ -19,7 +19,7 @@ from .cautions import shared_seeds, unlike
 from .engine_choice import choose_engine, legs_worth
 from .grid import combinations, limit_runs
 from .jobs import Job
-from .study import Note, Outline, as_text
+from .study import OWN_CONTROLLER, Note, Outline, as_text
 from .windows import WindowLike, window_in
 
 T = TypeVar("T")
@@ -209,7 +209,7 @@ def _column_name(column: Sequence[PluginSpec | InputError], kind: str) -> str:
         column = [_first_sound([spec]) for spec in column]
     label = _first_sound(column).label
     varies = any(isinstance(spec, PluginSpec) and spec.label != label for spec in column)
-    return label if not varies else "as varied" if kind == "sweep" else "its own controller"
+    return label if not varies else "as varied" if kind == "sweep" else OWN_CONTROLLER
 
 
 def _first_sound(items: Sequence[T | InputError]) -> T:

@@ -43,6 +43,8 @@ class Evidence:
     """Where a controller clearly differs from the first, `[point, controller, metric]`."""
     changes: Bools
     """Where a point clearly differs from the first, on the same axes."""
+    incomparable: Bools
+    """The counts `[point, metric]` that cover another length of time than the first point's."""
     comparisons: int
     """How many were judged together."""
     dropping: dict[Cell, float]
@@ -53,6 +55,11 @@ class Evidence:
     def __init__(self, study: Study) -> None:
         self._study = study
         p = p_values(np.stack([study.paired_differences(), study.paired_changes()]), axis=3)
+        self.incomparable = np.logical_and.outer(
+            [not study.measured_alike(point) for point in range(len(study.points))],
+            [study.describe(name).grows_with_time for name in study.metrics],
+        )
+        p[1] = np.where(self.incomparable[:, None], np.nan, p[1])
         leading = [name in study.headline_metrics or name not in METRICS for name in study.metrics]
         self.differences, self.changes = holm(p, np.where(leading, _LEADING_WEIGHT, 1.0))
         self.comparisons = int(np.isfinite(p).sum())
@@ -69,14 +76,15 @@ class Evidence:
         """The cells that gave this metric in every run that they finished, or else in any.
 
         One that is `dropping` demand or is `grounded` has an easier task, and does not contend.
-        With a `controller`, only its points do.
+        Nor does an `incomparable` count. With a `controller`, only its points do.
         """
         given = np.isfinite(self._study.samples(metric)).sum(axis=2)
         finished = np.isfinite(self._study.values).any(axis=3).sum(axis=2)
         always = (given > 0) & (given == finished)
         cells = [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
         cells = [cell for cell in cells if controller in (None, cell.controller)]
-        unranked = self.dropping.keys() | self.grounded
+        apart = self.incomparable[:, self._study.metrics.index(metric)]
+        unranked = {*self.dropping, *self.grounded, *(cell for cell in cells if apart[cell.point])}
         return [cell for cell in cells if cell not in unranked] or cells
 
     def leaders(self, metric: str, better: int, controller: int | None = None) -> list[Cell]:

@@ -15,6 +15,8 @@ from .statistics import Estimate, estimate, paired
 
 BINS = 160
 """The most points on a run's queue curve."""
+OWN_CONTROLLER = "its own controller"
+"""The label under which scenarios side by side run, if theirs differ."""
 
 
 class RunIndex(NamedTuple):
@@ -124,6 +126,16 @@ class Outline(Frozen):
     @property
     def shape(self) -> tuple[int, int, int]:
         return len(self.points), len(self.controllers), self.runs
+
+    def measured_alike(self, point: int) -> bool:
+        """Whether it is measured for as long as the first point."""
+        if self.window:
+            return True
+        if self.scenarios:
+            runs = [json.loads(self.scenarios[each])["run"] for each in (0, point)]
+            return len({run["duration"] - run["warmup"] for run in runs}) == 1
+        first, other = self.points[0], self.points[point]
+        return all(first.get(key) == other.get(key) for key in ("run.duration", "run.warmup"))
 
     def settings(self, point: int) -> list[str]:
         """A point's values, as a user would type them."""

@@ -78,7 +78,7 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
         return Findings("No run of this study finished.")
     labels = points or [study.point_label(point) for point in range(len(study.points))]
     writer = _Writer(study, labels)
-    bests = [writer.best(metric) for metric in writer.judged]
+    bests = [best for metric in writer.judged if (best := writer.best(metric))]
     if study.kind == "sweep":
         headline, detail = writer.sweep(keys or study.varied)
         return Findings(headline, f"{detail} {writer.unranked()}".strip(), bests=bests)
@@ -164,26 +164,20 @@ class _Writer:
             )
         return " ".join(sentences)
 
-    def best(self, metric: str) -> Best:
-        described = self._study.describe(metric)
+    def best(self, metric: str) -> Best | None:
+        """None unless someone is clearly behind."""
         leader, *close = self._leaders(metric)
-        title, mean = _PHRASES[metric].title, self._mean(metric, leader)
+        if len(close) + 1 == len(self._evidence.contenders(metric)):
+            return None
         note = self._name(leader)
-        if len(close) + 1 < len(self._evidence.contenders(metric)):
-            if close:
-                rivals = f"{len(close):,} others" if close[1:] else self._name(close[0])
-                note += f", not clearly ahead of {rivals}"
-            cause, _ = SURVIVOR_EFFECTS.get(metric, ("", ""))
-            if cause in self.judged and leader not in self._leaders(cause):
-                note += f", but behind in {_PHRASES[cause].noun}"
-        elif close:
-            title = described.label
-            mean = float(np.mean([self._mean(metric, cell) for cell in (leader, *close)]))
-            note = "on average: the best is not clearly ahead of the others"
-        elif self._evidence.dropping or self._evidence.grounded:
-            why = "drop demand" if self._evidence.dropping else "fly nothing"
-            title, note = described.label, f"{note}; the others {why}, and are not ranked"
-        return Best(metric, title, described.scale * mean, note)
+        if close:
+            rivals = f"{len(close):,} others" if close[1:] else self._name(close[0])
+            note += f", not clearly ahead of {rivals}"
+        cause, _ = SURVIVOR_EFFECTS.get(metric, ("", ""))
+        if cause in self.judged and leader not in self._leaders(cause):
+            note += f", but behind in {_PHRASES[cause].noun}"
+        mean = self._study.describe(metric).scale * self._mean(metric, leader)
+        return Best(metric, _PHRASES[metric].title, mean, note)
 
     def differences(self) -> list[str]:
         others = range(1, len(self._study.controllers))

@@ -22,22 +22,15 @@ def _score(view: StudyView, name: str, cell: Cell) -> Score:
     gap = gaps[cell]
     if cell == Cell(0, 0) or gap.runs < 2:
         return Score(mean)
+    if view.evidence.incomparable[cell.point, view.study.metrics.index(name)]:
+        return Score(mean, "", "over another length of time")
     if not clear[cell]:
         return Score(mean, "", "the same" if gap.low == gap.high == 0 else "no clear change")
     judgement = direction(metric, float(gap.mean))
     easier = cell in view.evidence.dropping or cell in view.evidence.grounded
     if judgement == "better" and (easier or name in view.no_gains(cell, change=change)):
         judgement = "no gain"
-    if metric.whole and change and _minutes(view, cell.point) != _minutes(view, 0):
-        judgement = "over another length of time"
     return Score(mean, with_margin(gap, signed=True), judgement)
-
-
-def _minutes(view: StudyView, point: int) -> float:
-    """How long that scenario is measured."""
-    scenario = view.scenarios[point]
-    first, last = view.study.window or (scenario.warmup, scenario.duration)
-    return last - first
 
 
 def _note(view: StudyView) -> str:

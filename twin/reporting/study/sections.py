@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...model.scenario import Scenario
 from ...studies.evidence import Cell
-from ...studies.study import Study
+from ...studies.study import OWN_CONTROLLER, Study
 from ...studies.verdicts import findings
 from ...studies.wording import series, with_margin
 from ..assumptions import assumptions
@@ -78,11 +78,10 @@ def _verdict(view: StudyView) -> Verdict:
     verdict = Verdict(found.headline, found.detail, points=found.lines)
     if view.study.kind != "sweep":
         return replace(verdict, scorecard=scorecard(view) if view.charted else None)
-    tiles = []
-    for best in found.bests:
-        metric = view.study.describe(best.metric)
-        if best.title != metric.label:  # Else there is no best, only a mean over unlike points.
-            tiles.append(Tile(best.title, number(best.mean), best.note, metric.unit))
+    tiles = [
+        Tile(best.title, number(best.mean), best.note, view.study.describe(best.metric).unit)
+        for best in found.bests
+    ]
     return replace(verdict, tiles=tiles)
 
 
@@ -124,7 +123,7 @@ def _assumptions(view: StudyView) -> list[str]:
 
 def _what_differs(view: StudyView) -> Card:
     (base, *others), (baseline, *names) = view.scenarios, view.point_names
-    own = view.study.controllers == ("its own controller",)
+    own = view.study.controllers == (OWN_CONTROLLER,)
     lists = {
         name: what_differs(base, other, own_controllers=own) for name, other in zip(names, others)
     }
