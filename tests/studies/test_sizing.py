@@ -85,6 +85,13 @@ def test_pooling_binds_a_wait_below_it_though_lifting_it_takes_more_vehicles():
     assert twin.size(shuttle(), overrides=patient, wait=2, runs=4, **QUICK).binds == ["pooling"]
 
 
+def test_each_part_of_a_target_that_is_missed_has_its_limit_named():
+    both = {"passengers.pooling": 5, "fleet.seats": 9, "run.duration": 120}
+    both["events"] = [{"at": 90, "vertiport": "B", "pads": 0}]
+    sizing = twin.size(shuttle(), overrides=both, served=0.99, wait=2, runs=8, **QUICK)
+    assert {"pooling", "events"} <= set(sizing.binds), sizing.binds_verdict
+
+
 def test_a_fleet_that_serves_by_jamming_the_air_is_no_answer():
     # B's one pad takes 2 landings an hour of 20. With a vehicle each, all board, and none is lost.
     slow = {"network.vertiports.B.pads": 1, "network.vertiports.B.service_time": 30}
@@ -102,7 +109,8 @@ def test_the_command_sizes_for_a_wait_where_nobody_gives_up():
     assert refused.status == 2 and "--wait" in refused.err
     found = twin_cli(*flags, "--wait=8", "--json", "--report").json
     assert found["metrics"]["p95_passenger_wait"]["high"] <= 8
-    assert found["headline"] in Path(found["report"]).read_text(encoding="utf-8")
+    page = Path(found["report"]).read_text(encoding="utf-8")
+    assert all(sentence in page for sentence in found["headline"].split(". "))
     assert f"{found['fleet']} vehicles meet" in twin_cli(*flags, "--wait=8").out
 
 

@@ -1,7 +1,7 @@
 """What keeps every fleet from the target: each limit is lifted in turn, on the same seeds."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -45,22 +45,28 @@ def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str],
 
 
 def _reasons(search: FleetSearch, closest: int, runs: int) -> dict[str, str]:
+    """For each part of the target that is missed, the furthest first."""
     base, shortfalls = search.tried[closest], search.shortfalls(closest)
-    metric = max(shortfalls, key=shortfalls.__getitem__)
+    furthest, *others = sorted(shortfalls, key=shortfalls.__getitem__, reverse=True)
     ample = max([closest, *(fleet for fleet in search.tried if not search.jams(fleet))])
     limits, variants = zip(*_lifted(base, ample))
     search.trials.run([base, *variants], runs)
+    reasons: dict[str, str] = {}
+    for metric in (furthest, *(other for other in others if shortfalls[other] > 0)):
+        for n in _helpful(base, variants, metric, search.target.limits[metric]):
+            why = f"with {variants[n].name}, {_outcome(variants[n], metric)}"
+            reasons.setdefault(limits[n], why)
+    return reasons
+
+
+def _helpful(base: Variant, variants: Sequence[Variant], metric: str, target: float) -> list[int]:
+    """The places of the variants that clearly gain, the greatest gain first."""
     study, better = as_study([base, *variants], metric), METRICS[metric].better
     gains = np.where(Evidence(study).changes, better * study.changes().mean, 0)[1:, 0, 0]
-    if (missing := better * (search.target.limits[metric] - base.mean(metric))) > 0:
+    if (missing := better * (target - base.mean(metric))) > 0:
         gains = np.minimum(gains, missing)  # Those that reach the target keep their order.
-    reasons: dict[str, str] = {}
-    for n in np.argsort(-gains, kind="stable"):
-        if gains[n] > max(_MINOR * gains.max(), 0):
-            reasons.setdefault(
-                limits[n], f"with {variants[n].name}, {_outcome(variants[n], metric)}"
-            )
-    return reasons
+    order = np.argsort(-gains, kind="stable").tolist()
+    return [n for n in order if gains[n] > max(_MINOR * gains.max(), 0)]
 
 
 def _lifted(base: Variant, ample: int) -> Iterator[tuple[str, Variant]]:
@@ -69,9 +75,7 @@ def _lifted(base: Variant, ample: int) -> Iterator[tuple[str, Variant]]:
     for limit, words, overrides in _remedies(base.job.scenario):
         for fleet in sorted({size, 2 * size if limit == "parking" else ample}):
             name = words if fleet == size else f"{words} and {fleet:,} vehicles"
-            with suppress(
-                InputError
-            ):  # As when a controller's beliefs name an event that has gone.
+            with suppress(InputError):  # As when beliefs name an event that has gone.
                 yield limit, base.changed(name, overrides | {"fleet.size": fleet})
 
 
