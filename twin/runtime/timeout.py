@@ -1,7 +1,6 @@
 """Giving up on a call that takes too long."""
 
 import ctypes
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -15,8 +14,6 @@ class TimedOut(Exception):
     def __init__(self, thread: threading.Thread) -> None:
         self.thread = thread
         """Alive for as long as the call goes on, as it may inside C code."""
-        self.frame = sys._current_frames().get(thread.ident or 0)
-        """Where the call had got to."""
 
 
 class _Abandoned(BaseException):
