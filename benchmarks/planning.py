@@ -5,6 +5,7 @@ Both get the rule `nearest` for those who wait. Changes are paired, with 95% int
 
 import sys
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -79,5 +80,6 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", twin.TwinWarning)
     against_shortest_paths()
     growth()
