@@ -260,3 +260,12 @@ def test_rounding_keeps_each_origins_total():
         [1, 0, 1],
         [0, 0, 0],
     ]
+
+
+def test_the_last_bits_of_the_forecast_decide_nothing():
+    # They differ between processors, and many plans are equally good.
+    one, other = (
+        twin.run("bay-area-day", overrides={"run.duration": 240, "passengers.scale": scale})
+        for scale in (1, 1 + 2**-50)
+    )
+    assert one.metrics == other.metrics

@@ -12,7 +12,7 @@ _OPTIONS = {
     "simplex_scale_strategy": 0,  # The entries are shares of a vehicle already.
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than the solve.
 }
-_NEGLIGIBLE = 1e-7
+_DECIMALS = 6  # The last bits differ between processors, and would decide between equal plans.
 
 
 class WarmSolver:
@@ -36,12 +36,13 @@ class WarmSolver:
         self, entries: Floats, cost: Floats, lower: Floats, upper: Floats, supply: Floats
     ) -> tuple[Floats, Floats]:
         """x `[step, column]` and the duals `[step, row]`. Every argument has a row per step."""
-        highs, kept = self._highs, self._within & (np.abs(entries) > _NEGLIGIBLE)
+        entries = entries.round(_DECIMALS)
+        highs, kept = self._highs, self._within & (entries != 0)
         counts = np.bincount(self._column[kept], minlength=cost.size)
         highs.passModel(
             *(cost.size, supply.size, int(counts.sum())),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
-            *(array.ravel() for array in (cost, lower, upper, supply, supply)),
+            *(array.ravel().round(_DECIMALS) for array in (cost, lower, upper, supply, supply)),
             *((counts.cumsum() - counts).astype(np.int32), self._row[kept], entries[kept]),
             np.zeros(cost.size, np.int32),  # No variable is an integer.
         )
