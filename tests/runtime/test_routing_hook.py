@@ -119,6 +119,7 @@ def test_on_error_keep_goes_on_with_the_last_policy():
 def test_a_warning_is_given_once_and_says_when_if_an_event_brought_it_on():
     def anxious(network):
         twin.warn(f"A has {network.pads[0]} pads")
+        return network.normalize(1)
 
     result = twin.run(triangle(events=[{"at": 7, "vertiport": "A", "pads": 1}]), anxious)
     assert result.warnings == ("A has 2 pads", "at minute 7, A has 1 pads")
@@ -168,3 +169,17 @@ def test_baselines_break_ties_as_stated(controller, first_choices):
     for here, targets in first_choices.items():
         shares = [to_d[network.link(here, target)] for target in targets]
         assert shares == [1 / len(targets)] * len(targets)
+
+
+def test_an_object_that_stays_silent_in_its_second_run_is_noticed():
+    class Once:
+        seen = None
+
+        @twin.hookimpl
+        def twin_routing_policy(self, network):
+            new, self.seen = network is not self.seen, network
+            return network.normalize(1 / network.flight_time) if new else None
+
+    scenario, controller = twin.load("symmetric", {"run.duration": 30}), Once()
+    assert twin.run(scenario, controller).warnings == ()
+    assert "gave no policy at minute 0" in twin.run(scenario, controller).warnings[0]

@@ -51,6 +51,8 @@ class Dispatcher:
         state = self.state() if host.reads_state else None
         began = perf_counter()
         self._asked = policy = self._ask(host.routing, network, state, time, self._asked)
+        if not self.decisions:
+            self._warn_if_unanswered()
         question, orders = host.rebalancing, None
         gives_orders = question.is_answered or question.is_wrapped or question.override is not None
         if self._rebalances and gives_orders:
@@ -124,6 +126,14 @@ class Dispatcher:
             self._loop.engine.set_policy(policy)
             self._host.tell(
                 "twin_policy_changed", run=self._run, time=time, policy=policy, seconds=seconds
+            )
+
+    def _warn_if_unanswered(self) -> None:
+        routing = self._host.routing
+        if routing.last is None and routing.override is None and not self.failures:
+            warn(
+                f"{self._run.controller!r} gave no policy at minute 0, so vehicles split evenly "
+                "until it does. If it remembers an earlier run, pass its class, not an object."
             )
 
     def _warn_of_idle_settings(self) -> None:
