@@ -119,7 +119,6 @@ def test_on_error_keep_goes_on_with_the_last_policy():
 def test_a_warning_is_given_once_and_says_when_if_an_event_brought_it_on():
     def anxious(network):
         twin.warn(f"A has {network.pads[0]} pads")
-        return network.normalize(1)
 
     result = twin.run(triangle(events=[{"at": 7, "vertiport": "A", "pads": 1}]), anxious)
     assert result.warnings == ("A has 2 pads", "at minute 7, A has 1 pads")

@@ -51,7 +51,7 @@ class Dispatcher:
         state = self.state() if host.reads_state else None
         began = perf_counter()
         self._asked = policy = self._ask(host.routing, network, state, time, self._asked)
-        if not self.decisions:
+        if not self.decisions and host.controller.is_shared:
             self._warn_if_unanswered()
         question, orders = host.rebalancing, None
         gives_orders = question.is_answered or question.is_wrapped or question.override is not None

@@ -39,7 +39,7 @@ class PluginHost:
         self, scenario: Scenario, controller: PluginSpec, plugins: Iterable[PluginSpec] = ()
     ) -> None:
         self._scenario, self._rng = scenario, controller_rng(scenario.seed)
-        self._controller = controller
+        self.controller = controller
         self._equal_shares = read_only(scenario.network.normalize(1.0))
         self._network: Network | None = None
         self._hanging: TimedOut | None = None
@@ -77,7 +77,7 @@ class PluginHost:
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         """For plugins that never get to run, as in `solve`: they hear that it is over."""
-        run = Run(self._scenario, self._controller.label, (), "", None, False)
+        run = Run(self._scenario, self.controller.label, (), "", None, False)
         try:
             self.tell("twin_run_end", run=run, result=None, error=error)
         except TwinError:
@@ -103,7 +103,7 @@ class PluginHost:
                 self._wrappers.append(repr(spec.label))
                 if question is self.routing and not (found.wrapper or found.hookwrapper):
                     warn(
-                        f"{spec} answers in place of {self._controller}. To amend a policy, mark "
+                        f"{spec} answers in place of {self.controller}. To amend a policy, mark "
                         "the hook with @twin.hookimpl(wrapper=True); to route, pass it with -c."
                     )
 
@@ -197,7 +197,7 @@ class PluginHost:
             raise
 
     def _failure(self, error: BaseException, time: float, invalid: str) -> TwinError:
-        who = str(self._controller)
+        who = str(self.controller)
         if self._wrappers:
             who += f", or the plugin {' or '.join(dict.fromkeys(self._wrappers))} around it,"
         if isinstance(error, InputError) and time == 0:  # An option that this network rules out.

@@ -36,6 +36,14 @@ class PluginSpec:
         return isinstance(self.origin, Installed) and is_ours(self.origin.module)
 
     @property
+    def is_shared(self) -> bool:
+        """Whether every run gets the same object, with whatever it remembers."""
+        origin = self.origin
+        return isinstance(origin, Given) and not (
+            inspect.isclass(origin.value) or inspect.isroutine(origin.value)
+        )
+
+    @property
     def texts(self) -> list[str]:
         """The source that has been read from the user's files. It may depend on much else."""
         origin = self.origin
