@@ -29,9 +29,9 @@ bench: .venv/with-bench
 	CC="$(CC)" $(BIN)/python benchmarks/engines.py
 
 # Each command once, on the lowest version of every library that pyproject.toml allows.
-# Those have wheels for Python 3.11 and 3.12 only.
+# Those have wheels for Python 3.11 and 3.12 only. Optimizing the engine is not worth one short run.
 lowest: .venv/lowest/ready
-	NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/numba" .venv/lowest/bin/python .ci/lowest.py
+	NUMBA_OPT=0 NUMBA_CACHE_DIR="$(CURDIR)/.venv/lowest/numba" .venv/lowest/bin/python .ci/lowest.py
 
 .venv/lowest/ready: pyproject.toml | .venv/with-core
 	$(BIN)/python -m venv --clear --without-pip $(@D)

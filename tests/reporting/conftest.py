@@ -8,6 +8,8 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
 ]
 
 
@@ -17,7 +19,10 @@ def browser():
     if not (chromium := shutil.which("chromium")):
         pytest.skip("there is no chromium on the PATH")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=QUIET)
+        launched = driver.chromium.launch(executable_path=chromium, args=QUIET)
+        window = launched.new_context(offline=True)
+        window.new_page()  # It keeps the window open: a new one takes longer than a report.
+        yield window
 
 
 @pytest.fixture
@@ -26,7 +31,8 @@ def visit(browser):
     tabs, problems = [], []
 
     def open_page(path, width=1280):
-        tab = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
+        tab = browser.new_page()
+        tab.set_viewport_size({"width": width, "height": 800})
         tabs.append(tab)
         tab.on("console", lambda said: said.type == "error" and problems.append(said.text))
         tab.on("pageerror", problems.append)
