@@ -1,4 +1,4 @@
-"""Whatever worked in the release 9c07f47 still works. Additions pass; removals and changes fail."""
+"""Whatever worked in an earlier release still works. Additions pass; removals and changes fail."""
 
 import csv
 import json
@@ -6,22 +6,27 @@ from pathlib import Path
 
 import pytest
 from release import observing
-from release.observing import FILES
+from release.observing import RELEASES
 
 import twin
 
-PIN = json.loads((FILES / "pin.json").read_text())
-# The release timed trips that were under way at minute 0, and lost count of those that reached a
+FOLDERS = {release: folder for release, (folder, *_) in RELEASES.items()}
+PINS = {release: json.loads((FOLDERS[release] / "pin.json").read_text()) for release in RELEASES}
+# 9c07f47 timed trips that were under way at minute 0, and lost count of those that reached a
 # closed destination. tests/engines holds the right values.
 CORRECTED = {"mean_trip_time"}
 CORRECTED_WITH_CLOSURES = {"cancelled_trips", "trips", "objective"}
 
 
-@pytest.mark.parametrize("name", PIN["arguments"])
-def test_public_names_keep_their_arguments_and_members(name):
-    value = observing.public_objects()[name]
-    assert set(PIN["members"][name]) <= set(observing.members(value))
-    if (released := PIN["arguments"][name]) is None:
+def in_each_pin(part):
+    return [(release, name) for release, pin in PINS.items() for name in pin[part]]
+
+
+@pytest.mark.parametrize(("release", "name"), in_each_pin("arguments"))
+def test_public_names_keep_their_arguments_and_members(release, name):
+    value, pin = observing.public_objects()[name], PINS[release]
+    assert set(pin["members"][name]) <= set(observing.members(value))
+    if (released := pin["arguments"][name]) is None:
         return
     now = observing.arguments(value)
     defaults = {argument: default for argument, _, default in now}
@@ -32,42 +37,67 @@ def test_public_names_keep_their_arguments_and_members(name):
     assert None not in defaults.values(), "a new argument needs a default"
 
 
-def test_commands_keep_their_flags():
+def test_stages_and_outcomes_keep_their_numbers():
+    assert PINS["200d472"]["numbers"].items() <= observing.numbers().items()
+
+
+def test_scenarios_keep_their_keys():
+    assert set(PINS["200d472"]["scenario keys"]) <= set(observing.scenario_keys())
+
+
+@pytest.mark.parametrize("release", PINS)
+def test_commands_keep_their_flags(release):
     now = observing.flags()
-    for command, flags in PIN["flags"].items():
+    for command, flags in PINS[release]["flags"].items():
         assert set(flags) <= set(now[command])
 
 
-@pytest.mark.parametrize("command", PIN["json"])
+@pytest.mark.parametrize("command", dict.fromkeys(name for _, name in in_each_pin("json")))
 def test_commands_keep_their_json_keys(command):
-    assert set(PIN["json"][command]) <= set(observing.json_keys(command))
+    released = {key for pin in PINS.values() for key in pin["json"].get(command, ())}
+    assert released <= set(observing.json_keys(command))
 
 
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
-@pytest.mark.parametrize(("run", "released"), list(zip(observing.RUNS, PIN["runs"])))
-def test_a_seed_keeps_its_run(run, released, engine):
+@pytest.mark.parametrize("run", RELEASES["200d472"][2], ids=str)
+def test_a_seed_keeps_its_run(run, engine):
     now = observing.seeded_run(*run, engine)
+    for release, (*_, runs) in RELEASES.items():
+        if run in runs:
+            _assert_same_run(now, PINS[release]["runs"][runs.index(run)], release)
+
+
+def _assert_same_run(now, released, release):
     assert now["moves"] == released["moves"]
     assert now["landed"] == pytest.approx(released["landed"], rel=1e-12)
-    corrected = CORRECTED | (CORRECTED_WITH_CLOSURES if now["metrics"]["diversions"] else set())
+    corrected = set()
+    if release == "9c07f47":
+        corrected = CORRECTED | (CORRECTED_WITH_CLOSURES if now["metrics"]["diversions"] else set())
     for name in released["metrics"].keys() - corrected:
         assert now["metrics"][name] == pytest.approx(released["metrics"][name], rel=1e-10), name
+    for vertiport, figures in released.get("vertiports", {}).items():
+        kept = {name: now["vertiports"][vertiport][name] for name in figures}
+        assert kept == pytest.approx(figures, rel=1e-9, abs=1e-9, nan_ok=True), vertiport
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("name", ["run", "compare", "sweep"])
-def test_its_files_report_and_export_whole(name):
-    assert twin.report(FILES / f"{name}.h5", "page.html").stat().st_size > 0
-    tables = twin.export(FILES / f"{name}.h5", "tables").folder
-    for released in (FILES / f"{name}-csv").glob("*.csv"):
+def test_its_files_report_and_export_whole(release, name):
+    folder = FOLDERS[release]
+    assert twin.report(folder / f"{name}.h5", "page.html").stat().st_size > 0
+    tables = twin.export(folder / f"{name}.h5", "tables").folder
+    for released in (folder / f"{name}-csv").glob("*.csv"):
         then, now = _rows(released), _rows(tables / released.name)
         columns = [column for column in (then[0] if then else ()) if column != "unit"]
         kept = {tuple(row[column] for column in columns) for row in now}
         assert {tuple(row[column] for column in columns) for row in then} <= kept, released.name
 
 
-def test_its_log_repeats():
-    summary = {row["metric"]: row["value"] for row in _rows(FILES / "run-csv" / "summary.csv")}
-    assert twin.run(FILES / "run.h5").legs == int(summary["legs"])
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_log_repeats(release):
+    folder = FOLDERS[release]
+    summary = {row["metric"]: row["value"] for row in _rows(folder / "run-csv" / "summary.csv")}
+    assert twin.run(folder / "run.h5").legs == int(summary["legs"])
 
 
 def _rows(path: Path):
