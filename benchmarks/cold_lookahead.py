@@ -71,7 +71,8 @@ class ColdLookAhead(ShortestPath):
     def ready(self, scenario, network, state) -> np.ndarray:
         """The vehicles `[step, vertiport]` that become idle."""
         rows, size = state.vehicles, len(network.names)
-        flying, idle = rows["stage"] <= twin.Stage.IN_FLIGHT, rows["stage"] == twin.Stage.IDLE
+        flying = np.isin(rows["stage"], [stage for stage in twin.Stage if stage.on_link])
+        idle = rows["stage"] == twin.Stage.IDLE
         service, elapsed = network.service_time[rows["vertiport"]], rows["elapsed"]
         flight = network.flight_time[np.where(flying, rows["place"], 0)]
         if scenario.flight.kind != "exponential":

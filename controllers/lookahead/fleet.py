@@ -12,6 +12,8 @@ from ..arrays import Floats, Ints
 from .durations import OUTCOMES
 from .routes import Itineraries
 
+_TRAITS = np.array([(stage.on_link, stage.in_air, stage.ready) for stage in twin.Stage])
+
 
 class Commitments(NamedTuple):
     """Expected vehicles `[step, vertiport]`."""
@@ -25,8 +27,8 @@ class Commitments(NamedTuple):
 def commitments(routes: Itineraries, state: twin.State, step: float, steps: int) -> Commitments:
     network, size, vehicles, Stage = routes.network, routes.size, state.vehicles, twin.Stage
     stage, here, elapsed = vehicles["stage"], vehicles["vertiport"], vehicles["elapsed"]
-    flying, landing = stage <= Stage.IN_FLIGHT.value, stage <= Stage.QUEUED.value
-    served = ~landing & (stage <= Stage.CHARGING.value)
+    flying, landing, is_ready = _TRAITS[stage].T
+    served = ~landing & ~is_ready
     # A trip that has no way to its end is over where the vehicle next stands.
     goes_on = routes.reachable[here, vehicles["destination"]]
 

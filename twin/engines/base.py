@@ -11,7 +11,7 @@ from ..model.counters import MINUTES_FLOWN, Totals
 from ..model.measurements import LEG, LEG_LAYERS, Extremes
 from ..model.network import Network
 from ..model.scenario import Scenario
-from ..model.stages import VEHICLE_ROW, Stage
+from ..model.stages import IN_AIR, VEHICLE_ROW, Stage
 from . import tables
 from .requests import Batch
 from .rules.charging import falls_short
@@ -117,7 +117,7 @@ class Engine(ABC):
             so_far = self.now - rows["departed"][flying]
             np.add.at(tallies[:, MINUTES_FLOWN], rows["passengers"][flying], so_far)
         if battery := self.scenario.battery:
-            airborne, energy = rows["stage"] <= Stage.QUEUED, rows["uncounted_energy"]
+            airborne, energy = IN_AIR[rows["stage"]], rows["uncounted_energy"]
             there = np.where(airborne & ~queued, self.network.target[rows["link"]], rows["place"])
             counters["energy_used"] -= energy[airborne].sum()
             counters["energy_charged"] += np.bincount(there, energy * ~airborne, size)

@@ -1,6 +1,7 @@
 """The stages of a vehicle's round."""
 
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 
@@ -8,23 +9,50 @@ NOWHERE = -1
 
 
 class Stage(IntEnum):
-    """In the order of the round: on a link up to `IN_FLIGHT`, and on the ground after `QUEUED`."""
+    """What a vehicle is doing. Its number says nothing about it, but these attributes do:
 
-    TAKING_OFF = 0
-    IN_FLIGHT = 1
-    QUEUED = 2
+    on_link: its `place` is a link, and not a vertiport.
+    in_air: it has left the ground, and has no pad yet where it is going.
+    on_pad: it needs a pad, and cannot be parked.
+    may_park: it leaves its pad for a parking place if there is one, and so may be on either.
+    ready: it has been serviced and charged, and has yet to leave.
+    """
+
+    TAKING_OFF = 0, "on_link in_air"
+    IN_FLIGHT = 1, "on_link in_air"
+    QUEUED = 2, "in_air"
     """Waits in the air for a pad or a FATO."""
-    LANDING = 3
-    IN_SERVICE = 4
-    CHARGING = 5
-    """Serviced, but short of the charge that it needs to leave."""
-    IDLE = 6
-    GROUNDED = 7
+    LANDING = 3, "on_pad"
+    IN_SERVICE = 4, "on_pad"
+    CHARGING = 5, "may_park"
+    """Serviced, but short of the charge that it needs to leave. It parks only without power."""
+    IDLE = 6, "may_park ready"
+    GROUNDED = 7, "may_park ready"
     """Has a trip, but there is a curfew or no open way."""
-    HELD = 8
+    HELD = 8, "may_park ready"
     """Waits on the ground for its landing slot."""
-    AWAITING_FATO = 9
+    AWAITING_FATO = 9, "may_park ready"
+    """Stays where it is, on a pad or parked, until it can take off."""
 
+    _value_: int
+    on_link: bool
+    in_air: bool
+    on_pad: bool
+    may_park: bool
+    ready: bool
+
+    def __new__(cls, number: int, traits: str = "") -> Self:
+        stage = int.__new__(cls, number)
+        stage._value_ = number
+        for trait in ("on_link", "in_air", "on_pad", "may_park", "ready"):
+            setattr(stage, trait, trait in traits.split())
+        return stage
+
+
+# The same by a stage's number, for whole arrays and for compiled code.
+ON_LINK = np.array([stage.on_link for stage in Stage])
+IN_AIR = np.array([stage.in_air for stage in Stage])
+READY = np.array([stage.ready for stage in Stage])
 
 VEHICLE_ROW = np.dtype(
     [

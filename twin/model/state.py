@@ -11,7 +11,7 @@ from ..errors import InputError, suggest
 from .arrays import Bools, Floats, Ints, read_only
 from .network import Network
 from .scenario import ANY_DESTINATION, Scenario
-from .stages import VEHICLE_ROW, Stage
+from .stages import IN_AIR, ON_LINK, VEHICLE_ROW, Stage
 
 
 class State:
@@ -75,7 +75,7 @@ class State:
             rows["destination"], rows["place"] = np.repeat(
                 np.nonzero(counts), counts[counts > 0], axis=1
             )
-            rows["stage"], rows["parked"], rows["charge"] = stage, stage >= Stage.IDLE, charge
+            rows["stage"], rows["parked"], rows["charge"] = stage, stage.may_park, charge
             parts.append(rows)
         waiting = _counts(network, "lines", lines, square), np.full(square, time - waited)
         return cls.of_rows(time, network, np.concatenate(parts), waiting)
@@ -106,7 +106,7 @@ class State:
     @cached_property
     def in_service(self) -> Ints:
         """Vehicles on pads or landing, `[destination, vertiport]`."""
-        on_pads = (self._stage > Stage.QUEUED.value) & ~self._rows["parked"]
+        on_pads = ~IN_AIR[self._stage] & ~self._rows["parked"]
         return self._by_destination(on_pads, self._size)
 
     @cached_property
@@ -133,7 +133,7 @@ class State:
     def inbound(self) -> Ints:
         """Vehicles, full or empty, bound for each `[vertiport]` that have no pad there yet."""
         destination = self._rows["destination"]
-        arrived = (self._stage > Stage.QUEUED.value) & (self._rows["place"] == destination)
+        arrived = ~IN_AIR[self._stage] & (self._rows["place"] == destination)
         return self._count(destination[~arrived])
 
     @cached_property
@@ -171,7 +171,7 @@ class State:
 
     @cached_property
     def _on_link(self) -> Bools:
-        return self._stage <= Stage.IN_FLIGHT.value
+        return ON_LINK[self._stage]
 
     def _count(self, vertiports: Ints) -> Ints:
         return read_only(np.bincount(vertiports, minlength=self._size))

@@ -18,7 +18,7 @@ from ..engines.requests import request_batches
 from ..model.arrays import read_only
 from ..model.events import change_times
 from ..model.measurements import Measurements, leg_type
-from ..model.stages import NOWHERE, Stage
+from ..model.stages import NOWHERE, ON_LINK, Stage
 from .cautions import warn_of_surprises
 from .dispatcher import Dispatcher
 from .host import PluginHost
@@ -133,7 +133,7 @@ class ControlLoop:
         legs = np.zeros(len(rows), [*leg_type(self._run.layers).descr, ("vertiport", np.int32)])
         for name in set(legs.dtype.names or ()) & set(rows.dtype.names or ()):
             legs[name] = rows[name]
-        on_link = rows["stage"] <= Stage.IN_FLIGHT
+        on_link = ON_LINK[rows["stage"]]
         legs["vehicle"], legs["landed"] = np.arange(len(rows)), np.nan
         legs["link"] = np.where(on_link, rows["link"], NOWHERE)
         legs["vertiport"] = np.where(on_link, self.network.source[rows["link"]], rows["place"])

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...model.stages import NOWHERE, Stage
+from ...model.stages import NOWHERE, READY
 from ..rules import charging
 from .resources import append, discard, note_peak_power
 from .world import PLUGGED_IN, World
@@ -30,7 +30,7 @@ def needs_charge(world: World, vehicle: Any) -> bool:
 def to_leave(world: World, vehicle: Any) -> float:
     goal = vehicle.destination if vehicle.refuge == NOWHERE else vehicle.refuge
     last_leg = world.links[vehicle.link].target == goal
-    pushed_off = vehicle.refuge != NOWHERE and vehicle.stage >= Stage.IDLE
+    pushed_off = vehicle.refuge != NOWHERE and READY[vehicle.stage]
     to_pass = world.charge_to_pass[vehicle.link]
     return charging.charge_to_leave(to_pass, vehicle.power, last_leg, pushed_off)
 

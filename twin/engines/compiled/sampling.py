@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model.counters import MINUTES_FLOWN
-from ...model.stages import Stage
+from ...model.stages import ON_LINK, Stage
 from ..rules import counting
 from .battery import charge_now, share_charged
 from .resources import power_drawn, violations
@@ -57,7 +57,7 @@ def _sample_fleet(world: World, row: int) -> None:
         empty = run.mode == PASSENGERS_MODE and not vehicle.aboard
         activity = counting.activity(vehicle.stage, empty, vehicle.parked != 0)
         world.sampled_activity[row, activity] += 1
-        if empty and vehicle.stage <= Stage.IN_FLIGHT:
+        if empty and ON_LINK[vehicle.stage]:
             world.sampled_empty_flights[row, vehicle.link] += 1
         if run.mode == PASSENGERS_MODE and vehicle.stage == Stage.IN_FLIGHT:
             world.sampled_tallies[row, vehicle.aboard, MINUTES_FLOWN] += run.now - vehicle.departed
@@ -72,7 +72,7 @@ def fill_rows(world: World) -> None:
     for number in range(len(world.vehicles)):
         vehicle, row = world.vehicles[number], world.rows[number]
         row.stage, row.since, row.parked = vehicle.stage, vehicle.since, vehicle.parked != 0
-        row.place = vehicle.link if vehicle.stage <= Stage.IN_FLIGHT else vehicle.here
+        row.place = vehicle.link if ON_LINK[vehicle.stage] else vehicle.here
         row.link, row.destination = vehicle.link, vehicle.destination
         row.passengers = vehicle.aboard
         row.arrived, row.served, row.departed = vehicle.arrived, vehicle.served, vehicle.departed

@@ -35,7 +35,7 @@ class BatteryPack:
         vehicle, trip = self.vehicle, self.vehicle.trip
         goal = trip.destination if trip.refuge == NOWHERE else trip.refuge
         last_leg = self.engine.target[vehicle.link] == goal
-        pushed_off = trip.refuge != NOWHERE and vehicle.stage >= Stage.IDLE
+        pushed_off = trip.refuge != NOWHERE and vehicle.stage.ready
         to_pass = float(self._charges().to_pass[vehicle.link])
         return charging.charge_to_leave(to_pass, self.power, last_leg, pushed_off)
 

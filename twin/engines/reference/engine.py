@@ -167,7 +167,7 @@ class SimpyEngine(Engine):
         rows = [
             (
                 v.stage,
-                v.link if v.stage <= Stage.IN_FLIGHT else v.port.number,
+                v.link if v.stage.on_link else v.port.number,
                 v.parked,
                 v.trip.destination,
                 len(v.trip.aboard),

@@ -31,7 +31,7 @@ def _activity(engine: "SimpyEngine") -> list[int]:
 def _empty_flights(engine: "SimpyEngine") -> list[int]:
     counts = [0] * len(engine.target)
     for vehicle in engine.fleet:
-        if vehicle.stage <= Stage.IN_FLIGHT and not vehicle.trip.aboard:
+        if vehicle.stage.on_link and not vehicle.trip.aboard:
             counts[vehicle.link] += 1
     return counts
 

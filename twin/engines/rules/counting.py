@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.stages import ACTIVITIES, Stage
+from ...model.stages import ACTIVITIES, ON_LINK, Stage
 from . import INSTANT
 
 _CARRYING, _EMPTY, _QUEUED, _ON_PADS, _HELD, _IDLE = range(len(ACTIVITIES))
@@ -21,7 +21,7 @@ def observe(peak: Any, now: float, level: float) -> None:
 
 
 def activity(stage: int, empty: bool, parked: bool) -> int:
-    if stage <= Stage.IN_FLIGHT:
+    if ON_LINK[stage]:
         return _EMPTY if empty else _CARRYING
     if stage == Stage.QUEUED:
         return _QUEUED

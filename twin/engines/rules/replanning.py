@@ -7,7 +7,7 @@ import numpy as np
 from ...model.arrays import Bools, Ints
 from ...model.network import Network
 from ...model.scenario import Scenario
-from ...model.stages import Stage
+from ...model.stages import ON_LINK, Stage
 from .charging import falls_short
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def affected_by_network(
     rows: Any, scenario: Scenario, network: Network, charges: "Charges | None"
 ) -> Bools:
     stage, link = rows["stage"], rows["link"]
-    here = np.where(stage >= Stage.QUEUED, rows["place"], 0)
+    here = np.where(ON_LINK[stage], 0, rows["place"])
     cannot_fly_its_link = ~network.open[link] | network.no_take_off[here]
     if scenario.trips:
         cannot_fly_its_link |= network.pads[rows["destination"]] == 0
