@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, Self
 
 
 class TwinError(Exception):
@@ -28,7 +29,28 @@ class TwinWarning(UserWarning):
     """Something that the user should know, but that stops nothing."""
 
 
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+class Caution(str):
+    """A warning as data. It is also its own text, which is what logs and studies store."""
+
+    kind: str
+    text: str
+    """Without the subject."""
+    subject: str
+    """The key, the column or the points of a study that it concerns, if any."""
+    figures: dict[str, Any]
+
+    def __new__(cls, text: str, kind: str = "", subject: str = "", **figures: Any) -> Self:
+        self = super().__new__(cls, f"{subject}: {text}" if subject else text)
+        self.kind, self.text, self.subject, self.figures = kind, str(text), subject, figures
+        return self
+
+    @classmethod
+    def of(cls, message: str) -> Self:
+        """A plugin's warning, or one read from a file, is text alone and has no kind."""
+        return message if isinstance(message, cls) else cls(message)
+
+
+_listener: ContextVar[Callable[[Caution], None] | None] = ContextVar("listener", default=None)
 
 
 def warn(message: str) -> None:
@@ -37,11 +59,11 @@ def warn(message: str) -> None:
     if listener is None:
         warnings.warn(message, TwinWarning, stacklevel=2)
     else:
-        listener(message)
+        listener(Caution.of(message))
 
 
 @contextmanager
-def warnings_to(listener: Callable[[str], None]) -> Iterator[None]:
+def warnings_to(listener: Callable[[Caution], None]) -> Iterator[None]:
     """Redirect `warn` in this thread alone, which `warnings.catch_warnings` cannot do."""
     token = _listener.set(listener)
     try:

@@ -26,12 +26,13 @@ hookspec = pluggy.HookspecMarker("twin")
 
 @hookspec(firstresult=True)
 def twin_routing_policy(
-    scenario: "Scenario", network: "Network", state: "State", rng: "Generator"
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator", time: float = 0.0
 ) -> "ArrayLike | None":
     """Choose how vehicles are routed from now on.
 
     Called at time 0, every control period, and at once when an event begins or ends. `network` is
-    the network as it is now, and `scenario` holds no coming events but those that repeat.
+    the network as it is now, and `scenario` holds no coming events but those that repeat. `time`
+    is the minute of the run, which is quicker to be given than the whole `state`.
 
     Return probabilities `[destination, link]` or `[destination, from, to]`, or None to keep the
     last answer. A wrapper (`@twin.hookimpl(wrapper=True)`) always gets a valid
@@ -41,7 +42,7 @@ def twin_routing_policy(
 
 @hookspec(firstresult=True)
 def twin_rebalance(
-    scenario: "Scenario", network: "Network", state: "State", rng: "Generator"
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator", time: float = 0.0
 ) -> "ArrayLike | None":
     """Send idle vehicles empty. Called after the routing hook, and only with passengers.
 
@@ -53,7 +54,7 @@ def twin_rebalance(
 
 @hookspec(firstresult=True)
 def twin_landing_rates(
-    scenario: "Scenario", network: "Network", state: "State", rng: "Generator"
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator", time: float = 0.0
 ) -> "ArrayLike | None":
     """Hold vehicles on the ground until a landing slot is free. Called after the routing hook.
 

@@ -1,5 +1,7 @@
 """Solves one linear program after another, each from the last one's basis."""
 
+import copy
+
 import highspy
 import numpy as np
 
@@ -24,13 +26,17 @@ class WarmSolver:
 
     def __init__(self, steps: int, rows: int, column: Ints, lag: Ints, row: Ints) -> None:
         """Where one step's entries are, sorted by column. A row lies `lag` steps later."""
-        self._highs, self._basis = twin.highs_solver(), None
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._highs, self._basis = _new_highs(), None
         step = np.arange(steps)[:, None]
         self._within = step + lag < steps
         self._row = ((step + lag) * rows + row).astype(np.int32)
         self._column = step * (column[-1] + 1) + column
+
+    def __deepcopy__(self, _: object) -> "WarmSolver":
+        """HiGHS cannot be copied, but the last basis is all that a solve starts from."""
+        other = copy.copy(self)
+        other._highs = _new_highs()
+        return other
 
     def solve(
         self, entries: Floats, cost: Floats, lower: Floats, upper: Floats, supply: Floats
@@ -60,3 +66,10 @@ class WarmSolver:
     def _run(self) -> bool:
         self._highs.run()
         return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def _new_highs() -> highspy.Highs:
+    highs = twin.highs_solver()
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    return highs

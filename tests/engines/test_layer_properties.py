@@ -2,43 +2,13 @@
 
 import numpy as np
 import pytest
-from engines.random_operations import operations
+from engines.random_operations import Erratic, controllers, engines, loaded, operations
 from engines.watching import assert_same_run, watch
-from hypothesis import given, reject, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import twin
 from twin import Outcome, Stage
-
-
-class Erratic:
-    """Answers all three hooks from the whole state, and so would spread any difference."""
-
-    @twin.hookimpl
-    def twin_routing_policy(self, network, state, rng):
-        crowd = (state.queued + state.in_service)[:, network.target] + state.in_flight
-        return network.normalize(rng.random(crowd.shape) / (1 + crowd))
-
-    @twin.hookimpl
-    def twin_rebalance(self, state, rng):
-        return rng.poisson(0.1 + 0.2 * state.idle[:, None] * (state.waited.sum(axis=1) > 1.2345))
-
-    @twin.hookimpl
-    def twin_landing_rates(self, state, rng):
-        return rng.choice([0, 20, 60, np.inf], len(state.idle)) * (1 + state.held + state.parked)
-
-
-controllers = st.sampled_from([Erratic, "uniform", "greedy", "shortest-path"])
-engines = st.sampled_from(["simpy", "compiled"])
-
-
-def loaded(description):
-    try:
-        return twin.load(description)
-    except twin.InputError as error:
-        if "room" not in str(error):  # An event at minute 0 can take away the fleet's.
-            raise
-        reject()
 
 
 def at_each_sample(scenario, run, name):

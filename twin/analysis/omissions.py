@@ -26,9 +26,8 @@ def not_modelled(
         "events": scenario.events,
         "delay": scenario.delay,
         "believes": scenario.believed,
-        "slots": host is not None and host.listens("twin_landing_rates"),
     }
-    present = scenario.layers | {part for part, used in others.items() if used}
+    present = (host or scenario).layers | {part for part, used in others.items() if used}
     return {part: text for part, text in {**_INSTEAD, **own}.items() if part in present and text}
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from ..errors import RunError, warn
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats, ratio
+from ..model.cautions import caution
 from ..model.network import Network
 from ..model.plain import plain
 from ..model.scenario import Scenario
 from ..model.state import State
-from ..runtime import PluginHost, PluginLike, resolve_controller, resolve_plugins
+from ..runtime import ROUTING, PluginHost, PluginLike, resolve_controller, resolve_plugins
 from ..theory.finite import finite_fleet
 from ..theory.fluid import FluidPath, fluid_path
 from .omissions import not_modelled
@@ -99,14 +100,16 @@ def predict(
 
 def _may_vary(host: PluginHost, scenario: Scenario) -> bool:
     """Whether the policy can change while the network does not. No trial rules that out for a
-    controller that takes the state or random numbers; any other can only count its calls."""
-    routing = host.hook.twin_routing_policy.get_hookimpls()
-    if any({"state", "rng"} & set(hook.argnames) for hook in routing):
+    controller that takes the state, the time or random numbers; another can but count its calls."""
+    if host.questions[ROUTING].arguments & {"state", "time", "rng"}:
         return True
     network = scenario.network_at(0)
     try:
-        first, calls = host.ask(network, None), math.ceil(scenario.duration / scenario.period)
-        later = (host.ask(network, None) for _ in range(calls))
+        first, calls = (
+            host.ask(ROUTING, network, None, 0.0),
+            math.ceil(scenario.duration / scenario.period),
+        )
+        later = (host.ask(ROUTING, network, None, 0.0) for _ in range(calls))
         return any(policy is not first and not np.array_equal(policy, first) for policy in later)
     except RunError:
         return True  # The path shows when it fails, and what follows from that.
@@ -118,18 +121,18 @@ def _follow(host: PluginHost, scenario: Scenario, every_period: bool) -> tuple[F
 
     def ask(network: Network, state: State) -> Floats:
         try:
-            policy = host.ask(network, state)
+            policy = host.ask(ROUTING, network, state, state.time)
         except RunError as error:
             if scenario.on_error == "stop":
                 raise
             failures.append(str(error))
-            policy = policies[-1] if policies else host.fallback
+            policy = policies[-1] if policies else host.questions[ROUTING].standing(state)
         policies[1:] = [policy]  # The first and the latest.
         return policy
 
     fluid = fluid_path(scenario, ask, every_period)
     if failures:
-        warn(f"the last policy was kept, because {failures[0]}")
+        warn(caution("failed_decision", instead=ROUTING.after_failure, error=failures[0]))
     return fluid, policies[0]
 
 

@@ -16,7 +16,14 @@ from ..model.plain import plain
 from ..model.scenario import Scenario
 from ..model.state import State
 from ..optimizer import Plan, optimize, shortfall_of
-from ..runtime import PluginHost, PluginLike, Simulation, resolve_controller, resolve_plugins
+from ..runtime import (
+    ROUTING,
+    PluginHost,
+    PluginLike,
+    Simulation,
+    resolve_controller,
+    resolve_plugins,
+)
 from ..theory import SteadyState, steady_state, turnaround
 from .omissions import BY_PERIOD, not_modelled
 from .serving import PeriodFigures, serve
@@ -109,7 +116,7 @@ def _at_start(scenario: Scenario, host: PluginHost, pads: Floats | None) -> Solu
     pads = None if pads is None else pads * (network.pads > 0)
     plan = host.plan(network, pads)
     if plan is None:
-        policy = host.ask(network, _start(scenario) if host.reads_state else None)
+        policy = host.ask(ROUTING, network, _start(scenario) if host.reads_state else None, 0.0)
         policy = network.normalize(policy, spread=True)
         steady = steady_state(scenario, policy, network)
     else:

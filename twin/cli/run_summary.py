@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 
+from ..errors import Caution
 from ..model.clock import DAY, time_of_day
 from ..model.events import change_times
 from ..model.metrics import describe
@@ -63,12 +64,9 @@ def _cautions(result: RunResult) -> Iterator[str]:
         yield "No vehicle flew a whole leg in the measured time."
     if result.metrics.get("dropped_demand", 0) > 0:
         yield "Some demand is dropped, as its vertiports are closed or left out."
-    if depletions := result.metrics.get("depletions"):
-        [(name, figures), *_] = _highest(result, "reserve_violations")
-        yield (
-            f"{readable(depletions)} of the landings were on a flat battery, yet the run went on. "
-            f"{name} had the most below the reserve: {readable(figures['reserve_violations'])}."
-        )
+    for warning in map(Caution.of, result.warnings):
+        if warning.kind in ("flat_batteries", "stuck_aboard"):
+            yield warning.text[0].upper() + warning.text[1:]
 
 
 def _grounded(scenario: Scenario) -> Iterator[tuple[float, float]]:

@@ -17,6 +17,7 @@ from .requests import Batch
 from .rules.charging import falls_short
 from .rules.counting import overdue
 from .rules.replanning import affected_by_network, affected_by_rates, in_order_of_replanning
+from .traffic import Traffic
 
 FULL_LEG = np.dtype(LEG.descr + list(LEG_LAYERS.values()))
 WAIT = np.dtype([("arrived", np.float64), ("minutes", np.float64)])
@@ -51,19 +52,38 @@ class Engine(ABC):
     def __init__(
         self,
         scenario: Scenario,
-        network: Network,
         layers: frozenset[str],
+        traffic: Traffic,
         buffer: SampleBuffer,
         keep_legs: bool,
     ) -> None:
         self.scenario, self.layers = scenario, layers
         self.buffer, self.keep_legs = buffer, keep_legs
-        self.now, self._network_changed = 0.0, True
-        self._rates = np.full(len(network.names), np.inf)
+        self.now, self._network_changed = traffic.time, traffic.unsettled
+        self.network, self.ways, self.charges = traffic.conditions
+        self._rates, self._requests = traffic.landing_rates, traffic.requests
         self._rates_toggled: Bools | None = None
-        self._build(network)
-        self.set_network(network)
-        self._place_fleet()
+        self.policy: Floats | None = None
+        self._build(self.network)
+        self._apply_network()
+        self.set_landing_rates(self._rates)
+        if traffic.policy is not None:
+            self.set_policy(traffic.policy)
+        self._load(traffic)
+        self._add_requests(traffic.requests)
+
+    def traffic(self) -> Traffic:
+        """All that it holds. Ask after `advance`, once whatever has ended has been taken."""
+        return Traffic(
+            time=self.now,
+            conditions=tables.Conditions(self.network, self.ways, self.charges),
+            unsettled=self._network_changed,
+            policy=self.policy,
+            landing_rates=self._rates,
+            passengers=self.passengers_under_way(),
+            requests=self._requests.since(self.now),
+            **self._save(),
+        )
 
     def advance(self, until: float, first_row: int, end_row: int) -> None:
         """Make every move before `until`, and fill those rows of the buffer on the way.
@@ -84,15 +104,14 @@ class Engine(ABC):
 
     def set_policy(self, policy: Floats) -> None:
         """Route by this policy, which has no weight on a closed link that could be avoided."""
+        self.policy = policy
         self._set_link_table(tables.link_table(policy, self.network))
 
     def set_network(self, network: Network) -> None:
         """Change the network. Vehicles react at the next `advance`, under the policy by then."""
-        self.network = network
+        conditions = tables.conditions(self.scenario, network, self.now, bool(self.layers))
+        self.network, self.ways, self.charges = conditions
         self._network_changed = True
-        self.ways = tables.ways(self.scenario, network, self.now) if self.layers else None
-        battery = self.scenario.battery
-        self.charges = tables.charges(self.scenario, network, self.now) if battery else None
         self._apply_network()
         self.set_landing_rates(self._rates)
 
@@ -102,6 +121,16 @@ class Engine(ABC):
             self._rates_toggled = toggled if earlier is None else toggled | earlier
         self._rates = rates
         self._set_slot_windows(ratio(60 * self.network.pads, rates, np.inf))
+
+    def set_orders(self, orders: Ints | None) -> None:
+        """Replace the orders `[from, to]` for idle vehicles. None sends nobody."""
+        # To stay is no order.
+        self._set_orders(None if orders is None else orders - np.diag(orders.diagonal()))
+
+    def add_requests(self, batch: Batch) -> None:
+        """Passengers to come, once all earlier ones have."""
+        self._requests = batch
+        self._add_requests(batch)
 
     def totals(self, closing: bool = False) -> Totals:
         """The sums so far, with the waits, flights and charges that are still going on.
@@ -127,16 +156,8 @@ class Engine(ABC):
         return Totals(counters, tallies)
 
     @abstractmethod
-    def set_orders(self, orders: Ints | None) -> None:
-        """Replace the orders `[from, to]` for idle vehicles. None sends nobody."""
-
-    @abstractmethod
     def nearest_orders(self) -> Ints | None:
         """The orders that the rule `nearest` gives now, if any."""
-
-    @abstractmethod
-    def add_requests(self, batch: Batch) -> None:
-        """Passengers to come, once all earlier ones have."""
 
     @abstractmethod
     def vehicles(self) -> NDArray[Any]:
@@ -160,17 +181,24 @@ class Engine(ABC):
 
     @abstractmethod
     def take_passengers(self) -> NDArray[Any]:
-        """The `PASSENGER`s whose journeys have ended since the last call, in any order."""
+        """The `PASSENGER`s whose journeys have ended since the last call, in that order."""
 
     @abstractmethod
     def passengers_under_way(self) -> NDArray[Any]:
-        """The `PASSENGER`s who are waiting or aboard, in any order."""
+        """The `PASSENGER`s who are waiting or aboard, in the order in which they asked."""
 
     @abstractmethod
     def _build(self, network: Network) -> None: ...
 
     @abstractmethod
-    def _place_fleet(self) -> None: ...
+    def _load(self, traffic: Traffic) -> None: ...
+
+    @abstractmethod
+    def _save(self) -> dict[str, Any]:
+        """The fields of `Traffic` that each engine holds in its own way."""
+
+    @abstractmethod
+    def _add_requests(self, batch: Batch) -> None: ...
 
     @abstractmethod
     def _apply_network(self) -> None:
@@ -178,6 +206,9 @@ class Engine(ABC):
 
     @abstractmethod
     def _set_link_table(self, table: Floats) -> None: ...
+
+    @abstractmethod
+    def _set_orders(self, orders: Ints | None) -> None: ...
 
     @abstractmethod
     def _set_slot_windows(self, minutes: Floats) -> None: ...

@@ -8,7 +8,6 @@ one hour leaves the others as they were.
 
 import hashlib
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,39 +29,43 @@ class Batch(NamedTuple):
     """The requests before `until` that no earlier batch held, in order of time."""
 
     until: float
+    """Infinite in the last batch of a run."""
     time: Floats
     origin: Ints
     destination: Ints
 
+    def since(self, time: float) -> "Batch":
+        first = self.time.searchsorted(time)
+        return Batch(self.until, self.time[first:], self.origin[first:], self.destination[first:])
 
-def request_batches(scenario: Scenario, passengers: Passengers) -> Iterator[Batch]:
+
+def request_batch(scenario: Scenario, begin: float) -> Batch:
+    """The batch that begins at minute 0, or where an earlier one ended."""
+    if (passengers := scenario.passengers) is None:
+        return Batch(math.inf, np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))
     size, clock, demand = len(scenario.network.names), scenario.clock or 0.0, passengers.demand
     pairs, pair_of_row = np.unique(demand.origin * size + demand.destination, return_inverse=True)
-    keys = _pair_keys(scenario)
-    surges = [event for event in scenario.events if event.demand_factor != 1]
-    changes = np.array(change_times(surges, scenario.duration))
-
-    def factors(begin: float, end: float) -> tuple[Floats, Floats]:
-        """The moments from which other factors hold, and those factors `[moment, pair]`."""
-        moments = np.r_[begin, changes[(changes > begin) & (changes < end)]]
-        each = [demand_factors(in_force(surges, moment), size).ravel() for moment in moments]
-        return moments + clock, passengers.scale * np.array(each)
-
     span = DAY if demand.daily else demand.until.max(initial=DAY)
     per_hour = passengers.scale * demand.trips.sum() * 60 / span
     hours = next((n for n in (24, 6, 2) if n * max(per_hour, len(pairs)) <= _BATCH), 1)
-    first_hour, end_hour = int(clock // 60), math.ceil((clock + scenario.duration) / 60)
-    for first in range(first_hour // hours * hours, end_hour, hours):
-        begin, end = max(first * 60 - clock, 0.0), (first + hours) * 60 - clock
-        if passengers.requests is None:
-            at, pair = _drawn(
-                passengers, keys, pairs, pair_of_row, first, hours, *factors(begin, end)
-            )
-        else:
-            at, pair = _replayed(passengers, keys, size, first, hours, *factors(begin, end))
-        order = np.argsort(at, kind="stable")
-        order = order[(at[order] >= clock) & (at[order] - clock < scenario.duration)]
-        yield Batch(end, at[order] - clock, *np.divmod(pair[order], size))
+    first = (round((begin + clock) / 60) if begin else int(clock // 60)) // hours * hours
+    end = (first + hours) * 60 - clock
+
+    # The moments from which other factors hold, and those factors [moment, pair].
+    surges = [event for event in scenario.events if event.demand_factor != 1]
+    changes = change_times(surges, min(end, scenario.duration))
+    moments = np.array([begin, *(time for time in changes if time > begin)])
+    each = [demand_factors(in_force(surges, moment), size).ravel() for moment in moments]
+    when = first, hours, moments + clock, passengers.scale * np.array(each)
+
+    if passengers.requests is None:
+        at, pair = _drawn(passengers, _pair_keys(scenario), pairs, pair_of_row, *when)
+    else:
+        at, pair = _replayed(passengers, _pair_keys(scenario), size, *when)
+    order = np.argsort(at, kind="stable")
+    order = order[(at[order] >= clock) & (at[order] - clock < scenario.duration)]
+    until = end if end < scenario.duration else math.inf
+    return Batch(until, at[order] - clock, *np.divmod(pair[order], size))
 
 
 def _drawn(

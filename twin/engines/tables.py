@@ -30,6 +30,22 @@ class Charges(NamedTuple):
     to_charger: Ints  # [vertiport]: the first link of the way to another charger, if there is one.
 
 
+class Conditions(NamedTuple):
+    """A network, and the tables that its layers need."""
+
+    network: Network
+    ways: Ways | None
+    charges: Charges | None
+
+
+def conditions(scenario: Scenario, network: Network, time: float, layered: bool) -> Conditions:
+    return Conditions(
+        network,
+        ways(scenario, network, time) if layered else None,
+        charges(scenario, network, time) if scenario.battery else None,
+    )
+
+
 def link_table(policy: Floats, network: Network) -> Floats:
     """Cumulative chances `[destination, link]`: a vehicle takes the first link above its draw.
 

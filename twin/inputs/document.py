@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, warn
+from ..errors import Caution, InputError, warn
 
 Key = tuple[str | int, ...]
 
@@ -86,5 +86,5 @@ class Document:
     def error(self, key: Key, message: str) -> InputError:
         return InputError(f"{self.where(key)}: {message}")
 
-    def warn(self, key: Key, message: str) -> None:
-        warn(f"{self.where(key)}: {message}")
+    def warn(self, key: Key, message: str, kind: str = "key") -> None:
+        warn(Caution(message, Caution.of(message).kind or kind, self.where(key)))

@@ -13,7 +13,7 @@ from typing import Any
 
 import tomli
 
-from ..errors import InputError, listing, suggest, warn, warnings_to
+from ..errors import Caution, InputError, listing, suggest, warn, warnings_to
 from ..model.scenario import Scenario
 from .building.scenario import build
 from .changes.beliefs import with_beliefs
@@ -59,15 +59,16 @@ def bundled() -> dict[str, str]:
 
 
 def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
-    heard: list[str] = []
+    heard: list[Caution] = []
     try:
         with warnings_to(heard.append):
             editor = inherit(document, _open_parent)
             editor.change(with_files_found(overrides, document.folder))
             document = editor.finish()
             scenario = build(document)
-            said = "".join(heard)  # Building has named some unused keys, and more exactly.
-            unexplained = [one for one in editor.settings if f"{one.key}: it is not" not in said]
+            # Building has named some unused keys, and more exactly.
+            said = {each.subject.rpartition(": ")[2] for each in heard if each.kind == "unused_key"}
+            unexplained = [one for one in editor.settings if one.key not in said]
             warn_if_without_effect(document, unexplained, scenario)
             warn_if_demand_is_resized(document, editor.settings)
             scenario = with_beliefs(document, scenario)
@@ -102,8 +103,8 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     changed = _resolve(document, overrides)
     kept: dict[str, Any] = {"overridden": (*scenario.overridden, *changed.overridden)}
     if scenario.warnings:  # What was said of its files would not be said again.
-        again = {text.partition(": ")[2] for text in _original(scenario.resolved).warnings}
-        once = [text for text in scenario.warnings if text.partition(": ")[2] not in again]
+        again = {Caution.of(each).text for each in _original(scenario.resolved).warnings}
+        once = [each for each in scenario.warnings if Caution.of(each).text not in again]
         kept["warnings"] = tuple(dict.fromkeys([*once, *changed.warnings]))
     if not marked:
         return as_loaded(replace(changed, **kept))

@@ -54,8 +54,8 @@ def _zero_weights(trials: list[Trial]) -> Finding | None:
     """The one warning that is passed on. That nothing fits a network cut in two is no news."""
     for trial in trials:
         for warning, situation in trial.warnings.items():
-            if (start := warning.find("normalize got no weight")) >= 0:
-                problem, _, fix = warning[start:].partition(". ")
+            if warning.kind == "empty_rows":
+                problem, _, fix = warning.text.partition(". ")
                 return Finding("warning", f"On {trial.scenario.name}, {situation}, {problem}.", fix)
     return None
 

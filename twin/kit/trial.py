@@ -1,19 +1,28 @@
 """One controller on one scenario: a short run, and then the awkward situations."""
 
 import hashlib
-import traceback
 from dataclasses import dataclass, field, replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
 
-from ..errors import RunError, TwinError, warnings_to
+from ..errors import Caution, RunError, TwinError, warnings_to
 from ..model.arrays import Floats, Ints
 from ..model.scenario import Scenario
 from ..model.state import State
-from ..runtime import PluginHost, PluginSet, PluginSpec, Run, Simulation
+from ..runtime import (
+    HOLDING,
+    REBALANCING,
+    ROUTING,
+    PluginHost,
+    PluginSet,
+    PluginSpec,
+    Run,
+    Simulation,
+)
+from ..runtime.time_limit import TimedOut, call_within
 from .situations import Situation, situations
-from .time_limit import OutOfTime, time_limit
 
 _PERIODS = 8
 _SECONDS_ALLOWED = 30.0  # For a decision, on up to 20 vertiports.
@@ -43,7 +52,7 @@ class Trial:
     rebalances: bool = False
     holds: bool = False
     """Whether it has twin_rebalance, and twin_landing_rates."""
-    warnings: dict[str, str] = field(default_factory=dict)
+    warnings: dict[Caution, str] = field(default_factory=dict)
     """Each with the situation in which it first came."""
     situation: str = "in an ordinary run"
     """The last that was tried."""
@@ -63,7 +72,7 @@ class Trial:
             now.seconds for last, now in pairs if now.situation.network is last.situation.network
         ]
 
-    def note_warning(self, message: str) -> None:
+    def note_warning(self, message: Caution) -> None:
         self.warnings.setdefault(message, self.situation)
 
     def note_decision(self, *arrays: Floats | Ints | None) -> None:
@@ -80,12 +89,11 @@ def try_on(scenario: Scenario, controller: PluginSpec) -> Trial:
             _ask_in_each_situation(trial, controller, run, start)
     except TwinError as error:
         trial.error = error
-    except OutOfTime as stop:
-        frame = traceback.extract_tb(stop.__traceback__)[-2]  # The last is the alarm's handler.
+    except TimedOut as stop:
+        where = f", and was stopped in {stop}" if str(stop) else ""
         trial.hung = True
         trial.error = RunError(
-            f"{controller} gave no answer in {trial.seconds_allowed:g} s, and was stopped in "
-            f"{frame.filename}, line {frame.lineno}."
+            f"{controller} gave no answer in {trial.seconds_allowed:g} s{where}."
         )
     return trial
 
@@ -97,8 +105,7 @@ def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
     with Simulation(scenario, controller, plugins=PluginSet()) as simulation:
         start, total = simulation.state, np.zeros(())
         while simulation.time < duration:
-            with time_limit(trial.seconds_allowed):
-                state = simulation.advance()
+            state = call_within(trial.seconds_allowed, simulation.advance)
             assert simulation.policy is not None
             trial.note_decision(simulation.policy, state.inbound, state.held)
             total = total + simulation.policy
@@ -110,21 +117,19 @@ def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
 def _ask_in_each_situation(trial: Trial, controller: PluginSpec, run: Run, start: State) -> None:
     with PluginHost(trial.scenario, controller) as host:
         host.tell("twin_run_start", run=run)
-        trial.rebalances, trial.holds = host.rebalancing.is_answered, host.holding.is_answered
+        trial.rebalances = host.questions[REBALANCING].is_answered
+        trial.holds = host.questions[HOLDING].is_answered
         for situation in situations(trial.scenario, start, trial.holds):
             trial.situation, trial.hint = situation.description, situation.hint
-            with time_limit(trial.seconds_allowed):
-                policy, reply = _ask(trial, host, situation)
+            policy, reply = call_within(trial.seconds_allowed, partial(_ask, host, situation))
             trial.replies.append(reply)
             trial.note_decision(policy, reply.orders, reply.rates)
-        trial.routed = host.routing.last is not None
+        trial.routed = host.questions[ROUTING].memory.last is not None
 
 
-def _ask(trial: Trial, host: PluginHost, situation: Situation) -> tuple[Floats, Reply]:
-    now = situation.network, situation.state
-    began = perf_counter()
-    policy = host.ask(*now)
-    orders = host.orders(*now) if trial.rebalances and trial.scenario.passengers else None
-    if trial.holds:
-        host.landing_rates(*now)
-    return policy, Reply(situation, orders, host.holding.last, perf_counter() - began)
+def _ask(host: PluginHost, situation: Situation) -> tuple[Floats, Reply]:
+    now, began = (situation.network, situation.state, situation.state.time), perf_counter()
+    implemented = [hook for hook in host.deciding if host.questions[hook].is_answered]
+    answers = {hook: host.ask(hook, *now) for hook in dict.fromkeys([ROUTING, *implemented])}
+    rates, seconds = host.questions[HOLDING].memory.last, perf_counter() - began
+    return answers[ROUTING], Reply(situation, answers.get(REBALANCING), rates, seconds)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, PolicyError, suggest, warn
 from .arrays import Bools, Floats, Frozen, Ints, ratio, read_only
+from .cautions import caution
 from .graphs import least_costs
 
 if TYPE_CHECKING:
@@ -119,12 +120,7 @@ class Network(Frozen):
         weighted = self.sum_out(np.broadcast_to(weights != 0, (len(self.names), len(self.open))))
         np.fill_diagonal(weighted, True)  # Many leave out the row of the destination itself.
         if (~weighted.astype(bool) & self.has_exit & np.isfinite(self.minutes.T)).any():
-            warn(
-                "normalize got no weight for any link out of a vertiport, and spread those "
-                "vehicles evenly over its links: a policy cannot hold them. To keep vehicles on "
-                "the ground, use slots: control.slots or twin_landing_rates. If an even spread is "
-                "meant, pass spread=True."
-            )
+            warn(caution("empty_rows"))
 
     def sum_out(self, per_link: Floats) -> Floats:
         """Sum the last axis over the links out of each vertiport."""

@@ -9,11 +9,15 @@ from .loading import (
     resolve_controller,
     resolve_plugins,
 )
+from .questions import HOLDING, REBALANCING, ROUTING
 from .rebalancing import nearest_orders
 from .records import Run, RunResult, Samples, file_stamp
 from .simulation import Simulation, load_seeded, run
 
 __all__ = [
+    "HOLDING",
+    "REBALANCING",
+    "ROUTING",
     "PluginHost",
     "PluginLike",
     "PluginSet",

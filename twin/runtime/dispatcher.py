@@ -1,152 +1,149 @@
-"""Keeps an engine's policy, orders and landing rates up to date with the controller's answers."""
+"""Asks the controller for a decision, and has the engine carry it out when it is due."""
 
 import math
 from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
+from ..engines.base import Engine
 from ..errors import RunError, warn
-from ..model.arrays import Floats, Ints, read_only
+from ..model.arrays import Floats, read_only
+from ..model.cautions import caution
 from ..model.network import Network
 from ..model.state import State
 from .host import PluginHost
-from .question import Question
+from .questions import HOLDING, REBALANCING, ROUTING, DecidingHook
 from .records import Run
 from .ticks import on_tick
 
-if TYPE_CHECKING:
-    from .loop import ControlLoop
-
 _FAILURES_SHOWN = 3
-Answers = tuple[Floats, Ints | None, Floats | None, float]
-"""A policy, orders, landing rates, and the seconds that they took."""
+
+
+@dataclass(slots=True)
+class Decision:
+    answers: dict[str, Any]
+    """By the name of the hook."""
+    seconds: float
+
+
+@dataclass
+class Decisions:
+    """Those of a run so far, as plain data."""
+
+    count: int = 0
+    seconds: float = 0.0
+    failures: int = 0
+    delayed: deque[tuple[float, Decision]] = field(default_factory=deque)
+    """Each with the time at which it takes effect."""
+    next_due: float = math.inf
+    in_force: dict[str, Any] = field(default_factory=dict)
+    routed_on: Network | None = None
 
 
 class Dispatcher:
-    def __init__(self, run: Run, host: PluginHost, loop: "ControlLoop") -> None:
-        self.policy: Floats | None = None
-        """The policy as flown: without weight on closed links."""
-        self.decisions, self.seconds, self.failures = 0, 0.0, 0
-        self.next_answer = math.inf
-        """When the next delayed answer takes effect."""
-        self._run, self._scenario, self._host, self._loop = run, run.scenario, host, loop
-        self._delayed: deque[tuple[float, Answers]] = deque()
-        self._asked = self._answer = host.fallback
-        self._network: Network | None = None
-        self._rates: Floats | None = None
-        self._has_orders = False
-        self._holds, self._rebalances = "slots" in run.layers, "passengers" in run.layers
+    def __init__(
+        self, run: Run, host: PluginHost, decisions: Decisions, engine_now: Callable[[], Engine]
+    ) -> None:
+        """`engine_now` brings the engine up to the loop's time, and gives it."""
+        self._run, self._scenario, self._host = run, run.scenario, host
+        self.decisions, self._engine_now = decisions, engine_now
+        orders = host.questions[REBALANCING]
+        # The engine knows the rule `nearest`, and is quicker with it than a state is built.
+        self._engine_orders = orders if not (orders.is_answered or orders.is_wrapped) else None
         self._warn_of_idle_settings()
 
-    def state(self) -> State:
-        loop, engine = self._loop, self._loop.engine
-        lines = engine.lines() if self._rebalances else None
-        labels = self._scenario.start.labels
-        return State.of_rows(loop.time, loop.network, engine.vehicles(), lines, labels)
-
     def decide(self, time: float, network: Network) -> None:
-        host = self._host
-        state = self.state() if host.reads_state else None
+        host, decisions, answers = self._host, self.decisions, dict[str, Any]()
+        state = state_of(self._engine_now()) if host.reads_state else None
+        left_to_engine = False
         began = perf_counter()
-        self._asked = policy = self._ask(host.routing, network, state, time, self._asked)
-        if not self.decisions and host.controller.is_shared:
+        for hook in host.deciding:
+            if hook is REBALANCING and self._engine_orders:
+                answers[hook.name] = self._engine_orders.memory.override
+                left_to_engine = answers[hook.name] is None
+                continue
+            try:
+                answers[hook.name] = host.ask(hook, network, state, time)
+            except RunError as error:
+                answers[hook.name] = self._after_failure(hook, error, state)
+        decision = Decision(answers, perf_counter() - began)
+        if left_to_engine and self._scenario.rebalancing == "nearest":
+            answers[REBALANCING.name] = self._engine_now().nearest_orders()
+        decisions.count += 1
+        decisions.seconds += decision.seconds
+        if decisions.count == 1:  # It is the plan that the day begins with, and so is never late.
             self._warn_if_unanswered()
-        question, orders = host.rebalancing, None
-        gives_orders = question.is_answered or question.is_wrapped or question.override is not None
-        if self._rebalances and gives_orders:
-            orders = self._ask(question, network, state, time, None)
-        rates = None
-        if self._holds:
-            rates = self._ask(host.holding, network, state, time, None)
-            rates = host.holding.fallback(network, state) if rates is None else rates
-        seconds = perf_counter() - began
-        self.decisions += 1
-        self.seconds += seconds
-        if orders is not None:
-            orders = orders - np.diag(orders.diagonal())  # To stay is no order.
-        elif self._rebalances and not gives_orders and self._scenario.rebalancing == "nearest":
-            orders = self._loop.engine.nearest_orders()
-        # The first answer is the plan that the day begins with, and so is never late.
-        if not self._scenario.delay or self.policy is None:
-            self._apply(time, network, policy, orders, rates, seconds)
+        elif self._scenario.delay:
+            due = on_tick(time + self._scenario.delay, self._scenario)
+            decisions.delayed.append((due, decision))
+            decisions.next_due = decisions.delayed[0][0]
+            # Closed links cannot wait for it.
+            self._route(time, network, decisions.in_force[ROUTING.name], 0.0)
             return
-        due = on_tick(time + self._scenario.delay, self._scenario)
-        self._delayed.append((due, (policy, orders, rates, seconds)))
-        self.next_answer = self._delayed[0][0]
-        self._route(time, network, self._answer, 0.0)  # Closed links cannot wait for it.
+        self._apply(time, network, decision)
 
     def apply_delayed(self, time: float, network: Network) -> None:
-        while self._delayed and self._delayed[0][0] <= time:
-            self._apply(time, network, *self._delayed.popleft()[1])
-        self.next_answer = self._delayed[0][0] if self._delayed else math.inf
+        delayed = self.decisions.delayed
+        while delayed and delayed[0][0] <= time:
+            self._apply(time, network, delayed.popleft()[1])
+        self.decisions.next_due = delayed[0][0] if delayed else math.inf
 
-    def _ask(
-        self, question: Question, network: Network, state: State | None, time: float, instead: Any
-    ) -> Any:
-        try:
-            return self._host.put(question, network, state, time)
-        except RunError as error:
-            if self._scenario.on_error == "stop":
-                raise
-            self.failures += 1
-            if self.failures <= _FAILURES_SHOWN:
-                done = {
-                    self._host.routing: "the last policy was kept",
-                    self._host.rebalancing: "no vehicle was sent empty",
-                    self._host.holding: "the last landing rates were kept",
-                }
-                warn(f"{done[question]}, because {error}")
-            return instead
+    def _after_failure(self, hook: DecidingHook, error: RunError, state: State | None) -> Any:
+        if self._scenario.on_error == "stop":
+            raise error
+        decisions = self.decisions
+        decisions.failures += 1
+        if decisions.failures <= _FAILURES_SHOWN:
+            warn(caution("failed_decision", instead=hook.after_failure, error=str(error)))
+        if hook is not ROUTING:
+            return None if hook.instead_of_none else self._host.questions[hook].standing(state)
+        latest = decisions.delayed[-1][1].answers if decisions.delayed else decisions.in_force
+        return latest.get(hook.name, self._scenario.network.normalize(1.0))
 
-    def _apply(
-        self,
-        time: float,
-        network: Network,
-        policy: Floats,
-        orders: Ints | None,
-        rates: Floats | None,
-        seconds: float,
-    ) -> None:
-        if policy is not self._answer or network is not self._network:
-            self._route(time, network, policy, seconds)
-        if orders is not None or self._has_orders:
-            self._loop.engine.set_orders(orders)
-            self._has_orders = orders is not None
-        if rates is not self._rates and rates is not None:
-            self._loop.engine.set_landing_rates(rates)
-            self._rates = rates
+    def _apply(self, time: float, network: Network, decision: Decision) -> None:
+        in_force = self.decisions.in_force
+        for hook in self._host.deciding:
+            answer = decision.answers[hook.name]
+            is_new = answer is not in_force.get(hook.name)
+            if hook is ROUTING:
+                if is_new or network is not self.decisions.routed_on:
+                    self._route(time, network, answer, decision.seconds)
+            elif is_new or (answer is not None and hook.instead_of_none):  # Orders get used up.
+                hook.give(self._engine_now(), answer)
+            in_force[hook.name] = answer
 
     def _route(self, time: float, network: Network, answer: Floats, seconds: float) -> None:
-        self._answer, self._network = answer, network
+        self.decisions.routed_on, engine = network, self._engine_now()
         policy = read_only(network.normalize(answer, spread=True))
-        if self.policy is None or not (policy == self.policy).all():
-            self.policy = policy
-            self._loop.engine.set_policy(policy)
+        if engine.policy is None or not (policy == engine.policy).all():
+            ROUTING.give(engine, policy)
             self._host.tell(
                 "twin_policy_changed", run=self._run, time=time, policy=policy, seconds=seconds
             )
 
     def _warn_if_unanswered(self) -> None:
-        routing = self._host.routing
-        if routing.last is None and routing.override is None and not self.failures:
-            warn(
-                f"{self._run.controller!r} gave no policy at minute 0, so vehicles split evenly "
-                "until it does. If it remembers an earlier run, pass its class, not an object."
-            )
+        routing = self._host.questions[ROUTING].memory
+        silent = routing.last is None and routing.override is None and not self.decisions.failures
+        if silent and self._host.controller.is_shared:
+            warn(caution("no_first_policy", controller=self._run.controller))
 
     def _warn_of_idle_settings(self) -> None:
-        scenario, host = self._scenario, self._host
-        if self._rebalances and scenario.rebalancing == "none" and host.rebalancing.is_answered:
-            warn(
-                f"control.rebalancing changes nothing here: {self._run.controller!r} sends empty "
-                "vehicles itself, through twin_rebalance. Try it with -c shortest-path."
-            )
-        if host.holding.is_answered and scenario.slots is not None:
-            warn("control.slots holds only until twin_landing_rates has given rates of its own.")
-        if self._holds and scenario.slots is None and not scenario.network.parking.any():
-            warn(
-                "there is no parking to hold on: a vehicle that waits for a slot keeps its pad, "
-                "which can lengthen the queue in the air. Set network.parking."
-            )
+        scenario, questions = self._scenario, self._host.questions
+        sends_its_own = scenario.passengers and questions[REBALANCING].is_answered
+        if sends_its_own and scenario.rebalancing == "none":
+            warn(caution("rebalancing_unused", controller=self._run.controller))
+        if questions[HOLDING].is_answered and scenario.slots is not None:
+            warn(caution("slots_outranked"))
+        holds = HOLDING in self._host.deciding
+        if holds and scenario.slots is None and not scenario.network.parking.any():
+            warn(caution("no_parking"))
+
+
+def state_of(engine: Engine) -> State:
+    scenario = engine.scenario
+    lines = engine.lines() if scenario.passengers else None
+    return State.of_rows(
+        engine.now, engine.network, engine.vehicles(), lines, scenario.start.labels
+    )

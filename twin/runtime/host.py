@@ -1,6 +1,7 @@
 """One run's controller and plugins: asks them, through any wrappers, for valid answers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -8,68 +9,86 @@ import numpy as np
 import pluggy
 
 from .. import hooks
-from ..engines.start import controller_rng
 from ..errors import InputError, PolicyError, RunError, TwinError, warn
-from ..model.arrays import Floats, Ints, read_only
-from ..model.events import Event, in_force
+from ..model.arrays import Floats
+from ..model.cautions import caution
 from ..model.network import Network
-from ..model.policy import check_orders, check_policy, check_rates
-from ..model.scenario import Scenario, as_shown
+from ..model.scenario import Scenario
 from ..model.state import State
-from ..theory import landing_capacity
-from .loading import OnShortestPaths, PluginSpec, own_traceback
-from .question import Question
-from .rebalancing import nearest_orders
+from .loading import Built, OnShortestPaths, PluginSpec, own_traceback
+from .questions import (
+    ARGUMENTS,
+    DECIDING,
+    HOLDING,
+    REBALANCING,
+    ROUTING,
+    Answered,
+    DecidingHook,
+    Question,
+)
 from .records import Run
-from .ticks import SAME_MOMENT
-from .timeout import TimedOut, call_within
+from .time_limit import TimedOut, call_within
+from .view import View, view_of
 
 if TYPE_CHECKING:
     from ..optimizer import Plan
 
 
+@dataclass
+class Dialogue:
+    """What has passed between a run and its controller, as plain data."""
+
+    rng: np.random.Generator
+    answered: dict[str, Answered]
+    view: View | None = None
+
+    @classmethod
+    def at_start(cls, seed: int) -> Self:
+        apart_from_the_vehicles = np.random.SeedSequence(seed, spawn_key=(1,))
+        answered = {hook.name: Answered() for hook in DECIDING}
+        return cls(np.random.default_rng(apart_from_the_vehicles), answered)
+
+
 class PluginHost:
-    """One run's controller and plugins, freshly built, on a plugin manager of their own.
+    """One run's controller and plugins, on a plugin manager of their own.
 
     `network` is always the true one, and `state` may be None unless `reads_state`. A failure is a
     `RunError` that says who and when.
     """
 
     def __init__(
-        self, scenario: Scenario, controller: PluginSpec, plugins: Iterable[PluginSpec] = ()
+        self,
+        scenario: Scenario,
+        controller: PluginSpec | Built,
+        plugins: Iterable[PluginSpec | Built] = (),
+        dialogue: Dialogue | None = None,
     ) -> None:
-        self._scenario, self._rng = scenario, controller_rng(scenario.seed)
-        self.controller = controller
-        self._equal_shares = read_only(scenario.network.normalize(1.0))
-        self._network: Network | None = None
-        self._hanging: TimedOut | None = None
-        self.routing = Question(
-            "twin_routing_policy", "an invalid policy", check_policy, lambda *_: self._equal_shares
-        )
-        self.rebalancing = Question(
-            "twin_rebalance", "invalid orders", check_orders, self._usual_orders, lasting=False
-        )
-        self.holding = Question(
-            "twin_landing_rates", "invalid landing rates", check_rates, self._usual_rates
-        )
+        self._scenario, self.dialogue = scenario, dialogue or Dialogue.at_start(scenario.seed)
+        self.controller = controller if isinstance(controller, PluginSpec) else controller.spec
         self._manager = _Manager("twin")
         self._manager.add_hookspecs(hooks)
         self.hook = self._manager.hook
+        for hook in DECIDING:  # Pluggy would offer no argument that has a default in the spec.
+            getattr(self.hook, hook.name).spec.argnames = ARGUMENTS
         self._wrappers: list[str] = []
-        self._believed_events: list[Event] = []
+        self.members: list[Built] = []
+        """The controller, and then the plugins that it was given."""
         try:
-            for spec in (controller, *plugins):
-                self.register(spec)
+            for each in (controller, *plugins):
+                self.members.append(self.register(each))
         except BaseException as error:
             self.__exit__(None, error, None)
             raise
-        for question in (self.routing, self.rebalancing, self.holding):
-            question.connect(self._manager)
-        rebalancing = self.rebalancing
-        self.reads_state = (
-            self.routing.reads_state
-            or self.holding.reads_state
-            or bool(scenario.passengers and (rebalancing.reads_state or rebalancing.is_wrapped))
+        answered = self.dialogue.answered
+        self.questions = {h: Question(h, self._manager, answered[h.name]) for h in DECIDING}
+        self.layers = scenario.layers | ({HOLDING.layer} if self.listens(HOLDING.name) else set())
+        self.deciding = [hook for hook in DECIDING if hook.layer in ("", *self.layers)]
+        """The hooks that a run calls."""
+        # A wrapper may be handed the orders of `nearest`, which are worked out from the state.
+        self.reads_state = any(
+            "state" in question.arguments or (question.is_wrapped and hook is REBALANCING)
+            for hook, question in self.questions.items()
+            if hook in self.deciding
         )
 
     def __enter__(self) -> Self:
@@ -84,66 +103,51 @@ class PluginHost:
             if error is None:  # Otherwise the first error is the one to tell of.
                 raise
 
-    def register(self, spec: PluginSpec) -> None:
-        plugin = spec.build()
+    def register(self, member: PluginSpec | Built) -> Built:
+        built = member.build() if isinstance(member, PluginSpec) else member
+        spec, plugin = built.spec, built.plugin
         try:
             self._manager.register(plugin)
         except (pluggy.PluginValidationError, ValueError) as error:
             raise InputError(f"{spec}: {error}") from None
-        rebalances_only = isinstance(plugin, OnShortestPaths) and hasattr(plugin, "twin_rebalance")
+        rebalances_only = isinstance(plugin, OnShortestPaths) and hasattr(plugin, REBALANCING.name)
         if rebalances_only and not self._scenario.passengers:
-            warn(
-                f"{spec} routes by shortest paths, and its twin_rebalance is never called: "
-                f"{self._scenario.name} has no [passengers]."
-            )
-        for question in (self.routing, self.rebalancing, self.holding):
-            for found in getattr(self.hook, question.name).get_hookimpls():
-                if found.plugin is not plugin or spec.role != "plugin":
-                    continue
-                self._wrappers.append(repr(spec.label))
-                if question is self.routing and not (found.wrapper or found.hookwrapper):
-                    warn(
-                        f"{spec} answers in place of {self.controller}. To amend a policy, mark "
-                        "the hook with @twin.hookimpl(wrapper=True); to route, pass it with -c."
-                    )
+            name = self._scenario.name
+            warn(caution("rebalance_never_called", controller=str(spec), scenario=name))
+        for hook in DECIDING if spec.role == "plugin" else ():
+            for found in getattr(self.hook, hook.name).get_hookimpls():
+                if found.plugin is plugin:
+                    self._wrappers.append(repr(spec.label))
+                    if hook is ROUTING and not (found.wrapper or found.hookwrapper):
+                        controller = str(self.controller)
+                        warn(caution("plugin_routes", plugin=str(spec), controller=controller))
+        return built
 
-    def ask(self, network: Network, state: State | None, time: float = 0.0) -> Floats:
-        """The routing policy."""
-        return self.put(self.routing, network, state, time)
-
-    def orders(self, network: Network, state: State | None, time: float = 0.0) -> Ints:
-        return self.put(self.rebalancing, network, state, time)
-
-    def landing_rates(self, network: Network, state: State | None, time: float = 0.0) -> Floats:
-        return self.put(self.holding, network, state, time)
-
-    def put(self, question: Question, network: Network, state: State | None, time: float) -> Any:
-        time = time if state is None else state.time
-        if network is not self._network or self._scenario.believed:
-            self._show(network, time)
-        arguments = self._shown_scenario, self._shown_network, state, self._rng
+    def ask(self, hook: DecidingHook, network: Network, state: State | None, time: float) -> Any:
+        dialogue, question = self.dialogue, self.questions[hook]
+        view = dialogue.view
+        if view is None or network is not view.true_network or self._scenario.believed:
+            view = self.view(network, time)
         try:
             if self._scenario.timeout is None:
-                return question.ask(arguments)
-            return self._in_time(partial(question.ask, arguments), self._scenario.timeout)
+                return question.ask(view, state, dialogue.rng, time)
+            ask = partial(question.ask, view, state, dialogue.rng, time)
+            return call_within(self._scenario.timeout, ask)
         except (Exception, SystemExit) as error:
-            raise self._failure(error, time, question.what) from error
+            raise self._failure(error, time, hook.invalid) from error
 
-    def shown(self, network: Network, time: float) -> tuple[Scenario, Network]:
-        """The scenario and the network as the controller is shown them."""
-        if network is not self._network or self._scenario.believed:
-            self._show(network, time)
-        return self._shown_scenario, self._shown_network
+    def view(self, network: Network, time: float) -> View:
+        self.dialogue.view = view_of(self._scenario, network, time, self.dialogue.view)
+        return self.dialogue.view
 
-    @property
-    def fallback(self) -> Floats:
-        """The controller's last valid policy; equal shares until it has given one."""
-        return self._equal_shares if self.routing.last is None else self.routing.last
-
-    def tell(self, hook: str, **arguments: Any) -> list[Any]:
-        """Call an observers' hook."""
+    def tell(self, hook: str, only: Built | None = None, **arguments: Any) -> list[Any]:
+        """Call an observers' hook, in all plugins or in `only` one."""
+        call = getattr(self.hook, hook)
+        if only is not None:
+            others = [each.plugin for each in self.members if each is not only]
+            call = self._manager.subset_hook_caller(hook, others)
         try:
-            return getattr(self.hook, hook)(**arguments)
+            return call(**arguments)
         except TwinError:
             raise
         except (Exception, SystemExit) as error:
@@ -152,49 +156,18 @@ class PluginHost:
     def listens(self, hook: str) -> bool:
         return bool(getattr(self.hook, hook).get_hookimpls())
 
+    def members_listen(self, hook: str) -> bool:
+        """Whether any does but the recorder and the progress bar, which take what there is."""
+        listeners = [each.plugin for each in getattr(self.hook, hook).get_hookimpls()]
+        return any(each.plugin is listener for each in self.members for listener in listeners)
+
     def plan(self, network: Network, limits: Floats | None = None) -> "Plan | None":
         """The controller's plan, if it is one that plans."""
-        scenario, network = self.shown(network, 0.0)
+        view = self.view(network, 0.0)
         try:
-            return self.hook.twin_plan(scenario=scenario, network=network, limits=limits)
+            return self.hook.twin_plan(scenario=view.scenario, network=view.network, limits=limits)
         except (Exception, SystemExit) as error:
-            raise self._failure(error, 0.0, self.routing.what) from error
-
-    def _show(self, network: Network, time: float) -> None:
-        scenario, believed = self._scenario, self._scenario.believed
-        time *= 1 + SAME_MOMENT  # An event may have been moved onto this tick.
-        events = in_force(believed.events, time) if believed else []
-        if network is self._network and events == self._believed_events:
-            return
-        if self._network is None or scenario.passengers:
-            self._shown_scenario = as_shown(scenario, time)
-        self._network, self._believed_events = network, events
-        self._shown_network = believed.network_at(time) if believed else network
-        self._rates: Floats | None = None
-
-    def _usual_orders(self, network: Network, state: State) -> Ints:
-        if self.rebalancing.is_answered or self._scenario.rebalancing == "none":
-            return np.zeros((len(network.names),) * 2, np.int64)
-        return nearest_orders(self._scenario, self._network or network, state)
-
-    def _usual_rates(self, network: Network, _: object) -> Floats:
-        if self._rates is None:
-            share, rates = self._scenario.slots, np.full(len(network.names), np.inf)
-            if share is not None:
-                rates = share * landing_capacity(self._scenario, self._network)
-            self._rates = read_only(rates)
-        return self._rates
-
-    def _in_time(self, ask: Callable[[], Any], seconds: float) -> Any:
-        if self._hanging and self._hanging.thread.is_alive():
-            self._hanging.thread.join(seconds)  # Two calls at once would share its memory.
-            if self._hanging.thread.is_alive():
-                raise self._hanging
-        try:
-            return call_within(seconds, ask)
-        except TimedOut as late:
-            self._hanging = late
-            raise
+            raise self._failure(error, 0.0, ROUTING.invalid) from error
 
     def _failure(self, error: BaseException, time: float, invalid: str) -> TwinError:
         who = str(self.controller)

@@ -100,13 +100,12 @@ class Meter:
         now = np.array([engine.now])
         return Journeys(*(self._all_ended + _journeys(engine.passengers_under_way(), now)[:, 0]))
 
-    def finish(self, engine: Engine, under_way: NDArray[Any] | None) -> Measurements:
+    def finish(self, engine: Engine, under_way: NDArray[Any]) -> Measurements:
         rows = engine.vehicles()
         arrived = rows["arrived"][rows["stage"] == Stage.QUEUED]
         arrived = arrived[overdue(arrived, engine.now, 0.0)]
         self.add_waits(arrived, engine.now - arrived)
-        if under_way is not None:
-            self._passengers.add(under_way[self._within(under_way["requested"])], engine.now)
+        self._passengers.add(under_way[self._within(under_way["requested"])], engine.now)
         minutes = self.end - self.start
         return Measurements(
             self._scenario,

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ _NOT_FROM_ENGINES = ("pads", "objective")
 
 
 class Sampler:
-    def __init__(self, run: Run, wanted: bool) -> None:
+    def __init__(self, run: Run, wanted: bool, time: float) -> None:
+        """It takes the samples from that time on."""
         scenario = self._scenario = run.scenario
         network, tallies = scenario.network, scenario.mode.tally_count(scenario)
         widths = {"vertiport": network.names, "link": network.source, "activity": ACTIVITIES}
@@ -29,7 +31,8 @@ class Sampler:
             if name not in _NOT_FROM_ENGINES
         }
         count = math.floor(scenario.duration / scenario.sample_every * (1 + 1e-13)) + 1
-        self._left = count if wanted else 0
+        self._taken = bisect_left(range(count), time, key=self._times_of) if time else 0
+        self._left = count - self._taken if wanted else 0
         cells = sum(math.prod(shape) for shape, _ in kinds.values()) + 6 * tallies
         rows = min(self._left, max(_BUFFER_CELLS // cells, 8))
         self.buffer = SampleBuffer(
@@ -41,7 +44,7 @@ class Sampler:
         """The rows before this one hold samples."""
         self.horizon = math.inf
         """The time of the first sample that the buffer has no room for."""
-        self._taken = self._handed = 0
+        self._handed = 0
         self._start_over()
 
     def rows_before(self, time: float) -> int:
@@ -66,10 +69,12 @@ class Sampler:
             self._start_over()
         return samples
 
+    def _times_of(self, numbers: Any) -> Any:
+        return snap(numbers * self._scenario.sample_every, self._scenario.duration)
+
     def _start_over(self) -> None:
         rows = min(self._left, len(self.buffer.time))
-        counts = np.arange(self._taken, self._taken + rows + 1, dtype=float)
-        times = snap(counts * self._scenario.sample_every, self._scenario.duration)
+        times = self._times_of(np.arange(self._taken, self._taken + rows + 1, dtype=float))
         self._taken, self._left = self._taken + rows, self._left - rows
         self.buffer.time[:rows] = times[:rows]
         self._times: list[float] = times[:rows].tolist()

@@ -1,5 +1,6 @@
 """One run, whole or a step at a time."""
 
+import copy
 import json
 import numbers
 import os
@@ -14,22 +15,26 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, RunError, TwinError, listing, warn, warnings_to
+from ..engines import engine_class
+from ..errors import Caution, InputError, RunError, TwinError, listing, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats
+from ..model.cautions import caution
 from ..model.counters import Totals
 from ..model.measurements import Measurements
 from ..model.metrics import METRICS, VERTIPORT_METRICS, measure
 from ..model.modes import Journeys
 from ..model.network import Network
-from ..model.policy import check_orders, check_policy
 from ..model.scenario import Scenario
 from ..model.state import State
+from .dispatcher import state_of
 from .host import PluginHost
-from .loading import PluginLike, resolve, resolve_controller, resolve_plugins
+from .loading import PluginLike, copy_with_plugins, resolve, resolve_controller, resolve_plugins
 from .loop import ControlLoop
 from .meter import checked_window
+from .questions import REBALANCING, ROUTING, DecidingHook
 from .records import RESULT_KEYS, Run, RunResult
+from .snapshot import Snapshot
 from .ticks import snap
 
 _WARNINGS_KEPT = 50
@@ -101,23 +106,20 @@ class Simulation:
     ) -> None:
         source, scenario = scenario, load_seeded(scenario, overrides, seed)
         self.scenario = scenario
-        self._warnings = {message: message for message in scenario.warnings}
+        heard = {message: message for message in scenario.warnings}
         self._result: RunResult | None = None
-        self._ended = False
+        self._ended = self._in_step = False
         repeated = _logged_run(source) if scenario.folder is None else {}
         if window is None:
             window = json.loads(repeated.get("window", "null"))
         window = None if window is None else checked_window(window, scenario)
         log = None if out is None else Path(out)
-        with warnings_to(self._listener(lambda: None)), ExitStack() as unless_started:
+        with warnings_to(_listener(heard)), ExitStack() as unless_started:
             spec, others = resolve_controller(controller, scenario), resolve_plugins(plugins)
             if len(used := json.loads(repeated.get("plugins", "[]"))) > len(others):
-                warn(
-                    f"{source} was made with the plugins {listing(used)}, and a log may not name "
-                    "code to run. To repeat the run exactly, pass them again with --plugin."
-                )
+                warn(caution("log_had_plugins", log=str(source), plugins=listing(used)))
             if passengers and not scenario.passengers:
-                warn(f"{scenario.name} has no [passengers], so the log keeps none.")
+                warn(caution("no_passengers_to_keep", scenario=scenario.name))
             self._host = host = unless_started.enter_context(PluginHost(scenario, spec, others))
             self._run = Run(
                 scenario,
@@ -127,17 +129,14 @@ class Simulation:
                 log,
                 legs,
                 passengers and scenario.passengers is not None,
-                scenario.layers | ({"slots"} if host.listens("twin_landing_rates") else set()),
+                host.layers,
                 window,
             )
-            keep_legs = legs or host.listens("twin_legs")
-            keep_passengers = passengers or host.listens("twin_passengers")
             for name, wanted in (("progress", progress), ("recorder", log)):
                 if wanted:
                     host.register(resolve("plugin", name, Path()))
-            self._loop = ControlLoop(
-                self._run, host, keep_legs, keep_passengers, watched=bool(log or progress)
-            )
+            start = Snapshot.at_start(self._run, host.dialogue, heard)
+            self._loop = ControlLoop(self._run, host, start, watched=bool(log or progress))
             unless_started.pop_all()
         with self._running():
             host.tell("twin_run_start", run=self._run)
@@ -161,27 +160,26 @@ class Simulation:
     @property
     def state(self) -> State:
         """Where the fleet is now."""
-        return self._loop.dispatcher.state()
+        return state_of(self._loop.engine)
 
     @property
     def policy(self) -> Floats | None:
         """The policy `[destination, link]` flown up to now; None before the first step."""
-        return self._loop.dispatcher.policy
+        return self._loop.engine.policy
 
     def set_policy(self, policy: ArrayLike | None) -> None:
         """Route by this policy in place of the controller's, until None hands control back."""
-        checked = None if policy is None else check_policy(policy, self.network)
-        self._host.routing.override, self._loop.decision_due = checked, True
+        self._override(ROUTING, policy)
 
     def set_orders(self, orders: ArrayLike | None) -> None:
         """Give these orders at each decision in place of the controller's, until None."""
-        checked = None if orders is None else check_orders(orders, self.network)
-        self._host.rebalancing.override, self._loop.decision_due = checked, True
+        self._override(REBALANCING, orders)
 
     @property
     def shown(self) -> tuple[Scenario, Network]:
         """The scenario and the network as a controller is shown them now."""
-        return self._host.shown(self.network, self.time)
+        view = self._host.view(self.network, self.time)
+        return view.scenario, view.network
 
     def journeys(self) -> Journeys:
         """The passengers since time 0, those lost, and the minutes that all have spent."""
@@ -207,6 +205,33 @@ class Simulation:
             self._loop.deliver()
         return self.state
 
+    def fork(self, *, engine: str | None = None) -> Self:
+        """A copy of this run as it is now. It goes on exactly as this one will, unless told not to.
+
+        The controller and the plugins are copied with all that they remember; one that cannot be
+        copied is built afresh, with a warning. The fork writes no log, and its metrics cover the
+        whole run. Nothing that is done with it changes this run.
+
+        engine: "simpy" or "compiled"; by default this run's.
+        """
+        if self._ended or self._in_step:
+            state = "has ended" if self._ended else "is in the middle of a step"
+            raise RunError(f"this simulation {state}. Fork it between two calls of advance.")
+        engine_class(engine := engine or self._run.engine)  # Refused before anything is built.
+        fork, heard = copy.copy(self), dict(self._loop.memory.warnings)
+        run = fork._run = replace(self._run, engine=engine, out=None)
+        with warnings_to(_listener(heard)):
+            now, members, afresh = copy_with_plugins(
+                self._loop.snapshot(), self._host.members, {id(self._run): run}
+            )
+            now.warnings = heard
+            fork._host = PluginHost(self.scenario, members[0], members[1:], now.dialogue)
+            fork._loop = ControlLoop(run, fork._host, now, watched=False)
+        with fork._running():
+            for member in afresh:
+                fork._host.tell("twin_run_start", only=member, run=run)
+        return fork
+
     def finish(self) -> RunResult:
         """Run to the end, close the log, and sum up."""
         if self._result is None:
@@ -221,8 +246,12 @@ class Simulation:
         if not self._ended:
             self._end(None, None)
 
+    def _override(self, hook: DecidingHook, answer: ArrayLike | None) -> None:
+        checked = None if answer is None else hook.check(answer, self.network)
+        self._host.questions[hook].memory.override, self._loop.memory.decision_due = checked, True
+
     def _sum_up(self, measured: Measurements) -> RunResult:
-        dispatcher, layers = self._loop.dispatcher, self._run.layers
+        decisions, layers = self._loop.memory.decisions, self._run.layers
         metrics = measure(METRICS, measured, layers)
         columns = measure(VERTIPORT_METRICS, measured, layers)
         rows = (dict(zip(columns, row)) for row in zip(*columns.values()))
@@ -233,10 +262,10 @@ class Simulation:
             run=self._run,
             metrics=metrics,
             vertiports=dict(zip(self.scenario.network.names, rows)),
-            decisions=dispatcher.decisions,
-            decision_time=dispatcher.seconds / dispatcher.decisions,
-            controller_failures=dispatcher.failures,
-            warnings=tuple(self._warnings.values()),
+            decisions=decisions.count,
+            decision_time=decisions.seconds / decisions.count,
+            controller_failures=decisions.failures,
+            warnings=tuple(self._loop.memory.warnings.values()),
             unfinished_legs=self._loop.unfinished_legs(),
             passenger_waits=measured.passengers.waits.table() if "passengers" in layers else None,
         )
@@ -247,7 +276,8 @@ class Simulation:
         if self._ended:
             raise RunError("this simulation has ended. Make a new one to go again.")
         try:
-            with warnings_to(self._listener(self._loop.moment_of_change)):
+            self._in_step = True
+            with warnings_to(_listener(self._loop.memory.warnings, self._loop.moment_of_change)):
                 yield
         except BaseException as error:
             with suppress(TwinError):  # The first error is the one to tell of.
@@ -255,21 +285,27 @@ class Simulation:
             with suppress(TwinError):
                 self._end(None, error)
             raise
-
-    def _listener(self, moment: Callable[[], str | None]) -> Callable[[str], None]:
-        outside = copy_context()
-
-        def note(message: str) -> None:
-            if message not in self._warnings and len(self._warnings) < _WARNINGS_KEPT:
-                told = f"at {when}, {message}" if (when := moment()) else message
-                self._warnings[message] = told
-                outside.run(warn, told)
-
-        return note
+        finally:
+            self._in_step = False
 
     def _end(self, result: RunResult | None, error: BaseException | None) -> None:
         self._ended = True
         self._host.tell("twin_run_end", run=self._run, result=result, error=error)
+
+
+def _listener(
+    heard: dict[str, str], moment: Callable[[], str | None] = lambda: None
+) -> Callable[[Caution], None]:
+    """Keeps each new warning in `heard`, and passes it on with the moment at which it came."""
+    outside = copy_context()
+
+    def note(message: Caution) -> None:
+        if message not in heard and len(heard) < _WARNINGS_KEPT:
+            text = f"at {when}, {message.text}" if (when := moment()) else message.text
+            heard[message] = Caution(text, message.kind, message.subject, **message.figures)
+            outside.run(warn, heard[message])
+
+    return note
 
 
 def _logged_run(source: ScenarioLike) -> Mapping[str, Any]:

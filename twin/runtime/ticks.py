@@ -20,9 +20,11 @@ def snap(times: Any, duration: float) -> Any:
     return np.where(rounded > duration * (1 - SAME_MOMENT), duration, rounded)
 
 
-def multiples(step: float, duration: float) -> Iterator[float]:
-    for first in count(1, 512):
-        yield from snap(np.arange(first, first + 512) * step, duration).tolist()
+def multiples(step: float, duration: float, after: float) -> Iterator[float]:
+    """The ticks after that time. Those past the end of the run are its end."""
+    for first in count(max(int(after / step), 1), 512):
+        ticks = snap(np.arange(first, first + 512) * step, duration)
+        yield from ticks[(ticks > after) | (ticks == duration)].tolist()
 
 
 def on_tick(time: float, scenario: Scenario) -> float:

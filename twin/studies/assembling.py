@@ -1,11 +1,11 @@
 """From the records of single runs to a study."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ..errors import listing
+from ..errors import Caution, listing
 from ..model.metrics import METRICS
 from .study import BINS, Failure, Outline, RunIndex, RunRecord, Study
 
@@ -48,25 +48,29 @@ def metric_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for record in records for name in record.metrics))
 
 
-def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[str, ...]:
+def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Caution, ...]:
     heard = ((index.point, text) for index, record in ordered.items() for text in record.warnings)
     places: dict[str, set[int | None]] = {}
     for point, text in (*outline.notes, *heard):
         places.setdefault(text, set()).add(point)
+    labels = [outline.point_label(point) for point in range(len(outline.points))]
+    return tuple(
+        placed(outline, text, [point for point in range(len(labels)) if point in points], labels)
+        for text, points in places.items()
+    )
 
-    def placed(text: str) -> str:
-        points = sorted(point for point in places[text] if point is not None)
-        if not (points and outline.varied):
-            return text
-        if len(points) == len(outline.points) > _POINTS_NAMED:
-            return f"at every point: {text}"
-        labels = [outline.point_label(point) for point in points]
-        if len(labels) == 1 and text.startswith((f"{labels[0]}:", f"{labels[0]}.toml:")):
-            return text
-        labels = [f"({label})" for label in labels] if outline.varied[1:] else labels
-        return f"{'in' if outline.side_by_side else 'at'} {listing(labels, _POINTS_NAMED)}: {text}"
 
-    return tuple(map(placed, places))
+def placed(outline: Outline, text: str, points: list[int], labels: Sequence[str]) -> Caution:
+    """A warning with the points that it concerns as its subject. `labels` names every point."""
+    named, where = [labels[point] for point in points], ""
+    if len(points) == len(labels) > _POINTS_NAMED:
+        where = "at every point"
+    elif named and outline.varied:
+        names_itself = not named[1:] and text.startswith((f"{named[0]}:", f"{named[0]}.toml:"))
+        named = [f"({label})" for label in named] if outline.varied[1:] else named
+        word = "in" if outline.side_by_side else "at"
+        where = "" if names_itself else f"{word} {listing(named, _POINTS_NAMED)}"
+    return Caution(text, Caution.of(text).kind, where, points=points)
 
 
 def _failures(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Failure, ...]:

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import TwinError, listing, warnings_to
 from ..hooks import hookimpl
 from ..model.arrays import Floats, ratio
+from ..model.cautions import of_any_run
 from ..model.scenario import Scenario
 from ..runtime import PluginSet, PluginSpec, Samples, run
 from ..runtime.loading import resolve
@@ -49,7 +50,7 @@ class Job:
         curve = _QueueCurve(self.scenario)
         plugins = PluginSet([*self.plugins, resolve("plugin", curve, Path())])
         try:
-            with warnings_to(heard.setdefault):
+            with warnings_to(lambda given: heard.setdefault(of_any_run(given))):
                 result = run(
                     self.scenario,
                     self.controller,

@@ -127,8 +127,8 @@ def _pass_on_warnings(study: Study, design: Design, said: Sequence[str]) -> None
         warn(message)
     if (hidden := len(messages) - _WARNINGS_SHOWN) > 0:
         warn(f"the runs gave {hidden:,} more warnings, which the study keeps.")
-    for message in dict.fromkeys(_account_of(each, design) for each in study.failures):
-        warn(message)
+    for account in dict.fromkeys(_account_of(each, design) for each in study.failures):
+        warn(account)
 
 
 def _account_of(failure: Failure, design: Design) -> str:

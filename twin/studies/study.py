@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..errors import Caution
 from ..model.arrays import Floats, Frozen, Ints
 from ..model.metrics import Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
@@ -166,7 +167,7 @@ class Study(Outline):
     queue_peak: Floats
     """The highest of those samples."""
     failures: tuple[Failure, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
     """Each distinct warning, with the points that it concerns."""
 
     def __repr__(self) -> str:

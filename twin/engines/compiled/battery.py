@@ -5,8 +5,9 @@ from typing import Any
 
 from ...model.stages import NOWHERE, READY
 from ..rules import charging
+from ..traffic import PLUGGED_IN
 from .resources import append, discard, note_peak_power
-from .world import PLUGGED_IN, World
+from .world import World
 
 
 def charge_now(world: World, vehicle: Any) -> float:

@@ -1,6 +1,7 @@
 """The kernel behind the `Engine` interface. It allocates whatever the kernel may need."""
 
 import math
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,15 @@ from ...model.counters import NETWORK_COUNTERS, VERTIPORT_COUNTERS
 from ...model.measurements import PASSENGER, Extremes, Outcome
 from ...model.modes import FIXED, PASSENGERS, TRIPS
 from ...model.network import Network
-from ...model.stages import NOWHERE, Stage
+from ...model.stages import NOWHERE
 from .. import tables
 from ..base import Engine
 from ..requests import Batch
-from ..start import draw_fleet, shape
-from . import jit, kernel
-from .world import BUFFERED, FIXED_MODE, LISTS, PASSENGERS_MODE, TRIPS_MODE, World
+from ..start import shape
+from ..traffic import LISTED, LISTS, PARTS, TIMER, VERTIPORT_PARTS, Traffic
+from . import heap, jit, kernel
+from .resources import following
+from .world import BUFFERED, FIXED_MODE, PASSENGERS_MODE, TRIPS_MODE, World
 
 _MODES = {FIXED: FIXED_MODE, TRIPS: TRIPS_MODE, PASSENGERS: PASSENGERS_MODE}
 
@@ -28,15 +31,12 @@ class CompiledEngine(Engine):
         world = self._world = World()
         world.allocate(1, "run", "battery", "backlog", "network_counters")
         world.allocate(fleet, "vehicles", "rows")
-        world.allocate(size, "vertiports", "pads", "parking", "fatos", "queues", "held", "counters")
-        world.allocate(size, "peak_parked", "peak_power", "rooms", "surpluses")
-        world.allocate(len(network.source), "links", "in_flight")
-        world.allocate((scenario.mode.tally_count(scenario), 3), "tallies")
+        world.allocate(size, *VERTIPORT_PARTS, "rooms", "surpluses")
+        world.allocate(len(network.source), "links")
         world.allocate(BUFFERED + fleet, "waits")
         world.allocate(BUFFERED * self.keep_legs, "legs")
-        world.allocate((size, 2 * fleet * ("slots" in self.layers)), "bookings")
         if scenario.passengers:
-            world.allocate((size, size), "orders", "nearest", "line_lengths", "line_since")
+            world.allocate((size, size), "nearest", "line_lengths", "line_since")
             world.allocate((size, size), "line_first", "line_last")
         world.after = np.tile(np.arange(fleet + size), (len(LISTS), 1))
         world.before = world.after.copy()
@@ -54,7 +54,11 @@ class CompiledEngine(Engine):
         scenario, run = self.scenario, self._world.run[0]
         self._run, passengers = run, scenario.passengers
         run["mode"], run["seats"] = _MODES[scenario.mode], scenario.seats
-        run["max_wait"], run["lowest_charge"] = scenario.max_wait, math.inf
+        run["now"], run["max_wait"], run["reactive"] = (
+            self.now,
+            scenario.max_wait,
+            bool(self.layers),
+        )
         run["service_kind"], run["service_sigma"] = shape(scenario.service)
         run["flight_kind"], run["flight_sigma"] = shape(scenario.flight)
         run["layered"], run["uses_slots"] = bool(self.layers), "slots" in self.layers
@@ -64,16 +68,42 @@ class CompiledEngine(Engine):
         for name in self._world.battery.dtype.names if scenario.battery else ():
             self._world.battery[name] = getattr(scenario.battery, name)
 
-    def _place_fleet(self) -> None:
-        fleet, vehicles = draw_fleet(self.scenario, self.network), self._world.vehicles
-        for name in ("key", "destination", "first_time", "trip_began", "charge"):
-            vehicles[name] = getattr(fleet, name)
-        vehicles["here"], vehicles["link"] = self.scenario.start.vertiport, self.scenario.start.link
-        vehicles["stage"], vehicles["departed"] = Stage.IN_FLIGHT, -fleet.elapsed
-        vehicles["refuge"] = vehicles["bound_for"] = NOWHERE
-        vehicles["arrived"] = vehicles["served"] = vehicles["booking"] = np.nan
+    def _load(self, traffic: Traffic) -> None:
+        world, count = self._world, len(traffic.passengers)
+        world.allocate(count, "passengers", "journeys")
+        for name, rows in (traffic.parts | {"passengers": traffic.passengers}).items():
+            getattr(world, name)[list(rows.dtype.names or ())] = rows
+        world.passengers["serial"], world.passengers["in_use"] = np.arange(count), True
+        self._serial = count
+        for name in ("tallies", "in_flight", "orders", "listed", "timers"):
+            setattr(world, name, getattr(traffic, name).copy())
+        booked = world.vertiports["bookings"] = list(map(len, traffic.bookings))
+        width = 2 * (max(booked) + len(world.vehicles)) * self._run["uses_slots"]
+        world.allocate((len(booked), width), "bookings")
+        for row, bookings in zip(world.bookings, traffic.bookings):
+            row[: len(bookings)] = bookings
         self._grow_heap()
-        self._execute(kernel.PLACE_FLEET)
+        self._execute(kernel.LOAD)
+
+    def _save(self) -> dict[str, Any]:
+        world, listed = self._world, []
+        heads = range(len(world.vehicles), len(world.vehicles) + len(world.vertiports))
+        for kind, number in product(LISTS, heads):
+            while (number := following(world, kind, number)) != NOWHERE:
+                listed.append((kind, number))
+        events = zip(world.tickets[: self._run["pending"]].tolist(), world.due.tolist())
+        live = set(world.vehicles["timer"].tolist())
+        timers = [
+            (heap.subject_of(ticket), due) for ticket, due in sorted(events) if ticket in live
+        ]
+        booked = zip(world.bookings, world.vertiports["bookings"])
+        return {
+            "parts": {name: _fields(getattr(world, name), kind) for name, kind in PARTS.items()},
+            **{name: getattr(world, name).copy() for name in ("tallies", "in_flight", "orders")},
+            "listed": np.array(listed, LISTED),
+            "timers": np.array(timers, TIMER),
+            "bookings": [row[:count].tolist() for row, count in booked],
+        }
 
     def _apply_network(self) -> None:
         network, world = self.network, self._world
@@ -97,7 +127,7 @@ class CompiledEngine(Engine):
     def _set_slot_windows(self, minutes: Floats) -> None:
         self._world.vertiports["slot_window"] = minutes
 
-    def set_orders(self, orders: Ints | None) -> None:
+    def _set_orders(self, orders: Ints | None) -> None:
         self._world.orders[:] = 0 if orders is None else orders
         self._run["new_orders"] = orders is not None
 
@@ -105,18 +135,21 @@ class CompiledEngine(Engine):
         self._world.nearest.fill(0)
         return self._world.nearest.copy() if self._execute(kernel.FIND_NEAREST) else None
 
-    def add_requests(self, batch: Batch) -> None:
+    def _add_requests(self, batch: Batch) -> None:
         world, count = self._world, len(batch.time)
         free = np.flatnonzero(~(world.passengers["in_use"] | world.passengers["has_timer"]))
         if (lacking := count - len(free)) > 0:
             old = world.passengers
             world.allocate(len(old) + max(lacking, len(old) // 2), "passengers")
             world.passengers[: len(old)] = old
+            world.journeys = np.resize(world.journeys, len(world.passengers))
             free = np.r_[free, len(old) : len(world.passengers)]
         new = {"origin": batch.origin, "destination": batch.destination, "requested": batch.time}
         usual = {"vehicle": -1, "outcome": Outcome.WAITING, "boarded": np.nan, "ended": np.nan}
-        for name, values in (new | usual | {"in_use": True}).items():
+        own = {"in_use": True, "serial": self._serial + np.arange(count)}
+        for name, values in (new | usual | own).items():
             world.passengers[name][free[:count]] = values
+        self._serial += count
         world.requests = np.r_[world.requests[self._run["next_request"] :], free[:count]]
         self._run["next_request"] = 0
         self._grow_heap()
@@ -167,7 +200,7 @@ class CompiledEngine(Engine):
         counters = {name: world.counters[name].copy() for name in VERTIPORT_COUNTERS}
         counters |= {name: float(world.network_counters[name][0]) for name in NETWORK_COUNTERS}
         for name, places in (
-            ("minutes_queued", world.queues),
+            ("minutes_queued", world.queued),
             ("minutes_on_pads", world.pads),
             ("minutes_parked", world.parking),
             ("minutes_held", world.held),
@@ -199,20 +232,18 @@ class CompiledEngine(Engine):
         return waits
 
     def take_passengers(self) -> NDArray[Any]:
-        passengers = self._world.passengers
-        ended = passengers["in_use"] & (passengers["outcome"] > Outcome.ABOARD)
-        passengers["in_use"][ended] = False
-        return _records(passengers, ended)
+        world, ended = self._world, self._world.journeys[: self._run["journeys_kept"]]
+        world.passengers["in_use"][ended], self._run["journeys_kept"] = False, 0
+        return _fields(world.passengers.take(ended), PASSENGER)
 
     def passengers_under_way(self) -> NDArray[Any]:
         passengers = self._world.passengers
         under_way = passengers["in_use"] & (passengers["outcome"] <= Outcome.ABOARD)
         under_way[self._world.requests[self._run["next_request"] :]] = False
-        return _records(passengers, under_way)
+        chosen = passengers.compress(under_way)
+        return _fields(chosen.take(chosen["serial"].argsort()), PASSENGER)
 
 
-def _records(passengers: NDArray[Any], chosen: NDArray[np.bool_]) -> NDArray[Any]:
-    records = np.empty(np.count_nonzero(chosen), PASSENGER)
-    for name in PASSENGER.names or ():
-        records[name] = passengers[name][chosen]
-    return records
+def _fields(rows: NDArray[Any], kind: np.dtype[Any]) -> NDArray[Any]:
+    """A copy of the rows with only the fields of that kind."""
+    return rows[list(kind.names or ())].astype(kind)

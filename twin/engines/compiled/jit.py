@@ -20,7 +20,7 @@ from numba.extending import (
 )
 
 from ...model import counters, measurements, stages
-from .. import rules
+from .. import rules, traffic
 from ..rules import boarding, charging, counting, draws, parking, slots
 from ..rules import trips as trip_rules
 from . import (
@@ -40,7 +40,7 @@ from .world import FIELDS
 
 _RULES = boarding, charging, counting, draws, parking, slots, trip_rules
 _MODULES = battery, heap, kernel, passengers, resources, sampling, trips, vehicle, vertiport
-_SOURCES = *_RULES, *_MODULES, rules, world, counters, measurements, stages
+_SOURCES = *_RULES, *_MODULES, rules, traffic, world, counters, measurements, stages
 # The kernel allocates nothing, so it can do without Numba's reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 # What every leg goes through. Inlining the rest too would make compiling take minutes.

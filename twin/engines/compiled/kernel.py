@@ -1,22 +1,22 @@
 """The event loop, and the other commands that Python gives the compiled code."""
 
+from ...model.measurements import Outcome
 from ...model.stages import NOWHERE
 from ..rules import boarding, counting
+from ..traffic import IDLE, PLUGGED_IN
 from . import battery, heap, passengers, sampling, vehicle, vertiport
-from .resources import alert, first, following, note_peak_power
-from .world import PLUGGED_IN, World
+from .resources import alert, append, first, following, note_peak_power
+from .world import World
 
-ADVANCE, PLACE_FLEET, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER = range(7)
+ADVANCE, LOAD, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER = range(7)
 DONE = -1
 
 
 def execute(world: World, command: int, until: float, row: int, end_row: int) -> int:
     if command == ADVANCE:
         return advance(world, until, row, end_row)
-    if command == PLACE_FLEET:
-        for number in range(len(world.vehicles)):
-            vehicle.begin(world, number)
-        world.run[0].reactive = world.run[0].layered
+    if command == LOAD:
+        load(world)
     elif command == SETTLE:
         settle(world)
     elif command == FILL_ROWS:
@@ -33,6 +33,28 @@ def execute(world: World, command: int, until: float, row: int, end_row: int) ->
         for here in range(len(world.vertiports)):
             note_peak_power(world, here)
     return DONE
+
+
+def load(world: World) -> None:
+    """Make the lists, the lines, the cabins and the events of a `Traffic`."""
+    for entry in world.listed:
+        here = world.vehicles[entry.vehicle].here
+        append(world, entry.kind, here, entry.vehicle)
+        world.vertiports[here].idle += entry.kind == IDLE
+        world.vertiports[here].plugged_in += entry.kind == PLUGGED_IN
+    for timer in world.timers:
+        ticket = heap.schedule(world, timer.due, heap.MOVE, timer.vehicle)
+        world.vehicles[timer.vehicle].timer = ticket
+    for number in range(len(world.passengers)):
+        if world.passengers[number].outcome == Outcome.WAITING:
+            passengers.join_line(world, number)
+            passengers.wait(world, number)
+    for number in range(len(world.passengers) - 1, -1, -1):
+        passenger = world.passengers[number]
+        if passenger.outcome == Outcome.ABOARD:
+            cabin = world.vehicles[passenger.vehicle]
+            passenger.behind, cabin.first_aboard = cabin.first_aboard, number
+            cabin.aboard += 1
 
 
 def advance(world: World, until: float, row: int, end_row: int) -> int:

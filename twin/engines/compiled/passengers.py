@@ -56,12 +56,17 @@ def request(world: World) -> None:
         world.counters[passenger.origin].requests += 1
         join_line(world, number)
         offer(world, passenger.origin)
-        if run.pooling:
-            passenger.has_timer = True
-            schedule(world, passenger.requested + run.pooling, LINE_DUE, number)
-        else:
-            await_giving_up(world, number)
+        wait(world, number)
     await_request(world)
+
+
+def wait(world: World, number: int) -> None:
+    run, passenger = world.run[0], world.passengers[number]
+    if run.pooling and passenger.requested + run.pooling >= run.now:
+        passenger.has_timer = True
+        schedule(world, passenger.requested + run.pooling, LINE_DUE, number)
+    else:
+        await_giving_up(world, number)
 
 
 def fall_due(world: World, number: int) -> None:
@@ -85,5 +90,12 @@ def give_up(world: World, number: int) -> None:
     if passenger.outcome == Outcome.WAITING:
         pop_line(world, passenger.origin, passenger.destination)
         world.counters[passenger.origin].lost += 1
-        passenger.outcome = Outcome.GAVE_UP
-        passenger.ended = passenger.requested + world.run[0].patience
+        ended = passenger.requested + world.run[0].patience
+        end_journey(world, number, Outcome.GAVE_UP.value, ended)
+
+
+def end_journey(world: World, number: int, outcome: int, time: float) -> None:
+    run, passenger = world.run[0], world.passengers[number]
+    passenger.outcome, passenger.ended = outcome, time
+    world.journeys[run.journeys_kept] = number
+    run.journeys_kept += 1

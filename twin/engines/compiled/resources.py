@@ -4,8 +4,9 @@ from typing import Any
 
 from ...model.stages import NOWHERE
 from ..rules import charging, counting, parking, slots
+from ..traffic import PLUGGED_IN, QUEUE
 from .heap import REACTION, schedule
-from .world import BUFFERED, PLUGGED_IN, QUEUE, World
+from .world import BUFFERED, World
 
 
 def has_room(places: Any) -> bool:
@@ -59,7 +60,7 @@ def first(world: World, kind: int, here: int) -> int:
 def join_queue(world: World, here: int, number: int) -> None:
     now, backlog = world.run[0].now, world.backlog[0]
     append(world, QUEUE, here, number)
-    take(world.queues[here], now)
+    take(world.queued[here], now)
     world.counters[here].waits += 1
     counting.observe(backlog, now, backlog.level + 1)
 
@@ -68,7 +69,7 @@ def pop_queue(world: World, here: int) -> int:
     run, backlog, number = world.run[0], world.backlog[0], first(world, QUEUE, here)
     arrived = world.vehicles[number].arrived
     discard(world, QUEUE, number)
-    release(world.queues[here], run.now)
+    release(world.queued[here], run.now)
     if counting.overdue(arrived, run.now, 0.0):
         world.counters[here].violations += counting.overdue(arrived, run.now, run.max_wait)
         wait = world.waits[run.waits_kept]
@@ -142,5 +143,5 @@ def room_freed(world: World) -> None:
     if world.run[0].short_of_room:
         world.run[0].short_of_room = False
         for here in range(len(world.vertiports)):
-            if world.queues[here].used:
+            if world.queued[here].used:
                 alert(world, here)

@@ -14,10 +14,10 @@ def sample(world: World, row: int) -> None:
     # Unsigned indices spare the check for negative ones, which lets these loops be vectorized.
     at = np.uint64(row)
     for here in range(np.uint64(len(world.vertiports))):
-        world.sampled_queue_length[at, here] = world.queues[here].used
+        world.sampled_queue_length[at, here] = world.queued[here].used
         world.sampled_in_service[at, here] = world.pads[here].used
         count = world.counters[here].violations
-        if world.queues[here].used:
+        if world.queued[here].used:
             count = violations(world, np.int64(here))  # type: ignore[arg-type]
         world.sampled_violations[at, here] = count
     for link in range(np.uint64(len(world.in_flight))):
@@ -55,7 +55,7 @@ def _sample_fleet(world: World, row: int) -> None:
     for number in range(len(world.vehicles)):
         vehicle = world.vehicles[number]
         empty = run.mode == PASSENGERS_MODE and not vehicle.aboard
-        activity = counting.activity(vehicle.stage, empty, vehicle.parked != 0)
+        activity = counting.activity(vehicle.stage, empty, vehicle.parked)
         world.sampled_activity[row, activity] += 1
         if empty and ON_LINK[vehicle.stage]:
             world.sampled_empty_flights[row, vehicle.link] += 1
@@ -71,7 +71,7 @@ def _sample_fleet(world: World, row: int) -> None:
 def fill_rows(world: World) -> None:
     for number in range(len(world.vehicles)):
         vehicle, row = world.vehicles[number], world.rows[number]
-        row.stage, row.since, row.parked = vehicle.stage, vehicle.since, vehicle.parked != 0
+        row.stage, row.since, row.parked = vehicle.stage, vehicle.since, vehicle.parked
         row.place = vehicle.link if ON_LINK[vehicle.stage] else vehicle.here
         row.link, row.destination = vehicle.link, vehicle.destination
         row.passengers = vehicle.aboard

@@ -8,7 +8,7 @@ from ...model.counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from ...model.measurements import Outcome
 from ...model.stages import NOWHERE
 from ..rules import draws, trips
-from .passengers import pop_line
+from .passengers import end_journey, pop_line
 from .resources import nearest_open, nearest_room, room_freed
 from .world import FIXED_MODE, PASSENGERS_MODE, TRIPS_MODE, World
 
@@ -158,7 +158,8 @@ def _end(world: World, vehicle: Any, outcome: int) -> None:
     number = vehicle.first_aboard
     for _ in range(vehicle.aboard):
         passenger = world.passengers[number]
-        passenger.outcome, passenger.ended, number = outcome, world.run[0].now, passenger.behind
+        end_journey(world, number, outcome, world.run[0].now)
+        number = passenger.behind
         if outcome == Outcome.CANCELLED:
             world.counters[passenger.origin].served -= 1
             world.counters[passenger.origin].lost += 1

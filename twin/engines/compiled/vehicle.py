@@ -6,6 +6,7 @@ from typing import Any
 from ...model.stages import NOWHERE, Stage
 from ..rules import INSTANT, charging, counting, draws, slots
 from ..rules.trips import is_grounded
+from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS
 from . import battery, trips
 from .heap import MOVE, schedule
 from .resources import (
@@ -20,7 +21,7 @@ from .resources import (
     room_freed,
     take,
 )
-from .world import AWAITING_FATO, BUFFERED, IDLE, KEEPING_PADS, World
+from .world import BUFFERED, World
 
 # The round
 
@@ -54,23 +55,6 @@ def resume_on_ground(world: World, number: int) -> None:
         release_fato(world, vehicle.here)
         vehicle.departed = world.run[0].now
         fly(world, number, flight_time(world, vehicle))
-
-
-def begin(world: World, number: int) -> None:
-    vehicle = world.vehicles[number]
-    if vehicle.link != NOWHERE:
-        world.in_flight[vehicle.link] += 1
-        if not trips.exists(world, vehicle):
-            trips.send(world, vehicle, vehicle.destination)
-        elif world.run[0].layered:
-            trips.on_departure(world, vehicle)
-        fly(world, number, vehicle.first_time * world.links[vehicle.link].flight_time)
-    elif not stand(world, number):
-        queue(world, number)
-    elif trips.exists(world, vehicle):
-        service(world, number)
-    else:
-        get_ready(world, number)
 
 
 def queue(world: World, number: int) -> None:
@@ -300,39 +284,15 @@ def can_land(world: World, here: int) -> bool:
 
 
 def admit(world: World, here: int) -> None:
-    while world.queues[here].used and can_land(world, here):
+    while world.queued[here].used and can_land(world, here):
         land(world, pop_queue(world, here))
-
-
-def stand(world: World, number: int) -> bool:
-    vehicle, has_battery = world.vehicles[number], world.run[0].has_battery != 0
-    pads, starts_idle = world.pads[vehicle.here], not trips.exists(world, vehicle)
-    wants_pad = has_room(pads) and has_battery and battery.needs_charge(world, vehicle)
-    if starts_idle and has_room(world.parking[vehicle.here]) and not wants_pad:
-        enter_parking(world, vehicle)
-    elif has_room(pads):
-        take(pads, 0.0)
-    else:
-        if starts_idle:
-            trips.send(world, vehicle, vehicle.here)
-        return False
-    vehicle.arrived = vehicle.served = 0.0
-    if not starts_idle:
-        world.counters[vehicle.here].landings += 1
-    elif has_battery:
-        battery.plug_in(world, number)
-    return True
 
 
 def park(world: World, number: int) -> None:
     vehicle = world.vehicles[number]
-    discard(world, KEEPING_PADS, number)
-    release(world.pads[vehicle.here], world.run[0].now)
-    enter_parking(world, vehicle)
-
-
-def enter_parking(world: World, vehicle: Any) -> None:
     now, parking = world.run[0].now, world.parking[vehicle.here]
+    discard(world, KEEPING_PADS, number)
+    release(world.pads[vehicle.here], now)
     vehicle.parked = True
     take(parking, now)
     counting.observe(world.peak_parked[vehicle.here], now, float(parking.used))
@@ -348,7 +308,7 @@ def leave_ground(world: World, number: int) -> None:
         release(world.pads[vehicle.here], run.now)
     if run.has_battery:
         battery.unplug(world, number)
-    if world.queues[vehicle.here].used:
+    if world.queued[vehicle.here].used:
         admit(world, vehicle.here)
     if run.layered:
         alert(world, vehicle.here)

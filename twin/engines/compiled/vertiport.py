@@ -3,16 +3,17 @@
 from ...model.stages import NOWHERE, Stage
 from ..rules import boarding, parking
 from ..rules.trips import diverts
+from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS
 from . import battery, trips
 from .resources import first, following, has_room, nearest_room, pop_queue
 from .vehicle import admit, divert, park, set_out, stop_waiting, take_off
-from .world import AWAITING_FATO, IDLE, KEEPING_PADS, World
+from .world import World
 
 
 def settle(world: World, here: int) -> None:
     port = world.vertiports[here]
     port.diverting = diverts(int(world.pads[here].capacity), port.has_exit != 0)
-    while port.diverting and world.queues[here].used:
+    while port.diverting and world.queued[here].used:
         divert(world, pop_queue(world, here))
     admit(world, here)
 
@@ -85,7 +86,7 @@ def _pad_wanted(world: World, here: int) -> bool:
         leaving += not world.vehicles[number].parked
         number = following(world, AWAITING_FATO, number)
     pads = world.pads[here]
-    return parking.pad_wanted(world.queues[here].used, pads.used, leaving, int(pads.capacity))
+    return parking.pad_wanted(world.queued[here].used, pads.used, leaving, int(pads.capacity))
 
 
 def _can_push(world: World, number: int, refuge: int) -> bool:

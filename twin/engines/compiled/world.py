@@ -4,69 +4,57 @@ from typing import Any
 
 import numpy as np
 
-from ...model.counters import NETWORK_COUNTERS, VERTIPORT_COUNTERS
 from ...model.measurements import PASSENGER
 from ...model.series import SERIES
 from ..base import FULL_LEG, ROW, WAIT
+from ..traffic import LISTED, PARTS, TIMER, record
 
 FIXED_MODE, TRIPS_MODE, PASSENGERS_MODE = range(3)
-# A vehicle can be in one vertiport's list of each kind.
-QUEUE, IDLE, AWAITING_FATO, KEEPING_PADS, PLUGGED_IN = LISTS = range(5)
 BUFFERED = 16_384
 """The legs or waits after which the kernel returns to have them taken."""
 
 
-def _record(floats: str, integers: str = "", *others: tuple[str, Any]) -> np.dtype[Any]:
-    fields = [(name, np.float64) for name in floats.split()]
-    return np.dtype([*fields, *((n, np.int64) for n in integers.split()), *others], align=True)
+def _record(floats: str, integers: str = "", part: str = "") -> np.dtype[Any]:
+    """The fields of that part of a `Traffic`, and more that are given or can be worked out."""
+    saved = {name: PARTS[part][name] for name in PARTS[part].names or ()} if part else {}
+    return record(
+        **saved, **dict.fromkeys(floats.split(), float), **dict.fromkeys(integers.split(), np.int64)
+    )
 
 
 RUN = _record(
-    "now max_wait service_sigma flight_sigma pooling patience lowest_charge",
+    "now max_wait service_sigma flight_sigma pooling patience",
     "mode seats service_kind flight_kind layered uses_slots has_battery keep_legs "
-    "reactive short_of_room new_orders network_changed pending scheduled must_return "
-    "legs_kept waits_kept next_request request_scheduled",
-)
-VEHICLE = np.dtype(
-    [
-        # What every leg touches comes first, to share the processor's cache lines.
-        *_record("since arrived served departed trip_began", "timer leg trip stage link").descr,
-        ("key", np.uint64),
-        ("here", np.uint32),  # Unsigned, which spares Numba's check for a negative index.
-        ("destination", np.uint32),
-        *_record("", "refuge aboard parked arrived_at_closure bound_for first_aboard").descr,
-        *_record("booking first_time charge charge_since power").descr,
-    ],
-    align=True,
+    "reactive new_orders network_changed pending scheduled must_return "
+    "legs_kept waits_kept journeys_kept next_request request_scheduled",
+    part="run",
 )
 VERTIPORT = _record(
     "service_time landing_time take_off_time charger slot_window",
-    "has_exit curfew diverting alerted first_link end_link "
-    "inbound idle plugged_in waiting bookings",
+    "has_exit curfew alerted first_link end_link idle plugged_in waiting bookings",
+    part="vertiports",
 )
-PLACES = _record("capacity ends_less_starts", "used")
-PEAK = _record("level since highest")
 # A line or a cabin is a list linked through `behind`. A record is reused once it has been taken,
 # and no timer names it.
 TRAVELLER = np.dtype(
-    [*PASSENGER.descr, ("behind", np.int64), ("has_timer", np.bool_), ("in_use", np.bool_)],
+    [*PASSENGER.descr, ("serial", int), ("behind", int), ("has_timer", bool), ("in_use", bool)],
     align=True,
 )
 
 FIELDS: dict[str, tuple[Any, int]] = {
+    **{name: (kind, 1) for name, kind in PARTS.items()},
     "run": (RUN, 1),
     "battery": (_record("capacity reserve taper per_leg flight_power holding_power"), 1),
-    "vehicles": (VEHICLE, 1),
+    "vehicles": (_record("", "timer aboard first_aboard", part="vehicles"), 1),
     "vertiports": (VERTIPORT, 1),
     "links": (_record("flight_time", "target"), 1),
-    **dict.fromkeys(("pads", "parking", "fatos", "queues", "held"), (PLACES, 1)),
-    **dict.fromkeys(("backlog", "peak_parked", "peak_power"), (PEAK, 1)),
+    **{name: (_record("capacity", part=name), 1) for name in ("pads", "parking", "fatos")},
     "in_flight": (np.int32, 1),
-    "counters": (_record(" ".join(VERTIPORT_COUNTERS)), 1),
-    "network_counters": (_record(" ".join(NETWORK_COUNTERS)), 1),
     "tallies": (np.float64, 2),
     **dict.fromkeys(("after", "before"), (np.int64, 2)),  # [list, vehicle or vertiport]
     "bookings": (np.float64, 2),
+    "listed": (LISTED, 1),  # This and the next are read only as a `Traffic` is loaded.
+    "timers": (TIMER, 1),
     # The heap.
     "due": (np.float64, 1),
     "tickets": (np.int64, 1),
@@ -83,6 +71,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     **dict.fromkeys(("line_lengths", "line_first", "line_last"), (np.int64, 2)),
     "line_since": (np.float64, 2),
     # What is handed out.
+    "journeys": (np.int64, 1),  # Those that have ended, as places in `passengers`.
     "rows": (ROW, 1),
     "legs": (FULL_LEG, 1),
     "waits": (WAIT, 1),

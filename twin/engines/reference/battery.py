@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 from ...model.battery import Battery
-from ...model.stages import NOWHERE, Stage
+from ...model.stages import NOWHERE
 from ..rules import charging
 from ..tables import Charges
+from ..traffic import CELL
 
 if TYPE_CHECKING:
     from .vehicle import Vehicle
@@ -14,9 +15,12 @@ if TYPE_CHECKING:
 class BatteryPack:
     """It held `charge` at the minute `charge_since`, and has been on `power` ever since."""
 
-    def __init__(self, vehicle: "Vehicle", figures: Battery, charge: float) -> None:
+    __slots__ = ("vehicle", "engine", "figures", *(CELL.names or ()))
+    charge: float
+    power: float
+
+    def __init__(self, vehicle: "Vehicle", figures: Battery) -> None:
         self.vehicle, self.engine, self.figures = vehicle, vehicle.engine, figures
-        self.charge, self.charge_since, self.power = charge, 0.0, 0.0
 
     def charge_now(self) -> float:
         return charging.charge_at(self, self.figures, self.engine.env.now)
@@ -65,11 +69,11 @@ class BatteryPack:
     def plug_in(self) -> None:
         chargers = self.vehicle.port.chargers
         self.set_power(chargers.power)
-        chargers.packs.append(self)
+        chargers.plugged_in.append(self.vehicle)
         chargers.note_peak(self.engine.env.now)
 
     def unplug(self) -> None:
-        self.vehicle.port.chargers.packs.remove(self)
+        self.vehicle.port.chargers.plugged_in.remove(self.vehicle)
         self.vehicle.port.chargers.note_peak(self.engine.env.now)
 
     def _charges(self) -> Charges:

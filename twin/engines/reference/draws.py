@@ -1,37 +1,48 @@
-"""One vehicle's random numbers, drawn a block at a time because NumPy is slow on single ones."""
+"""Each vehicle's random numbers, drawn a block at a time because NumPy is slow on single ones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, count
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.scenario import Scenario
 from ..rules import draws
 from ..start import shape
 
 _DRAWS_IN_HAND = 200_000  # For the whole fleet: this bounds the memory.
+_FIRST_BLOCK = 32  # Drawn for all vehicles at once, so that a short run needs no other.
 
 
-def leg_draws(scenario: Scenario, key: Any) -> Iterator[tuple[float, float, float]]:
-    """For each leg: its service and its flight as multiples of their means, and its turn."""
+def leg_draws(scenario: Scenario, vehicles: NDArray[Any]) -> list[Iterator[tuple[float, ...]]]:
+    """For this leg and each later one: the service and the flight in means, and the turn."""
     service, flight = shape(scenario.service), shape(scenario.flight)
 
-    def block(legs: Any) -> Any:
+    def block(key: Any, legs: Any) -> Any:
         work = draws.unit_time(*service, key, legs, draws.SERVICE)
         distance = draws.unit_time(*flight, key, legs, draws.FLIGHT)
-        return np.column_stack([work, distance, draws.uniform(key, legs, draws.TURN)]).ravel().data
+        return np.stack([work, distance, draws.uniform(key, legs, draws.TURN)], axis=-1)
 
-    numbers = chain.from_iterable(map(block, _blocks(scenario, 0)))
-    return zip(numbers, numbers, numbers)
-
-
-def trip_draws(scenario: Scenario, key: Any) -> Iterator[float]:
-    """For the destination of each trip but the first, which was drawn with the fleet."""
-    blocks = _blocks(scenario, 1)
-    return chain.from_iterable(draws.uniform(key, n, draws.DESTINATION).data for n in blocks)
+    return [zip(each, each, each) for each in _streams(block, vehicles["key"], vehicles["leg"])]
 
 
-def _blocks(scenario: Scenario, first: int) -> Iterator[Any]:
-    size = min(max(_DRAWS_IN_HAND // scenario.fleet_size, 8), 512)
-    return (np.arange(start, start + size) for start in count(first, size))
+def trip_draws(vehicles: NDArray[Any]) -> list[Iterator[float]]:
+    """For the destination of each trip after this one."""
+
+    def block(key: Any, trips: Any) -> Any:
+        return draws.uniform(key, trips, draws.DESTINATION)
+
+    return _streams(block, vehicles["key"], vehicles["trip"] + 1)
+
+
+def _streams(block: Callable[[Any, Any], Any], keys: Any, firsts: Any) -> list[Iterator[float]]:
+    size = min(max(_DRAWS_IN_HAND // len(keys), 8), 512)
+
+    def blocks(key: Any, first: int, opening: Any) -> Iterator[Any]:
+        yield opening.ravel().data
+        for start in count(first + len(opening), size):
+            yield block(key, np.arange(start, start + size)).ravel().data
+
+    openings = block(keys[:, None], firsts[:, None] + np.arange(min(size, _FIRST_BLOCK)))
+    return list(map(chain.from_iterable, map(blocks, keys[:, None], firsts.tolist(), openings)))

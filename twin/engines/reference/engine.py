@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.arrays import Floats, Ints
-from ...model.counters import NETWORK_COUNTERS, VERTIPORT_COUNTERS
+from ...model.counters import VERTIPORT_COUNTERS
 from ...model.measurements import PASSENGER, Extremes
 from ...model.modes import TRIPS
 from ...model.network import Network
-from ...model.stages import Stage
 from .. import tables
 from ..base import FULL_LEG, ROW, WAIT, Engine
 from ..requests import Batch
 from ..rules import boarding, counting, parking
-from ..start import draw_fleet
+from ..traffic import Traffic
+from . import saving
 from .environment import ORDERS, ExactEnvironment
 from .passengers import Passenger, request
 from .resources import Counters, Peak
@@ -32,32 +32,32 @@ class SimpyEngine(Engine):
     fleet: list[Vehicle]
     in_flight: list[int]
     tallies: list[list[float]]
+    lowest_charge: float
+    short_of_room: bool
+    """Whether a vertiport has found no room for a push-off."""
 
     def _build(self, network: Network) -> None:
         size, passengers = len(network.names), self.scenario.passengers
-        self.env = ExactEnvironment()
+        self.env = ExactEnvironment(self.now)
         self.seats, self.uses_slots = self.scenario.seats, "slots" in self.layers
         self.pooling = passengers.pooling if passengers else 0.0
         self.patience = passengers.patience if passengers else math.inf
         self.target = network.target.tolist()
         self.links_out = list(zip(network.first_link.tolist(), network.first_link[1:].tolist()))
         self.vertiports = [Vertiport(self, number, size) for number in range(size)]
-        self.reactive = self.short_of_room = False
-        """Whether vertiports have more to do than admit, and whether one found no room."""
-
-        self.counters = Counters(NETWORK_COUNTERS)
-        self.tallies = [[0.0] * 3 for _ in range(self.scenario.mode.tally_count(self.scenario))]
-        self.in_flight = [0] * len(network.source)
-        self.backlog, self.lowest_charge = Peak(), math.inf
+        self.reactive = bool(self.layers)
+        """Whether vertiports have more to do than admit."""
+        self.counters, self.backlog = Counters(), Peak()
+        self.under_way: dict[Passenger, None] = {}
         self.legs: list[tuple[float, ...]] = []
         self.waits: list[tuple[float, float]] = []
         self.journeys: list[Passenger] = []
 
-    def _place_fleet(self) -> None:
-        fleet = draw_fleet(self.scenario, self.network)
-        self.fleet = [Vehicle(self, number, fleet) for number in range(len(fleet.key))]
-        self.env.react()
-        self.reactive = bool(self.layers)
+    def _load(self, traffic: Traffic) -> None:
+        saving.load(self, traffic)
+
+    def _save(self) -> dict[str, Any]:
+        return saving.save(self)
 
     def _apply_network(self) -> None:
         network = self.network
@@ -86,7 +86,7 @@ class SimpyEngine(Engine):
         for port, window in zip(self.vertiports, minutes.tolist()):
             port.slots.window = window
 
-    def set_orders(self, orders: Ints | None) -> None:
+    def _set_orders(self, orders: Ints | None) -> None:
         for port in self.vertiports:
             port.orders = [] if orders is None else orders[port.number].tolist()
         if orders is not None:
@@ -102,13 +102,13 @@ class SimpyEngine(Engine):
         surpluses = [port.surplus() for port in self.vertiports]
         return orders if boarding.match_nearest(surpluses, self._pairs, orders) else None
 
-    def add_requests(self, batch: Batch) -> None:
+    def _add_requests(self, batch: Batch) -> None:
         self.env.process(request(self, batch))
 
     def _settle(self, affected: Ints, network_changed: bool) -> None:
         for port in self.vertiports if network_changed and self.charges else ():
-            for pack in port.chargers.packs:
-                pack.set_power(port.chargers.power)
+            for vehicle in port.chargers.plugged_in:
+                vehicle.battery.set_power(port.chargers.power)
             port.chargers.note_peak(self.now)
         self.reactive = False  # Until all have planned again, some plans are out of date.
         for number in affected.tolist():
@@ -189,7 +189,7 @@ class SimpyEngine(Engine):
 
     def _counters(self) -> tuple[dict[str, Any], Floats]:
         for port in self.vertiports:
-            port.counters.minutes_queued = port.queue.places.minutes(self.now)
+            port.counters.minutes_queued = port.queued.minutes(self.now)
             port.counters.minutes_on_pads = port.pads.minutes(self.now)
             port.counters.minutes_parked = port.parking.minutes(self.now)
             port.counters.minutes_held = port.held.minutes(self.now)
@@ -201,7 +201,7 @@ class SimpyEngine(Engine):
 
     def extremes(self, restart: bool = False) -> Extremes:
         parked = [port.peak_parked for port in self.vertiports]
-        power = [port.chargers.peak for port in self.vertiports]
+        power = [port.peak_power for port in self.vertiports]
         for peak in (self.backlog, *parked, *power):
             counting.observe(peak, self.now, peak.level)
         found = Extremes(
@@ -231,9 +231,7 @@ class SimpyEngine(Engine):
         return ended
 
     def passengers_under_way(self) -> NDArray[Any]:
-        lines = [line for port in self.vertiports for line in port.lines.passengers.values()]
-        cabins = [vehicle.trip.aboard for vehicle in self.fleet]
-        return _records(passenger for group in (*lines, *cabins) for passenger in group)
+        return _records(self.under_way)
 
 
 def _records(passengers: Iterable[Passenger]) -> NDArray[Any]:

@@ -34,6 +34,10 @@ class ExactEnvironment(simpy.Environment):
             self.step()
         self._now = until
 
+    def agenda(self) -> list[tuple[float, simpy.Event]]:
+        """The events to come, with their times, in the order in which they will happen."""
+        return [(time, event) for time, _, _, event in sorted(self._queue)]
+
     def react(self) -> None:
         """Process the interrupts and reactions that are pending, and no move."""
         while self._queue and self._queue[0][:2] < (self._now, REQUEST):

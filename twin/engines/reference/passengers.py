@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .engine import SimpyEngine
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Passenger:
     origin: int
     destination: int
@@ -58,6 +58,7 @@ def request(engine: "SimpyEngine", batch: Batch) -> Steps[None]:
         for passenger in (Passenger(*row) for row in party):
             origin = engine.vertiports[passenger.origin]
             origin.counters.requests += 1
+            engine.under_way[passenger] = None
             origin.lines.join(passenger)
             origin.offer_passengers()
             engine.env.process(wait(engine, passenger))
@@ -65,9 +66,9 @@ def request(engine: "SimpyEngine", batch: Batch) -> Steps[None]:
 
 def wait(engine: "SimpyEngine", passenger: Passenger) -> Steps[None]:
     """The line falls due after `pooling`, and the passenger gives up after `patience`."""
-    origin = engine.vertiports[passenger.origin]
-    if engine.pooling and passenger.outcome is Outcome.WAITING:
-        yield engine.env.at(passenger.requested + engine.pooling, LINE_DUE)
+    origin, due = engine.vertiports[passenger.origin], passenger.requested + engine.pooling
+    if engine.pooling and due >= engine.env.now and passenger.outcome is Outcome.WAITING:
+        yield engine.env.at(due, LINE_DUE)
         if passenger.outcome is Outcome.WAITING:
             origin.offer_passengers()
     if engine.patience < math.inf and passenger.outcome is Outcome.WAITING:
@@ -80,4 +81,5 @@ def wait(engine: "SimpyEngine", passenger: Passenger) -> Steps[None]:
 
 def end_journey(engine: "SimpyEngine", passenger: Passenger, outcome: Outcome, time: float) -> None:
     passenger.outcome, passenger.ended = outcome, time
+    del engine.under_way[passenger]
     engine.journeys.append(passenger)

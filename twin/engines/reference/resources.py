@@ -8,17 +8,12 @@ from typing import TYPE_CHECKING, Any
 from ..rules import charging, counting, slots
 
 if TYPE_CHECKING:
-    from .battery import BatteryPack
     from .engine import SimpyEngine
     from .vehicle import Vehicle
 
 
 class Counters:
-    """An attribute for each name, which starts at 0."""
-
-    def __init__(self, names: tuple[str, ...]) -> None:
-        for name in names:
-            setattr(self, name, 0)
+    """An attribute for each of the counters that `model/counters.py` names."""
 
     if TYPE_CHECKING:
 
@@ -39,30 +34,29 @@ class Places:
 
     capacity: float = 0
     used: int = 0
-    _ends_less_starts: float = 0.0
+    ends_less_starts: float = 0.0
 
     def has_room(self) -> bool:
         return self.used < self.capacity
 
     def take(self, now: float) -> None:
         self.used += 1
-        self._ends_less_starts -= now
+        self.ends_less_starts -= now
 
     def release(self, now: float) -> None:
         self.used -= 1
-        self._ends_less_starts += now
+        self.ends_less_starts += now
 
     def minutes(self, now: float) -> float:
-        return self._ends_less_starts + self.used * now
+        return self.ends_less_starts + self.used * now
 
 
 class AirQueue:
     """Those who wait in the air, first come first served."""
 
-    def __init__(self, engine: "SimpyEngine", counters: Counters) -> None:
-        self.engine, self.counters = engine, counters
+    def __init__(self, engine: "SimpyEngine", counters: Counters, places: Places) -> None:
+        self.engine, self.counters, self.places = engine, counters, places
         self.vehicles: deque[Vehicle] = deque()
-        self.places = Places()
 
     def join(self, vehicle: "Vehicle", now: float) -> None:
         self.vehicles.append(vehicle)
@@ -99,29 +93,30 @@ class LandingSlots:
 
     def __init__(self, pads: Places) -> None:
         self.pads, self.window = pads, 0.0
-        self._bookings: list[float] = []
+        self.bookings: list[float] = []
 
     def book(self, wanted: float, now: float) -> float:
-        pads, count = int(self.pads.capacity), len(self._bookings)
-        landing = slots.earliest_slot(self._bookings, count, wanted, pads, self.window)
-        self._bookings.append(landing)
-        del self._bookings[slots.book(self._bookings, count, landing, pads, now) :]
+        pads, count = int(self.pads.capacity), len(self.bookings)
+        landing = slots.earliest_slot(self.bookings, count, wanted, pads, self.window)
+        self.bookings.append(landing)
+        del self.bookings[slots.book(self.bookings, count, landing, pads, now) :]
         return landing
 
     def cancel(self, landing: float) -> None:
-        del self._bookings[slots.cancel(self._bookings, len(self._bookings), landing) :]
+        del self.bookings[slots.cancel(self.bookings, len(self.bookings), landing) :]
 
 
 class Chargers:
     """Every vehicle on the ground is plugged in, and may draw `power`."""
 
-    def __init__(self) -> None:
-        self.power, self.peak = 0.0, Peak()
-        self.packs: list[BatteryPack] = []
+    def __init__(self, peak: Peak) -> None:
+        self.power, self.peak = 0.0, peak
+        self.plugged_in: list[Any] = []
 
     def drawn(self, now: float) -> float:
-        return sum((charging.power_drawn(pack, pack.figures, now) for pack in self.packs), 0.0)
+        packs = (vehicle.battery for vehicle in self.plugged_in)
+        return sum((charging.power_drawn(pack, pack.figures, now) for pack in packs), 0.0)
 
     def note_peak(self, now: float) -> None:
-        could_be_peak = len(self.packs) * self.power > self.peak.highest
+        could_be_peak = len(self.plugged_in) * self.power > self.peak.highest
         counting.observe(self.peak, now, self.drawn(now) if could_be_peak else 0.0)

@@ -8,6 +8,7 @@ from ...model.counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from ...model.measurements import Outcome
 from ...model.stages import NOWHERE
 from ..rules import trips
+from ..traffic import TRIP
 from .passengers import Passenger, end_journey
 
 if TYPE_CHECKING:
@@ -17,15 +18,17 @@ if TYPE_CHECKING:
 class FixedTrip:
     """The destination never changes, and each arrival there completes a trip."""
 
-    def __init__(self, vehicle: "Vehicle", destination: int, began: float) -> None:
+    __slots__ = ("vehicle", "engine", "aboard", *(TRIP.names or ()))
+    trip: int
+    trip_began: float
+    destination: int
+    arrived_at_closure: bool
+    refuge: int
+    bound_for: int
+
+    def __init__(self, vehicle: "Vehicle") -> None:
         self.vehicle, self.engine = vehicle, vehicle.engine
-        self.destination, self.began = destination, began
         self.aboard: list[Passenger] = []
-        self.refuge = NOWHERE
-        """Where it has been pushed off to."""
-        self.bound_for = NOWHERE
-        """Where it is counted as inbound."""
-        self.arrived_at_closure = False
 
     def tally(self) -> list[float]:
         return self.engine.tallies[self.destination]
@@ -78,14 +81,14 @@ class FixedTrip:
         self.review()
 
     def begin(self) -> None:
-        self.began = self.engine.env.now
+        self.trip_began = self.engine.env.now
 
     def complete(self) -> None:
         self.tally()[ARRIVALS] += 1
-        if not math.isnan(self.began):  # Or else it was under way at time 0.
-            self.engine.counters.trip_minutes += self.engine.env.now - self.began
+        if not math.isnan(self.trip_began):  # Or else it was under way at time 0.
+            self.engine.counters.trip_minutes += self.engine.env.now - self.trip_began
             self.engine.counters.timed_trips += 1
-        self.began = self.engine.env.now
+        self.trip_began = self.engine.env.now
 
     def push_to(self, refuge: int) -> None:
         self.refuge = refuge
@@ -108,6 +111,8 @@ class FixedTrip:
 class DrawnTrip(FixedTrip):
     """On each arrival the next destination is drawn from the demand."""
 
+    __slots__ = ()
+
     def tally(self) -> list[float]:
         return self.engine.tallies[0]
 
@@ -122,13 +127,15 @@ class DrawnTrip(FixedTrip):
         super().on_diversion()
 
     def begin(self) -> None:
-        self.began = self.engine.env.now
+        self.trip, self.trip_began = self.trip + 1, self.engine.env.now
         chances = self.engine.destination_table[self.vehicle.port.number]
         self.destination = bisect_right(chances, next(self.vehicle.trip_draws))
 
 
 class PassengerTrip(FixedTrip):
     """A trip begins with passengers, an order or a push-off, and ends on a pad."""
+
+    __slots__ = ()
 
     def tally(self) -> list[float]:
         return self.engine.tallies[len(self.aboard)]
@@ -140,10 +147,10 @@ class PassengerTrip(FixedTrip):
         return self.vehicle.port.minutes[self.destination]
 
     def board(self, destination: int) -> None:
-        origin, self.began = self.vehicle.port, self.engine.env.now
+        origin, self.trip_began = self.vehicle.port, self.engine.env.now
         for _ in range(min(origin.lines.lengths[destination], self.engine.seats)):
             passenger = origin.lines.pop(destination)
-            passenger.outcome, passenger.boarded = Outcome.ABOARD, self.began
+            passenger.outcome, passenger.boarded = Outcome.ABOARD, self.trip_began
             passenger.vehicle = self.vehicle.number
             origin.counters.served += 1
             self.aboard.append(passenger)

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from simpy import Event, Interrupt
@@ -9,9 +10,8 @@ from simpy import Event, Interrupt
 from ...model.modes import FIXED, PASSENGERS, TRIPS
 from ...model.stages import NOWHERE, Stage
 from ..rules import INSTANT, counting, trips
-from ..start import StartingFleet
+from ..traffic import ROUND
 from .battery import BatteryPack
-from .draws import leg_draws, trip_draws
 from .environment import Signal, Steps
 from .trips import DrawnTrip, FixedTrip, PassengerTrip
 
@@ -22,28 +22,49 @@ _TRIPS = {FIXED.name: FixedTrip, TRIPS.name: DrawnTrip, PASSENGERS.name: Passeng
 
 
 class Vehicle:
-    def __init__(self, engine: "SimpyEngine", number: int, fleet: StartingFleet) -> None:
-        scenario = engine.scenario
-        self.engine, self.env, self.number = engine, engine.env, number
-        self.port = engine.vertiports[scenario.start.vertiport[number]]
-        self.link = int(scenario.start.link[number])
-        self.stage, self.since, self.parked = Stage.IN_FLIGHT, 0.0, False
-        self.arrived = self.served = self.booking = math.nan
-        self.departed = -float(fleet.elapsed[number])
-        figures, charge = scenario.battery, float(fleet.charge[number])
-        self.battery = BatteryPack(self, figures, charge) if figures else None
-        trip = int(fleet.destination[number]), float(fleet.trip_began[number])
-        self.trip: Any = _TRIPS[scenario.mode.name](self, *trip)
+    """It can have no attribute that outlasts a move unless `traffic.ROUND` has it too."""
 
-        key = fleet.key[number : number + 1]
-        self.leg_draws, self.trip_draws = leg_draws(scenario, key), trip_draws(scenario, key)
-        self.work, self.distance, self.turn = next(self.leg_draws)
-        self.process = self.env.process(self.circulate(float(fleet.first_time[number])))
+    __slots__ = (
+        *("engine", "env", "number", "process", "_signal", "port", "trip", "battery"),
+        *("leg_draws", "trip_draws", "work", "distance", "turn"),
+        *(name for name in ROUND.names or () if name != "here"),
+    )
+    stage: Stage
+    link: int
+    leg: int
+    parked: bool
+    departed: float
+    booking: float
+    first_time: float
+
+    def __init__(
+        self, engine: "SimpyEngine", number: int, legs: Iterator[Any], trips: Iterator[float]
+    ) -> None:
+        self.engine, self.env, self.number = engine, engine.env, number
+        self.leg_draws, self.trip_draws = legs, trips
+        figures = engine.scenario.battery
+        self.battery = BatteryPack(self, figures) if figures else None
+        self.trip: Any = _TRIPS[engine.scenario.mode.name](self)
+
+    @property
+    def here(self) -> int:
+        return self.port.number
+
+    @here.setter
+    def here(self, number: int) -> None:
+        self.port = self.engine.vertiports[number]
+
+    def start(self, due: float) -> None:
+        """Set out from the stage that it has been given, which ends when it is `due`, if ever."""
+        self.stage = Stage(self.stage)
+        work, self.distance, self.turn = next(self.leg_draws)
+        self.work = work if self.leg else self.first_time
+        self.process = self.env.process(self.circulate(due))
 
     # The round
 
-    def circulate(self, first_time: float) -> Steps[None]:
-        yield from self.begin(first_time)
+    def circulate(self, due: float) -> Steps[None]:
+        yield from self.resume(self.env.at(due) if due < math.inf else self.sleep())
         while True:
             if (yield from self.queue()):
                 yield from self.land()
@@ -56,21 +77,6 @@ class Vehicle:
             else:
                 self.divert()
             yield from self.fly()
-
-    def begin(self, first_time: float) -> Steps[None]:
-        """From the scenario's start until it is over a vertiport, as it is if that has no room."""
-        if self.link != NOWHERE:
-            self.distance = first_time
-            self.enter_link(under_way=True)
-        else:
-            self.work = first_time
-            if not self.stand():
-                return
-            if self.trip.exists():
-                yield from self.service()
-            yield from self.get_ready()
-            yield from self.take_off()
-        yield from self.fly()
 
     def queue(self) -> Steps[bool]:
         """Wait in the air for a pad and a FATO. False if it is sent away from a closure."""
@@ -126,8 +132,7 @@ class Vehicle:
                     yield from self.await_fato()
                 return
             except Interrupt:
-                self.stop_waiting()
-                self.cancel_booking()
+                self.drop_plans()
 
     def recharge(self, battery: BatteryPack, target: float) -> Steps[None]:
         """It keeps its pad while it charges. Without power it may park, and waits for a change."""
@@ -190,12 +195,57 @@ class Vehicle:
         if self.battery:
             self.battery.set_power(-self.battery.figures.flight_power)
         yield self.env.timeout(self.distance * self.engine.flight_time[self.link])
+        self.arrive()
+
+    def arrive(self) -> None:
         self.engine.in_flight[self.link] -= 1
         if self.engine.keep_legs:
             self.engine.note_leg(self)
         self.port = self.engine.vertiports[self.engine.target[self.link]]
         self.trip.on_arrival(self.env.now - self.departed)
+        self.leg += 1
         self.work, self.distance, self.turn = next(self.leg_draws)
+
+    # Joining the round halfway, as at minute 0 or in a fork
+
+    def resume(self, end: Event) -> Steps[None]:
+        """Wait for the `end` of its stage, and go on until it is over the next vertiport."""
+        if self.stage is Stage.IN_FLIGHT:
+            yield end
+            self.arrive()
+            return
+        if self.stage is Stage.TAKING_OFF:
+            yield end
+            self.release_fato()
+            self.departed = self.env.now
+        elif self.stage.may_park:
+            yield from self.resume_waiting(end)
+            yield from self.take_off()
+        elif (yield end) is False:  # It was queued, and has been sent away.
+            self.divert()
+        else:
+            if self.stage is Stage.QUEUED:
+                yield from self.land()
+            elif self.stage is Stage.LANDING:
+                self.release_fato()
+            if self.stage is not Stage.IN_SERVICE:
+                yield from self.service()
+            yield from self.get_ready()
+            yield from self.take_off()
+        yield from self.fly()
+
+    def resume_waiting(self, end: Event) -> Steps[None]:
+        """The rest of `get_ready`. Until it has a slot or a turn, that is the same as all of it."""
+        try:
+            yield end
+            self.stop_waiting()
+            if self.stage is Stage.HELD and self.port.fatos.capacity < math.inf:
+                yield from self.await_fato()
+            if self.stage in (Stage.HELD, Stage.AWAITING_FATO):
+                return
+        except Interrupt:
+            self.drop_plans()
+        yield from self.get_ready()
 
     # Waiting
 
@@ -231,38 +281,16 @@ class Vehicle:
         if self in self.port.keeping_pads:
             self.port.keeping_pads.remove(self)
 
-    def cancel_booking(self) -> None:
+    def drop_plans(self) -> None:
+        self.stop_waiting()
         if not math.isnan(self.booking):
             self.engine.vertiports[self.engine.target[self.link]].slots.cancel(self.booking)
             self.booking = math.nan
 
     # Places
 
-    def stand(self) -> bool:
-        """Take a place at time 0, if there is one. Only an idle vehicle may start parked."""
-        pads, starts_idle = self.port.pads, not self.trip.exists()
-        pack = self.battery
-        wants_pad = pads.has_room() and pack and pack.is_short_of(pack.to_be_ready())
-        if starts_idle and self.port.parking.has_room() and not wants_pad:
-            self.enter_parking()
-        elif pads.has_room():
-            pads.take(0.0)
-        else:
-            if starts_idle:
-                self.trip.send(self.port.number)
-            return False
-        self.arrived = self.served = 0.0
-        if not starts_idle:
-            self.port.counters.landings += 1
-        elif self.battery:
-            self.battery.plug_in()
-        return True
-
     def park(self) -> None:
         self.port.pads.release(self.env.now)
-        self.enter_parking()
-
-    def enter_parking(self) -> None:
         self.parked = True
         self.port.parking.take(self.env.now)
         counting.observe(self.port.peak_parked, self.env.now, self.port.parking.used)
@@ -287,13 +315,11 @@ class Vehicle:
         self.port.admit()
         self.port.alert()
 
-    def enter_link(self, under_way: bool = False) -> None:
+    def enter_link(self) -> None:
         self.engine.in_flight[self.link] += 1
         if self.engine.layers:
             self.trip.on_departure(self.engine.target[self.link])
-        if under_way and not self.trip.exists():
-            self.trip.send(self.trip.destination)
-        if self.battery and not under_way:
+        if self.battery:
             self.battery.lift_off()
 
     # Links

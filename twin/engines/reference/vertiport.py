@@ -1,10 +1,11 @@
 """A vertiport: its resources, and the order in which it hands them out."""
 
+from collections.abc import MutableSequence
 from typing import TYPE_CHECKING
 
-from ...model.counters import VERTIPORT_COUNTERS
 from ...model.stages import NOWHERE, Stage
 from ..rules import boarding, parking, trips
+from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS, PLUGGED_IN, QUEUE
 from .environment import REACTION
 from .passengers import Lines
 from .resources import AirQueue, Chargers, Counters, LandingSlots, Peak, Places
@@ -15,29 +16,38 @@ if TYPE_CHECKING:
 
 
 class Vertiport:
+    inbound: int
+    """Vehicles that mean to stay here, and have no pad here yet."""
+    diverting: bool
+
     def __init__(self, engine: "SimpyEngine", number: int, size: int) -> None:
         self.engine, self.env, self.number = engine, engine.env, number
-        self.counters = Counters(VERTIPORT_COUNTERS)
-        self.pads, self.parking, self.fatos, self.held = Places(), Places(), Places(), Places()
-        self.queue = AirQueue(engine, self.counters)
+        self.counters, self.peak_parked, self.peak_power = Counters(), Peak(), Peak()
+        self.pads, self.parking, self.fatos = Places(), Places(), Places()
+        self.queued, self.held = Places(), Places()
+        self.queue = AirQueue(engine, self.counters, self.queued)
         self.slots = LandingSlots(self.pads)
-        self.chargers = Chargers()
+        self.chargers = Chargers(self.peak_power)
         self.lines = Lines(size if engine.scenario.passengers else 0)
         self.orders: list[int] = []
-        self.peak_parked = Peak()
 
         self.idle: list[Vehicle] = []
         self.awaiting_fato: list[Vehicle] = []
         self.keeping_pads: list[Vehicle] = []
         """Those who would park if there were a place."""
-        self.inbound = 0
-        """Vehicles that mean to stay here, and have no pad here yet."""
+        self.lists: dict[int, MutableSequence[Vehicle]] = {
+            QUEUE: self.queue.vehicles,
+            IDLE: self.idle,
+            AWAITING_FATO: self.awaiting_fato,
+            KEEPING_PADS: self.keeping_pads,
+            PLUGGED_IN: self.chargers.plugged_in,
+        }
 
         self.service_time = self.landing_time = self.take_off_time = 0.0
         self.minutes: list[float] = []
         """To each other vertiport, by the shortest path."""
         self.reopens: list[bool] = []
-        self.has_exit, self.diverting, self._alerted = True, False, False
+        self.has_exit, self._alerted = True, False
         self.curfew = False
         """Also while it has no FATO to take off from."""
 

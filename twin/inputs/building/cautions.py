@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import listing
+from ...model.cautions import caution
 from ...model.clock import time_of_day
 from ...model.events import BY_VERTIPORT, Event, apply_events
 from ...model.modes import TRIPS
@@ -22,7 +23,8 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
     explained: set[Key] = set()
     for pattern, reason in _unused(file, scenario):
         if keys := _given(document, pattern):
-            document.warn(keys[0], f"it is not used, and changes nothing, because {reason}.")
+            message = f"it is not used, and changes nothing, because {reason}."
+            document.warn(keys[0], message, kind="unused_key")
             explained.update(key[:2] for key in keys)
     for number, event in enumerate(scenario.events):
         if ("events", number) not in explained and _repeats_what_holds(scenario, event):
@@ -93,11 +95,7 @@ def _of_units(file: ScenarioFile, scenario: Scenario) -> Cautions:
 def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
     network, start = scenario.network, scenario.start
     if scenario.slots is not None and not network.parking.any():
-        yield (
-            ("control", "slots"),
-            "there is no parking, so a vehicle that is held for a slot keeps its pad, which "
-            "lengthens the queue in the air. Set network.parking.",
-        )
+        yield ("control", "slots"), caution("no_parking")
     if scenario.battery and not (network.charger.any() or any(e.charger for e in scenario.events)):
         yield (
             ("battery",),

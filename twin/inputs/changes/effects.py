@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, warn, warnings_to
+from ...errors import InputError, warnings_to
 from ...model.events import BY_VERTIPORT
 from ...model.scenario import Scenario
 from ..building.demand import USE_PASSENGERS
@@ -43,7 +43,7 @@ def warn_if_without_effect(document: Document, settings: list[Setting], scenario
 
     for setting in settings:
         if setting.value is None and not setting.before and not is_a_key(split_key(setting.key)):
-            warn(f"{setting.label}: {setting.key}: this changes nothing: there is no such key.")
+            setting.warn("this changes nothing: there is no such key.")
         before = [old for *_, old in setting.before]
         if _ALWAYS_COUNT.fullmatch(setting.key) or not _is_comparable(setting):
             continue
@@ -55,7 +55,7 @@ def warn_if_without_effect(document: Document, settings: list[Setting], scenario
             nudged = rebuilt(setting, [other] * len(before))
             if nudged is None or not same(nudged, scenario):
                 continue
-        warn(f"{setting.label}: {setting.key}: this changes nothing{_cause(document, setting.key)}")
+        setting.warn(f"this changes nothing{_cause(document, setting.key)}")
 
 
 def warn_if_demand_is_resized(document: Document, settings: list[Setting]) -> None:
@@ -66,10 +66,9 @@ def warn_if_demand_is_resized(document: Document, settings: list[Setting]) -> No
         before = sum(_trips(document, key, old) for _, key, old in setting.before)
         after = sum(_trips(document, key, table.get(key)) for table, key, _ in setting.before)
         if before and after and not math.isclose(before, after, rel_tol=0.01):
-            warn(
-                f"{setting.label}: {setting.key}: the size of the demand is ignored ({after:,g} "
-                f"trips in place of {before:,g}). Only its mix counts, since the fleet flies all "
-                f"the time. {USE_PASSENGERS}"
+            setting.warn(
+                f"the size of the demand is ignored ({after:,g} trips in place of {before:,g}). "
+                f"Only its mix counts, since the fleet flies all the time. {USE_PASSENGERS}"
             )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import tomli
 
-from ...errors import InputError, suggest, warn
+from ...errors import Caution, InputError, suggest, warn
 from ..document import Document, FileRow
 from ..fields import clean_name
 from ..inlining.inline import inline_tables
@@ -44,6 +44,9 @@ class Setting:
     before: list[tuple[Any, Any, Any]] = field(default_factory=list)
     """Each place that it changed: the table, the key in it, and what stood there or None."""
 
+    def warn(self, message: str) -> None:
+        warn(Caution(message, "setting", f"{self.label}: {self.key}"))
+
 
 class Editor:
     """Changes a document. A change to a table's row waits until the table has been read."""
@@ -59,7 +62,7 @@ class Editor:
         settings = [Setting(str(key), _given(str(key), v), label) for key, v in values.items()]
         rivals = [one for one in settings if one.key in _FLEET_DEMAND and one.value is not None]
         if len(rivals) > 1:
-            warn(f"{label}: {rivals[0].key}: it is not used, since {rivals[1].key} replaces it.")
+            rivals[0].warn(f"it is not used, since {rivals[1].key} replaces it.")
             settings = [one for one in settings if one is not rivals[0]]
         for setting in settings:
             self._make_way_for(setting)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count, product
 from operator import eq
 
-from ...errors import InputError, listing, suggest, warn
+from ...errors import Caution, InputError, listing, suggest, warn
 from ..table_options import TableOptions
 from .grid import Grid, Uncalculated
 from .headings import DOUBTFUL, OWN_NAME, Heading, squeezed
@@ -220,7 +220,7 @@ class Column:
         return f"{self.table.label}, {self.table.row_name(row)}, {self.name}"
 
     def warn(self, message: str) -> None:
-        warn(f"{self.table.label}, {self.name}: {message}")
+        warn(Caution(message, "column", f"{self.table.label}, {self.name}"))
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.where(row)}: {message}")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...model.scenario import Scenario
+from ...studies.assembling import placed
 from ...studies.evidence import Cell
 from ...studies.study import OWN_CONTROLLER, Study
 from ...studies.verdicts import findings
@@ -237,10 +238,8 @@ def _point_cards(view: StudyView) -> list[Card]:
 
 def _warnings(view: StudyView) -> list[str]:
     """A point that is named by a whole list gets the charts' words for it."""
-    warnings = list(view.study.warnings)
-    for key in view.keys:
-        for value in key.values:
-            if isinstance(value, list | dict):
-                given, said = f"{key.key}={typed(value)}", key.say({key.key: value})
-                warnings = [warning.replace(given, said) for warning in warnings]
-    return warnings
+    study, keys = view.study, view.keys
+    by_lists = any(isinstance(value, list | dict) for key in keys for value in key.values)
+    if not by_lists:
+        return list(study.warnings)
+    return [placed(study, w.text, w.figures["points"], view.point_names) for w in study.warnings]

@@ -1,5 +1,6 @@
 """Finding controllers and plugins, and building them afresh for each run."""
 
+from .copies import copy_with_plugins
 from .discovery import (
     PluginLike,
     PluginSet,
@@ -10,15 +11,17 @@ from .discovery import (
     resolve_plugins,
 )
 from .listing import list_installed
-from .specs import OnShortestPaths, PluginSpec, own_traceback
+from .specs import Built, OnShortestPaths, PluginSpec, own_traceback
 
 __all__ = [
+    "Built",
     "OnShortestPaths",
     "PluginLike",
     "PluginSet",
     "PluginSpec",
     "check_unused_options",
     "controller_with_options",
+    "copy_with_plugins",
     "list_installed",
     "own_traceback",
     "resolve",

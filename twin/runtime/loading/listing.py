@@ -31,7 +31,8 @@ def _descriptions(role: Role) -> dict[str, str]:
     described = {}
     for name in sorted(entry_points(role)):
         try:
-            text = resolve(role, name, Path()).find().__doc__ or ""
+            spec = resolve(role, name, Path())
+            text = spec.holder_in(spec.origin.load()).__doc__ or ""
         except (Exception, SystemExit) as error:
             text = f"Broken: {type(error).__name__}: {last_line(error)}"
             warn(f"the installed {role} {name!r} cannot be loaded. {text}")

@@ -16,7 +16,8 @@ import tokenize
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -40,16 +41,28 @@ def withdraw_neighbours() -> None:
 
 
 class Neighbours:
-    """An importer for one file. `texts` holds each neighbour read so far, and is added to."""
+    """Runs one file, and is its importer. `texts` holds each neighbour read so far, and grows."""
 
-    def __init__(self, folder: Path, texts: dict[Path, str]) -> None:
-        self._folder, self._texts = folder, texts
-        self._folders, self._names = [folder], self._names_in(folder)
+    def __init__(self, path: Path, text: str, texts: dict[Path, str]) -> None:
+        self._path, self._text, self._texts = path, text, texts
+        self._folders, self._names = [path.parent], self._names_in(path.parent)
         self._modules: dict[str, ModuleType] = {}
         self._hidden: dict[str, ModuleType] = {}
         self._usual_path: list[str] = []
         self.importing = False
         self._builtins = vars(builtins) | {"__import__": self._import}
+        self.main = ModuleType(f"_twin_file_{path.stem}")
+        self.main.__file__ = str(path)
+        sys.modules[self.main.__name__] = self.main  # Dataclasses look their module up.
+        with self.first():
+            self.run(self.main, path, text)
+
+    def run_again(self) -> tuple["Neighbours", list[tuple[ModuleType, ModuleType]]]:
+        """A new run of the same files, and each of this one's modules beside its new one."""
+        again = Neighbours(self._path, self._text, self._texts)
+        with again.first():
+            pairs = [(module, import_module(name)) for name, module in self._modules.items()]
+        return again, [(self.main, again.main), *pairs]
 
     def run(self, module: ModuleType, path: Path, text: str) -> None:
         """Run a file's text, so that its import statements find these neighbours, now or later."""
@@ -78,7 +91,7 @@ class Neighbours:
                 self.importing = False
                 self._modules = {name: sys.modules[name] for name in self._taken_names(self._names)}
                 self.withdraw()
-                on_path = self._folder in (Path(entry).absolute() for entry in sys.path)
+                on_path = self._path.parent in (Path(entry).absolute() for entry in sys.path)
                 sys.modules.update(self._hidden or (self._modules if on_path else {}))
                 sys.meta_path.append(self)  # For importlib and pickle; last, to shadow nothing.
 
@@ -101,6 +114,13 @@ class Neighbours:
     def is_package(self, name: str) -> bool:
         source = self._source(name)
         return source is not None and source.stem == "__init__"
+
+    def get_resource_reader(self, name: str) -> Any:
+        """For `importlib.resources`, as the next is for `pkgutil`."""
+        return SourceFileLoader(name, str(self._source(name))).get_resource_reader(name)
+
+    def get_data(self, path: str) -> bytes:
+        return Path(path).read_bytes()
 
     def create_module(self, spec: ModuleSpec) -> ModuleType | None:
         return self._modules.get(spec.name)
@@ -174,4 +194,5 @@ class Neighbours:
 
 
 def _is_library(path: str) -> bool:
-    return path.startswith(_STANDARD_LIBRARY) or "-packages" in path
+    installed = {"site-packages", "dist-packages"}.intersection(Path(path).parts)
+    return bool(installed) or Path(path).is_relative_to(_STANDARD_LIBRARY)

@@ -1,7 +1,6 @@
 """Where a plugin's code comes from: an installed module, a user's file, or a Python object."""
 
 import pickle
-import sys
 from dataclasses import dataclass, field
 from functools import reduce
 from importlib import import_module
@@ -47,14 +46,12 @@ class File:
             raise InputError(f"{path}: Python cannot read this text. Save it as UTF-8.") from None
 
     def load(self) -> Any:
+        return self.run()[0]
+
+    def run(self) -> tuple[Any, Neighbours]:
         """Run the file and its neighbours afresh, so that their globals start each run the same."""
-        module = ModuleType(f"_twin_file_{self.path.stem}")
-        module.__file__ = str(self.path)
-        sys.modules[module.__name__] = module  # Dataclasses look their module up.
-        neighbours = Neighbours(self.path.parent, self.neighbours)
-        with neighbours.first():
-            neighbours.run(module, self.path, self.text)
-        return _attribute(module, self.attribute)
+        files = Neighbours(self.path, self.text, self.neighbours)
+        return _attribute(files.main, self.attribute), files
 
 
 @dataclass(frozen=True)

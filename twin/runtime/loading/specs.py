@@ -1,22 +1,34 @@
 """How to make a fresh controller or plugin, in this process or in any other."""
 
 import functools
+import importlib
 import inspect
 import traceback
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pluggy
 
 from ... import hooks
 from ...errors import InputError, listing, suggest
 from .installed import Role, entry_points, is_ours
+from .neighbours import Neighbours
 from .origins import Copied, File, Given, Installed, Origin
 from .validation import DECIDING, ROUTING, hook_names, mark, vet
 
-_MACHINERY = (Path(__file__).parent, Path(__file__).parents[1], Path(pluggy.__file__).parent)
+_MACHINERY = (
+    *Path(__file__).parents[:2],
+    *(Path(m.__file__ or "").parent for m in (pluggy, importlib)),
+)
+
+
+class Built(NamedTuple):
+    spec: "PluginSpec"
+    plugin: object
+    files: Neighbours | None
+    """The user's files as they were run for it, if it comes from any."""
 
 
 @dataclass(frozen=True)
@@ -57,20 +69,22 @@ class PluginSpec:
         origin = self.origin
         return replace(self, origin=Copied.of(origin.value)) if isinstance(origin, Given) else self
 
-    def build(self) -> object:
+    def build(self) -> Built:
         """A new plugin whose hooks have been checked."""
         try:
-            plugin = self._instantiate(self.find())
+            origin = self.origin
+            found, files = origin.run() if isinstance(origin, File) else (origin.load(), None)
+            plugin = self._instantiate(self.holder_in(found))
             routes = vet(plugin, as_controller=self.role == "controller")
         except InputError as error:
             raise InputError(f"{self}: {error}") from None
         except (Exception, SystemExit) as error:
             raise InputError(f"{self} could not be loaded:\n{own_traceback(error)}") from error
-        return plugin if routes or self.role == "plugin" else _on_shortest_paths(plugin)
+        is_whole = routes or self.role == "plugin"
+        return Built(self, plugin if is_whole else _on_shortest_paths(plugin), files)
 
-    def find(self) -> Any:
-        """The class, function, module or object that holds the hooks."""
-        found = self.origin.load()
+    def holder_in(self, found: Any) -> Any:
+        """The class, function, module or object that holds the hooks, in what was loaded."""
         if not isinstance(found, ModuleType):
             return found
         classes = [
@@ -107,7 +121,7 @@ class PluginSpec:
                 f"it takes no options, but was given {listing(self.options)}. "
                 "To take options, make the hook a method of a class whose __init__ names them."
             )
-        return self._holder_of(found) if inspect.isroutine(found) else found
+        return self._around(found) if inspect.isroutine(found) else found
 
     def _check_options(self, plugin_class: type) -> None:
         parameters = inspect.signature(plugin_class).parameters.values()
@@ -120,7 +134,7 @@ class PluginSpec:
             if parameter.default is parameter.empty and key not in self.options:
                 raise InputError(f"the option {key!r} is missing. Add ,{key}=VALUE after its name.")
 
-    def _holder_of(self, function: Any) -> object:
+    def _around(self, function: Any) -> object:
         """A plugin around one function. It needs no mark, and a routing one may have any name."""
 
         @functools.wraps(function)
@@ -150,6 +164,6 @@ def own_traceback(error: BaseException) -> str:
     report.stack[:] = [
         frame
         for frame in report.stack
-        if Path(frame.filename).parent not in _MACHINERY and "importlib" not in frame.filename
+        if Path(frame.filename).parent not in _MACHINERY and "<frozen import" not in frame.filename
     ]
     return "".join(report.format()).rstrip()

@@ -5,10 +5,11 @@ import inspect
 from typing import Any
 
 from ... import hooks
-from ...errors import InputError, listing, suggest
+from ...errors import InputError, listing, suggest, warn
+from ...model.cautions import caution
+from .. import questions
 
-ROUTING = "twin_routing_policy"
-DECIDING = (ROUTING, "twin_rebalance", "twin_landing_rates")
+ROUTING, DECIDING = questions.ROUTING.name, [hook.name for hook in questions.DECIDING]
 _ARGUMENTS = {
     name: list(inspect.signature(spec).parameters)
     for name, spec in vars(hooks).items()
@@ -79,7 +80,9 @@ def _vet_hook(name: str, function: Any) -> tuple[str, bool]:
             raise InputError(
                 f"{hook} has no argument {argument.name!r}. {suggest(argument.name, offered)}"
             )
-        if argument.name in offered and (not plain or argument.kind is argument.KEYWORD_ONLY):
+        if argument.name == "time" and hook in DECIDING and not plain:  # An argument of its own.
+            warn(caution("time_not_given", hook=name))
+        elif argument.name in offered and (not plain or argument.kind is argument.KEYWORD_ONLY):
             raise InputError(
                 f"{hook} would never be given {argument.name!r}. Name it with no default and no *."
             )

@@ -1,0 +1,47 @@
+"""The words for each kind of warning that a run can give, wherever it is shown."""
+
+from typing import Any
+
+from ..errors import Caution
+
+WORDS = {
+    "empty_rows": "normalize got no weight for any link out of a vertiport, and spread those "
+    "vehicles evenly over its links: a policy cannot hold them. To keep vehicles on the ground, "
+    "use slots: control.slots or twin_landing_rates. If an even spread is meant, pass spread=True.",
+    "failed_decision": "{instead}, because {error}",
+    "flat_batteries": "batteries ran flat in the air on {count} of the legs. Those vehicles flew "
+    "on and then charged from below 0, so the figures after that describe no real operation.",
+    "log_had_plugins": "{log} was made with the plugins {plugins}, and a log may not name code to "
+    "run. To repeat the run exactly, pass them again with --plugin.",
+    "no_first_policy": "{controller!r} gave no policy at minute 0, so vehicles split evenly until "
+    "it does. If it remembers an earlier run, pass its class, not an object.",
+    "no_parking": "there is no parking, so a vehicle that is held for a slot keeps its pad, which "
+    "can lengthen the queue in the air. Set network.parking.",
+    "no_passengers_to_keep": "{scenario} has no [passengers], so the log keeps none.",
+    "not_copied": "{plugin} cannot be copied ({error}), so the fork builds it afresh{how}. It "
+    "remembers nothing of the run so far, and the fork may go on differently.",
+    "plugin_routes": "{plugin} answers in place of {controller}. To amend a policy, mark the hook "
+    "with @twin.hookimpl(wrapper=True); to route, pass it with -c.",
+    "rebalance_never_called": "{controller} routes by shortest paths, and its twin_rebalance is "
+    "never called: {scenario} has no [passengers].",
+    "rebalancing_unused": "control.rebalancing changes nothing here: {controller!r} sends empty "
+    "vehicles itself, through twin_rebalance. Try it with -c shortest-path.",
+    "slots_outranked": "control.slots holds only until twin_landing_rates has given rates of its "
+    "own.",
+    "stuck_aboard": "at the end {count} of the passengers had been aboard for hours without "
+    "arriving, and served_share counts them as served. Look for a closure, a curfew or a low "
+    "landing rate, full pads, or a route that never arrives or is beyond the battery.",
+    "time_not_given": "{hook} is not given the time, because its argument `time` has a default. "
+    "Drop the default, or give the argument another name.",
+}
+
+
+def caution(kind: str, subject: str = "", **figures: Any) -> Caution:
+    return Caution(WORDS[kind].format(**figures), kind, subject, **figures)
+
+
+def of_any_run(given: Caution) -> Caution:
+    """The warning without its count, so that a study says it once for all its runs."""
+    if "count" not in given.figures:
+        return given
+    return caution(given.kind, given.subject, **given.figures | {"count": "some"})

@@ -1,0 +1,153 @@
+"""The hooks that decide something, and what becomes of their answers."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from operator import itemgetter
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pluggy
+
+from .. import hooks
+from ..engines.base import Engine
+from ..model.arrays import Ints
+from ..model.network import Network
+from ..model.policy import check_orders, check_policy, check_rates
+from ..model.state import State
+from .rebalancing import nearest_orders
+from .view import View
+
+ARGUMENTS = ("scenario", "network", "state", "rng", "time")
+
+
+@dataclass(frozen=True, eq=False)
+class DecidingHook:
+    name: str
+    layer: str
+    """It is called only in runs with this layer, if it names one."""
+    check: Callable[[Any, Network], Any]
+    usual: Callable[[View, Any], Any]
+    """The answer without the hook, from the view and the state."""
+    instead_of_none: Callable[[View], Any] | None
+    """What an answer of None means. Without this it means the last answer, or the usual one."""
+    give: Callable[[Engine, Any], None]
+    invalid: str
+    """This and the next are for messages."""
+    after_failure: str
+
+
+def _no_orders(view: View) -> Ints:
+    return np.zeros((len(view.network.names),) * 2, np.int64)
+
+
+def _usual_orders(view: View, state: State) -> Ints:
+    if view.true_scenario.rebalancing == "none":
+        return _no_orders(view)
+    return nearest_orders(view.true_scenario, view.true_network, state)
+
+
+DECIDING = ROUTING, REBALANCING, HOLDING = (
+    DecidingHook(
+        "twin_routing_policy",
+        layer="",
+        check=check_policy,
+        usual=lambda view, _: view.equal_shares,
+        instead_of_none=None,
+        give=Engine.set_policy,
+        invalid="an invalid policy",
+        after_failure="the last policy was kept",
+    ),
+    DecidingHook(
+        "twin_rebalance",
+        layer="passengers",
+        check=check_orders,
+        usual=_usual_orders,
+        instead_of_none=_no_orders,
+        give=Engine.set_orders,
+        invalid="invalid orders",
+        after_failure="no vehicle was sent empty",
+    ),
+    DecidingHook(
+        "twin_landing_rates",
+        layer="slots",
+        check=check_rates,
+        usual=lambda view, _: view.landing_rates,
+        instead_of_none=None,
+        give=Engine.set_landing_rates,
+        invalid="invalid landing rates",
+        after_failure="the last landing rates were kept",
+    ),
+)
+"""In the order in which they are called."""
+
+
+@dataclass
+class Answered:
+    """What is remembered of one hook."""
+
+    last: Any = None
+    """The controller's last valid answer."""
+    override: Any = None
+    """What stands in for the controller's answer."""
+
+
+class Question:
+    """One deciding hook, as the plugins of one run implement it."""
+
+    def __init__(self, hook: DecidingHook, manager: pluggy.PluginManager, memory: Answered) -> None:
+        self.hook, self.memory, self._call = hook, memory, getattr(manager.hook, hook.name)
+        found = self._call.get_hookimpls()
+        self.is_wrapped = any(each.wrapper or each.hookwrapper for each in found)
+        self.is_answered = any(not (each.wrapper or each.hookwrapper) for each in found)
+        self.arguments = {name for each in found for name in each.argnames}
+        # Through pluggy, asking a lone controller takes longer than a period's compiled moves.
+        self._alone = found[0] if len(found) == 1 and not self.is_wrapped else None
+        if self._alone:
+            places = [ARGUMENTS.index(name) for name in self._alone.argnames]
+            self._pick = (
+                itemgetter(*places) if len(places) > 1 else lambda a: [a[p] for p in places]
+            )
+        elif found:
+            manager.register(self._innermost())
+
+    def ask(self, view: View, state: State | None, rng: Any, time: float) -> Any:
+        """A valid answer; the very same array as before if nothing new was said."""
+        arguments, self._view = (view.scenario, view.network, state, rng, time), view
+        if self._alone is not None and self.memory.override is None:
+            return self._accept(self._alone.function(*self._pick(arguments)), state)
+        if self._alone is not None or not (self.is_answered or self.is_wrapped):
+            return self._accept(None, state)
+        answer = self._call(**dict(zip(ARGUMENTS, arguments)))
+        if answer is None:
+            return self._accept(None, state)
+        return answer if answer is self.memory.last else self.hook.check(answer, view.network)
+
+    def standing(self, state: State | None) -> Any:
+        """What holds if nothing is said."""
+        if self.hook.instead_of_none is None and self.memory.last is not None:
+            return self.memory.last
+        if self.hook.instead_of_none and self.is_answered:
+            return self.hook.instead_of_none(self._view)
+        return self.hook.usual(self._view, state)
+
+    def _accept(self, answer: object, state: State | None) -> Any:
+        if self.memory.override is not None:
+            return self.memory.override
+        if answer is None:
+            return self.standing(state)
+        self.memory.last = self.hook.check(answer, self._view.network)
+        return self.memory.last
+
+    def _innermost(self) -> object:
+        """Our own place in the hook: inside every wrapper, and ahead of the controller."""
+
+        @hooks.hookimpl(wrapper=True, trylast=True, specname=self.hook.name)
+        def accept(state: State) -> Generator[None, Any, Any]:
+            return self._accept((yield), state)
+
+        @hooks.hookimpl(tryfirst=True, specname=self.hook.name)
+        def override() -> Any:
+            return self.memory.override
+
+        return SimpleNamespace(twin_accept=accept, twin_override=override)
