@@ -19,13 +19,8 @@ from .records import Run
 from .ticks import on_tick
 
 _FAILURES_SHOWN = 3
-
-
-@dataclass(slots=True)
-class Decision:
-    answers: dict[str, Any]
-    """By the name of the hook."""
-    seconds: float
+Decision = tuple[dict[str, Any], float]
+"""The answer of each hook by its name, and the seconds that they took."""
 
 
 @dataclass
@@ -49,40 +44,41 @@ class Dispatcher:
         """`engine_now` brings the engine up to the loop's time, and gives it."""
         self._run, self._scenario, self._host = run, run.scenario, host
         self.decisions, self._engine_now = decisions, engine_now
-        orders = host.questions[REBALANCING]
+        self._orders, self._asked = host.questions[REBALANCING], list(host.deciding)
         # The engine knows the rule `nearest`, and is quicker with it than a state is built.
-        self._engine_orders = orders if not (orders.is_answered or orders.is_wrapped) else None
+        is_hooked = self._orders.is_answered or self._orders.is_wrapped
+        self._engine_orders = REBALANCING in self._asked and not is_hooked
+        if self._engine_orders:
+            self._asked.remove(REBALANCING)
         self._warn_of_idle_settings()
 
     def decide(self, time: float, network: Network) -> None:
-        host, decisions, answers = self._host, self.decisions, dict[str, Any]()
+        host, decisions = self._host, self.decisions
         state = state_of(self._engine_now()) if host.reads_state else None
-        left_to_engine = False
-        began = perf_counter()
-        for hook in host.deciding:
-            if hook is REBALANCING and self._engine_orders:
-                answers[hook.name] = self._engine_orders.memory.override
-                left_to_engine = answers[hook.name] is None
-                continue
+        answers, began = {}, perf_counter()
+        for hook in self._asked:
             try:
                 answers[hook.name] = host.ask(hook, network, state, time)
             except RunError as error:
                 answers[hook.name] = self._after_failure(hook, error, state)
-        decision = Decision(answers, perf_counter() - began)
-        if left_to_engine and self._scenario.rebalancing == "nearest":
-            answers[REBALANCING.name] = self._engine_now().nearest_orders()
+        seconds = perf_counter() - began
+        if self._engine_orders:
+            orders = self._orders.memory.override
+            if orders is None and self._scenario.rebalancing == "nearest":
+                orders = self._engine_now().nearest_orders()
+            answers[REBALANCING.name] = orders
         decisions.count += 1
-        decisions.seconds += decision.seconds
+        decisions.seconds += seconds
         if decisions.count == 1:  # It is the plan that the day begins with, and so is never late.
             self._warn_if_unanswered()
         elif self._scenario.delay:
             due = on_tick(time + self._scenario.delay, self._scenario)
-            decisions.delayed.append((due, decision))
+            decisions.delayed.append((due, (answers, seconds)))
             decisions.next_due = decisions.delayed[0][0]
             # Closed links cannot wait for it.
             self._route(time, network, decisions.in_force[ROUTING.name], 0.0)
             return
-        self._apply(time, network, decision)
+        self._apply(time, network, (answers, seconds))
 
     def apply_delayed(self, time: float, network: Network) -> None:
         delayed = self.decisions.delayed
@@ -99,20 +95,20 @@ class Dispatcher:
             warn(caution("failed_decision", instead=hook.after_failure, error=str(error)))
         if hook is not ROUTING:
             return None if hook.instead_of_none else self._host.questions[hook].standing(state)
-        latest = decisions.delayed[-1][1].answers if decisions.delayed else decisions.in_force
+        latest = decisions.delayed[-1][1][0] if decisions.delayed else decisions.in_force
         return latest.get(hook.name, self._scenario.network.normalize(1.0))
 
     def _apply(self, time: float, network: Network, decision: Decision) -> None:
-        in_force = self.decisions.in_force
+        (answers, seconds), before = decision, self.decisions.in_force
+        self.decisions.in_force = answers
         for hook in self._host.deciding:
-            answer = decision.answers[hook.name]
-            is_new = answer is not in_force.get(hook.name)
+            answer = answers[hook.name]
+            is_new = answer is not before.get(hook.name)
             if hook is ROUTING:
                 if is_new or network is not self.decisions.routed_on:
-                    self._route(time, network, answer, decision.seconds)
+                    self._route(time, network, answer, seconds)
             elif is_new or (answer is not None and hook.instead_of_none):  # Orders get used up.
                 hook.give(self._engine_now(), answer)
-            in_force[hook.name] = answer
 
     def _route(self, time: float, network: Network, answer: Floats, seconds: float) -> None:
         self.decisions.routed_on, engine = network, self._engine_now()

@@ -74,7 +74,9 @@ class ControlLoop:
                 dispatcher.decide(self.time, self.network)
             if decisions.next_due <= self.time:
                 dispatcher.apply_delayed(self.time, self.network)
-            self.time = min(self.next_period, pause, decisions.next_due)
+            self.time = self.next_period
+            if pause < self.time or decisions.next_due < self.time:  # Quicker than `min` alone.
+                self.time = min(pause, decisions.next_due)
             memory.decision_due = self.time == self.next_period
             if memory.decision_due:
                 self.next_period = next(self._periods)

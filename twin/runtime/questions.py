@@ -115,7 +115,8 @@ class Question:
         """A valid answer; the very same array as before if nothing new was said."""
         arguments, self._view = (view.scenario, view.network, state, rng, time), view
         if self._alone is not None and self.memory.override is None:
-            return self._accept(self._alone.function(*self._pick(arguments)), state)
+            answer = self._alone.function(*self._pick(arguments))
+            return self.standing(state) if answer is None else self._accept(answer, state)
         if self._alone is not None or not (self.is_answered or self.is_wrapped):
             return self._accept(None, state)
         answer = self._call(**dict(zip(ARGUMENTS, arguments)))
