@@ -9,12 +9,14 @@ later, not " + sys.version.split()[0] + ". Name another: make run PYTHON=python3
 # Modules are compiled when first used, which is quicker than compiling all, if the result is kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint lowest paper bench
+.PHONY: run test lint lowest docs paper bench
 
 run: .venv/with-core
 	$(BIN)/twin run bay-area-day --report
 
+# The engine is compiled first, or else every test process would compile it for itself.
 test: .venv/with-dev
+	$(BIN)/python -c "import twin.engines.compiled"
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/with-dev
@@ -22,11 +24,15 @@ lint: .venv/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/with-core
+	$(BIN)/python docs/generate.py
+
 paper: .venv/with-dev
 	$(BIN)/python benchmarks/paper.py
 
 bench: .venv/with-bench
 	CC="$(CC)" $(BIN)/python benchmarks/engines.py
+	$(BIN)/python benchmarks/forks.py
 
 # Each command once, on the lowest version of every library that pyproject.toml allows.
 # Those have wheels for Python 3.11 and 3.12 only. Optimizing the engine is not worth one short run.

@@ -8,8 +8,10 @@ import twin
 
 from .arrays import Floats, Ints
 
-_OVERDUE = 30.0  # Minutes for which a planned trip waits for a spare vehicle.
-_MOST_QUEUES = 0.5  # Above this, a vehicle is more likely than not to join one.
+# Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
+_OVERDUE = 30.0  # Minutes that a planned trip waits for a vehicle: longer flies more, in bursts.
+# A trip that expects more queues waits: lower spares pads, but loses passengers.
+_MOST_QUEUES = 0.5
 
 
 class EmptyTrips:

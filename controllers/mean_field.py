@@ -35,10 +35,10 @@ class MeanField(Remembering):
     ) -> None:
         # Checked here too, so that a study refuses a bad option before its first run.
         if risk is not None:
-            _require("risk", risk, "above 0 and at most 1, such as 0.3", lambda x: 0 < x <= 1)
-        _require("epsilon", epsilon, "from 0 to 1, such as 1e-6", lambda x: 0 <= x <= 1)
-        _require("max_detour", max_detour, "from 1 to 1000, such as 1.5", lambda x: 1 <= x <= 1000)
-        _require("effort", effort, "above 0, such as 10", lambda x: x > 0)
+            require("risk", risk, "above 0 and at most 1, such as 0.3", lambda x: 0 < x <= 1)
+        require("epsilon", epsilon, "from 0 to 1, such as 1e-6", lambda x: 0 <= x <= 1)
+        require("max_detour", max_detour, "from 1 to 1000, such as 1.5", lambda x: 1 <= x <= 1000)
+        require("effort", effort, "above 0, such as 10", lambda x: x > 0)
         self.risk, self.epsilon, self.max_detour, self.effort = risk, epsilon, max_detour, effort
         self.plan: twin.Plan | None = None
         """The plan in force."""
@@ -136,6 +136,6 @@ def _daily_rates(scenario: twin.Scenario, time: float) -> Floats:
     return (scenario.forecast([time, time + span])[0] * 1440 / span).round(6)
 
 
-def _require(name: str, value: object, rule: str, holds: Callable[[float], bool]) -> None:
+def require(name: str, value: object, rule: str, holds: Callable[[float], bool]) -> None:
     if isinstance(value, bool) or not isinstance(value, Real) or not holds(float(value)):
         raise twin.InputError(f"{name} is {value!r}. Give a number {rule}.")

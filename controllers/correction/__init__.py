@@ -1,6 +1,5 @@
 """Feedback for a fleet that never idles: with trips, or with fixed destinations."""
 
-from .fixed import FixedCorrector
-from .trips import TripCorrector
+from .controller import CorrectedPlan
 
-__all__ = ["FixedCorrector", "TripCorrector"]
+__all__ = ["CorrectedPlan"]

@@ -8,7 +8,8 @@ import twin
 
 from ..arrays import Floats
 
-_SAVINGS = 0.5  # The most that is saved up, in legs per vehicle.
+# Settled by trial on generated networks. benchmarks/constants.py shows what each is worth.
+_SAVINGS = 0.5  # Legs per vehicle. More rides out a longer jam, but a short run may overspend.
 
 
 class SlackBudget:

@@ -24,12 +24,15 @@ from ..pads import pads_only
 from .budget import SlackBudget
 from .crowding import Crowding, TakeOffs
 
-_WAITING_COST = 30.0  # In minutes of flight, while the budget is full.
-_TEMPERATURE = 0.04  # T, in legs.
-_FRESH = 0.4  # In legs: a longer period gets weaker corrections.
+# Settled by trial on generated networks. benchmarks/constants.py shows what each is worth.
+_WAITING_COST = 30.0  # Minutes of flight for one of waiting: more buys shorter queues with detours.
+_TEMPERATURE = 0.04  # T, in legs. Lower heeds prices more sharply, and the errors in them too.
+_FRESH = 0.4  # In legs. A longer period gets weaker corrections, which cost less and gain less.
+# The weight of a link outside the plan: more offers relief sooner, but by detours.
 _UNPLANNED = 0.2
-_NEXT_LEG = 0.5
-_ROUNDS = 2
+_NEXT_LEG = 0.5  # The weight of the next leg's price, which looks further but is less sure.
+_ROUNDS = 2  # More settle prices and policy better, and each takes as long as the first.
+# A smaller share of the plan's likeliest link is rounding. This one is not tuned.
 _NEGLIGIBLE = 1e-3
 
 

@@ -18,10 +18,11 @@ import twin
 
 from ..arrays import Floats, LinkEnds
 
-_MOMENTS = 6
-_HORIZON = 2.5  # In legs, after the end of the period.
-_MEMORY = 1.0  # In legs. Later waiting counts for less, since later corrections can avert it.
-_LOGISTIC = 0.6  # The scale of the logistic curve that is nearest to a standard normal one.
+# Settled by trial on generated networks. benchmarks/constants.py shows what each is worth.
+_MOMENTS = 6  # At which the forecast is made: more are finer and slower.
+_HORIZON = 2.5  # In legs after the period. Longer misses less waiting, but spreads the moments out.
+_MEMORY = 1.0  # In legs. Later waiting counts for less, since later corrections can still avert it.
+_LOGISTIC = 0.6  # Not tuned: the scale of the logistic curve nearest to a standard normal one.
 
 
 class Crowding:

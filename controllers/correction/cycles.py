@@ -10,8 +10,9 @@ import twin
 
 from ..arrays import Bools, Floats
 
-_FLOWN = 1e-3  # Links with a smaller share of a class's legs do not hold its cycles together.
-_SURPLUS = 0.6  # Above one half, so that no vehicle is handed back and forth.
+# Set by judgement, and not tuned.
+_FLOWN = 1e-3  # A link with less of a class's legs joins no cycles. Higher steers more classes.
+_SURPLUS = 0.6  # Vehicles. Lower keeps closer to the plan, but at a half one goes back and forth.
 
 
 class SplitClass:

@@ -16,11 +16,13 @@ from ..arrays import Floats
 from .corrector import Corrector, planned_flows
 from .cycles import SplitClass, flown_links, split_classes
 
-_LEARNING = 2.0  # Per leg and standard deviation of excess load.
-_MOST_LEARNED = 30.0
-_FORGETTING = 0.5  # Per leg, with no budget left.
+# Settled by trial on generated networks. benchmarks/constants.py shows what each is worth.
+_LEARNING = 2.0  # Per leg and standard deviation of excess load. Faster also chases more noise.
+_MOST_LEARNED = 30.0  # A cap on the price: high enough to turn traffic, low enough to be unlearned.
+_FORGETTING = 0.5  # Per leg, with no budget left. Faster overshoots less, but loses useful prices.
+# Forgetting begins below this. Some networks run on little more, and need prices.
 _LOW_BUDGET = 0.06
-_LONGEST_WAY = 50  # In legs.
+_LONGEST_WAY = 50  # In legs: it only bounds the work of costing a stray's way back.
 
 
 class FixedCorrector(Corrector):

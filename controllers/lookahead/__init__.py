@@ -5,6 +5,6 @@ way will land and be ready. `program` states the problem, and `solver` solves it
 answer. `planner` orders the empty flights of the coming period, and routes around queues.
 """
 
-from .planner import LookAhead
+from .planner import LookingAhead
 
-__all__ = ["LookAhead"]
+__all__ = ["LookingAhead"]

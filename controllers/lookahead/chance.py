@@ -10,11 +10,12 @@ import numpy as np
 from ..arrays import Floats
 from .routes import Itineraries
 
-BUSY = np.array([0, 0.6, 0.85, 1])  # The tiers of landings, in shares of the capacity.
-# Traffic changes before a queue has grown to its steady length, the more so near the capacity.
-_GROWN, _BUSIEST = 0.5, 0.85
-SPARE_TIERS = 3
-_MOST_SPARE = 1.5  # In standard deviations.
+# Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
+BUSY = np.array([0, 0.6, 0.85, 1])  # Tiers of landings, in shares of capacity. More solve slower.
+_GROWN = 0.5  # How far a queue grows before traffic changes. More shuns busy pads, and detours.
+_BUSIEST = 0.85  # Above this share a landing gets no dearer, or a peak would seem an endless jam.
+SPARE_TIERS = 3  # More follow the worth of a spare vehicle closer, and solve slower.
+_MOST_SPARE = 1.5  # In standard deviations. More meets bursts better, but flies more empty.
 
 
 def added_wait(routes: Itineraries, busy: Floats) -> Floats:

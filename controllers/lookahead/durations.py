@@ -6,9 +6,11 @@ import numpy as np
 
 from ..arrays import Floats
 
-OUTCOMES = 4
-_QUANTILES = 1000
-_OVERDUE = 0.9  # A time that has passed this quantile has as much left as it had there.
+# Set by judgement, and not tuned.
+OUTCOMES = 4  # More follow the spread of a time closer, and put more entries in the program.
+_QUANTILES = 1000  # More are finer, and slower to set up.
+# Past this quantile, as much time is left as there: beyond, too few quantiles remain.
+_OVERDUE = 0.9
 
 
 class Durations:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 
-_DAMPING = 0.5
+_DAMPING = 0.5  # The weight of the newest solution: more follows faster, but swings. Not tuned.
 
 
 class OnwardFlights:

@@ -15,10 +15,39 @@ from .fleet import commitments
 from .program import LookAheadProgram, Outlook
 from .routes import Itineraries
 
-_STEPS_PER_TRIP = 3.5
-_FEWEST_STEPS, _MOST_STEPS = 10, 30
-_ROUND_UP_FROM = 0.75  # A flight that is not ordered now still can be; one that has left cannot.
-_NEXT_STOP = slice(1, 3)  # The steps in which those who leave now will land.
+# Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
+_STEPS_PER_TRIP = 3.5  # More time the flights closer, but make the program larger and slower.
+_FEWEST_STEPS, _MOST_STEPS = 10, 30  # More steps see further or finer, and solve slower.
+_ROUND_UP_FROM = 0.75  # Lower orders sooner, but a flight that has left cannot be called back.
+_NEXT_STOP = slice(1, 3)  # Not tuned: the steps in which those who leave now will land.
+
+
+class LookingAhead:
+    """The controller for passengers. Both hooks ask, and one solve answers them."""
+
+    _planner: LookAhead | None = None
+    _state: twin.State | None = None
+
+    @twin.hookimpl
+    def twin_routing_policy(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> Floats:
+        return self._decided(scenario, network, state)[0]
+
+    @twin.hookimpl
+    def twin_rebalance(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> Ints:
+        return self._decided(scenario, network, state)[1]
+
+    def _decided(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> tuple[Floats, Ints]:
+        if self._planner is None or not self._planner.applies(scenario, network, state):
+            self._planner, self._state = LookAhead(scenario, network), None
+        if state is not self._state:
+            self._decision, self._state = self._planner.decide(state), state
+        return self._decision
 
 
 class LookAhead:

@@ -34,10 +34,10 @@ from .onward import OnwardFlights
 from .routes import Itineraries
 from .solver import WarmSolver
 
-# What a cost at the horizon counts for. What can wait should, since more will be known by then.
-_DISCOUNT = 0.35
-_EMPTY = 0.5  # What a minute flown empty counts for: it pays off later, and so at a discount.
-_SMALL = 16  # With more vertiports than this, the landings of full flights go to `onward`.
+# Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
+_DISCOUNT = 0.35  # The weight of a cost at the horizon. Lower puts more off until more is known.
+_EMPTY = 0.5  # The weight of a minute flown empty. Lower flies more empty to serve more.
+_SMALL = 16  # With more vertiports, full flights' landings go to `onward`: quicker, and less exact.
 
 
 class Outlook(NamedTuple):

@@ -10,6 +10,7 @@ from ..arrays import Bools, Floats, Ints
 from ..pads import pad_minutes
 from .durations import Durations
 
+# Settled by trial on generated cities. More links give shorter empty flights, and a slower solve.
 _NEIGHBOURS = 8  # Empty flights may use at least this many links into and out of a vertiport,
 _STRETCH = 1.5  # and any link without which the way would be this many times as long.
 

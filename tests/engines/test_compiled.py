@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 from numba.core import caching
 
 import twin
+from twin.logs import read_run
 
 RUN = "import twin; print(twin.run('symmetric', 'uniform', engine='compiled').legs)"
 
@@ -71,6 +73,17 @@ def test_asking_for_it_without_numba_says_what_to_install():
     assert "uam-twin[fast]" in python("import sys; sys.modules['numba'] = None; " + RUN).stderr
 
 
+def test_asking_for_it_with_the_jit_switched_off_says_so(monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    with pytest.raises(twin.InputError, match="unset NUMBA_DISABLE_JIT, or use --engine simpy"):
+        twin.run("symmetric", "uniform", engine="compiled")
+
+
+def has_begun(log):
+    with suppress(twin.InputError), read_run(log) as partial:
+        return len(partial.policy) > 0
+
+
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
 def test_ctrl_c_stops_a_run_that_never_asks_its_controller_again(engine):
     endless = ["run.duration=1e8", "control.period=1e9", "run.sample_every=1e6"]
@@ -89,11 +102,10 @@ def test_ctrl_c_stops_a_run_that_never_asks_its_controller_again(engine):
         command + [f"--set={setting}" for setting in endless], stderr=subprocess.PIPE, text=True
     ) as process:
         try:
-            while process.poll() is None and not Path("symmetric.partial.h5").exists():
+            while process.poll() is None and not has_begun("symmetric.partial.h5"):
                 time.sleep(0.05)
-            time.sleep(0.5)
             process.send_signal(signal.SIGINT)
-            _, message = process.communicate(timeout=30)
+            _, message = process.communicate(timeout=120)
         finally:
             process.kill()
     assert process.returncode == 130

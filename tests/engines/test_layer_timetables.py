@@ -15,7 +15,7 @@ TRIANGLE = {"pads": {"A": 1, "B": 1, "C": 1}, "links": {"AB": 10, "BC": 4, "AC":
 BOTH_WAYS = {"demand": [{"from": "A", "to": "B"}, {"from": "B", "to": "A"}]}
 
 
-@pytest.fixture(params=["simpy", "compiled"])
+@pytest.fixture(params=["simpy", "compiled", "forks"])
 def fly(request):
     def fly(scenario, controller="shortest-path", network=(), **options):
         scenario["network"].update(network)

@@ -11,7 +11,7 @@ LINE = {"pads": {"A": 1, "B": 1, "C": 1}, "links": {"AB": 10, "BC": 10}}
 BOTH_WAYS = [{"from": "A", "to": "B"}, {"from": "B", "to": "A"}]
 
 
-@pytest.fixture(params=["simpy", "compiled"])
+@pytest.fixture(params=["simpy", "compiled", "forks"])
 def fly(request):
     return partial(watch, engine=request.param)
 

@@ -1,5 +1,6 @@
 """A run together with everything that an observer can see of it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,9 @@ from twin.model.measurements import PASSENGER, leg_type
 class Watcher:
     def __init__(self):
         self.batches, self.changes, self.passengers = [], [], [np.zeros(0, PASSENGER)]
+
+    def __deepcopy__(self, _):
+        return self  # So that it follows a run into its fork.
 
     @twin.hookimpl
     def twin_run_start(self, run):
@@ -44,9 +48,15 @@ class Watched:
     simulation: twin.Simulation
 
 
-def watch(scenario, controller="uniform", plugins=(), **options):
-    watcher = Watcher()
-    simulation = twin.Simulation(scenario, controller, plugins=[*plugins, watcher], **options)
+def watch(scenario, controller="uniform", plugins=(), engine="simpy", **options):
+    """The engine "forks" is a chain of them, from each engine to the other."""
+    watcher, first = Watcher(), engine.replace("forks", "simpy")
+    simulation = twin.Simulation(
+        scenario, controller, plugins=[*plugins, watcher], engine=first, **options
+    )
+    for other in ("compiled", "simpy") * 8 if engine == "forks" else ():
+        simulation.advance(math.ceil(simulation.scenario.duration / 8) / 2)
+        simulation = simulation.fork(engine=other)
     result = simulation.finish()
     joined = {key: np.concatenate([b[key] for b in watcher.batches]) for key in watcher.batches[0]}
     legs, passengers = np.concatenate(watcher.legs), np.concatenate(watcher.passengers)

@@ -1,4 +1,5 @@
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,13 @@ def test_each_override_changes_the_scenario():
     assert examples
     for key, value in examples:
         assert load(base, {key: parse_value(value)}).resolved != base.resolved
+
+
+def test_the_tables_of_keys_are_those_that_make_docs_writes():
+    generate = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "generate.py"))
+    assert generate["up_to_date"](PAGE) == PAGE
+    assert generate["up_to_date"](PAGE.replace("| 1440 |", "| 144 |")) == PAGE
+    assert all(about.meaning for about in schema.KEYS.values())
 
 
 def test_every_key_and_limit_is_on_the_page():

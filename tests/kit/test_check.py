@@ -28,8 +28,7 @@ def without_passengers(monkeypatch):
 
 
 @pytest.mark.parametrize("name", twin.list().controllers)
-def test_every_built_in_controller_passes(name, monkeypatch):
-    monkeypatch.setattr("twin.kit.trial.perf_counter", lambda: 0)  # Speed is for benchmarks.
+def test_every_built_in_controller_passes(name):
     report = twin.check(name)
     assert report.passed, report
     warnings = [finding.message for finding in report.findings]
@@ -189,9 +188,12 @@ def test_a_slow_controller_gets_a_warning(monkeypatch):
     assert "2 s, which adds 576 s to a run of 1440 minutes" in report.findings[0].message
 
 
-def test_a_controller_that_hangs_is_stopped_and_the_line_is_named(monkeypatch):
+def test_a_controller_that_hangs_is_stopped_and_the_line_is_named(monkeypatch, clock):
     monkeypatch.setattr("twin.kit.trial._SECONDS_ALLOWED", 1)
-    source = HOOK + "closed = not network.open.all()\n    while closed: abs(0)"
+    monkeypatch.setattr("builtins.clock", clock, raising=False)
+    source = (
+        HOOK + "closed = not network.open.all(); clock.now += 2 * closed\n    while closed: abs(0)"
+    )
     (finding,) = twin.check(controller_file(source)).findings
     assert finding.level == "failure" and "one link closed" in finding.message
     assert "no answer in 1 s" in finding.message and "idea.py, line 8" in finding.message

@@ -171,3 +171,11 @@ def test_the_example_learns_to_beat_the_zero_action_on_unseen_seeds(monkeypatch,
     assert agent.mean_queue < twin.run("morning.toml", "shortest-path").mean_queue
     with pytest.raises(twin.InputError, match="other layers"):
         twin.run(PASSENGERS, "twin.plugins.examples.train_agent")
+
+
+def test_each_version_has_its_number_and_a_later_one_can_be_registered():
+    assert [make(FIXED, version).spec.version for version in (0, 1)] == [0, 1]
+    with pytest.warns(UserWarning, match="UamTwin-v0"):
+        assert gymnasium.make("UamTwin", scenario=FIXED).spec.version == 0  # As it was released.
+    gymnasium.register("UamTwin-v2", entry_point="twin.rl:UamTwinEnv")
+    assert gymnasium.registry.pop("UamTwin-v2").version == 2

@@ -53,6 +53,11 @@ def wait_until(condition):
         time.sleep(0.002)
 
 
+def has_samples():
+    with read_run("a.partial.h5") as log:
+        return len(log.samples["time"]) > 0
+
+
 def saved_rows(path):
     """How many samples a partial log has, once all it holds is found equal to a fresh run's."""
     with read_run(path) as log:
@@ -83,6 +88,8 @@ def test_twenty_kills_leave_twenty_logs(earlier, monkeypatch):
         process = forked(mostly_writing)
         try:
             wait_until(Path("a.partial.h5").exists)
+            if path is paths[-1]:  # On a busy machine the others may all die before any sample.
+                wait_until(has_samples)
             time.sleep(delays.uniform(0, 0.15))
         finally:
             process.kill()
@@ -119,10 +126,6 @@ def test_a_running_log_can_be_read_and_ctrl_c_closes_it(earlier):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         with pytest.raises(KeyboardInterrupt, match=r"a\.partial\.h5"):
             endless_run()
-
-    def has_samples():
-        with read_run("a.partial.h5") as log:
-            return len(log.samples["time"]) > 0
 
     process = forked(until_interrupted)
     try:
@@ -258,4 +261,6 @@ def test_two_runs_to_one_name_do_not_disturb_each_other():
     first.finish()
     with read_run("a.h5") as log:
         assert (log.seed, len(log.samples)) == (1, 121)
-    assert [path.name for path in Path().iterdir()] == ["a.h5"]
+    with read_run("a.old-1.h5") as log:
+        assert (log.seed, len(log.samples)) == (2, 121)
+    assert sorted(path.name for path in Path().iterdir()) == ["a.h5", "a.old-1.h5"]

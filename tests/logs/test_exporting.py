@@ -1,3 +1,4 @@
+import errno
 from collections import Counter
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from commands import twin_cli
 from logs.samples import Witness, scenario, table
 
 import twin
+from twin.exporting import csv_files
+from twin.logs import files
 
 
 def test_a_runs_tables_agree_with_the_run_and_with_each_other():
@@ -116,3 +119,32 @@ def test_an_earlier_export_is_replaced_and_its_leftovers_are_named():
 def test_a_result_without_a_log():
     with pytest.raises(twin.InputError, match="out="):
         twin.export(twin.run(scenario()))
+
+
+@pytest.mark.parametrize("stop", ["in writing", "in renaming"])
+def test_an_export_that_stops_leaves_the_earlier_one_or_says_that_it_is_mixed(stop, monkeypatch):
+    def tables():
+        return {path.name: path.read_bytes() for path in Path("tables").iterdir()}
+
+    twin.export(twin.run(scenario(), out="a.h5"), "tables")
+    earlier, calls = tables(), []
+    module, name = (csv_files, "_write") if stop == "in writing" else (files, "rename")
+    usual = getattr(module, name)
+
+    def fail_the_fourth(*arguments):
+        calls.append(1)
+        if len(calls) == 4:
+            raise OSError(errno.ENOSPC, "")
+        return usual(*arguments)
+
+    other = twin.run(scenario(), seed=9, out="a.h5")
+    monkeypatch.setattr(module, name, fail_the_fourth)
+    with pytest.raises(twin.RunError, match="No space left"):
+        twin.export(other, "tables")
+    if stop == "in writing":
+        assert tables() == earlier
+    else:
+        assert {"fact": "complete", "value": "false"} in table("about.csv")
+    twin.export(other, "tables")
+    assert {"fact": "complete", "value": "true"} in table("about.csv")
+    assert tables().keys() == earlier.keys()

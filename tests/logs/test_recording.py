@@ -1,3 +1,4 @@
+import itertools
 import json
 import tracemalloc
 from pathlib import Path
@@ -11,6 +12,7 @@ from logs.samples import Witness, scenario, twin_routing_policy
 from numpy.testing import assert_array_equal, assert_equal
 
 import twin
+from twin.engines.reference.environment import ExactEnvironment
 from twin.logs import read_run
 
 
@@ -128,3 +130,20 @@ def test_a_log_of_format_1_keeps_opening():
         assert (log.legs["landed"] >= 10).sum() == log.summary["legs"]
     assert twin.export(path, "tables").tables["vertiport_samples.csv"] == 363
     assert twin.load(path).fleet_size == 12
+
+
+def test_ctrl_c_in_the_middle_of_a_move_leaves_only_true_samples(monkeypatch):
+    whole, step, steps = Witness(), ExactEnvironment.step, itertools.count()
+    twin.run(scenario(), "uniform", plugins=[whole])
+
+    def step_until_interrupted(env):
+        if next(steps) == 150:
+            raise KeyboardInterrupt
+        step(env)
+
+    monkeypatch.setattr(ExactEnvironment, "step", step_until_interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        twin.run(scenario(), "uniform", out="a.h5")
+    with read_run("a.partial.h5") as log:
+        saved = log.samples["in_flight"]
+    assert saved.tolist() == whole.sampled("in_flight")[: len(saved)].tolist()

@@ -9,7 +9,7 @@ import pytest
 
 import twin
 
-SHORT = {"run.duration": 60, "run.warmup": 0}
+SHORT = {"run.duration": 60, "run.warmup": 0, "fleet.size": 30}
 HOOK = "import enum\nimport twin\n{}\n@twin.hookimpl\ndef twin_routing_policy(network{}):\n    {}\n"
 ANSWER = "\n    return network.normalize(1 + (network.target + calls) % 3)"
 WAYS_TO_REMEMBER = {
@@ -136,7 +136,7 @@ def test_a_fork_writes_no_log_and_keeps_what_was_set_by_hand():
     other.set_policy(None)
     copied = fork.finish()
     assert (copied.log, [path.name for path in Path().iterdir()]) == (None, ["day.partial.h5"])
-    assert other.finish().legs != copied.legs
+    assert other.finish().objective != copied.objective
     assert other.finish().run.engine == "compiled"
     np.testing.assert_equal(copied.metrics, parent.finish().metrics)
 

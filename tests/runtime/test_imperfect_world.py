@@ -1,7 +1,6 @@
-"""Delay, beliefs, timeouts and windows, and what a controller is and is not shown."""
+"""Delay, beliefs and windows, and what a controller is and is not shown."""
 
 import json
-import time
 
 import numpy as np
 import pytest
@@ -48,27 +47,6 @@ def test_beliefs_change_what_is_shown_and_not_what_happens():
     assert seen == [(9, 9, 2), (9, 9, 1)]
     plain = twin.run(timetable(**TRIANGLE, duration=9, events=events), observer)
     assert misled.metrics == pytest.approx(plain.metrics, nan_ok=True)
-
-
-def spins(state):
-    while state.time == 5:
-        pass
-
-
-def sleeps(state):
-    time.sleep(2 * (state.time == 5))
-
-
-@pytest.mark.parametrize("controller", [spins, sleeps])
-def test_past_the_timeout_a_controller_has_failed(controller):
-    with pytest.raises(twin.RunError, match=r"minute 5: .* 0\.5 s of control\.timeout"):
-        twin.run(timetable(**TRIANGLE, duration=20, control={"timeout": 0.5}), controller)
-
-
-def test_a_run_can_outlast_a_timeout():
-    control = {"timeout": 0.5, "on_error": "keep"}
-    result = twin.run(timetable(**TRIANGLE, duration=20, control=control), spins)
-    assert (result.decisions, result.controller_failures) == (4, 1)
 
 
 def test_a_controller_sees_the_forecast_and_the_timetable_and_nothing_else_of_the_future():
@@ -200,3 +178,34 @@ def test_a_controller_that_only_rebalances_says_so_where_there_are_no_passengers
 
     (warning,) = twin.run(timetable(**TRIANGLE, duration=9), twin_rebalance).warnings
     assert "never called" in warning
+
+
+def test_every_deciding_hook_may_take_the_time():
+    seen = {}
+
+    def noting(name):
+        return twin.hookimpl(lambda self, time: seen.setdefault(name, []).append(time))
+
+    hooks = "twin_routing_policy", "twin_rebalance", "twin_landing_rates"
+    demand, events = (
+        {"demand": [{"from": "A", "to": "B"}]},
+        [{"at": 7, "vertiport": "A", "pads": 1}],
+    )
+    scenario = timetable(**TRIANGLE, duration=11, passengers=demand, events=events)
+    twin.run(scenario, type("Timed", (), {name: noting(name) for name in hooks}))
+    assert seen == {name: [0, 5, 7, 10] for name in hooks}
+
+
+def test_an_argument_of_its_own_that_is_called_time_stays_its_own():
+    def controller(network, time=3):
+        assert time == 3
+
+    result = twin.run(timetable(**TRIANGLE, duration=11), controller)
+    assert [warning.kind for warning in result.warnings] == ["time_not_given"]
+
+
+def test_a_controller_that_takes_the_time_is_not_predicted_as_constant():
+    def later_otherwise(network, time):
+        return network.normalize(1 + (time > 30) * network.target)
+
+    assert "may change" in twin.predict("symmetric", later_otherwise).steady.caveats[0]

@@ -122,3 +122,40 @@ def test_a_neighbour_does_not_displace_a_library():
     for name in ("json", "numpy"):
         Path(f"v1/{name}.py").write_text("raise SystemExit")
     assert start(policy).finish().found == 5
+
+
+@pytest.mark.parametrize(
+    "reading",
+    [
+        "importlib.resources.files(__name__).joinpath('weight.txt').read_text()",
+        "pkgutil.get_data(__name__, 'weight.txt')",
+    ],
+)
+def test_a_package_beside_it_reads_its_own_data(reading):
+    Path("tuning").mkdir()
+    Path("tuning/weight.txt").write_text("2.5")
+    Path("tuning/__init__.py").write_text(
+        f"import importlib.resources, pkgutil\nWEIGHT = {reading}"
+    )
+    Path("mine.py").write_text(
+        POLICY.format(top="import tuning", inside="found = float(tuning.WEIGHT)")
+    )
+    assert (
+        twin.run("symmetric", "mine.py", overrides={"run.duration": 5, "run.warmup": 0}).found
+        == 2.5
+    )
+
+
+@pytest.mark.parametrize("parent", ["work-packages", "my-importlib-trials"])
+def test_the_name_of_a_users_folder_does_not_make_it_a_library(parent):
+    top = "import sys, os; sys.path.insert(0, os.path.dirname(__file__) + '/lib'); import settings"
+    short = {"run.duration": 5, "run.warmup": 0}
+    for value in (1, 2, 0):
+        (folder := Path(parent, str(value), "lib")).mkdir(parents=True)
+        (folder / "settings.py").write_text(f"VALUE = {value}")
+        file = folder.parent / "control.py"
+        file.write_text(POLICY.format(top=top, inside="found = 2 / settings.VALUE"))
+        if value:
+            assert twin.run("symmetric", file, overrides=short).found == 2 / value
+    with pytest.raises(twin.RunError, match=r"control\.py\", line"):
+        twin.run("symmetric", file, overrides=short)

@@ -27,6 +27,7 @@ def test_xarray_sees_a_row_per_run_that_twin_run_repeats(result):
     xarray = pytest.importorskip("xarray")
     with xarray.open_dataset("sweep.h5", engine="h5netcdf") as table:
         assert table.sizes["run"] == 12 and table.attrs["format"] == "uam-twin"
+        table.to_netcdf("copy.nc", engine="h5netcdf")
         row = table.sel(run=7).load()
     size = int(row.setting.sel(varied="fleet.size").item())
     again = twin.run(

@@ -67,6 +67,9 @@ def _cautions(result: RunResult) -> Iterator[str]:
     for warning in map(Caution.of, result.warnings):
         if warning.kind in ("flat_batteries", "stuck_aboard"):
             yield warning.text[0].upper() + warning.text[1:]
+    if result.metrics.get("depletions"):
+        [(name, figures), *_] = _highest(result, "reserve_violations")
+        yield f"{name} had the most landings below the reserve: {figures['reserve_violations']:,}."
 
 
 def _grounded(scenario: Scenario) -> Iterator[tuple[float, float]]:

@@ -6,6 +6,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from ..logs import replace_atomically
 from ..model.plain import plain
 
 ABOUT = "about.csv"
+_MIXED = "The export was stopped, so these tables may come from two logs. Export it again."
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Rows = Iterable[Sequence[Any]]
@@ -71,9 +73,17 @@ def _cell(value: Any) -> Any:
 
 
 def write_tables(folder: Path, tables: dict[str, CsvTable]) -> dict[str, int]:
-    """Returns the rows of each."""
+    """Returns the rows of each. An earlier export stays whole until all are written."""
     _check_folder(folder, tables)
-    return {name: _write(folder / name, table) for name, table in tables.items()}
+    with ExitStack() as renames:  # They come in reverse: the last draft is renamed first.
+        counts = dict.fromkeys(tables, 0)
+        for name in sorted(tables, key=lambda name: name != ABOUT):
+            counts[name] = _write(
+                renames.enter_context(replace_atomically(folder / name)), tables[name]
+            )
+        meanwhile = renames.enter_context(replace_atomically(folder / ABOUT))
+        _write(meanwhile, about_table({"complete": False}, [_MIXED]))
+    return counts
 
 
 def _check_folder(folder: Path, tables: dict[str, CsvTable]) -> None:
@@ -93,7 +103,7 @@ def _check_folder(folder: Path, tables: dict[str, CsvTable]) -> None:
 
 def _write(path: Path, table: CsvTable) -> int:
     count, header = 0, cells(table.header)
-    with replace_atomically(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         blocks = iter(table.blocks)
         first = next(blocks, [])
         if not repr((header, first)).isascii():

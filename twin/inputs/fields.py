@@ -11,15 +11,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .. import limits
 from ..model.clock import DAY
-from .units import (
-    parse_km,
-    parse_kmh,
-    parse_kw,
-    parse_kwh,
-    parse_minutes,
-    parse_seconds,
-    parse_share,
-)
+from . import units
+from .keys import Unit
+from .units import parse_km, parse_kmh, parse_kw, parse_kwh, parse_minutes, parse_share
 
 # Outside these, a step of the clock is lost in rounding.
 SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
@@ -94,6 +88,10 @@ def _places(value: Any) -> int | str:
     return int(value)
 
 
+def _power(value: Any) -> float:
+    return 0 if value == "none" else parse_kw(value)
+
+
 def absent_if(*words: object) -> BeforeValidator:
     """For a key whose default a sweep must be able to name."""
     return BeforeValidator(lambda value: None if value in words else value)
@@ -107,36 +105,37 @@ def amount(value: Any) -> Any:
 _number = BeforeValidator(_not_a_flag)
 _T = TypeVar("_T")
 
+MINUTES, KM, KW = Unit("min", units.MINUTES_PER), Unit("km", units.KM_PER), Unit("kW", units.KW_PER)
+WHOLE, PLACES, SHARE, CLOCK = Unit(""), Unit(""), Unit("share"), Unit("time of day")
+
 Rows = Annotated[list[_T], Field(fail_fast=True)]
 Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f-\x9f]+$"), BeforeValidator(clean_name)]
-Number = Annotated[float, Field(ge=-1e15, le=1e15), _number]
+Coordinate = Annotated[float, Field(ge=-1e15, le=1e15), _number, Unit("", units.KM_PER)]
 Weight = Annotated[float, Field(ge=0, le=1e15), _number]
 Spread = Annotated[float, Field(gt=0, le=100), _number]
 Factor = Annotated[float, Field(ge=1e-3, le=1e3), _number]
 Count = Annotated[int, Field(ge=0), _number]
 Size = Annotated[int, Field(ge=1), _number]
-Pads = Annotated[int, Field(ge=1, le=limits.PADS), _number]
-PadsOrNone = Annotated[int, Field(ge=0, le=limits.PADS), _number]
+Pads = Annotated[int, Field(ge=1, le=limits.PADS), _number, WHOLE]
+PadsOrNone = Annotated[int, Field(ge=0, le=limits.PADS), _number, WHOLE]
 Seed = Annotated[int, Field(ge=0, lt=2**63), _number]
 Latitude = Annotated[float, Field(ge=-90, le=90), _number]
 Longitude = Annotated[float, Field(ge=-180, le=360), _number]
-Minutes = Annotated[float, Field(ge=0, le=LONGEST_TIME), BeforeValidator(parse_minutes)]
+Minutes = Annotated[float, Field(ge=0, le=LONGEST_TIME), BeforeValidator(parse_minutes), MINUTES]
 Duration = Annotated[
-    float, Field(ge=SHORTEST_TIME, le=LONGEST_TIME), BeforeValidator(_positive_minutes)
+    float, Field(ge=SHORTEST_TIME, le=LONGEST_TIME), BeforeValidator(_positive_minutes), MINUTES
 ]
-Km = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_km)]
-Speed = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_kmh)]
-Seconds = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_seconds)]
-Moment = Annotated[float | str, BeforeValidator(_moment)]
-TimeOfDay = Annotated[float, BeforeValidator(_time_of_day)]
+Km = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_km), KM]
+Speed = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_kmh), Unit("km/h")]
+Seconds = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(units.parse_seconds), Unit("s")]
+Moment = Annotated[float | str, BeforeValidator(_moment), MINUTES]
+TimeOfDay = Annotated[float, BeforeValidator(_time_of_day), CLOCK]
 Seats = Annotated[int, Field(ge=1, le=limits.SEATS), _number]
-Places = Annotated[int | str, BeforeValidator(_places)]
+Places = Annotated[int | str, BeforeValidator(_places), PLACES]
 Multiple = Annotated[float, Field(ge=0, le=1e9), _number]
-Share = Annotated[float, BeforeValidator(_share)]
+Share = Annotated[float, BeforeValidator(_share), SHARE]
 # A share that may well pass 1, but not by so much that it could be meant as a percentage.
 LooseShare = Annotated[float, BeforeValidator(partial(_share, most=3))]
-Charge = Annotated[float | str, BeforeValidator(_charge)]
-Kw = Annotated[
-    float, Field(ge=0, le=1e9), BeforeValidator(lambda kw: 0 if kw == "none" else parse_kw(kw))
-]
-Kwh = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(parse_kwh)]
+Charge = Annotated[float | str, BeforeValidator(_charge), Unit("", units.KWH_PER | units.SHARE_PER)]
+Kw = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(_power), KW]
+Kwh = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(parse_kwh), Unit("kWh", units.KWH_PER)]

@@ -1,9 +1,11 @@
 """Every key of a scenario file, once its tables are inline.
 
-A key of an optional layer defaults to None, so a stored scenario says nothing of layers it lacks.
+Checking, events, the reading of files, reports and the manual's table of keys follow from here.
+The default of an optional layer's key is not stored, so a log says nothing of layers that it lacks.
 """
 
 import math
+from functools import partial
 from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, JsonValue, Tag
@@ -11,8 +13,10 @@ from pydantic import Discriminator, Field, JsonValue, Tag
 from .. import limits
 from .fields import (
     LONGEST_TIME,
+    SHARE,
     UNLIMITED,
     Charge,
+    Coordinate,
     Count,
     Duration,
     Factor,
@@ -26,7 +30,6 @@ from .fields import (
     Moment,
     Multiple,
     Name,
-    Number,
     Pads,
     PadsOrNone,
     Places,
@@ -43,28 +46,81 @@ from .fields import (
     Weight,
     absent_if,
 )
+from .keys import EVERYWHERE, LINK, REQUIRED, VERTIPORT, About, key, keys_of, model_in
 
 Shape = Literal["exponential", "fixed", "lognormal"]
+_SHAPES = 'How such times vary: `"exponential"`, `"fixed"` or `"lognormal"`'
+_CV = 'Standard deviation ÷ mean, for `"lognormal"`'
+
+optional = partial(key, stored=False)
+facility = partial(key, events=(VERTIPORT, EVERYWHERE))
+pads_key = partial(
+    key,
+    "Places on which vehicles land and are serviced",
+    noun="number of pads",
+    counts="pad",
+    headers="pads, pad, capacity, stands, gates, helipads, vertipads, bays, spots, capacidade, "
+    "capacidad, kapazitat",
+    beside_headers="landing parking pad pads vertiport",
+    events=(VERTIPORT,),
+)
+service_time_key = partial(
+    key,
+    "The mean time on a pad",
+    headers="service, turnaround, turn around, turn, ground time, dwell",
+    events=(VERTIPORT,),
+    in_event="service takes {:g} min",
+)
 
 
 class Facilities(Section):
-    """What the network, one vertiport and an event may each give."""
+    """What the network, one vertiport and an event may each give. `Network` has their defaults."""
 
-    parking: Places | None = None
-    charger: Kw | None = None
-    fatos: Places | None = None
-    landing_time: Minutes | None = None
-    take_off_time: Minutes | None = None
+    parking: Places | None = facility(
+        "Places for vehicles that do not leave",
+        default_in_words='`"unlimited"` with passengers, else 0',
+        counts="parking place",
+        headers="parking, docks, dock, stalls, parking stands, parking spots, parking bays, "
+        "parking pads",
+        beside_headers="spaces places positions capacity",
+        doubtful_headers="stands, gates, bays, spots",
+        in_event="parking for {}",
+    )
+    charger: Kw | None = facility(
+        'The power for each vehicle on the ground. `"none"` is 0',
+        needs="battery",
+        noun="charger power",
+        headers="charger, charging power, charge power, charging, charge rate, charging rate, "
+        "power",
+        doubtful_headers="chargers",
+        in_event="chargers at {:g} kW",
+    )
+    fatos: Places | None = facility(
+        "Final approach and take-off areas, each for one landing or take-off at a time",
+        noun="number of FATOs",
+        counts="FATO",
+        headers="fatos, fato, tlofs, tlof",
+        in_event="FATOs: {}",
+    )
+    landing_time: Minutes | None = facility(
+        "How long a landing keeps a FATO", headers="landing", in_event="landing takes {:g} min"
+    )
+    take_off_time: Minutes | None = facility(
+        "How long a take-off keeps a FATO",
+        noun="take-off time",
+        headers="take off, takeoff",
+        in_event="take-off takes {:g} min",
+    )
 
 
 class VertiportRow(Facilities):
     name: Name
-    pads: Pads | None = None
-    service_time: Duration | None = None
+    pads: Pads | None = pads_key()
+    service_time: Duration | None = service_time_key()
     lat: Latitude | None = None
     lon: Longitude | None = None
-    x: Number | None = None
-    y: Number | None = None
+    x: Coordinate | None = None
+    y: Coordinate | None = None
 
 
 class LinkRow(Section):
@@ -117,22 +173,41 @@ class StartRow(Section):
 
 
 class NetworkSection(Facilities):
-    vertiports: Rows[VertiportRow]
-    links: Rows[LinkRow] | None = None
-    sites: list[Name] | None = Field(None, exclude=True)
-    left_out_demand: Share | None = None
-    two_way: bool = False
-    pads: Pads | None = None
-    service_time: Duration | None = None
-    flight_time: Duration | None = None
-    cruise_speed: Speed | None = None
-    leg_overhead: Minutes = 0.0
-    range: Km | None = None
-    km_per_unit: Km | None = None
-    flight_distribution: Shape = "exponential"
-    flight_cv: Spread | None = None
-    service_distribution: Shape = "exponential"
-    service_cv: Spread | None = None
+    vertiports: Rows[VertiportRow] = key(
+        "Names, or a table of `name`, `lat` and `lon` or `x` and `y`, and any key marked †",
+        REQUIRED,
+        default_in_words="those that `links` names",
+        noun="choice of vertiports",
+    )
+    links: Rows[LinkRow] | None = key(
+        "A table of one-way links: `from`, `to`, `flight_time`, `distance`",
+        default_in_words="every pair within `range`",
+        noun="choice of links",
+    )
+    sites: list[Name] | None = key(
+        "The vertiports to use", default_in_words="all", noun="choice of sites", exclude=True
+    )
+    left_out_demand: Share | None = optional("The demand that `sites` dropped; set for you", 0.0)
+    two_way: bool = key(
+        "Each link also runs back, unless that direction is listed",
+        False,
+        headers="two way, one way, bidirectional, directed",
+    )
+    pads: Pads | None = pads_key()
+    service_time: Duration | None = service_time_key()
+    flight_time: Duration | None = key("For links that have no other time")
+    cruise_speed: Speed | None = key(
+        'For links that have a distance. It may be text such as `"120 kt"`', headers="cruise speed"
+    )
+    leg_overhead: Minutes = key("Added to each flight that `cruise_speed` times", 0.0)
+    range: Km | None = key("The longest link to make. Listed links are always kept")
+    km_per_unit: Km | None = key(
+        "The scale of `x` and `y`", default_in_words="their headers' unit, or 1 with a warning"
+    )
+    flight_distribution: Shape = key(_SHAPES, "exponential")
+    flight_cv: Spread | None = optional(_CV, 0.2, noun="flight time spread")
+    service_distribution: Shape = key(_SHAPES, "exponential")
+    service_cv: Spread | None = optional(_CV, 0.2, noun="service time spread")
 
 
 FORMS = KEYED, ROWS = "<keyed>", "<rows>"
@@ -147,77 +222,149 @@ RequestForms = Annotated[
 
 
 class FleetSection(Section):
-    size: Size | None = None
-    destinations: dict[Name, Weight] | None = None
-    demand: Rows[DemandRow] | None = None
-    start: StartForms | None = None
-    seats: Seats | None = None
+    size: Size | None = key(
+        "The vehicles", default_in_words="as in `start`", noun="fleet size", counts="vehicle"
+    )
+    destinations: dict[Name, Weight] | None = key(
+        "Fixed destinations as weights, such as `{ A = 2, B = 1 }`",
+        default_in_words="equal",
+        noun="mix of destinations",
+    )
+    demand: Rows[DemandRow] | None = key("Trips mode: a table of `from`, `to`, `trips` (default 1)")
+    start: StartForms | None = key(
+        "[Where the fleet is](#start-states) at minute 0", noun="fleet's starting places"
+    )
+    seats: Seats | None = optional(
+        "In each vehicle",
+        1,
+        needs="passengers",
+        noun="number of seats",
+        counts="seat",
+        headers="seats",
+    )
 
 
 class PassengersSection(Section):
-    demand: Rows[RateRow] | None = None
-    profile: list[Weight] | None = None
-    requests: RequestForms | None = None
-    scale: Multiple = 1.0
-    patience: Annotated[Minutes | None, absent_if(UNLIMITED, math.inf)] = None
-    pooling: Minutes = 0.0
+    demand: Rows[RateRow] | None = key(
+        "A table of `from`, `to`, `trips`: passengers a day, or daily between `at` and `until`"
+    )
+    profile: list[Weight] | None = key(
+        "Weights for equal parts of the day, for rows without times",
+        default_in_words="even",
+        noun="daily profile",
+    )
+    requests: RequestForms | None = key(
+        "In place of `demand`, a table of `from`, `to`, `at`, `count`, replayed as it is. "
+        "A file is stored by column, with its `places` numbered",
+        noun="request log",
+    )
+    scale: Multiple = key("Multiplies `demand` or `requests`", 1.0, noun="demand scale")
+    patience: Annotated[Minutes | None, absent_if(UNLIMITED, math.inf)] = optional(
+        "The wait after which a passenger is lost", math.inf, headers="patience, max wait"
+    )
+    pooling: Minutes = key(
+        "How long a line may wait for seats to fill; at most `patience`", 0.0, noun="pooling time"
+    )
 
 
 class BatterySection(Section):
-    capacity: Annotated[Kwh, Field(gt=0)]
-    reserve: Share = 0.2
-    start: Share = 1.0
-    taper: Share = 0.8
-    per_leg: Kwh = 0.0
-    flight_power: Kw
-    holding_power: Kw | None = None
-    margin: LooseShare = 0.3
+    capacity: Annotated[Kwh, Field(gt=0)] = key("When full", REQUIRED, noun="battery capacity")
+    reserve: Share = key("The charge to land with", 0.2, noun="battery reserve")
+    start: Share = key("The charge to begin with", 1.0, noun="starting charge")
+    taper: Share = key(
+        "Above this charge, charging slows evenly to a fifth at full", 0.8, noun="charging taper"
+    )
+    per_leg: Kwh = key("To take off and land", 0.0, noun="take-off and landing energy")
+    flight_power: Kw = key("Over the whole flight time", REQUIRED)
+    holding_power: Kw | None = key("While waiting in the air", default_in_words="`flight_power`")
+    margin: Annotated[LooseShare, SHARE] = key(
+        "A vehicle takes off with this much more than a leg's mean energy",
+        0.3,
+        noun="battery margin",
+    )
 
 
 class ControlSection(Section):
-    controller: Name = "mean-field"
-    period: Duration = 5.0
-    hop_penalty: Minutes = 1.0
-    on_error: Literal["stop", "keep"] = "stop"
-    rebalancing: Literal["nearest", "none"] | None = None
-    slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, absent_if("none")] = None
-    lost_penalty: Minutes | None = None
-    delay: Minutes | None = None
-    timeout: Seconds | None = None
-    believes: dict[str, JsonValue] | None = None
+    controller: Name = key("Unless the command names one", "mean-field")
+    period: Duration = key("The time between its calls", 5.0, noun="control period")
+    hop_penalty: Minutes = key("What a stop costs in the objective", 1.0, noun="stop penalty")
+    on_error: Literal["stop", "keep"] = key(
+        'With `"keep"`, a failure is logged and the last policy stays', "stop"
+    )
+    rebalancing: Literal["nearest", "none"] | None = optional(
+        'Or `"none"`; for a controller without `twin_rebalance`', "nearest", needs="passengers"
+    )
+    slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, absent_if("none")] = key(
+        "How much of each vertiport's capacity to book; for a controller without "
+        "`twin_landing_rates`",
+        default_in_words='`"none"`',
+        noun="slot rate",
+    )
+    lost_penalty: Minutes | None = optional(
+        "What a lost passenger costs", 60.0, needs="passengers", noun="lost-passenger penalty"
+    )
+    delay: Minutes | None = optional(
+        "An answer takes effect this long after the state that it saw", 0.0, noun="control delay"
+    )
+    timeout: Seconds | None = key(
+        "On the wall clock. [Past it](plugins.md#deadlines), a call fails"
+    )
+    believes: dict[str, JsonValue] | None = key(
+        "A table of [overrides](#overrides) that only the controller sees. They must keep the "
+        "vertiports, links and mode",
+        noun="controller's beliefs",
+    )
 
 
 class SafetySection(Section):
-    max_wait: Minutes = 0.0
+    max_wait: Minutes = key(
+        "A longer wait in the air is a violation", 0.0, noun="longest safe wait"
+    )
 
 
 class RunSection(Section):
-    duration: Duration = 1440.0
-    warmup: Minutes = 0.0
-    sample_every: Duration = 1.0
-    seed: Seed = 0
-    start: TimeOfDay | None = None
+    duration: Duration = key("The whole run", 1440.0)
+    warmup: Minutes = key("The first part of it, which summaries leave out", 0.0, noun="warm-up")
+    sample_every: Duration = key(
+        "The time between the log's samples", 1.0, noun="sampling interval"
+    )
+    seed: Seed = key("One seed, one run", 0)
+    start: TimeOfDay | None = key(
+        "At minute 0. Passengers' times count from midnight regardless",
+        default_in_words="midnight",
+        noun="start time",
+    )
 
 
 class EventRow(Facilities):
-    name: Name | None = None
-    at: Moment
-    until: Moment | None = None
-    every: Literal["day"] | None = None
-    vertiport: Name | None = None
-    pads: PadsOrNone | None = None
-    service_time: Duration | None = None
-    link: list[Name] | None = None
-    two_way: bool | None = None
-    closed: bool | None = None
-    flight_time: Duration | None = None
-    flight_time_factor: Factor | None = None
-    demand: Rows[DemandRow] | None = None
-    demand_factor: Multiple | None = None
+    name: Name | None = key("Its label", default_in_words="what it does")
+    at: Moment = key("When it begins", REQUIRED, noun="start")
+    until: Moment | None = key("When it ends", default_in_words="never", noun="end")
+    every: Literal["day"] | None = key('`"day"` repeats it')
+    vertiport: Name | None = key("The vertiport that it is about")
+    pads: PadsOrNone | None = pads_key()
+    service_time: Duration | None = service_time_key()
+    link: list[Name] | None = key('The link that it is about, as `["A", "B"]`')
+    two_way: bool | None = optional("It is about the link back too", False)
+    closed: bool | None = key(
+        "For a vertiport that is 0 pads, and for the whole network a curfew",
+        noun="closure",
+        events=(VERTIPORT, LINK, EVERYWHERE),
+    )
+    flight_time: Duration | None = key("The new mean", events=(LINK,), in_event="takes {:g} min")
+    flight_time_factor: Factor | None = key(
+        "Multiplies flight times", events=(EVERYWHERE,), in_event="flight times × {:g}"
+    )
+    demand: Rows[DemandRow] | None = key(
+        "Replaces `fleet.demand`", events=(EVERYWHERE,), in_event="demand changes"
+    )
+    demand_factor: Multiple | None = facility(
+        "Multiplies the passengers, from and to there", needs="passengers", in_event="demand × {:g}"
+    )
 
 
 class ScenarioFile(Section):
-    name: Name = "scenario"
+    name: Name = key("Shown in results", "scenario", default_in_words="the file's")
     network: NetworkSection
     fleet: FleetSection = Field(default_factory=FleetSection)
     passengers: PassengersSection | None = None
@@ -227,3 +374,23 @@ class ScenarioFile(Section):
     safety: SafetySection = Field(default_factory=SafetySection)
     run: RunSection = Field(default_factory=RunSection)
     events: Rows[EventRow] = Field(default_factory=list)
+
+
+SECTIONS = {
+    name: section
+    for name, field in ScenarioFile.model_fields.items()
+    if (section := model_in(field.annotation))
+}
+KEYS = {"name": keys_of(ScenarioFile)["name"]} | {
+    f"{name}.{key}": about
+    for name, model in SECTIONS.items()
+    for key, about in keys_of(model).items()
+}
+"""By section and key, as in "run.seed" or "events.at"."""
+
+
+def declared(path: str) -> About:
+    """A key such as "run.seed", or one in a row such as "network.vertiports.A.pads"."""
+    name = path.rpartition(".")[2]
+    alike = (about for known, about in KEYS.items() if known.endswith(f".{name}"))
+    return KEYS.get(path) or next(alike, About())

@@ -2,13 +2,14 @@
 
 import reprlib
 from collections.abc import Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError, suggest
 from .document import Document, Key
-from .schema import FORMS, ScenarioFile
+from .keys import model_in
+from .schema import FORMS, KEYS, SECTIONS, ScenarioFile
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -42,9 +43,9 @@ def validate(document: Document, model: type[_Model], value: Any, at: Key = ()) 
 
 def is_a_key(parts: list[str]) -> bool:
     """Whether a scenario has that section, and the section that key."""
-    field = ScenarioFile.model_fields.get(parts[0])
-    section = field and parts[0] != "events" and _model_in(field.annotation)
-    return parts[1] in section.model_fields if section and parts[1:] else field is not None
+    if parts[1:] and parts[0] in SECTIONS.keys() - {"events"}:
+        return ".".join(parts[:2]) in KEYS
+    return parts[0] in ScenarioFile.model_fields
 
 
 def _explain(
@@ -70,20 +71,12 @@ def _explain(
 def _nearest_key(model: type[BaseModel], key: Key) -> str:
     for part in key[:-1]:
         if part in model.model_fields and isinstance(part, str):
-            model = _model_in(model.model_fields[part].annotation) or model
+            model = model_in(model.model_fields[part].annotation) or model
     known = [field.alias or name for name, field in model.model_fields.items()]
     nearest = suggest(key[-1], known + ["extends", "set"] * (model is ScenarioFile))
     if key[-1] in ("extends", "set"):
         return "It belongs at the top of a scenario file, above the first heading in [ ]."
-    for name, field in ScenarioFile.model_fields.items() if len(key) <= 2 else ():
-        section = _model_in(field.annotation)
-        if section and name != "events" and key[-1] in section.model_fields:
+    for name in SECTIONS if len(key) <= 2 else ():
+        if name != "events" and f"{name}.{key[-1]}" in KEYS:
             return f"It belongs under [{name}]. {nearest}"
     return nearest
-
-
-def _model_in(annotation: Any) -> type[BaseModel] | None:
-    if not get_args(annotation):
-        is_model = isinstance(annotation, type) and issubclass(annotation, BaseModel)
-        return annotation if is_model else None
-    return next(filter(None, map(_model_in, get_args(annotation))), None)

@@ -1,6 +1,7 @@
 """Writing files so that a crash or a full disk costs nothing that was there before."""
 
 import errno
+import itertools
 import os
 import re
 import secrets
@@ -98,6 +99,30 @@ def rename(file: Path, name: Path) -> Path:
                 raise
             time.sleep(pause)
     return file.replace(name)
+
+
+def set_aside(path: Path) -> Path:
+    """Rename a file to NAME.old-1, or the next such name that is free."""
+    backup = free_name(path, "old-")
+    try:
+        return rename(path, backup)
+    except OSError as error:
+        raise InputError(
+            f"cannot move {path} out of the way: {reason(error)}. Name another file."
+        ) from None
+
+
+def free_name(path: Path, tag: str) -> Path:
+    names = (path.with_stem(f"{path.stem}.{tag}{number}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def stamp_of(path: Path | None) -> tuple[int, int] | None:
+    """Changes when the file does."""
+    if path is None or not path.exists():
+        return None
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
 
 
 def partial_path(target: Path, number: int = 1) -> Path:

@@ -1,4 +1,4 @@
-"""Which run may write to NAME.partial.h5. No run's samples are ever given up for the name.
+"""Which run may write to NAME.partial.h5, and to NAME.h5. No results are given up for a name.
 
 A writer holds a shared lock on its file, which the system releases however the process ends.
 Lock libraries need a file of their own beside the log, which a killed run would leave behind.
@@ -12,7 +12,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError, warn
-from .files import partial_path, rename
+from .files import partial_path, rename, set_aside, stamp_of
+from .opening import log_kind
 from .reader import read_run
 
 
@@ -42,6 +43,23 @@ def claim_partial(draft: Path, target: Path) -> Path:
     if partial != usual:
         warn(f"{usual} may belong to a run that is going on, so this one writes to {partial}.")
     return partial
+
+
+def take_name(partial: Path, target: Path, found: tuple[int, int] | None) -> None:
+    """Give a finished log its name. It replaces only the run that was `found` there as it began."""
+    with locked(target.parent):
+        if stamp_of(target) not in (found, None):
+            warn(f"something else wrote {target} meanwhile. That is kept as {set_aside(target)}.")
+        elif target.exists() and not _is_a_run(target):
+            warn(f"{target} is not the log of a run. It is kept as {set_aside(target)}.")
+        rename(partial, target)
+
+
+def _is_a_run(path: Path) -> bool:
+    try:
+        return log_kind(path) == "run"
+    except InputError:
+        return False
 
 
 def _in_use(path: Path) -> bool:

@@ -23,11 +23,11 @@ from .files import (
     draft_beside,
     prepare_target,
     reason,
-    rename,
     require_room,
     room_for,
+    stamp_of,
 )
-from .partials import claim_partial, locked
+from .partials import claim_partial, locked, take_name
 from .swmr import close_without_writing, open_for_writing
 
 _COMMIT_EVERY = 0.3  # Seconds on the wall clock.
@@ -40,7 +40,7 @@ class RunWriter:
     def __init__(self, out: PathLike, contents: LogContents) -> None:
         check_name(out, ".h5")
         self._target = prepare_target(out)
-        self._lock = ExitStack()
+        self._found, self._lock = stamp_of(self._target), ExitStack()
         with draft_beside(self._target) as draft:
             header = io.BytesIO()  # Built in memory, so that HDF5 cannot meet a full disk.
             with h5py.File(header, "w", libver=("v110", "v110")) as file:
@@ -98,7 +98,7 @@ class RunWriter:
             self._file.close()
         self._open = False
         try:
-            rename(self.path, self._target)
+            take_name(self.path, self._target, self._found)
         except OSError as error:
             raise RunError(
                 f"cannot replace {self._target}: {reason(error)}. Close whatever has it open. "

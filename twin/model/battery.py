@@ -17,10 +17,10 @@ class Battery:
     per_leg: float
     flight_power: float
     holding_power: float
-    reserve: float = 0.2
-    start: float = 1.0
-    taper: float = 0.8
-    margin: float = 0.3
+    reserve: float
+    start: float
+    taper: float
+    margin: float
 
     def leg_energy(self, network: Network) -> Floats:
         """The mean kWh `[link]` that a leg uses."""

@@ -2,26 +2,28 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, make_dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .arrays import Floats, Frozen
-from .network import Network
+from .network import BY_VERTIPORT, Network
 
-BY_VERTIPORT = (
-    "pads",
-    "service_time",
-    "parking",
-    "charger",
-    "fatos",
-    "landing_time",
-    "take_off_time",
-)
+if TYPE_CHECKING:
+
+    class _Values(Frozen):
+        def __getattr__(self, name: str) -> Any: ...
+
+else:  # A field for each of the values by vertiport.
+    _FIELDS = [(name, float | None, None) for name in BY_VERTIPORT]
+    _Values = make_dataclass(
+        "_Values", _FIELDS, bases=(Frozen,), frozen=True, eq=False, kw_only=True
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class Event(Frozen):
+class Event(_Values):
     """A change in force from `at` up to, but not at, `until`. None leaves a value alone."""
 
     at: float
@@ -30,19 +32,12 @@ class Event(Frozen):
     label: str
     vertiport: int | None = None
     """Whom the values `BY_VERTIPORT` and `demand_factor` concern; None is every vertiport."""
-    pads: int | None = None
-    service_time: float | None = None
     links: tuple[int, ...] = ()
     closed: bool | None = None
     """Of `links`."""
     flight_time: float | None = None
     flight_time_factor: float = 1.0
     demand: Floats | None = None
-    parking: float | None = None
-    charger: float | None = None
-    fatos: float | None = None
-    landing_time: float | None = None
-    take_off_time: float | None = None
     curfew: bool | None = None
     demand_factor: float = 1.0
     every: float | None = None

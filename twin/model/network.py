@@ -1,8 +1,8 @@
 """The network at one moment."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,17 +15,10 @@ from .graphs import least_costs
 if TYPE_CHECKING:
     import networkx as nx
 
-_WITHOUT_LAYERS = {
-    "parking": 0.0,
-    "charger": 0.0,
-    "fatos": np.inf,
-    "landing_time": 0.0,
-    "take_off_time": 0.0,
-}
 
-
-def _unset() -> Floats:
-    return np.zeros(0)
+def _optional(usual: float, layer: str = "") -> Any:
+    """A value by vertiport. A scenario uses the layer if any value is ever not the usual one."""
+    return field(default_factory=lambda: np.zeros(0), metadata={"usual": usual, "layer": layer})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,20 +38,20 @@ class Network(Frozen):
     open: Bools
     demand: Floats | None = None
     """`[origin, destination]`: relative trips, or passengers a day; None in fixed mode."""
-    parking: Floats = field(default_factory=_unset)
+    parking: Floats = _optional(0.0, layer="parking")
     """Places by vertiport, as are the next four. Infinite where there is no limit."""
-    charger: Floats = field(default_factory=_unset)
+    charger: Floats = _optional(0.0)
     """The kW for each vehicle on the ground; 0 for none."""
-    fatos: Floats = field(default_factory=_unset)
-    landing_time: Floats = field(default_factory=_unset)
-    take_off_time: Floats = field(default_factory=_unset)
+    fatos: Floats = _optional(np.inf, layer="fatos")
+    landing_time: Floats = _optional(0.0, layer="fatos")
+    take_off_time: Floats = _optional(0.0, layer="fatos")
     curfew: bool = False
     """Nobody boards or takes off, although the links count as open."""
 
     def __post_init__(self) -> None:
-        for name, value in _WITHOUT_LAYERS.items():
+        for name, about in OPTIONAL.items():
             if not len(getattr(self, name, ())):
-                vars(self)[name] = np.full(len(self.names), value)
+                vars(self)[name] = np.full(len(self.names), about["usual"])
         super().__post_init__()
 
     def __repr__(self) -> str:
@@ -178,13 +171,16 @@ class Network(Frozen):
         return order, np.searchsorted(self.target[order], np.arange(len(self.names)))
 
 
+OPTIONAL = {each.name: each.metadata for each in fields(Network) if each.metadata}
+BY_VERTIPORT = ("pads", "service_time", *OPTIONAL)
+"""The values that the network, one vertiport and an event may each set."""
+
+
 def link_name(network: Network, link: int) -> str:
     return f"{network.names[network.source[link]]} → {network.names[network.target[link]]}"
 
 
 def fingerprint(network: Network) -> tuple[bytes, ...]:
     """Equal for networks that behave alike, whatever their vertiports are called."""
-    arrays = (network.pads, network.service_time, network.source, network.target)
-    changing = (network.flight_time, network.open, network.demand)
-    layers = (*(getattr(network, name) for name in _WITHOUT_LAYERS), np.array(network.curfew))
-    return tuple(b"" if one is None else one.tobytes() for one in (*arrays, *changing, *layers))
+    parts = (getattr(network, each.name) for each in fields(network) if each.name != "names")
+    return tuple(b"" if part is None else np.asarray(part).tobytes() for part in parts)

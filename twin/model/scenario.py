@@ -15,7 +15,7 @@ from .battery import Battery
 from .clock import DAY, time_of_day
 from .events import Event, apply_events, change_times, demand_factors, in_force
 from .modes import FIXED, PASSENGERS, TRIPS, Mode
-from .network import Network
+from .network import OPTIONAL, Network
 from .passengers import Passengers
 
 ANY_DESTINATION = -1
@@ -120,13 +120,13 @@ class Scenario(Frozen):
 
         used = {
             "passengers": self.passengers,
-            "parking": self.passengers or ever("parking", 0),
+            "parking": self.passengers,
             "slots": self.slots is not None,
             "battery": self.battery,
-            "fatos": ever("fatos", np.inf) or ever("landing_time", 0) or ever("take_off_time", 0),
             "curfew": any(event.curfew for event in self.events),
         }
-        return frozenset(name for name, in_use in used.items() if in_use)
+        unusual = (about["layer"] for name, about in OPTIONAL.items() if ever(name, about["usual"]))
+        return frozenset(filter(None, [*unusual, *(name for name in used if used[name])]))
 
     def network_at(self, time: float) -> Network:
         """The network with the events in force at that minute."""

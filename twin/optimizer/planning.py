@@ -13,16 +13,18 @@ from ..errors import InputError, warn
 from ..model.arrays import Floats, ratio
 from ..model.network import Network, fingerprint
 from ..model.scenario import Scenario
+from ..model.threads import one_thread
 from ..theory import Turnaround, steady_state, turnaround
 from .options import EPSILON, MAX_DETOUR, PlanOptions, checked_limits, checked_options
 from .parts import default_routing, floored, split
 from .passengers import plan_passengers
 from .plan import Plan, shortfall_of
 from .problem import SMALL_EPSILON
-from .program import one_thread
 
-_MOST_ATTEMPTS = 6
-_CAUTION = 0.005  # The share of the limits that each further attempt leaves free.
+# Set by judgement, and not tuned.
+_MOST_ATTEMPTS = 6  # To make charging agree with the routes. Each costs a whole plan.
+# Each attempt leaves this much more of the limits free: more fits sooner, but worse.
+_CAUTION = 0.005
 _OVERSHOOT = 1e-5  # A load may pass its limit by a rounding error, and its objective the bound.
 _ROUNDING = 1e-9  # The solvers see times to 11 digits, so a bound gives up this much.
 

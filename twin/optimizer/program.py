@@ -1,14 +1,11 @@
 """A linear program that grows by columns and is solved again from its last basis."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager
-from functools import cache
 from typing import Any
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import ThreadpoolController
 
 from ..errors import RunError
 from ..model.arrays import Floats, Ints
@@ -30,12 +27,6 @@ _FALLBACKS: tuple[dict[str, object], ...] = (  # Each on top of the last.
     {"solver": "ipm"},
 )
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_thread_pools = cache(ThreadpoolController)  # Finding the libraries takes as long as a small plan.
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """For linear algebra: the order of a sum, and so a tie, must not depend on the cores."""
-    return _thread_pools().limit(limits=1)
 
 
 def highs_solver() -> highspy.Highs:

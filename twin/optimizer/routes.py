@@ -16,9 +16,10 @@ from ..model.network import Network
 from ..theory import shortest_path_costs
 
 NOWHERE = -1
-_MATRIX_ENTRIES = 2_000_000  # Held at once.
-_SWEEPS = 6  # Cheap Bellman updates between two exact evaluations.
-_MOST_STEPS = 60
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+_MATRIX_ENTRIES = 2_000_000  # Held at once: more is quicker, and takes more memory.
+_SWEEPS = 6  # Cheap Bellman updates between two exact evaluations: more save some of those.
+_MOST_STEPS = 60  # Of policy iteration. Stopping there weakens the bound, but leaves it true.
 
 
 class RoutingRules:

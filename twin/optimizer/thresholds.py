@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from ..model.arrays import Floats
 from ..model.network import Network
 from ..model.scenario import Scenario
+from ..model.threads import one_thread
 from ..theory import turnaround
 from .options import EPSILON, MAX_DETOUR, checked_limits, checked_options
 from .parts import split
-from .program import one_thread
 
 
 def least_worst_load(

@@ -19,4 +19,4 @@ gymnasium.register("UamTwin-v0", entry_point="twin.rl:UamTwinEnv")
 gymnasium.register("UamTwin-v1", entry_point="twin.rl:UamTwinEnv", kwargs={"version": 1})
 # The two stand side by side. Were one the later, Gymnasium would warn every program that makes the
 # other, and would give a program that names no version other spaces than it was written for.
-gymnasium.registry["UamTwin-v1"].version = None
+gymnasium.registry["UamTwin-v1"].name = "UamTwin-v1"  # It compares only versions of one name.

@@ -38,7 +38,8 @@ class ControlLoop:
         scenario = self._scenario = run.scenario
         self._run, self._host, self.memory = run, host, snapshot
         traffic, self.meter = snapshot.traffic, snapshot.meter
-        self.time, self.network = traffic.time, traffic.conditions.network
+        self.time = self._engine_time = traffic.time
+        self.network = traffic.conditions.network
         self._keep_legs = run.legs or host.members_listen("twin_legs")
         self._keep_passengers = run.passengers or host.members_listen("twin_passengers")
         self._sampler = Sampler(run, host.listens("twin_samples"), self.time)
@@ -140,7 +141,8 @@ class ControlLoop:
         It lags for as long as nobody looks or changes anything. So a controller that ignores the
         state and keeps its answer costs no call into the engine.
         """
-        if self.engine.now < self.time:
+        if self._engine_time < self.time:
+            self._engine_time = self.time  # First, so that a move cut off by Ctrl-C is not retried.
             self._advance(self._sampler.rows_before(self.time))
         return self.engine
 

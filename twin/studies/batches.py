@@ -14,9 +14,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple
 
 import cloudpickle
-from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, RunError
+from ..model.threads import one_thread
 from ..version import VERSION
 from .jobs import Job
 from .study import RunIndex, RunRecord
@@ -144,7 +144,7 @@ def _work(version: str, packed: bytes, seeds: list[int]) -> list[RunRecord]:
         message = f"a worker cannot load it ({error}). Install it there, or give it as a .py file."
         return [RunRecord(error=message)] * len(seeds)
     records = []
-    with threadpool_limits(1):
+    with one_thread():
         for seed in seeds:
             records.append(job.run(seed))
             if time.monotonic() > deadline:

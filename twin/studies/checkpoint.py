@@ -1,6 +1,5 @@
 """Keeps a study's file up to date, and offers the runs that an earlier study left in it."""
 
-import itertools
 import math
 import os
 import time
@@ -9,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, warn
-from ..logs.files import prepare_target, reason, rename
+from ..logs.files import free_name, prepare_target, set_aside, stamp_of
 from .storage import SavedRun, read_rows, write_rows
 from .study import Note, Outline, RunIndex, RunRecord
 
@@ -30,7 +29,7 @@ class Checkpoint:
         self._unsaved = True
         self._next_save = 0.0
         self._earlier = _sound_runs(self.path) if self.path and self.path.exists() else {}
-        self._stamp = _stamp(self.path)
+        self._stamp = stamp_of(self.path)
 
     def earlier_runs(self) -> dict[RunIndex, RunRecord]:
         """The runs in the file that this study would make again."""
@@ -42,7 +41,7 @@ class Checkpoint:
         if self.path and self._earlier:
             warn(
                 f"{self.path} holds {len(self._earlier):,} runs that this study does not reuse. "
-                f"It is kept as {_set_aside(self.path)}."
+                f"It is kept as {set_aside(self.path)}."
             )
 
     def add(self, records: Mapping[RunIndex, RunRecord]) -> None:
@@ -61,15 +60,15 @@ class Checkpoint:
     def save(self) -> None:
         if self.path is None or not self._unsaved:
             return
-        if _stamp(self.path) not in (self._stamp, None):
-            taken, self.path = self.path, _free_name(self.path, "")
+        if stamp_of(self.path) not in (self._stamp, None):
+            taken, self.path = self.path, free_name(self.path, "")
             warn(f"something else has written {taken}. This study goes on in {self.path}.")
         began = time.monotonic()
         rows = [
             SavedRun(index, self._keys.get(index, ""), each) for index, each in self.records.items()
         ]
         write_rows(self.path, self.outline, rows)
-        self._unsaved, self._stamp = False, _stamp(self.path)
+        self._unsaved, self._stamp = False, stamp_of(self.path)
         pause = (time.monotonic() - began) / _SHARE_SPENT_SAVING
         self._next_save = began + max(pause, _SECONDS_BETWEEN_SAVES)
 
@@ -82,29 +81,6 @@ def _sound_runs(path: Path) -> dict[str, RunRecord]:
             raise InputError(
                 f"{path} is there already, and is not a study. Name a new .h5 file."
             ) from None
-        warn(f"{path} cannot be read as a study. It is kept as {_set_aside(path)}.")
+        warn(f"{path} cannot be read as a study. It is kept as {set_aside(path)}.")
         return {}
     return {row.key: row.record for row in rows if not row.record.error}
-
-
-def _set_aside(path: Path) -> Path:
-    backup = _free_name(path, "old-")
-    try:
-        return rename(path, backup)
-    except OSError as error:
-        raise InputError(
-            f"cannot move {path} out of the way: {reason(error)}. Name another file."
-        ) from None
-
-
-def _free_name(path: Path, tag: str) -> Path:
-    names = (path.with_stem(f"{path.stem}.{tag}{number}") for number in itertools.count(1))
-    return next(name for name in names if not os.path.lexists(name))
-
-
-def _stamp(path: Path | None) -> tuple[int, int] | None:
-    """Changes when the file does."""
-    if path is None or not path.exists():
-        return None
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns

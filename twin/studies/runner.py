@@ -7,10 +7,11 @@ point is made here too. If they differ, all the runs of that controller are made
 
 from collections.abc import Generator, Sequence
 
+import loky
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..errors import InputError, warn
+from ..model.threads import one_thread
 from .batches import Batches, Finished, Task, crashed
 from .grid import require_count
 from .jobs import Job
@@ -34,8 +35,8 @@ class Runner:
         self._workers: Workers | None = None
         if scheduler is not None:
             self._workers = DaskWorkers(scheduler)
-        elif jobs is None or require_count("jobs", jobs) > 1:
-            self._workers = LocalWorkers(jobs, most)
+        elif (count := loky.cpu_count() if jobs is None else require_count("jobs", jobs)) > 1:
+            self._workers = LocalWorkers(min(count, most))
 
     def close(self) -> None:
         if self._workers:
@@ -48,7 +49,7 @@ class Runner:
         """
         if self._workers:
             yield from self._on_workers(self._workers, tasks)
-        with threadpool_limits(1):  # The arithmetic that a worker would use.
+        with one_thread():  # The arithmetic that a worker would use.
             for task in filter(self._stays_here, tasks):
                 yield [(task, task.job.run(task.seed))]
 
@@ -87,7 +88,7 @@ class Runner:
         if crashed(record) or case in self._checked or self._stays_here(task):
             return True
         self._checked.add(case)
-        with threadpool_limits(1):
+        with one_thread():
             own = task.job.run(task.seed)
             if own.repeats(record):
                 return True

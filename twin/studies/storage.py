@@ -144,7 +144,7 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
         "window": outline.window,
     }
     return file_stamp("study") | {
-        "complete": complete,
+        "complete": np.int8(complete),  # NetCDF has no booleans.
         "command": outline.kind,
         "scenario": outline.scenario,
         "scenarios": json.dumps(outline.scenarios),

@@ -58,8 +58,8 @@ class LocalWorkers(Workers):
     died = BrokenExecutor
     attempts = 2
 
-    def __init__(self, jobs: int | None, most: int) -> None:
-        self._jobs = min(jobs or loky.cpu_count(), most)
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
         self._executor = self._start()
 
     def width(self) -> int:

@@ -7,12 +7,12 @@ import numpy as np
 from ...errors import listing
 from ...model.cautions import caution
 from ...model.clock import time_of_day
-from ...model.events import BY_VERTIPORT, Event, apply_events
+from ...model.events import Event, apply_events
 from ...model.modes import TRIPS
-from ...model.network import link_name
+from ...model.network import BY_VERTIPORT, link_name
 from ...model.scenario import ANY_DESTINATION, Scenario
 from ..document import START, Document, Key
-from ..schema import ScenarioFile
+from ..schema import KEYS, ScenarioFile
 from .demand import USE_PASSENGERS
 from .names import quoted
 
@@ -43,18 +43,19 @@ def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]
             yield f"network.{time}_cv", f"{time}_distribution is {kind!r}"
     if network.leg_overhead and network.cruise_speed is None:
         yield "network.leg_overhead", "only flights timed by network.cruise_speed get it"
-    if passengers is None:
-        keys = "fleet.seats", "control.rebalancing", "control.lost_penalty"
-        for key in (*keys, "events.*.demand_factor"):
-            yield key, "the scenario has no [passengers]"
-    else:
+    for key, about in KEYS.items():
+        if about.needs and getattr(file, about.needs) is None:
+            section, name = key.split(".")
+            places = sites[:2] if section == "network" and name in BY_VERTIPORT else [section]
+            for place in ("events.*",) if section == "events" else places:
+                yield f"{place}.{name}", f"the scenario has no [{about.needs}]"
+    if passengers is not None:
         if all(row.at is not None for row in passengers.demand or ()):
             yield "passengers.profile", "every row of passengers has its own time"
         if passengers.pooling and scenario.seats == 1:
             yield "passengers.pooling", "a vehicle has one seat. Set fleet.seats"
     if file.battery is None:
-        for key in (*(f"{site}.charger" for site in sites), "fleet.start.*.charge"):
-            yield key, "the scenario has no [battery]"
+        yield "fleet.start.*.charge", "the scenario has no [battery]"
     times = [(event.landing_time, event.take_off_time) for event in scenario.events]
     times += [(scenario.network.landing_time.max(), scenario.network.take_off_time.max())]
     if not any(map(any, times)):

@@ -6,37 +6,23 @@ from ... import limits
 from ...errors import InputError
 from ...model.clock import DAY
 from ...model.events import Event
-from ...model.network import Network
+from ...model.network import BY_VERTIPORT, Network
 from ..document import Document, Key
 from ..fields import amount
+from ..keys import EVERYWHERE, LINK, VERTIPORT, keys_of
 from ..schema import EventRow, Facilities, ScenarioFile
 from .demand import build_demand
 from .names import VertiportIndex
 from .timetable import span
 
-_FACILITIES = tuple(Facilities.model_fields)
+_KEYS = keys_of(EventRow)
 _CHANGES = {
-    "vertiport": ("pads", "service_time", "closed", "demand_factor", *_FACILITIES),
-    "link": ("closed", "flight_time"),
-    None: ("closed", "flight_time_factor", "demand", "demand_factor", *_FACILITIES),
+    subject: [name for name, about in _KEYS.items() if subject in about.events]
+    for subject in (VERTIPORT, LINK, EVERYWHERE)
 }
-_FORMS = (
-    "An event has a vertiport with pads or service_time; a link with flight_time; or, for the "
-    "whole network, flight_time_factor or demand. Each may be closed, and all but a link may have "
-    f"demand_factor, {', '.join(_FACILITIES)}."
+_FORMS = "An event may set {} with a vertiport; {} with a link; and {} with neither.".format(
+    *map(", ".join, _CHANGES.values())
 )
-_WORDS = {
-    "service_time": "service takes {:g} min",
-    "flight_time": "takes {:g} min",
-    "flight_time_factor": "flight times × {:g}",
-    "demand": "demand changes",
-    "demand_factor": "demand × {:g}",
-    "parking": "parking for {}",
-    "charger": "chargers at {:g} kW",
-    "fatos": "FATOs: {}",
-    "landing_time": "landing takes {:g} min",
-    "take_off_time": "take-off takes {:g} min",
-}
 
 
 def build_events(document: Document, file: ScenarioFile, network: Network) -> tuple[Event, ...]:
@@ -69,10 +55,10 @@ def build_events(document: Document, file: ScenarioFile, network: Network) -> tu
 
 
 def _check_form(document: Document, row: EventRow, key: Key) -> None:
-    subject = "vertiport" if row.vertiport else None if row.link is None else "link"
+    subject = VERTIPORT if row.vertiport else EVERYWHERE if row.link is None else LINK
     given = {field for field, value in row if value is not None}
     given -= {"name", "at", "until", "every", subject}
-    if subject == "link":
+    if subject == LINK:
         given.discard("two_way")
     if stray := sorted(given - set(_CHANGES[subject])):
         company = f"with a {subject}" if subject else "without a vertiport or a link"
@@ -116,8 +102,6 @@ def _event(
         every=DAY if row.every else None,
         label=row.name or _label(row, pads),
         vertiport=vertiport,
-        pads=pads,
-        service_time=row.service_time,
         links=_links(document, row, (*key, "link"), network),
         closed=row.closed if row.link else None,
         flight_time=row.flight_time,
@@ -125,7 +109,7 @@ def _event(
         demand=demand,
         demand_factor=(row.demand_factor or 0.0) if scales_demand else 1.0,
         curfew=None if row.vertiport or row.link else row.closed,
-        **{name: amount(getattr(row, name)) for name in _FACILITIES},
+        **{name: amount(getattr(row, name)) for name in BY_VERTIPORT} | {"pads": pads},
     )
 
 
@@ -155,6 +139,6 @@ def _effects(row: EventRow, pads: int | None) -> Iterator[str]:
         yield "open"
     elif pads is not None:
         yield f"has {pads} pad{'s' * (pads != 1)}"
-    for field, words in _WORDS.items():
-        if (value := getattr(row, field)) is not None:
+    for field in sorted(_KEYS, key=Facilities.model_fields.__contains__):  # Those come last.
+        if (words := _KEYS[field].in_event) and (value := getattr(row, field)) is not None:
             yield "no power" if field == "charger" and not value else words.format(value)

@@ -9,9 +9,10 @@ from ... import limits
 from ...errors import listing
 from ...model.arrays import Floats, Ints
 from ...model.battery import Battery
-from ...model.network import Network
+from ...model.network import BY_VERTIPORT, Network
 from ..document import LINKS, VERTIPORTS, Document, FileRow
 from ..fields import LONGEST_TIME, SHORTEST_TIME, amount
+from ..keys import value_of
 from ..schema import LinkRow, NetworkSection, ScenarioFile
 from .geography import Geography
 from .names import VertiportIndex, lookalikes
@@ -48,21 +49,13 @@ def build_network(
     # The first of equals is kept, so a listed link outranks one that two_way adds.
     _, kept = np.unique(source * len(names) + target, return_index=True)
     _check_size(document, len(names), len(kept))
-    defaults = {
-        "service_time": None,
-        "parking": np.inf if file.passengers else 0,
-        "charger": 0,
-        "fatos": np.inf,
-        "landing_time": 0,
-        "take_off_time": 0,
-    }
-    values: dict[str, Any] = {
-        field: _per_vertiport(document, section, field, default)
-        for field, default in defaults.items()
-    }
+    defaults = {name: value_of(section, name) for name in BY_VERTIPORT}
+    if file.passengers and section.parking is None:
+        defaults["parking"] = np.inf
+    values = {name: _per_vertiport(document, section, name, defaults[name]) for name in defaults}
     network = Network(
         names=names,
-        pads=_per_vertiport(document, section, "pads", None).astype(np.int64),
+        pads=values.pop("pads").astype(np.int64),
         source=source[kept],
         target=target[kept],
         flight_time=minutes[kept],
@@ -89,10 +82,7 @@ def _names(document: Document, section: NetworkSection) -> tuple[str, ...]:
     return names
 
 
-def _per_vertiport(
-    document: Document, section: NetworkSection, field: str, default: float | None
-) -> Floats:
-    usual = default if getattr(section, field) is None else getattr(section, field)
+def _per_vertiport(document: Document, section: NetworkSection, field: str, usual: Any) -> Any:
     own = [getattr(row, field) for row in section.vertiports]
     values = [amount(usual if value is None else value) for value in own]
     if None in values:

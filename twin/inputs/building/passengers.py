@@ -1,7 +1,5 @@
 """`[passengers]`: rates by time of day, or a log of requests to replay."""
 
-import math
-
 import numpy as np
 
 from ... import limits
@@ -10,6 +8,7 @@ from ...model.clock import DAY, time_of_day
 from ...model.network import Network
 from ...model.passengers import Demand, Passengers, Requests
 from ..document import DEMAND, REQUESTS, Document, Key
+from ..keys import value_of
 from ..schema import PassengersSection, RateRow, RequestColumns, RequestRow, ScenarioFile
 from .demand import travelling
 from .names import VertiportIndex
@@ -36,7 +35,7 @@ def build_passengers(document: Document, file: ScenarioFile, network: Network) -
                 f"[passengers] is given too, and takes its place. Remove fleet.{rival}, or "
                 "[passengers] (--set passengers=null).",
             )
-    patience = math.inf if section.patience is None else section.patience
+    patience = value_of(section, "patience")
     if section.pooling > patience:
         raise document.error(
             ("passengers", "pooling"),

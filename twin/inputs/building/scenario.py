@@ -13,6 +13,7 @@ from ...model.events import apply_events
 from ...model.network import Network
 from ...model.scenario import Distribution, Scenario
 from ..document import LINKS, VERTIPORTS, Document
+from ..keys import value_of
 from ..schema import BatterySection, NetworkSection, ScenarioFile
 from ..validation import validate
 from .cautions import warn_of_surprises
@@ -21,8 +22,6 @@ from .events import build_events
 from .fleet import build_fleet
 from .network import build_network
 from .passengers import build_passengers, per_day
-
-DEFAULT_CV = 0.2
 
 
 def build(document: Document) -> Scenario:
@@ -55,11 +54,11 @@ def build(document: Document) -> Scenario:
         resolved=json.dumps(file.model_dump(by_alias=True, exclude_none=True)),
         folder=document.folder,
         passengers=passengers,
-        seats=(file.fleet.seats or 1) if passengers else 1,
+        seats=value_of(file.fleet, "seats") if passengers else 1,
         battery=battery,
         clock=(file.run.start or 0.0) if has_clock else None,
-        left_out_demand=file.network.left_out_demand or 0.0,
-        **file.control.model_dump(exclude={"believes"}, exclude_none=True),
+        left_out_demand=value_of(file.network, "left_out_demand"),
+        **{name: value_of(file.control, name) for name, _ in file.control if name != "believes"},
         **file.safety.model_dump(),
         **file.run.model_dump(exclude={"start"}),
     )
@@ -77,9 +76,9 @@ def _battery(section: BatterySection | None) -> Battery | None:
 
 
 def _distribution(section: NetworkSection, of: str) -> Distribution:
-    kind, cv = getattr(section, f"{of}_distribution"), getattr(section, f"{of}_cv")
+    kind, cv = getattr(section, f"{of}_distribution"), value_of(section, f"{of}_cv")
     if kind == "lognormal":
-        return Distribution(kind, cv or DEFAULT_CV)
+        return Distribution(kind, cv)
     return Distribution(kind, 1.0 if kind == "exponential" else 0.0)
 
 

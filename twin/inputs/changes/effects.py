@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, warnings_to
-from ...model.events import BY_VERTIPORT
+from ...model.network import BY_VERTIPORT
 from ...model.scenario import Scenario
 from ..building.demand import USE_PASSENGERS
 from ..building.scenario import build

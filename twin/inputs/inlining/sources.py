@@ -7,6 +7,7 @@ from pathlib import Path
 from ... import limits
 from ...errors import InputError, suggest, warn, warnings_to
 from ...model.clock import DAY
+from ...model.network import BY_VERTIPORT, OPTIONAL
 from ..document import (
     DEMAND,
     LINKS,
@@ -19,13 +20,14 @@ from ..document import (
     Key,
 )
 from ..fields import clean_name
-from ..schema import Facilities
+from ..keys import keys_of
+from ..schema import KEYS, LinkRow, StartRow, VertiportRow
 from ..table_options import TableFile
 from ..tables import Column, RowLimit, Table, read_table
 from ..tables.headings import squeezed
 from ..tables.numbers import unit_named, unit_of
 from ..tables.times import TIME_UNITS
-from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER, parse_minutes
+from ..units import KM_PER, parse_minutes
 from ..validation import validate
 from . import synonyms
 from .demand import passenger_rows, trip_rows
@@ -51,23 +53,19 @@ _LIMITS = {
     "links": RowLimit(limits.LINKS, "links", TOO_MANY_LINKS),
     "start": RowLimit(limits.VEHICLES, "vehicles", "Use a smaller fleet."),
 }
-_DURATIONS = "service_time", "flight_time", "landing_time", "take_off_time", "elapsed"
 _UNITS: dict[str, Container[str]] = {
-    **dict.fromkeys(_DURATIONS, MINUTES_PER),
-    **dict.fromkeys(["distance", "x", "y"], KM_PER),
-    **dict.fromkeys(["at", "until"], TIME_UNITS),
-    "charger": KW_PER,
-    "charge": KWH_PER | SHARE_PER,
-}
-_LAYERS: list[Key] = [("passengers",), ("battery",), ("control", "slots")]
-_LAYERS += [("network", key) for key in Facilities.model_fields]
+    field: about.unit.spellings
+    for row in (VertiportRow, LinkRow, StartRow)
+    for field, about in keys_of(row).items()
+    if about.unit
+} | dict.fromkeys(["at", "until"], TIME_UNITS)
+_LAYERS = [("passengers",), ("battery",), ("control", "slots"), *(("network", k) for k in OPTIONAL)]
 # Columns that people expect to count, and the key that they must use instead.
-_NOT_BY_ROW = {
-    **dict.fromkeys(["twoway", "oneway", "bidirectional", "directed"], "network.two_way"),
-    **dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, or an event"),
-    **dict.fromkeys(["patience", "maxwait"], "passengers.patience"),
-    "cruisespeed": "network.cruise_speed",
-    "seats": "fleet.seats",
+_NOT_BY_ROW = dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, or an event") | {
+    squeezed(header): key
+    for key, about in KEYS.items()
+    for header in about.headers.split(",")
+    if header and key.partition(".")[2] not in BY_VERTIPORT
 }
 
 
@@ -103,9 +101,8 @@ def _vertiports(document: Document, table: Table) -> list[FileRow]:
     if km := _km_per_unit(table):
         document.get("network").setdefault("km_per_unit", km)
     has_layers = any(document.get(*key) is not None for key in _LAYERS)
-    wanted = set(Facilities.model_fields if has_layers else ())
-    if document.get("battery") is None:
-        wanted.discard("charger")
+    needs = {field: KEYS[f"network.{field}"].needs for field in OPTIONAL if has_layers}
+    wanted = {field for field, key in needs.items() if not key or document.get(key) is not None}
     return vertiport_rows(table, table.column_at(names.index), wanted)
 
 

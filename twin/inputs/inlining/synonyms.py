@@ -2,6 +2,10 @@
 
 from itertools import product
 
+from ...model.network import BY_VERTIPORT
+from ..fields import KW, MINUTES
+from ..keys import About, Unit
+from ..schema import KEYS
 from ..tables import Heading
 from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER
 
@@ -9,6 +13,10 @@ _PLACE = "vertiport vert port airport heliport site station node location id cod
 _AVERAGE = ["mean", "avg", "average", "est", "estimated", "in"]
 _TIME = [*MINUTES_PER, *_AVERAGE, "time", "duration", "per", "vehicle", "mm", "ss", "hh"]
 _NUMBER = "number num no n nr of count total max available"
+_BESIDE: dict[Unit | None, list[str]] = {
+    MINUTES: _TIME,
+    KW: [*KW_PER, "power", "max", "in", "per", "vehicle"],
+}
 _DEGREES = "deg degrees decimal dd wgs 84 in"
 ORIGINS = "from, origin, src, orig, origem, origen, origine, von, pickup, pick up"
 _MAYBE_ORIGINS = "source, o, start, departure, dep"
@@ -24,6 +32,11 @@ def _coordinate(ends: str, axes: str) -> Heading:
     return Heading(",".join(map(" ".join, pairs)), f"{_PLACE} {_DEGREES}")
 
 
+def _heading(key: About) -> Heading:
+    usual = _BESIDE.get(key.unit, _NUMBER.split())
+    return Heading(key.headers, [*usual, *key.beside_headers.split()], key.doubtful_headers)
+
+
 ORIGIN = Heading(ORIGINS, _PLACE, doubtful=_MAYBE_ORIGINS)
 DESTINATION = Heading(f"{_NEXT}, {DESTINATIONS}", _PLACE, doubtful=f"{_MAYBE_NEXT}, d")
 
@@ -33,25 +46,7 @@ VERTIPORT_HEADINGS = {
         "nom, label, iata, icao, ident, code, id, location, place, title",
         f"{_PLACE} facility",
     ),
-    "pads": Heading(
-        "pads, pad, capacity, stands, gates, helipads, vertipads, bays, spots, capacidade, "
-        "capacidad, kapazitat",
-        f"{_NUMBER} landing parking pad pads vertiport",
-    ),
-    "service_time": Heading("service, turnaround, turn around, turn, ground time, dwell", _TIME),
-    "parking": Heading(
-        "parking, docks, dock, stalls, parking stands, parking spots, parking bays, parking pads",
-        f"{_NUMBER} spaces places positions capacity",
-        doubtful="stands, gates, bays, spots",
-    ),
-    "charger": Heading(
-        "charger, charging power, charge power, charging, charge rate, charging rate, power",
-        [*KW_PER, "power", "max", "in", "per", "vehicle"],
-        doubtful="chargers",
-    ),
-    "fatos": Heading("fatos, fato, tlofs, tlof", _NUMBER),
-    "landing_time": Heading("landing", _TIME),
-    "take_off_time": Heading("take off, takeoff", _TIME),
+    **{name: _heading(KEYS[f"network.{name}"]) for name in BY_VERTIPORT},
     "lat": Heading(f"{_LATITUDES}, y deg, y degrees", f"{_PLACE} {_DEGREES} n"),
     "lon": Heading(f"{_LONGITUDES}, x deg, x degrees", f"{_PLACE} {_DEGREES} e"),
     "x": Heading("x, easting", [*KM_PER, "coord", "coordinate", "pos", "position"]),

@@ -6,8 +6,10 @@ from typing import Any
 
 from ... import limits
 from ...errors import InputError, listing, warn, warnings_to
+from ...model.network import BY_VERTIPORT, OPTIONAL
 from ..document import FileRow
-from ..fields import UNLIMITED
+from ..fields import KW, MINUTES, PLACES, UNLIMITED, WHOLE
+from ..schema import KEYS
 from ..tables import Column, Table, read_degrees, read_minutes, read_numbers
 from ..tables.headings import squeezed, words
 from ..tables.numbers import read_kw, read_whole, unit_of
@@ -26,7 +28,7 @@ _PLACES_IN_WORDS: dict[str, int | str] = {
 
 def vertiport_rows(table: Table, names: Column, wanted: Collection[str]) -> list[FileRow]:
     """`wanted` are the keys of optional layers that the scenario has a use for."""
-    readers: dict[str, Reader] = {"pads": read_whole, "service_time": read_minutes}
+    readers = {field: _reader(field) for field in BY_VERTIPORT if field not in OPTIONAL}
     if table.candidates("lat") or table.candidates("lon"):
         readers |= {"lat": read_degrees, "lon": read_degrees}
     else:
@@ -38,20 +40,28 @@ def vertiport_rows(table: Table, names: Column, wanted: Collection[str]) -> list
                 f'For parking, give columns = {{ parking = "{pads.header}" }}.'
             )
         table = table.mapping("pads", pads)
-    facilities: dict[str, Reader] = {"parking": _places, "charger": _power, "fatos": _places}
-    facilities |= {"landing_time": read_minutes, "take_off_time": read_minutes}
-    for field, read in facilities.items():
-        if _is_meant(table, field, read, is_wanted=field in wanted):
-            readers[field] = read
+    for field in OPTIONAL:
+        if _is_meant(table, field, _reader(field), is_wanted=field in wanted):
+            readers[field] = _reader(field)
     usual = "pads", "service_time", *(field for field in ("parking", "charger") if field in wanted)
     mention_unread(table, [field for field in usual if not table.candidates(field)])
     return _once_each(rows_of(table, {"name": names}, readers))
 
 
+def _reader(field: str) -> Reader:
+    by_unit: dict[object, Reader] = {
+        WHOLE: read_whole,
+        PLACES: _places,
+        MINUTES: read_minutes,
+        KW: _power,
+    }
+    return by_unit.get(KEYS[f"network.{field}"].unit, read_numbers)
+
+
 def _is_meant(table: Table, field: str, read: Reader, is_wanted: bool) -> bool:
     """A list of airfields may well have "Parking spaces" or "Docks" for other purposes.
 
-    So where the scenario has no use for a field, its column read_whole only under the field's own
+    So where the scenario has no use for a field, its column counts only under the field's own
     name, and only if it could stand inline as it is.
     """
     columns = table.columns(field)

@@ -12,7 +12,8 @@ from ...model.arrays import Floats, Ints
 from ...model.network import Network
 from ..problem import SMALL_EPSILON, Problem
 
-_MOST_STEPS = 20_000  # Spent on listing cycles before giving that up.
+# Set by judgement, and not tuned.
+_MOST_STEPS = 20_000  # Spent on listing cycles: more lists larger networks, or wastes more time.
 _MOST_CYCLES = 1_000  # With more, finding them one by one is quicker than pricing them all.
 
 

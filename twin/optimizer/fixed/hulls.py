@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 
-_FEW = 18  # Cycles that are quicker to pair than to sift.
+_FEW = 18  # Up to so many cycles, pairing is quicker than sifting further. Set by judgement.
 
 
 def undominated(time: Floats, cost: Floats, fee: Floats) -> Ints:

@@ -31,8 +31,9 @@ _FIELDS = {
     "last_used": np.int64,
 }
 _COLUMN = np.dtype(list(_FIELDS.items()))
-_COLUMNS_PER_ROW = 6  # Past this many, the half that was used longest ago is dropped.
-_LATELY = 10  # The cycles of this many solves give a new range its first columns.
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+_COLUMNS_PER_ROW = 6  # Past these the older half goes: fewer solve quicker, but leave a wider gap.
+_LATELY = 10  # So many solves give a new range its first columns: more save rounds, but crowd it.
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,11 @@ from ..routes import NOWHERE, RoutingRules
 from .cycles import CyclePool
 from .pairs import CyclePairs, Mixes, turning_point
 
-_GIVE_UP = 1e-7  # A discount per leg, so small that the values rank long-run means.
-_MOST_HALVINGS = 12  # Stopping there weakens the bound, but leaves it true.
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+_GIVE_UP = 1e-7  # A discount per leg: less ranks long-run means better, but is ill-conditioned.
+_MOST_HALVINGS = 12  # Stopping there saves time and weakens the bound, but leaves it true.
 _LONGEST_RETURN = 1e5  # Legs to its root, past which an orbit is too ill-conditioned to use.
-_BATCH_ENTRIES = 2_000_000  # Link costs held at once.
+_BATCH_ENTRIES = 2_000_000  # Link costs held at once: more is quicker, and takes more memory.
 
 
 class Oracle:

@@ -19,7 +19,7 @@ from ..problem import Problem
 from .cycles import LegMeans
 from .hulls import edges, undominated
 
-_MOST_PAIRED = 36  # Up to this many cycles, trying every pair is the quickest.
+_MOST_PAIRED = 36  # Up to so many cycles, trying every pair is quicker than sifting. By judgement.
 _AT_HOME = 1e-4  # A smaller share of landings at the destination is only the floor's doing.
 
 

@@ -11,9 +11,10 @@ from .master import CycleMaster, MasterSolution, columns_of
 from .oracle import Oracle
 from .pairs import CyclePairs, Mixes
 
-_MOST_ROUNDS = 500  # Stopping there weakens the bound, but leaves it true.
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+_MOST_ROUNDS = 500  # Stopping there saves time and weakens the bound, but leaves it true.
 _USED = 1e-3  # A smaller share of landings is the floor's doing.
-_ROUGH = 0.05  # No use in converging further than this share of the relaxation's own error.
+_ROUGH = 0.05  # Converge to this share of the relaxation's own error: less is slower, for little.
 
 
 class Ranges(NamedTuple):

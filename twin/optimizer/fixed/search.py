@@ -16,14 +16,15 @@ from .assembly import regret_of, stray_cycles, weights_of
 from .master import MasterSolution
 from .relaxation import Ranges, Relaxation
 
-_WORK = 2000  # At an effort of 1, in rounds of column generation on a small network.
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+_WORK = 2000  # Rounds on a small network at an effort of 1: more close the gap further.
 _SMALL = 25  # Vertiports. Up to here branching closes gaps, so it gets more work while one is open:
 _EXTRA_WORK = 8  # this many times as much.
-_TARGET_GAP = 5e-5  # Ranges whose bound is this close to the best solution are not split further.
-_PENALTIES = (1.0, 30.0, 1e3, 1e5)  # A low price on overload keeps the first columns useful.
+_TARGET_GAP = 5e-5  # A range this close to the best solution is not split: less takes longer.
+_PENALTIES = (1.0, 30.0, 1e3, 1e5)  # On overload. Low ones keep early columns useful.
 # A cycle with less of its class's landings is dropped. Repeated, as that can bring in others.
 _STRAY_SHARES = (1e-4, 1e-3, 1e-3, 1e-2, 1e-2)
-_RADII = (0.05, 0.01, 0.002)  # Of the trust region, as shares of each class's mean leg time.
+_RADII = (0.05, 0.01, 0.002)  # Of the trust region, in mean legs: wide moves far, narrow exactly.
 
 
 def solve(problem: Problem, effort: float, warm_start: WarmStart | None) -> PartSolution:

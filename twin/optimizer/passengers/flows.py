@@ -8,7 +8,8 @@ from ...theory import shortest_path_costs
 from ..program import LinearProgram
 from ..routes import RoutingRules
 
-_TOLERANCE = 1e-7  # What a path must save on each flight to be added.
+# Set by judgement, and not tuned.
+_TOLERANCE = 1e-7  # What a path must save on each flight to be added. Less takes more rounds.
 _MANY_PATHS = 1000  # After adding more, solving afresh is quicker than going on.
 
 

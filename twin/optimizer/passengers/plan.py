@@ -15,10 +15,11 @@ from ..plan import Plan
 from .flows import FlightFlows
 from .parties import mean_party
 
+# Set by judgement, and not tuned.
 _LONGEST_WAIT = 60.0  # Minutes that stand for a longer patience, which would swamp all other costs.
 _NEW_PAD = 1e-4  # The cost of one, which only decides between routes that are equally good.
-_IDLE_PASSES = 3  # Charging while idle frees pads, which lets more fly, which leaves fewer idle.
-_CHARGING_MATTERS = 1.02  # A turnaround this many times as long as one without charging.
+_IDLE_PASSES = 3  # Idle charging frees pads, which leaves fewer idle. Each pass costs a solve.
+_CHARGING_MATTERS = 1.02  # A turnaround less stretched by charging gets no such pass.
 
 
 def plan_passengers(

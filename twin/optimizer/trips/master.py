@@ -17,15 +17,17 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ..problem import GOOD_GAP, MARGIN, SMALL_EPSILON, PartSolution, Problem, WarmStart, WorkBudget
 from ..program import LinearProgram
-from .trees import Traffic, Trees
+from .trees import Trees, TripLegs
 
-_ROUNDS = 300  # At an effort of 1. Whether anything fits gets this many at any effort.
-_TOLERANCE = 1e-7  # A column must save this share of the program's value.
-_TIE_ROUNDS = 40  # For choosing among policies of which none fits.
-_PENALTIES = (0.01, 0.05, 0.25)  # A low price on overload keeps the first columns useful.
-_MILD = 0.6  # Prices that sum to about 1 make laps pay, and those converge slowly.
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+_ROUNDS = 300  # At an effort of 1; whether anything fits always gets these. More is closer.
+_TOLERANCE = 1e-7  # A column must save this share of the value. Less takes more rounds.
+_TIE_ROUNDS = 40  # Where nothing fits: more rounds choose a cheaper plan among the least bad.
+# Prices on overload. Low ones keep early columns useful, in more passes.
+_PENALTIES = (0.01, 0.05, 0.25)
+_MILD = 0.6  # Higher fits the limits sooner, but near 1 laps pay, and those converge slowly.
 _FORBIDDING = 1e5  # A price on overload that no saving in cost can outweigh.
-_COLUMNS_PER_ROW = 4  # Past this many, the dearer half is dropped.
+_COLUMNS_PER_ROW = 4  # Past these the dearer half goes: fewer solve quicker, but in more rounds.
 
 
 def solve(problem: Problem, effort: float, warm_start: WarmStart | None) -> PartSolution:
@@ -193,7 +195,7 @@ class TripMaster:
             others = zip(self._columns[self._kept :], dear)
             self._columns[self._kept :] = [column for column, gone in others if not gone]
 
-    def _add(self, traffic: Traffic) -> None:
+    def _add(self, traffic: TripLegs) -> None:
         problem, flow, owners = self._problem, traffic.flow, traffic.classes
         entries = np.column_stack(
             [

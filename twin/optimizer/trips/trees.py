@@ -12,12 +12,14 @@ from ...model.arrays import Bools, Floats, Ints
 from ...theory import shortest_path_costs
 from ..problem import Problem
 
-_GIVE_UP = 1e-6  # The chance, after each leg of a lap, of going home.
-_SHUTTLES = 4  # Per vertiport.
+# Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
+# The chance of going home after a leg of a lap: less is closer, but ill-conditioned.
+_GIVE_UP = 1e-6
+_SHUTTLES = 4  # Laps offered at once, per vertiport: more take fewer rounds, but larger ones.
 
 
 @dataclass(frozen=True, eq=False)
-class Traffic:
+class TripLegs:
     """Legs `[row, link]` per trip of each row's class."""
 
     classes: Ints
@@ -67,16 +69,16 @@ class Trees:
         slack = max(0, (gain / self._routes.network.min_out(self._leg_cost)).max())
         return float(self.shares @ (self.origins * values).sum(axis=1) / (1 + slack))
 
-    def traffic(self, classes: Ints) -> Traffic:
+    def traffic(self, classes: Ints) -> TripLegs:
         """What these classes fly at the last prices."""
         laps = (self._choice != self.homeward).any(axis=1)[classes]
         return self._fly(classes, self._routes.weights(self._choice[classes]), laps)
 
-    def traffic_under(self, shares: Floats) -> Traffic:
+    def traffic_under(self, shares: Floats) -> TripLegs:
         """What every class flies under another policy, even one that strands vehicles."""
         return self._fly(np.arange(len(shares)), shares, np.ones(len(shares), dtype=bool))
 
-    def shuttles(self) -> Traffic:
+    def shuttles(self) -> TripLegs:
         """Laps on the longest two-way links, each flown by the class that passes there most."""
         network, homes = self._routes.network, self._homes[:, None]
         number = np.full((len(network.names),) * 2, -1)
@@ -95,7 +97,7 @@ class Trees:
         choice[rows, here], choice[rows, there] = out, back[out]
         return self._fly(classes, self._routes.weights(choice), np.ones(len(out), dtype=bool))
 
-    def _fly(self, classes: Ints, shares: Floats, strays: Bools) -> Traffic:
+    def _fly(self, classes: Ints, shares: Floats, strays: Bools) -> TripLegs:
         """Those that may stray follow `shares` until they give up. Then all go home."""
         routes, network = self._routes, self._routes.network
         homes, start = self._homes[classes], self.origins[classes]
@@ -112,4 +114,4 @@ class Trees:
         policy = routes.policy(self.homeward[classes])
         take_offs = routes.visits(policy, homes, start)
         flow += take_offs[:, network.source] * policy
-        return Traffic(classes, flow, weights + routes.weights(self.homeward[classes], take_offs))
+        return TripLegs(classes, flow, weights + routes.weights(self.homeward[classes], take_offs))

@@ -7,66 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...inputs.fields import CLOCK, SHARE
+from ...inputs.schema import declared
 from ...model.clock import time_of_day
 from ...model.scenario import Scenario
 from ...studies.study import as_text
 from ...studies.wording import series
 from ..words import capitalized, count, percent, span
 
-# By a key's last part. Any other is said as it is spelt, without its underscores.
-_NOUNS = {
-    "size": "fleet size",
-    "pads": "number of pads",
-    "seats": "number of seats",
-    "fatos": "number of FATOs",
-    "sites": "choice of sites",
-    "vertiports": "choice of vertiports",
-    "links": "choice of links",
-    "events": "choice of events",
-    "destinations": "mix of destinations",
-    "scale": "demand scale",
-    "profile": "daily profile",
-    "requests": "request log",
-    "charger": "charger power",
-    "closed": "closure",
-    "at": "start",
-    "until": "end",
-    "period": "control period",
-    "delay": "control delay",
-    "slots": "slot rate",
-    "max_wait": "longest safe wait",
-    "hop_penalty": "stop penalty",
-    "lost_penalty": "lost-passenger penalty",
-    "flight_cv": "flight time spread",
-    "service_cv": "service time spread",
-    "pooling": "pooling time",
-    "warmup": "warm-up",
-    "sample_every": "sampling interval",
-    "per_leg": "take-off and landing energy",
-    "capacity": "battery capacity",
-    "reserve": "battery reserve",
-    "margin": "battery margin",
-    "taper": "charging taper",
-    "start": "starting charge",
-    "believes": "controller's beliefs",
-    "take_off_time": "take-off time",
-}
-_COUNTED = {
-    "size": "vehicle",
-    "pads": "pad",
-    "seats": "seat",
-    "fatos": "FATO",
-    "parking": "parking place",
-}
-_UNITS = {
-    "min": "service_time flight_time leg_overhead landing_time take_off_time period delay at until "
-    "hop_penalty lost_penalty max_wait patience pooling duration warmup sample_every",
-    "kW": "charger flight_power holding_power",
-    "kWh": "capacity per_leg",
-    "km/h": "cruise_speed",
-    "km": "range",
-}
-_SHARES = ("reserve", "start", "taper", "margin")
 _WHEN_AND_WHERE = ("name", "at", "until", "every", "vertiport", "link", "two_way")
 
 
@@ -78,26 +26,25 @@ class KeyWords:
     subject: str
     """Whose it is, as " at Oakland"; empty if the whole scenario's."""
     unit: str
+    counts: str = ""
+    """What it is a number of, if anything."""
 
     @classmethod
     def of(cls, key: str, scenario: Scenario) -> "KeyWords":
         path, _, field = key.rpartition(".")
         if path.startswith("controllers."):
             return cls("", field.replace("_", " "), f" for {path.partition('.')[2]}", "")
-        noun = _NOUNS.get(field, field.replace("_", " "))
-        unit = next((unit for unit, fields in _UNITS.items() if field in fields.split()), "")
-        if key == "run.start":
-            return cls("clock", "start time", "", "")
-        if key == "fleet.start":
-            noun = "fleet's starting places"
+        about = declared(key.removeprefix("control.believes.").replace('"', ""))
+        noun = "choice of events" if key == "events" else about.noun or field.replace("_", " ")
+        units = about.unit.symbol if about.unit else "", about.counts
         if path.startswith("control.believes"):
-            return cls(field.strip('"'), noun.strip('"'), " that the controller believes", unit)
+            return cls(field.strip('"'), noun.strip('"'), " that the controller believes", *units)
         subject = _subject(path, scenario)
         if field in ("at", "until"):
             subject = subject.replace(" in ", " of ", 1)
         if field == "closed":
             subject = re.sub(r"^ in the \w+ at ", " at ", subject)
-        return cls(field, noun, subject, unit)
+        return cls(field, noun, subject, *units)
 
     @property
     def phrase(self) -> str:
@@ -111,19 +58,19 @@ class KeyWords:
             return "not set"
         if not isinstance(value, int | float):
             return as_text(value)
-        if self.field == "clock":
+        if self.unit == CLOCK.symbol:
             return time_of_day(value)
         if math.isinf(value):
             return "unlimited"
-        if self.field in _SHARES:
+        if self.unit == SHARE.symbol:
             return percent(value, 6)
         whole_minutes = self.unit == "min" and value == int(value)
         return span(value) if whole_minutes else f"{typed(value)} {self.unit}".strip()
 
     def setting(self, value: Any) -> str:
         """The key with its value, as in "3 pads at Oakland"."""
-        if self.field in _COUNTED and _numeric([value]):
-            return count(value, _COUNTED[self.field]) + self.subject
+        if self.counts and _numeric([value]):
+            return count(value, self.counts) + self.subject
         if self.field == "closed" and isinstance(value, bool):
             return f"{'the' if value else 'no'} closure{self.subject}"
         if self.field.endswith("_distribution"):
@@ -161,6 +108,7 @@ class VariedKey:
     def title(self) -> str:
         unit = "vehicles" if self.words.field == "size" else self.words.unit
         name = capitalized(self.words.noun + self.words.subject)
+        unit = "" if unit in (CLOCK.symbol, SHARE.symbol) else unit
         return f"{name} ({unit})" if unit and self.numeric else name
 
     def index(self, point: dict[str, Any]) -> int:

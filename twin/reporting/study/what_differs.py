@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.events import BY_VERTIPORT
-from ...model.network import Network
+from ...model.network import BY_VERTIPORT, Network
 from ...model.scenario import Scenario
 from ...studies.wording import series
 from ..timeline import Timeline

@@ -120,7 +120,7 @@ def _copy(value: _T, counterparts: Counterparts) -> _T:
     """A deep copy that shares what cannot change. Unlike `copy.deepcopy`, it copies closures."""
     kept, memo = list[Any](), dict(counterparts)
 
-    class Writer(cloudpickle.Pickler):  # type: ignore[misc]
+    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def persistent_id(self, item: Any) -> int | None:
             is_constant = isinstance(item, np.ndarray) and not item.flags.writeable
             if id(item) in counterparts:
@@ -133,9 +133,9 @@ def _copy(value: _T, counterparts: Counterparts) -> _T:
                 return None
             return len(kept) - 1
 
-    class Reader(pickle.Unpickler):
+    class Unpacker(pickle.Unpickler):
         def persistent_load(self, number: int) -> Any:
             return kept[number]
 
-    Writer(stream := io.BytesIO()).dump(value)
-    return Reader(io.BytesIO(stream.getvalue())).load()
+    Packer(stream := io.BytesIO()).dump(value)
+    return Unpacker(io.BytesIO(stream.getvalue())).load()
