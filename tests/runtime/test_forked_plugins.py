@@ -33,6 +33,19 @@ WAYS_TO_REMEMBER = {
         "",
         "global turn; turn = even if turn is odd else odd; calls = turn()",
     ),
+    "a method": (
+        "class Count:\n    n = 0\n    def up(self):\n        self.n += 1\n        return self.n\n"
+        "count = Count().up",
+        "",
+        "calls = count()",
+    ),
+    "a variable without a value yet": (
+        "def counter():\n    def count():\n        nonlocal n\n        try: n += 1\n"
+        "        except NameError: n = 1\n        return n\n    return count\n    n = 0\n"
+        "count, unused = counter(), counter()",
+        "",
+        "calls = count()",
+    ),
     "a neighbour": ("from helper import count", "", "calls = count()"),
     "a late neighbour": ("", "", "import helper; calls = helper.count()"),
 }

@@ -41,3 +41,16 @@ def test_interleaved_simulations_do_not_touch_each_other():
     while one.time < 30:
         assert (one.advance().in_flight == other.advance().in_flight).all()
     assert one.finish().metrics == twin.run("symmetric", "uniform", **short).metrics
+
+
+def test_a_hook_that_looks_at_its_simulation_sees_the_present():
+    seen = []
+
+    def controller(time):
+        seen.append((time, simulation.state.time, simulation.totals().landings.sum()))
+
+    simulation = twin.Simulation("bay-area", controller)
+    simulation.advance(31)
+    other = twin.Simulation("bay-area", "uniform")
+    other.advance(30)
+    assert seen[-1] == (30, 30, other.totals().landings.sum())

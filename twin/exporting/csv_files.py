@@ -78,9 +78,8 @@ def write_tables(folder: Path, tables: dict[str, CsvTable]) -> dict[str, int]:
     with ExitStack() as renames:  # They come in reverse: the last draft is renamed first.
         counts = dict.fromkeys(tables, 0)
         for name in sorted(tables, key=lambda name: name != ABOUT):
-            counts[name] = _write(
-                renames.enter_context(replace_atomically(folder / name)), tables[name]
-            )
+            draft = renames.enter_context(replace_atomically(folder / name))
+            counts[name] = _write(draft, tables[name])
         meanwhile = renames.enter_context(replace_atomically(folder / ABOUT))
         _write(meanwhile, about_table({"complete": False}, [_MIXED]))
     return counts

@@ -33,7 +33,9 @@ class Decisions:
     delayed: deque[tuple[float, Decision]] = field(default_factory=deque)
     """Each with the time at which it takes effect."""
     next_due: float = math.inf
+    latest: dict[str, Any] = field(default_factory=dict)
     in_force: dict[str, Any] = field(default_factory=dict)
+    """The same answers as `latest`, unless those are delayed."""
     routed_on: Network | None = None
 
 
@@ -67,6 +69,7 @@ class Dispatcher:
             if orders is None and self._scenario.rebalancing == "nearest":
                 orders = self._engine_now().nearest_orders()
             answers[REBALANCING.name] = orders
+        decisions.latest = answers
         decisions.count += 1
         decisions.seconds += seconds
         if decisions.count == 1:  # It is the plan that the day begins with, and so is never late.
@@ -95,8 +98,7 @@ class Dispatcher:
             warn(caution("failed_decision", instead=hook.after_failure, error=str(error)))
         if hook is not ROUTING:
             return None if hook.instead_of_none else self._host.questions[hook].standing(state)
-        latest = decisions.delayed[-1][1][0] if decisions.delayed else decisions.in_force
-        return latest.get(hook.name, self._scenario.network.normalize(1.0))
+        return decisions.latest.get(hook.name, self._scenario.network.normalize(1.0))
 
     def _apply(self, time: float, network: Network, decision: Decision) -> None:
         (answers, seconds), before = decision, self.decisions.in_force

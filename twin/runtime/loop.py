@@ -47,7 +47,7 @@ class ControlLoop:
             scenario, run.layers, traffic, self._sampler.buffer, self._keep_legs
         )
         """It is up to date whenever `run_until` has returned."""
-        self.dispatcher = Dispatcher(run, host, snapshot.decisions, self._catch_up)
+        self.dispatcher = Dispatcher(run, host, snapshot.decisions, self.catch_up)
 
         # Each change is made on its tick, if it has one, with the network of its own exact time.
         times = change_times(scenario.events, scenario.duration)
@@ -101,7 +101,7 @@ class ControlLoop:
 
     def deliver(self) -> None:
         """Hand the observers what they have not yet seen."""
-        engine, ended, recent = self._catch_up(), None, None
+        engine, ended, recent = self.catch_up(), None, None
         self._batch_due = max(self._batch_due, perf_counter() + _SECONDS_PER_BATCH)
         self._deliver_legs()
         if self._scenario.passengers:
@@ -135,7 +135,7 @@ class ControlLoop:
         legs["departed"][rows["stage"] != Stage.IN_FLIGHT] = np.nan
         return read_only(legs)
 
-    def _catch_up(self) -> Engine:
+    def catch_up(self) -> Engine:
         """Bring the engine up to now.
 
         It lags for as long as nobody looks or changes anything. So a controller that ignores the
@@ -156,7 +156,7 @@ class ControlLoop:
 
     def _pause(self) -> None:
         """Do the rarer things that are due now."""
-        engine = self._catch_up()
+        engine = self.catch_up()
         if self.time == self.meter.next_reading:
             self.meter.read(engine)
         if self.time == self._next_stride:

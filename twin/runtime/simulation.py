@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines import engine_class
+from ..engines.base import Engine
 from ..errors import Caution, InputError, RunError, TwinError, listing, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats
@@ -160,7 +161,7 @@ class Simulation:
     @property
     def state(self) -> State:
         """Where the fleet is now."""
-        return state_of(self._loop.engine)
+        return state_of(self._engine())
 
     @property
     def policy(self) -> Floats | None:
@@ -183,11 +184,11 @@ class Simulation:
 
     def journeys(self) -> Journeys:
         """The passengers since time 0, those lost, and the minutes that all have spent."""
-        return self._loop.meter.journeys_so_far(self._loop.engine)
+        return self._loop.meter.journeys_so_far(self._engine())
 
     def totals(self) -> Totals:
         """The sums since time 0."""
-        return self._loop.engine.totals()
+        return self._engine().totals()
 
     def advance(self, minutes: float | None = None) -> State:
         """Go on for that long, or to the next control period, but never past the run's end."""
@@ -245,6 +246,10 @@ class Simulation:
         """Stop here. A log that was not finished keeps its partial name."""
         if not self._ended:
             self._end(None, None)
+
+    def _engine(self) -> Engine:
+        """Between steps it is up to date. A hook that looks from inside one may find it lagging."""
+        return self._loop.catch_up() if self._in_step else self._loop.engine
 
     def _override(self, hook: DecidingHook, answer: ArrayLike | None) -> None:
         checked = None if answer is None else hook.check(answer, self.network)

@@ -54,14 +54,11 @@ class CompiledEngine(Engine):
         scenario, run = self.scenario, self._world.run[0]
         self._run, passengers = run, scenario.passengers
         run["mode"], run["seats"] = _MODES[scenario.mode], scenario.seats
-        run["now"], run["max_wait"], run["reactive"] = (
-            self.now,
-            scenario.max_wait,
-            bool(self.layers),
-        )
+        run["now"], run["max_wait"] = self.now, scenario.max_wait
         run["service_kind"], run["service_sigma"] = shape(scenario.service)
         run["flight_kind"], run["flight_sigma"] = shape(scenario.flight)
-        run["layered"], run["uses_slots"] = bool(self.layers), "slots" in self.layers
+        run["layered"] = run["reactive"] = bool(self.layers)
+        run["uses_slots"] = "slots" in self.layers
         run["keep_legs"], run["has_battery"] = self.keep_legs, scenario.battery is not None
         if passengers:
             run["pooling"], run["patience"] = passengers.pooling, passengers.patience

@@ -9,9 +9,10 @@ import inspect
 import io
 import pickle
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
-from types import FunctionType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -92,11 +93,12 @@ def _remembered(old: Any, new: Any, counterparts: Counterparts) -> Iterator[tupl
     holders = [(new, name, value) for name, value in vars(old).items() if name[:2] != "__"]
     if isinstance(old, FunctionType):
         holders += [(new, name, getattr(old, name)) for name in ("__defaults__", "__kwdefaults__")]
-        cells = zip(old.__closure__ or (), new.__closure__ or ())
-        holders += [(ours, "cell_contents", theirs.cell_contents) for theirs, ours in cells]
+        for theirs, ours in zip(old.__closure__ or (), new.__closure__ or ()):
+            with suppress(ValueError):  # A variable that has no value yet.
+                holders.append((ours, "cell_contents", theirs.cell_contents))
     for holder, name, value in holders if not isinstance(old, type(Enum)) else ():
-        fresh = vars(holder).get(name) if inspect.isclass(holder) else getattr(holder, name, None)
-        is_code = isinstance(value, type | FunctionType)
+        fresh = _held(holder, name)
+        is_code = isinstance(value, type | FunctionType | MethodType)
         if is_code and id(value) not in counterparts and _is_rerun(value, fresh):
             yield from _remembered(value, fresh, counterparts)
         elif value is fresh or name == "_abc_impl" or (not is_code and hasattr(value, "__get__")):
@@ -105,15 +107,18 @@ def _remembered(old: Any, new: Any, counterparts: Counterparts) -> Iterator[tupl
             yield holder, name, value
 
 
+def _held(holder: Any, name: str) -> Any:
+    with suppress(ValueError):
+        return vars(holder).get(name) if inspect.isclass(holder) else getattr(holder, name, None)
+
+
 def _is_rerun(old: Any, new: Any) -> bool:
     """Whether the two come from the same lines of a file."""
-    if old is new or type(old) is not type(new):
+    if old is new or type(old) is not type(new) or isinstance(old, MethodType):
         return False
-    return (
-        old.__qualname__ == new.__qualname__
-        if isinstance(old, type)
-        else old.__code__ == new.__code__
-    )
+    if isinstance(old, type):
+        return old.__qualname__ == new.__qualname__
+    return old.__code__ == new.__code__
 
 
 def _copy(value: _T, counterparts: Counterparts) -> _T:
