@@ -52,17 +52,21 @@ class Dispatcher:
         self._engine_orders = REBALANCING in self._asked and not is_hooked
         if self._engine_orders:
             self._asked.remove(REBALANCING)
+        self._has_orders = any(hook.instead_of_none for hook in host.deciding)
         self._warn_of_idle_settings()
 
     def decide(self, time: float, network: Network) -> None:
         host, decisions = self._host, self.decisions
         state = state_of(self._engine_now()) if host.reads_state else None
-        answers, began = {}, perf_counter()
+        answers, before, began = {}, decisions.latest, perf_counter()
+        # A controller that keeps its answers should cost as little as it can.
+        is_news = self._has_orders or network is not decisions.routed_on
         for hook in self._asked:
             try:
-                answers[hook.name] = host.ask(hook, network, state, time)
+                answer = answers[hook.name] = host.ask(hook, network, state, time)
             except RunError as error:
-                answers[hook.name] = self._after_failure(hook, error, state)
+                answer = answers[hook.name] = self._after_failure(hook, error, state)
+            is_news = is_news or answer is not before[hook.name]
         seconds = perf_counter() - began
         if self._engine_orders:
             orders = self._orders.memory.override
@@ -81,7 +85,8 @@ class Dispatcher:
             # Closed links cannot wait for it.
             self._route(time, network, decisions.in_force[ROUTING.name], 0.0)
             return
-        self._apply(time, network, (answers, seconds))
+        if is_news:
+            self._apply(time, network, (answers, seconds))
 
     def apply_delayed(self, time: float, network: Network) -> None:
         delayed = self.decisions.delayed

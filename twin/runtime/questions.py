@@ -100,6 +100,7 @@ class Question:
         found = self._call.get_hookimpls()
         self.is_wrapped = any(each.wrapper or each.hookwrapper for each in found)
         self.is_answered = any(not (each.wrapper or each.hookwrapper) for each in found)
+        self._repeats = hook.instead_of_none is None
         self.arguments = {name for each in found for name in each.argnames}
         # Through pluggy, asking a lone controller takes longer than a period's compiled moves.
         self._alone = found[0] if len(found) == 1 and not self.is_wrapped else None
@@ -116,7 +117,9 @@ class Question:
         arguments, self._view = (view.scenario, view.network, state, rng, time), view
         if self._alone is not None and self.memory.override is None:
             answer = self._alone.function(*self._pick(arguments))
-            return self.standing(state) if answer is None else self._accept(answer, state)
+            if answer is None and self._repeats and (last := self.memory.last) is not None:
+                return last
+            return self._accept(answer, state)
         if self._alone is not None or not (self.is_answered or self.is_wrapped):
             return self._accept(None, state)
         answer = self._call(**dict(zip(ARGUMENTS, arguments)))
@@ -126,7 +129,7 @@ class Question:
 
     def standing(self, state: State | None) -> Any:
         """What holds if nothing is said."""
-        if self.hook.instead_of_none is None and self.memory.last is not None:
+        if self._repeats and self.memory.last is not None:
             return self.memory.last
         if self.hook.instead_of_none and self.is_answered:
             return self.hook.instead_of_none(self._view)

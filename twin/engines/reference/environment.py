@@ -30,8 +30,9 @@ class ExactEnvironment(simpy.Environment):
 
     def advance(self, until: float) -> None:
         """Process every event before `until`."""
-        while self._queue and self._queue[0][0] < until:
-            self.step()
+        queue, step = self._queue, self.step
+        while queue and queue[0][0] < until:
+            step()
         self._now = until
 
     def agenda(self) -> list[tuple[float, simpy.Event]]:

@@ -190,14 +190,14 @@ class Vehicle:
         self.enter_link()
         self.departed = self.env.now
 
-    def fly(self) -> Steps[None]:
-        self.stage, self.since = Stage.IN_FLIGHT, self.departed
-        if self.battery:
-            self.battery.set_power(-self.battery.figures.flight_power)
-        yield self.env.timeout(self.distance * self.engine.flight_time[self.link])
-        self.arrive()
-
-    def arrive(self) -> None:
+    def fly(self, end: Event | None = None) -> Steps[None]:
+        """A flight that is already under way has its `end`."""
+        if end is None:
+            self.stage, self.since = Stage.IN_FLIGHT, self.departed
+            if self.battery:
+                self.battery.set_power(-self.battery.figures.flight_power)
+            end = self.env.timeout(self.distance * self.engine.flight_time[self.link])
+        yield end
         self.engine.in_flight[self.link] -= 1
         if self.engine.keep_legs:
             self.engine.note_leg(self)
@@ -211,8 +211,7 @@ class Vehicle:
     def resume(self, end: Event) -> Steps[None]:
         """Wait for the `end` of its stage, and go on until it is over the next vertiport."""
         if self.stage is Stage.IN_FLIGHT:
-            yield end
-            self.arrive()
+            yield from self.fly(end)
             return
         if self.stage is Stage.TAKING_OFF:
             yield end
