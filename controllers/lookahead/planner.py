@@ -16,7 +16,7 @@ from .program import LookAheadProgram, Outlook
 from .routes import Itineraries
 
 # Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
-_STEPS_PER_TRIP = 3.5  # More time the flights closer, but make the program larger and slower.
+_STEPS_PER_TRIP = 3.5  # More steps give finer timing, and a larger, slower program.
 _FEWEST_STEPS, _MOST_STEPS = 10, 30  # More steps see further or finer, and solve slower.
 _ROUND_UP_FROM = 0.75  # Lower orders sooner, but a flight that has left cannot be called back.
 _NEXT_STOP = slice(1, 3)  # Not tuned: the steps in which those who leave now will land.

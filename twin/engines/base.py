@@ -73,7 +73,7 @@ class Engine(ABC):
         self._add_requests(traffic.requests)
 
     def traffic(self) -> Traffic:
-        """All that it holds. Ask after `advance`, once whatever has ended has been taken."""
+        """The present state. Call it after `advance`, once legs, waits and passengers are taken."""
         return Traffic(
             time=self.now,
             conditions=tables.Conditions(self.network, self.ways, self.charges),
@@ -124,8 +124,9 @@ class Engine(ABC):
 
     def set_orders(self, orders: Ints | None) -> None:
         """Replace the orders `[from, to]` for idle vehicles. None sends nobody."""
-        # To stay is no order.
-        self._set_orders(None if orders is None else orders - np.diag(orders.diagonal()))
+        if orders is not None and np.count_nonzero(orders.diagonal()):  # To stay is no order.
+            orders = orders - np.diag(orders.diagonal())
+        self._set_orders(orders)
 
     def add_requests(self, batch: Batch) -> None:
         """Passengers to come, once all earlier ones have."""

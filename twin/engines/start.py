@@ -46,7 +46,7 @@ def traffic_at_start(scenario: Scenario, layered: bool) -> Traffic:
     stage, parked = vehicles["stage"], vehicles["parked"]
     flying, serviced = stage == Stage.IN_FLIGHT, stage == Stage.IN_SERVICE
 
-    # Those who charge get their timers as they react to the conditions.
+    # Charging vehicles need no timer yet: the first `advance` has them plan again.
     timers = np.zeros(np.count_nonzero(flying | serviced), TIMER)
     mean = np.where(
         flying, network.flight_time[vehicles["link"]], network.service_time[vehicles["here"]]
@@ -120,7 +120,7 @@ def _take_places(
 
 
 def _counted(vehicles: NDArray[Any], size: int) -> dict[str, NDArray[Any]]:
-    """The vehicles, with the places that they take. Those on a trip have just landed, or asked."""
+    """The `PARTS` at minute 0. Each vehicle that is queued or in service counts as a landing."""
     parts = {name: np.zeros(size, kind) for name, kind in VERTIPORT_PARTS.items()}
     parts |= {name: np.zeros(1, kind) for name, kind in NETWORK_PARTS.items()}
     stage, bound_for = vehicles["stage"], vehicles["bound_for"]

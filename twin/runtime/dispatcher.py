@@ -52,27 +52,27 @@ class Dispatcher:
         self._engine_orders = REBALANCING in self._asked and not is_hooked
         if self._engine_orders:
             self._asked.remove(REBALANCING)
-        self._has_orders = any(hook.instead_of_none for hook in host.deciding)
         self._warn_of_idle_settings()
 
     def decide(self, time: float, network: Network) -> None:
         host, decisions = self._host, self.decisions
         state = state_of(self._engine_now()) if host.reads_state else None
         answers, before, began = {}, decisions.latest, perf_counter()
-        # A controller that keeps its answers should cost as little as it can.
-        is_news = self._has_orders or network is not decisions.routed_on
+        # Answers that are the same as last time need not be applied again, which saves time.
+        is_news = network is not decisions.routed_on
         for hook in self._asked:
             try:
                 answer = answers[hook.name] = host.ask(hook, network, state, time)
             except RunError as error:
                 answer = answers[hook.name] = self._after_failure(hook, error, state)
-            is_news = is_news or answer is not before[hook.name]
+            is_news = is_news or answer is not before[hook.name] or hook.instead_of_none is not None
         seconds = perf_counter() - began
         if self._engine_orders:
             orders = self._orders.memory.override
             if orders is None and self._scenario.rebalancing == "nearest":
                 orders = self._engine_now().nearest_orders()
             answers[REBALANCING.name] = orders
+            is_news = is_news or orders is not None or before[REBALANCING.name] is not None
         decisions.latest = answers
         decisions.count += 1
         decisions.seconds += seconds

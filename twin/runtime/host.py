@@ -157,7 +157,7 @@ class PluginHost:
         return bool(getattr(self.hook, hook).get_hookimpls())
 
     def members_listen(self, hook: str) -> bool:
-        """Whether any does but the recorder and the progress bar, which take what there is."""
+        """Whether a plugin implements the hook, not counting the recorder and the progress bar."""
         listeners = [each.plugin for each in getattr(self.hook, hook).get_hookimpls()]
         return any(each.plugin is listener for each in self.members for listener in listeners)
 

@@ -22,7 +22,7 @@ _TRIPS = {FIXED.name: FixedTrip, TRIPS.name: DrawnTrip, PASSENGERS.name: Passeng
 
 
 class Vehicle:
-    """It can have no attribute that outlasts a move unless `traffic.ROUND` has it too."""
+    """To give it a new attribute, add a field to `traffic.ROUND`. A fork then copies it."""
 
     __slots__ = (
         *("engine", "env", "number", "process", "_signal", "port", "trip", "battery"),
@@ -55,7 +55,7 @@ class Vehicle:
         self.port = self.engine.vertiports[number]
 
     def start(self, due: float) -> None:
-        """Set out from the stage that it has been given, which ends when it is `due`, if ever."""
+        """Start its process. `due` is when its present stage ends; infinite if it must be woken."""
         self.stage = Stage(self.stage)
         work, self.distance, self.turn = next(self.leg_draws)
         self.work = work if self.leg else self.first_time
@@ -234,7 +234,11 @@ class Vehicle:
         yield from self.fly()
 
     def resume_waiting(self, end: Event) -> Steps[None]:
-        """The rest of `get_ready`. Until it has a slot or a turn, that is the same as all of it."""
+        """Finish a wait on the ground.
+
+        A vehicle that was held, or awaited a FATO, has its link already and goes on to take off.
+        Any other goes through `get_ready` again, and skips the steps that it has behind it.
+        """
         try:
             yield end
             self.stop_waiting()

@@ -20,7 +20,9 @@ from ..program import LinearProgram
 from .trees import Trees, TripLegs
 
 # Set by judgement. benchmarks/constants.py tries those that trade time for a closer bound.
-_ROUNDS = 300  # At an effort of 1; whether anything fits always gets these. More is closer.
+# Rounds at an effort of 1: more narrow the gap. The search for any plan that fits gets this
+# many at every effort.
+_ROUNDS = 300
 _TOLERANCE = 1e-7  # A column must save this share of the value. Less takes more rounds.
 _TIE_ROUNDS = 40  # Where nothing fits: more rounds choose a cheaper plan among the least bad.
 # Prices on overload. Low ones keep early columns useful, in more passes.

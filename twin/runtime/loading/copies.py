@@ -78,7 +78,7 @@ def _afresh(built: Built, error: Exception) -> Built:
 
 
 def _run_again(built: Built, counterparts: Counterparts) -> tuple[Built, Memory]:
-    """The member with new modules for its files, and what those have to be given."""
+    """Run a plugin's files again. Gives it with the new modules, and the data to copy to them."""
     if built.files is None:
         return built, []
     files, pairs = built.files.run_again()
@@ -88,7 +88,10 @@ def _run_again(built: Built, counterparts: Counterparts) -> tuple[Built, Memory]
 
 
 def _remembered(old: Any, new: Any, counterparts: Counterparts) -> Iterator[tuple[Any, str, Any]]:
-    """What a module, a class or a function holds. Its classes and functions become counterparts."""
+    """The data that a module, a class or a function holds, as entries of `Memory` for its rerun.
+
+    Classes and functions are not copied: each is paired with its rerun in `counterparts`.
+    """
     counterparts[id(old)] = new
     holders = [(new, name, value) for name, value in vars(old).items() if name[:2] != "__"]
     if isinstance(old, FunctionType):
