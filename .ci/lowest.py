@@ -48,7 +48,8 @@ calibrate {shlex.quote(str(ROOT / "tests/release/files/flights.csv"))} --out fit
 def lowest_versions() -> dict[str, str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
-    needs = project["dependencies"] + extras["fast"] + extras["cluster"] + extras["rl"]
+    optional = [need for extra in ("fast", "cluster", "rl", "parquet") for need in extras[extra]]
+    needs = project["dependencies"] + optional
     return dict(re.match(r"(.+)>=([\d.]+)", need).groups() for need in needs)
 
 
@@ -80,6 +81,7 @@ def use_the_rest() -> None:
     """The libraries that no command above reaches."""
     import gymnasium
     import openpyxl
+    import pyarrow.parquet
 
     import twin
     import twin.rl
@@ -92,8 +94,12 @@ def use_the_rest() -> None:
     for row in (["name", "pads"], ["A", 1], ["B", 2]):
         book.active.append(row)
     book.save("sites.xlsx")
-    network = {"vertiports": "sites.xlsx", "flight_time": 5, "service_time": 2}
-    twin.run({"network": network, "fleet": {"size": 3}}, "uniform")
+    pyarrow.parquet.write_table(
+        pyarrow.table({"name": ["A", "B"], "pads": [1, 2]}), "sites.parquet"
+    )
+    for file in ("sites.xlsx", "sites.parquet"):
+        network = {"vertiports": file, "flight_time": 5, "service_time": 2}
+        twin.run({"network": network, "fleet": {"size": 3}}, "uniform")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Files that are easily misread: each gives the right values, or a refusal that names the cause."""
 
+import bz2
 import csv
-import gzip
 import json
 import re
 import zipfile
@@ -14,7 +14,7 @@ from inputs.samples import changed, flight_times, notices, refusal, stored, writ
 from inputs.table_files import ANY_SITES, BATTERY, PASSENGERS, book, links, sites, table, trips
 
 from twin import limits
-from twin.inputs.tables import delimited
+from twin.inputs.formats import delimited
 
 
 @pytest.mark.parametrize("told", [{}, {"header": False}])
@@ -186,13 +186,13 @@ LINE = feature("LineString", [[1, 2], [1.1, 2.1]], **{"from": "A", "to": "B", "f
     [
         (lambda file: np.save(file, SYMMETRIC), "NumPy"),
         (lambda file: np.savez(file, SYMMETRIC), "NumPy"),
-        (lambda file: file.write(gzip.compress(b"name\nA\nB")), "compressed"),
+        (lambda file: file.write(bz2.compress(b"name\nA\nB")), "compressed"),
         (lambda file: file.write(bytes(range(256))), "not a text file"),
         (lambda file: file.write(b'<?xml version="1.0"?>\n<uam>\n<station id="A"/></uam>'), "XML"),
-        (lambda file: file.write('<kml xmlns="k">\n</kml>'.encode("utf-16")), "XML"),
+        (lambda file: file.write('<gpx xmlns="k">\n</gpx>'.encode("utf-16")), "XML"),
         (lambda file: file.write(f"{json.dumps(LINE)}\n".encode() * 2), "JSON lines"),
         (lambda file: file.write(json.dumps({"features": [LINE]}).encode()), "only lines"),
-        (lambda file: file.write(b'[{"name": "A"}]'), "not GeoJSON"),
+        (lambda file: file.write(b'{"name": "A"}'), "no list of records"),
     ],
 )
 def test_other_formats_are_told_which_are_read(save, kind):
@@ -200,7 +200,7 @@ def test_other_formats_are_told_which_are_read(save, kind):
         save(file)
     message = refusal({"network.vertiports": "t.dat"})
     assert kind in message
-    assert "CSV, TSV, XLSX, TNTP and GeoJSON" in message
+    assert "Tables are read from CSV, TSV, XLSX" in message
 
 
 def test_geojson_lines_that_name_their_ends_are_links():

@@ -142,7 +142,7 @@ def _open(document: Document, key: Key, kind: str) -> Table:
         matrix=may_be_matrix,
         limit=None if is_picked_from.get(kind) else _LIMITS.get(kind),
     )
-    if may_be_matrix and source.header is False and not source.columns:
+    if may_be_matrix and table.options.header is False and not source.columns:
         return with_names(table, _listed_names(document))
     return table
 

@@ -162,7 +162,7 @@ START_HEADINGS = {
 }
 
 SHEET_NAMES = {
-    "vertiports": Heading("vertiports, sites, airports, heliports, stations, nodes"),
+    "vertiports": Heading("vertiports, sites, airports, heliports, stations, stops, nodes"),
     "links": Heading("links, routes, edges, legs, distances, flight times, adjacency", "matrix"),
     "demand": Heading("demand, trips, passengers, od", "matrix"),
     "requests": Heading("requests, bookings, passengers, log"),

@@ -1,15 +1,22 @@
 """A file's cells, before any row is known to be the header."""
 
+import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from ... import limits
+from ...errors import InputError
 
 MOST_CELLS = 10 * limits.TABLE_ROWS
-FORMATS = "Tables are read from CSV, TSV, XLSX, TNTP and GeoJSON (a FeatureCollection of points)."
+FORMATS = (
+    "Tables are read from CSV, TSV, XLSX, Parquet, JSON, GeoJSON, KML, OMX and TNTP, "
+    "also within .gz or .zip."
+)
 MISSING = {"-", "–", "—", "na", "n/a", "#n/a", "null", "none", "\\n"}
 
 _BESIDE_A_MATRIX = 100  # Rows or columns that may be titles, names or totals.
@@ -42,6 +49,8 @@ class Grid:
     sheet: str = ""
     row_word: str = "row"
     is_tntp: bool = False
+    has_header: bool | None = None
+    """Whether its first row is a header, where the format settles that."""
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def column(self, index: int) -> list[str]:
@@ -51,7 +60,8 @@ class Grid:
 
 
 def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) -> Grid:
-    """The first `most` rows that are not empty. Where that is a limit, a matrix has one too."""
+    """A grid of the rows that are not empty. So that a file far too large is not parsed in full,
+    it stops after `most` rows, or where they are wider than a matrix of vertiports may be."""
     widest = limits.VERTIPORTS + _BESIDE_A_MATRIX if most < limits.TABLE_ROWS else MOST_CELLS
     kept: list[list[str]] = []
     numbers: list[int] = []
@@ -73,6 +83,29 @@ def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) 
 def enforce_size(label: str, rows: int, cells: int) -> None:
     limits.enforce(label, rows, "rows", limits.TABLE_ROWS, "Keep only the rows that you need.")
     limits.enforce(label, cells, "cells", MOST_CELLS, "Keep only the columns that you need.")
+
+
+@contextmanager
+def failing_as(label: str, kind: str) -> Iterator[None]:
+    """A damaged file can fail anywhere in its format's library, and in any way."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"{label} cannot be read as {kind} ({error}). {FORMATS}") from None
+
+
+def text_of(value: object) -> str:
+    """The cell for a value that a file stores with its type."""
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        return "" if value != value else StoredNumber(str(value).removesuffix(".0"))
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    return "" if value is None else tidy(str(value))
 
 
 def tidy(text: str) -> str:

@@ -4,6 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from pathlib import PurePosixPath
+
+from ...errors import InputError, listing, suggest
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 # Unlike DepTime, kW is one word.
@@ -77,8 +80,10 @@ class Heading:
 class Vocabulary:
     """The headers that one table may have: those of its fields, and those that the user named."""
 
-    def __init__(self, headings: Mapping[str, Heading], named: Iterable[str | int]) -> None:
-        self.headings = headings
+    def __init__(
+        self, headings: Mapping[str, Heading], named: Iterable[str | int], sheets: Heading | None
+    ) -> None:
+        self.headings, self.sheets = headings, sheets
         self.named = [header for header in named if isinstance(header, str) and squeezed(header)]
         self._named = set(map(squeezed, self.named))
 
@@ -89,6 +94,23 @@ class Vocabulary:
         known = sum(any(map(heading.rank, texts)) for heading in self.headings.values())
         own = self._named.union(map(squeezed, self.headings))
         return known + len(own.intersection(map(squeezed, cells if self.named else texts)))
+
+    def choose(self, parts: list[str], wanted: str | None, label: str, kind: str) -> str:
+        """Of the parts of a file, the one that is wanted, or else the one named like the table."""
+        stems = {part: PurePosixPath(part).stem for part in parts}
+        if wanted is not None:
+            exact = [part for part in parts if squeezed(part) == squeezed(wanted)]
+            found = exact or [part for part in parts if squeezed(stems[part]) == squeezed(wanted)]
+            if not found:
+                raise InputError(f"{label} has no {kind} {wanted!r}. {suggest(wanted, parts)}")
+        else:
+            found = [p for p in parts if self.sheets and self.sheets.rank(stems[p])] or parts
+        if found[1:]:
+            raise InputError(
+                f"{label} holds {listing(map(repr, found), 16)}. "
+                f'Choose the {kind}, as in sheet = "{found[0]}".'
+            )
+        return found[0]
 
     def are_named_in(self, row: list[str]) -> bool:
         return self._named.issubset(squeezed(cell) for cell in row if len(cell) < 1000)

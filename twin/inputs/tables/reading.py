@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, listing, suggest, warn
+from ..formats import read_grids
 from ..table_options import TableOptions
 from .boundaries import (
     SEARCHED_ROWS,
 )
-from .formats import read_grids
 from .grid import Grid
 from .headings import Heading, Vocabulary
 from .layouts import locate
@@ -49,7 +49,7 @@ def read_table(
                 f"{label}: `columns` maps a field to a header, and there is no field {field!r}. "
                 f"{suggest(field, headings)}"
             )
-    vocabulary = Vocabulary(headings, options.columns.values())
+    vocabulary = Vocabulary(headings, options.columns.values(), sheet_names)
     most = limit.most + _BESIDES_DATA if limit and not options.where else limits.TABLE_ROWS
     grids = [grid for grid in read_grids(Path(path), label, options, vocabulary, most) if grid.rows]
     if not grids:
@@ -61,6 +61,8 @@ def read_table(
         raise InputError(
             f"{grid.label}: its {limit.what} are past the limit of {limit.most:,}. {limit.fix}"
         )
+    if grid.has_header is not None:
+        options = options.model_copy(update={"header": grid.has_header})
     whole = Table(grid, [], "", headings, options, may_be_matrix=matrix)
     table = locate(whole, vocabulary)
     if not len(table):

@@ -12,14 +12,16 @@ from typing import Any
 
 from ... import limits
 from ...errors import InputError, suggest
-from .grid import (
+from ..tables.grid import (
     FORMATS,
     Grid,
     StoredNumber,
     StoredShare,
     Uncalculated,
     enforce_size,
+    failing_as,
     make_grid,
+    text_of,
     tidy,
 )
 
@@ -30,15 +32,9 @@ _RECALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 def read_sheets(data: bytes, label: str, wanted: str | None, most: int) -> list[Grid]:
     """The sheet that is wanted, or else every visible one."""
-    try:
-        with warnings.catch_warnings(action="ignore"):  # openpyxl's, on styles that it drops.
-            return _read_sheets(data, label, wanted, most)
-    except InputError:
-        raise
-    except Exception as error:  # A damaged workbook can fail anywhere in openpyxl.
-        raise InputError(
-            f"{label} cannot be read as an XLSX workbook ({error}). {FORMATS}"
-        ) from None
+    # openpyxl warns of styles that it drops. With defusedxml installed, it expands no entities.
+    with failing_as(label, "an XLSX workbook"), warnings.catch_warnings(action="ignore"):
+        return _read_sheets(data, label, wanted, most)
 
 
 def _read_sheets(data: bytes, label: str, wanted: str | None, most: int) -> list[Grid]:
@@ -49,9 +45,7 @@ def _read_sheets(data: bytes, label: str, wanted: str | None, most: int) -> list
     limits.enforce(label, unpacked, "unpacked bytes", limits.FILE_BYTES, "Save it as CSV.")
     settings = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
     if not settings:
-        raise InputError(
-            f"{label} is no XLSX workbook, but an archive such as ODS or NumPy's NPZ. {FORMATS}"
-        )
+        raise InputError(f"{label} is a zip file, but no XLSX workbook. {FORMATS}")
     # XlsxWriter stores 0 for each formula, and asks the spreadsheet to calculate them on opening.
     placeholders = (None, 0) if _RECALCULATE.search(settings[0]) else (None,)
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -115,17 +109,16 @@ def _fill_merged(grid: Grid, spans: list[str]) -> None:
 
 def _text(cell: Any) -> str:
     value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return tidy(str(value))
+    # 24:00 is stored as day 1 of the workbook's calendar, which begins in 1900 or 1904.
+    if isinstance(value, datetime.datetime) and value.year < 1905 and "y" not in cell.number_format:
+        from openpyxl.utils.datetime import to_excel
+
+        value = datetime.timedelta(days=to_excel(value, cell.parent.parent.epoch))
+    text = text_of(value)
+    if not isinstance(text, StoredNumber):
+        return text
     if "%" in (cell.number_format or "").split('"')[0].replace("\\%", ""):
         return StoredShare(value)
-    if value != int(value):
-        return StoredNumber(value)
     # The format 000 shows 7 as 007, which is the name that the user sees.
     digits = len(cell.number_format) if set(cell.number_format or "") == {"0"} else 0
-    return StoredNumber(str(int(value)).zfill(digits))
+    return StoredNumber(text.zfill(digits))

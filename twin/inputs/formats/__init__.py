@@ -6,23 +6,26 @@ from pathlib import Path
 from ...errors import InputError
 from ..files import decode, read_bytes
 from ..table_options import TableOptions
+from ..tables.grid import FORMATS, Grid
+from ..tables.headings import Vocabulary
+from .archives import ZIP, unpack
 from .delimited import read_delimited
-from .geojson import read_features
-from .grid import FORMATS, Grid
-from .headings import Vocabulary
+from .features import read_json
+from .kml import read_kml
+from .omx import read_omx
+from .parquet import read_parquet
 from .tntp import is_tntp, read_tntp
 from .workbook import read_sheets
 
-_ZIP = b"PK\x03\x04"
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
     b"\x93NUMPY": "a NumPy array",
-    b"\x89HDF": "an HDF5 file",
-    b"\x1f\x8b": "compressed",
+    b"\x1f\x8b": "an archive within an archive",
+    b"BZh91AY": "compressed with bzip2",
+    b"\xfd7zXZ": "compressed with xz",
     b"\x80\x04\x95": "a pickle",
     b"\x80\x05\x95": "a pickle",
     b"\0\0\x27\x0a": "a shapefile",
-    b"PAR1\x15": "a Parquet file",
     b"ARROW1\0": "an Arrow file",
     b"SQLite format 3\0": "a database",
     b"MATLAB 5.0 MAT": "a MATLAB file",
@@ -33,6 +36,7 @@ _NOT_READ = {
 }
 _TEXT_NOT_READ = {".yaml": "YAML", ".yml": "YAML", ".toml": "TOML", ".gml": "GML"}
 _MARKUP = re.compile(r"\s*<(\?|!|[\w:.-]+(\s+[\w:.-]+=|>\s*<))")
+_KML = re.compile(r"<(\w+:)?kml[\s>]")
 _JSON = re.compile(r'[\s\x1e]*(\{|\[\s*[{\["])')
 
 
@@ -40,20 +44,25 @@ def read_grids(
     path: Path, label: str, options: TableOptions, vocabulary: Vocabulary, most: int
 ) -> list[Grid]:
     """A grid for each sheet, or the only one, of `most` rows at most."""
-    data = read_bytes(path)
-    if data.startswith(_ZIP):
-        return read_sheets(data, label, options.sheet, most)
+    data, name, label, sheet = unpack(read_bytes(path), path.name, label, options.sheet, vocabulary)
+    if data.startswith(ZIP):
+        return read_sheets(data, label, sheet, most)
+    if data.startswith(b"\x89HDF"):
+        return [read_omx(data, label, sheet, vocabulary, most)]
     for signature, kind in _NOT_READ.items():
         if data.startswith(signature):
             raise _not_read(label, kind)
-    if options.sheet is not None:
+    if sheet is not None:
         raise InputError(f"{label} is not a workbook, so it has no sheets. Remove `sheet`.")
-    text = decode(data, label, options.encoding, if_binary=FORMATS)
-    suffix = path.suffix.lower()
+    if data.startswith(b"PAR1\x15"):
+        return [read_parquet(data, label, most)]
+    text, suffix = decode(data, label, options.encoding, FORMATS), Path(name).suffix.lower()
+    if _MARKUP.match(text) and _KML.search(text):
+        return [read_kml(text, label, vocabulary, most)]
     if _MARKUP.match(text) or suffix in _TEXT_NOT_READ:
         raise _not_read(label, _TEXT_NOT_READ.get(suffix, "XML or HTML"))
     if _JSON.match(text) or suffix in (".json", ".geojson"):
-        return [read_features(text, label, vocabulary, most)]
+        return [read_json(text, label, vocabulary, most)]
     if is_tntp(text) or suffix == ".tntp":
         return [read_tntp(text, label, vocabulary, most)]
     return [read_delimited(text, label, vocabulary, most)]

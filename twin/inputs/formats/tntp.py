@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import chain
 
 from ...errors import InputError, warn
-from .grid import Grid, StoredNumber, enforce_size, is_numeral, make_grid
-from .headings import Vocabulary
+from ..tables.grid import Grid, StoredNumber, enforce_size, is_numeral, make_grid
+from ..tables.headings import Vocabulary
 
 _TAG = re.compile(r"^\s*<([A-Z ]+)>(.*)", re.MULTILINE)
 _ORIGIN = re.compile(r"^[ \t]*Origin\s+(\d+)", re.MULTILINE | re.IGNORECASE)

@@ -10,8 +10,8 @@ from itertools import islice
 
 from ... import limits
 from ...errors import InputError
-from .grid import Grid, enforce_size, is_numeral, make_grid, tidy
-from .headings import Vocabulary
+from ..tables.grid import Grid, enforce_size, is_numeral, make_grid, tidy
+from ..tables.headings import Vocabulary
 
 _SEPARATORS = "\t;|,"  # A tie goes to the first: commas also occur in names and numbers.
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
