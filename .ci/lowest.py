@@ -25,6 +25,7 @@ list
 new controller mine
 new scenario town
 check mine.py
+inspect bay-area-day
 run town.toml -c mine.py
 run storm -c mean-field-feedback --legs --report --out run.h5
 run run.h5 -c uniform --json

@@ -11,7 +11,7 @@ from twin.calibration.calibrating import PARKED_AFTER
 from twin.calibration.checking import BUSY_SHARE, Figure, check_fit
 from twin.calibration.flights import read_flights
 from twin.calibration.operations import trace
-from twin.inputs.tables import TableOptions
+from twin.inputs.table_options import TableOptions
 from twin.model.clock import DAY
 
 SIMULATED_LEGS = 500_000

@@ -10,6 +10,7 @@ from .errors import InputError, PolicyError, RunError, TwinError, TwinWarning, w
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .analysis.inspecting import inspect
     from .analysis.predicting import predict
     from .analysis.size import size
     from .analysis.solving import solve
@@ -61,6 +62,7 @@ __all__ = [
     "figures",
     "highs_solver",
     "hookimpl",
+    "inspect",
     "landing_capacity",
     "list",
     "load",
@@ -80,6 +82,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "analysis.inspecting": "inspect",
     "analysis.predicting": "predict",
     "analysis.size": "size",
     "analysis.solving": "solve",

@@ -11,6 +11,7 @@ SEATS = 1_000
 REQUESTS = 15_000_000
 LEGS = 100_000_000_000  # Some hours on the compiled engine.
 EVENT_OCCURRENCES = 100_000
+EVENT_ROWS = 10_000
 SAMPLES = 10_000_000
 SAMPLED_VALUES = 5_000_000_000  # samples × (4 × vertiports + links): a log of some 20 GB
 CONTROL_PERIODS = 10_000_000

@@ -76,3 +76,9 @@ def test_a_log_without_a_header():
     columns = [f"--column={field}={n}" for n, field in enumerate(HEADER.split(","), 1)]
     outcome = twin_cli("calibrate", path, "--out", "s.toml", "--no-header", *columns, "--json")
     assert outcome.json["legs"] == len(shuttle())
+
+
+def test_unread_columns_are_named_unless_they_are_ignored():
+    path = write(shuttle(), f"{HEADER},Pilot", lambda out, landed: (out, landed, "X"))
+    assert "not read: 'Pilot'. --ignore" in twin_cli("calibrate", path, "--out", "s.toml").err
+    assert twin_cli("calibrate", path, "--out", "s.toml", "--ignore", "Pilot").err == ""

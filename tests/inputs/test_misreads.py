@@ -272,7 +272,7 @@ def test_a_file_past_a_limit_is_not_parsed_in_full(monkeypatch, overrides):
 @pytest.mark.parametrize("header", ["Hour", "time of day", "Abflug"])
 def test_trips_say_that_they_have_no_time_of_day(header):
     heard = notices(trips(f"{header},From,To,Passengers\n8:00,A,B,100\n12:00,A,B,5\n8:00,B,A,1"))
-    assert f"({header!r}): not read, and the rows of each pair are summed" in heard
+    assert f"not read: {header!r}. The rows of each pair are summed" in heard
 
 
 def test_ids_are_not_paired_with_codes():
@@ -305,6 +305,7 @@ def first_site(text, extra):
         ("Parking spaces", "unlimited", {"parking": "unlimited"}),
         ("pads,parking spots", "3,7", {"pads": 3, "parking": 7}),
         ("pads,stands", "3,7", {"pads": 3, "parking": 7}),
+        ("parking spots", "7", {"pads": 7}),
         ("FATOs,stands", "1,7", {"fatos": 1, "pads": 7}),
         ("charger", "350", {"charger": 350}),
         ("charger", "none", {"charger": 0}),
@@ -316,34 +317,20 @@ def first_site(text, extra):
         ("Landing time (s),takeoff_time", "90,2", {"landing_time": 1.5, "take_off_time": 2}),
     ],
 )
-def test_columns_for_operations(header, cell, values):
-    row = first_site(f"name,{header}\nA,{cell}\nB", BATTERY | PASSENGERS)
-    assert row == {"name": "A", **values}
+@pytest.mark.parametrize("layers", [{}, BATTERY | PASSENGERS])
+def test_columns_for_operations_count_in_any_scenario(header, cell, values, layers):
+    assert first_site(f"name,{header}\nA,{cell}\nB", layers) == {"name": "A", **values}
 
 
 @pytest.mark.parametrize(
-    ("header", "cell", "values"),
-    [
-        ("parking spots", "7", {"pads": 7}),
-        ("pads,stands", "3,7", {"pads": 3}),
-        ("pads,Parking", "3,yes", {"pads": 3}),
-        ("pads,docks,power", "3,7,230", {"pads": 3}),
-        ("pads,chargers", "3,2", {"pads": 3}),
-        ("pads,parking spaces", "3,200", {"pads": 3}),
-        ("pads,parking stands", "3,7", {"pads": 3}),
-        ("pads,fatos", "3,0", {"pads": 3}),
-        ("pads,parking", "3,7", {"pads": 3, "parking": 7}),
-        ("pads,Landing time (s)", "3,30", {"pads": 3, "landing_time": 0.5}),
-    ],
+    ("header", "cell"), [("Parking", "yes"), ("chargers", "2"), ("fatos", "0"), ("landing", "8:30")]
 )
-def test_without_operations_only_a_fields_own_name_counts(header, cell, values):
-    assert first_site(f"name,{header}\nA,{cell}\nB", {}) == {"name": "A", **values}
-
-
-def test_a_column_that_alone_brings_in_a_layer_says_so():
-    overrides = sites("name,pads,parking\nA,3,7\nB")
-    assert "read as parking" in notices(overrides)
-    assert "read as parking" not in notices(overrides | PASSENGERS)
+def test_one_whose_cells_do_not_fit_stops_only_a_scenario_that_needs_it(header, cell):
+    overrides = sites(f"name,{header}\nA,{cell}\nB")
+    assert stored(changed(overrides), "network.vertiports")[0] == {"name": "A"}
+    assert f"not read: {header!r}" in notices(overrides)
+    assert f"row 2, column 2 ({header!r})" in refusal(overrides | BATTERY)
+    assert f"row 2, column 2 ({header!r})" in refusal(BATTERY, changed(overrides))
 
 
 def test_a_unit_of_one_capital_letter_is_no_place():

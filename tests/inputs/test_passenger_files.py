@@ -198,7 +198,7 @@ def test_requests_in_any_spelling(header, first, second):
 
 @pytest.mark.parametrize(
     ("header", "times"),
-    [("time", (300, 900)), ("passenger_arrival_time", (253.5, 82763.1)), ("at", (253, 82763))],
+    [("time", (300, 900)), ("passenger_arrival_time", (253.5, 82763.1))],
 )
 def test_numbers_that_could_be_seconds_or_minutes_are_refused(header, times):
     text = "{},from,to\n{},A,B\n{},B,A".format(header, *times)
@@ -207,9 +207,12 @@ def test_numbers_that_could_be_seconds_or_minutes_are_refused(header, times):
     assert requests(text, unit="s") == pytest.approx([time / 60 for time in times])
 
 
-def test_minutes_under_the_keys_own_name_may_fill_a_long_run():
+def test_minutes_under_the_keys_own_name_are_minutes_in_a_run_of_any_length():
     text = "from,to,at\nA,B,75\nB,A,9000"
+    heard = []
     assert requests(text, overrides={"run.duration": "7 days"}) == [75, 9000]
+    assert requests(text, heard) == [75, 9000]
+    assert 'For seconds, give unit = "s"' in "".join(heard)
 
 
 @pytest.mark.parametrize(
@@ -217,7 +220,7 @@ def test_minutes_under_the_keys_own_name_may_fill_a_long_run():
     [
         ("from,to\nA,B", "no column holds 'at'"),
         ("from,to,date\nA,B,2030-05-13", "no column holds 'at'"),
-        ("from,to,at\nA,B,6:39\nB,A,", "row 3, column 3 ('at'): the cell is empty"),
+        ("from,to,at\nA,B,\nB,A,", "every row is left out: no time (row 2, row 3)"),
         ("from,to,at\nA,B,6:39\nB,A,noon", "row 3, column 3 ('at'): 'noon' is not a time"),
         ("from,to,at,ops_day\nA,B,6:39,1\nA,B,6:50,2", "('ops_day') looks like a date"),
         ("from,to,at\nA,B,-5", "before midnight"),
@@ -236,8 +239,8 @@ def test_requests_that_are_unclear_are_refused(text, phrase):
     ("times", "phrase"),
     [
         (["2030-05-13T06:39Z"], "UTC"),
-        (["2030-03-09T08:00-08:00", "2030-03-10T08:00-07:00"], "on the clock of UTC-8"),
-        (["22:00", "23:00", "0:30", "1:00"], "no dates"),
+        (["2030-03-09T08:00-08:00", "2030-03-09T08:00-05:00"], "on the clock of UTC-8"),
+        (["6:00", "12:00", "23:00", "7:30", "9:00"], "no dates"),
     ],
 )
 def test_what_a_logs_times_leave_open_is_said(times, phrase):
@@ -265,7 +268,7 @@ def test_unread_columns_that_may_matter_are_named():
     heard = []
     demand("from,to,Zeitpunkt,trips\nA,B,7,9\nA,B,8,9", heard)
     requests("from,to,at,Personen\nA,B,6:39,4", heard)
-    assert "('Zeitpunkt'): not read" in "".join(heard)
+    assert "Rows that differ in 'Zeitpunkt' were added up" in "".join(heard)
     assert 'count = "Personen"' in "".join(heard)
 
 

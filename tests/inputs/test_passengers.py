@@ -59,7 +59,7 @@ def test_requests_are_replayed_in_order_and_stored_by_column():
         assert requests.at.tolist() == [10.5, 500, 1500]
         assert (requests.origin.tolist(), requests.count.tolist()) == ([0, 1, 0], [1, 2, 3])
     said = notices(overrides | {"run.start": "1:00", "run.duration": 600})
-    assert "left out 1 trips that end where they begin" in said
+    assert "1 of 5 rows (trips that end where they begin): row 4" in said
     assert "1 of 6 passengers come before run.start" in said
     assert "3 of 6 passengers come after the run ends" in said
 

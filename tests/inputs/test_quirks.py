@@ -108,9 +108,9 @@ def test_names_that_are_nearly_the_same(pair):
     "overrides",
     [
         lambda: ANY_SITES | {"network.vertiports": ["1-12", "11-2", "100", "10"]},
-        lambda: sites("n,name,elevation_ft\n1,A,12\n2,B,40\n3,C,7"),
-        lambda: links("from,to,km,capacity\nA,B,7,400") | {"network.cruise_speed": 90},
-        lambda: sites("name,power\nA,grid\nB,solar") | PASSENGERS,
+        lambda: sites("n,name,elevation_ft\n1,A,12\n2,B,40\n3,C,7", ignore=["n", "elevation_ft"]),
+        lambda: links("from,to,km,capacity\nA,B,7,400", ignore="*") | {"network.cruise_speed": 90},
+        lambda: sites("name,power\nA,grid\nB,solar", ignore=[2]) | PASSENGERS,
     ],
 )
 def test_ordinary_files_pass_without_a_word(overrides):

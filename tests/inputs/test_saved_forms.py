@@ -11,7 +11,7 @@ from inputs.samples import stored, write
 
 from twin.inputs import load
 from twin.inputs.document import Document
-from twin.inputs.inlining.sources import read_rows
+from twin.inputs.inlining.inline import inline_tables
 
 NAMES = SP, BOND, ZERO, NA = "São Paulo", "007", "0E0", "NA"
 PAIRS = [(SP, BOND, 12.5), (BOND, ZERO, 8), (ZERO, NA, 1250.75), (NA, SP, 9.25)]
@@ -152,7 +152,8 @@ FORMS = {
 def rows_read(key, header, rows, form):
     content = {"network": {}, "passengers": {}, "battery": {}}
     content[key[0]] = {key[1]: FORMS[form]([header, *rows])}
-    return read_rows(Document(content, "scenario", Path.cwd()), key)
+    inline_tables(Document(content, "scenario", Path.cwd()))
+    return content[key[0]][key[1]]
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -170,8 +171,9 @@ def test_the_tables_of_operations_give_the_values_that_were_typed(form):
     ]
 
     assert rows_read(("passengers", "requests"), ["from", "to", "at", "count"], REQUESTS, form) == {
-        "from": [SP, ZERO, NA],
-        "to": [BOND, NA, SP],
+        "places": [SP, ZERO, NA, BOND],
+        "from": [0, 1, 2],
+        "to": [3, 2, 0],
         "at": [399, 1450, 1460],
         "count": [1, 3, 2],
     }

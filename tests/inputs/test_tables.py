@@ -205,7 +205,7 @@ def test_geojson_points():
         {"name": "007", "pads": 3, "lat": 41.5, "lon": 2.125},
         {"name": "B", "service_time": 1.234, "lat": 41, "lon": 2},
     ]
-    assert "not points: 2" in notices(overrides)
+    assert "(not points): feature 2" in notices(overrides)
     projected = {"crs": {"properties": {"name": "EPSG:3857"}}, "features": features}
     assert "not degrees" in refusal(sites(json.dumps(projected)))
 

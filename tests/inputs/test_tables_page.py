@@ -1,7 +1,7 @@
 from pages import follow, read
 
 import twin
-from twin.inputs.tables import TableOptions
+from twin.inputs.table_options import TableOptions
 
 
 def test_the_example_gives_what_its_files_say():
@@ -9,6 +9,8 @@ def test_the_example_gives_what_its_files_say():
     network = twin.load("city.toml").network
     assert (network.pads.tolist(), network.parking.tolist()) == ([6, 4], [10, 8])
     assert network.demand.tolist() == [[0, 3 * 30], [2.5 * 40, 0]]
+    morning = twin.load("city.toml", {"events": "morning.csv"})
+    assert [(event.at, event.until) for event in morning.events][:2] == [(420, 540), (480, 510)]
 
 
 def test_every_option_is_on_the_page():

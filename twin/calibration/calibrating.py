@@ -13,8 +13,7 @@ from pydantic import ValidationError
 
 from ..errors import InputError, suggest
 from ..inputs import load, parse_minutes
-from ..inputs.table_options import DateOrder
-from ..inputs.tables import TableOptions
+from ..inputs.table_options import DateOrder, TableOptions
 from ..inputs.tables.times import TimeUnit
 from ..logs.files import check_name, replace_atomically
 from ..model.clock import DAY
@@ -49,6 +48,7 @@ def calibrate(
     encoding: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
+    ignore: str | Sequence[str] | None = None,
 ) -> Calibration:
     """Fit a scenario to a table of legs, and write it to `out` if that is given.
 
@@ -71,6 +71,7 @@ def calibrate(
         encoding=encoding,
         decimal=decimal,
         header=header,
+        ignore=ignore,
         date_order=date_order,
     )
 
@@ -90,7 +91,7 @@ def calibrate(
     result = Calibration(
         scenario=scenario,
         out=None if out is None else Path(out),
-        rows=len(log.table),
+        rows=log.rows.rows,
         legs=len(legs),
         left_out=tuple(log.rows.omissions),
         notes=tuple(_notes(log, operations, longest)),

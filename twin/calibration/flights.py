@@ -3,21 +3,29 @@
 import os
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, warn, warnings_to
+from ..errors import InputError, warn
 from ..inputs.building.names import lookalikes
 from ..inputs.fields import clean_name
-from ..inputs.inlining.synonyms import DATE_HEADINGS, DESTINATIONS, ORIGINS
-from ..inputs.tables import Column, Heading, Table, TableOptions, read_table
-from ..inputs.tables.dates import dates_beside, days_of
-from ..inputs.tables.times import Moments, TimeAxis, TimeUnit, read_times
+from ..inputs.guessing import evidence
+from ..inputs.guessing.clock import read_times
+from ..inputs.guessing.days import date_labels
+from ..inputs.guessing.opening import TableKind, open_table
+from ..inputs.guessing.synonyms import CANCELLED, DATE_HEADINGS, DESTINATIONS, ORIGINS, TIMES
+from ..inputs.guessing.trips import NO_NAME, read_trips
+from ..inputs.table_options import TableOptions
+from ..inputs.tables.headings import Heading
+from ..inputs.tables.table import Column, Table
+from ..inputs.tables.times import Moments, TimeAxis, TimeUnit
 from ..model.arrays import Bools
 from ..model.clock import DAY
+from ..model.table_record import TableRecord
 from .legs import Legs, RowFilter
-from .zones import on_one_clock
+from .zones import ELAPSED, on_one_clock
 
 _PLACE = "vertiport airport heliport site station port node id code name iata icao"
 _TIME = (
@@ -46,41 +54,45 @@ HEADINGS = {
         f"{ORIGINS}, source, adep, {_places('departure', 'dep', 'start')}",
         _PLACE,
         doubtful="departure, dep",
+        cells=evidence.name_vertiports,
     ),
     "to": Heading(
         f"to, nach, {DESTINATIONS}, target, ades, {_places('arrival', 'arr', 'end')}",
         _PLACE,
         doubtful="arrival, arr",
+        cells=evidence.name_vertiports,
     ),
+    "date": Heading(
+        "date, flight date, fl date, departure date, dep date, datum, dof",
+        "utc local",
+        cells=evidence.are_no_times,
+    ),
+    "arrival_date": Heading(
+        "arrival date, arr date, landing date", "utc local", cells=evidence.are_no_times
+    ),
+    **DATE_HEADINGS,
     "departure": Heading(
-        f"atd, {_DEPARTS}, start, out, off", _TIME, doubtful="wheels off, first seen"
+        f"atd, {_DEPARTS}, start, out, off", _TIME, "wheels off, first seen", unit=TIMES
     ),
     "arrival": Heading(
         f"landed, ata, {_ARRIVES}, touchdown, end, in, on",
         _TIME,
-        doubtful="arrived, wheels on, last seen",
+        "arrived, wheels on, last seen",
+        unit=TIMES,
     ),
-    "date": Heading(
-        "date, flight date, fl date, departure date, dep date, datum, dof", "utc local"
-    ),
-    "arrival_date": Heading("arrival date, arr date, landing date", "utc local"),
-    **DATE_HEADINGS,
-    "elapsed": Heading(
-        "elapsed, duration, block time, block minutes, block hours, flight time",
-        "actual time flight s sec seconds min minutes h hours hh mm",
-    ),
-    "cancelled": Heading("cancelled, canceled, status", "is flight"),
+    "elapsed": ELAPSED,
+    "cancelled": CANCELLED,
 }
-_YES = {"1", "1.0", "1.00", "1,0", "1,00", "true", "yes", "y", "x"}
-_CANCELLED = {"cancelled", "canceled"}
 _AS_FLAGS = {
     r'columns = \{ (\w+) = "?([^"}]*?)"? \}': r'--column "\1=\2"',
+    r'sheet = (".*?")': r"--sheet \1",
+    r" To pick dates or weekdays, .*": " To pick dates, give --since and --before.",
     r"header = false": "--no-header",
     r"header = true": "--header",
     r"\bunit = ": "--time-unit ",
     r"\bdate_order = ": "--date-order ",
     r"\b(decimal|encoding) = ": r"--\1 ",
-    r"`(sheet|where)`": r"--\1",
+    r"`(sheet|where|ignore)`": r"--\1",
 }
 _NAME_LENGTH = 200
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -105,14 +117,13 @@ class FlightLog:
 def read_flights(
     path: str | os.PathLike[str], options: TableOptions, time_unit: TimeUnit | None = None
 ) -> FlightLog:
-    heard: list[str] = []
+    record = TableRecord("flights", os.fspath(path), os.fspath(path))
     try:
-        with warnings_to(heard.append):
-            return _read(read_table(path, HEADINGS, options), time_unit)
+        return _read(open_table(Path(path), TableKind(HEADINGS), options, record), time_unit)
     except InputError as error:
         raise InputError(_with_flags(str(error))) from None
     finally:
-        for message in heard:
+        for message in record.cautions():
             warn(_with_flags(message))
 
 
@@ -124,25 +135,21 @@ def _with_flags(message: str) -> str:
 
 
 def _read(table: Table, time_unit: TimeUnit | None) -> FlightLog:
-    table = _with_places(table).with_ends()
+    rows = RowFilter(table)
+    read_trips(table)
     vehicle, source, target = (_names(table.require(field)) for field in ("vehicle", "from", "to"))
-    columns = [
-        _time_column(table, "departure", "date"),
-        _time_column(table, "arrival", "arrival_date"),
-    ]
-    dates = [days_of(columns[0]), dates_beside(columns[1], "arrival_date")]
+    columns = [table.require("departure"), table.require("arrival")]
+    landing_dates = table.column("arrival_date")
+    dates = [date_labels(table), landing_dates.without_blanks() if landing_dates else None]
     axis, (departure, arrival) = read_times(columns, dates, time_unit)
     # An arrival without a date is the next time that the clock shows it, if that is soon.
     flown = (arrival.minutes - departure.minutes) % DAY
     backwards = (arrival.minutes % DAY < departure.minutes % DAY) & (flown > DAY / 2)
     landed = np.where(arrival.dated, arrival.minutes, departure.minutes + flown - DAY * backwards)
 
-    rows = RowFilter(table)
     legs = Legs(np.arange(len(table)), vehicle, source, target, departure.minutes, landed).sorted()
-    legs = rows.drop(legs, _cancelled(table)[legs.row], "cancelled")
     legs = rows.drop(legs, departure.blank[legs.row], "no departure time, as if cancelled")
     legs = rows.drop(legs, legs.vehicle == "", "no vehicle")
-    legs = rows.drop(legs, (legs.source == "") | (legs.target == ""), "no origin or destination")
     legs = _drop_unreadable(rows, legs, departure, columns[0], dates[0])
     local_to = None
     if axis.zone is None and not axis.epoch:
@@ -160,46 +167,19 @@ def _read(table: Table, time_unit: TimeUnit | None) -> FlightLog:
         raise InputError(f"{table.label} has too few usable legs: {rows.account()}. {fix}")
     for names in (legs.vehicle, np.r_[legs.source, legs.target]):
         if doubt := lookalikes(np.unique(names).tolist()):
-            warn(f"{table.label}: {doubt}")
+            table.record.assume(doubt)
+    table.record.expected |= {each.reason for each in rows.omissions}  # The result lists them.
+    table.record.is_complete = True
     return FlightLog(legs, unlanded, local_to, axis, rows)
 
 
-def _with_places(table: Table) -> Table:
-    """A column called Departure holds places only where another one holds the times."""
-    for field, time_field in (("from", "departure"), ("to", "arrival")):
-        if (places := table.require(field)).is_doubtful:
-            table = table.mapping(field, places)
-            if not table.candidates(time_field):
-                raise table.lacks(field)
-    return table
-
-
 def _names(column: Column) -> NDArray[np.str_]:
-    """NA may well be a name, so only a database's marks for nothing count as missing."""
-    names = ["" if cell.lower() in ("\\n", "null", "n/a", "-") else cell for cell in column.cells]
-    clean = {name: clean_name(" ".join(name.split())) for name in set(names)}
-    for name, text in clean.items():
-        if len(text) > _NAME_LENGTH or _CONTROL.search(text):
-            raise column.error(names.index(name), f"{name[:40]!r} is not a name. Correct it.")
-    return np.array([clean[name] for name in names])
-
-
-def _time_column(table: Table, field: str, date_field: str) -> Column:
-    """Of "Departure date" and "Departure time", the second."""
-    dates = table.candidates(date_field)
-    times = [index for index in table.candidates(field) if index not in dates]
-    return table.column_at(times[0], field) if len(times) == 1 else table.require(field)
-
-
-def _cancelled(table: Table) -> Bools:
-    """By a column of flags, or by the word itself in any cell, such as a time or a remark."""
-    said = np.array([not _CANCELLED.isdisjoint(map(str.lower, row)) for row in table.grid.rows])
-    column = table.column("cancelled")
-    if column is None:
-        return said
-    flags = set() if "status" in column.header.lower() else _YES
-    cells = (cell.lower() for cell in column.cells)
-    return said | [cell in flags or cell.startswith(("cancel", "cnl", "cxl")) for cell in cells]
+    clean = {cell: clean_name(" ".join(cell.split())) for cell in set(column.cells)}
+    for cell, name in clean.items():
+        if len(name) > _NAME_LENGTH or _CONTROL.search(name):
+            problem = f"{cell[:40]!r} is not a name. Correct it."
+            raise column.error(column.cells.index(cell), problem)
+    return np.array(["" if cell.lower() in NO_NAME else clean[cell] for cell in column.cells])
 
 
 def _drop_unreadable(
@@ -213,7 +193,7 @@ def _drop_unreadable(
         problem = f"{text!r} is not a date and time. Write one as 2030-05-01 06:39."
         if unreadable.sum() > max(len(legs) / 10, 1):
             raise column.error(row, problem)
-        warn(f"{column.where(row)}: {problem} Rows like it were left out.")
+        column.assume(f"in {column.table.row_name(row)}, {problem} Rows like it were left out.")
     return rows.drop(legs, unreadable, f"unreadable {column.field}")
 
 

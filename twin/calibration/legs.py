@@ -1,14 +1,14 @@
 """Legs as arrays, and the account of the rows that did not become one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import listing
-from ..inputs.tables import Table
+from ..inputs.tables.table import Table
 from ..model.arrays import Bools, Floats, Ints
+from ..model.table_record import Omission
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,31 +42,19 @@ class Legs:
         return list(numbers), np.array([numbers[link] for link in ends], dtype=int)
 
 
-@dataclass(frozen=True)
-class Omission:
-    """The rows that were left out for one reason."""
-
-    reason: str
-    rows: int
-    where: str
-    """The first few, as the file numbers them."""
-
-    def __str__(self) -> str:
-        return f"Left out {self.rows:,} ({self.reason}): {self.where}."
-
-
-@dataclass
 class RowFilter:
-    """Takes legs out, and remembers why."""
+    """Takes legs out, and enters why in their table's record."""
 
-    table: Table
-    omissions: list[Omission] = field(default_factory=list)
+    def __init__(self, table: Table) -> None:
+        self.table, self.rows = table, len(table)
+        self._before = len(table.record.left_out)  # Titles, totals and `where` are no legs.
+
+    @property
+    def omissions(self) -> list[Omission]:
+        return self.table.record.left_out[self._before :]
 
     def drop(self, legs: Legs, unwanted: Bools, reason: str) -> Legs:
-        rows = np.sort(legs.row[unwanted]).tolist()
-        if rows:
-            where = listing(map(self.table.row_name, rows), 3)
-            self.omissions.append(Omission(reason, len(rows), where))
+        self.table.count_out(np.sort(legs.row[unwanted]).tolist(), reason)
         return legs[~unwanted]
 
     def account(self) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..model.plain import plain
 from ..model.scenario import Scenario
+from ..model.table_record import Omission
 from .checking import Fit
 from .distributions import Shape
-from .legs import Omission
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, warn, warnings_to
-from ..inputs.tables import Table, read_minutes
+from ..errors import InputError
+from ..inputs.fields import MINUTES
+from ..inputs.tables.headings import Heading
+from ..inputs.tables.numbers import read_minutes
+from ..inputs.tables.table import Table
 from ..model.arrays import Bools, Floats
 from ..model.clock import DAY
 from .legs import Legs, RowFilter
+
+ELAPSED = Heading(
+    "elapsed, duration, block time, block minutes, block hours, flight time",
+    "actual time flight s sec seconds min minutes h hours hh mm",
+    unit=MINUTES,
+    decisive=False,
+)
 
 _STEP = 30  # Minutes. Zones differ by multiples of it.
 _SUSPECT = 55  # Half an hour between the zones makes one way an hour longer than the other.
@@ -48,14 +58,14 @@ def on_one_clock(legs: Legs, rows: RowFilter, dated: Bools) -> tuple[Legs, str |
 
 def _elapsed(table: Table) -> Floats:
     """NaN where the log does not say. The column is only a witness, so its faults stop nothing."""
-    for column in table.columns("elapsed"):
+    if column := table.column("elapsed"):
         try:
-            with warnings_to(lambda _: None):
-                cells = [cell if cell[:1].isdigit() else "" for cell in column.cells]
-                return np.array(read_minutes(replace(column, cells=cells)), dtype=float)
+            cells = [cell if cell[:1].isdigit() else "" for cell in column.cells]
+            return np.array(read_minutes(replace(column, cells=cells)), dtype=float)
         except InputError:
             if "elapsed" in table.options.columns:
                 raise
+            table.release("elapsed")
     return np.full(len(table), np.nan)
 
 
@@ -82,10 +92,10 @@ def _check_both_ways(legs: Legs, table: Table) -> None:
         return
     a, b = max(gaps, key=gaps.__getitem__)
     message = (
-        f"{table.label}: {a} → {b} takes {usual[a, b]:g} min and the way back {usual[b, a]:g}, so "
+        f"{a} → {b} takes {usual[a, b]:g} min and the way back {usual[b, a]:g}, so "
         "the times may be local, in different time zones. Write each with its offset, such as "
         '-07:00, or name a column of the legs\' lengths: columns = { elapsed = "…" }.'
     )
     if usual[b, a] <= 0:
-        raise InputError(message)
-    warn(message)
+        raise InputError(f"{table.label}: {message}")
+    table.record.assume(message)

@@ -18,7 +18,7 @@ _COMMANDS = {
     "Simulate": ("run", "compare", "sweep"),
     "Calculate": ("solve", "predict", "size"),
     "Look at results": ("report", "export"),
-    "Make your own": ("new", "check", "calibrate", "list"),
+    "Make your own": ("new", "inspect", "check", "calibrate", "list"),
 }
 _INTERRUPTED = 130
 

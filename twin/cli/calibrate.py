@@ -42,6 +42,10 @@ def command(
     where: Annotated[
         list[str] | None, _reading(metavar="HEADER=VALUE", help="Keep only these rows: from=A,B.")
     ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        _reading(metavar="HEADER", help="A column to leave unread without a warning, or '*'."),
+    ] = None,
     header: Annotated[
         bool | None,
         _reading("--header/--no-header", metavar="", help="Whether row 1 names the columns."),
@@ -74,6 +78,7 @@ def command(
         encoding=encoding,
         decimal=decimal,
         header=header,
+        ignore=ignore,
         **spelling,
     )
     if as_json:

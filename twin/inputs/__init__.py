@@ -1,8 +1,9 @@
 """Scenario files and users' tables, read and checked.
 
 `loading` parses a scenario into a `Document`, and takes it through the sub-packages in turn:
-`changes` applies `extends` and overrides; `inlining` replaces each file's name by its rows, which
-`tables` reads; `building` checks the result against the `schema`, and makes the `Scenario`.
+`changes` applies `extends` and overrides; `inlining` replaces each file's name by its rows;
+`building` checks the result against the `schema`, and makes the `Scenario`. A file's cells come
+from `formats`, `guessing` decides what they mean, and `tables` reads them accordingly.
 """
 
 from .changes.overrides import parse_value

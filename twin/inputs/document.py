@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Caution, InputError, warn
+from ..model.table_record import TableRecord
 
 Key = tuple[str | int, ...]
 
@@ -13,7 +14,9 @@ VERTIPORTS: Key = ("network", "vertiports")
 LINKS: Key = ("network", "links")
 DEMAND: Key = ("passengers", "demand")
 REQUESTS: Key = ("passengers", "requests")
+PROFILE: Key = ("passengers", "profile")
 START: Key = ("fleet", "start")
+EVENTS: Key = ("events",)
 
 
 class FileRow(dict[str, Any]):
@@ -50,6 +53,8 @@ class Document:
     """Where its tables are. None forbids reading files, as for a scenario from a log."""
     inherited: dict[Key, str] = field(default_factory=dict)
     """The label of the file that each key came from, where this one extends others."""
+    tables: list[TableRecord] = field(default_factory=list)
+    """How each file that it names was read."""
 
     def get(self, *key: str | int) -> Any:
         """The value at a key, or None."""

@@ -55,6 +55,11 @@ def _moment(value: Any) -> float | str:
 
 
 def _time_of_day(value: Any) -> float:
+    if re.match(r"\d{4}-\d\d-\d\d", str(value)):
+        raise ValueError(
+            f'{value} has a date. Give a time of day, such as "6:00". To pick a date from a file '
+            f'of passengers, give it days = "{str(value)[:10]}".'
+        )
     minutes = parse_minutes(value)
     if not 0 <= minutes < DAY:
         raise ValueError(f'{value!r} is not a time of day. Give one such as "6:00" or "22:30".')

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .. import limits
-from ..errors import InputError, listing, suggest, warn
+from ..errors import Caution, InputError, listing, suggest, warn
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -88,11 +88,12 @@ def _utf8_or_windows(data: bytes, label: str) -> str:
     text = data.decode(code_page)
     if "\0" not in text:
         line = data.count(b"\n", 0, first) + 1
-        warn(
-            f"{label} is not UTF-8, so it was read as {code_page}: line {line} has "
+        doubt = (
+            f"it is not UTF-8, so it was read as {code_page}: line {line} has "
             f"{_excerpt(data, first, code_page)!r}. "
             "If that looks wrong, save it as UTF-8 or give a table's `encoding`."
         )
+        warn(Caution(doubt, "assumption", label))
     return text
 
 

@@ -1,6 +1,6 @@
 """How a scenario's key is declared. `schema.py` has the declarations, and all else reads those."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, get_args
@@ -19,7 +19,7 @@ class Unit:
     """It stands in the type of a value, and so a key has it without saying so."""
 
     symbol: str
-    spellings: Container[str] = ()
+    spellings: Collection[str] = ()
     """Those that a header in a file may name."""
 
 

@@ -1,13 +1,15 @@
 """Finds a scenario and takes it through each step: overrides, tables, checks."""
 
+import copy
 import json
 import os
 import re
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache
 from importlib import resources
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +17,13 @@ import tomli
 
 from ..errors import Caution, InputError, listing, suggest, warn, warnings_to
 from ..model.scenario import Scenario
+from ..model.table_record import TableError, TableRecord
+from .building.cautions import refuse_unclear
 from .building.scenario import build
 from .changes.beliefs import with_beliefs
 from .changes.effects import warn_if_demand_is_resized, warn_if_without_effect
 from .changes.inheritance import inherit
-from .changes.overrides import builtin_copy, with_files_found
+from .changes.overrides import bears_on_files, builtin_copy, with_files_found
 from .changes.replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
 from .document import Document
 from .files import decode, read_bytes
@@ -42,7 +46,7 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
     document = _open(scenario)
     if parts := document.content.pop(MARK, None):
         raise InputError(f"{document.label}: {_changed_in_python(parts)}, so it cannot be rebuilt.")
-    return _resolve(document, overrides or {})
+    return _load_written(document, overrides or {})
 
 
 def from_resolved(text: str) -> Scenario:
@@ -50,7 +54,7 @@ def from_resolved(text: str) -> Scenario:
     document = _parse(json.loads, text, "the stored scenario", None)
     if parts := document.content.pop(MARK, None):
         document.warn((), f"{_changed_in_python(parts)}, and is shown as it was before.")
-    return _resolve(document, {})
+    return _resolve(document)
 
 
 def bundled() -> dict[str, str]:
@@ -58,14 +62,24 @@ def bundled() -> dict[str, str]:
     return {name: _first_comment(path) for name, path in _bundled_files().items()}
 
 
-def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
+def _load_written(written: Document, *changes: Mapping[str, Any]) -> Scenario:
+    scenario = _resolve(
+        replace(written, content=builtin_copy(written.content), inherited={}, tables=[]), *changes
+    )
+    kept = (written, *map(copy.deepcopy, changes)) if scenario.tables else None
+    return as_loaded(replace(scenario, written=kept))
+
+
+def _resolve(document: Document, *changes: Mapping[str, Any]) -> Scenario:
     heard: list[Caution] = []
     try:
-        with warnings_to(heard.append):
+        with warnings_to(heard.append), _pointing_to_inspect(document.tables):
             editor = inherit(document, _open_parent)
-            editor.change(with_files_found(overrides, document.folder))
+            for overrides in changes:
+                editor.change(with_files_found(overrides, document.folder))
             document = editor.finish()
             scenario = build(document)
+            refuse_unclear(document, scenario)
             # Building has named some unused keys, and more exactly.
             said = {each.subject.rpartition(": ")[2] for each in heard if each.kind == "unused_key"}
             unexplained = [one for one in editor.settings if one.key not in said]
@@ -75,8 +89,19 @@ def _resolve(document: Document, overrides: Mapping[str, Any]) -> Scenario:
     finally:  # A warning may well explain the error that follows it.
         for message in dict.fromkeys(heard):
             warn(message)
-    keys = tuple(map(str, overrides))
-    return as_loaded(replace(scenario, warnings=tuple(dict.fromkeys(heard)), overridden=keys))
+    keys = tuple(str(key) for overrides in changes for key in overrides)
+    once, tables = tuple(dict.fromkeys(heard)), tuple(document.tables)
+    return as_loaded(replace(scenario, warnings=once, overridden=keys, tables=tables))
+
+
+@contextmanager
+def _pointing_to_inspect(tables: list[TableRecord]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if any(each.headers and str(error).startswith(each.label) for each in tables):
+            raise TableError(str(error), tables) from None
+        raise
 
 
 def _current(scenario: Scenario) -> Scenario:
@@ -97,11 +122,25 @@ def _current(scenario: Scenario) -> Scenario:
 
 
 def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    if (
+        scenario.written
+        and any(starmap(bears_on_files, overrides.items()))
+        and _is_as_written(scenario)
+    ):
+        seed = (
+            {"run.seed": scenario.seed}
+            if scenario.seed != _original(scenario.resolved).seed
+            else {}
+        )
+        return _load_written(*scenario.written, {**seed, **overrides})
     document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+    gone = tuple(f"{key}." for key in overrides)
+    document.tables.extend(each for each in scenario.tables if not f"{each.key}.".startswith(gone))
     document.content["run"]["seed"] = scenario.seed
     marked = document.content.pop(MARK, None)
     changed = _resolve(document, overrides)
     kept: dict[str, Any] = {"overridden": (*scenario.overridden, *changed.overridden)}
+    kept["written"] = scenario.written and (*scenario.written, copy.deepcopy(overrides))
     if scenario.warnings:  # What was said of its files would not be said again.
         again = {Caution.of(each).text for each in _original(scenario.resolved).warnings}
         once = [each for each in scenario.warnings if Caution.of(each).text not in again]
@@ -115,6 +154,13 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
             f"{listing(overrides)} would undo. Make both changes with twin.load's overrides."
         )
     return _current(replace(changed, **kept, **parts_replaced(scenario, original)))
+
+
+def _is_as_written(scenario: Scenario) -> bool:
+    """Whether its files still give this scenario. If not, its stored rows are all that there is."""
+    with suppress(InputError), warnings_to(lambda _: None):
+        return _load_written(*scenario.written).resolved == scenario.resolved
+    return False
 
 
 @lru_cache(maxsize=2)

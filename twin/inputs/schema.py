@@ -90,9 +90,8 @@ class Facilities(Section):
         'The power for each vehicle on the ground. `"none"` is 0',
         needs="battery",
         noun="charger power",
-        headers="charger, charging power, charge power, charging, charge rate, charging rate, "
-        "power",
-        doubtful_headers="chargers",
+        headers="charger, charging power, charge power, charging, charge rate, charging rate",
+        doubtful_headers="power, chargers",
         in_event="chargers at {:g} kW",
     )
     fatos: Places | None = facility(

@@ -1,12 +1,20 @@
 """What a user can say about a table that its file does not."""
 
-from typing import Literal
+import datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictBool, StrictInt
+from pydantic import BeforeValidator, Field, StrictBool, StrictInt
 
-from .fields import Name, Section
+from .fields import Km, Name, Section
 
 DateOrder = Literal["dmy", "mdy"]
+
+
+@BeforeValidator
+def _one_or_more(given: Any) -> list[Any]:
+    """TOML reads a date that has no quotes as one."""
+    values = given if isinstance(given, list | tuple) else [given]
+    return [str(value) if isinstance(value, datetime.date) else value for value in values]
 
 
 class TableOptions(Section):
@@ -24,6 +32,14 @@ class TableOptions(Section):
     date_order: DateOrder | None = None
     per: Literal["row", "minute", "hour", "day", "week", "month", "year"] | None = None
     """The time in which a row's passengers come, if its header does not say."""
+    ignore: Annotated[list[StrictInt | Name], _one_or_more] = Field(default_factory=list)
+    """The headers or numbers of columns to leave unread without a warning, or "*" for any."""
+    origins: Literal["rows", "columns"] | None = None
+    """Which way a matrix runs."""
+    days: Annotated[list[Name], _one_or_more] = Field(default_factory=list)
+    """The days to keep: dates, ranges of dates, or days of the week."""
+    within: Km | None = None
+    """How far the end of a trip that is given by coordinates may be from a vertiport."""
 
 
 class TableFile(TableOptions):

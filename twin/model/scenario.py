@@ -17,6 +17,7 @@ from .events import Event, apply_events, change_times, demand_factors, in_force
 from .modes import FIXED, PASSENGERS, TRIPS, Mode
 from .network import OPTIONAL, Network
 from .passengers import Passengers
+from .table_record import TableRecord
 
 ANY_DESTINATION = -1
 
@@ -95,6 +96,10 @@ class Scenario(Frozen):
     """What was said while it was read."""
     overridden: tuple[str, ...] = ()
     """The keys that were set from outside the file, as by --set."""
+    tables: tuple[TableRecord, ...] = ()
+    """How each of its files was read. `twin.inspect` shows them."""
+    written: Any = None
+    """What it was loaded from, if it names files, for an override that has them read again."""
     loaded: bool = field(default=False, init=False)
     """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
@@ -184,6 +189,8 @@ def as_shown(scenario: Scenario, time: float = 0.0) -> Scenario:
         resolved=_without_future(shown.resolved),
         seed=scenario.seed,
         warnings=(),
+        tables=(),
+        written=None,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...errors import listing
+from ...errors import InputError, listing
 from ...model.cautions import caution
 from ...model.clock import time_of_day
 from ...model.events import Event, apply_events
@@ -32,6 +32,14 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
     found = *_of_units(file, scenario), *_of_the_fleet(file, scenario), *_of_events(scenario)
     for key, message in found:
         document.warn(key, message)
+
+
+def refuse_unclear(document: Document, scenario: Scenario) -> None:
+    """A column that could not be read stops only a scenario that has a use for it."""
+    holds_vehicles = scenario.passengers or scenario.battery or scenario.slots
+    for field, problem in (each for record in document.tables for each in record.unclear.items()):
+        if scenario.battery if field in ("charge", "charger") else holds_vehicles:
+            raise InputError(problem)
 
 
 def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -157,9 +165,13 @@ def _of_events(scenario: Scenario) -> Cautions:
 
 
 def _repeats_what_holds(scenario: Scenario, event: Event) -> bool:
-    """Among several events, one may well put back what another has changed."""
+    """Among several events, one may well put back what another has changed, or be a
+    calm hour in a table of weather."""
     before, during = scenario.network, apply_events(scenario.network, [event], event.at)
     parts = *BY_VERTIPORT, "flight_time", "open", "demand", "curfew"
     is_alike = all(np.array_equal(getattr(before, part), getattr(during, part)) for part in parts)
     others = (other for other in scenario.events if other is not event)
-    return is_alike and not any(other.began(event.at) is not None for other in others)
+    meet = (
+        o.began(event.at) is not None or event.at == o.until or event.until == o.at for o in others
+    )
+    return is_alike and not any(meet)

@@ -45,12 +45,13 @@ def build_events(document: Document, file: ScenarioFile, network: Network) -> tu
     for number, row in enumerate(file.events):
         key = ("events", number)
         _check_form(document, row, key)
-        event = _event(document, file, row, key, network, names)
-        if event.at >= file.run.duration:
-            document.warn(
-                key, f"it begins at {event.at:g} min, and the run ends at {file.run.duration:g}."
-            )
-        events.append(event)
+        events.append(_event(document, file, row, key, network, names))
+    if late := [number for number, event in enumerate(events) if event.at >= file.run.duration]:
+        text = (
+            f"it begins at {events[late[0]].at:g} min, and the run ends at {file.run.duration:g}."
+        )
+        more = f" {len(late) - 1:,} more events begin too late." if late[1:] else ""
+        document.warn(("events", late[0]), text + more)
     return tuple(events)
 
 

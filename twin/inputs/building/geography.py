@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Ints
 from ..document import VERTIPORTS, Document
 from ..schema import NetworkSection
 
@@ -59,6 +59,18 @@ class Geography:
                     f"{given} is given without {absent}. Give both.",
                 )
         return np.array(pairs, dtype=float)
+
+
+def nearest(sites: Floats, points: Floats) -> tuple[Ints, Floats]:
+    """For each point, the nearest site and the km to it. Both are rows of latitude, longitude."""
+    from scipy.spatial import KDTree
+
+    def in_space(degrees: Floats) -> Floats:
+        lat, lon = np.radians(degrees).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    chord, site = KDTree(in_space(sites)).query(in_space(points))
+    return np.asarray(site), 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
 
 
 def _look_like_degrees(points: Floats) -> bool:

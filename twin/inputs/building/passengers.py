@@ -7,13 +7,12 @@ from ...model.arrays import Floats, Ints
 from ...model.clock import DAY, time_of_day
 from ...model.network import Network
 from ...model.passengers import Demand, Passengers, Requests
-from ..document import DEMAND, REQUESTS, Document, Key
+from ..document import DEMAND, PROFILE, REQUESTS, Document, Key
 from ..keys import value_of
 from ..schema import PassengersSection, RateRow, RequestColumns, RequestRow, ScenarioFile
 from .demand import travelling
 from .names import VertiportIndex
 
-PROFILE: Key = ("passengers", "profile")
 _ONE_PM = 13 * 60
 _SHORTEST_WINDOW = 1 - 1e-9  # Minutes.
 

@@ -33,6 +33,7 @@ def with_beliefs(document: Document, truth: Scenario) -> Scenario:
     editor = Editor(Document(content, document.where(BELIEVES), document.folder))
     editor.change(beliefs)
     shown = editor.finish()
+    document.tables.extend(replace(r, key=f"control.believes.{r.key}") for r in shown.tables)
     with warnings_to(lambda _: None):  # They would repeat those of the truth.
         believed = build(shown)
     for what, part in _SHARED.items():

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,12 +43,19 @@ def _extend(editor: Editor, child: Document) -> None:
     base = editor.document
     if base.folder not in (None, child.folder):
         _anchor_files(base)
-    editor.document = Document(base.content, child.label, child.folder, _origins(base))
-    added = child.content.pop("events", [])
-    if not isinstance(added, list) or not isinstance(base.content.get("events", []), list):
-        raise child.error(("events",), "give each event a heading [[events]], in two brackets.")
+    editor.document = replace(child, content=base.content, inherited=_origins(base))
+    added, inherited = child.content.pop("events", []), base.content.get("events", [])
+    events = _as_list(inherited, child) + _as_list(added, child)
     editor.change(_own_keys(child.content))
-    base.content["events"] = base.content.get("events", []) + added
+    base.content["events"] = events if inherited and added else inherited or added
+
+
+def _as_list(events: Any, child: Document) -> list[Any]:
+    if isinstance(events, str) or (isinstance(events, dict) and "file" in events):
+        return [events]
+    if not isinstance(events, list):
+        raise child.error(("events",), "give each event a heading [[events]], in two brackets.")
+    return events
 
 
 def _own_keys(content: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +94,8 @@ def _anchor_files(document: Document) -> None:
         document.get("control")["believes"] = beliefs = dotted(beliefs)
         tables += [(beliefs, ".".join(map(str, key))) for key in table_keys(document)]
     for section, name in tables:
-        value = section.get(name) if isinstance(section, dict) else None
+        is_there = isinstance(name, int) or (isinstance(section, dict) and name in section)
+        value = section[name] if is_there else None
         if isinstance(value, str):
             section[name] = whole(value)
         elif isinstance(value, dict) and isinstance(value.get("file"), str):

@@ -14,15 +14,14 @@ import tomli
 from ...errors import Caution, InputError, suggest, warn
 from ..document import Document, FileRow
 from ..fields import clean_name
-from ..inlining.inline import inline_tables
+from ..inlining.inline import file_keys, inline_tables
 from ..table_options import TableFile
 
 _FILE_OPTIONS = set(TableFile.model_fields)
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
-_ROW_KEY = re.compile(
-    r"(?:network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand)\.(.+)"
-)
-_FILE_KEY = re.compile(r".*(\.vertiports|\.links|\.demand|\.requests|fleet\.start)(\.file)?")
+_TABLE = r"network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand"
+_ROW_KEY = re.compile(rf"(?:{_TABLE}|passengers\.profile)\.(.+)")
+_FILE_KEY = re.compile(rf"(?:.*\.)?(?:{_TABLE}|passengers\.(?:profile|requests)|events)(\.file)?")
 # Setting one kind of demand drops the others.
 _FLEET_DEMAND = ["fleet.demand", "fleet.destinations"]
 _REPLACES = {
@@ -67,7 +66,7 @@ class Editor:
         for setting in settings:
             self._make_way_for(setting)
         for setting in settings:
-            if _changes_a_row(setting.key):
+            if _changes_a_row(setting.key) or self._changes_an_unread_event(setting.key):
                 self._waiting.append(setting)
             else:
                 self._apply(setting)
@@ -77,6 +76,10 @@ class Editor:
         while self._waiting:
             self._apply(self._waiting.pop(0))
         return self.document
+
+    def _changes_an_unread_event(self, key: str) -> bool:
+        is_event = key.startswith("events.") and _FILE_OPTIONS.isdisjoint(split_key(key))
+        return is_event and any(each[0] == "events" for each in file_keys(self.document))
 
     def _make_way_for(self, setting: Setting) -> None:
         rivals = []
@@ -151,6 +154,14 @@ def with_files_found(overrides: Mapping[str, Any], folder: Path | None) -> dict[
                 if Path(name).is_file() and not (folder / name).is_file():
                     found[key] = Path(name).absolute()
     return found
+
+
+def bears_on_files(key: str, value: Any) -> bool:
+    """Whether a setting may change what the files give, so that they must be read again."""
+    parts = split_key(str(key))
+    is_option = not _FILE_OPTIONS.isdisjoint(parts[1:4]) and parts[0] != "controllers"
+    is_table = bool(_FILE_KEY.fullmatch(str(key))) and _given(str(key), value) is not None
+    return is_option or is_table or key in ("network.sites", "run.start")
 
 
 def _changes_a_row(key: str) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ...model.scenario import Scenario
 from ..schema import ControlSection, RunSection, SafetySection
-from .effects import same
+from .effects import BOOKKEEPING, same
 
 MARK = "replaced"
 _KEYS = {
@@ -22,7 +22,7 @@ _KEYS = {
     "name": ("name",),
     "controller_options": ("controllers",),
 }
-_BOOKKEEPING = {"resolved", "folder", "warnings", "overridden", "loaded", "believed"}
+_BOOKKEEPING = {*BOOKKEEPING, "overridden"}
 
 
 def differences(scenario: Scenario, original: Scenario) -> list[str]:

@@ -76,12 +76,13 @@ def _records(text: str, label: str, separator: str) -> Iterator[list[str]]:
         text = re.sub(f'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     is_plain = text.isascii() and '"' not in text and (separator == "\t" or "\t" not in text)
+    is_tidy = is_plain and not (f" {separator}" in text or " \n" in text or text.endswith(" "))
     clean = str.strip if is_plain else _cell
     done = 0
     try:
         for record in reader:
             done += 1
-            yield list(map(clean, record))
+            yield record if is_tidy else list(map(clean, record))
     except csv.Error as error:
         raise InputError(
             f"{label}, row {done + 1}: a quote is left open or stands inside a cell ({error}). "

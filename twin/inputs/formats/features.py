@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from ...errors import InputError, listing, warn
+from ...errors import InputError, listing
+from ...model.table_record import Omission
 from ..tables.grid import FORMATS, Grid, StoredNumber, enforce_size, make_grid, tidy
 from ..tables.headings import Vocabulary
 
@@ -48,10 +49,9 @@ def features_grid(every: list[Record], label: str, vocabulary: Vocabulary, most:
             "properties include `from` and `to`."
         )
     records = [record if ("lon" not in record) == links else {} for record in every]
-    if others := [number for number, record in enumerate(records, 1) if not record]:
-        kind = "lines" if links else "points"
-        warn(f"{label}: left out the features that are not {kind}: {listing(others)}.")
-    return _grid(records, label, "feature", most)
+    others = [f"feature {number}" for number, record in enumerate(records, 1) if not record]
+    omission = Omission(f"not {'lines' if links else 'points'}", len(others), listing(others, 3))
+    return replace(_grid(records, label, "feature", most), left_out=(omission,) if others else ())
 
 
 def _grid(records: list[Record], label: str, row_word: str, most: int) -> Grid:

@@ -27,7 +27,7 @@ def read_omx(
         lookup = max(fitting, key=lambda key: lookups[key].dtype.kind in "OS", default=None)
         names = list(map(text_of, lookups[lookup][:].tolist())) if lookup else []
         if fitting[1:]:
-            warn(f"{label}: the zones' names were taken from its lookup {lookup!r}.")
+            warn(f"the zones' names were taken from its lookup {lookup!r}.")
         missing, zero = matrix.attrs.get("NA"), StoredNumber(0)
         rows = (
             ["" if value == missing else StoredNumber(value) if value else zero for value in row]

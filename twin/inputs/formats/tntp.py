@@ -34,7 +34,7 @@ def read_tntp(text: str, label: str, vocabulary: Vocabulary, most: int) -> Grid:
         if "trips" not in vocabulary.headings:
             raise InputError(f"{label} is a TNTP trip table. Give it as `demand`.")
         rows = list(_trips(data, label))
-        _check_total(label, stated, "TOTAL OD FLOW", sum(float(row[2]) for _, row in rows))
+        _check_total(stated, "TOTAL OD FLOW", sum(float(row[2]) for _, row in rows))
         return _grid(label, ["from", "to", "trips"], iter(rows), most)
 
     if is_numeral(_cells(data[0][1])[0]):
@@ -42,9 +42,9 @@ def read_tntp(text: str, label: str, vocabulary: Vocabulary, most: int) -> Grid:
         header = _header(comments, len(_cells(data[0][1])), vocabulary, is_network=bool(stated))
     else:
         header = _cells(data.pop(0)[1])
-    _check_total(label, stated, "NUMBER OF LINKS", len(data))
+    _check_total(stated, "NUMBER OF LINKS", len(data))
     if stated.get("FIRST THRU NODE", "1") not in ("0", "1"):
-        warn(f"{label}: <FIRST THRU NODE> is not applied, so routes may stop at any node.")
+        warn("<FIRST THRU NODE> is not applied, so routes may stop at any node.")
     return _grid(label, header, ((number, _cells(line)) for number, line in data), most)
 
 
@@ -89,9 +89,9 @@ def _trips(lines: Lines, label: str) -> Iterator[tuple[int, list[str]]]:
                 yield number, [origin, found[1], found[2]]
 
 
-def _check_total(label: str, stated: dict[str, str], tag: str, found: float) -> None:
+def _check_total(stated: dict[str, str], tag: str, found: float) -> None:
     if _is_float(stated.get(tag, "")) and not math.isclose(float(stated[tag]), found, rel_tol=1e-4):
-        warn(f"{label}: <{tag}> is {stated[tag]}, but it holds {found:,g}. Was it cut short?")
+        warn(f"<{tag}> is {stated[tag]}, but it holds {found:,g}. Was it cut short?")
 
 
 def _cells(line: str) -> list[str]:

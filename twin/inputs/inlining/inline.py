@@ -2,58 +2,82 @@
 
 from typing import Any
 
-from ..document import DEMAND, LINKS, REQUESTS, START, VERTIPORTS, Document, FileColumns, Key
-from ..fields import clean_name
-from .sites import chosen_sites, drop_outsiders, has_choice, move_coordinates, pick, vertiports_of
+from ...errors import Caution, warn
+from ...model.table_record import SEE_INSPECT
+from ..document import DEMAND, EVENTS, LINKS, PROFILE, REQUESTS, START, VERTIPORTS, Document, Key
+from .sites import (
+    chosen_sites,
+    drop_outsiders,
+    has_choice,
+    listed_names,
+    move_coordinates,
+    pick,
+    vertiports_of,
+)
 
 
 def table_keys(document: Document) -> list[Key]:
     """Where a scenario may name a file, in the order in which the files are read."""
-    events = document.get("events")
-    changes = [("events", n, "demand") for n in range(len(events) if type(events) is list else 0)]
-    # The vertiports come last, because the other tables show which column holds their names.
-    return [LINKS, ("fleet", "demand"), DEMAND, REQUESTS, *changes, START, VERTIPORTS]
+    events = document.get(*EVENTS)
+    rows = [(*EVENTS, number) for number in range(len(events) if type(events) is list else 0)]
+    demands = [("fleet", "demand"), DEMAND, REQUESTS, *((*row, "demand") for row in rows)]
+    # A file among the events gives way to its rows, which renumbers those after it.
+    return [VERTIPORTS, LINKS, *demands, PROFILE, START, EVENTS, *rows[::-1]]
+
+
+def file_keys(document: Document) -> list[Key]:
+    return [key for key in table_keys(document) if _names_a_file(document.get(*key), key)]
 
 
 def inline_tables(document: Document) -> None:
-    network = document.get("network")
-    if not isinstance(network, dict):
+    if not isinstance(document.get("network"), dict):
         return
-    sites, chooses = chosen_sites(document), has_choice(document)
-    for key in table_keys(document):
-        if _names_a_file(document.get(*key), key):
-            from .sources import read_rows  # Most scenarios never pay for the table reader.
+    known = len(document.tables)
+    try:
+        _inline(document, file_keys(document))
+    finally:  # A doubt may well explain the error that follows it.
+        for caution in (each for record in document.tables[known:] for each in record.cautions()):
+            warn(Caution(f"{caution.text} {SEE_INSPECT}", caution.kind, caution.subject))
 
-            document.get(*key[:-1])[key[-1]] = read_rows(document, key)
-    if isinstance(requests := document.get(*REQUESTS), FileColumns) and "places" not in requests:
-        _number_places(requests)
 
+def _inline(document: Document, files: list[Key]) -> None:
+    chooses = has_choice(document)
+    if files:  # Most scenarios never pay for the table reader.
+        from .sources import open_file, read_file
+    # All are opened first: the other tables show which column holds the vertiports' names.
+    tables = {key: open_file(document, key) for key in files}
+
+    def read(keys: list[Key]) -> None:
+        for *section, name in keys:
+            place = slice(name, name + 1) if isinstance(name, int) else name
+            document.get(*section)[place] = read_file(document, (*section, name), tables)
+
+    of_network = [key for key in files if key[0] == "network"]
+    read(of_network)
+    _complete_network(document)
+    read(files[len(of_network) :])
+    for key in table_keys(document) if chooses and listed_names(document) else ():
+        if key[-1] in ("links", "demand", "requests"):
+            drop_outsiders(document, key, set(listed_names(document)))
+
+
+def _complete_network(document: Document) -> None:
+    network, sites = document.get("network"), chosen_sites(document)
     links = network["links"] if isinstance(network.get("links"), list) else []
     if links and "vertiports" not in network:
         network["vertiports"] = vertiports_of(links)
-    if not isinstance(rows := network.get("vertiports"), list):
-        return
-    rows[:] = [row if isinstance(row, dict) else {"name": row} for row in rows]
-    if sites is not None:
-        names = [row.get("name") for row in rows]
-        rows[:] = [rows[i] for i in pick(document, sites, names, "the vertiports")]
-    move_coordinates(document, links, rows)
-    if chooses:
-        for key in table_keys(document)[:-2]:
-            drop_outsiders(document, key, {str(clean_name(row.get("name"))) for row in rows})
+    if isinstance(rows := network.get("vertiports"), list):
+        rows[:] = [row if isinstance(row, dict) else {"name": row} for row in rows]
+        if sites is not None:
+            names = [row.get("name") for row in rows]
+            rows[:] = [rows[i] for i in pick(document, sites, names, "the vertiports")]
+        move_coordinates(document, links, rows)
 
 
 def _names_a_file(value: Any, key: Key) -> bool:
-    if key == START and isinstance(value, dict):  # Counts by vertiport are a dict too.
+    is_event = key[0] == "events" and key[-1] != "demand"
+    if (key == START or is_event) and isinstance(value, dict):  # Counts and events are dicts too.
         return isinstance(value.get("file"), str)
     if key == REQUESTS and isinstance(value, dict):
         return "places" not in value
     return isinstance(value, str | dict)
-
-
-def _number_places(requests: FileColumns) -> None:
-    """Every log carries its scenario, so a million requests must not spell out their ends."""
-    numbers = {name: n for n, name in enumerate(dict.fromkeys(requests["from"] + requests["to"]))}
-    for end in ("from", "to"):
-        requests[end] = [numbers[name] for name in requests[end]]
-    requests["places"] = list(numbers)

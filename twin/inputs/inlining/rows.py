@@ -1,25 +1,25 @@
-"""From a table's columns to the rows that a scenario would have inline."""
+"""A list as the rows that a scenario would have inline, read as its record says."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+import math
+import re
+from collections.abc import Sequence
 from typing import Any
 
-from ...errors import listing, warn
+from ...errors import InputError, listing
 from ..document import FileRow
-from ..tables import Column, Table
-from ..tables.headings import squeezed, words
+from ..fields import SHORTEST_TIME
+from ..guessing.trips import TimedRows
+from ..tables.table import Table
 
-Reader = Callable[[Column], Sequence[Any]]
-
-_NO_FIELD = {"id", "objectid", "fid", "index", "zip", "elevation", "elev", "altitude", "population"}
+_BETWEEN_ENDS = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 
 
-def rows_of(
-    table: Table, required: Mapping[str, Column], readers: Mapping[str, Reader]
-) -> list[FileRow]:
-    values: dict[str, Sequence[Any]] = {field: column.names() for field, column in required.items()}
-    optional = {field: found for field in readers if (found := table.column(field))}
-    values |= {field: readers[field](column) for field, column in optional.items()}
-    places = {field: column.name for field, column in {**required, **optional}.items()}
+def rows_of(table: Table, **more: Sequence[Any]) -> list[FileRow]:
+    """Each field by its heading's reader, and `more` fields that have been read already."""
+    columns = {field: column for field in table.headings if (column := table.column(field))}
+    readers = {field: read for field in columns if (read := table.headings[field].read)}
+    values = {field: read(columns[field]) for field, read in readers.items()} | more
+    places = {field: column.name for field, column in columns.items()}
     return [
         FileRow(
             {field: value for field, value in zip(values, cells) if value is not None},
@@ -31,21 +31,48 @@ def rows_of(
     ]
 
 
-def mention_unread(table: Table, absent: list[str], among: Collection[str] = ()) -> None:
-    """Where a field has no column, an unknown column of numbers may well have been meant for it.
+def link_rows(table: Table) -> list[FileRow]:
+    """Rows that may also hold their ends' coordinates, as `from_lat` and so on."""
+    rows = rows_of(table)
+    if table.grid.is_tntp:  # It joins its zones to the network by links of no time and no length.
+        instant = [row for row in rows if 0 <= row.get("flight_time", 1) < SHORTEST_TIME]
+        for row in instant:
+            row["flight_time"] = SHORTEST_TIME
+        for row in (row for row in rows if row.get("distance") == 0):
+            del row["distance"]
+        if instant:
+            where = listing((row.row for row in instant), 3)
+            text = f"a flight takes some time, so 0 was read as {SHORTEST_TIME:g} min in {where}."
+            table.require("flight_time").assume(text)
+    return rows
 
-    `among` are words of which its header would have one.
-    """
-    absent = [field for field in absent if field not in table.options.columns]
-    unread = [
-        repr(column.header)
-        for column in table.unread()
-        if column.has_amounts
-        and _NO_FIELD.isdisjoint(words(column.header))
-        and (not among or any(word in squeezed(column.header) for word in among))
-    ]
-    if absent and unread and table.has_header:
-        warn(
-            f"{table.label}: no column holds {' or '.join(absent)}, and these were not read: "
-            f'{listing(unread, 5)}. To use one, give columns = {{ {absent[0]} = "…" }}.'
-        )
+
+def start_rows(table: Table) -> list[FileRow]:
+    rows = rows_of(table)
+    for row in rows:
+        if "link" in row:
+            if "place" in row:
+                raise InputError(f"{row.where('link')}: it has a vertiport too. Keep one of them.")
+            row["place"] = row.pop("link")
+            row.columns = {**row.columns, "place": row.columns["link"]}
+    return rows
+
+
+def event_rows(times: TimedRows, by_clock: bool) -> list[FileRow]:
+    def written(minutes: float) -> float | str | None:
+        if math.isinf(minutes) or not by_clock:
+            return None if math.isinf(minutes) else minutes
+        whole, seconds = divmod(round(60 * minutes), 60)
+        return f"{whole // 60}:{whole % 60:02}:{seconds:02}".removesuffix(":00")
+
+    starts, ends = (list(map(written, each.tolist())) for each in (times.start, times.end))
+    rows = rows_of(times.table, at=starts, until=ends)
+    for row in rows:
+        if text := row.get("link"):  # A name may have a hyphen too.
+            cuts = [
+                [text[: cut.start()], text[cut.end() :]] for cut in _BETWEEN_ENDS.finditer(text)
+            ]
+            row["link"] = max(cuts, key=set(times.table.places).issuperset, default=[text])
+        elif "from" in row or "to" in row:
+            row["link"] = [row.pop(end) for end in ("from", "to") if end in row]
+    return rows

@@ -1,7 +1,8 @@
 """Which vertiports a scenario uses, when its tables hold more, or do not list them."""
 
+import math
 from collections.abc import Iterator
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 from ...errors import listing, suggest
@@ -28,17 +29,32 @@ def has_choice(document: Document) -> bool:
     return any(document.get(*key) is not None for key in (SITES, _FILTER))
 
 
+def listed_names(document: Document) -> list[str]:
+    """The vertiports in the order given, if they stand inline by now."""
+    rows = document.get(*VERTIPORTS)
+    rows = rows if isinstance(rows, list) else []
+    return [str(clean_name(row.get("name") if isinstance(row, dict) else row)) for row in rows]
+
+
+def positions(document: Document) -> dict[str, tuple[float, float]]:
+    """The vertiports' latitudes and longitudes. Empty unless all have them."""
+    try:
+        rows = zip(listed_names(document), document.get(*VERTIPORTS))
+        found = {name: (float(row["lat"]), float(row["lon"])) for name, row in rows}
+    except (KeyError, TypeError, ValueError):
+        return {}
+    return found if all(map(math.isfinite, chain(*found.values()))) else {}
+
+
 def pick(document: Document, sites: list[str], names: list[Any], source: str) -> list[int]:
     """The positions of the sites among `names`, in the order of `sites`."""
-    positions: dict[str, list[int]] = {}
+    found: dict[str, list[int]] = {}
     for position, name in enumerate(names):
-        positions.setdefault(str(clean_name(name)), []).append(position)
+        found.setdefault(str(clean_name(name)), []).append(position)
     for site in sites:
-        if site not in positions:
-            raise document.error(
-                SITES, f"there is no {site!r} in {source}. {suggest(site, positions)}"
-            )
-    return [position for site in sites for position in positions[site]]
+        if site not in found:
+            raise document.error(SITES, f"there is no {site!r} in {source}. {suggest(site, found)}")
+    return [position for site in sites for position in found[site]]
 
 
 def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:

@@ -1,65 +1,72 @@
-"""Reads the file that a scenario names for one of its tables."""
+"""Opens the files that a scenario names, and takes each through guessing and reading."""
 
-from collections.abc import Container, Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ... import limits
-from ...errors import InputError, suggest, warn, warnings_to
-from ...model.clock import DAY
-from ...model.network import BY_VERTIPORT, OPTIONAL
-from ..document import (
-    DEMAND,
-    LINKS,
-    REQUESTS,
-    START,
-    VERTIPORTS,
-    Document,
-    FileColumns,
-    FileRow,
-    Key,
-)
+from ...errors import InputError, suggest
+from ...model.network import BY_VERTIPORT
+from ...model.table_record import TableRecord
+from ..document import DEMAND, LINKS, PROFILE, REQUESTS, START, VERTIPORTS, Document, Key
 from ..fields import clean_name
-from ..keys import keys_of
-from ..schema import KEYS, LinkRow, StartRow, VertiportRow
+from ..guessing import synonyms
+from ..guessing.boundaries import first_cell
+from ..guessing.columns import ENDS, candidates
+from ..guessing.demand import guess_mix, guess_passengers, guess_profile
+from ..guessing.events import guess_events
+from ..guessing.links import guess_links
+from ..guessing.matrices import give_names, guess_matrix
+from ..guessing.opening import RowLimit, TableKind, open_table
+from ..guessing.rates import guess_rate
+from ..guessing.requests import guess_requests
+from ..guessing.trips import read_trips
+from ..guessing.vehicles import guess_vehicles
+from ..guessing.vertiports import guess_names, guess_vertiports, km_per_unit
+from ..schema import KEYS
 from ..table_options import TableFile
-from ..tables import Column, RowLimit, Table, read_table
-from ..tables.headings import squeezed
-from ..tables.numbers import unit_named, unit_of
-from ..tables.times import TIME_UNITS
-from ..units import KM_PER, parse_minutes
+from ..tables.headings import Heading, squeezed
+from ..tables.table import Table
+from ..units import parse_minutes
 from ..validation import validate
-from . import synonyms
-from .demand import passenger_rows, trip_rows
-from .links import link_rows
-from .matrices import TOO_MANY_LINKS, with_names
-from .requests import request_columns
-from .sites import chosen_sites, ends_of, has_choice, pick
-from .vehicles import start_rows
-from .vertiports import vertiport_rows
+from .demand import demand_rows, profile_weights, request_columns
+from .matrices import TOO_MANY_LINKS, matrix_rows
+from .rows import event_rows, link_rows, rows_of, start_rows
+from .sites import chosen_sites, ends_of, has_choice, listed_names, pick, positions
 
-_HEADINGS = {
-    "vertiports": synonyms.VERTIPORT_HEADINGS,
-    "links": synonyms.LINK_HEADINGS,
-    "demand": synonyms.DEMAND_HEADINGS,
-    "passengers": synonyms.PASSENGER_HEADINGS,
-    "requests": synonyms.REQUEST_HEADINGS,
-    "start": synonyms.START_HEADINGS,
-}
-_LIMITS = {
-    "vertiports": RowLimit(
-        limits.VERTIPORTS, "vertiports", "Pick the ones to use with network.sites."
+_OF_DEMAND = Heading("demand, trips, passengers, od", "matrix")
+_MOST_SITES = RowLimit(limits.VERTIPORTS, "vertiports", "Pick the ones to use with network.sites.")
+_KINDS = {
+    "vertiports": TableKind(
+        synonyms.VERTIPORT_HEADINGS,
+        Heading("vertiports, sites, airports, heliports, stations, stops, nodes"),
+        limit=_MOST_SITES,
     ),
-    "links": RowLimit(limits.LINKS, "links", TOO_MANY_LINKS),
-    "start": RowLimit(limits.VEHICLES, "vehicles", "Use a smaller fleet."),
+    "links": TableKind(
+        synonyms.LINK_HEADINGS,
+        Heading("links, routes, edges, legs, distances, flight times, adjacency", "matrix"),
+        may_be_matrix=True,
+        limit=RowLimit(limits.LINKS, "links", TOO_MANY_LINKS),
+    ),
+    "demand": TableKind(synonyms.DEMAND_HEADINGS, _OF_DEMAND, may_be_matrix=True),
+    "passengers": TableKind(synonyms.PASSENGER_HEADINGS, _OF_DEMAND, may_be_matrix=True),
+    "requests": TableKind(
+        synonyms.REQUEST_HEADINGS, Heading("requests, bookings, passengers, log")
+    ),
+    "profile": TableKind(synonyms.PROFILE_HEADINGS, Heading("profile, hours")),
+    "start": TableKind(
+        synonyms.START_HEADINGS,
+        Heading("start, vehicles, fleet, aircraft, state"),
+        limit=RowLimit(limits.VEHICLES, "vehicles", "Use a smaller fleet."),
+    ),
+    "events": TableKind(
+        synonyms.EVENT_HEADINGS,
+        Heading("events, closures, weather"),
+        limit=RowLimit(limits.EVENT_ROWS, "events", "Pick some with `days` or `where`."),
+    ),
 }
-_UNITS: dict[str, Container[str]] = {
-    field: about.unit.spellings
-    for row in (VertiportRow, LinkRow, StartRow)
-    for field, about in keys_of(row).items()
-    if about.unit
-} | dict.fromkeys(["at", "until"], TIME_UNITS)
-_LAYERS = [("passengers",), ("battery",), ("control", "slots"), *(("network", k) for k in OPTIONAL)]
 # Columns that people expect to count, and the key that they must use instead.
 _NOT_BY_ROW = dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, or an event") | {
     squeezed(header): key
@@ -67,55 +74,17 @@ _NOT_BY_ROW = dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, o
     for header in about.headers.split(",")
     if header and key.partition(".")[2] not in BY_VERTIPORT
 }
+_UNUSED_BECAUSE = {
+    "unit": "no column lacks such a unit",
+    "per": "only passengers.demand has rates",
+    "origins": "it is no matrix",
+    "within": "it gives no trips by coordinates",
+    "date_order": "no dates are read from it",
+}
 
 
-def read_rows(document: Document, key: Key) -> list[FileRow] | FileColumns:
-    """The table as it would stand inline. Requests come by column, since they may be millions."""
-    kind = "passengers" if key == DEMAND else str(key[-1])
-    table = _open(document, key, kind)
-    _mention_unused_options(document, key, table, kind)
-    for column in table.unread() if not table.is_matrix else ():
-        if instead := _NOT_BY_ROW.get(squeezed(column.header)):
-            column.warn(f"not read, since a row cannot set this. Use {instead}.")
-    match kind:
-        case "demand":
-            return trip_rows(table)
-        case "passengers":
-            return passenger_rows(table)
-        case "requests":
-            return request_columns(table, _last_minute(document))
-        case "links":
-            return link_rows(table, limits.TABLE_ROWS if has_choice(document) else limits.LINKS)
-        case "start":
-            return start_rows(table, battery=document.get("battery") is not None)
-    return _vertiports(document, table)
-
-
-def _vertiports(document: Document, table: Table) -> list[FileRow]:
-    sites = chosen_sites(document)
-    names = _name_column(table, set(sites or _mentioned(document)))
-    if sites is not None:
-        table = table.select(pick(document, sites, names.cells, f"{table.label}, {names.name}"))
-        most, what, fix = _LIMITS["vertiports"]
-        limits.enforce(table.label, len(table), what, most, fix)
-    if km := _km_per_unit(table):
-        document.get("network").setdefault("km_per_unit", km)
-    has_layers = any(document.get(*key) is not None for key in _LAYERS)
-    needs = {field: KEYS[f"network.{field}"].needs for field in OPTIONAL if has_layers}
-    wanted = {field for field, key in needs.items() if not key or document.get(key) is not None}
-    return vertiport_rows(table, table.column_at(names.index), wanted)
-
-
-def _km_per_unit(table: Table) -> float | None:
-    """The scale of x and y, where headers such as `x (m)` name a unit."""
-    axes = [] if table.candidates("lat") else table.columns("x")[:1] + table.columns("y")[:1]
-    scales = {KM_PER[unit] for column in axes if (unit := unit_of(column, KM_PER))}
-    if len(scales) > 1:
-        raise InputError(f"{table.label}: x and y are in different units. Give both in one.")
-    return max(scales, default=None)
-
-
-def _open(document: Document, key: Key, kind: str) -> Table:
+def open_file(document: Document, key: Key) -> Table:
+    """Its record joins the document's at once, so that it can be shown even after an error."""
     given = document.get(*key)
     if isinstance(given, dict) and "file" not in given:
         raise document.error(
@@ -124,27 +93,102 @@ def _open(document: Document, key: Key, kind: str) -> Table:
             "To change one row of a scenario that this one extends, use [set].",
         )
     source = validate(document, TableFile, {"file": given} if type(given) is str else given, key)
-    if source.unit is not None and not any(source.unit.lower() in each for each in _UNITS.values()):
+    if source.unit is not None and source.unit.lower() not in synonyms.UNITS:
         fix = suggest(source.unit, ["s", "min", "h", "hhmm", "m", "km", "mi", "nmi", "kW", "%"])
         raise document.error((*key, "unit"), f"there is no unit {source.unit!r}. {fix}")
     if document.folder is None:
         raise document.error(
             key, f"a scenario from a log reads no files, not even {source.file!r}. Give rows."
         )
-    is_picked_from = {"links": has_choice(document), "vertiports": chosen_sites(document)}
-    may_be_matrix = kind in ("links", "demand", "passengers")
-    table = read_table(
-        _locate(document.folder, source.file),
-        _HEADINGS[kind],
-        source,
-        label=source.file,
-        sheet_names=synonyms.SHEET_NAMES[str(key[-1])],
-        matrix=may_be_matrix,
-        limit=None if is_picked_from.get(kind) else _LIMITS.get(kind),
-    )
-    if may_be_matrix and table.options.header is False and not source.columns:
-        return with_names(table, _listed_names(document))
-    return table
+    kind = _KINDS[_kind_of(key)]
+    if (key == LINKS and has_choice(document)) or (key == VERTIPORTS and chosen_sites(document)):
+        kind = kind._replace(limit=None)
+    elif source.days and _kind_of(key) == "demand":
+        kind = kind._replace(headings={**kind.headings, **synonyms.WHEN})
+    name = "events" if _kind_of(key) == "events" else ".".join(map(str, key))
+    document.tables.append(record := TableRecord(name, source.file, source.file))
+    return open_table(_locate(document.folder, source.file), kind, source, record)
+
+
+def read_file(document: Document, key: Key, tables: Mapping[Key, Table]) -> Any:
+    """What would stand inline in the file's place."""
+    table, kind, names = tables[key], _kind_of(key), listed_names(document)
+    table.places = set(names)
+    if table.may_be_matrix:
+        give_names(table, names)
+    if table.is_matrix:
+        content: Any = _matrix(document, table, kind)
+    else:
+        content = _list(document, table, kind, tables)
+    if table.options.days and "days" not in table.record.options_used:
+        raise InputError(f"{table.label} has no dates, so `days` cannot pick any. Remove it.")
+    for option, reason in _UNUSED_BECAUSE.items():
+        if getattr(table.options, option) and option not in table.record.options_used:
+            table.record.assume(f"`{option}` changes nothing, since {reason}.")
+    declined = [table.headings[f] for f, header in table.options.columns.items() if header == ""]
+    for index in table.free():
+        if any(heading.rank(table.header[index]) for heading in declined):
+            table.record.ignored.add(index)
+        elif instead := _NOT_BY_ROW.get(squeezed(table.header[index])):
+            table.record.hints[index] = f"A row cannot set {table.header[index]!r}. Use {instead}."
+    if has_choice(document) and kind not in ("start", "events"):  # `drop_outsiders` drops them.
+        chosen = {*(chosen_sites(document) or names)}
+        ends = zip(*(column.cells for end in ENDS for column in table.columns(end)))
+        outside = [row for row, pair in enumerate(ends) if not chosen.issuperset(pair)]
+        table.count_out(outside, "for places that were not chosen", expected=True)
+    table.record.is_complete = True
+    return content
+
+
+def _kind_of(key: Key) -> str:
+    if key[0] == "events" and key[-1] != "demand":
+        return "events"
+    return "passengers" if key == DEMAND else str(key[-1])
+
+
+def _matrix(document: Document, table: Table, kind: str) -> Any:
+    guess_matrix(table, of_links=kind == "links")
+    rows = matrix_rows(table, limits.TABLE_ROWS if has_choice(document) else limits.LINKS)
+    if kind == "passengers":
+        factor = float(guess_rate(table, table.header[0], is_timed=False).factor(0.0))
+        for row in rows:
+            row["trips"] *= factor
+    return rows
+
+
+def _list(document: Document, table: Table, kind: str, tables: Mapping[Key, Table]) -> Any:
+    match kind:
+        case "vertiports":
+            return _vertiports(document, table, tables)
+        case "links":
+            guess_links(table)
+            return link_rows(table)
+        case "start":
+            guess_vehicles(table)
+            return start_rows(table)
+        case "profile":
+            return profile_weights(guess_profile(table))
+        case "events":
+            first_day = tables[REQUESTS].record.first_day if REQUESTS in tables else None
+            return event_rows(*guess_events(table, _run_start(document), first_day))
+    trips = read_trips(table, positions(document))
+    if kind == "requests":
+        guess_requests(trips)
+        return request_columns(trips)
+    return demand_rows(trips, guess_mix(trips) if kind == "demand" else guess_passengers(trips))
+
+
+def _vertiports(document: Document, table: Table, tables: Mapping[Key, Table]) -> Any:
+    sites = chosen_sites(document)
+    names = guess_names(table, Counter(sites or _mentioned(document, tables)))
+    if sites is not None:
+        chosen = pick(document, sites, names.cells, f"{table.label}, {names.name}")
+        table.keep(chosen, "not in network.sites", expected=True)
+        limits.enforce(table.label, len(table), "vertiports", _MOST_SITES.most, _MOST_SITES.fix)
+    guess_vertiports(table)
+    if km := km_per_unit(table):
+        document.get("network").setdefault("km_per_unit", km)
+    return rows_of(table)
 
 
 def _locate(folder: Path, name: str) -> Path:
@@ -153,61 +197,27 @@ def _locate(folder: Path, name: str) -> Path:
     return folder / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
 
-def _mention_unused_options(document: Document, key: Key, table: Table, kind: str) -> None:
-    options = table.options
-    unit = (options.unit or "").lower()
-    fields = [field for field in table.headings if unit in _UNITS.get(field, ())]
-    bare = (not unit_named(c, _UNITS[field]) for field in fields for c in table.columns(field))
-    for option, is_used, reason in (
-        ("unit", any(bare) or (table.is_matrix and kind == "links"), "no column lacks such a unit"),
-        ("per", kind == "passengers", "only passengers.demand has rates"),
-        ("date_order", "at" in table.headings, "no dates are read from this table"),
-    ):
-        if getattr(options, option) is not None and not is_used:
-            document.warn((*key, option), f"it changes nothing, since {reason}.")
+def _run_start(document: Document) -> float:
+    with suppress(InputError):  # The run's own check names what is wrong with it.
+        return parse_minutes(document.get("run", "start") or 0)
+    return 0
 
 
-def _last_minute(document: Document) -> float:
-    with suppress(InputError):  # The run's own check names what is wrong with these.
-        start, duration = document.get("run", "start"), document.get("run", "duration")
-        return parse_minutes(start or 0) + parse_minutes(duration or DAY)
-    return DAY
-
-
-def _listed_names(document: Document) -> list[str] | None:
-    """The vertiports in the order given, for a matrix that has no names of its own."""
-    rows = document.get(*VERTIPORTS)
-    if isinstance(rows, str | dict):
-        with warnings_to(lambda _: None):  # They are given when the vertiports' turn comes.
-            table = _open(document, VERTIPORTS, "vertiports")
-            return _name_column(table, set(chosen_sites(document) or _mentioned(document))).names()
-    if isinstance(rows, list):
-        return [str(clean_name(row.get("name") if isinstance(row, dict) else row)) for row in rows]
-    return None
-
-
-def _name_column(table: Table, mentioned: set[str]) -> Column:
-    """Of columns such as `iata` and `name`, the one that the rest of the scenario speaks of."""
-    best = max(table.columns("name"), key=lambda c: len(mentioned & {*c.cells}), default=None)
-    if best and ("name" in table.options.columns or mentioned.intersection(best.cells)):
-        return best
-    for column in map(table.column_at, range(len(table.header)) if len(mentioned) > 1 else ()):
-        if mentioned.issubset(column.cells):
-            warn(f"{table.label}: the names were taken from {column.name}, where they all occur.")
-            return column
-    return best or table.require("name")
-
-
-def _mentioned(document: Document) -> Iterator[str]:
-    """The names of vertiports in the scenario's other parts."""
+def _mentioned(document: Document, tables: Mapping[Key, Table]) -> Iterator[str]:
+    """The names of vertiports in the scenario's other parts, once for each use that they have."""
+    for table in (table for key, table in tables.items() if key not in (VERTIPORTS, PROFILE)):
+        if table.is_matrix:
+            yield from {*table.header}.intersection(map(first_cell, table.grid.rows))
+        for field in (
+            () if table.is_matrix else {*ENDS, "place", "vertiport"} & table.headings.keys()
+        ):
+            columns = (column for column in candidates(table, field) if not column.has_times)
+            yield from {cell for column in columns for cell in column.cells} - {""}
     fleet = ("fleet", "demand"), ("fleet", "destinations"), START
-    for key in (LINKS, *fleet, DEMAND, REQUESTS, ("events",)):
+    for key in (key for key in (LINKS, *fleet, DEMAND, REQUESTS, ("events",)) if key not in tables):
         part = document.get(*key)
-        if isinstance(part, dict) and key in (DEMAND, REQUESTS):
-            ends = (part[end] for end in ("from", "to") if isinstance(part.get(end), list))
-            yield from (name for names in ends for name in names if isinstance(name, str))
-        elif isinstance(part, dict) and not isinstance(part.get("file"), str):
-            yield from map(clean_name, part)
+        if isinstance(part, dict):
+            yield from map(clean_name, part.get("places", ()) if key == REQUESTS else part)
         for row in part if isinstance(part, list) else ():
             yield from ends_of(row)
             if isinstance(row, dict) and (place := row.get("place") or row.get("vertiport")):

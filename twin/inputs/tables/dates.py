@@ -5,57 +5,32 @@ and chooses between day and month anew for each cell.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
-from ...errors import InputError
 from ..table_options import DateOrder
-from .grid import is_blank
-from .table import Column
+from .headings import squeezed
 
 SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
 
-_YEAR_LAST = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
+WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
+
+_KINDS_OF_DAY = {
+    **dict.fromkeys(["weekday", "workday", "workingday", "monfri", "mondayfriday"], range(5)),
+    **dict.fromkeys(["weekend", "weekendday", "satsun"], range(5, 7)),
+}
+YEAR_LAST = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]{3})[a-z]*")
 _SHAPES = ("%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y")
 
 
-def dates_beside(times: Column, field: str = "date") -> list[str] | None:
-    """The cells of another column that dates these times."""
-    column = times.table.column(field)
-    if column is None or column.index == times.index:
-        return None
-    return ["" if is_blank(cell) else cell for cell in column.cells]
-
-
-def days_of(times: Column) -> list[str] | None:
-    """The date of each time: from one column, or from a year, a month and a day."""
-    if dates := dates_beside(times):
-        return dates
-    parts = [c.cells for field in ("year", "month", "day") if (c := times.table.column(field))]
-    if len(parts) == 3:
-        return list(map("-".join, zip(*parts)))
-    return None if len(parts) == 2 else dates_beside(times, "day")
-
-
-def find_order(texts: Iterable[str], label: str) -> DateOrder:
-    """Whether the day or the month comes first, as the dates themselves show."""
-    dates = [found for text in sorted(set(texts)) if (found := _YEAR_LAST.fullmatch(text))]
-    day_first = [found[0] for found in dates if int(found[1]) > 12 >= int(found[3])]
-    month_first = [found[0] for found in dates if int(found[3]) > 12 >= int(found[1])]
-    fix = 'Give date_order = "dmy" or date_order = "mdy".'
-    if day_first and month_first:
-        raise InputError(
-            f"{label}: {day_first[0]!r} has the day first and {month_first[0]!r} the month. {fix}"
-        )
-    if month_first:
-        return "mdy"
-    doubtful = [found[0] for found in dates if found[2] != "." and int(found[1]) != int(found[3])]
-    if doubtful and not day_first:
-        raise InputError(f"{label}: {doubtful[0]!r} could have the day or the month first. {fix}")
-    return "dmy"
+def weekdays_in(text: str) -> Sequence[int]:
+    """The days of the week, with Monday as 0, that text such as "Tue" or "weekends" stands for."""
+    word = squeezed(text[:30]).removeprefix("average").removesuffix("s")
+    named = [n for n, name in enumerate(WEEKDAYS) if word[2:] and name.lower().startswith(word)]
+    return _KINDS_OF_DAY.get(word, named)
 
 
 def read_day(text: str, order: DateOrder) -> int | None:
@@ -63,7 +38,7 @@ def read_day(text: str, order: DateOrder) -> int | None:
     if re.fullmatch(r"[2-6]\d{4}(\.0*)?", text):
         return SPREADSHEET_EPOCH + int(float(text))
     shapes: Iterable[str] = _SHAPES
-    if _YEAR_LAST.fullmatch(text):
+    if YEAR_LAST.fullmatch(text):
         start = "%d %m" if order == "dmy" else "%m %d"
         shapes = f"{start} %Y", f"{start} %y"
     elif re.fullmatch(r"\d{8}", text):

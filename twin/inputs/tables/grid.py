@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from ... import limits
 from ...errors import InputError
+from ...model.table_record import Omission
 
 MOST_CELLS = 10 * limits.TABLE_ROWS
 FORMATS = (
@@ -49,13 +51,18 @@ class Grid:
     sheet: str = ""
     row_word: str = "row"
     is_tntp: bool = False
+    left_out: tuple[Omission, ...] = ()
+    """What the file holds beside its rows, such as lines among points."""
     has_header: bool | None = None
     """Whether its first row is a header, where the format settles that."""
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def column(self, index: int) -> list[str]:
         if index not in self._columns:
-            self._columns[index] = [row[index] if index < len(row) else "" for row in self.rows]
+            try:
+                self._columns[index] = list(map(itemgetter(index), self.rows))
+            except IndexError:
+                self._columns[index] = [row[index] if index < len(row) else "" for row in self.rows]
         return self._columns[index]
 
 

@@ -2,11 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError, listing, suggest
+from ..keys import Unit
+
+if TYPE_CHECKING:
+    from .table import Column
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 # Unlike DepTime, kW is one word.
@@ -14,7 +19,7 @@ _ELECTRIC = re.compile(r"(?<![A-Z])[kKM] ?Wh?(?![a-z])")
 _NAUTICAL_MILES = re.compile(r"\bnautical ?mi(les?)?\b")
 _LONGEST_HEADER, _SEARCHED_COLUMNS = 60, 300
 
-OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL = range(4)
+OWN_NAME, EXACT, WITH_OTHER_WORDS, DOUBTFUL, LOOSE = range(5)
 
 
 @lru_cache(maxsize=4096)
@@ -31,23 +36,42 @@ def squeezed(header: str) -> str:
     return "".join(words(header))
 
 
-class Heading:
-    """The headers that mean one field.
+def _no_say(column: "Column") -> bool | None:
+    return None
 
-    `synonyms` are separated by commas, the likeliest first. `ignoring` are words that may stand
-    beside a synonym without changing its meaning, such as "id" or a unit. `doubtful` synonyms
-    often mean something else, and count only where no other column fits.
+
+class Heading:
+    """How the column of one field is known and read.
+
+    `synonyms` are its headers, separated by commas, the likeliest first. `ignoring` are words that
+    may stand beside a synonym without changing its meaning, such as "id" or a unit. `doubtful`
+    synonyms often mean something else, and count only where no other column fits.
+
+    `cells` tells whether a column's cells are such as the field has, or None if they do not show.
+    Where they are, it is enough that a header has the words of one of `loosely` among any others.
+    Two columns that fit equally and differ are refused, unless the field is not `decisive`.
     """
 
     def __init__(
-        self, synonyms: str, ignoring: str | Iterable[str] = (), doubtful: str = ""
+        self,
+        synonyms: str,
+        ignoring: str | Iterable[str] = (),
+        doubtful: str = "",
+        *,
+        loosely: str | None = None,
+        cells: Callable[["Column"], bool | None] = _no_say,
+        unit: Unit | None = None,
+        read: Callable[["Column"], Sequence[Any]] | None = None,
+        decisive: bool = True,
     ) -> None:
+        self.cells, self.unit, self.read, self.decisive = cells, unit, read, decisive
+        self._loosely = [] if loosely is None else [set(p.split()) for p in loosely.split(",")]
         phrases = [phrase.split() for phrase in f"{synonyms},{doubtful}".split(",") if phrase]
         self._sure = synonyms.count(",") + 1
         self._ignoring = set(ignoring.split() if isinstance(ignoring, str) else ignoring)
         self._vocabulary = self._ignoring.union(*phrases)
         self._exact = {"".join(phrase): order for order, phrase in enumerate(phrases)}
-        self._loose = {frozenset(phrase): order for order, phrase in enumerate(phrases)}
+        self._any_order = {frozenset(phrase): order for order, phrase in enumerate(phrases)}
 
     def rank(self, header: str) -> tuple[int, int] | None:
         """How well a header fits, if at all, and then its synonym's place. Lower is better."""
@@ -59,10 +83,14 @@ class Heading:
         core = found - self._ignoring
         if not found or not core <= self._vocabulary:
             return None
-        orders = [order for phrase, order in self._loose.items() if core <= phrase <= found]
+        orders = [order for phrase, order in self._any_order.items() if core <= phrase <= found]
         if not orders:
             return None
         return WITH_OTHER_WORDS if min(orders) < self._sure else DOUBTFUL, min(orders)
+
+    def is_mentioned_in(self, header: str) -> bool:
+        found = set(words(header[:_LONGEST_HEADER]))
+        return any(phrase <= found for phrase in self._loosely)
 
     def words_in(self, header: str) -> list[str]:
         """The header's words, with those that were run together (FLIGHTTIMEMIN) taken apart."""

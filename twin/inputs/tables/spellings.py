@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ _SPELLINGS = [
 _TIME_FIRST = re.compile(
     r"(\d\d?:[\d:]+(?: ?[ap]m)?),? ((?:[\w ,]+ )?\d[\d./-]{3,})$", re.IGNORECASE
 )
-_STAMP = re.compile(r"(\d+[-./]\d\d?[-./]\d+)[T ](\d\d?:.*)")
+_DATE = re.compile(r"\d+[-./]\d\d?[-./]\d+")
 _LONGEST = 60
 
 
@@ -48,12 +48,14 @@ class Spellings(NamedTuple):
 
 def spell_all(cells: Iterable[str]) -> Spellings:
     """A million stamps all differ, but their times of day repeat, so each is worked out once."""
-    spelt, shared = lru_cache(2**17)(spell), cache(str)
+    spelt = lru_cache(2**17)(spell)
+    date_of = lru_cache(2**12)(lambda text: text if _DATE.fullmatch(text) else "")
     dates, minutes, zones = [], [], []
     for cell in cells:
-        stamp = _STAMP.fullmatch(cell)
-        date, minute, zone = spelt(stamp[2] if stamp else cell)
-        dates.append(shared(stamp[1]) if stamp else date)
+        before, _, time = cell.partition("T" if "T" in cell[:11] else " ")
+        day = date_of(before) if ":" in time[:3] else ""
+        date, minute, zone = spelt(time if day else cell)
+        dates.append(day or date)
         minutes.append(minute)
         zones.append(zone)
     return Spellings(dates, np.array(minutes), np.array(zones))
@@ -81,3 +83,8 @@ def _offset(zone: str | None) -> float:
         return math.nan
     digits = re.sub(r"\D", "", zone).ljust(4, "0")
     return (-1 if "-" in zone else 1) * (60 * int(digits[:2]) + int(digits[2:]))
+
+
+def date_part(text: str) -> str:
+    """Exports often put 00:00 after a date."""
+    return (spell(text).date if ":" in text else "") or text

@@ -1,38 +1,46 @@
-"""A table under its header, and its columns by what they mean."""
+"""A table under its header, and its columns as its record gives them to fields."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import count, product
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count, islice
 from operator import eq
 
-from ...errors import Caution, InputError, listing, suggest, warn
+import numpy as np
+
+from ...errors import InputError, listing, suggest
+from ...model.arrays import Bools
+from ...model.table_record import TableRecord
 from ..table_options import TableOptions
-from .grid import Grid, Uncalculated
-from .headings import DOUBTFUL, OWN_NAME, Heading, squeezed
+from .grid import Grid, Uncalculated, is_blank
+from .headings import Heading, squeezed
 
 _TIME = re.compile(r"\d[:h][0-5]\d|\d ?[ap]m\b", re.IGNORECASE)
+_SAMPLE = 200
 CALCULATE = (
     "is one of the formulas that were never calculated. Open the workbook in a spreadsheet, "
     "recalculate it and save it."
 )
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Table:
     grid: Grid
-    """The rows under the header."""
-    header: list[str]
-    title: str
+    """The rows that are still in use."""
     headings: Mapping[str, Heading]
     options: TableOptions
-    may_be_matrix: bool = False
-    is_matrix: bool = False
-    side: str = ""
-    """The field, `from` or `to`, that a label gives to the names down a matrix's side."""
+    record: TableRecord
+    header: list[str] = field(default_factory=list)
     has_header: bool = True
+    title: Sequence[str] = ()
+    """The cells above the header."""
     units: Sequence[str] = ()
     """The row of units under the header, if there is one."""
+    may_be_matrix: bool = False
+    is_matrix: bool = False
+    places: Set[str] = frozenset()
+    """The vertiports, as far as they are known."""
 
     def __len__(self) -> int:
         return len(self.grid.rows)
@@ -45,64 +53,64 @@ class Table:
         """The row as the file numbers it."""
         return f"{self.grid.row_word} {self.grid.numbers[row]}"
 
-    def select(self, rows: Iterable[int]) -> "Table":
-        kept, grid = list(rows), self.grid
-        cells, numbers = [grid.rows[row] for row in kept], [grid.numbers[row] for row in kept]
-        return replace(self, grid=replace(grid, rows=cells, numbers=numbers))
-
-    def mapping(self, field: str, column: "Column") -> "Table":
-        """The table with that column given to a field, and so to no other."""
-        columns = {**self.options.columns, field: column.index + 1}
-        return replace(self, options=self.options.model_copy(update={"columns": columns}))
-
     def column_at(self, index: int, field: str = "") -> "Column":
         return Column(self, index, field, self.grid.column(index))
 
+    def columns(self, field: str) -> list["Column"]:
+        return [self.column_at(index, field) for index in self.record.fields.get(field, ())]
+
     def column(self, field: str) -> "Column | None":
-        """The column that holds a field, if any. Two that fit equally and differ are an error."""
-        fitting = self.candidates(field)
-        if len(fitting) < 2:
-            return self.column_at(fitting[0], field).calculated() if fitting else None
-        first = self._fit(field, fitting[0])[0]
-        best = [self.column_at(i, field) for i in fitting if self._fit(field, i)[0] == first]
-        if any(column.cells != best[0].cells for column in best):
-            raise InputError(
-                f"{self.label}: {field!r} could be {' or '.join(c.name for c in best)}. Choose one "
-                f'by its header or number, as in columns = {{ {field} = "{best[0].header}" }}.'
-            )
-        return best[0].calculated()
+        return next((column.calculated() for column in self.columns(field)), None)
 
     def require(self, field: str) -> "Column":
-        column = self.column(field)
-        if column is None:
+        if (column := self.column(field)) is None:
             raise self.lacks(field)
         return column
 
-    def with_ends(self) -> "Table":
-        """The table with `from` and `to` given to two columns that name places in the same way."""
-        table = self
-        for field in ("from", "to"):  # They may head times, beside an origin and a destination.
-            places = [column for column in self.columns(field) if not column.has_times]
-            if not places and self.require(field).is_doubtful:
-                raise self.lacks(field)
-            if places and places[0].index != self.candidates(field)[0]:
-                table = table.mapping(field, places[0])
-        source, target = table.require("from"), table.require("to")
-        if set(source.cells).isdisjoint(target.cells):  # Such as an id and a code.
-            sources, targets = table.columns("from"), table.columns("to")
-            others = (*product([source], targets), *product(sources, [target]))
-            alike = (ends for ends in others if not set(ends[0].cells).isdisjoint(ends[1].cells))
-            source, target = next(alike, (source, target))
-        return table.mapping("from", source).mapping("to", target)
+    def has(self, *fields: str) -> bool:
+        return all(field in self.record.fields for field in fields)
 
-    def columns(self, field: str) -> list["Column"]:
-        """All whose headers fit a field, the best first."""
-        return [self.column_at(index, field) for index in self.candidates(field)]
+    def free(self) -> list[int]:
+        """The columns that no field has, and that are not known to be unread."""
+        taken = self.record.ignored.union(*self.record.fields.values())
+        return [index for index in range(len(self.header)) if index not in taken]
 
     def unread(self) -> list["Column"]:
-        """The columns whose headers fit no field."""
-        known = {index for field in self.headings for index in self.candidates(field)}
-        return [self.column_at(i) for i, text in enumerate(self.header) if text and i not in known]
+        return list(map(self.column_at, self.free()))
+
+    def unknown(self) -> list["Column"]:
+        """The unread columns whose headers fit no field."""
+        headings = self.headings.values()
+        return [c for c in self.unread() if not any(each.rank(c.header) for each in headings)]
+
+    def assign(self, field: str, *columns: "Column") -> None:
+        self.record.fields[field] = [column.index for column in columns]
+
+    def release(self, *fields: str) -> None:
+        """Leave these fields' columns unread after all."""
+        record = self.record
+        freed = {index for field in fields for index in record.fields.pop(field, ())}
+        record.assumptions = [each for each in record.assumptions if each.column not in freed]
+
+    def count_out(self, rows: Sequence[int], reason: str, *, expected: bool = False) -> None:
+        """Record rows as left out, for a caller that passes over them itself."""
+        self.record.omit(reason, len(rows), list(map(self.row_name, rows[:3])), expected=expected)
+        self.record.rows_used -= len(rows)
+
+    def keep(self, rows: Iterable[int], reason: str, *, expected: bool = False) -> None:
+        """Go on with these rows, in this order. The others are left out for that reason."""
+        kept, grid = list(rows), self.grid
+        others = np.setdiff1d(np.arange(len(self)), kept, assume_unique=True)
+        self.count_out(others.tolist(), reason, expected=expected)
+        if not kept:
+            account = "; ".join(f"{each.reason} ({each.where})" for each in self.record.left_out)
+            raise InputError(f"{self.label}: every row is left out: {account}.")
+        cells, numbers = [grid.rows[row] for row in kept], [grid.numbers[row] for row in kept]
+        self.grid = replace(grid, rows=cells, numbers=numbers)
+
+    def leave_out(self, rows: Bools | list[bool], reason: str, *, expected: bool = False) -> None:
+        if np.any(rows):
+            self.keep(np.flatnonzero(np.logical_not(rows)).tolist(), reason, expected=expected)
 
     def lacks(self, field: str) -> InputError:
         if not self.has_header:
@@ -111,25 +119,16 @@ class Table:
                 f"{field!r}. Add a header row, or give header = false and the columns' numbers, "
                 f"as in columns = {{ {field} = 1 }}."
             )
-        fix = f'Name its header, as in columns = {{ {field} = "…" }}.'
+        alike = (column.header for column in self.unread() if self.headings[field].cells(column))
+        fix = f'Name its header, as in columns = {{ {field} = "{next(alike, "…")}" }}.'
         if self.may_be_matrix and field in ("from", "to"):
             fix += " A matrix stands alone, with the same names across its top and down its side."
-        elif not any(map(self.candidates, self.headings)):
+        elif not self.record.fields:
             fix += " If that row is data, give header = false."
         headers = listing(map(repr, filter(None, self.header)), 20)
         return InputError(
             f"{self.label}: no column holds {field!r}. The headers are {headers}. {fix}"
         )
-
-    def candidates(self, field: str) -> list[int]:
-        """The columns whose headers fit a field, the best first."""
-        mapped = self.options.columns
-        if field in mapped:
-            return [self.index_of(mapped[field])] if mapped[field] != "" else []
-        taken = {self.index_of(header) for header in mapped.values() if header != ""}
-        heading = self.headings[field]
-        fitting = (i for i, text in enumerate(self.header) if heading.rank(text) and i not in taken)
-        return sorted(fitting, key=lambda index: self._fit(field, index))
 
     def index_of(self, header: str | int) -> int:
         """The column with that header, or that number counted from 1."""
@@ -148,12 +147,6 @@ class Table:
             raise InputError(f"{self.label}: there is no column {header!r}. {fix}")
         return found[0]
 
-    def _fit(self, field: str, index: int) -> tuple[int, int]:
-        """The field's own name outranks every synonym."""
-        header = self.header[index]
-        own = squeezed(header) == squeezed(field)
-        return (OWN_NAME, 0) if own else self.headings[field].rank(header) or (DOUBTFUL, 0)
-
 
 @dataclass(frozen=True)
 class Column:
@@ -169,39 +162,33 @@ class Column:
 
     @property
     def name(self) -> str:
-        named = self.header and self.table.has_header
-        return f"column {self.index + 1}" + (f" ({self.header!r})" if named else "")
+        return self.table.record.column_name(self.index)
 
     @property
-    def unit(self) -> str:
+    def unit(self) -> str | None:
+        return self.table.record.units.get(self.field)
+
+    @property
+    def unit_cell(self) -> str:
         """Its cell in the row of units."""
         return "".join(self.table.units[self.index : self.index + 1])
 
+    @cached_property
+    def sample(self) -> list[str]:
+        """The first cells that hold something."""
+        filled = (cell for cell in filter(None, self.cells) if not is_blank(cell))
+        return list(islice(filled, _SAMPLE))
+
     @property
     def has_times(self) -> bool:
-        """Whether its cells are times of day, alone or with dates."""
-        cells = list(filter(None, self.cells[:100]))
-        return bool(cells) and all(len(cell) < 60 and _TIME.search(cell) for cell in cells)
+        """Whether most of its cells are times of day, alone or with dates."""
+        times = sum(len(cell) < 60 and bool(_TIME.search(cell)) for cell in self.sample)
+        return 2 * times > len(self.sample)
 
     @property
     def numbers_the_rows(self) -> bool:
         counts = (map(str, count(first)) for first in (0, 1))
         return len(self.cells) > 2 and any(all(map(eq, self.cells, each)) for each in counts)
-
-    @property
-    def has_amounts(self) -> bool:
-        """Whether its cells are numbers, and neither dates nor the numbers of the rows."""
-        cells = list(filter(None, self.cells))
-        are_numbers = all(cell[0].isdigit() and cell.count("-") < 2 for cell in cells)
-        return bool(cells) and are_numbers and not self.numbers_the_rows
-
-    @property
-    def is_doubtful(self) -> bool:
-        """Whether the header, which the user did not map, often means something else."""
-        if self.field in self.table.options.columns:
-            return False
-        rank = self.table.headings[self.field].rank(self.header)
-        return rank is not None and rank[0] == DOUBTFUL
 
     def calculated(self) -> "Column":
         """The column, if every cell has its value."""
@@ -209,6 +196,11 @@ class Column:
             if isinstance(cell, Uncalculated):
                 raise self.error(row, f"{cell!r} {CALCULATE}")
         return self
+
+    def without_blanks(self) -> list[str]:
+        """Its cells, with every mark for nothing, such as "n/a", made empty."""
+        blanks = set(filter(is_blank, set(self.cells)))
+        return ["" if cell in blanks else cell for cell in self.cells]
 
     def names(self) -> list[str]:
         """Its cells, each of which must name a vertiport."""
@@ -219,8 +211,8 @@ class Column:
     def where(self, row: int) -> str:
         return f"{self.table.label}, {self.table.row_name(row)}, {self.name}"
 
-    def warn(self, message: str) -> None:
-        warn(Caution(message, "column", f"{self.table.label}, {self.name}"))
+    def assume(self, text: str, *, is_doubt: bool = True) -> None:
+        self.table.record.assume(text, self.index, is_doubt=is_doubt)
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.where(row)}: {message}")

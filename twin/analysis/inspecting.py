@@ -1,0 +1,83 @@
+"""How a scenario's files were understood, and the totals by which to check that."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import Caution, warn, warnings_to
+from ..inputs import ScenarioLike, load
+from ..model.arrays import Floats
+from ..model.clock import DAY
+from ..model.scenario import Scenario
+from ..model.table_record import SEE_INSPECT
+
+_PAIRS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """What `twin.inspect` returns. Passengers are those of the mean day, after `scale`."""
+
+    scenario: Scenario = field(repr=False)
+    tables: list[dict[str, Any]]
+    """For each file, what became of its columns and rows."""
+    passengers_per_day: float | None
+    """None without [passengers]."""
+    passengers_by_hour: list[float] | None
+    """From 0:00–1:00 on."""
+    largest_pairs: list[dict[str, Any]]
+    """Each with `from`, `to`, its `trips` and those `back`. For `fleet.demand` they are weights."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"scenario": self.scenario.name}
+
+
+def inspect(scenario: ScenarioLike, *, overrides: Mapping[str, Any] | None = None) -> Inspection:
+    """Show how each file of a scenario was understood. Nothing is simulated.
+
+    `scenario` and `overrides` are as for `twin.load`. For example,
+    `twin.inspect("city.toml").tables[0]["columns"]` has the field and unit of each column.
+    """
+    heard: list[Caution] = []
+    try:
+        with warnings_to(heard.append):
+            loaded = load(scenario, overrides)
+    finally:
+        for message in heard:
+            if not message.endswith(SEE_INSPECT):  # Those are in the result.
+                warn(message)
+    tables = [record.to_dict() for record in loaded.tables]
+    if loaded.passengers is None:
+        return Inspection(loaded, tables, None, None, _largest(loaded, loaded.network.demand))
+    demand, size = loaded.passengers.demand, len(loaded.network.names)
+    trips = demand.trips * loaded.passengers.scale / _days(loaded)
+    by_pair = np.bincount(demand.origin * size + demand.destination, trips, size * size)
+    start, end = demand.at % DAY, demand.at % DAY + demand.until - demand.at
+    overlaps = (
+        end.clip(hour, hour + 60) - start.clip(hour, hour + 60) for hour in range(0, 1440, 60)
+    )
+    by_hour = [float(trips @ (minutes / (end - start))) for minutes in overlaps]
+    largest = _largest(loaded, by_pair.reshape(size, size).astype(float))
+    return Inspection(loaded, tables, float(trips.sum()), by_hour, largest)
+
+
+def _days(scenario: Scenario) -> float:
+    """The days over which its passengers come: those of their file, or else their span."""
+    assert scenario.passengers is not None
+    if (requests := scenario.passengers.requests) is None:
+        return 1
+    of_file = (len(each.days) for each in scenario.tables if each.key == "passengers.requests")
+    return next(of_file, float(np.ptp(requests.at)) // DAY + 1) or 1
+
+
+def _largest(scenario: Scenario, trips: Floats | None) -> list[dict[str, Any]]:
+    if trips is None:
+        return []
+    names, order = scenario.network.names, np.argsort(-trips, axis=None, kind="stable")[:_PAIRS]
+    return [
+        {"from": names[i], "to": names[j], "trips": float(trips[i, j]), "back": float(trips[j, i])}
+        for i, j in zip(*np.unravel_index(order, trips.shape))
+        if trips[i, j]
+    ]

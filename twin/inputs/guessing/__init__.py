@@ -1,0 +1,1 @@
+"""Decides what a file means, by its headers, cells and options, and enters that in its record."""

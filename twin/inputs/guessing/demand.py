@@ -1,0 +1,210 @@
+"""What a list of demand counts: single requests or sums, for which hours and days."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, listing
+from ...model.clock import DAY
+from ..tables.headings import DOUBTFUL, words
+from ..tables.numbers import read_numbers
+from ..tables.table import Column, Table
+from .boundaries import TOTAL
+from .columns import fit, guess_columns
+from .days import count_days, date_rows, leave_out_strays, refuse_unread_days
+from .evidence import are_amounts, looks_timed
+from .periods import are_round, hours_across, read_periods, time_columns
+from .rates import Rate, guess_rate
+from .trips import TimedRows, Trips
+
+
+class Counting(NamedTuple):
+    """How a table's numbers become passengers on the mean day."""
+
+    rate: Rate = Rate(None, 1)
+    days: int = 1
+    hours: TimedRows | None = None
+    """The times of its columns, if it has one for each hour."""
+    blank: str = ""
+    """What an empty cell counts. Where that is nothing, it is refused."""
+
+
+def guess_mix(trips: Trips) -> Counting:
+    """For `fleet.demand`, which has no times: all rows of a pair are summed."""
+    table = trips.table
+    if table.options.days:
+        if given := time_columns(table):
+            read_periods(trips, given, is_counted=False)
+        date_rows(trips, in_order=False)
+    _guess_counts(trips, is_log=False)
+    for column in filter(looks_timed, table.unread()):
+        table.record.hints[column.index] = (
+            f"The rows of each pair are summed over {column.header!r}, since fleet.demand has no "
+            "time of day. For demand by the hour, use [passengers]."
+        )
+    trips.start = trips.end = np.full(len(table), np.nan)
+    trips.leave_out_unflown()
+    return Counting()
+
+
+def guess_passengers(trips: Trips) -> Counting:
+    table, hours = trips.table, hours_across(trips.table)
+    if times := table.column("at"):
+        totals = [cell.isalpha() and bool(TOTAL.fullmatch(cell)) for cell in times.cells]
+        trips.leave_out(np.array(totals), "totals")
+    given = [] if hours else time_columns(table)
+    is_log = bool(given) and read_periods(trips, given, is_counted=table.has("trips"))
+    _leave_out_daily_totals(trips)
+    if is_log and not (trips.start >= DAY).any():
+        refuse_unread_days(table)
+    names = date_rows(trips, in_order=False)
+    if is_log:
+        leave_out_strays(trips, even_near=True)
+    days = count_days(trips, names, is_log=is_log)
+    if not hours:
+        _guess_counts(trips, is_log)
+    if is_log:
+        trips.start, trips.end = trips.start // 60 * 60, trips.start // 60 * 60 + 60
+        given[0].assume(
+            "the rows were read as single requests, and counted by the hour. To replay them, give "
+            "the file as passengers.requests."
+        )
+    elif not hours:
+        _check_unread_times(trips)
+    if given and (untimed := np.flatnonzero(np.isnan(trips.start)).tolist()):
+        rows = listing(map(table.row_name, untimed), 3)
+        given[0].assume(f"it is empty in {rows}, whose passengers are spread over the day.")
+    rate = _rate(trips, is_timed=bool(given or hours), has_one_column=not hours)
+    if days > 1:
+        first, *_, last = table.record.days
+        text = f"read as the mean of its {days:,} days, {first} to {last}. `days` picks some."
+        if table.has("weight"):
+            text += f" If the weights already give one day, set passengers.scale = {days}."
+        table.record.assume(text, is_doubt=table.has("weight") or not table.options.days)
+    trips.leave_out_unflown()
+    return Counting(rate, days, hours, "0" if hours else "1" if is_log else "")
+
+
+def guess_profile(table: Table) -> TimedRows:
+    """Weights by time of day. Without times, its rows are equal parts of the day."""
+    guess_columns(table)
+    rows = TimedRows(table)
+    if given := time_columns(table):
+        read_periods(rows, given, is_counted=True)
+        rows.leave_out(np.isnan(rows.start), "no time")
+        count_days(rows, date_rows(rows, in_order=False), is_log=False)
+    else:
+        table.record.assume(f"its rows were read as {len(table):,} equal parts of the day.")
+    return rows
+
+
+def _guess_counts(trips: Trips, is_log: bool) -> None:
+    """Checks the columns `trips` and `weight` against the cells, and says what they leave open."""
+    table, counts = trips.table, trips.table.column("trips")
+    if table.has("weight"):
+        weights = table.require("weight")
+        weights.assume("each row was multiplied by it. If it is no weight, add it to `ignore`.")
+        trips.leave_out(np.array(weights.without_blanks()) == "", "no weight")
+    for column in table.unread():
+        if {"weight", "wt", "wgt", "factor"} & set(words(column.header)) and not table.has(
+            "weight"
+        ):
+            fix = f'columns = {{ weight = "{column.header}" }}'
+            table.record.hints[column.index] = f"To multiply each row by a weight, give {fix}."
+    if "trips" in table.options.columns:
+        return
+    if counts and (position := _position_within(table.require("trips"))):
+        table.release("trips")
+        counts.assume(
+            f"it is the length of the run that {position.name} numbers, so each row is one trip."
+        )
+    elif counts and fit(counts)[0] == DOUBTFUL:
+        fix = 'To count each row as one trip instead, give columns = { trips = "" }.'
+        counts.assume(f"read as trips. {fix}")
+    elif counts and is_log and (empty := counts.without_blanks().count("")):
+        counts.assume(f"it is empty in {empty:,} rows, each of which counts as one passenger.")
+    elif not counts and not table.has("weight"):
+        _check_uncounted(trips, is_log)
+
+
+def _position_within(counts: Column) -> Column | None:
+    """In a survey, "trip 2 of 3" numbers the trips of a tour, and the 3 counts no passengers."""
+    if not all(map(str.isdecimal, counts.cells)) or set(counts.cells) == {"1"}:
+        return None
+    for column in counts.table.unread():
+        expected, before = 1, ""
+        for position, length in zip(column.cells, counts.cells):
+            if position != str(expected) or (expected > 1 and length != before):
+                break
+            expected, before = 1 if position == length else expected + 1, length
+        else:
+            if expected == 1 and set(column.cells) != {"1"}:
+                return column
+    return None
+
+
+def _check_uncounted(trips: Trips, is_log: bool) -> None:
+    """Rows for round times, or one for each pair, are no single passengers if they have numbers."""
+    table = trips.table
+    pairs = np.unique(trips.origin * len(trips.places) + trips.destination)
+    are_sums = are_round(trips.start) if is_log else len(pairs) == len(table)
+    if are_sums and table.record.key == "passengers.demand" and not table.has("from_lat"):
+        for column in filter(are_amounts, table.unknown()):
+            raise InputError(
+                f"{table.label}: no column holds 'trips'. If {column.name} does, give columns = "
+                f'{{ trips = "{column.header}" }}; if each row is one passenger, {{ trips = "" }}.'
+            )
+    if not is_log:
+        table.record.assume(
+            f"no column counts trips, so each of its {len(table):,} rows is one. "
+            'If one does, name it, as in columns = { trips = "…" }.'
+        )
+
+
+def _leave_out_daily_totals(trips: Trips) -> None:
+    """Among rows for parts of the day, one without a time may be the sum of its pair's."""
+    untimed, counts = np.isnan(trips.start), trips.table.column("trips")
+    if counts and untimed.any() and not untimed.all():
+        amounts = np.nan_to_num(np.array(read_numbers(counts), float))
+        _, pair = np.unique(
+            trips.origin * len(trips.places) + trips.destination, return_inverse=True
+        )
+        parts, sums = (np.bincount(pair, ~untimed * each)[pair] for each in (1, amounts))
+        trips.leave_out(untimed & (parts > 1) & np.isclose(amounts, sums), "totals")
+
+
+def _check_unread_times(trips: Trips) -> None:
+    """Rows for different times must not be added up as if they were for one."""
+    table = trips.table
+    if "" in map(table.options.columns.get, ("at", "date")):
+        return
+    parts = trips.origin, trips.destination, trips.start, trips.end, trips.day
+    keys = list(zip(*(np.nan_to_num(part, nan=-1).tolist() for part in parts)))
+    for column in table.unknown():
+        splits = len(set(zip(keys, column.cells))) > len(set(keys))
+        varies = column.has_times or len(set(column.cells)) > 1
+        is_untimed = np.isnan(trips.start).all() and not (
+            table.record.days and not column.has_times
+        )
+        if looks_timed(column) and (splits or (varies and is_untimed)):
+            raise InputError(
+                f"{table.label}, {column.name} looks like a time, and is not read. For times of "
+                f'day, give columns = {{ at = "{column.header}" }}; for the mean of several days, '
+                f'{{ date = "{column.header}" }}; to add the rows up, {{ date = "" }}.'
+            )
+        if splits and table.has("trips") and not table.has("from_lat"):
+            hint = f"Rows that differ in {column.header!r} were added up; `where` picks some."
+            table.record.hints.setdefault(column.index, hint)
+
+
+def _rate(trips: Trips, is_timed: bool, has_one_column: bool) -> Rate:
+    counts = trips.table.column("trips") if has_one_column else None
+    header, unit = (counts.header, counts.unit_cell) if counts else ("", "")
+    rate = guess_rate(trips.table, header, unit, is_timed=is_timed)
+    are_hours = ((trips.end - trips.start).round(3) % DAY == 60).all()
+    if counts and rate.minutes is None and "rate" in words(header) and not are_hours:
+        raise InputError(
+            f"{trips.table.label}, {counts.name}: nothing says in what time these passengers come. "
+            'Give per = "hour", "minute", "day" or "row".'
+        )
+    return rate

@@ -1,0 +1,79 @@
+"""When each row of a table of events is in force."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from ...errors import InputError, listing
+from ...model.arrays import Bools
+from ...model.clock import DAY
+from ..tables.table import Table
+from .clock import are_minutes
+from .columns import guess_columns
+from .days import count_from_first_day, date_rows
+from .periods import time_columns, unit_of_periods
+from .synonyms import EVENT_CHANGES
+from .trips import TimedRows, read_moments
+
+
+def guess_events(table: Table, begins: float, first_day: float | None) -> tuple[TimedRows, bool]:
+    """The rows' times, and whether they count from a midnight, as opposed to the run's start.
+
+    The run `begins` at that time of day, on the `first_day` of its requests if they have dates.
+    """
+    guess_columns(table)
+    table.require("at")
+    rows, given = TimedRows(table), time_columns(table)
+    unit = "minutes" if given and all(map(are_minutes, given)) else given and unit_of_periods(given)
+    rows.start, rows.end, *_ = (
+        *(read_moments(column, unit or None) for column in given),
+        rows.end,
+        rows.end,
+    )
+    for row in np.flatnonzero(np.isnan(rows.start))[:1].tolist():
+        raise table.require("at").error(row, "the cell is empty. Give the time at which it begins.")
+    by_clock = table.record.units.get("at") not in ("minutes", "seconds") or rows.start.max() > 5e8
+    count_from_first_day(rows, date_rows(rows, in_order=True), first_day)
+    if by_clock:
+        rows.end = np.where(
+            rows.end < rows.start, rows.start + (rows.end - rows.start) % DAY, rows.end
+        )
+    _end_open_rows(rows)
+    changes = [column.cells for field in EVENT_CHANGES if (column := table.column(field))]
+    if not changes:
+        raise InputError(
+            f"{table.label}: no column changes anything. Add one of {listing(EVENT_CHANGES, 20)}, "
+            'or name its header, as in columns = { closed = "…" }.'
+        )
+    rows.leave_out(
+        np.array([not any(cells) for cells in zip(*changes)]), "no change", expected=True
+    )
+    # Times of day that all lie before the start are the next day's, as they would be inline.
+    if by_clock and (table.record.first_day or rows.start.max() >= begins):
+        rows.leave_out((rows.end <= begins) & ~_are_daily(table), "over before the run begins")
+        rows.start = np.where(_are_daily(table), rows.start, np.maximum(rows.start, begins))
+    return rows, by_clock
+
+
+def _end_open_rows(rows: TimedRows) -> None:
+    """A row without an end lasts until the next one about the same vertiport or link."""
+    table = rows.table
+    about = [c.cells for field in ("vertiport", "link", "from", "to") if (c := table.column(field))]
+    subjects = defaultdict(list)
+    for row in range(len(table)):
+        subjects[tuple(cells[row] for cells in about)].append(row)
+    following, is_daily = np.empty(len(table)), _are_daily(table)
+    for own in subjects.values():
+        starts = np.unique(rows.start[own])
+        later = np.r_[starts, starts[0] + DAY if is_daily[own].all() else math.inf]
+        following[own] = later[np.searchsorted(starts, rows.start[own], side="right")]
+    if np.isnan(rows.end).any():
+        text = "a row without `until` lasts until the next for the same subject, or else for good."
+        table.record.assume(text, is_doubt=False)
+    rows.end = np.where(np.isnan(rows.end), following, rows.end)
+
+
+def _are_daily(table: Table) -> Bools:
+    every = table.column("every")
+    return np.array(every.cells if every else [""] * len(table)) != ""

@@ -1,0 +1,118 @@
+"""What a column's cells say about the field that its header suggests.
+
+Each test gives True if they are such as that field has, False if they cannot be, and else None.
+"""
+
+import re
+
+from ..tables.dates import read_day, weekdays_in
+from ..tables.grid import is_numeral
+from ..tables.headings import squeezed, words
+from ..tables.spellings import spell
+from ..tables.table import Column
+from ..units import MINUTES_PER
+
+_TIME_WORDS = {
+    *("time", "timestamp", "hour", "hours", "hr", "minute", "tod", "period", "interval", "slot"),
+    *("when", "peak", "shift", "date", "day", "weekday", "week", "month", "season", "daypart"),
+    *("hora", "horario", "periodo", "intervalo", "heure", "uhrzeit", "zeit", "stunde", "tag"),
+}
+_TIME_HEADERS = {"at", "until", "start", "end", "t", "h", "hh", "uhr"}  # Only on their own.
+_DAY_WORDS = {"date", "day", "weekday", "dow", "datum", "tag", "fecha"}
+_LENGTH_WORDS = {
+    *("per", "travel", "flight", "trip", "drive", "driving", "journey", "duration", "wait"),
+    *("waiting", "saved", "saving", "savings", "value", "car", "transit", "trips", "passengers"),
+}
+_MOMENT_WORDS = {
+    *("at", "start", "end", "begin", "pickup", "departure", "depart", "dep", "arrival"),
+    *("request", "booking", "timestamp", "datetime", "date", "hour", "day", "midnight"),
+}
+_DEGREES = re.compile(r"[-+]?[1-3]?\d?\d[.,]\d+")
+
+
+def name_places(column: Column) -> bool | None:
+    if not column.table.places.isdisjoint(column.cells):
+        return True
+    return False if column.has_times else None
+
+
+def name_vertiports(column: Column) -> bool | None:
+    """Beside `until`, "from" may head times in any spelling."""
+    return name_places(column) or (False if are_amounts(column) or column.has_times else None)
+
+
+def name_ends_of_trips(column: Column) -> bool | None:
+    """Beside coordinates, names that are no vertiports' are those of stations or districts."""
+    table, verdict = column.table, name_places(column)
+    is_located = table.has("from_lat", "from_lon", "to_lat", "to_lon")
+    return False if is_located and (table.options.within or not verdict) else verdict
+
+
+def are_degrees(column: Column) -> bool | None:
+    are_alike = column.sample and all(c == "0" or _DEGREES.fullmatch(c) for c in column.sample)
+    return True if are_alike and not column.table.has("x", "y") else None
+
+
+def are_times(column: Column) -> bool | None:
+    """A date is no time of day. Nor is a duration: under "trip time", 0:25 is one, but not 8:25."""
+    said = set(words(column.header))
+    if "date" in said and are_no_times(column) is not False:
+        return False
+    if said & _LENGTH_WORDS and not said & _MOMENT_WORDS and not column.table.options.unit:
+        if column.has_times:
+            return any(each.date or each.minute > 180 for each in map(spell, column.sample))
+        longest = 20_000 if said & MINUTES_PER.keys() else 600  # More is a clock's or a calendar's.
+        numbers = (
+            int(found[0]) for cell in column.sample if (found := re.match(r"\d{1,15}", cell))
+        )
+        return None if any(number >= longest for number in numbers) else False
+    return column.has_times or None
+
+
+def are_no_times(column: Column) -> bool | None:
+    """Exports often put 00:00 after a date."""
+    if column.has_times and any(spell(cell).minute for cell in column.sample):
+        return False
+    return None if column.sample else False
+
+
+def are_weekdays(column: Column) -> bool | None:
+    labels = set(column.sample)
+    return 2 * sum(bool(weekdays_in(label)) for label in labels) > len(labels) or None
+
+
+def are_halves_of_the_day(column: Column) -> bool:
+    return bool(column.sample) and all(cell.lower() in ("am", "pm") for cell in column.sample)
+
+
+def follow_hours(column: Column) -> bool:
+    return squeezed(column.header) == "minute" and "hour" in map(squeezed, column.table.header)
+
+
+def are_no_counts(column: Column) -> bool | None:
+    """Under "cancelled", a 1 marks the row, but a 3 counts flights."""
+    return None if all(re.fullmatch(r"\D+|[01]([.,]0+)?", c) for c in column.sample) else False
+
+
+def are_amounts(column: Column) -> bool:
+    """Whether its cells are numbers, and neither dates, times nor the numbers of the rows."""
+    are_numbers = all(is_numeral(cell) and cell.count("-") < 2 for cell in column.sample)
+    return bool(column.sample) and are_numbers and not (column.has_times or column.numbers_the_rows)
+
+
+def are_weights(column: Column) -> bool | None:
+    return all(is_numeral(cell.rstrip(" %")) for cell in column.sample) or None
+
+
+def looks_timed(column: Column) -> bool:
+    """Whether an unread column seems to hold times of day or dates."""
+    said = set(words(column.header))
+    if said & _LENGTH_WORDS:
+        return bool(said & _MOMENT_WORDS) and column.has_times
+    return bool(said & _TIME_WORDS) or squeezed(column.header) in _TIME_HEADERS or column.has_times
+
+
+def looks_dated(column: Column) -> bool:
+    first = column.cells[0]
+    is_date = 8 <= len(first) < 40 and (read_day(first, "dmy") or read_day(first, "mdy"))
+    return bool(is_date or _DAY_WORDS.intersection(words(column.header)))
