@@ -213,6 +213,7 @@ def test_names_of_vertiports_outrank_coordinates():
     [
         ("Booking Status", "Cancelled by driver", "Completed"),
         ("status", "driver_canceled", "1"),
+        ("status", "cancelled", "not cancelled"),
         ("is_cancelled", "1", "0"),
         ("outcome", "CANCELLED", "flown"),
     ],
@@ -221,7 +222,11 @@ def test_names_of_vertiports_outrank_coordinates():
 def test_cancelled_trips(key, header, off, on):
     table = key, f"from,to,time,{header}", [f"A,B,8:01,{off}", f"B,A,9:02,{on}"]
     assert left_out(inspected(*table)) == {"cancelled": 1}
-    for kept in ({"ignore": header}, {"columns": {"cancelled": ""}}):
+    for kept in (
+        {"ignore": header},
+        {"columns": {"cancelled": ""}},
+        {"where": {header: [off, on]}},
+    ):
         assert inspected(*table, **kept).passengers_per_day == 2
 
 

@@ -14,7 +14,8 @@ from ..inputs.fields import clean_name
 from ..inputs.guessing import evidence
 from ..inputs.guessing.clock import read_times
 from ..inputs.guessing.days import date_labels
-from ..inputs.guessing.opening import TableKind, open_table
+from ..inputs.guessing.kinds import TableKind
+from ..inputs.guessing.opening import close_table, open_table
 from ..inputs.guessing.synonyms import CANCELLED, DATE_HEADINGS, DESTINATIONS, ORIGINS, TIMES
 from ..inputs.guessing.trips import NO_NAME, read_trips
 from ..inputs.table_options import TableOptions
@@ -169,7 +170,7 @@ def _read(table: Table, time_unit: TimeUnit | None) -> FlightLog:
         if doubt := lookalikes(np.unique(names).tolist()):
             table.record.assume(doubt)
     table.record.expected |= {each.reason for each in rows.omissions}  # The result lists them.
-    table.record.is_complete = True
+    close_table(table)
     return FlightLog(legs, unlanded, local_to, axis, rows)
 
 

@@ -1,6 +1,5 @@
 """Finds a scenario and takes it through each step: overrides, tables, checks."""
 
-import copy
 import json
 import os
 import re
@@ -63,11 +62,15 @@ def bundled() -> dict[str, str]:
 
 
 def _load_written(written: Document, *changes: Mapping[str, Any]) -> Scenario:
-    scenario = _resolve(
-        replace(written, content=builtin_copy(written.content), inherited={}, tables=[]), *changes
-    )
-    kept = (written, *map(copy.deepcopy, changes)) if scenario.tables else None
+    """If it names files, it remembers how it was made, so that they can be read again."""
+    document = Document(builtin_copy(written.content), written.label, written.folder)
+    scenario = _resolve(document, *changes)
+    kept = (written, *map(_copy, changes)) if scenario.tables else None
     return as_loaded(replace(scenario, written=kept))
+
+
+def _copy(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: builtin_copy(value) for key, value in overrides.items()}
 
 
 def _resolve(document: Document, *changes: Mapping[str, Any]) -> Scenario:
@@ -122,16 +125,8 @@ def _current(scenario: Scenario) -> Scenario:
 
 
 def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
-    if (
-        scenario.written
-        and any(starmap(bears_on_files, overrides.items()))
-        and _is_as_written(scenario)
-    ):
-        seed = (
-            {"run.seed": scenario.seed}
-            if scenario.seed != _original(scenario.resolved).seed
-            else {}
-        )
+    if any(starmap(bears_on_files, overrides.items())) and (same := _as_written(scenario)):
+        seed = {} if scenario.seed == same.seed else {"run.seed": scenario.seed}
         return _load_written(*scenario.written, {**seed, **overrides})
     document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
     gone = tuple(f"{key}." for key in overrides)
@@ -140,7 +135,7 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     marked = document.content.pop(MARK, None)
     changed = _resolve(document, overrides)
     kept: dict[str, Any] = {"overridden": (*scenario.overridden, *changed.overridden)}
-    kept["written"] = scenario.written and (*scenario.written, copy.deepcopy(overrides))
+    kept["written"] = scenario.written and (*scenario.written, _copy(overrides))
     if scenario.warnings:  # What was said of its files would not be said again.
         again = {Caution.of(each).text for each in _original(scenario.resolved).warnings}
         once = [each for each in scenario.warnings if Caution.of(each).text not in again]
@@ -156,11 +151,13 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     return _current(replace(changed, **kept, **parts_replaced(scenario, original)))
 
 
-def _is_as_written(scenario: Scenario) -> bool:
-    """Whether its files still give this scenario. If not, its stored rows are all that there is."""
+def _as_written(scenario: Scenario) -> Scenario | None:
+    """It, read again, if its files still give the same. If not, its stored rows must do."""
     with suppress(InputError), warnings_to(lambda _: None):
-        return _load_written(*scenario.written).resolved == scenario.resolved
-    return False
+        again = scenario.written and _load_written(*scenario.written)
+        if again and again.resolved == scenario.resolved:
+            return again
+    return None
 
 
 @lru_cache(maxsize=2)

@@ -59,9 +59,8 @@ def read_times(
     moments = []
     for column, each, own in zip(columns, spelt, days):
         # A departure needs a date if any has one; an arrival can follow its departure.
-        found = axis.moments(
-            column, each, own, math.nan if column is columns[0] and any(own) else 0
-        )
+        undated = math.nan if column is columns[0] and any(own) else 0
+        found = axis.moments(column, each, own, undated)
         moments.append(found._replace(dated=found.dated | is_counted))
         written = "date and time" if any(each.dates) else "time of day"
         table.record.units[column.field] = unit or written

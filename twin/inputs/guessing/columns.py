@@ -32,9 +32,8 @@ def guess_layer(table: Table, field: str) -> None:
             _check_amounts(column)
     except InputError as error:
         table.release(field)
-        table.record.unclear[field] = (
-            f'{error} To leave it unread, give columns = {{ {field} = "" }}.'
-        )
+        fix = f'To leave it unread, give columns = {{ {field} = "" }}.'
+        table.record.unclear[field] = f"{error} {fix}"
 
 
 def candidates(table: Table, field: str) -> list[Column]:

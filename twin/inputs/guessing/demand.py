@@ -11,11 +11,13 @@ from ..tables.numbers import read_numbers
 from ..tables.table import Column, Table
 from .boundaries import TOTAL
 from .columns import fit, guess_columns
-from .days import count_days, date_rows, leave_out_strays, refuse_unread_days
+from .coverage import count_days, leave_out_strays, mention_thin_ends
+from .days import date_rows, refuse_unread_days
 from .evidence import are_amounts, looks_timed
+from .moments import TimedRows
 from .periods import are_round, hours_across, read_periods, time_columns
 from .rates import Rate, guess_rate
-from .trips import TimedRows, Trips
+from .trips import Trips
 
 
 class Counting(NamedTuple):
@@ -38,7 +40,7 @@ def guess_mix(trips: Trips) -> Counting:
         date_rows(trips, in_order=False)
     _guess_counts(trips, is_log=False)
     for column in filter(looks_timed, table.unread()):
-        table.record.hints[column.index] = (
+        column.hint(
             f"The rows of each pair are summed over {column.header!r}, since fleet.demand has no "
             "time of day. For demand by the hour, use [passengers]."
         )
@@ -57,13 +59,14 @@ def guess_passengers(trips: Trips) -> Counting:
     _leave_out_daily_totals(trips)
     if is_log and not (trips.start >= DAY).any():
         refuse_unread_days(table)
-    names = date_rows(trips, in_order=False)
+    date_rows(trips, in_order=False)
     if is_log:
         leave_out_strays(trips, even_near=True)
-    days = count_days(trips, names, is_log=is_log)
+    days = count_days(trips)
     if not hours:
         _guess_counts(trips, is_log)
     if is_log:
+        mention_thin_ends(trips)
         trips.start, trips.end = trips.start // 60 * 60, trips.start // 60 * 60 + 60
         given[0].assume(
             "the rows were read as single requests, and counted by the hour. To replay them, give "
@@ -92,7 +95,8 @@ def guess_profile(table: Table) -> TimedRows:
     if given := time_columns(table):
         read_periods(rows, given, is_counted=True)
         rows.leave_out(np.isnan(rows.start), "no time")
-        count_days(rows, date_rows(rows, in_order=False), is_log=False)
+        date_rows(rows, in_order=False)
+        count_days(rows)
     else:
         table.record.assume(f"its rows were read as {len(table):,} equal parts of the day.")
     return rows
@@ -105,19 +109,15 @@ def _guess_counts(trips: Trips, is_log: bool) -> None:
         weights = table.require("weight")
         weights.assume("each row was multiplied by it. If it is no weight, add it to `ignore`.")
         trips.leave_out(np.array(weights.without_blanks()) == "", "no weight")
-    for column in table.unread():
-        if {"weight", "wt", "wgt", "factor"} & set(words(column.header)) and not table.has(
-            "weight"
-        ):
+    for column in () if table.has("weight") else table.unread():
+        if {"weight", "wt", "wgt", "expansion"}.intersection(words(column.header)):
             fix = f'columns = {{ weight = "{column.header}" }}'
-            table.record.hints[column.index] = f"To multiply each row by a weight, give {fix}."
+            column.hint(f"To multiply each row by a weight, give {fix}.")
     if "trips" in table.options.columns:
         return
     if counts and (position := _position_within(table.require("trips"))):
         table.release("trips")
-        counts.assume(
-            f"it is the length of the run that {position.name} numbers, so each row is one trip."
-        )
+        counts.assume(f"{position.name} counts up to it, so it was not read: each row is one trip.")
     elif counts and fit(counts)[0] == DOUBTFUL:
         fix = 'To count each row as one trip instead, give columns = { trips = "" }.'
         counts.assume(f"read as trips. {fix}")
@@ -146,9 +146,8 @@ def _position_within(counts: Column) -> Column | None:
 def _check_uncounted(trips: Trips, is_log: bool) -> None:
     """Rows for round times, or one for each pair, are no single passengers if they have numbers."""
     table = trips.table
-    pairs = np.unique(trips.origin * len(trips.places) + trips.destination)
-    are_sums = are_round(trips.start) if is_log else len(pairs) == len(table)
-    if are_sums and table.record.key == "passengers.demand" and not table.has("from_lat"):
+    are_sums = are_round(trips.start) if is_log else trips.pairs.max() + 1 == len(table)
+    if are_sums and "at" in table.headings and not table.has("from_lat"):
         for column in filter(are_amounts, table.unknown()):
             raise InputError(
                 f"{table.label}: no column holds 'trips'. If {column.name} does, give columns = "
@@ -166,9 +165,7 @@ def _leave_out_daily_totals(trips: Trips) -> None:
     untimed, counts = np.isnan(trips.start), trips.table.column("trips")
     if counts and untimed.any() and not untimed.all():
         amounts = np.nan_to_num(np.array(read_numbers(counts), float))
-        _, pair = np.unique(
-            trips.origin * len(trips.places) + trips.destination, return_inverse=True
-        )
+        pair = trips.pairs
         parts, sums = (np.bincount(pair, ~untimed * each)[pair] for each in (1, amounts))
         trips.leave_out(untimed & (parts > 1) & np.isclose(amounts, sums), "totals")
 
@@ -178,14 +175,12 @@ def _check_unread_times(trips: Trips) -> None:
     table = trips.table
     if "" in map(table.options.columns.get, ("at", "date")):
         return
-    parts = trips.origin, trips.destination, trips.start, trips.end, trips.day
+    parts = trips.pairs, trips.start, trips.end, trips.day
     keys = list(zip(*(np.nan_to_num(part, nan=-1).tolist() for part in parts)))
     for column in table.unknown():
         splits = len(set(zip(keys, column.cells))) > len(set(keys))
         varies = column.has_times or len(set(column.cells)) > 1
-        is_untimed = np.isnan(trips.start).all() and not (
-            table.record.days and not column.has_times
-        )
+        is_untimed = np.isnan(trips.start).all() and (column.has_times or not table.record.days)
         if looks_timed(column) and (splits or (varies and is_untimed)):
             raise InputError(
                 f"{table.label}, {column.name} looks like a time, and is not read. For times of "
@@ -193,8 +188,7 @@ def _check_unread_times(trips: Trips) -> None:
                 f'{{ date = "{column.header}" }}; to add the rows up, {{ date = "" }}.'
             )
         if splits and table.has("trips") and not table.has("from_lat"):
-            hint = f"Rows that differ in {column.header!r} were added up; `where` picks some."
-            table.record.hints.setdefault(column.index, hint)
+            column.hint(f"Rows that differ in {column.header!r} were added up; `where` picks some.")
 
 
 def _rate(trips: Trips, is_timed: bool, has_one_column: bool) -> Rate:

@@ -9,12 +9,13 @@ from ...errors import InputError, listing
 from ...model.arrays import Bools
 from ...model.clock import DAY
 from ..tables.table import Table
+from ..tables.times import TimeUnit
 from .clock import are_minutes
 from .columns import guess_columns
 from .days import count_from_first_day, date_rows
+from .moments import DATED, TimedRows, read_moments
 from .periods import time_columns, unit_of_periods
 from .synonyms import EVENT_CHANGES
-from .trips import TimedRows, read_moments
 
 
 def guess_events(table: Table, begins: float, first_day: float | None) -> tuple[TimedRows, bool]:
@@ -23,37 +24,38 @@ def guess_events(table: Table, begins: float, first_day: float | None) -> tuple[
     The run `begins` at that time of day, on the `first_day` of its requests if they have dates.
     """
     guess_columns(table)
-    table.require("at")
-    rows, given = TimedRows(table), time_columns(table)
-    unit = "minutes" if given and all(map(are_minutes, given)) else given and unit_of_periods(given)
-    rows.start, rows.end, *_ = (
-        *(read_moments(column, unit or None) for column in given),
-        rows.end,
-        rows.end,
-    )
-    for row in np.flatnonzero(np.isnan(rows.start))[:1].tolist():
-        raise table.require("at").error(row, "the cell is empty. Give the time at which it begins.")
-    by_clock = table.record.units.get("at") not in ("minutes", "seconds") or rows.start.max() > 5e8
-    count_from_first_day(rows, date_rows(rows, in_order=True), first_day)
-    if by_clock:
-        rows.end = np.where(
-            rows.end < rows.start, rows.start + (rows.end - rows.start) % DAY, rows.end
-        )
-    _end_open_rows(rows)
-    changes = [column.cells for field in EVENT_CHANGES if (column := table.column(field))]
+    changes = [field for field in EVENT_CHANGES if table.has(field)]
     if not changes:
         raise InputError(
             f"{table.label}: no column changes anything. Add one of {listing(EVENT_CHANGES, 20)}, "
             'or name its header, as in columns = { closed = "…" }.'
         )
-    rows.leave_out(
-        np.array([not any(cells) for cells in zip(*changes)]), "no change", expected=True
-    )
+    rows = _read_spans(table)
+    by_clock = table.record.units.get("at") not in ("minutes", "seconds") or rows.start[0] > DATED
+    date_rows(rows, in_order=True)
+    count_from_first_day(rows, first_day, is_doubt=not (first_day or table.options.days))
+    if by_clock:
+        overnight = rows.start + (rows.end - rows.start) % DAY
+        rows.end = np.where(rows.end < rows.start, overnight, rows.end)
+    _end_open_rows(rows)
+    cells = zip(*(table.require(field).cells for field in changes))
+    rows.leave_out(np.array([not any(row) for row in cells]), "no change", expected=True)
     # Times of day that all lie before the start are the next day's, as they would be inline.
     if by_clock and (table.record.first_day or rows.start.max() >= begins):
         rows.leave_out((rows.end <= begins) & ~_are_daily(table), "over before the run begins")
         rows.start = np.where(_are_daily(table), rows.start, np.maximum(rows.start, begins))
     return rows, by_clock
+
+
+def _read_spans(table: Table) -> TimedRows:
+    if "" in (starts := table.require("at").without_blanks()):
+        raise table.require("at").error(starts.index(""), "the cell is empty. Give a time.")
+    rows, given = TimedRows(table), time_columns(table)
+    unit: TimeUnit | None = "minutes" if all(map(are_minutes, given)) else unit_of_periods(given)
+    rows.start = read_moments(given[0], unit)
+    if given[1:]:
+        rows.end = read_moments(given[1], unit)
+    return rows
 
 
 def _end_open_rows(rows: TimedRows) -> None:

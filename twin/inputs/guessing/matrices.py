@@ -121,14 +121,13 @@ def _guess_origins(side: Column, totals: list[Column]) -> None:
     parts, corner = re.split(r"[\\/|]", side.header), words(side.header)
     if len(parts) == 1 and corner[1:] and end_named(corner[0]) and end_named(corner[-1]):
         parts = list(corner)
-    down, across = map(
-        end_named, (parts[0], parts[-1]) if parts[1:] else ("", " ".join(table.title))
-    )
-    said = table.options.origins or record.origins or _ORIGINS.get((down, across))
+    down, across = (parts[0], parts[-1]) if parts[1:] else ("", " ".join(table.title))
+    by_labels = record.origins or _ORIGINS.get((end_named(down), end_named(across)))
+    said = table.options.origins or by_labels
     record.origins = said or "rows"
     labels = [side.header, *(column.header for column in totals)]
     doubtful = [label for label in labels if "\\" in label or end_named(label) == "to"]
-    doubtful += table.title[:2] if len(table.title) == 2 else ()
+    doubtful += table.title if len(table.title) == 2 else ()
     if doubtful and not said:
         says = listing(map(repr, doubtful))
         record.assume(f"read with origins down the side, although it says {says}. {_WHICH_WAY}")

@@ -1,38 +1,38 @@
 """From a file of any supported kind to a `Table`, with what its options say of rows and columns."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, listing, suggest, warnings_to
+from ...model.network import BY_VERTIPORT
 from ...model.table_record import TableRecord
 from ..formats import read_grids
+from ..schema import KEYS
 from ..table_options import TableOptions
 from ..tables.grid import Grid
-from ..tables.headings import Heading, Vocabulary
+from ..tables.headings import Vocabulary, squeezed
 from ..tables.table import Table
 from .boundaries import SEARCHED_ROWS
+from .kinds import TableKind
 from .layouts import locate
 from .matrix_names import find_matrix_header
 from .quantities import guess_decimal
 
 _BESIDES_DATA = 5_000  # Rows that may be titles, notes or comments.
-
-
-class RowLimit(NamedTuple):
-    most: int
-    what: str
-    fix: str
-
-
-class TableKind(NamedTuple):
-    headings: Mapping[str, Heading]
-    """Its fields, in the order in which they choose their columns."""
-    sheets: Heading | None = None
-    """What its sheet in a workbook, or its file in an archive, may be called."""
-    may_be_matrix: bool = False
-    limit: RowLimit | None = None
+# Columns that people expect to count, and the key that they must use instead.
+_NOT_BY_ROW = dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, or an event") | {
+    squeezed(header): key
+    for key, about in KEYS.items()
+    for header in about.headers.split(",")
+    if header and key.partition(".")[2] not in BY_VERTIPORT
+}
+_UNUSED_BECAUSE = {
+    "unit": "no column lacks such a unit",
+    "per": "only passengers.demand has rates",
+    "origins": "it is no matrix",
+    "within": "it gives no trips by coordinates",
+    "date_order": "no dates are read from it",
+}
 
 
 def open_table(path: Path, kind: TableKind, options: TableOptions, record: TableRecord) -> Table:
@@ -71,6 +71,23 @@ def open_table(path: Path, kind: TableKind, options: TableOptions, record: Table
     if limit:
         limits.enforce(table.label, len(table), limit.what, limit.most, limit.fix)
     return table
+
+
+def close_table(table: Table) -> None:
+    """Complete its record with what is left over: options without a use, and unread columns."""
+    record, options = table.record, table.options
+    if options.days and "days" not in record.options_used:
+        raise InputError(f"{table.label} has no dates, so `days` cannot pick any. Remove it.")
+    for option, reason in _UNUSED_BECAUSE.items():
+        if getattr(options, option) and option not in record.options_used:
+            record.assume(f"`{option}` changes nothing, since {reason}.")
+    declined = [table.headings[field] for field, header in options.columns.items() if header == ""]
+    for index in table.free():
+        if any(heading.rank(table.header[index]) for heading in declined):
+            record.ignored.add(index)
+        elif instead := _NOT_BY_ROW.get(squeezed(table.header[index])):
+            record.hints[index] = f"A row cannot set {table.header[index]!r}. Use {instead}."
+    record.is_complete = True
 
 
 def _choose_sheet(grids: list[Grid], vocabulary: Vocabulary, record: TableRecord) -> Grid:

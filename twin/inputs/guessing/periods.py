@@ -13,7 +13,7 @@ from ..tables.table import Column, Table
 from ..tables.times import TimeUnit, bare_numbers
 from .boundaries import YEAR
 from .clock import are_minutes, unit_of_times
-from .trips import DATED, TimedRows, read_moments, time_column
+from .moments import DATED, TimedRows, read_moments, time_column
 
 _HOUR = r"\d\d?(?:[:h.]?[0-5]\d(?::00)?|h)?"
 _RANGE = re.compile(

@@ -36,9 +36,7 @@ def guess_units(table: Table) -> None:
         if heading.unit and table.has(field) and field not in record.usual_units:
             record.usual_units[field] = heading.unit.symbol or None
             column, units = table.columns(field)[0], heading.unit.spellings
-            is_amount = bool(
-                heading.read and heading.unit.symbol and units
-            )  # And no time or coordinate.
+            is_amount = bool(heading.unit.symbol and units)  # Times of day have no symbol.
             unit = _unit_of(column, units, is_amount)
             if unit := unit or (_by_row(column, units) if is_amount else None):
                 record.units[field] = unit

@@ -8,10 +8,13 @@ from ..tables.numbers import read_whole
 from ..tables.table import Table
 from .clock import are_minutes, unit_of_times
 from .columns import fit
-from .days import count_days, count_from_first_day, date_rows, leave_out_strays, refuse_unread_days
-from .trips import Trips, read_moments, time_column
+from .coverage import count_days, leave_out_strays
+from .days import count_from_first_day, date_rows, refuse_unread_days
+from .moments import read_moments, time_column
+from .trips import Trips
 
 _AN_HOUR_OF_SECONDS = 3600
+_PARTY_SIZES = set("123456789")
 _LATEST_MINUTE = 5e8  # More is a Unix time.
 
 
@@ -32,10 +35,10 @@ def guess_requests(trips: Trips) -> None:
         )
     if trips.start.max() < DAY:
         refuse_unread_days(table)
-    names = date_rows(trips, in_order=True)
+    date_rows(trips, in_order=True)
     leave_out_strays(trips, even_near=False)
-    count_days(trips, names, is_log=False)
-    count_from_first_day(trips, names, None)
+    count_days(trips)
+    count_from_first_day(trips)
     _guess_parties(table)
     if counts := table.column("count"):
         trips.leave_out(np.array([count == 0 for count in read_whole(counts)]), "0 passengers")
@@ -48,13 +51,9 @@ def _guess_parties(table: Table) -> None:
             fix = 'For one in each, give columns = { count = "" }.'
             counts.assume(f"read as each request's passengers. {fix}")
         return
-    sizes = set(map(str, range(1, 10)))
     for column in table.unread() if "count" not in table.options.columns else ():
-        if (
-            sizes.issuperset(column.sample)
-            and {*column.sample} - {"1"}
-            and not column.numbers_the_rows
-        ):
+        sizes = set(column.sample)
+        if sizes <= _PARTY_SIZES and sizes - {"1"} and not column.numbers_the_rows:
             fix = f'columns = {{ count = "{column.header}" }}'
-            table.record.hints[column.index] = f"Each row is one passenger, unless you give {fix}."
+            column.hint(f"Each row is one passenger, unless you give {fix}.")
             break

@@ -1,62 +1,29 @@
 """The one reader of trip records: for requests, for demand, and for logs of flights."""
 
-import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import InputError, listing
-from ...model.arrays import Bools, Floats, Ints
-from ...model.clock import DAY
+from ...model.arrays import Floats, Ints
 from ..building.geography import nearest
-from ..tables.dates import UNIX_EPOCH
-from ..tables.headings import words
-from ..tables.numbers import MM_SS, read_degrees, read_minutes
-from ..tables.table import Column, Table
-from ..tables.times import TimeUnit
+from ..tables.numbers import read_degrees
+from ..tables.table import Table
 from .boundaries import TOTAL
-from .clock import read_times
 from .columns import ENDS, guess_columns
+from .moments import TimedRows
 from .synonyms import COORDINATES
 
 Positions = Mapping[str, tuple[float, float]]
 """The latitude and longitude of the vertiports that have them."""
 
-DATED = 1000 * DAY
-"""Dates count from the year 1, so a time past this has one."""
-
-_CANCELLED = {
-    spell(word) for word in ("cancelled", "canceled") for spell in (str, str.title, str.upper)
-}
+_CANCELLED = {"cancelled", "Cancelled", "CANCELLED", "canceled", "Canceled", "CANCELED"}
 _YES = re.compile(r"1([.,]0+)?|true|yes|y|x", re.IGNORECASE)
-_CALLED_OFF = re.compile(r"(^|[\s_-])(cancel|cnl|cxl)", re.IGNORECASE)
+_CALLED_OFF = re.compile(r"(^|(?<!not)[\s_-])(cancel|cnl|cxl)", re.IGNORECASE)
 NO_NAME = {"", "\\n", "null", "n/a", "-"}  # NA may well be a name.
 _NOT_A_NAME = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_TWELVE_HOURS = re.compile(r"(0?[1-9]|1[0-2])(:\d\d){0,2}")
-_AMOUNT = re.compile(r"\d ?(s|secs?|seconds?|mins?|minutes?|h|hours?)$")
-
-
-@dataclass(eq=False)
-class TimedRows:
-    """Each array has an entry for each row of the table that is still in use."""
-
-    table: Table
-    start: Floats = field(init=False)
-    """Minutes after the midnight that begins its `day`. NaN for a row without a time."""
-    end: Floats = field(init=False)
-    day: Floats = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.start = self.end = np.full(len(self.table), math.nan)
-        self.day = np.zeros(len(self.table))
-
-    def leave_out(self, rows: Bools, reason: str, *, expected: bool = False) -> None:
-        self.table.leave_out(rows, reason, expected=expected)
-        for name, values in vars(self).items() if rows.any() else ():
-            if isinstance(values, np.ndarray):
-                setattr(self, name, values[~rows])
 
 
 @dataclass(eq=False)
@@ -67,6 +34,11 @@ class Trips(TimedRows):
     destination: Ints
     km: Floats
     """From the farther of its ends to the vertiport, for a trip that is given by coordinates."""
+
+    @property
+    def pairs(self) -> Ints:
+        """A number from 0 up for each trip, the same for those with the same two ends."""
+        return np.unique(self.origin * len(self.places) + self.destination, return_inverse=True)[1]
 
     def leave_out_unflown(self) -> None:
         """It comes last, since these trips too show which days and hours the file covers."""
@@ -98,63 +70,26 @@ def read_trips(table: Table, positions: Positions | None = None) -> Trips:
     return trips
 
 
-def time_column(table: Table) -> Column | None:
-    """The column `at`, with the minutes, or the AM and PM, that other columns hold for it."""
-    times, minutes, halves = map(table.column, ("at", "minute", "am_pm"))
-    if times and minutes and words(times.header) == ("hour",):
-        times = replace(times, cells=[f"{h}:{m:0>2}" for h, m in zip(times.cells, minutes.cells)])
-    else:
-        table.release("minute")
-    if times and halves and all(map(_TWELVE_HOURS.fullmatch, times.cells)):
-        return replace(times, cells=list(map(" ".join, zip(times.cells, halves.cells))))
-    table.release("am_pm")
-    return times
-
-
-def read_moments(column: Column, unit: TimeUnit | None) -> Floats:
-    """Minutes on the table's axis. NaN for an empty cell, and an error for an unreadable one."""
-    if column.unit == MM_SS or any(map(_AMOUNT.search, column.sample)):
-        return np.array(read_minutes(column), dtype=float)
-    axis, (moments,) = read_times([column], [None], unit)
-    if (unreadable := np.isnan(moments.minutes) & ~moments.blank).any():
-        row, example = int(unreadable.argmax()), "2030-05-01 06:39" if axis.dated else "06:39"
-        raise column.error(
-            row, f"{column.cells[row][:60]!r} is not a time. Write one as {example}."
-        )
-    said = words(f"{column.header} {column.unit_cell}")
-    if axis.zone == 0 or axis.epoch == UNIX_EPOCH or "utc" in said:
-        column.assume(
-            "its times are UTC, and so are the scenario's "
-            "times of day. For local ones, write the times without a zone or with their offset."
-        )
-    if (early := moments.minutes < 0).any():
-        row = int(early.argmax())
-        raise column.error(row, f"{column.cells[row]!r} is before midnight. Give 0 or more.")
-    return moments.minutes
-
-
 def _leave_out_cancelled(table: Table) -> None:
     """By a column of flags or of states, or by the word itself in any cell, such as a time."""
-    if table.options.columns.get("cancelled") == "":
-        return
-    rows = [not _CANCELLED.isdisjoint(row) for row in table.grid.rows]
-    if any(rows) and not table.has("cancelled"):
-        row = table.grid.rows[rows.index(True)]
-        index = next(index for index, cell in enumerate(row) if cell in _CANCELLED)
-        if index in table.record.ignored:
-            return
-        if index in table.free():
-            table.assign("cancelled", table.column_at(index))
+    rows, record = [not _CANCELLED.isdisjoint(row) for row in table.grid.rows], table.record
+    first = table.grid.rows[rows.index(True)] if any(rows) else ()
+    found = record.fields.get("cancelled") or [
+        i for i, cell in enumerate(first) if cell in _CANCELLED
+    ]
+    is_settled = record.ignored.union(record.filters).intersection(found)
+    if is_settled or table.options.columns.get("cancelled") == "":
+        return table.release("cancelled")
+    if found and found[0] in table.free():
+        table.assign("cancelled", table.column_at(found[0]))
     if column := table.column("cancelled"):
         states, are_flags = dict.fromkeys(column.cells), "status" not in column.header.lower()
         off = {s for s in states if _CALLED_OFF.search(s) or (are_flags and _YES.fullmatch(s))}
         rows = [said or cell in off for said, cell in zip(rows, column.cells)]
-        kept = [repr(state[:40]) for state in states if state not in off]
-        text = f"rows with {listing(kept)} are read. `where` picks fewer."
-        column.assume(
-            text, is_doubt=len(states.keys() - off - {""}) > 1 and not table.options.where
-        )
-    table.leave_out(rows, "cancelled")
+        kept = listing(repr(state[:40]) for state in states if state not in off)
+        are_several = len(states.keys() - off - {""}) > 1
+        column.assume(f"rows with {kept} are read. `where` picks fewer.", is_doubt=are_several)
+    return table.leave_out(rows, "cancelled")
 
 
 def _by_names(table: Table) -> Trips:
@@ -168,9 +103,7 @@ def _by_names(table: Table) -> Trips:
     numbers = dict.fromkeys(names, -1) | {name: number for number, name in enumerate(places)}
     origin, destination = (np.array([numbers[cell] for cell in end.cells]) for end in ends)
     trips = Trips(table, places, origin, destination, np.zeros(len(table)))
-    totals = [
-        numbers[name] for name in places if TOTAL.fullmatch(name) and name not in table.places
-    ]
+    totals = [numbers[name] for name in set(places) - table.places if TOTAL.fullmatch(name)]
     trips.leave_out(np.isin(origin, totals) | np.isin(destination, totals), "totals")
     return trips
 

@@ -10,46 +10,39 @@ from ...model.arrays import Floats
 from ...model.clock import DAY
 from ..document import FileColumns, FileRow
 from ..guessing.demand import Counting
-from ..guessing.trips import TimedRows, Trips
+from ..guessing.moments import TimedRows
+from ..guessing.trips import Trips
 from ..tables.numbers import read_numbers, read_shares, read_whole
 from ..tables.table import Column, Table
 
 
 def demand_rows(trips: Trips, counting: Counting) -> list[FileRow]:
     """A row for each pair and part of the day, or a million trips would end up in every log."""
-    table, blank = trips.table, counting.blank
-    columns = [_amounts(column, blank) for column in table.columns("trips")] or [
-        np.ones(len(table))
-    ]
-    row = np.tile(np.arange(len(table)), len(columns))
+    table = trips.table
+    counts = [_amounts(column, counting.blank) for column in table.columns("trips")]
+    row = np.tile(np.arange(len(table)), len(counts) or 1)  # For each cell with a count.
     start, end = trips.start, trips.end
     if hours := counting.hours:
         start, end = np.repeat(hours.start, len(table)), np.repeat(hours.end, len(table))
     at, until = _within_a_day(start, end)
-    amounts = np.concatenate(columns) * counting.rate.factor((until - at) % DAY) / counting.days
+    amounts = np.concatenate(counts) if counts else np.ones(len(table))
+    amounts = amounts * counting.rate.factor((until - at) % DAY) / counting.days
     if weights := table.column("weight"):
         amounts *= _amounts(weights)[row]
 
-    group = np.zeros(len(row), np.int64)
-    for part in (trips.origin[row] * len(trips.places) + trips.destination[row], at, until):
-        values, number = np.unique(part, return_inverse=True)
+    group = trips.pairs[row]
+    for times in (at, until):
+        values, number = np.unique(times, return_inverse=True)
         group = group * len(values) + number
-    _, first, group = np.unique(group, return_index=True, return_inverse=True)
-    order, places = np.argsort(first), {end: _end(table, end).name for end in ("from", "to")}
-    return [
-        FileRow(
-            {
-                "from": trips.places[trips.origin[row[n]]],
-                "to": trips.places[trips.destination[row[n]]],
-            }
-            | {"trips": total}
-            | ({} if math.isnan(at[n]) else {"at": float(at[n]), "until": float(until[n])}),
-            table.label,
-            table.row_name(row[n]),
-            places,
-        )
-        for n, total in zip(first[order].tolist(), np.bincount(group, amounts)[order].tolist())
-    ]
+    _, firsts, group = np.unique(group, return_index=True, return_inverse=True)
+    rows, columns = [], {end: _end(table, end).name for end in ("from", "to")}
+    for first, total in sorted(zip(firsts.tolist(), np.bincount(group, amounts).tolist())):
+        ends = trips.places[trips.origin[row[first]]], trips.places[trips.destination[row[first]]]
+        cells: dict[str, str | float] = {"from": ends[0], "to": ends[1], "trips": total}
+        if not math.isnan(at[first]):
+            cells |= {"at": float(at[first]), "until": float(until[first])}
+        rows.append(FileRow(cells, table.label, table.row_name(row[first]), columns))
+    return rows
 
 
 def request_columns(trips: Trips) -> FileColumns:

@@ -7,11 +7,10 @@ from typing import Any
 from ... import limits
 from ...errors import listing
 from ..document import FileRow
+from ..guessing.kinds import TOO_MANY_LINKS
 from ..guessing.matrices import NO_TRIPS, YES, is_link
 from ..tables.numbers import read_km, read_minutes, read_numbers
 from ..tables.table import Column, Table
-
-TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
 
 _READERS: dict[str, Callable[[Column], Sequence[Any]]] = {
     "trips": lambda column: [trips or None for trips in read_numbers(column)],
@@ -38,12 +37,9 @@ def matrix_rows(table: Table, most_links: int = limits.TABLE_ROWS) -> list[FileR
             if cells[row] is not None and name == column.header:
                 loops.append(f"{column.cells[row]} at {name!r}")
             elif cells[row] is not None:
-                value = {} if field == "link" else {field: cells[row]}
-                rows.append(
-                    FileRow(
-                        {down: name, across: column.header} | value, table.label, row_name, place
-                    )
-                )
+                found = {down: name, across: column.header, field: cells[row]}
+                found.pop("link", None)  # A mark says no more than that there is one.
+                rows.append(FileRow(found, table.label, row_name, place))
     if loops:
         text = f"left out the values on the diagonal, which end where they begin: {listing(loops)}."
         table.record.assume(text, is_doubt=field != "link")
@@ -58,6 +54,5 @@ def _with_gaps(column: Column, side: list[str]) -> Column:
             return is_link(cell) and cell.lower() not in YES
         return cell.lower() not in NO_TRIPS if column.field == "trips" else is_link(cell)
 
-    return replace(
-        column, cells=[c if holds(name, c) else "" for name, c in zip(side, column.cells)]
-    )
+    cells = [cell if holds(name, cell) else "" for name, cell in zip(side, column.cells)]
+    return replace(column, cells=cells)

@@ -8,7 +8,7 @@ from typing import Any
 from ...errors import InputError, listing
 from ..document import FileRow
 from ..fields import SHORTEST_TIME
-from ..guessing.trips import TimedRows
+from ..guessing.moments import TimedRows
 from ..tables.table import Table
 
 _BETWEEN_ENDS = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")

@@ -8,7 +8,6 @@ from typing import Any
 
 from ... import limits
 from ...errors import InputError, suggest
-from ...model.network import BY_VERTIPORT
 from ...model.table_record import TableRecord
 from ..document import DEMAND, LINKS, PROFILE, REQUESTS, START, VERTIPORTS, Document, Key
 from ..fields import clean_name
@@ -17,70 +16,23 @@ from ..guessing.boundaries import first_cell
 from ..guessing.columns import ENDS, candidates
 from ..guessing.demand import guess_mix, guess_passengers, guess_profile
 from ..guessing.events import guess_events
+from ..guessing.kinds import KINDS, MOST_SITES
 from ..guessing.links import guess_links
 from ..guessing.matrices import give_names, guess_matrix
-from ..guessing.opening import RowLimit, TableKind, open_table
+from ..guessing.opening import close_table, open_table
 from ..guessing.rates import guess_rate
 from ..guessing.requests import guess_requests
 from ..guessing.trips import read_trips
 from ..guessing.vehicles import guess_vehicles
 from ..guessing.vertiports import guess_names, guess_vertiports, km_per_unit
-from ..schema import KEYS
 from ..table_options import TableFile
-from ..tables.headings import Heading, squeezed
 from ..tables.table import Table
 from ..units import parse_minutes
 from ..validation import validate
 from .demand import demand_rows, profile_weights, request_columns
-from .matrices import TOO_MANY_LINKS, matrix_rows
+from .matrices import matrix_rows
 from .rows import event_rows, link_rows, rows_of, start_rows
 from .sites import chosen_sites, ends_of, has_choice, listed_names, pick, positions
-
-_OF_DEMAND = Heading("demand, trips, passengers, od", "matrix")
-_MOST_SITES = RowLimit(limits.VERTIPORTS, "vertiports", "Pick the ones to use with network.sites.")
-_KINDS = {
-    "vertiports": TableKind(
-        synonyms.VERTIPORT_HEADINGS,
-        Heading("vertiports, sites, airports, heliports, stations, stops, nodes"),
-        limit=_MOST_SITES,
-    ),
-    "links": TableKind(
-        synonyms.LINK_HEADINGS,
-        Heading("links, routes, edges, legs, distances, flight times, adjacency", "matrix"),
-        may_be_matrix=True,
-        limit=RowLimit(limits.LINKS, "links", TOO_MANY_LINKS),
-    ),
-    "demand": TableKind(synonyms.DEMAND_HEADINGS, _OF_DEMAND, may_be_matrix=True),
-    "passengers": TableKind(synonyms.PASSENGER_HEADINGS, _OF_DEMAND, may_be_matrix=True),
-    "requests": TableKind(
-        synonyms.REQUEST_HEADINGS, Heading("requests, bookings, passengers, log")
-    ),
-    "profile": TableKind(synonyms.PROFILE_HEADINGS, Heading("profile, hours")),
-    "start": TableKind(
-        synonyms.START_HEADINGS,
-        Heading("start, vehicles, fleet, aircraft, state"),
-        limit=RowLimit(limits.VEHICLES, "vehicles", "Use a smaller fleet."),
-    ),
-    "events": TableKind(
-        synonyms.EVENT_HEADINGS,
-        Heading("events, closures, weather"),
-        limit=RowLimit(limits.EVENT_ROWS, "events", "Pick some with `days` or `where`."),
-    ),
-}
-# Columns that people expect to count, and the key that they must use instead.
-_NOT_BY_ROW = dict.fromkeys(["closed", "open", "active", "enabled"], "`where`, or an event") | {
-    squeezed(header): key
-    for key, about in KEYS.items()
-    for header in about.headers.split(",")
-    if header and key.partition(".")[2] not in BY_VERTIPORT
-}
-_UNUSED_BECAUSE = {
-    "unit": "no column lacks such a unit",
-    "per": "only passengers.demand has rates",
-    "origins": "it is no matrix",
-    "within": "it gives no trips by coordinates",
-    "date_order": "no dates are read from it",
-}
 
 
 def open_file(document: Document, key: Key) -> Table:
@@ -100,7 +52,7 @@ def open_file(document: Document, key: Key) -> Table:
         raise document.error(
             key, f"a scenario from a log reads no files, not even {source.file!r}. Give rows."
         )
-    kind = _KINDS[_kind_of(key)]
+    kind = KINDS[_kind_of(key)]
     if (key == LINKS and has_choice(document)) or (key == VERTIPORTS and chosen_sites(document)):
         kind = kind._replace(limit=None)
     elif source.days and _kind_of(key) == "demand":
@@ -120,23 +72,12 @@ def read_file(document: Document, key: Key, tables: Mapping[Key, Table]) -> Any:
         content: Any = _matrix(document, table, kind)
     else:
         content = _list(document, table, kind, tables)
-    if table.options.days and "days" not in table.record.options_used:
-        raise InputError(f"{table.label} has no dates, so `days` cannot pick any. Remove it.")
-    for option, reason in _UNUSED_BECAUSE.items():
-        if getattr(table.options, option) and option not in table.record.options_used:
-            table.record.assume(f"`{option}` changes nothing, since {reason}.")
-    declined = [table.headings[f] for f, header in table.options.columns.items() if header == ""]
-    for index in table.free():
-        if any(heading.rank(table.header[index]) for heading in declined):
-            table.record.ignored.add(index)
-        elif instead := _NOT_BY_ROW.get(squeezed(table.header[index])):
-            table.record.hints[index] = f"A row cannot set {table.header[index]!r}. Use {instead}."
     if has_choice(document) and kind not in ("start", "events"):  # `drop_outsiders` drops them.
         chosen = {*(chosen_sites(document) or names)}
         ends = zip(*(column.cells for end in ENDS for column in table.columns(end)))
         outside = [row for row, pair in enumerate(ends) if not chosen.issuperset(pair)]
         table.count_out(outside, "for places that were not chosen", expected=True)
-    table.record.is_complete = True
+    close_table(table)
     return content
 
 
@@ -184,7 +125,7 @@ def _vertiports(document: Document, table: Table, tables: Mapping[Key, Table]) -
     if sites is not None:
         chosen = pick(document, sites, names.cells, f"{table.label}, {names.name}")
         table.keep(chosen, "not in network.sites", expected=True)
-        limits.enforce(table.label, len(table), "vertiports", _MOST_SITES.most, _MOST_SITES.fix)
+        limits.enforce(table.label, len(table), "vertiports", MOST_SITES.most, MOST_SITES.fix)
     guess_vertiports(table)
     if km := km_per_unit(table):
         document.get("network").setdefault("km_per_unit", km)
@@ -208,9 +149,8 @@ def _mentioned(document: Document, tables: Mapping[Key, Table]) -> Iterator[str]
     for table in (table for key, table in tables.items() if key not in (VERTIPORTS, PROFILE)):
         if table.is_matrix:
             yield from {*table.header}.intersection(map(first_cell, table.grid.rows))
-        for field in (
-            () if table.is_matrix else {*ENDS, "place", "vertiport"} & table.headings.keys()
-        ):
+            continue
+        for field in {*ENDS, "place", "vertiport"} & table.headings.keys():
             columns = (column for column in candidates(table, field) if not column.has_times)
             yield from {cell for column in columns for cell in column.cells} - {""}
     fleet = ("fleet", "demand"), ("fleet", "destinations"), START

@@ -214,5 +214,9 @@ class Column:
     def assume(self, text: str, *, is_doubt: bool = True) -> None:
         self.table.record.assume(text, self.index, is_doubt=is_doubt)
 
+    def hint(self, text: str) -> None:
+        """What to say of it if it stays unread."""
+        self.table.record.hints.setdefault(self.index, text)
+
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.where(row)}: {message}")
