@@ -89,6 +89,19 @@ def test_a_calm_hour_among_others_gets_no_warning():
     assert notices({"events": table("at,flight_time_factor\n0:00,1\n7:00,1.3\n9:00,1")}) == ""
 
 
+def test_rows_that_hold_everywhere_beside_an_unread_column_say_so():
+    assert "holds everywhere" in notices(
+        {"events": table("ICAO,at,until,closed\nKJFK,9:00,9:30,1")}
+    )
+
+
+def test_events_that_are_cancelled_or_for_other_sites_are_left_out():
+    file = table("site,at,closed,note\nA,60,1,\nC,70,1,\nB,80,1,cancelled")
+    assert [label for label, *_ in spans({"events": file, "network.sites": ["A", "B"]})] == [
+        "A closed"
+    ]
+
+
 def test_a_what_if_adds_a_file_of_events_to_those_that_it_extends():
     Path("base").mkdir()
     write("base/weather.csv", "at,until,flight_time_factor\n60,90,1.5\n90,120,2")
@@ -114,6 +127,8 @@ def test_a_what_if_adds_a_file_of_events_to_those_that_it_extends():
         ("vertiport,at,closed\nA,9:00,maybe", "row 2, column 3 ('closed'): 'maybe' is not allowed"),
         ("vertiport,at,closed\nA,9:00,1\nA,,1", "row 3, column 2 ('at'): the cell is empty"),
         ("vertiport,at,visibility\nA,9:00,800", "no column changes anything"),
+        ("vertiport,at,duration,closed\nA,9:00,30,1", "('duration') may say when events end"),
+        ("date,at,end_date,until,closed\n2030-05-01,9:00,2030-05-03,10:00,1", "('end_date') may"),
         ("vertiport,closed\nA,true", "no column holds 'at'"),
         ("vertiport,at,flight_time_factor\nA,9:00,2", "cannot stand with a vertiport"),
     ],
@@ -142,3 +157,10 @@ def test_a_profile_takes_overrides_and_names_a_bad_weight():
     assert stored(changed(overrides | {"passengers.profile.0": 5}), "passengers.profile") == [5, 3]
     write("p.csv", "weight\n1\n-3")
     assert "p.csv, row 3, column 1 ('weight'): '-3' is not allowed" in refusal(overrides)
+
+
+def test_a_profile_for_two_kinds_of_day_needs_one_chosen():
+    text = "Hour,Weekday,Weekend\n7,3,1\n8,1,3"
+    assert 'weight = "Weekday"' in refusal(PASSENGERS | {"passengers.profile": table(text)})
+    chosen = PASSENGERS | {"passengers.profile": table(text, columns={"weight": "Weekday"})}
+    assert stored(changed(chosen), "passengers.profile")[7:9] == [3, 1]

@@ -140,6 +140,7 @@ def test_unread_columns_get_one_line_which_ignore_silences():
         ("Ziel \\ Quelle", {}, 7, False),
         ("Naar \\ Van", {}, 5, True),
         ("Destination", {}, 5, True),
+        ("Rows are destinations\n", {}, 5, True),
         ("Destination", {"origins": "columns"}, 7, False),
         ("Exit stations,Entry stations->,WEEKDAY\n", {}, 7, False),
     ],

@@ -138,7 +138,9 @@ def omx(matrices, **lookups):
     [
         lambda: omx({"am": MATRIX}),
         lambda: omx({"am": MATRIX[::-1, ::-1]}, zone=[b"C", b"B", b"A"]),
-        lambda: omx({"am": MATRIX}, number=[7, 8, 9], zone=[b"A", b"B", b"C"]),
+        lambda: omx(
+            {"am": MATRIX}, area=[b"N", b"N", b"S"], number=[7, 8, 9], zone=[b"A", b"B", b"C"]
+        ),
         lambda: omx({"distance": MATRIX * 2, "trips": MATRIX}),
         lambda: {"file": omx({"am": MATRIX * 2, "pm": MATRIX}), "sheet": "pm"},
         lambda: parquet(pd.DataFrame(MATRIX, list("ABC"), list("ABC"))),

@@ -268,7 +268,7 @@ def test_unread_columns_that_may_matter_are_named():
     heard = []
     demand("from,to,Zeitpunkt,trips\nA,B,7,9\nA,B,8,9", heard)
     requests("from,to,at,Personen\nA,B,6:39,4", heard)
-    assert "Rows that differ in 'Zeitpunkt' were added up" in "".join(heard)
+    assert "Rows that differ in column 3 ('Zeitpunkt') were added up" in "".join(heard)
     assert 'count = "Personen"' in "".join(heard)
 
 

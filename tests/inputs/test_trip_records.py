@@ -116,6 +116,8 @@ def test_days_picks_from_the_demand_of_a_fleet():
         ("from,to,time", "A,B,8:00", "weekdays", "needs a column of dates"),
         ("from,to,weekday", "A,B,Monday", "2030-05-06", "needs a column of dates"),
         ("from,to,date", "A,B,05/06/2030", "weekdays", "date_order"),
+        ("from,to,day", "A,B,MTT\nA,B,Fri", "weekdays", 'Give where = { "day" = "MTT" }'),
+        ("from,to,day", "A,B,Mon\nA,B,Tue-Thu", "weekdays", "several kinds of day"),
         (",A,B\nA,0,1", "B,1,0", "weekdays", "has no dates"),
     ],
 )
@@ -174,7 +176,7 @@ LOCATED = [
     "8:00,Pier,Zoo,50.009,8.0,50.2,8.0",  # 1 km from A.
     "8:10,Zoo,Farm,50.2,8.0,50.045,8.4",  # 5 km from C.
     "8:20,Pier,Mall,50.0,8.0,50.01,8.0",
-    "8:30,Pier,,50.0,8.0,,",
+    "8:30,Pier,,50.0,8.0,NaN,",
     "8:40,Pier,,50.0,8.0,0,0",
 ]
 
@@ -215,6 +217,7 @@ def test_names_of_vertiports_outrank_coordinates():
         ("status", "driver_canceled", "1"),
         ("status", "cancelled", "not cancelled"),
         ("is_cancelled", "1", "0"),
+        ("cancelled_at", "2030-05-06 07:50", "NULL"),
         ("outcome", "CANCELLED", "flown"),
     ],
 )
@@ -242,6 +245,45 @@ def test_a_row_that_sums_others_is_no_demand(total):
     rows = ["A,B,7,4", "A,B,8,5", "B,C,7,5", total]
     inspection = inspected("demand", "from,to,hour,trips", rows)
     assert (inspection.passengers_per_day, inspection.tables[0]["rows_used"]) == (14, 3)
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "pairs", "total"),
+    [
+        ("purpose", ["Work", "Other", "Total"], ["A,B"], 100),
+        ("mode", ["Car", "Rail", "All modes"], ["A,B"], 100),
+        ("day", ["Monday", "Tuesday", "Total"], ["A,B"], 50),
+        ("period", ["7-8", "8-9", "0-24"], ["A,B"], 100),
+        ("doel", ["Werk", "School", "Samen"], ["A,B", "B,C", "C,A"], 300),
+        ("purpose", ["Work", "School", "Shops"], ["A,B"], 200),
+    ],
+)
+def test_a_category_that_sums_the_others_is_a_total(header, labels, pairs, total):
+    rows = [f"{pair},{label},{n}" for pair in pairs for label, n in zip(labels, (60, 40, 100))]
+    assert inspected("demand", f"from,to,{header},trips", rows).passengers_per_day == total
+
+
+def test_a_row_without_its_count_is_left_out_but_a_single_trip_is_one():
+    assert left_out(inspected("demand", "from,to,trips", ["A,B,4", "B,A,"])) == {"no count": 1}
+    log = inspected("demand", "PUlocationID,DOlocationID,time,pax", ["A,B,8:01,4", "B,A,8:02,"])
+    assert log.passengers_per_day == 5
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "options", "a_day"),
+    [
+        ("Passengers p.a.", ["730"], {"columns": {"trips": 3}}, 2),
+        ("month,trips", ["1,365", "2,730"], {"columns": {"date": "month"}, "per": "month"}, 18),
+    ],
+)
+def test_counts_for_longer_than_a_day(header, rows, options, a_day):
+    inspection = inspected("demand", f"from,to,{header}", [f"A,B,{row}" for row in rows], **options)
+    assert inspection.passengers_per_day == pytest.approx(a_day)
+
+
+def test_dates_a_week_apart_may_stand_for_weeks():
+    inspection = inspected("demand", "from,to,date,trips", ["A,B,2030-05-05,7", "A,B,2030-05-12,7"])
+    assert 'give per = "week"' in "".join(inspection.scenario.warnings)
 
 
 def test_weights_multiply_the_parties_of_a_survey():

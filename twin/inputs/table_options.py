@@ -22,7 +22,7 @@ class TableOptions(Section):
     """Whether the table has a header row. By default its first row shows that."""
     columns: dict[str, StrictInt | str] = Field(default_factory=dict)
     """For a field, its column's header or number. An empty header leaves the field unread."""
-    where: dict[str, Name | list[Name]] = Field(default_factory=dict)
+    where: dict[str, Annotated[list[Name], _one_or_more]] = Field(default_factory=dict)
     """For a column, the values of the rows to keep."""
     sheet: Name | None = None
     encoding: Name | None = None

@@ -24,6 +24,7 @@ def read_omx(
         enforce_size(label, len(matrix), matrix.size)
         lookups = _arrays(file, "lookup", label)
         fitting = [key for key, zones in lookups.items() if zones.shape * 2 == matrix.shape]
+        fitting = [key for key in fitting if len(set(lookups[key][:].tolist())) == len(matrix)]
         lookup = max(fitting, key=lambda key: lookups[key].dtype.kind in "OS", default=None)
         names = list(map(text_of, lookups[lookup][:].tolist())) if lookup else []
         if fitting[1:]:

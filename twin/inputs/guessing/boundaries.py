@@ -140,7 +140,8 @@ def body(grid: Grid, first: int, header: list[str], record: TableRecord) -> Grid
 
 
 def quoted(grid: Grid, index: int) -> str:
-    return f"{grid.row_word} {grid.numbers[index]} ({first_cell(grid.rows[index])[:40]!r})"
+    cell = first_cell(grid.rows[index])
+    return f"{grid.row_word} {grid.numbers[index]} ({cell[:60] + '…' * bool(cell[60:])!r})"
 
 
 def sums_up(totals: Sequence[str], parts: Iterable[Sequence[str]]) -> bool:

@@ -39,13 +39,17 @@ def date_rows(rows: TimedRows, *, in_order: bool) -> None:
         _pass_midnight(rows)
     if table.options.days:
         _keep_days(rows)
-    kinds = [label for day, label in rows.labels.items() if day in rows.day]
-    if kinds[1:] and any(len(weekdays_in(kind)) > 1 for kind in kinds):
+    kinds = {
+        label: len(weekdays_in(label)) for day, label in rows.labels.items() if day in rows.day
+    }
+    if len(kinds) > 1 and max(kinds.values()) > 1:
+        fix = "" if table.options.days else 'days = "weekdays" or days = "weekends", or with '
         raise InputError(
             f"{table.label}, {columns[-1].name}: its rows are for several kinds of day: "
-            f'{listing(map(repr, kinds))}. Choose with days = "weekdays" or days = "weekends", or '
-            f'with where = {{ "{columns[-1].header}" = "{kinds[0]}" }}.'
+            f"{listing(map(repr, kinds))}. Choose with {fix}{_where(rows)}."
         )
+    if (odd := [repr(label) for label, days in kinds.items() if not days]) and any(kinds.values()):
+        columns[-1].assume(f"{listing(odd)} was counted as one day. `where` picks days.")
 
 
 def count_from_first_day(
@@ -97,7 +101,8 @@ def _day_columns(table: Table) -> list[Column]:
         if len(set(column.cells)) > 1:
             raise InputError(
                 f"{table.label}, {column.name}: the rows are for several {field}s. Choose one "
-                f'with `where`, or add them up with columns = {{ {field} = "" }}.'
+                f'with `where`. For their mean give columns = {{ date = "{column.header}" }} and '
+                f'per = "{field}"; for their sum, {{ {field} = "" }}.'
             )
     if used and len(used) < 3:  # A year or a month that is the same throughout tells nothing.
         used = [field for field in used if field == used[-1] or len(set(found[field].cells)) > 1]
@@ -159,19 +164,24 @@ def _keep_days(rows: TimedRows) -> None:
     table.record.options_used.add("days")
     for text in table.options.days:
         span = _span(text, table.label)
-        if not (are_dates or (not span and any(weekdays.values()))):
-            raise InputError(
-                f"{table.label}: days = {text!r} needs a column of dates, and none was read. Name "
-                'one, as in columns = { date = "…" }, or pick rows with `where`.'
-            )
-        wanted = set(weekdays_in(text))
-        kept |= {d for d in days if d in span or (weekdays[d] and wanted >= set(weekdays[d]))}
+        if not are_dates and (span or not all(weekdays.values())):
+            fix = 'Name one, as in columns = { date = "…" }'
+            if rows.labels:
+                fix = (
+                    f"Its days are {listing(map(repr, rows.labels.values()))}. Give {_where(rows)}"
+                )
+            raise InputError(f"{table.label}: days = {text!r} needs a column of dates. {fix}.")
+        kept |= {d for d in days if d in span or set(weekdays_in(text)).intersection(weekdays[d])}
     if not kept:
         raise InputError(
             f"{table.label}: no row is for days = {listing(map(repr, table.options.days))}. "
             f"Its days run from {rows.day_name(days[0])} to {rows.day_name(days[-1])}."
         )
     rows.leave_out(~np.isin(rows.day, list(kept)), "not chosen by `days`", expected=True)
+
+
+def _where(rows: TimedRows) -> str:
+    return f'where = {{ "{_day_columns(rows.table)[-1].header}" = "{rows.day_name(rows.day[0])}" }}'
 
 
 def _span(text: str, label: str) -> range:

@@ -1,5 +1,6 @@
 """What a list of demand counts: single requests or sums, for which hours and days."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,15 @@ from .boundaries import TOTAL
 from .columns import fit, guess_columns
 from .coverage import count_days, leave_out_strays, mention_thin_ends
 from .days import date_rows, refuse_unread_days
-from .evidence import are_amounts, looks_timed
+from .evidence import are_amounts, looks_dated, looks_timed
 from .moments import TimedRows
 from .periods import are_round, hours_across, read_periods, time_columns
 from .rates import Rate, guess_rate
 from .trips import Trips
+
+_ALL = re.compile(rf"{TOTAL.pattern}|(all|total) .*|.*gesamt", re.IGNORECASE)
+_COUNTS = re.compile(r"trips|passengers|pax|rider|journeys|commuters|demand|count", re.IGNORECASE)
+_MOST_LABELS = 30  # A column with more has no categories, of which one could be the total.
 
 
 class Counting(NamedTuple):
@@ -56,7 +61,8 @@ def guess_passengers(trips: Trips) -> Counting:
         trips.leave_out(np.array(totals), "totals")
     given = [] if hours else time_columns(table)
     is_log = bool(given) and read_periods(trips, given, is_counted=table.has("trips"))
-    _leave_out_daily_totals(trips)
+    if table.has("trips") and not (is_log or hours):
+        _leave_out_totals(trips)
     if is_log and not (trips.start >= DAY).any():
         refuse_unread_days(table)
     date_rows(trips, in_order=False)
@@ -72,6 +78,10 @@ def guess_passengers(trips: Trips) -> Counting:
             "the rows were read as single requests, and counted by the hour. To replay them, give "
             "the file as passengers.requests."
         )
+        if given[0].field == "until":
+            given[0].assume(
+                'trips were timed by their ends. For their starts, give columns = { at = "…" }.'
+            )
     elif not hours:
         _check_unread_times(trips)
     if given and (untimed := np.flatnonzero(np.isnan(trips.start)).tolist()):
@@ -79,13 +89,21 @@ def guess_passengers(trips: Trips) -> Counting:
         given[0].assume(f"it is empty in {rows}, whose passengers are spread over the day.")
     rate = _rate(trips, is_timed=bool(given or hours), has_one_column=not hours)
     if days > 1:
-        first, *_, last = table.record.days
-        text = f"read as the mean of its {days:,} days, {first} to {last}. `days` picks some."
-        if table.has("weight"):
-            text += f" If the weights already give one day, set passengers.scale = {days}."
-        table.record.assume(text, is_doubt=table.has("weight") or not table.options.days)
+        _mention_mean(trips, days, is_daily=is_log or rate.minutes is not None)
     trips.leave_out_unflown()
     return Counting(rate, days, hours, "0" if hours else "1" if is_log else "")
+
+
+def _mention_mean(trips: Trips, days: int, is_daily: bool) -> None:
+    table = trips.table
+    first, *_, last = table.record.days
+    text = f"read as the mean of its {days:,} days, {first} to {last}. `days` picks some."
+    gaps = np.diff(np.unique(trips.day))
+    if not (is_daily or trips.labels) and gaps.size and gaps.min() >= 7:
+        text += ' If a row is for more than its date, give per = "week", "month" or "year".'
+    if table.has("weight"):
+        text += f" If the weights already give one day, set passengers.scale = {days}."
+    table.record.assume(text, is_doubt=table.has("weight") or not table.options.days)
 
 
 def guess_profile(table: Table) -> TimedRows:
@@ -107,12 +125,18 @@ def _guess_counts(trips: Trips, is_log: bool) -> None:
     table, counts = trips.table, trips.table.column("trips")
     if table.has("weight"):
         weights = table.require("weight")
-        weights.assume("each row was multiplied by it. If it is no weight, add it to `ignore`.")
+        what = counts.name if counts else "each row"
+        weights.assume(f"{what} was multiplied by it. Add a column to `ignore` to leave it out.")
         trips.leave_out(np.array(weights.without_blanks()) == "", "no weight")
     for column in () if table.has("weight") else table.unread():
         if {"weight", "wt", "wgt", "expansion"}.intersection(words(column.header)):
             fix = f'columns = {{ weight = "{column.header}" }}'
             column.hint(f"To multiply each row by a weight, give {fix}.")
+    if counts and (empty := np.array(table.require("trips").without_blanks()) == "").any():
+        if is_log:
+            counts.assume(f"it is empty in {empty.sum():,} rows, each of which counts as one.")
+        else:
+            trips.leave_out(empty, "no count")
     if "trips" in table.options.columns:
         return
     if counts and (position := _position_within(table.require("trips"))):
@@ -121,8 +145,6 @@ def _guess_counts(trips: Trips, is_log: bool) -> None:
     elif counts and fit(counts)[0] == DOUBTFUL:
         fix = 'To count each row as one trip instead, give columns = { trips = "" }.'
         counts.assume(f"read as trips. {fix}")
-    elif counts and is_log and (empty := counts.without_blanks().count("")):
-        counts.assume(f"it is empty in {empty:,} rows, each of which counts as one passenger.")
     elif not counts and not table.has("weight"):
         _check_uncounted(trips, is_log)
 
@@ -147,12 +169,13 @@ def _check_uncounted(trips: Trips, is_log: bool) -> None:
     """Rows for round times, or one for each pair, are no single passengers if they have numbers."""
     table = trips.table
     are_sums = are_round(trips.start) if is_log else trips.pairs.max() + 1 == len(table)
-    if are_sums and "at" in table.headings and not table.has("from_lat"):
-        for column in filter(are_amounts, table.unknown()):
-            raise InputError(
-                f"{table.label}: no column holds 'trips'. If {column.name} does, give columns = "
-                f'{{ trips = "{column.header}" }}; if each row is one passenger, {{ trips = "" }}.'
-            )
+    may_lack_counts = are_sums and "at" in table.headings and not table.has("from_lat")
+    if may_lack_counts and (numeric := [c.header for c in table.unknown() if are_amounts(c)]):
+        likely = next(filter(_COUNTS.search, numeric), "…" if numeric[1:] else numeric[0])
+        raise InputError(
+            f"{table.label}: no column holds 'trips', but {listing(map(repr, numeric))} could. "
+            f'Give columns = {{ trips = "{likely}" }}, or {{ trips = "" }} if each row is one.'
+        )
     if not is_log:
         table.record.assume(
             f"no column counts trips, so each of its {len(table):,} rows is one. "
@@ -160,14 +183,30 @@ def _check_uncounted(trips: Trips, is_log: bool) -> None:
         )
 
 
-def _leave_out_daily_totals(trips: Trips) -> None:
-    """Among rows for parts of the day, one without a time may be the sum of its pair's."""
-    untimed, counts = np.isnan(trips.start), trips.table.column("trips")
-    if counts and untimed.any() and not untimed.all():
-        amounts = np.nan_to_num(np.array(read_numbers(counts), float))
-        pair = trips.pairs
-        parts, sums = (np.bincount(pair, ~untimed * each)[pair] for each in (1, amounts))
-        trips.leave_out(untimed & (parts > 1) & np.isclose(amounts, sums), "totals")
+def _leave_out_totals(trips: Trips) -> None:
+    """Rows that are the sum of their pair's others: for the whole day, say, or for "All modes".
+
+    Under a label that does not say so, it takes all of several pairs to rule out chance.
+    """
+    table, pair = trips.table, trips.pairs
+    amounts = np.nan_to_num(np.array(read_numbers(table.require("trips")), float))
+    marks = [(np.isnan(trips.start) | ((trips.end - trips.start) % DAY == 0), True)]
+    for column in (
+        *table.unread(),
+        *(c for f in ("date", "day", "weekday") for c in table.columns(f)),
+    ):
+        if len(labels := set(column.cells)) <= _MOST_LABELS:
+            cells = np.array(column.cells, object)
+            marks += [(cells == each, bool(_ALL.fullmatch(each))) for each in sorted(labels)]
+    totals = np.zeros(len(table), bool)
+    for marked, says_so in marks:
+        own, rest = marked & ~totals, ~marked & ~totals
+        sums = (np.bincount(pair, each) for each in (own * amounts, rest * amounts, rest))
+        total, of_parts, parts = sums
+        fits = np.isclose(total, of_parts, rtol=0.01) & (parts > 1) & (total > 0)
+        if says_so or (fits.all() and len(fits) > 2):
+            totals |= own & fits[pair]
+    trips.leave_out(totals, "totals")
 
 
 def _check_unread_times(trips: Trips) -> None:
@@ -181,14 +220,15 @@ def _check_unread_times(trips: Trips) -> None:
         splits = len(set(zip(keys, column.cells))) > len(set(keys))
         varies = column.has_times or len(set(column.cells)) > 1
         is_untimed = np.isnan(trips.start).all() and (column.has_times or not table.record.days)
-        if looks_timed(column) and (splits or (varies and is_untimed)):
+        is_date = splits and not table.has_header and looks_dated(column)
+        if is_date or (looks_timed(column) and (splits or (varies and is_untimed))):
             raise InputError(
                 f"{table.label}, {column.name} looks like a time, and is not read. For times of "
                 f'day, give columns = {{ at = "{column.header}" }}; for the mean of several days, '
                 f'{{ date = "{column.header}" }}; to add the rows up, {{ date = "" }}.'
             )
         if splits and table.has("trips") and not table.has("from_lat"):
-            column.hint(f"Rows that differ in {column.header!r} were added up; `where` picks some.")
+            column.hint(f"Rows that differ in {column.name} were added up; `where` picks some.")
 
 
 def _rate(trips: Trips, is_timed: bool, has_one_column: bool) -> Rate:

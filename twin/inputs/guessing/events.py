@@ -8,17 +8,24 @@ import numpy as np
 from ...errors import InputError, listing
 from ...model.arrays import Bools
 from ...model.clock import DAY
+from ..tables.headings import words
 from ..tables.table import Table
 from ..tables.times import TimeUnit
 from .clock import are_minutes
 from .columns import guess_columns
 from .days import count_from_first_day, date_rows
+from .evidence import looks_dated
 from .moments import DATED, TimedRows, read_moments
 from .periods import time_columns, unit_of_periods
 from .synonyms import EVENT_CHANGES
+from .trips import leave_out_cancelled
+
+_SUBJECTS = "vertiport", "link", "from", "to"
 
 
-def guess_events(table: Table, begins: float, first_day: float | None) -> tuple[TimedRows, bool]:
+def guess_events(
+    table: Table, begins: float, first_day: float | None, *, of_chosen_sites: bool
+) -> tuple[TimedRows, bool]:
     """The rows' times, and whether they count from a midnight, as opposed to the run's start.
 
     The run `begins` at that time of day, on the `first_day` of its requests if they have dates.
@@ -30,6 +37,11 @@ def guess_events(table: Table, begins: float, first_day: float | None) -> tuple[
             f"{table.label}: no column changes anything. Add one of {listing(EVENT_CHANGES, 20)}, "
             'or name its header, as in columns = { closed = "…" }.'
         )
+    leave_out_cancelled(table)
+    for field in filter(table.has, ("vertiport", "from", "to")) if of_chosen_sites else ():
+        outside = [bool(cell) and cell not in table.places for cell in table.require(field).cells]
+        table.leave_out(outside, "for places that were not chosen")
+    _check_unread(table)
     rows = _read_spans(table)
     by_clock = table.record.units.get("at") not in ("minutes", "seconds") or rows.start[0] > DATED
     date_rows(rows, in_order=True)
@@ -47,6 +59,26 @@ def guess_events(table: Table, begins: float, first_day: float | None) -> tuple[
     return rows, by_clock
 
 
+def _check_unread(table: Table) -> None:
+    """With its end or its place unread, an event would last for good, or hold everywhere."""
+    for column in table.unread():
+        said = words(column.header)
+        if looks_dated(column) or (
+            not table.has("until") and (column.has_times or "duration" in said)
+        ):
+            raise InputError(
+                f"{table.label}, {column.name} may say when events end, and is not read. Give each "
+                "end in one cell under `until`, with its date if it has one, or add it to `ignore`."
+            )
+    if (
+        table.free()
+        and not any(map(table.has, _SUBJECTS))
+        and "vertiport" not in table.options.columns
+    ):
+        fix = 'If one does, give columns = { vertiport = "…" }.'
+        table.record.assume(f"no column names a vertiport, so each row holds everywhere. {fix}")
+
+
 def _read_spans(table: Table) -> TimedRows:
     if "" in (starts := table.require("at").without_blanks()):
         raise table.require("at").error(starts.index(""), "the cell is empty. Give a time.")
@@ -61,7 +93,7 @@ def _read_spans(table: Table) -> TimedRows:
 def _end_open_rows(rows: TimedRows) -> None:
     """A row without an end lasts until the next one about the same vertiport or link."""
     table = rows.table
-    about = [c.cells for field in ("vertiport", "link", "from", "to") if (c := table.column(field))]
+    about = [c.cells for field in _SUBJECTS if (c := table.column(field))]
     subjects = defaultdict(list)
     for row in range(len(table)):
         subjects[tuple(cells[row] for cells in about)].append(row)

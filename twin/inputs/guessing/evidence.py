@@ -91,7 +91,9 @@ def follow_hours(column: Column) -> bool:
 
 def are_no_counts(column: Column) -> bool | None:
     """Under "cancelled", a 1 marks the row, but a 3 counts flights."""
-    return None if all(re.fullmatch(r"\D+|[01]([.,]0+)?", c) for c in column.sample) else False
+    return (
+        None if all(re.fullmatch(r"\D+|[01]([.,]0+)?|.*:.*", c) for c in column.sample) else False
+    )
 
 
 def are_amounts(column: Column) -> bool:

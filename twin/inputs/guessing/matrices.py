@@ -27,6 +27,7 @@ _ORIGINS = {  # By the ends that labels give to the side and to the top.
     **dict.fromkeys([("from", "to"), ("from", ""), ("", "to")], "rows"),
     **dict.fromkeys([("to", "from"), ("to", ""), ("", "from")], "columns"),
 }
+_SIDES = {"row", "rows", "column", "columns", "across", "zeilen", "spalten"}
 _WHICH_WAY = 'Give origins = "rows" if that is right, or else origins = "columns".'
 
 
@@ -127,7 +128,8 @@ def _guess_origins(side: Column, totals: list[Column]) -> None:
     record.origins = said or "rows"
     labels = [side.header, *(column.header for column in totals)]
     doubtful = [label for label in labels if "\\" in label or end_named(label) == "to"]
-    doubtful += table.title if len(table.title) == 2 else ()
+    speaks_of_sides = _SIDES.intersection(words(" ".join(table.title)))
+    doubtful += table.title if len(table.title) == 2 or speaks_of_sides else ()
     if doubtful and not said:
         says = listing(map(repr, doubtful))
         record.assume(f"read with origins down the side, although it says {says}. {_WHICH_WAY}")

@@ -67,7 +67,7 @@ def open_table(path: Path, kind: TableKind, options: TableOptions, record: Table
     _take_named_columns(table)
     guess_decimal(table)
     for header, values in options.where.items():
-        _keep_where(table, header, [values] if isinstance(values, str) else values)
+        _keep_where(table, header, values)
     if limit:
         limits.enforce(table.label, len(table), limit.what, limit.most, limit.fix)
     return table

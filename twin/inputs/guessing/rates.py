@@ -45,8 +45,9 @@ class Rate:
 
 def guess_rate(table: Table, header: str, unit: str = "", *, is_timed: bool) -> Rate:
     """By the option `per`, else by the header of the numbers or their unit, else by the title."""
-    unit, title = unit or _in_a_column_of_units(table), " ".join(table.title)
-    said = table.headings["trips"].words_in(f"{header} {unit}".replace("/", " per "))
+    unit, title = unit or _in_a_column_of_units(table), " ".join([*table.title, table.grid.sheet])
+    stating = f"{header} {unit}".replace("/", " per ").replace("p.a.", "per year")
+    said = table.headings["trips"].words_in(stating)
     stated = [found for found in _RATE.finditer(" ".join(said)) if _is_a_rate(found)]
     titled = _RATE.finditer(" ".join(words(re.sub(r"(?<=\w\w)/", " per ", title))))
     if table.options.per:
@@ -94,7 +95,7 @@ def _multiple(table: Table, *texts: str) -> int:
     for text in texts:
         if found := _MANY.search(text.lower()):
             multiple = 1_000_000 if found[1] == "million" else 1_000
-            table.record.assume(f"multiplied by {multiple:,}, since it says {text[:60]!r}.")
+            table.record.assume(f"multiplied by {multiple:,}, since it says {text.strip()[:60]!r}.")
             return multiple
     return 1
 

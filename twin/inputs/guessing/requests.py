@@ -11,6 +11,7 @@ from .columns import fit
 from .coverage import count_days, leave_out_strays
 from .days import count_from_first_day, date_rows, refuse_unread_days
 from .moments import read_moments, time_column
+from .synonyms import DEMAND_HEADINGS
 from .trips import Trips
 
 _AN_HOUR_OF_SECONDS = 3600
@@ -46,6 +47,9 @@ def guess_requests(trips: Trips) -> None:
 
 
 def _guess_parties(table: Table) -> None:
+    for column in table.unread():
+        if DEMAND_HEADINGS["weight"].rank(column.header):
+            column.hint("Requests take no weights: for those, give the file as passengers.demand.")
     if counts := table.column("count"):
         if fit(counts)[0] == DOUBTFUL or counts.numbers_the_rows:
             fix = 'For one in each, give columns = { count = "" }.'

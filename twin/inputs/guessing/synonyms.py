@@ -140,7 +140,7 @@ _PER += "yearly annual month monthly mean avg average rate"
 
 CANCELLED = Heading(
     "cancelled, canceled, status",
-    "is flight trip ride booking request",
+    "is flight trip ride booking request at",
     cells=evidence.are_no_counts,
     decisive=False,
 )
@@ -156,7 +156,7 @@ _BOOKINGS = "booking, booked, booked at, created at"
 _TIMES = "time, timestamp, datetime, hour, hr, minute, hora, horario, heure, uhrzeit, zeit, stunde"
 _STARTS = "start, started at, begin, inicio, debut, beginn"
 _DATES = "date, request date, start date, pickup date, travel date, trip date, service date, "
-_DATES += "flight date, departure date, datum, data, fecha"
+_DATES += "flight date, fl date, departure date, datum, data, fecha"
 _DEPARTURES = "departure, depart, dep, pickup, pick up"
 _PERIODS = "period interval window slot"
 
@@ -232,7 +232,8 @@ REQUEST_HEADINGS = {
 }
 
 PROFILE_HEADINGS = {
-    **WHEN,
+    **{field: WHEN[field] for field in ("date", "minute", "am_pm", "at", "until")},
+    "weekday": Heading("day type", loosely="", cells=evidence.are_weekdays),
     "weight": Heading(
         f"weight, share, factor, profile, percent, fraction, value, {_TRIPS}",
         f"{_PER} daily demand",

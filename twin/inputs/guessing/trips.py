@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ Positions = Mapping[str, tuple[float, float]]
 """The latitude and longitude of the vertiports that have them."""
 
 _CANCELLED = {"cancelled", "Cancelled", "CANCELLED", "canceled", "Canceled", "CANCELED"}
-_YES = re.compile(r"1([.,]0+)?|true|yes|y|x", re.IGNORECASE)
+_YES = re.compile(r"1([.,]0+)?|true|yes|y|x|.*\d:\d\d.*", re.IGNORECASE)
 _CALLED_OFF = re.compile(r"(^|(?<!not)[\s_-])(cancel|cnl|cxl)", re.IGNORECASE)
 NO_NAME = {"", "\\n", "null", "n/a", "-"}  # NA may well be a name.
 _NOT_A_NAME = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -46,20 +46,20 @@ class Trips(TimedRows):
         if within and table.has("from_lat"):
             table.record.options_used.add("within")
             self.leave_out(self.km > within, f"over {within:g} km from a vertiport")
-        stay, counts = self.origin == self.destination, table.columns("trips")
-        cells = (column.cells[row] for column in counts for row in np.flatnonzero(stay))
-        are_empty = bool(counts) and not any(cell.strip("0.,") for cell in cells)
-        self.leave_out(stay, "trips that end where they begin", expected=are_empty)
         if table.has("from_lat"):
             fix = "" if within else ' To leave out those that are far, give within = "3 km".'
             text = f"each end went to the nearest vertiport, up to {self.km.max():.1f} km away."
             table.record.assume(text + fix, is_doubt=not within)
+        stay, counts = self.origin == self.destination, table.columns("trips")
+        cells = (column.cells[row] for column in counts for row in np.flatnonzero(stay))
+        are_empty = bool(counts) and not any(cell.strip("0.,") for cell in cells)
+        self.leave_out(stay, "trips that end where they begin", expected=are_empty)
 
 
 def read_trips(table: Table, positions: Positions | None = None) -> Trips:
     """The rows that are trips, with their ends. Their times are read as each use needs them."""
     guess_columns(table)
-    _leave_out_cancelled(table)
+    leave_out_cancelled(table)
     if table.has(*COORDINATES) and not table.has(*ENDS):
         table.release(*ENDS)
         trips = _by_coordinates(table, positions or {})
@@ -70,13 +70,12 @@ def read_trips(table: Table, positions: Positions | None = None) -> Trips:
     return trips
 
 
-def _leave_out_cancelled(table: Table) -> None:
+def leave_out_cancelled(table: Table) -> None:
     """By a column of flags or of states, or by the word itself in any cell, such as a time."""
     rows, record = [not _CANCELLED.isdisjoint(row) for row in table.grid.rows], table.record
     first = table.grid.rows[rows.index(True)] if any(rows) else ()
-    found = record.fields.get("cancelled") or [
-        i for i, cell in enumerate(first) if cell in _CANCELLED
-    ]
+    worded = [index for index, cell in enumerate(first) if cell in _CANCELLED]
+    found = record.fields.get("cancelled", worded)
     is_settled = record.ignored.union(record.filters).intersection(found)
     if is_settled or table.options.columns.get("cancelled") == "":
         return table.release("cancelled")
@@ -117,7 +116,8 @@ def _by_coordinates(table: Table, positions: Positions) -> Trips:
     sites, found = np.array(list(positions.values())), []
     for end in ENDS:
         columns = [table.require(f"{end}_{axis}") for axis in ("lat", "lon")]
-        points = np.array(list(map(read_degrees, columns)), float).T
+        axes = [read_degrees(replace(each, cells=each.without_blanks())) for each in columns]
+        points = np.array(axes, float).T
         for row, axis in np.argwhere(np.abs(points) > (90, 360))[:1].tolist():
             problem = f"{columns[axis].cells[row]!r} is not allowed. Are lat and lon swapped?"
             raise columns[axis].error(row, problem)

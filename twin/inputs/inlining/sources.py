@@ -111,7 +111,8 @@ def _list(document: Document, table: Table, kind: str, tables: Mapping[Key, Tabl
             return profile_weights(guess_profile(table))
         case "events":
             first_day = tables[REQUESTS].record.first_day if REQUESTS in tables else None
-            return event_rows(*guess_events(table, _run_start(document), first_day))
+            begins, chooses = _run_start(document), has_choice(document)
+            return event_rows(*guess_events(table, begins, first_day, of_chosen_sites=chooses))
     trips = read_trips(table, positions(document))
     if kind == "requests":
         guess_requests(trips)

@@ -9,17 +9,15 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
 from ..table_options import DateOrder
-from .headings import squeezed
+from .headings import words
 
 SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
 
-WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
 
-_KINDS_OF_DAY = {
-    **dict.fromkeys(["weekday", "workday", "workingday", "monfri", "mondayfriday"], range(5)),
-    **dict.fromkeys(["weekend", "weekendday", "satsun"], range(5, 7)),
-}
+_WEEK = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
+_KINDS_OF_DAY = dict.fromkeys(["weekday", "workday", "workingday"], range(5))
+_KINDS_OF_DAY |= dict.fromkeys(["weekend", "weekendday"], range(5, 7))
 YEAR_LAST = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _PARTS = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]{3})[a-z]*")
@@ -27,10 +25,14 @@ _SHAPES = ("%Y %m %d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y
 
 
 def weekdays_in(text: str) -> Sequence[int]:
-    """The days of the week, with Monday as 0, that text such as "Tue" or "weekends" stands for."""
-    word = squeezed(text[:30]).removeprefix("average").removesuffix("s")
-    named = [n for n, name in enumerate(WEEKDAYS) if word[2:] and name.lower().startswith(word)]
-    return _KINDS_OF_DAY.get(word, named)
+    """The days of the week, with Monday as 0, in text such as "Tue", "Mon-Fri" or "weekends"."""
+    said = [word.removesuffix("s") for word in words(text[:30]) if word not in ("average", "to")]
+    days = [
+        n for word in said for n, name in enumerate(_WEEK) if word[2:] and name.startswith(word)
+    ]
+    if days and len(days) == len(said) <= 2:
+        return [(days[0] + step) % 7 for step in range((days[-1] - days[0]) % 7 + 1)]
+    return _KINDS_OF_DAY.get("".join(said), ())
 
 
 def read_day(text: str, order: DateOrder) -> int | None:

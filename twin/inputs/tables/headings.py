@@ -94,7 +94,10 @@ class Heading:
 
     def words_in(self, header: str) -> list[str]:
         """The header's words, with those that were run together (FLIGHTTIMEMIN) taken apart."""
-        return [part for word in words(header) for part in self._split(word) or [word]]
+        parts = [part for word in words(header) for part in self._split(word) or [word]]
+        if self._vocabulary.issuperset(parts):
+            return parts
+        return self._split(squeezed(header[:_LONGEST_HEADER])) or parts  # As in PUlocationID.
 
     def _split(self, word: str) -> list[str]:
         if word in self._vocabulary:
