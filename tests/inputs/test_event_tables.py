@@ -161,6 +161,8 @@ def test_a_profile_takes_overrides_and_names_a_bad_weight():
 
 def test_a_profile_for_two_kinds_of_day_needs_one_chosen():
     text = "Hour,Weekday,Weekend\n7,3,1\n8,1,3"
-    assert 'weight = "Weekday"' in refusal(PASSENGERS | {"passengers.profile": table(text)})
+    assert "could hold it: 'Weekday', 'Weekend'" in refusal(
+        PASSENGERS | {"passengers.profile": table(text)}
+    )
     chosen = PASSENGERS | {"passengers.profile": table(text, columns={"weight": "Weekday"})}
     assert stored(changed(chosen), "passengers.profile")[7:9] == [3, 1]

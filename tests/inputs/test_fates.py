@@ -282,3 +282,13 @@ def test_a_scenario_without_files_still_has_totals():
     inspection = twin.inspect(triangle() | PASSENGERS)
     assert (inspection.tables, inspection.passengers_per_day) == ([], 5)
     assert twin.inspect("symmetric").to_dict()["passengers_per_day"] is None
+
+
+def test_a_log_keeps_the_rows_of_every_file_and_a_belief_that_removes_a_key():
+    beliefs = {"passengers.patience": 9, "control.believes": {"passengers.patience": "null"}}
+    twin.run(city(), "shortest-path", overrides=beliefs, out="run.h5")
+    for file in Path().glob("*.csv"):
+        file.unlink()
+    again = twin.load("run.h5")
+    assert (again.passengers.patience, again.believed.passengers.patience) == (9, float("inf"))
+    assert [event.flight_time_factor for event in again.events] == [1.5, 1]

@@ -73,6 +73,11 @@ def test_a_row_of_another_year_is_left_out(key):
     assert inspection.scenario.passengers.demand.at.min() == 0
 
 
+def test_a_column_of_months_beside_whole_dates_is_not_needed():
+    rows = ["A,B,2030-05-31 8:01,5", "A,B,2030-06-01 8:01,6"]
+    assert inspected("requests", "from,to,time,month", rows).passengers_per_day == 1
+
+
 def test_a_thin_last_day_is_named():
     rows = trips_at(every(60, 7, 19) + every(60, 24 + 14, 24 + 15))
     heard = inspected("demand", "from,to,time", rows).scenario.warnings
@@ -255,6 +260,7 @@ def test_a_row_that_sums_others_is_no_demand(total):
         ("day", ["Monday", "Tuesday", "Total"], ["A,B"], 50),
         ("period", ["7-8", "8-9", "0-24"], ["A,B"], 100),
         ("doel", ["Werk", "School", "Samen"], ["A,B", "B,C", "C,A"], 300),
+        ("day", ["Mon", "Tue", "Wed"], ["A,B", "B,C", "C,A"], 200),
         ("purpose", ["Work", "School", "Shops"], ["A,B"], 200),
     ],
 )

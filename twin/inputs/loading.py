@@ -45,7 +45,8 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
     document = _open(scenario)
     if parts := document.content.pop(MARK, None):
         raise InputError(f"{document.label}: {_changed_in_python(parts)}, so it cannot be rebuilt.")
-    return _load_written(document, overrides or {})
+    is_log = document.folder is None
+    return (_resolve if is_log else _load_written)(document, overrides or {})
 
 
 def from_resolved(text: str) -> Scenario:

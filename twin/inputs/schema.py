@@ -248,7 +248,7 @@ class PassengersSection(Section):
         "A table of `from`, `to`, `trips`: passengers a day, or daily between `at` and `until`"
     )
     profile: list[Weight] | None = key(
-        "Weights for equal parts of the day, for rows without times",
+        "Weights for equal parts of the day, or a file of them, for rows without times",
         default_in_words="even",
         noun="daily profile",
     )

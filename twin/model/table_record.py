@@ -105,16 +105,14 @@ class TableRecord:
                 yield Caution(text, "assumption", self.label + place)
         for each in self.left_out:
             if each.reason not in self.expected:
-                text = (
-                    f"left out {each.rows:,} of {self.rows:,} rows ({each.reason}): {each.where}."
-                )
+                count = f"{each.rows:,} of {self.rows:,} rows"
+                text = f"left out {count} ({each.reason}): {each.where}."
                 yield Caution(text, "rows_left_out", self.label)
         known = self.ignored.union(self.filters, *self.fields.values())
         unread = [column for column in range(len(self.headers)) if column not in known]
         if unread and not self.ignores_all and self.is_complete:
-            names = (
-                repr(self.headers[n][:40]) if self.headers[n] else f"column {n + 1}" for n in unread
-            )
+            headers = ((n + 1, self.headers[n][:60]) for n in unread)
+            names = (repr(header) if header else f"column {n}" for n, header in headers)
             hints = "".join(f" {self.hints[column]}" for column in unread if column in self.hints)
             text = f"not read: {listing(names, 24)}.{hints} `ignore` silences this."
             yield Caution(text, "unread_columns", self.label)

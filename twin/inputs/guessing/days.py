@@ -25,8 +25,10 @@ def date_rows(rows: TimedRows, *, in_order: bool) -> None:
 
     Rows that are only averaged, and so not `in_order`, may have days such as "dry" and "wet".
     """
-    table, own, columns = rows.table, rows.start // DAY, _day_columns(rows.table)
-    latest = np.nanmax(np.r_[rows.start, 0])
+    table, own, latest = rows.table, rows.start // DAY, np.nanmax(np.r_[rows.start, 0])
+    if latest < DATED and not any(map(table.has, ("date", "day", "weekday"))):
+        _refuse_months(table)
+    columns = _day_columns(table)
     if latest > DATED or (latest >= DAY + MORNING and not columns):
         rows.day, rows.start, rows.end = own, rows.start - own * DAY, rows.end - own * DAY
     # Programs put a time of day on a date in 1900 or 1970, for want of one.
@@ -83,6 +85,16 @@ def refuse_unread_days(table: Table) -> None:
             )
 
 
+def _refuse_months(table: Table) -> None:
+    for column in (*table.columns("month"), *table.columns("year")):
+        if len(set(column.cells)) > 1:
+            raise InputError(
+                f"{table.label}, {column.name}: the rows are for several {column.field}s. Choose "
+                f'one with `where`. For their mean give columns = {{ date = "{column.header}" }} '
+                f'and per = "{column.field}"; for their sum, {{ {column.field} = "" }}.'
+            )
+
+
 def date_labels(table: Table) -> list[str] | None:
     """What says which day each row is for, if anything does. Empty where a row does not say."""
     parts = zip(*(column.without_blanks() for column in _day_columns(table)))
@@ -97,13 +109,6 @@ def _day_columns(table: Table) -> list[Column]:
     else:
         day = next((field for field in ("date", "day", "weekday") if field in found), None)
         used = [field for field in ("year", "month", day) if field in found] if day else []
-    for field, column in found.items() if not used else ():
-        if len(set(column.cells)) > 1:
-            raise InputError(
-                f"{table.label}, {column.name}: the rows are for several {field}s. Choose one "
-                f'with `where`. For their mean give columns = {{ date = "{column.header}" }} and '
-                f'per = "{field}"; for their sum, {{ {field} = "" }}.'
-            )
     if used and len(used) < 3:  # A year or a month that is the same throughout tells nothing.
         used = [field for field in used if field == used[-1] or len(set(found[field].cells)) > 1]
     table.release(*found.keys() - set(used))
@@ -148,7 +153,7 @@ def _pass_midnight(rows: TimedRows) -> None:
         row = timed[falls[0] + 1]
         later = DAY * (np.arange(len(rows.table)) >= row)
         rows.start, rows.end = rows.start + later, rows.end + later
-        text = f"the times pass midnight in {rows.table.row_name(row)}, and go on the next day."
+        text = f"the times pass midnight in {rows.table.row_name(row)}, into the next day."
     elif falls.size < steps.size / 2:
         text = "the times begin anew, but have no dates, so they were read as one day."
     else:

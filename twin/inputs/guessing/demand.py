@@ -79,9 +79,7 @@ def guess_passengers(trips: Trips) -> Counting:
             "the file as passengers.requests."
         )
         if given[0].field == "until":
-            given[0].assume(
-                'trips were timed by their ends. For their starts, give columns = { at = "…" }.'
-            )
+            given[0].assume('the ends were read, for want of starts: columns = { at = "…" }.')
     elif not hours:
         _check_unread_times(trips)
     if given and (untimed := np.flatnonzero(np.isnan(trips.start)).tolist()):
@@ -191,13 +189,12 @@ def _leave_out_totals(trips: Trips) -> None:
     table, pair = trips.table, trips.pairs
     amounts = np.nan_to_num(np.array(read_numbers(table.require("trips")), float))
     marks = [(np.isnan(trips.start) | ((trips.end - trips.start) % DAY == 0), True)]
-    for column in (
-        *table.unread(),
-        *(c for f in ("date", "day", "weekday") for c in table.columns(f)),
-    ):
+    for column in (*table.unread(), *table.columns("day"), *table.columns("weekday")):
         if len(labels := set(column.cells)) <= _MOST_LABELS:
             cells = np.array(column.cells, object)
-            marks += [(cells == each, bool(_ALL.fullmatch(each))) for each in sorted(labels)]
+            for label in sorted(labels):
+                if (says_so := bool(_ALL.fullmatch(label))) or not column.field:
+                    marks.append((cells == label, says_so))
     totals = np.zeros(len(table), bool)
     for marked, says_so in marks:
         own, rest = marked & ~totals, ~marked & ~totals

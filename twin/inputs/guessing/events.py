@@ -61,20 +61,15 @@ def guess_events(
 
 def _check_unread(table: Table) -> None:
     """With its end or its place unread, an event would last for good, or hold everywhere."""
-    for column in table.unread():
-        said = words(column.header)
-        if looks_dated(column) or (
-            not table.has("until") and (column.has_times or "duration" in said)
-        ):
+    unread = [column for column in table.unread() if column.index not in table.record.filters]
+    for column in unread:
+        may_end = column.has_times or "duration" in words(column.header)
+        if looks_dated(column) or (may_end and not table.has("until")):
             raise InputError(
                 f"{table.label}, {column.name} may say when events end, and is not read. Give each "
                 "end in one cell under `until`, with its date if it has one, or add it to `ignore`."
             )
-    if (
-        table.free()
-        and not any(map(table.has, _SUBJECTS))
-        and "vertiport" not in table.options.columns
-    ):
+    if unread and not (table.record.ignores_all or any(map(table.has, _SUBJECTS))):
         fix = 'If one does, give columns = { vertiport = "…" }.'
         table.record.assume(f"no column names a vertiport, so each row holds everywhere. {fix}")
 

@@ -27,6 +27,7 @@ _MOMENT_WORDS = {
     *("at", "start", "end", "begin", "pickup", "departure", "depart", "dep", "arrival"),
     *("request", "booking", "timestamp", "datetime", "date", "hour", "day", "midnight"),
 }
+_NO_COUNT = re.compile(r"\D+|[01]([.,]0+)?|.*:.*")
 _DEGREES = re.compile(r"[-+]?[1-3]?\d?\d[.,]\d+")
 
 
@@ -37,7 +38,7 @@ def name_places(column: Column) -> bool | None:
 
 
 def name_vertiports(column: Column) -> bool | None:
-    """Beside `until`, "from" may head times in any spelling."""
+    """For headers such as "From" and "Departure", which may head times in any spelling."""
     return name_places(column) or (False if are_amounts(column) or column.has_times else None)
 
 
@@ -62,10 +63,8 @@ def are_times(column: Column) -> bool | None:
         if column.has_times:
             return any(each.date or each.minute > 180 for each in map(spell, column.sample))
         longest = 20_000 if said & MINUTES_PER.keys() else 600  # More is a clock's or a calendar's.
-        numbers = (
-            int(found[0]) for cell in column.sample if (found := re.match(r"\d{1,15}", cell))
-        )
-        return None if any(number >= longest for number in numbers) else False
+        numbers = filter(None, (re.match(r"\d{1,15}", cell) for cell in column.sample))
+        return None if any(int(number[0]) >= longest for number in numbers) else False
     return column.has_times or None
 
 
@@ -91,9 +90,7 @@ def follow_hours(column: Column) -> bool:
 
 def are_no_counts(column: Column) -> bool | None:
     """Under "cancelled", a 1 marks the row, but a 3 counts flights."""
-    return (
-        None if all(re.fullmatch(r"\D+|[01]([.,]0+)?|.*:.*", c) for c in column.sample) else False
-    )
+    return None if all(map(_NO_COUNT.fullmatch, column.sample)) else False
 
 
 def are_amounts(column: Column) -> bool:

@@ -32,9 +32,9 @@ def time_columns(table: Table) -> list[Column]:
 
 
 def read_periods(rows: TimedRows, given: list[Column], is_counted: bool) -> bool:
-    """Give the rows their start and end, and tell whether they are single requests, with none.
+    """Give each row its start and end. True if the rows are single requests, which have no end.
 
-    A row has both times, or one that stands for an hour or less.
+    A period has both times, or one that stands for an hour or less.
     """
     unit = unit_of_periods(given)
     rows.start = start = read_moments(given[0], unit)

@@ -1,5 +1,6 @@
 """Brings every table into one form: a list of rows, for the chosen sites only."""
 
+import gc
 from typing import Any
 
 from ...errors import Caution, warn
@@ -32,10 +33,15 @@ def file_keys(document: Document) -> list[Key]:
 def inline_tables(document: Document) -> None:
     if not isinstance(document.get("network"), dict):
         return
-    known = len(document.tables)
+    known, files, collects = len(document.tables), file_keys(document), gc.isenabled()
+    if files:  # Searching a million rows for garbage, again and again, takes a quarter of the time.
+        gc.disable()
     try:
-        _inline(document, file_keys(document))
-    finally:  # A doubt may well explain the error that follows it.
+        _inline(document, files)
+    finally:
+        if collects:
+            gc.enable()
+        # A doubt may well explain the error that follows it.
         for caution in (each for record in document.tables[known:] for each in record.cautions()):
             warn(Caution(f"{caution.text} {SEE_INSPECT}", caution.kind, caution.subject))
 

@@ -119,8 +119,9 @@ class Table:
                 f"{field!r}. Add a header row, or give header = false and the columns' numbers, "
                 f"as in columns = {{ {field} = 1 }}."
             )
-        alike = (column.header for column in self.unread() if self.headings[field].cells(column))
-        fix = f'Name its header, as in columns = {{ {field} = "{next(alike, "…")}" }}.'
+        fix = f'Name its header, as in columns = {{ {field} = "…" }}.'
+        if alike := [repr(c.header) for c in self.unread() if self.headings[field].cells(c)]:
+            fix += f" By their cells, these could hold it: {listing(alike)}."
         if self.may_be_matrix and field in ("from", "to"):
             fix += " A matrix stands alone, with the same names across its top and down its side."
         elif not self.record.fields:
