@@ -166,3 +166,8 @@ def test_a_profile_for_two_kinds_of_day_needs_one_chosen():
     )
     chosen = PASSENGERS | {"passengers.profile": table(text, columns={"weight": "Weekday"})}
     assert stored(changed(chosen), "passengers.profile")[7:9] == [3, 1]
+
+
+def test_a_profile_has_periods_and_no_single_times():
+    overrides = PASSENGERS | {"passengers.profile": table("time,weight\n7:03,1\n8:11,2")}
+    assert "those of single trips" in refusal(overrides)

@@ -292,3 +292,46 @@ def test_a_log_keeps_the_rows_of_every_file_and_a_belief_that_removes_a_key():
     again = twin.load("run.h5")
     assert (again.passengers.patience, again.believed.passengers.patience) == (9, float("inf"))
     assert [event.flight_time_factor for event in again.events] == [1.5, 1]
+
+
+ANY_HEADERS = ["at", "until", "date", "day", "month", "hour", "trips", "weight", "status", "closed"]
+ANY_HEADERS += ["7", "8", "vertiport", "every", "link", "pads", "unit", "origin lat", "minute", ""]
+ANY_CELLS = [
+    *CELLS,
+    "23:50",
+    "0:10",
+    "7-9",
+    "2030-05-08 9:00",
+    "-1",
+    "1e400",
+    "Weekend",
+    "day",
+    "nan",
+]
+OPTIONS = [{}, {}, {"days": "weekdays"}, {"unit": "h"}, {"ignore": "*"}, {"header": False}]
+
+
+@settings(max_examples=300)
+@given(
+    key=st.sampled_from(
+        ["passengers.demand", "passengers.requests", "passengers.profile", "events"]
+    ),
+    columns=st.dictionaries(
+        st.sampled_from(ANY_HEADERS),
+        st.lists(st.sampled_from(ANY_CELLS), min_size=1, max_size=2),
+        min_size=1,
+        max_size=4,
+    ),
+    options=st.sampled_from(OPTIONS),
+)
+def test_any_table_of_times_loads_or_gets_a_message(key, columns, options):
+    if key.endswith(("demand", "requests")):
+        columns = {"from": ["A", "B"], "to": ["B", "A", "C"], **columns}
+    rows = [[cells[row % len(cells)] for cells in columns.values()] for row in range(3)]
+    file = table("\n".join(map(",".join, [columns, *rows])), **options)
+    try:
+        inspection = twin.inspect(triangle(), overrides=PASSENGERS | {key: file})
+    except twin.InputError as error:
+        assert str(error).startswith(("t.csv", "scenario: "))
+    else:
+        json.dumps(inspection.to_dict(), allow_nan=False)

@@ -47,6 +47,7 @@ WEEK = every(30, 0, 7 * 24)
         (WEEK, 48),
         (every(30, 4, 28), 48),
         (every(30, 12, 12 + 72), 48),
+        (every(30, 12, 24) + every(240, 24, 48) + every(30, 48, 60), 27),
         ([t for week in (0, 168) for t in every(30, week + 4, week + 4 + 120)], 48),
         (every(60, 7, 19) + every(60, 24, 25), 13),
         (every(60, -1, 0) + every(60, 7, 19), 13),
@@ -290,6 +291,10 @@ def test_counts_for_longer_than_a_day(header, rows, options, a_day):
 def test_dates_a_week_apart_may_stand_for_weeks():
     inspection = inspected("demand", "from,to,date,trips", ["A,B,2030-05-05,7", "A,B,2030-05-12,7"])
     assert 'give per = "week"' in "".join(inspection.scenario.warnings)
+
+
+def test_a_count_that_equals_the_number_of_rows_is_still_a_count():
+    assert inspected("demand", "id,from,to,trips", ["1,A,B,2", "2,B,A,2"]).passengers_per_day == 4
 
 
 def test_weights_multiply_the_parties_of_a_survey():

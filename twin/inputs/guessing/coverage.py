@@ -40,7 +40,7 @@ def count_days(rows: TimedRows) -> int:
         np.maximum.at(latest, which, rows.start[known])
         is_part = _spills(days, counts, earliest, latest)
         if not (is_part.any() or has_days(rows.table)):
-            is_part[-1] = _ends_make_one_day(days, counts, earliest, latest)
+            is_part[-1] = _ends_make_one_day(days, earliest, latest)
     if days.any() or rows.labels:
         record.days = list(map(rows.day_name, days[~is_part].tolist()))
     for name in map(rows.day_name, days[is_part].tolist()):
@@ -69,11 +69,10 @@ def _spills(days: Floats, counts: Ints, earliest: Floats, latest: Floats) -> Boo
     return tail & (2 * counts <= np.roll(counts, 1)) | head & (2 * counts <= np.roll(counts, -1))
 
 
-def _ends_make_one_day(days: Floats, counts: Ints, earliest: Floats, latest: Floats) -> bool:
+def _ends_make_one_day(days: Floats, earliest: Floats, latest: Floats) -> bool:
     """As in a log from one noon to another. One trip each morning, at 8:10 and 8:05, does not."""
-    usual = np.median(counts[1:-1]) if len(days) > 2 else math.inf
-    fit_together = latest[-1] < earliest[0] and counts[0] + counts[-1] < 1.5 * usual
-    return fit_together and np.ptp(days) == len(days) - 1 and latest.max() - earliest.min() > 120
+    fit_together = latest[-1] < earliest[0] and np.ptp(days) == len(days) - 1
+    return fit_together and latest.max() - earliest.min() > 120
 
 
 def _usual(counts: Ints) -> float:

@@ -109,7 +109,11 @@ def guess_profile(table: Table) -> TimedRows:
     guess_columns(table)
     rows = TimedRows(table)
     if given := time_columns(table):
-        read_periods(rows, given, is_counted=True)
+        if read_periods(rows, given, is_counted=True):
+            raise InputError(
+                f"{table.label}, {given[0].name}: its times are those of single trips, not of "
+                "parts of the day. Give round ones, or give each row `at` and `until`."
+            )
         rows.leave_out(np.isnan(rows.start), "no time")
         date_rows(rows, in_order=False)
         count_days(rows)
@@ -151,7 +155,8 @@ def _position_within(counts: Column) -> Column | None:
     """In a survey, "trip 2 of 3" numbers the trips of a tour, and the 3 counts no passengers."""
     if not all(map(str.isdecimal, counts.cells)) or set(counts.cells) == {"1"}:
         return None
-    for column in counts.table.unread():
+    subject = {word.removesuffix("s") for word in words(counts.header)}
+    for column in (c for c in counts.table.unread() if subject.intersection(words(c.header))):
         expected, before = 1, ""
         for position, length in zip(column.cells, counts.cells):
             if position != str(expected) or (expected > 1 and length != before):
