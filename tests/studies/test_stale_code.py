@@ -96,7 +96,8 @@ def test_a_setting_that_workers_lack_keeps_its_controller_in_this_process(tune):
     np.testing.assert_array_equal(
         result.study.values[:, :2], compare(names[:2], out=None).study.values
     )
-    kept, unsteady = sorted(result.warnings)
+    # By chance, random weights may also make the warm-up look too short.
+    kept, unsteady = sorted(text for text in result.warnings if not text.startswith("the warm-up"))
     assert "<Lean> gives other numbers on a worker" in kept
     assert "unsteady.py does not repeat" in unsteady
 
