@@ -10,7 +10,7 @@ def test_the_example_gives_what_its_files_say():
     assert (network.pads.tolist(), network.parking.tolist()) == ([6, 4], [10, 8])
     assert network.demand.tolist() == [[0, 3 * 30], [2.5 * 40, 0]]
     morning = twin.load("city.toml", {"events": "morning.csv"})
-    assert [(event.at, event.until) for event in morning.events][:2] == [(420, 540), (480, 510)]
+    assert [(event.at, event.until) for event in morning.events] == [(420, 540), (480, 510)]
 
 
 def test_every_option_is_on_the_page():
