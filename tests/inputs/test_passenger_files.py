@@ -255,6 +255,7 @@ def test_what_a_logs_times_leave_open_is_said(times, phrase):
         ("from,to,hour,trips\nA,B,6,1\nA,B,8,1\nA,B,10,1", "stand for 60 min"),
         ("from,to,hour,trips\nA,B,7,3\nA,B,n/a,6", "empty in row 3"),
         ("year,month,from,to,trips\n2030,1,A,B,3100", 'per = "month"'),
+        ("Trips in 2023\n,A,B\nA,0,3650\nB,730,0", 'per = "year"'),
         ("from,to,period,trips\nA,B,11-1,3", "from 11:00 until 1:00 was read as passing midnight"),
     ],
 )

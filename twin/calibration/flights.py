@@ -17,7 +17,7 @@ from ..inputs.guessing.days import date_labels
 from ..inputs.guessing.kinds import TableKind
 from ..inputs.guessing.opening import close_table, open_table
 from ..inputs.guessing.synonyms import CANCELLED, DATE_HEADINGS, DESTINATIONS, ORIGINS, TIMES
-from ..inputs.guessing.trips import NO_NAME, read_trips
+from ..inputs.guessing.trips import CONTROL_CHARACTER, NO_NAME, read_trips
 from ..inputs.table_options import TableOptions
 from ..inputs.tables.headings import Heading
 from ..inputs.tables.table import Column, Table
@@ -96,7 +96,6 @@ _AS_FLAGS = {
     r"`(sheet|where|ignore)`": r"--\1",
 }
 _NAME_LENGTH = 200
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +176,7 @@ def _read(table: Table, time_unit: TimeUnit | None) -> FlightLog:
 def _names(column: Column) -> NDArray[np.str_]:
     clean = {cell: clean_name(" ".join(cell.split())) for cell in set(column.cells)}
     for cell, name in clean.items():
-        if len(name) > _NAME_LENGTH or _CONTROL.search(name):
+        if len(name) > _NAME_LENGTH or CONTROL_CHARACTER.search(name):
             problem = f"{cell[:40]!r} is not a name. Correct it."
             raise column.error(column.cells.index(cell), problem)
     return np.array(["" if cell.lower() in NO_NAME else clean[cell] for cell in column.cells])

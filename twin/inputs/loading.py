@@ -63,7 +63,7 @@ def bundled() -> dict[str, str]:
 
 
 def _load_written(written: Document, *changes: Mapping[str, Any]) -> Scenario:
-    """If it names files, it remembers how it was made, so that they can be read again."""
+    """Load a document with each set of overrides, and keep both so that files can be read again."""
     document = Document(builtin_copy(written.content), written.label, written.folder)
     scenario = _resolve(document, *changes)
     kept = (written, *map(_copy, changes)) if scenario.tables else None
@@ -153,7 +153,7 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
 
 
 def _as_written(scenario: Scenario) -> Scenario | None:
-    """It, read again, if its files still give the same. If not, its stored rows must do."""
+    """The scenario loaded anew from its files, or None if they no longer give the same one."""
     with suppress(InputError), warnings_to(lambda _: None):
         again = scenario.written and _load_written(*scenario.written)
         if again and again.resolved == scenario.resolved:

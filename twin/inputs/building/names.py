@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 import numpy as np
 
@@ -12,13 +12,15 @@ from ...model.network import Network
 from ..document import Document, Key
 from ..schema import DemandRow, LinkRow, RequestRow
 
+_ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
+
 
 class VertiportIndex:
     def __init__(self, document: Document, names: Sequence[str]) -> None:
         self._document = document
         self._numbers = {name: number for number, name in enumerate(names)}
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self._numbers
 
     def number(self, name: str, key: Key) -> int:
@@ -35,6 +37,13 @@ class VertiportIndex:
             self.number(rows[row].source, (*key, row, "from"))
             self.number(rows[row].target, (*key, row, "to"))
         return source, target
+
+
+def link_ends(text: str, names: Container[str]) -> list[str] | None:
+    """The two vertiports in text such as "A → B" or "A-B", if it can be split in just one way."""
+    splits = ([text[: arrow.start()], text[arrow.end() :]] for arrow in _ARROW.finditer(text))
+    known = [ends for ends in splits if ends[0] in names and ends[1] in names]
+    return known[0] if len(known) == 1 else None
 
 
 def lookalikes(names: Iterable[str]) -> str:

@@ -1,7 +1,5 @@
 """Where the fleet is at time 0: spread out, where the requests begin, or as a table says."""
 
-import re
-
 import numpy as np
 
 from ...model.arrays import Ints, apportion, ratio
@@ -10,9 +8,8 @@ from ...model.scenario import ANY_DESTINATION, Start
 from ..document import START, Document, Key
 from ..schema import BatterySection, StartRow
 from ..units import parse_kwh
-from .names import VertiportIndex
+from .names import VertiportIndex, link_ends
 
-_ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -119,11 +116,8 @@ def _ends(document: Document, row: StartRow, key: Key, names: VertiportIndex) ->
         raise document.error(
             key, "give one place: a vertiport as `place`, or a link as `from` and `to`."
         )
-    if here not in names and row.target is None:
-        splits = [(here[: arrow.start()], here[arrow.end() :]) for arrow in _ARROW.finditer(here)]
-        known = [ends for ends in splits if ends[0] in names and ends[1] in names]
-        if len(known) == 1:
-            return names.number(known[0][0], key), names.number(known[0][1], key)
+    if here not in names and row.target is None and (ends := link_ends(here, names)):
+        return names.number(ends[0], key), names.number(ends[1], key)
     return names.number(here, (*key, field)), names.number(row.target or here, (*key, "to"))
 
 

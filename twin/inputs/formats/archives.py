@@ -29,7 +29,7 @@ class Unpacked(NamedTuple):
 def unpack(
     data: bytes, name: str, label: str, sheet: str | None, vocabulary: Vocabulary
 ) -> Unpacked:
-    """Any other file is returned as it is. So is a workbook, although it is a zip file too."""
+    """The table inside a gzip or zip file. Any other file, a workbook too, comes back as it is."""
     with failing_as(label, "an archive"):
         if data.startswith(_GZIP):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.FILE_BYTES + 1)

@@ -41,7 +41,7 @@ def read_omx(
 
 
 def _arrays(file: Any, folder: str, label: str) -> dict[str, Any]:
-    """Those that the file holds itself: HDF5 can also point into other files."""
+    """The arrays in a folder, by name, without any that HDF5 would fetch from other files."""
     import h5py
 
     def held(group: Any, name: str, kind: type) -> bool:

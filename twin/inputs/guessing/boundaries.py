@@ -103,7 +103,7 @@ def units_row(grid: Grid, start: int, header: list[str]) -> list[str]:
 
 
 def body(grid: Grid, first: int, header: list[str], record: TableRecord) -> Grid:
-    """The data from row `first` on. The record gets the count of all that stands among it."""
+    """The rows of data from row `first` on. Comments, totals and rules are counted as left out."""
     rows, end = grid.rows, len(grid.rows)
     width = filled(header) or len(header)
     while end - 1 > first and (
@@ -154,7 +154,7 @@ def sums_up(totals: Sequence[str], parts: Iterable[Sequence[str]]) -> bool:
 
 
 def _amount(cell: str) -> float:
-    """Good enough to recognise a total, whatever the table's decimal mark."""
+    """A cell as a rough number, or 0: good enough to recognise a total."""
     digits = re.sub(r"(?<=\d)[, ](?=\d{3}\b)", "", cell).replace(",", ".")
     return float(digits) if re.fullmatch(r"\d+(\.\d+)?", digits) else 0.0
 
@@ -181,7 +181,10 @@ def _numerals(rows: list[list[str]], column: int) -> set[bool]:
 
 
 def _is_total(row: list[str], above: list[list[str]]) -> bool:
-    """A hub may have as many pads as all other sites together, but it lacks none of their cells."""
+    """Whether a row is called a total, or sums the rows above and has gaps where they have none.
+
+    The gaps tell it from a hub that happens to have as many pads as all other sites together.
+    """
     has_gaps = len(above) > 2 and all(filled(row) < filled(other) for other in above)
     is_sum = has_gaps and sums_up(row, zip_longest(*above, fillvalue=""))
     return is_sum or bool(TOTAL.fullmatch(first_cell(row)))

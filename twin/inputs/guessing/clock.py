@@ -137,7 +137,11 @@ def _without_zone_name(columns: Sequence[Column]) -> list[Column]:
 
 
 def _zone(spelt: list[Spellings], columns: Sequence[Column]) -> float | None:
-    """The offset from UTC that most times have. Passengers, unlike legs, follow summer time."""
+    """The offset from UTC to put all times on, or None to keep each as it is written.
+
+    An 8:00 commuter comes at 8:00 in summer time too, so one column keeps its clock. Departures and
+    arrivals get one offset, or a leg across the change would gain an hour.
+    """
     offsets = np.concatenate([each.zones[np.isfinite(each.minutes)] for each in spelt])
     if np.isnan(offsets).all():
         return None

@@ -13,7 +13,7 @@ _LONGEST_ON_A_FATO = 60  # Minutes. A landing time of 08:30 is a time of day.
 
 
 def guess_columns(table: Table, *fields: str) -> None:
-    """For these fields, or else for all. A field that comes earlier has the first choice."""
+    """Give each of these fields, or else of all, a column and a unit. Earlier ones choose first."""
     if not table.places and "to" in table.headings:  # Both ends name places in the same way.
         origins, ends = ({c for each in candidates(table, e) for c in each.cells} for e in ENDS)
         table.places = origins & ends
@@ -88,7 +88,7 @@ def _check_amounts(column: Column) -> None:
 
 
 def _settle(best: Column, rivals: list[Column]) -> None:
-    """Of a departure and a booking time, the likelier is taken. Other rivals are refused."""
+    """Refuse columns that fit a field equally. For `at`, a likelier header wins, with a warning."""
     field = best.field
     if field != "at" or fit(best)[0] != DOUBTFUL:
         raise InputError(

@@ -14,9 +14,9 @@ _FEW, _HARDLY_ANY = 1 / 4, 1 / 50  # Of the rows on a usual day.
 
 
 def leave_out_strays(rows: TimedRows, *, even_near: bool) -> None:
-    """Large logs have a few rows with a wrong date, each of which would count as a whole day.
+    """Leave out the few rows whose dates are over a week from the rest, and so likely wrong.
 
-    Those `even_near` the rest go too if they are very few.
+    With `even_near`, a date just before or after the rest goes too, if it has hardly any rows.
     """
     days, counts = np.unique(rows.day[rows.day > DATED / DAY], return_counts=True)
     if len(days) < 2 or rows.table.options.days:
@@ -29,7 +29,7 @@ def leave_out_strays(rows: TimedRows, *, even_near: bool) -> None:
         rows.leave_out(np.isin(rows.day, days[stray]), "a stray date, outside the rest")
 
 
-def count_days(rows: TimedRows) -> int:
+def count_days(rows: TimedRows, *, for_a_mean: bool = True) -> int:
     """How many days the rows cover. The record gets their names."""
     known, record = np.isfinite(rows.day), rows.table.record
     days, which, counts = np.unique(rows.day[known], return_inverse=True, return_counts=True)
@@ -45,12 +45,12 @@ def count_days(rows: TimedRows) -> int:
         record.days = list(map(rows.day_name, days[~is_part].tolist()))
     for name in map(rows.day_name, days[is_part].tolist()):
         text = f"{name} is covered only in part, so it counts as no day of its own."
-        record.assume(text, is_doubt="trips" in rows.table.headings)  # Requests are not averaged.
+        record.assume(text, is_doubt=for_a_mean)
     return max(len(record.days), 1)
 
 
 def mention_thin_ends(rows: TimedRows) -> None:
-    """A log may have been cut off within its first or its last day."""
+    """Warn if the first or last day has few rows, since the log may have been cut off there."""
     days, counts = np.unique(rows.day[np.isfinite(rows.day)], return_counts=True)
     for end in (0, -1):
         name, record = rows.day_name(days[end]), rows.table.record

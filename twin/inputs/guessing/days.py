@@ -23,7 +23,7 @@ _FIELDS = "date", "year", "month", "day", "weekday"
 def date_rows(rows: TimedRows, *, in_order: bool) -> None:
     """Give each row its `day`, and keep those that the option `days` names.
 
-    Rows that are only averaged, and so not `in_order`, may have days such as "dry" and "wet".
+    Requests and events need their days `in_order`. For a mean, any labels will do: "dry", "wet".
     """
     table, own, latest = rows.table, rows.start // DAY, np.nanmax(np.r_[rows.start, 0])
     if latest < DATED and not any(map(table.has, ("date", "day", "weekday"))):
@@ -96,7 +96,7 @@ def _refuse_months(table: Table) -> None:
 
 
 def date_labels(table: Table) -> list[str] | None:
-    """What says which day each row is for, if anything does. Empty where a row does not say."""
+    """The day of each row as text, such as "2030-5-6" or "Mon". None if no column has days."""
     parts = zip(*(column.without_blanks() for column in _day_columns(table)))
     return ["-".join(cells) if all(cells) else "" for cells in parts] or None
 
@@ -142,7 +142,7 @@ def _number_days(rows: TimedRows, in_order: bool) -> None:
 
 
 def _pass_midnight(rows: TimedRows) -> None:
-    """Times in order that fall back from the evening to the night go on into the next day."""
+    """In an undated log such as 23:30, 23:50, 0:10, move the last rows to the next day."""
     timed = np.flatnonzero(np.isfinite(rows.start))
     steps = np.diff(times := rows.start[timed])
     falls = np.flatnonzero(steps < -60)

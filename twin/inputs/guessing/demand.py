@@ -116,7 +116,7 @@ def guess_profile(table: Table) -> TimedRows:
             )
         rows.leave_out(np.isnan(rows.start), "no time")
         date_rows(rows, in_order=False)
-        count_days(rows)
+        count_days(rows, for_a_mean=False)
     else:
         table.record.assume(f"its rows were read as {len(table):,} equal parts of the day.")
     return rows
@@ -152,7 +152,7 @@ def _guess_counts(trips: Trips, is_log: bool) -> None:
 
 
 def _position_within(counts: Column) -> Column | None:
-    """In a survey, "trip 2 of 3" numbers the trips of a tour, and the 3 counts no passengers."""
+    """The column that counts up to `counts`, if any, as the 2 in a survey's "trip 2 of 3"."""
     if not all(map(str.isdecimal, counts.cells)) or set(counts.cells) == {"1"}:
         return None
     subject = {word.removesuffix("s") for word in words(counts.header)}
@@ -187,9 +187,10 @@ def _check_uncounted(trips: Trips, is_log: bool) -> None:
 
 
 def _leave_out_totals(trips: Trips) -> None:
-    """Rows that are the sum of their pair's others: for the whole day, say, or for "All modes".
+    """Leave out rows that are the sum of the other rows for their pair, such as "All modes".
 
-    Under a label that does not say so, it takes all of several pairs to rule out chance.
+    If its label does not call a row a total, it goes only if the sum fits for every pair, and there
+    are at least three. Otherwise it could be chance.
     """
     table, pair = trips.table, trips.pairs
     amounts = np.nan_to_num(np.array(read_numbers(table.require("trips")), float))

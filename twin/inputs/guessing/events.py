@@ -60,7 +60,7 @@ def guess_events(
 
 
 def _check_unread(table: Table) -> None:
-    """With its end or its place unread, an event would last for good, or hold everywhere."""
+    """Refuse an unread column that may end the events, and warn of one that may place them."""
     unread = [column for column in table.unread() if column.index not in table.record.filters]
     for column in unread:
         may_end = column.has_times or "duration" in words(column.header)

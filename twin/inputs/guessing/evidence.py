@@ -38,12 +38,12 @@ def name_places(column: Column) -> bool | None:
 
 
 def name_vertiports(column: Column) -> bool | None:
-    """For headers such as "From" and "Departure", which may head times in any spelling."""
+    """As `name_places`, but unknown numbers are ruled out too: "Departure" may head 0830."""
     return name_places(column) or (False if are_amounts(column) or column.has_times else None)
 
 
 def name_ends_of_trips(column: Column) -> bool | None:
-    """Beside coordinates, names that are no vertiports' are those of stations or districts."""
+    """As `name_places`, but coordinates win where the names are unknown or `within` is given."""
     table, verdict = column.table, name_places(column)
     is_located = table.has("from_lat", "from_lon", "to_lat", "to_lon")
     return False if is_located and (table.options.within or not verdict) else verdict

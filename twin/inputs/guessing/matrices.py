@@ -48,7 +48,7 @@ def give_names(table: Table, names: list[str]) -> None:
 
 
 def guess_matrix(table: Table, *, of_links: bool) -> None:
-    """The names down its side get the field `from` or `to`, and its values the field they are."""
+    """Give the column of names to `from` or `to`, and the other columns to what they hold."""
     side, *others = dropwhile(lambda column: not any(column.cells), table.unread())
     names = set(side.names())
     spelling = {name_key(name): name for name in side.cells}

@@ -16,7 +16,7 @@ _SEARCHED_CELLS = 20_000
 
 
 def guess_decimal(table: Table) -> None:
-    """By the option, else by numbers that prove it."""
+    """Record the decimal mark: the option's, or else the one that a cell such as 1,5 shows."""
     known = {index for columns in table.record.fields.values() for index in columns}
     known.update(
         index
@@ -30,7 +30,7 @@ def guess_decimal(table: Table) -> None:
 
 
 def guess_units(table: Table) -> None:
-    """By the header or the row of units, else the option, the title, or a column of units."""
+    """Record each field's unit: from its header, the option, the title or a column of units."""
     record = table.record
     for field, heading in table.headings.items():
         if heading.unit and table.has(field) and field not in record.usual_units:
@@ -71,7 +71,10 @@ def _unit_of(column: Column, units: Collection[str], is_amount: bool) -> str | N
 
 
 def _by_row(column: Column, units: Collection[str]) -> str | None:
-    """In a list of vertiports, a column "Unit" may well name something else."""
+    """BY_ROW if a column "Unit" gives each row's unit. An unknown unit in it is refused.
+
+    In a list of vertiports, a column "Unit" without any known unit names something else.
+    """
     table = column.table
     found = (i for i, header in enumerate(table.header) if squeezed(header) in ("unit", "units"))
     if (index := next(found, None)) is None or index in table.record.ignored:

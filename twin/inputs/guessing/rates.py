@@ -86,6 +86,8 @@ def _minutes(table: Table, found: re.Match[str], is_timed: bool) -> float:
 def _mention_a_likely_rate(table: Table, is_timed: bool) -> None:
     """Statistics come by the month or the year, and TNTP's trips by the hour."""
     named = [header for header in ("month", "year") if header in map(squeezed, table.header)]
+    if re.search(r"\bin (19|20)\d\d\b", " ".join(table.title)):  # Such as "Trips in 2023".
+        named.append("year")
     likely = ["hour"] if table.grid.is_tntp else named
     if likely and not (is_timed or table.record.days):
         table.record.assume(f'read as passengers a day. If not, give per = "{likely[0]}".')

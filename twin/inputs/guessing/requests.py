@@ -20,7 +20,7 @@ _LATEST_MINUTE = 5e8  # More is a Unix time.
 
 
 def guess_requests(trips: Trips) -> None:
-    """Afterwards each trip's `start` counts from the first day's midnight."""
+    """Give each request its `start`, from the first day's midnight, and leave out unusable rows."""
     table = trips.table
     times = time_column(table) or table.require("at")
     stated = unit_of_times(times)
@@ -38,7 +38,7 @@ def guess_requests(trips: Trips) -> None:
         refuse_unread_days(table)
     date_rows(trips, in_order=True)
     leave_out_strays(trips, even_near=False)
-    count_days(trips)
+    count_days(trips, for_a_mean=False)
     count_from_first_day(trips)
     _guess_parties(table)
     if counts := table.column("count"):

@@ -23,7 +23,7 @@ _CANCELLED = {"cancelled", "Cancelled", "CANCELLED", "canceled", "Canceled", "CA
 _YES = re.compile(r"1([.,]0+)?|true|yes|y|x|.*\d:\d\d.*", re.IGNORECASE)
 _CALLED_OFF = re.compile(r"(^|(?<!not)[\s_-])(cancel|cnl|cxl)", re.IGNORECASE)
 NO_NAME = {"", "\\n", "null", "n/a", "-"}  # NA may well be a name.
-_NOT_A_NAME = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(eq=False)
@@ -41,7 +41,10 @@ class Trips(TimedRows):
         return np.unique(self.origin * len(self.places) + self.destination, return_inverse=True)[1]
 
     def leave_out_unflown(self) -> None:
-        """It comes last, since these trips too show which days and hours the file covers."""
+        """Leave out trips that are too far from a vertiport, or that end where they begin.
+
+        Call it last: these trips too show which days and hours the file covers.
+        """
         table, within = self.table, self.table.options.within
         if within and table.has("from_lat"):
             table.record.options_used.add("within")
@@ -71,7 +74,7 @@ def read_trips(table: Table, positions: Positions | None = None) -> Trips:
 
 
 def leave_out_cancelled(table: Table) -> None:
-    """By a column of flags or of states, or by the word itself in any cell, such as a time."""
+    """Leave out rows that a flag or a status marks as cancelled, or that hold that word."""
     rows, record = [not _CANCELLED.isdisjoint(row) for row in table.grid.rows], table.record
     first = table.grid.rows[rows.index(True)] if any(rows) else ()
     worded = [index for index, cell in enumerate(first) if cell in _CANCELLED]
@@ -94,8 +97,9 @@ def leave_out_cancelled(table: Table) -> None:
 def _by_names(table: Table) -> Trips:
     ends = [table.require(end) for end in ENDS]
     names = list(dict.fromkeys(ends[0].cells + ends[1].cells))
-    places = [name for name in names if name in table.places - {""} or name.lower() not in NO_NAME]
-    for name in filter(_NOT_A_NAME.search, places):
+    known = table.places - {""}
+    places = [name for name in names if name in known or name.lower() not in NO_NAME]
+    for name in filter(CONTROL_CHARACTER.search, places):
         column = next(end for end in ends if name in end.cells)
         problem = f"{name[:40]!r} is not a name, as it holds control characters. Correct it."
         raise column.error(column.cells.index(name), problem)

@@ -17,7 +17,7 @@ from ..tables.table import Column, Table
 
 
 def demand_rows(trips: Trips, counting: Counting) -> list[FileRow]:
-    """A row for each pair and part of the day, or a million trips would end up in every log."""
+    """The trips summed by pair and part of the day, so that a log need not hold a million rows."""
     table = trips.table
     counts = [_amounts(column, counting.blank) for column in table.columns("trips")]
     row = np.tile(np.arange(len(table)), len(counts) or 1)  # For each cell with a count.
@@ -46,7 +46,7 @@ def demand_rows(trips: Trips, counting: Counting) -> list[FileRow]:
 
 
 def request_columns(trips: Trips) -> FileColumns:
-    """By column, and with the places numbered, since they may be millions."""
+    """The requests as a list for each field, with places as numbers, since they may be millions."""
     table = trips.table
     used, ends = np.unique(np.r_[trips.origin, trips.destination], return_inverse=True)
     values = dict(zip(("from", "to"), ends.reshape(2, -1).tolist()))

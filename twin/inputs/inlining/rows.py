@@ -1,17 +1,15 @@
 """A list as the rows that a scenario would have inline, read as its record says."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from ...errors import InputError, listing
+from ..building.names import link_ends
 from ..document import FileRow
 from ..fields import SHORTEST_TIME
 from ..guessing.moments import TimedRows
 from ..tables.table import Table
-
-_BETWEEN_ENDS = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 
 
 def rows_of(table: Table, **more: Sequence[Any]) -> list[FileRow]:
@@ -60,19 +58,18 @@ def start_rows(table: Table) -> list[FileRow]:
 
 def event_rows(times: TimedRows, by_clock: bool) -> list[FileRow]:
     def written(minutes: float) -> float | str | None:
-        if math.isinf(minutes) or not by_clock:
-            return None if math.isinf(minutes) else minutes
+        if math.isinf(minutes):
+            return None
+        if not by_clock:
+            return minutes
         whole, seconds = divmod(round(60 * minutes), 60)
         return f"{whole // 60}:{whole % 60:02}:{seconds:02}".removesuffix(":00")
 
     starts, ends = (list(map(written, each.tolist())) for each in (times.start, times.end))
     rows = rows_of(times.table, at=starts, until=ends)
     for row in rows:
-        if text := row.get("link"):  # A name may have a hyphen too.
-            cuts = [
-                [text[: cut.start()], text[cut.end() :]] for cut in _BETWEEN_ENDS.finditer(text)
-            ]
-            row["link"] = max(cuts, key=set(times.table.places).issuperset, default=[text])
+        if text := row.get("link"):
+            row["link"] = link_ends(text, times.table.places) or [text]
         elif "from" in row or "to" in row:
             row["link"] = [row.pop(end) for end in ("from", "to") if end in row]
     return rows

@@ -36,7 +36,7 @@ from .sites import chosen_sites, ends_of, has_choice, listed_names, pick, positi
 
 
 def open_file(document: Document, key: Key) -> Table:
-    """Its record joins the document's at once, so that it can be shown even after an error."""
+    """Open the file at a key. Its record joins the document's at once, to outlast an error."""
     given = document.get(*key)
     if isinstance(given, dict) and "file" not in given:
         raise document.error(

@@ -94,7 +94,7 @@ def enforce_size(label: str, rows: int, cells: int) -> None:
 
 @contextmanager
 def failing_as(label: str, kind: str) -> Iterator[None]:
-    """A damaged file can fail anywhere in its format's library, and in any way."""
+    """Turn any error from a format's library into an InputError that names the file."""
     try:
         yield
     except InputError:

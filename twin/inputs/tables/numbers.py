@@ -166,8 +166,10 @@ def _read_quantities(
 
 
 def _number(table: Table, cell: str) -> float:
-    """Reads 1.5 and 1,5 alike. For 1.234 or 1,234 it needs the table's decimal mark, but for a
-    point in a file that commas separate."""
+    """Reads 1.5 and 1,5 alike. 1.234 and 1,234 need the table's decimal mark.
+
+    The exception is a comma-separated file, in which a point is taken as the decimal mark.
+    """
     if isinstance(cell, StoredNumber) or _UNMISTAKABLE.fullmatch(cell):
         return float(cell)
     text = cell.translate(_AS_ASCII)
