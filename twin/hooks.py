@@ -95,8 +95,9 @@ def twin_legs(run: "Run", legs: "NDArray[Any]") -> None:
     """Called with each batch of legs that have landed, in the order of landing.
 
     The fields are `vehicle`, `link`, `destination`, and the times `arrived` and `served` at the
-    leg's first vertiport (NaN where that did not happen), `departed` and `landed`. Layers add
-    `passengers`, and the `charge` at the leg's end.
+    leg's first vertiport (NaN where that did not happen), `departed` and `landed`. A leg has
+    landed once it is over the next vertiport; it touches down when the vehicle's next leg is
+    `served`. Layers add `passengers`, and the `charge` at the leg's end.
     """
 
 
@@ -104,6 +105,7 @@ def twin_legs(run: "Run", legs: "NDArray[Any]") -> None:
 def twin_passengers(run: "Run", passengers: "NDArray[Any]") -> None:
     """Called with each batch of passengers whose journey is over, and at the end with the rest.
 
+    Those have been followed past the end, so only the stranded are still waiting or aboard.
     The fields are `origin`, `destination`, `vehicle` (-1 for none), `outcome` (a `twin.Outcome`),
     and the times `requested`, `boarded` and `ended`, which are NaN where that did not happen.
     """

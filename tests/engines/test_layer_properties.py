@@ -42,7 +42,10 @@ def test_vehicles_and_passengers_are_conserved_and_fit(description, controller):
     assert_never_filled_past(samples.in_service, at_each_sample(scenario, run, "pads"))
     assert_never_filled_past(samples.parked, at_each_sample(scenario, run, "parking"))
 
-    size, outcome = len(scenario.network.names), people["outcome"]
+    # Their outcomes when the run ended, before they were followed.
+    end, size = scenario.duration, len(scenario.network.names)
+    so_far = np.where(people["boarded"] < end, Outcome.ABOARD, Outcome.WAITING)
+    outcome = np.where(people["ended"] < end, people["outcome"], so_far)
     for series, chosen in (
         (samples.requests, outcome >= 0),
         (samples.waiting_passengers, outcome == Outcome.WAITING),
@@ -52,12 +55,13 @@ def test_vehicles_and_passengers_are_conserved_and_fit(description, controller):
         assert series[-1].tolist() == np.bincount(people["origin"][chosen], None, size).tolist()
     assert (outcome == Outcome.ABOARD).sum() == run.result.unfinished_legs["passengers"].sum()
     assert (run.legs["passengers"] <= scenario.seats).all()
-    assert samples.objective[-1] == pytest.approx(run.result.objective, nan_ok=True)
+    if (outcome > Outcome.ABOARD).all():
+        assert samples.objective[-1] == pytest.approx(run.result.objective, nan_ok=True)
 
     for passenger in people[people["boarded"] >= 0]:
         network = scenario.network_at(passenger["boarded"])
         assert not network.curfew
-        assert network.pads[passenger["destination"]]
+        assert network.pads[passenger["origin"]] and network.pads[passenger["destination"]]
         assert passenger["boarded"] - passenger["requested"] <= scenario.passengers.patience + 1e-8
 
 

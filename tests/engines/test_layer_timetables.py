@@ -66,17 +66,18 @@ def test_every_passenger_metric_of_a_small_day(fly):
     asked = [("AB", 0, 2), ("AB", 1, 1), ("AB", 21, 1), ("BA", 39, 1)]
     result = fly(day(SHUTTLE, {"A": 1}, 40, asked, seats=2, control={}, patience=15)).result
     # Two fly from 0 to 10. The third gives up at 16, after the vehicle has been sent back at 15.
-    # It is ready at 27 and flies the fourth until 37. At 39 it is ready for the fifth.
+    # It is ready at 27 and flies the fourth until 37. At 39 it is ready for the fifth,
+    # who is followed to 49. Of that flight, only the minute within the run is measured.
     expected = {
         "passengers": 5,
         "lost_passengers": 1,
         "served_share": 4 / 5,
         "mean_passenger_wait": 6 / 4,
         "p95_passenger_wait": 6,
-        "mean_journey_time": (10 + 10 + 16) / 3,
+        "mean_journey_time": (10 + 10 + 16 + 10) / 4,
         "empty_share": 10 / 31,
         "load_factor": (20 + 0 + 10 + 1) / 62,
-        "objective": (10 + 10 + 15 + 16 + 1 + 60 + 10) / 5,
+        "objective": (10 + 10 + 15 + 16 + 10 + 60 + 10) / 5,
     }
     assert {name: result.metrics[name] for name in expected} == pytest.approx(expected)
 
@@ -99,7 +100,9 @@ def test_a_stop_is_serviced_and_takes_nobody_on(fly):
     line = {"pads": TRIANGLE["pads"], "links": {"AB": 10, "BC": 10}}
     run = fly(day(line, {"A": 1}, 30, [("AC", 0, 1), ("BC", 5, 1)], seats=2))
     assert journeys(run) == [(0, 0, 22), (5, -1, -1)]
-    assert run.result.mean_passenger_wait == 25 / 2
+    # No vehicle is sent for the second, who is still waiting three hours after the end.
+    assert (run.result.stranded_passengers, run.result.mean_passenger_wait) == (1, 205 / 2)
+    assert run.result.objective == (22 + 205 + 60) / 2
 
 
 def test_nobody_boards_for_a_closed_vertiport_and_those_under_way_are_lost(fly):
@@ -337,7 +340,7 @@ def test_passengers_wait_aboard_for_a_way_that_reopens_and_no_other(fly, until, 
 def test_passengers_who_are_stuck_aboard_are_warned_of(fly):
     cut = {"at": 1, "until": 999, "link": ["B", "C"], "closed": True}
     result = fly(day(LINE, {"A": 1}, 300, [("AC", 0, 1)], events=[cut])).result
-    assert any("aboard for hours" in warning for warning in result.warnings)
+    assert any("count as stranded" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("orders", [[[0, 0], [0, 0]], [[0, 1], [0, 0]]])
@@ -352,7 +355,8 @@ def test_passengers_who_come_on_a_tick_board_before_any_order_is_taken(fly, orde
 
 def test_an_empty_flight_counts_as_far_as_it_got(fly):
     result = fly(day(SHUTTLE, {"A": 1}, 9, [("BA", 1, 1)], control={})).result
-    assert (result.empty_share, result.objective) == (1, 8 + 4)
+    # Sent at 5, it is ready at B at 17, and delivers at 27. It flies 4 minutes within the run.
+    assert (result.empty_share, result.objective) == (1, 26 + 4)
 
 
 def test_slots_outlast_a_hook_that_never_answers(fly):

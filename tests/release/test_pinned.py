@@ -17,6 +17,11 @@ PINS = {release: json.loads((FOLDERS[release] / "pin.json").read_text()) for rel
 CORRECTED = {"mean_trip_time"}
 CORRECTED_WITH_CLOSURES = {"cancelled_trips", "trips", "objective"}
 
+# The figures of 200d472 that were corrected, by run. Passengers under way at the end are followed
+# to an outcome, nobody boards at a closed vertiport, a controller sees a request on its tick, and
+# minutes flown before minute 0 do not count. tests/answers holds each rule to a worked example.
+CORRECTIONS = json.loads((FOLDERS["200d472"] / "corrected.json").read_text())
+
 
 def in_each_pin(part):
     return [(release, name) for release, pin in PINS.items() for name in pin[part]]
@@ -64,7 +69,15 @@ def test_a_seed_keeps_its_run(run, engine):
     now = observing.seeded_run(*run, engine)
     for release, (*_, runs) in RELEASES.items():
         if run in runs:
-            _assert_same_run(now, PINS[release]["runs"][runs.index(run)], release)
+            pinned = PINS[release]["runs"][runs.index(run)]
+            corrections = CORRECTIONS.get(" ".join(map(str, run)), {})
+            _assert_same_run(now, _merged(pinned, corrections), release)
+
+
+def _merged(pinned, corrections):
+    if not isinstance(pinned, dict):
+        return corrections
+    return pinned | {key: _merged(pinned[key], value) for key, value in corrections.items()}
 
 
 def _assert_same_run(now, released, release):

@@ -136,7 +136,7 @@ def test_a_window_without_passengers_is_not_passed_in_silence():
     late = shuttle()
     late["passengers"]["profile"] = [0, 1]
     result = twin.compare(late, ["uniform"], runs=1, jobs=1, window="1:00..2:00")
-    assert result.warnings == ("nobody asks to fly during 1:00 to 2:00 (minutes 60 to 120).",)
+    assert "nobody asks to fly during 1:00 to 2:00 (minutes 60 to 120)." in result.warnings
 
 
 def test_a_shorter_run_is_not_said_to_complete_fewer_trips():

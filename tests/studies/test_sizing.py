@@ -93,11 +93,14 @@ def test_each_part_of_a_target_that_is_missed_has_its_limit_named():
 
 
 def test_a_fleet_that_serves_by_jamming_the_air_is_no_answer():
-    # B's one pad takes 2 landings an hour of 20. With a vehicle each, all board, and none is lost.
-    slow = {"network.vertiports.B.pads": 1, "network.vertiports.B.service_time": 30}
-    slow |= {"run.duration": 480}
-    assert twin.run(shuttle(), overrides=slow | {"fleet.size": 400}).served_share > 0.9
-    sizing = twin.size(shuttle(), overrides=slow, served=0.9, runs=4, **QUICK)
+    # B's one pad takes 17 landings an hour of 20. With a vehicle each, all arrive, hours late.
+    slow = {"network.vertiports.B.pads": 1, "network.vertiports.B.service_time": 3.55}
+    slow |= {"network.flight_time": 4}
+    steady = [{"from": "A", "to": "B", "at": minute} for minute in range(0, 900, 3)]
+    slow |= {"run.duration": 900, "passengers.demand": None, "passengers.requests": steady}
+    slow |= {"network.service_distribution": "fixed", "passengers.patience": 30}
+    assert twin.run(shuttle(), overrides=slow | {"fleet.size": 400}).served_share > 0.99
+    sizing = twin.size(shuttle(), overrides=slow, served=0.99, runs=4, **QUICK)
     assert sizing.fleet is None and "without a jam" in sizing.headline
     assert sizing.binds[0] == "pads" and sizing.pads[0]["vertiport"] == "B"
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from ..errors import Caution
 from ..model.clock import DAY, time_of_day
@@ -15,7 +15,7 @@ from ..theory import binding_limits
 from . import output
 
 _VERTIPORTS_SHOWN = 5
-_ONLY_IF_ANY = ("dropped_demand", "push_offs")
+_ONLY_IF_ANY = ("dropped_demand", "push_offs", "stranded_passengers", "stranded_vehicles")
 _ONLY_WITH_EVENTS = ("diversions", "cancelled_trips")
 
 
@@ -65,7 +65,7 @@ def _cautions(result: RunResult) -> Iterator[str]:
     if result.metrics.get("dropped_demand", 0) > 0:
         yield "Some demand is dropped, as its vertiports are closed or left out."
     for warning in map(Caution.of, result.warnings):
-        if warning.kind in ("flat_batteries", "stuck_aboard"):
+        if warning.kind in ("flat_batteries", "stranded_passengers", "stranded_vehicles"):
             yield warning.text[0].upper() + warning.text[1:]
     if result.metrics.get("depletions"):
         [(name, figures), *_] = _highest(result, "reserve_violations")
@@ -100,8 +100,6 @@ def _print_metrics(result: RunResult) -> None:
         "mean_queue": "vehicles, whole network",
         "mean_wait": "min per landing",
     }
-    if waiting := _still_waiting(result.metrics):
-        units["lost_passengers"] = f"and {waiting:,} still waiting at the end"
     unsaid = _ONLY_IF_ANY + (() if scenario.events else _ONLY_WITH_EVENTS)
     rows: list[tuple[str, str, str]] = []
     topic = None
@@ -118,13 +116,6 @@ def _print_metrics(result: RunResult) -> None:
         rows.append(("Controller failures", failures, f"of {result.decisions:,} decisions"))
     output.table(None, rows, align="lrl")
     output.say()
-
-
-def _still_waiting(metrics: Mapping[str, float]) -> int:
-    """Those who count as neither served nor lost."""
-    if not metrics.get("passengers"):
-        return 0
-    return round(metrics["passengers"] * (1 - metrics["served_share"]) - metrics["lost_passengers"])
 
 
 def _print_worst_served(result: RunResult) -> None:

@@ -133,6 +133,23 @@ class Engine(ABC):
         self._requests = batch
         self._add_requests(batch)
 
+    def lines(self) -> tuple[Ints, Floats]:
+        """New arrays `[origin, destination]` of each line's length and its first request.
+
+        Those who ask at this very moment are in them, although they join at the next `advance`.
+        """
+        (lengths, since), batch = self._lines(), self._requests
+        if (rows := batch.at(self.now)).start < rows.stop:
+            pairs = batch.origin[rows], batch.destination[rows]
+            since[pairs] = np.where(lengths[pairs], since[pairs], self.now)
+            np.add.at(lengths, pairs, 1)
+        return lengths, since
+
+    def is_request_due(self) -> bool:
+        """Whether anyone asks at this very moment."""
+        rows = self._requests.at(self.now)
+        return bool(rows.start < rows.stop)
+
     def totals(self, closing: bool = False) -> Totals:
         """The sums so far, with the waits, flights and charges that are still going on.
 
@@ -158,15 +175,15 @@ class Engine(ABC):
 
     @abstractmethod
     def nearest_orders(self) -> Ints | None:
-        """The orders that the rule `nearest` gives now, if any."""
+        """The orders that the rule `nearest` gives, if any, for those who have joined a line."""
 
     @abstractmethod
     def vehicles(self) -> NDArray[Any]:
         """A new `ROW` for each vehicle."""
 
     @abstractmethod
-    def lines(self) -> tuple[Ints, Floats]:
-        """New arrays `[origin, destination]` of each line's length and its first request."""
+    def energy_charged(self) -> Floats:
+        """The kWh `[vertiport]` that chargers have given so far. It is quicker than `totals`."""
 
     @abstractmethod
     def extremes(self, restart: bool = False) -> Extremes:
@@ -197,6 +214,9 @@ class Engine(ABC):
     @abstractmethod
     def _save(self) -> dict[str, Any]:
         """The fields of `Traffic` that each engine holds in its own way."""
+
+    @abstractmethod
+    def _lines(self) -> tuple[Ints, Floats]: ...
 
     @abstractmethod
     def _add_requests(self, batch: Batch) -> None: ...

@@ -18,6 +18,7 @@ from ..model.clock import DAY
 from ..model.events import change_times, demand_factors, in_force
 from ..model.passengers import Passengers
 from ..model.scenario import Scenario
+from .rules import INSTANT
 from .rules.draws import subkey, uniform
 
 _COUNT, _TIME, _HEIGHT = range(3)
@@ -38,9 +39,13 @@ class Batch(NamedTuple):
         first = self.time.searchsorted(time)
         return Batch(self.until, self.time[first:], self.origin[first:], self.destination[first:])
 
+    def at(self, time: float) -> slice:
+        """The rows of those who ask at that very moment, however their times were rounded."""
+        return slice(self.time.searchsorted(time), self.time.searchsorted(time + INSTANT))
+
 
 def request_batch(scenario: Scenario, begin: float) -> Batch:
-    """The batch that begins at minute 0, or where an earlier one ended."""
+    """The first batch of the requests from that minute on."""
     if (passengers := scenario.passengers) is None:
         return Batch(math.inf, np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))
     size, clock, demand = len(scenario.network.names), scenario.clock or 0.0, passengers.demand
@@ -48,8 +53,9 @@ def request_batch(scenario: Scenario, begin: float) -> Batch:
     span = DAY if demand.daily else demand.until.max(initial=DAY)
     per_hour = passengers.scale * demand.trips.sum() * 60 / span
     hours = next((n for n in (24, 6, 2) if n * max(per_hour, len(pairs)) <= _BATCH), 1)
-    first = (round((begin + clock) / 60) if begin else int(clock // 60)) // hours * hours
-    end = (first + hours) * 60 - clock
+    first = math.floor((begin + clock) / 60 + 1e-9)
+    end = (first // hours + 1) * hours * 60 - clock  # So that a batch never passes midnight.
+    hours = max(math.ceil((min(end, scenario.duration) + clock) / 60 - 1e-9) - first, 1)
 
     # The moments from which other factors hold, and those factors [moment, pair].
     surges = [event for event in scenario.events if event.demand_factor != 1]
@@ -63,7 +69,7 @@ def request_batch(scenario: Scenario, begin: float) -> Batch:
     else:
         at, pair = _replayed(passengers, _pair_keys(scenario), size, *when)
     order = np.argsort(at, kind="stable")
-    order = order[(at[order] >= clock) & (at[order] - clock < scenario.duration)]
+    order = order[(at[order] - clock >= begin) & (at[order] - clock < scenario.duration)]
     until = end if end < scenario.duration else math.inf
     return Batch(until, at[order] - clock, *np.divmod(pair[order], size))
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.arrays import Bools, Ints
+from ..model.counters import MINUTES_FLOWN
 from ..model.measurements import PASSENGER
 from ..model.modes import PASSENGERS, TRIPS
 from ..model.network import Network
@@ -62,6 +63,9 @@ def traffic_at_start(scenario: Scenario, layered: bool) -> Traffic:
         PLUGGED_IN: ~IN_AIR[stage] & (scenario.battery is not None),
     }
     listed = [(kind, n) for kind, members in lists.items() for n in members.nonzero()[0].tolist()]
+    tallies = np.zeros((scenario.mode.tally_count(scenario), 3))
+    if scenario.mode is PASSENGERS:  # Flights count by the minute, and not those before the run.
+        tallies[0, MINUTES_FLOWN] = vehicles["departed"][flying].sum()
     return Traffic(
         time=0.0,
         conditions=conditions,
@@ -70,7 +74,7 @@ def traffic_at_start(scenario: Scenario, layered: bool) -> Traffic:
         landing_rates=np.full(size, np.inf),
         orders=np.zeros((size * (scenario.mode is PASSENGERS),) * 2, np.int64),
         parts=_counted(vehicles, size),
-        tallies=np.zeros((scenario.mode.tally_count(scenario), 3)),
+        tallies=tallies,
         in_flight=np.bincount(vehicles["link"][flying], minlength=len(network.source)),
         listed=np.array(listed, LISTED),
         timers=timers,
@@ -129,6 +133,7 @@ def _counted(vehicles: NDArray[Any], size: int) -> dict[str, NDArray[Any]]:
         return np.bincount(vehicles["here"][chosen], minlength=size)
 
     queued = parts["queued"]["used"] = parts["counters"]["waits"] = count(stage == Stage.QUEUED)
+    parts["peak_queued"]["level"] = queued
     parts["counters"]["landings"] = queued + count(stage == Stage.IN_SERVICE)
     parts["pads"]["used"] = count(~IN_AIR[stage] & ~vehicles["parked"])
     parts["parking"]["used"] = parts["peak_parked"]["level"] = count(vehicles["parked"])

@@ -70,7 +70,7 @@ def destination_table(network: Network) -> Floats:
 def ways(scenario: Scenario, network: Network, time: float) -> Ways:
     by_link = network.flight_time + network.minutes[network.target].T  # [to, link]
     first_link = _cheapest_link(network, by_link).T.copy()
-    reopens = np.isfinite(_lasting(scenario, time).minutes)
+    reopens = np.isfinite(lasting(scenario, time).minutes)
     return Ways(network.minutes.copy(), first_link, pairs_by_minutes(network), reopens)
 
 
@@ -100,13 +100,13 @@ def charges(scenario: Scenario, network: Network, time: float) -> Charges:
     longest = most_out(for_link)
     least = np.minimum(network.min_out(np.where(network.open, for_link, np.inf)), longest)
     # or reach a charger on its reserve, where waiting for power would be stranding.
-    least = np.where(_lasting(scenario, time).charger == 0, np.minimum(way, least), least)
+    least = np.where(lasting(scenario, time).charger == 0, np.minimum(way, least), least)
     if scenario.passengers:  # With no charger to turn to, it must not board whom it cannot fly.
         least = np.where(to_charger == NOWHERE, longest, least)
     return Charges(for_link, to_pass, np.where(unpowered, least, longest), to_charger)
 
 
-def _lasting(scenario: Scenario, time: float) -> Network:
+def lasting(scenario: Scenario, time: float) -> Network:
     """The network under only those events in force that will never end."""
     endless = [event for event in scenario.events if event.until == math.inf]
     return apply_events(scenario.network, endless, time)

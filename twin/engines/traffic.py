@@ -48,9 +48,10 @@ VEHICLE = record(**{n: part[n] for part in (ROUND, TRIP, CELL) for n in part.nam
 
 PLACES = record(used=np.int64, ends_less_starts=float)
 PEAK = record(level=float, since=float, highest=float)
+PEAKS = ("peak_queued", "peak_parked", "peak_power")
 VERTIPORT_PARTS = {
     **dict.fromkeys(("pads", "parking", "fatos", "queued", "held"), PLACES),
-    **dict.fromkeys(("peak_parked", "peak_power"), PEAK),
+    **dict.fromkeys(PEAKS, PEAK),
     "counters": record(**dict.fromkeys(VERTIPORT_COUNTERS, float)),
     "vertiports": record(inbound=np.int64, diverting=bool),
 }

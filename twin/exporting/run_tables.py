@@ -40,8 +40,7 @@ def run_tables(log: RunLog) -> dict[str, CsvTable]:
         doing = {"doing": _texts(log.activities)[:-1]}
         tables["activity_samples.csv"] = timed(_samples(log, "activity", doing))
     if log.legs is not None:
-        kept = [rows for rows in (log.legs, log.unfinished_legs) if rows is not None]
-        tables["legs.csv"] = timed((names.legs(b) for r in kept for b in _blocks(r)), "departed")
+        tables["legs.csv"] = timed(map(names.legs, _with_touchdowns(log)), "departed")
     if log.passengers is not None:
         tables["passengers.csv"] = timed(
             map(names.passengers, _blocks(log.passengers)), "requested"
@@ -85,6 +84,31 @@ class _LogLabels:
         if self._vehicles is None:
             return np.where(numbers < 0, np.array(None), numbers)
         return self._vehicles[numbers]
+
+
+def _with_touchdowns(log: RunLog) -> Iterator[dict[str, NDArray[Any]]]:
+    """Blocks of legs, the unfinished last, each with the time at which it got its pad.
+
+    A leg has `landed` once it is over the vertiport. It touches down when the same vehicle's next
+    leg is `served` there, so the legs are first read backwards.
+    """
+    kept = [rows for rows in (log.legs, log.unfinished_legs) if rows is not None]
+    parts = [
+        (rows, slice(first, first + _BLOCK_ROWS))
+        for rows in kept
+        for first in range(0, max(len(rows), 1), _BLOCK_ROWS)
+    ]
+    served_next: list[dict[int, float]] = [{}]  # By vehicle, from each part on.
+    for rows, part in reversed(parts):
+        vehicles, served = (rows.read(name, part)[::-1].tolist() for name in ("vehicle", "served"))
+        served_next.append(served_next[-1] | dict(zip(vehicles, served)))
+    for (rows, part), later in zip(parts, served_next[-2::-1]):
+        block = {name: rows.read(name, part) for name in rows.names}
+        touchdowns = []
+        for vehicle, served in zip(block["vehicle"][::-1].tolist(), block["served"][::-1].tolist()):
+            touchdowns.append(later.get(vehicle, np.nan))
+            later[vehicle] = served
+        yield block | {"touchdown_time": np.array(touchdowns[::-1], float)}
 
 
 def _about(log: RunLog) -> CsvTable:

@@ -20,6 +20,8 @@ WORDS = {
     "no_passengers_to_keep": "{scenario} has no [passengers], so the log keeps none.",
     "not_copied": "{plugin} cannot be copied ({error}), so the fork builds it afresh{how}. It "
     "remembers nothing of the run so far, and the fork may go on differently.",
+    "orders_unused": "set_orders changes nothing: orders send idle vehicles, and {scenario} has "
+    "no [passengers], so none is ever idle.",
     "plugin_routes": "{plugin} answers in place of {controller}. To amend a policy, mark the hook "
     "with @twin.hookimpl(wrapper=True); to route, pass it with -c.",
     "rebalance_never_called": "{controller} routes by shortest paths, and its twin_rebalance is "
@@ -28,9 +30,12 @@ WORDS = {
     "vehicles itself, through twin_rebalance. Try it with -c shortest-path.",
     "slots_outranked": "control.slots holds only until twin_landing_rates has given rates of its "
     "own.",
-    "stuck_aboard": "at the end {count} of the passengers had been aboard for hours without "
-    "arriving, and served_share counts them as served. Look for a closure, a curfew or a low "
-    "landing rate, full pads, or a route that never arrives or is beyond the battery.",
+    "stranded_passengers": "{count} of the passengers had not arrived three hours after the "
+    "measured time, and count as stranded. Look for a closure, a curfew or a low landing rate, "
+    "full pads, a fleet that is too small, or a route that never arrives or is beyond the battery.",
+    "stranded_vehicles": "{count} of the vehicles ended up stranded at {places}, with no "
+    "charger there and too little charge to reach one. Give the vertiport a `charger`. If waiting "
+    "in the air used the charge up, raise battery.margin or set control.slots.",
     "time_not_given": "{hook} is not given the time, because its argument `time` has a default. "
     "Drop the default, or give the argument another name.",
 }

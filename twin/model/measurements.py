@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 from .counters import Totals
 from .histogram import Histogram
 from .scenario import Scenario
+
+FOLLOWED_FOR = 180.0
+"""The minutes after the measured time within which a passenger must reach an outcome."""
 
 
 class Outcome(IntEnum):
@@ -58,6 +61,8 @@ class Extremes(NamedTuple):
 
     longest_queue: int
     lowest_charge: float
+    peak_queued: Floats
+    """By vertiport, as are the rest."""
     peak_parked: Floats
     peak_power: Floats
 
@@ -68,17 +73,20 @@ class PassengerTotals:
     def __init__(self, size: int) -> None:
         self.outcomes = np.zeros((len(Outcome), size))
         self.minutes = np.zeros((len(Outcome), size))
-        """From the request to the outcome, or to the end of the run."""
+        """From the request to the outcome, or for the stranded to the deadline."""
         self.minutes_waited = np.zeros(size)
         self.waits = Histogram()
 
-    def add(self, passengers: NDArray[Any], now: float) -> None:
+    def add(self, passengers: NDArray[Any], deadline: float) -> None:
+        """What happens to them from the `deadline` on does not count."""
         requested, origin = passengers["requested"], passengers["origin"]
-        cells = passengers["outcome"], origin
-        np.add.at(self.outcomes, cells, 1.0)
-        np.add.at(self.minutes, cells, np.fmin(passengers["ended"], now) - requested)
-        kept = passengers["outcome"] < Outcome.GAVE_UP
-        waits = (np.fmin(passengers["boarded"], now) - requested)[kept]
+        so_far = np.where(passengers["boarded"] < deadline, Outcome.ABOARD, Outcome.WAITING)
+        outcome = np.where(passengers["ended"] < deadline, passengers["outcome"], so_far)
+        np.add.at(self.outcomes, (outcome, origin), 1.0)
+        minutes = np.fmin(passengers["ended"], deadline) - requested
+        np.add.at(self.minutes, (outcome, origin), minutes)
+        kept = outcome < Outcome.GAVE_UP
+        waits = (np.fmin(passengers["boarded"], deadline) - requested)[kept]
         np.add.at(self.minutes_waited, origin[kept], waits)
         self.waits.add(waits)
 
@@ -88,7 +96,11 @@ class PassengerTotals:
 
     @property
     def served(self) -> Floats:
-        return self.outcomes[Outcome.ABOARD] + self.outcomes[Outcome.DELIVERED]
+        return self.outcomes[Outcome.DELIVERED]
+
+    @property
+    def stranded(self) -> Floats:
+        return self.outcomes[Outcome.WAITING] + self.outcomes[Outcome.ABOARD]
 
     @property
     def lost(self) -> Floats:
@@ -106,5 +118,8 @@ class Measurements:
     passengers: PassengerTotals
     open_pads: Floats
     dropped_demand: float
+    quarter_hour_power: Floats
+    stranded_vehicles: Ints
+    """By vertiport, those that at the end have no charger and too little charge to reach one."""
     pad_waits: Histogram = field(default_factory=Histogram)
     """Of those who had to wait."""

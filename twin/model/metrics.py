@@ -42,7 +42,8 @@ def _mean(total: Any, count: Any) -> Floats:
 
 def _objective(m: Measurements) -> Floats:
     people = m.passengers
-    journeys = Journeys(people.requested.sum(), people.lost.sum(), people.minutes.sum())
+    unserved = people.lost.sum() + people.stranded.sum()
+    journeys = Journeys(people.requested.sum(), unserved, people.minutes.sum())
     return m.scenario.mode.objective(m.scenario, m.totals.tallies, journeys)
 
 
@@ -78,9 +79,15 @@ METRICS = _on(
     passengers=Metric(
         "Passengers", applies="passengers", whole=True,
         value=lambda m: m.passengers.requested.sum()),
+    served_passengers=Metric(
+        "Passengers carried", better=MORE, applies="passengers", whole=True,
+        value=lambda m: m.passengers.served.sum()),
     lost_passengers=Metric(
         "Passengers lost", better=LESS, applies="passengers", whole=True,
         value=lambda m: m.passengers.lost.sum()),
+    stranded_passengers=Metric(
+        "Passengers stranded", better=LESS, applies="passengers", whole=True,
+        value=lambda m: m.passengers.stranded.sum()),
     mean_passenger_wait=Metric(
         "Mean wait to board", "min", LESS, applies="passengers",
         value=lambda m: _mean(m.passengers.minutes_waited.sum(), m.passengers.waits.counts.sum())),
@@ -121,6 +128,9 @@ METRICS = _on(
     depletions=Metric(
         "Batteries run flat", better=LESS, applies="battery", whole=True,
         value=lambda m: m.totals.depletions.sum()),
+    stranded_vehicles=Metric(
+        "Stranded without charge", "vehicles", LESS, applies="battery", whole=True,
+        value=lambda m: m.stranded_vehicles.sum()),
     lowest_charge=Metric(
         "Lowest charge", "%", MORE, applies="battery",
         value=lambda m: m.extremes.lowest_charge),
@@ -162,6 +172,8 @@ METRICS = _on(
 VERTIPORT_METRICS = {
     "mean_queue": METRICS["mean_queue"]._replace(
         value=lambda m: _mean(m.totals.minutes_queued, m.minutes)),
+    "max_queue": METRICS["max_queue"]._replace(
+        value=lambda m: m.extremes.peak_queued),
     "load": Metric(
         "Pads in use", value=lambda m: _mean(m.totals.minutes_on_pads, m.minutes)),
     "violations": METRICS["violations"]._replace(
@@ -174,8 +186,12 @@ VERTIPORT_METRICS = {
         "Pads open", value=lambda m: m.open_pads),
     "passengers": METRICS["passengers"]._replace(
         value=lambda m: m.passengers.requested),
+    "served_passengers": METRICS["served_passengers"]._replace(
+        value=lambda m: m.passengers.served),
     "lost_passengers": METRICS["lost_passengers"]._replace(
         value=lambda m: m.passengers.lost),
+    "stranded_passengers": METRICS["stranded_passengers"]._replace(
+        value=lambda m: m.passengers.stranded),
     "served_share": METRICS["served_share"]._replace(
         value=lambda m: _mean(m.passengers.served, m.passengers.requested)),
     "mean_passenger_wait": METRICS["mean_passenger_wait"]._replace(
@@ -189,12 +205,17 @@ VERTIPORT_METRICS = {
         value=lambda m: m.extremes.peak_parked, whole=True),
     "reserve_violations": METRICS["reserve_violations"]._replace(
         value=lambda m: m.totals.reserve_violations),
+    "stranded_vehicles": METRICS["stranded_vehicles"]._replace(
+        value=lambda m: m.stranded_vehicles),
     "energy_charged": Metric(
         "Energy charged", "kWh", applies="battery",
         value=lambda m: m.totals.energy_charged),
     "peak_power": Metric(
         "Peak charging power", "kW", applies="battery",
         value=lambda m: m.extremes.peak_power),
+    "quarter_hour_power": Metric(
+        "Highest quarter-hour", "kW", applies="battery",
+        value=lambda m: m.quarter_hour_power),
 }
 # fmt: on
 

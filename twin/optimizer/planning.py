@@ -66,7 +66,8 @@ def optimize(
     riders = scenario.passengers
     boarding = riders and (riders.patience, riders.pooling, scenario.seats, scenario.lost_penalty)
     rules = scenario.hop_penalty, charging, boarding, options, start and start.digest
-    digest = hashlib.sha256(pickle.dumps((fingerprint(network), arrays, repr(rules)))).digest()
+    content = fingerprint(network), repr(network.names), arrays, repr(rules)
+    digest = hashlib.sha256(pickle.dumps(content)).digest()
     request = _Request(digest, scenario, network, allowed, options, start)
     plan = _plan_with_passengers(request) if riders else _plan(request)
     if plan.gap < -_OVERSHOOT:

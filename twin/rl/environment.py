@@ -64,10 +64,11 @@ class UamTwinEnv(gymnasium.Env[Array, Array]):
         self._controller.action = self._encoding.checked(action, self.scenario)
         state = simulation.advance()
         observation = self._encoding.observe(*simulation.shown, state)
+        # Finished first, so that the last reward pays for the passengers who are left under way.
+        over = state.time >= self.scenario.duration
+        summary = {"metrics": simulation.finish().metrics} if over else {}
         reward, info = self._reward(simulation)
-        if over := state.time >= self.scenario.duration:
-            info["metrics"] = simulation.finish().metrics
-        return observation, reward, False, over, info
+        return observation, reward, False, over, info | summary
 
     def close(self) -> None:
         if self.simulation is not None:

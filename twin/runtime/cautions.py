@@ -1,21 +1,17 @@
 """What a run's figures would not show by themselves."""
 
-from typing import Any
+from itertools import compress
 
-from numpy.typing import NDArray
-
-from ..errors import warn
+from ..errors import listing, warn
 from ..model.cautions import caution
-from ..model.measurements import Measurements, Outcome
-
-_STUCK = 180  # Minutes aboard, beyond three times the shortest way.
+from ..model.measurements import Measurements
 
 
-def warn_of_surprises(measured: Measurements, under_way: NDArray[Any]) -> None:
-    scenario = measured.scenario
+def warn_of_surprises(measured: Measurements) -> None:
     if flat := int(measured.totals.depletions.sum()):
         warn(caution("flat_batteries", count=flat))
-    if len(aboard := under_way[under_way["outcome"] == Outcome.ABOARD]):
-        shortest = scenario.network.minutes[aboard["origin"], aboard["destination"]]
-        if stuck := int((scenario.duration - aboard["boarded"] > _STUCK + 3 * shortest).sum()):
-            warn(caution("stuck_aboard", count=stuck))
+    if passengers := int(measured.passengers.stranded.sum()):
+        warn(caution("stranded_passengers", count=passengers))
+    if vehicles := int(measured.stranded_vehicles.sum()):
+        places = listing(compress(measured.scenario.network.names, measured.stranded_vehicles))
+        warn(caution("stranded_vehicles", count=vehicles, places=places))

@@ -9,12 +9,13 @@ from typing import Any
 
 from ..engines.base import Engine
 from ..errors import RunError, warn
-from ..model.arrays import Floats, read_only
+from ..model.arrays import Floats, Ints, read_only
 from ..model.cautions import caution
 from ..model.network import Network
 from ..model.state import State
 from .host import PluginHost
 from .questions import HOLDING, REBALANCING, ROUTING, DecidingHook
+from .rebalancing import nearest_orders
 from .records import Run
 from .ticks import on_tick
 
@@ -70,7 +71,7 @@ class Dispatcher:
         if self._engine_orders:
             orders = self._orders.memory.override
             if orders is None and self._scenario.rebalancing == "nearest":
-                orders = self._engine_now().nearest_orders()
+                orders = _nearest(self._engine_now())
             answers[REBALANCING.name] = orders
             is_news = is_news or orders is not None or before[REBALANCING.name] is not None
         decisions.latest = answers
@@ -142,6 +143,13 @@ class Dispatcher:
         holds = HOLDING in self._host.deciding
         if holds and scenario.slots is None and not scenario.network.parking.any():
             warn(caution("no_parking"))
+
+
+def _nearest(engine: Engine) -> Ints | None:
+    if not engine.is_request_due():
+        return engine.nearest_orders()
+    orders = nearest_orders(engine.scenario, engine.network, state_of(engine))
+    return orders if orders.any() else None
 
 
 def state_of(engine: Engine) -> State:

@@ -1,7 +1,8 @@
 """The control loop of a run: control periods, events, passengers to come, and sampling.
 
 At any one moment things happen in this order: events begin and end, the controller is asked,
-waiting vehicles react, the sample is taken, and then the moves that are due are made.
+waiting vehicles react, the sample is taken, and then the moves that are due are made. The
+controller already sees the passengers who ask at that moment.
 """
 
 import math
@@ -52,7 +53,7 @@ class ControlLoop:
         # Each change is made on its tick, if it has one, with the network of its own exact time.
         times = change_times(scenario.events, scenario.duration)
         changes = {on_tick(time, scenario): time for time in times}
-        self._changes = (change for change in changes.items() if change[0] > self.time)
+        self._changes = (change for change in changes.items() if change[0] > snapshot.last_change)
         self._next_change, self._exact_change = next(self._changes, (math.inf, math.inf))
         self._periods = multiples(scenario.period, scenario.duration, after=self.time)
         self.next_period = next(self._periods)
@@ -60,8 +61,8 @@ class ControlLoop:
         self._stride = _LEGS_PER_STRIDE * typical_leg / scenario.fleet_size
         self._next_stride, self._next_requests = self.time + self._stride, traffic.requests.until
         self._batch_due = perf_counter() + _SECONDS_PER_BATCH if watched else math.inf
-        if self.meter.next_reading == self.time:
-            self.meter.read(self.engine)
+        if self._next_pause(math.inf) == self.time:
+            self._pause()
 
     def snapshot(self) -> Snapshot:
         """The run as it is now, after `deliver`. It shares its records with this loop."""
@@ -87,16 +88,18 @@ class ControlLoop:
             elif perf_counter() > self._batch_due:
                 self.deliver()
 
-    def run_out(self) -> Measurements:
-        """Reach the end, take the last sample, and give what was measured."""
+    def run_out(self) -> None:
+        """Reach the end, and take the last sample."""
         self.run_until(self._scenario.duration)
         self._advance(self._sampler.rows_before(math.inf))
         self.deliver()
         self.meter.add_network(self.network, self.memory.last_change, self.time)
-        under_way = self.engine.passengers_under_way()
-        self._tell_of_passengers(under_way)
-        measured = self.meter.finish(self.engine, under_way)
-        warn_of_surprises(measured, under_way)
+
+    def measurements(self, followed: NDArray[Any]) -> Measurements:
+        """After `run_out`, given what became of the passengers who were then under way."""
+        self._tell_of_passengers(followed)
+        measured = self.meter.finish(self.engine, followed)
+        warn_of_surprises(measured)
         return measured
 
     def deliver(self) -> None:
@@ -110,7 +113,7 @@ class ControlLoop:
                 recent = np.concatenate([ended, engine.passengers_under_way()])
         samples = self._sampler.take(self.network, partial(self.meter.objective, recent=recent))
         if ended is not None:
-            self.meter.add_passengers(ended, self.time)
+            self.meter.add_passengers(ended)
             self._tell_of_passengers(ended)
         if samples:
             self._host.tell("twin_samples", run=self._run, samples=samples)

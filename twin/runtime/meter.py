@@ -1,6 +1,7 @@
 """Measures a run over its window: by default from the warm-up to the end.
 
-A wait or a journey that begins in the window is followed for as long as the run lasts.
+A wait in the air that begins in the window is followed for as long as the run lasts. A passenger
+who asks in it is followed for three hours after it, whether or not the run lasts that long.
 """
 
 import math
@@ -12,17 +13,20 @@ from numpy.typing import NDArray
 
 from ..engines.base import Engine
 from ..engines.rules.counting import overdue
+from ..engines.tables import lasting
 from ..errors import InputError
 from ..model.arrays import Floats, Ints, ratio
 from ..model.counters import Totals
 from ..model.histogram import Histogram
-from ..model.measurements import Measurements, Outcome, PassengerTotals
+from ..model.measurements import FOLLOWED_FOR, Measurements, Outcome, PassengerTotals
 from ..model.modes import TRIPS, Journeys
 from ..model.network import Network
 from ..model.scenario import Scenario
 from ..model.stages import Stage
 from .records import Run
 from .ticks import on_tick
+
+_QUARTER_HOUR = 15.0
 
 
 def checked_window(window: Any, scenario: Scenario) -> tuple[float, float]:
@@ -37,11 +41,13 @@ def checked_window(window: Any, scenario: Scenario) -> tuple[float, float]:
 
 
 class Meter:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, measuring: bool = True) -> None:
         scenario = self._scenario = run.scenario
         window = run.window or (scenario.warmup, scenario.duration)
         self.start, self.end = (on_tick(time, scenario) for time in window)
-        self.next_reading = self.start
+        self.next_reading = self.start if measuring else math.inf
+        self._charged: Floats = np.zeros(len(scenario.network.names))
+        self._quarter_hour_power: Floats = np.zeros(len(scenario.network.names))
         self._at_start: Totals | None = None
         self._passengers = PassengerTotals(len(scenario.network.names))
         self._pad_waits = Histogram()
@@ -49,22 +55,41 @@ class Meter:
         self._dropped_minutes = 0.0
         self._all_ended = np.zeros(3)
         """The `Journeys` that have ended since time 0."""
+        self._finished = False
 
     def read(self, engine: Engine) -> None:
-        """Called at the window's start, and again at its end."""
+        """Called at `next_reading`: the window's two ends, and with batteries each quarter-hour."""
+        now, self.next_reading = self.next_reading, self.end
+        if self._scenario.battery:
+            self._read_power(engine, now)
+        if now in (self.start, self.end):
+            self._read_totals(engine)
+
+    def _read_power(self, engine: Engine, now: float) -> None:
+        """Quarter-hours go by the clock, as an electricity meter's do."""
+        before, self._charged = self._charged, engine.energy_charged()
+        if now > self.start:
+            power = (self._charged - before) * 60 / _QUARTER_HOUR
+            self._quarter_hour_power = np.maximum(self._quarter_hour_power, power)
+        clock = self._scenario.clock or 0.0
+        quarter = math.floor((clock + now) / _QUARTER_HOUR + 1e-9) + 1
+        self.next_reading = min(quarter * _QUARTER_HOUR - clock, self.end)
+
+    def _read_totals(self, engine: Engine) -> None:
         totals, lowest = engine.totals(closing=self._at_start is not None), math.inf
         if self._scenario.battery:
             lowest = float(engine.vehicles()["charge"].min())
         if self._at_start is None:
             # The fleet's first landings are at time 0, and belong to a window that starts then.
             self._at_start = totals if self.start else totals.zeroed()
-            self._lowest_at_start, self.next_reading = lowest, self.end
+            self._lowest_at_start = lowest
             engine.extremes(restart=True)
         else:
             extremes = engine.extremes()
             lowest = min(lowest, self._lowest_at_start, extremes.lowest_charge)
             self._extremes = extremes._replace(lowest_charge=lowest)
             self._totals, self.next_reading = totals - self._at_start, math.inf
+            self._stranded = _stranded_vehicles(engine)
 
     def add_network(self, network: Network, since: float, until: float) -> None:
         if (minutes := min(until, self.end) - max(since, self.start)) > 0:
@@ -76,11 +101,13 @@ class Meter:
     def add_waits(self, arrived: Floats, minutes: Floats) -> None:
         self._pad_waits.add(minutes[self._within(arrived)])
 
-    def add_passengers(self, passengers: NDArray[Any], now: float) -> None:
-        self._passengers.add(passengers.compress(self._within(passengers["requested"])), now)
-        lost = (passengers["outcome"] >= Outcome.GAVE_UP).sum()
-        minutes = (passengers["ended"] - passengers["requested"]).sum()
-        self._all_ended += len(passengers), lost, minutes
+    def add_passengers(self, passengers: NDArray[Any]) -> None:
+        """Those whose journeys have ended, or who have been followed to the last."""
+        measured = passengers.compress(self._within(passengers["requested"]))
+        self._passengers.add(measured, self.end + FOLLOWED_FOR)
+        unserved = (passengers["outcome"] != Outcome.DELIVERED).sum()
+        ended = np.fmin(passengers["ended"], self._scenario.duration + FOLLOWED_FOR)
+        self._all_ended += len(passengers), unserved, (ended - passengers["requested"]).sum()
 
     def objective(self, times: Floats, tallies: Floats, recent: NDArray[Any] | None) -> Floats:
         """The objective so far at each of those times. `recent` is the passengers not yet added."""
@@ -97,16 +124,19 @@ class Meter:
         return objective
 
     def journeys_so_far(self, engine: Engine) -> Journeys:
+        if self._finished:
+            return Journeys(*self._all_ended)
         now = np.array([engine.now])
         return Journeys(*(self._all_ended + _journeys(engine.passengers_under_way(), now)[:, 0]))
 
-    def finish(self, engine: Engine, under_way: NDArray[Any]) -> Measurements:
+    def finish(self, engine: Engine, followed: NDArray[Any]) -> Measurements:
+        """`followed` is what became of the passengers who were under way at the end."""
         rows = engine.vehicles()
         arrived = rows["arrived"][rows["stage"] == Stage.QUEUED]
         arrived = arrived[overdue(arrived, engine.now, 0.0)]
         self.add_waits(arrived, engine.now - arrived)
-        self._passengers.add(under_way[self._within(under_way["requested"])], engine.now)
-        minutes = self.end - self.start
+        self.add_passengers(followed)
+        self._finished, minutes = True, self.end - self.start
         return Measurements(
             self._scenario,
             minutes,
@@ -115,11 +145,23 @@ class Meter:
             self._passengers,
             self._pad_minutes / minutes,
             self._dropped_minutes / minutes,
+            self._quarter_hour_power,
+            self._stranded,
             self._pad_waits,
         )
 
     def _within(self, times: Floats) -> NDArray[np.bool_]:
         return (times >= self.start) & (times < self.end)
+
+
+def _stranded_vehicles(engine: Engine) -> Ints:
+    """How many wait for power at each vertiport where none will come."""
+    scenario, unpowered = engine.scenario, engine.network.charger == 0
+    if scenario.battery is None or not unpowered.any():
+        return np.zeros(len(unpowered), np.int64)
+    rows, for_good = engine.vehicles(), lasting(scenario, engine.now).charger == 0
+    waiting = np.bincount(rows["place"][rows["stage"] == Stage.CHARGING], minlength=len(unpowered))
+    return waiting * (unpowered & for_good)
 
 
 def _open_demand(network: Network) -> float:

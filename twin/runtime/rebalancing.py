@@ -19,7 +19,7 @@ def nearest_orders(
     `wanted` is vehicles `[vertiport]` to add to those that the lines need. Those who wait come
     first: a vertiport keeps no vehicle for later while a line elsewhere is short of one.
     """
-    lines = zip(state.lines.tolist(), network.minutes.tolist())
+    lines = zip(state.lines.tolist(), network.minutes.tolist(), network.pads.tolist())
     for_lines = np.array([boarding.vehicles_needed(*line, scenario.seats) for line in lines])
     orders = np.zeros(state.lines.shape, np.int64)
     for extra in (np.minimum(wanted, 0), wanted)[: 1 + bool(np.max(wanted) > 0)]:

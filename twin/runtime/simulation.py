@@ -29,6 +29,7 @@ from ..model.network import Network
 from ..model.scenario import Scenario
 from ..model.state import State
 from .dispatcher import state_of
+from .following import follow
 from .host import PluginHost
 from .loading import PluginLike, copy_with_plugins, resolve, resolve_controller, resolve_plugins
 from .loop import ControlLoop
@@ -175,6 +176,9 @@ class Simulation:
     def set_orders(self, orders: ArrayLike | None) -> None:
         """Give these orders at each decision in place of the controller's, until None."""
         self._override(REBALANCING, orders)
+        if orders is not None and not self.scenario.passengers:
+            with warnings_to(_listener(self._loop.memory.warnings)):
+                warn(caution("orders_unused", scenario=self.scenario.name))
 
     @property
     def shown(self) -> tuple[Scenario, Network]:
@@ -183,7 +187,10 @@ class Simulation:
         return view.scenario, view.network
 
     def journeys(self) -> Journeys:
-        """The passengers since time 0, those lost, and the minutes that all have spent."""
+        """The passengers since time 0, those lost, and the minutes that all have spent.
+
+        After `finish` it holds what became of those under way, with the stranded among the lost.
+        """
         return self._loop.meter.journeys_so_far(self._engine())
 
     def totals(self) -> Totals:
@@ -237,7 +244,10 @@ class Simulation:
         """Run to the end, close the log, and sum up."""
         if self._result is None:
             with self._running():
-                result = self._sum_up(self._loop.run_out())
+                self._loop.run_out()
+                if len(passengers := self._loop.engine.passengers_under_way()):
+                    passengers = follow(self._run, self._host.controller, self._loop.snapshot())
+                result = self._sum_up(self._loop.measurements(passengers))
             self._end(result, None)
             self._result = result
         return self._result

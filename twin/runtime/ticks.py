@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.measurements import FOLLOWED_FOR
 from ..model.scenario import Scenario
 
 SAME_MOMENT = 1e-12
@@ -29,8 +30,10 @@ def multiples(step: float, duration: float, after: float) -> Iterator[float]:
 
 def on_tick(time: float, scenario: Scenario) -> float:
     """The control tick or the sample that `time` falls on, if it does; otherwise `time`."""
+    # A delayed answer may fall after the end, while the last passengers are being followed.
+    end = scenario.duration + FOLLOWED_FOR * (time > scenario.duration * (1 + SAME_MOMENT))
     for step in (scenario.period, scenario.sample_every):
         tick = round(time / step) * step
         if abs(tick - time) <= SAME_MOMENT * time:
-            return float(snap(tick, scenario.duration))
+            return float(snap(tick, end))
     return time

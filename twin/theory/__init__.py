@@ -2,7 +2,7 @@
 
 from .capacity import Turnaround, binding_limits, landing_capacity, turnaround
 from .erlang import erlang_c, load_limits
-from .paths import shortest_path_costs
+from .paths import shortest_links, shortest_path_costs
 from .steady import SteadyState, steady_state
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "erlang_c",
     "landing_capacity",
     "load_limits",
+    "shortest_links",
     "shortest_path_costs",
     "steady_state",
     "turnaround",

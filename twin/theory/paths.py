@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, ratio
+from ..model.arrays import Bools, Floats, ratio
 from ..model.graphs import least_costs
 from ..model.network import Network
 
@@ -21,10 +21,15 @@ def shortest_path_costs(
     return cost + to_go[:, network.target]
 
 
+def shortest_links(network: Network, hop_penalty: float) -> Bools:
+    """Whether each `[destination, link]` begins a shortest way there."""
+    costs = shortest_path_costs(network, hop_penalty)
+    return np.isfinite(costs) & (costs <= network.min_out(costs)[:, network.source] * (1 + 1e-9))
+
+
 def shortest_path_flow(network: Network, hop_penalty: float) -> Floats:
     """Legs `[link]` if the demand flew there and back; with none, one trip for each pair."""
-    costs, size = shortest_path_costs(network, hop_penalty), len(network.names)
-    best = np.isfinite(costs) & (costs <= network.min_out(costs)[:, network.source] * (1 + 1e-9))
+    best, size = shortest_links(network, hop_penalty), len(network.names)
     shares = ratio(best, network.sum_out(1.0 * best)[:, network.source])
     trips = np.ones((size, size)) if network.demand is None else network.demand + network.demand.T
     return _follow(network, shares, trips).sum(axis=0)

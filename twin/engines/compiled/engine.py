@@ -17,7 +17,7 @@ from .. import tables
 from ..base import Engine
 from ..requests import Batch
 from ..start import shape
-from ..traffic import LISTED, LISTS, PARTS, TIMER, VERTIPORT_PARTS, Traffic
+from ..traffic import LISTED, LISTS, PARTS, PEAKS, TIMER, VERTIPORT_PARTS, Traffic
 from . import heap, jit, kernel
 from .resources import following
 from .world import BUFFERED, FIXED_MODE, PASSENGERS_MODE, TRIPS_MODE, World
@@ -31,7 +31,7 @@ class CompiledEngine(Engine):
         world = self._world = World()
         world.allocate(1, "run", "battery", "backlog", "network_counters")
         world.allocate(fleet, "vehicles", "rows")
-        world.allocate(size, *VERTIPORT_PARTS, "rooms", "surpluses")
+        world.allocate(size, *VERTIPORT_PARTS, "rooms", "surpluses", "meters")
         world.allocate(len(network.source), "links")
         world.allocate(BUFFERED + fleet, "waits")
         world.allocate(BUFFERED * self.keep_legs, "legs")
@@ -189,7 +189,11 @@ class CompiledEngine(Engine):
         rows = self._world.rows
         return rows.view(np.uint8).copy().view(rows.dtype)  # NumPy would copy field by field.
 
-    def lines(self) -> tuple[Ints, Floats]:
+    def energy_charged(self) -> Floats:
+        self._execute(kernel.READ_METERS)
+        return self._world.meters.copy()
+
+    def _lines(self) -> tuple[Ints, Floats]:
         return self._world.line_lengths.copy(), self._world.line_since.copy()
 
     def _counters(self) -> tuple[dict[str, Any], Floats]:
@@ -208,13 +212,13 @@ class CompiledEngine(Engine):
     def extremes(self, restart: bool = False) -> Extremes:
         world = self._world
         self._execute(kernel.CLOSE_PEAKS)
-        backlog, parked, power = (
-            peaks["highest"] for peaks in (world.backlog, world.peak_parked, world.peak_power)
-        )
-        lowest_charge = float(self._run["lowest_charge"])
-        found = Extremes(int(backlog[0]), lowest_charge, parked.copy(), power.copy())
+        highest = {name: getattr(world, name)["highest"].copy() for name in PEAKS}
+        longest, lowest = int(world.backlog["highest"][0]), float(self._run["lowest_charge"])
+        found = Extremes(longest, lowest, **highest)
         if restart:
-            backlog[:], parked[:], power[:], self._run["lowest_charge"] = 0, 0, 0, math.inf
+            self._run["lowest_charge"] = math.inf
+            for name in ("backlog", *PEAKS):
+                getattr(world, name)["highest"] = 0
             self._execute(kernel.NOTE_POWER)
         return found
 

@@ -5,10 +5,10 @@ from ...model.stages import NOWHERE
 from ..rules import boarding, counting
 from ..traffic import IDLE, PLUGGED_IN
 from . import battery, heap, passengers, sampling, vehicle, vertiport
-from .resources import alert, append, first, following, note_peak_power
+from .resources import alert, append, energy_charged, first, following, note_peak_power
 from .world import World
 
-ADVANCE, LOAD, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER = range(7)
+ADVANCE, LOAD, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER, READ_METERS = range(8)
 DONE = -1
 
 
@@ -26,12 +26,15 @@ def execute(world: World, command: int, until: float, row: int, end_row: int) ->
             world.surpluses[here] = vertiport.surplus(world, here)
         return boarding.match_nearest(world.surpluses, world.pairs, world.nearest)
     elif command == CLOSE_PEAKS:
-        for peaks in (world.backlog, world.peak_parked, world.peak_power):
+        for peaks in (world.backlog, world.peak_queued, world.peak_parked, world.peak_power):
             for place in range(len(peaks)):
                 counting.observe(peaks[place], world.run[0].now, peaks[place].level)
     elif command == NOTE_POWER:
         for here in range(len(world.vertiports)):
             note_peak_power(world, here)
+    elif command == READ_METERS:
+        for here in range(len(world.vertiports)):
+            world.meters[here] = energy_charged(world, here)
     return DONE
 
 

@@ -62,6 +62,7 @@ def join_queue(world: World, here: int, number: int) -> None:
     append(world, QUEUE, here, number)
     take(world.queued[here], now)
     world.counters[here].waits += 1
+    counting.observe(world.peak_queued[here], now, float(world.queued[here].used))
     counting.observe(backlog, now, backlog.level + 1)
 
 
@@ -78,6 +79,7 @@ def pop_queue(world: World, here: int) -> int:
         run.must_return |= run.waits_kept >= BUFFERED
     else:
         world.counters[here].waits -= 1
+    counting.observe(world.peak_queued[here], run.now, float(world.queued[here].used))
     counting.observe(backlog, run.now, backlog.level - 1)
     return number
 
@@ -114,6 +116,16 @@ def power_drawn(world: World, here: int) -> float:
         drawn += charging.power_drawn(world.vehicles[number], world.battery[0], world.run[0].now)
         number = following(world, PLUGGED_IN, number)
     return drawn
+
+
+def energy_charged(world: World, here: int) -> float:
+    uncounted, number = 0.0, first(world, PLUGGED_IN, here)
+    while number != NOWHERE:
+        vehicle = world.vehicles[number]
+        charge = charging.charge_at(vehicle, world.battery[0], world.run[0].now)
+        uncounted += charge - vehicle.charge
+        number = following(world, PLUGGED_IN, number)
+    return world.counters[here].energy_charged + uncounted
 
 
 def note_peak_power(world: World, here: int) -> None:

@@ -68,13 +68,14 @@ def wake(world: World, number: int) -> None:
 
 def surplus(world: World, here: int) -> int:
     port, seats = world.vertiports[here], world.run[0].seats
-    needed = boarding.vehicles_needed(world.line_lengths[here], world.minutes[here], seats)
+    lengths, pads = world.line_lengths[here], world.pads[here].capacity
+    needed = boarding.vehicles_needed(lengths, world.minutes[here], pads, seats)
     return boarding.surplus(0 if port.curfew else port.idle, port.inbound, needed)
 
 
 def _due_line(world: World, here: int) -> int:
     run = world.run[0]
-    if not world.vertiports[here].waiting:
+    if not (world.vertiports[here].waiting and boarding.may_board(world.pads[here].capacity)):
         return NOWHERE
     lengths, since = world.line_lengths[here], world.line_since[here]
     return boarding.due_line(lengths, since, world.minutes[here], run.seats, run.now - run.pooling)

@@ -73,6 +73,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     # What is handed out.
     "journeys": (np.int64, 1),  # Those that have ended, as places in `passengers`.
     "rows": (ROW, 1),
+    "meters": (np.float64, 1),  # The kWh charged at each vertiport.
     "legs": (FULL_LEG, 1),
     "waits": (WAIT, 1),
     "sample_times": (np.float64, 1),

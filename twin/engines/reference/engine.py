@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .. import tables
 from ..base import FULL_LEG, ROW, WAIT, Engine
 from ..requests import Batch
 from ..rules import boarding, counting, parking
-from ..traffic import Traffic
+from ..traffic import PEAKS, Traffic
 from . import saving
 from .environment import ORDERS, ExactEnvironment
 from .passengers import Passenger, request
@@ -183,7 +184,11 @@ class SimpyEngine(Engine):
         ]
         return np.array(rows, dtype=ROW)
 
-    def lines(self) -> tuple[Ints, Floats]:
+    def energy_charged(self) -> Floats:
+        ports = self.vertiports
+        return np.array([p.counters.energy_charged + p.chargers.uncounted() for p in ports])
+
+    def _lines(self) -> tuple[Ints, Floats]:
         lines = [port.lines for port in self.vertiports]
         return np.array([each.lengths for each in lines]), np.array([each.since for each in lines])
 
@@ -200,19 +205,15 @@ class SimpyEngine(Engine):
         return by_vertiport | vars(self.counters), np.array(self.tallies)
 
     def extremes(self, restart: bool = False) -> Extremes:
-        parked = [port.peak_parked for port in self.vertiports]
-        power = [port.peak_power for port in self.vertiports]
-        for peak in (self.backlog, *parked, *power):
+        peaks = {name: [getattr(port, name) for port in self.vertiports] for name in PEAKS}
+        every = [self.backlog, *chain(*peaks.values())]
+        for peak in every:
             counting.observe(peak, self.now, peak.level)
-        found = Extremes(
-            int(self.backlog.highest),
-            self.lowest_charge,
-            np.array([peak.highest for peak in parked]),
-            np.array([peak.highest for peak in power]),
-        )
+        highest = {name: np.array([peak.highest for peak in peaks[name]]) for name in PEAKS}
+        found = Extremes(int(self.backlog.highest), self.lowest_charge, **highest)
         if restart:
             self.lowest_charge = math.inf
-            for peak in (self.backlog, *parked, *power):
+            for peak in every:
                 peak.highest = 0.0
             for port in self.vertiports:
                 port.chargers.note_peak(self.now)

@@ -54,14 +54,17 @@ class Places:
 class AirQueue:
     """Those who wait in the air, first come first served."""
 
-    def __init__(self, engine: "SimpyEngine", counters: Counters, places: Places) -> None:
-        self.engine, self.counters, self.places = engine, counters, places
+    def __init__(
+        self, engine: "SimpyEngine", counters: Counters, places: Places, peak: Peak
+    ) -> None:
+        self.engine, self.counters, self.places, self.peak = engine, counters, places, peak
         self.vehicles: deque[Vehicle] = deque()
 
     def join(self, vehicle: "Vehicle", now: float) -> None:
         self.vehicles.append(vehicle)
         self.places.take(now)
         self.counters.waits += 1
+        counting.observe(self.peak, now, self.places.used)
         counting.observe(self.engine.backlog, now, self.engine.backlog.level + 1)
 
     def pop(self, now: float) -> "Vehicle":
@@ -72,6 +75,7 @@ class AirQueue:
             self.engine.waits.append((vehicle.arrived, now - vehicle.arrived))
         else:
             self.counters.waits -= 1
+        counting.observe(self.peak, now, self.places.used)
         counting.observe(self.engine.backlog, now, self.engine.backlog.level - 1)
         return vehicle
 
@@ -116,6 +120,10 @@ class Chargers:
     def drawn(self, now: float) -> float:
         packs = (vehicle.battery for vehicle in self.plugged_in)
         return sum((charging.power_drawn(pack, pack.figures, now) for pack in packs), 0.0)
+
+    def uncounted(self) -> float:
+        """The kWh that those plugged in have taken, and that are in no counter yet."""
+        return sum((each.battery.charge_now() - each.battery.charge for each in self.plugged_in), 0)
 
     def note_peak(self, now: float) -> None:
         could_be_peak = len(self.plugged_in) * self.power > self.peak.highest

@@ -22,10 +22,11 @@ class Vertiport:
 
     def __init__(self, engine: "SimpyEngine", number: int, size: int) -> None:
         self.engine, self.env, self.number = engine, engine.env, number
-        self.counters, self.peak_parked, self.peak_power = Counters(), Peak(), Peak()
+        self.counters = Counters()
+        self.peak_queued, self.peak_parked, self.peak_power = Peak(), Peak(), Peak()
         self.pads, self.parking, self.fatos = Places(), Places(), Places()
         self.queued, self.held = Places(), Places()
-        self.queue = AirQueue(engine, self.counters, self.queued)
+        self.queue = AirQueue(engine, self.counters, self.queued, self.peak_queued)
         self.slots = LandingSlots(self.pads)
         self.chargers = Chargers(self.peak_power)
         self.lines = Lines(size if engine.scenario.passengers else 0)
@@ -126,11 +127,12 @@ class Vertiport:
         return parking.room(int(self.pads.capacity), self.parking.capacity, on_ground, self.inbound)
 
     def surplus(self) -> int:
-        needed = boarding.vehicles_needed(self.lines.lengths, self.minutes, self.engine.seats)
+        lengths, seats = self.lines.lengths, self.engine.seats
+        needed = boarding.vehicles_needed(lengths, self.minutes, self.pads.capacity, seats)
         return boarding.surplus(0 if self.curfew else len(self.idle), self.inbound, needed)
 
     def _due_line(self) -> int:
-        if not self.lines.waiting:
+        if not (self.lines.waiting and boarding.may_board(self.pads.capacity)):
             return NOWHERE
         due_since = self.env.now - self.engine.pooling
         return boarding.due_line(

@@ -7,6 +7,11 @@ from ...model.stages import NOWHERE
 from . import INSTANT
 
 
+def may_board(pads: float) -> bool:
+    """Nobody boards at a closed vertiport, although empty vehicles may leave it."""
+    return pads > 0
+
+
 def due_line(lengths: Any, since: Any, minutes: Any, seats: int, due_since: float) -> int:
     """Of the lines that are full or began by `due_since`, the one that began first."""
     chosen, earliest = NOWHERE, math.inf
@@ -30,10 +35,10 @@ def gives_up_at(requested: float, patience: float) -> float:
     return requested + patience + INSTANT
 
 
-def vehicles_needed(lengths: Any, minutes: Any, seats: int) -> int:
+def vehicles_needed(lengths: Any, minutes: Any, pads: float, seats: int) -> int:
     """One for each `seats` passengers, or part of that, in each line that can be flown."""
     needed = 0
-    for there in range(len(lengths)):
+    for there in range(len(lengths) if may_board(pads) else 0):
         if lengths[there] and minutes[there] < math.inf:
             needed += (lengths[there] + seats - 1) // seats
     return needed

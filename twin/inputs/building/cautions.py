@@ -6,17 +6,19 @@ import numpy as np
 
 from ...errors import InputError, listing
 from ...model.cautions import caution
-from ...model.clock import time_of_day
+from ...model.clock import DAY, time_of_day
 from ...model.events import Event, apply_events
 from ...model.modes import TRIPS
 from ...model.network import BY_VERTIPORT, link_name
 from ...model.scenario import ANY_DESTINATION, Scenario
-from ..document import START, Document, Key
+from ...model.wording import readable
+from ..document import DEMAND, START, Document, Key
 from ..schema import KEYS, ScenarioFile
 from .demand import USE_PASSENGERS
 from .names import quoted
 
 Cautions = Iterator[tuple[Key, str]]
+_SHARE_WORTH_SAYING = 0.005
 
 
 def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario) -> None:
@@ -30,7 +32,7 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
         if ("events", number) not in explained and _repeats_what_holds(scenario, event):
             document.warn(("events", number), "it changes nothing: the run is the same without it.")
     found = *_of_units(file, scenario), *_of_the_fleet(file, scenario), *_of_events(scenario)
-    for key, message in found:
+    for key, message in (*found, *_demand_left_out(file, scenario), *_abandoning_wins(scenario)):
         document.warn(key, message)
 
 
@@ -130,6 +132,52 @@ def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
     if (full := standing > network.pads + network.parking).any():
         places = quoted(network, full)
         yield START, f"{places} cannot hold all that start there, so the rest wait in the air."
+
+
+def _demand_left_out(file: ScenarioFile, scenario: Scenario) -> Cautions:
+    """A day's demand at hours that a shorter run does not cover."""
+    passengers, start = scenario.passengers, scenario.clock or 0.0
+    if passengers is None or not passengers.demand.daily or not passengers.scale:
+        return
+    demand = passengers.demand
+    before, after = demand.so_far(np.array([start, start + scenario.duration])).sum(axis=1)
+    if (share := 1 - (after - before) / demand.trips.sum()) < _SHARE_WORTH_SAYING:
+        return
+    assert file.passengers is not None
+    fix = "To fly them all, change run.start and run.duration"
+    if any(row.at is None for row in file.passengers.demand or ()):
+        fix += (
+            ", or give passengers.profile a weight of 0 outside the run: its weights are spread "
+            "over all 24 hours, and without one the demand is too"
+        )
+    hours = f"{time_of_day(start)} to {time_of_day(start + scenario.duration)}"
+    part = f"{share:.0%}" if share < 0.995 or before == after else "over 99%"
+    yield (
+        DEMAND,
+        f"{part} of the {readable(passengers.scale * demand.trips.sum())} passengers a day fall "
+        f"outside the run ({hours}) and are left out: no figure counts them. {fix}.",
+    )
+
+
+def _abandoning_wins(scenario: Scenario) -> Cautions:
+    """Routes whose passengers cost the objective more when flown than when lost."""
+    network, passengers = scenario.network, scenario.passengers
+    if passengers is None or network.demand is None:
+        return
+    party = np.minimum(1 + network.demand / DAY * passengers.pooling, scenario.seats)
+    flown = (network.minutes + network.minutes.T / party) * (network.demand > 0)
+    if not (dear := flown > (lost := passengers.patience + scenario.lost_penalty)).any():
+        return
+    ends = (network.names[end] for end in np.unravel_index(flown.argmax(), flown.shape))
+    share = network.demand[dear].sum() / network.demand.sum()
+    yield (
+        ("control", "lost_penalty"),
+        f"at {scenario.lost_penalty:g} min, the objective is better if {readable(100 * share, 2)}% "
+        f"of the demand is abandoned than if vehicles fly back empty for it. From "
+        f"{' to '.join(ends)}, a passenger then costs {flown.max():.0f} min, and a lost one only "
+        f"{lost:g}. A controller that follows the objective may give such routes up. To have "
+        f"them served, raise control.lost_penalty, say to {10 * np.ceil(flown.max() / 5):.0f}.",
+    )
 
 
 def _of_events(scenario: Scenario) -> Cautions:

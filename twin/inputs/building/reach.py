@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...errors import listing
 from ...model.arrays import Bools
 from ...model.battery import Battery
 from ...model.graphs import reachable
@@ -50,6 +51,16 @@ def within_range(
             f"the battery's range cuts the network apart: {cut[0]}. At best, "
             f"{_shortfall(network, battery, link, needed[link])} "
             f"Add a vertiport between them, or {_RANGE_FIX}",
+        )
+    if (dropped := np.flatnonzero(~network.open)).size:
+        nearest = int(dropped[needed[dropped].argmin()])
+        links = listing((link_name(network, link) for link in dropped.tolist()), 4)
+        document.warn(
+            ("battery", "capacity"),
+            f"{len(dropped):,} of {len(needed):,} links are beyond a full battery and are left "
+            f"out, so their trips stop on the way: {links}. At best, "
+            f"{_shortfall(network, battery, nearest, needed[nearest])} To fly them, "
+            f"{_RANGE_FIX} If the stops are meant, set network.range.",
         )
     by_link = ("source", "target", "flight_time", "open")
     return replace(network, **{name: getattr(network, name)[network.open] for name in by_link})

@@ -125,7 +125,7 @@ def fleet_chart(history: History, periods: Periods) -> Chart:
     spec["layout"]["height"] += 40  # Its legend is long, and takes several rows on a phone.
     note = "Every vehicle is in one band."
     if "Held" in [area["name"] for area in areas]:
-        note += " A held one has a trip, and waits on the ground to begin it."
+        note += " A held one cannot leave: it waits for a slot, an open way or power."
     return Chart("What the fleet is doing", note + periods.note, spec)
 
 

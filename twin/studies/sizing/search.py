@@ -7,8 +7,8 @@ and the runs are doubled until that is narrow.
 More vehicles can make things worse, by crowding the pads. So the search climbs from a small fleet,
 and bisects only below the first that is good enough.
 
-Whoever boards counts as served, so with enough vehicles any target is met, by queueing for hours
-with the passengers aboard. Such a jam ends the climb, and is never the answer.
+Nobody gives up once aboard, so with enough vehicles a target can be met by queueing for hours
+with the passengers in the air. Such a jam ends the climb, and is never the answer.
 """
 
 import itertools
