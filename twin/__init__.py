@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .model.stages import Stage
     from .model.state import State
     from .optimizer import Plan, highs_solver, optimize
-    from .reporting import figures, report
+    from .reporting.reports import figures, report
     from .runtime import Run, RunResult, Samples, Simulation, nearest_orders, run
     from .runtime import list_installed as list
     from .studies import compare, sweep
@@ -97,7 +97,7 @@ _HOMES = {
     "model.stages": "Stage",
     "model.state": "State",
     "optimizer": "Plan highs_solver optimize",
-    "reporting": "figures report",
+    "reporting.reports": "figures report",
     "runtime": "Run RunResult Samples Simulation list nearest_orders run",
     "studies": "compare sweep",
     "theory": "SteadyState landing_capacity load_limits shortest_path_costs steady_state",

@@ -2,4 +2,4 @@
 
 VERSION = "0.1.0"
 FORMAT = "uam-twin"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3

@@ -69,7 +69,7 @@ def test_a_lock_that_passes_is_waited_for_and_one_that_stays_is_named(monkeypatc
 
 def test_a_newer_format():
     with edited() as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 99
     assert "Upgrade uam-twin" in refusal()
 
 

@@ -44,7 +44,7 @@ def test_plain_h5py_reads_it():
     twin.run(scenario(), out="a.h5")
     with h5py.File("a.h5") as file:
         stamp = [file.attrs[name] for name in ("format", "format_version", "complete", "seed")]
-        assert stamp == ["uam-twin", 2, True, 5]
+        assert stamp == ["uam-twin", 3, True, 5]
         places = [file[name][:] for name in ("queue_length", "in_service", "in_flight")]
         assert_array_equal(np.hstack(places).sum(axis=1), np.full(121, 12))
         assert "legs" not in file

@@ -125,7 +125,7 @@ def test_long_names_that_are_nearly_alike_can_be_told_apart():
 def test_the_table_says_where_and_when_passengers_were_lost_and_why(change, cause):
     result = twin.run(commute(**change), "shortest-path", out="run.h5")
     rows = table(twin.report(result), "passengers")
-    assert next(iter(rows)) == "A"
+    assert next(iter(rows)) == result.worst_served["vertiport"]
     assert rows["A"]["Lost"] == str(result.vertiports["A"]["lost_passengers"])
     assert (rows["A"]["Worst hour"], rows["A"]["What binds"]) == ("7:00–8:00", cause)
 
@@ -186,7 +186,7 @@ def test_a_flat_battery_is_in_the_headline(scenario):
             {"events": [{"at": 40, "vertiport": "A", "fatos": 1}]},
             "FATOs",
         ),
-        ({"charger": 40}, {"battery": BATTERY | {"start": 0.5}}, "Charging power"),
+        ({"charger": 40}, {"battery": BATTERY | {"start": 0.5}}, "Charging time"),
     ],
 )
 def test_what_binds_is_named_without_passengers_too(network, more, limit):
@@ -212,7 +212,7 @@ def test_slots_show_as_held_vehicles_and_end_the_prediction():
 
 def test_a_window_is_stated_and_marked():
     result = twin.run(commute(), window=(60, 120), out="run.h5")
-    assert headline(twin.report(result)).startswith("In 7:00–8:00, ")
+    assert headline(twin.report(result)).startswith("From 7:00 to 8:00, ")
     shapes = twin.figures(result)["demand"].layout.shapes
     assert {(shape.x0, shape.x1) for shape in shapes} == {(6, 7), (8, 12)}
 

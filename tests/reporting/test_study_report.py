@@ -70,15 +70,16 @@ def test_the_verdict_names_a_winner_only_where_the_pairs_agree(comparison):
     noise, trips = np.arange(10.0, 70, 10), [[90] * 6, [45] * 6]
     steady = with_values(comparison, mean_queue=[noise, noise - 7], trips=trips)
     assert "uniform keeps the shortest queue; shortest-path completes the most trips." in steady
-    assert "20% less waiting" in steady and "50% fewer trips" in steady
+    # The queue of 35 ± 20 is too loose a base for a percentage.
+    assert "less waiting (by 7 vehicles)" in steady and "50% fewer trips" in steady
     unsteady = with_values(comparison, mean_queue=[noise, noise[::-1] - 7], trips=trips)
-    assert "No controller has a clearly shorter queue" in unsteady
+    assert "no controller has a clearly shorter queue" in unsteady
     assert "less waiting" not in unsteady
 
 
 def test_one_run_each_names_no_winner():
     result = twin.compare(triangle(), CONTROLLERS, runs=1, out="once.h5", **QUICK)
-    assert "One run each cannot tell" in readable(twin.report("once.h5"))
+    assert "one run each cannot tell" in readable(twin.report("once.h5"))
     assert trace(twin.figures(result)["trips"], "uniform").error_x.array == (0,)
 
 
@@ -89,7 +90,7 @@ def test_failed_runs_and_an_early_stop_are_said():
 
     study = twin.compare(triangle(), [twin_routing_policy, "uniform"], runs=2, **QUICK).study
     text = readable(twin.report(replace(study, complete=False), "page.html"))
-    assert "Incomplete." in text and "gave up" in text and "Under uniform" in text
+    assert "Incomplete." in text and "gave up" in text and "with uniform, the mean queue is" in text
     nothing = replace(study, values=study.values * np.nan, queue_time=study.queue_time[:, :0])
     assert "No run of this study finished" in readable(twin.report(nothing, "page.html"))
 
@@ -128,7 +129,7 @@ def test_a_sweep_gives_each_points_paired_change():
     assert "a service time of 3 min" in readable(page)
     rows = table(page, "changes")
     change = sweep.points[1]["change"]["shortest-path"]["trips"]["mean"]
-    arrow, shown, *_ = rows["20"]["Trips completed (per run)"].split()
+    arrow, shown, *_ = rows["20"]["Trips completed"].split()
     assert (arrow, float(shown)) == ("▲", pytest.approx(change, abs=0.51))
     assert list(rows) == ["20"]
 
@@ -162,7 +163,9 @@ def test_categories_are_named_in_words_and_not_joined():
     sweep = twin.sweep(
         triangle(events=[storm]), {"events.0.closed": [True, False]}, runs=2, **QUICK
     )
-    assert headline(twin.report(sweep, "a.html")).startswith("As the closure in “Storm” varies")
+    assert headline(twin.report(sweep, "a.html")).startswith(
+        "From minute 30 to 150, as the closure in “Storm” varies"
+    )
     figure = twin.figures(sweep)["trips"]
     assert figure.layout.xaxis.ticktext == ("closed", "open")
     assert {each.mode for each in figure.data} == {"markers"}
@@ -258,7 +261,7 @@ def test_scenarios_side_by_side_say_what_differs_and_what_it_changes():
     scenarios = [commute(), commute(name="same"), commute([outage], name="outage"), larger]
     result = twin.compare(scenarios, ["shortest-path"], runs=5, **QUICK)
     page = twin.report(result, "page.html")
-    assert headline(page).startswith("larger serves the most passengers")
+    assert headline(page) == "From 6:00 to 12:00, larger serves the most passengers."
     for sentence in (
         "same Nothing differs.",
         "It adds “Outage” (0 pads at A), 7:00–8:00.",
@@ -280,15 +283,15 @@ def test_a_fleet_size_has_a_page_that_gives_the_answer(served, met):
     sizing = twin.size(commute(shut), served=served, runs=4, **QUICK)
     page, figures = twin.report(sizing, "size.html"), twin.figures(sizing)
     assert (sizing.fleet is not None) == met and sizing.headline in readable(page)
-    assert ("Fleet needed" in readable(page)) == met
+    assert ("Closest fleet" in readable(page)) != met
     (curve,) = figures["served_share"].data
     assert curve.x == tuple(row["fleet"] for row in sizing.tried)
     assert curve.y == pytest.approx(
         [100 * row["served_share"]["mean"] for row in sizing.tried], 1e-5
     )
     assert figures["served_share"].layout.shapes[0].y0 == pytest.approx(100 * served)
-    needs = {name: int(row["Parking needed"]) for name, row in table(page, "needs").items()}
-    assert needs == sizing.parking
+    used = {name: int(row["Most parked at once"]) for name, row in table(page, "uses").items()}
+    assert used == sizing.parking
     jammed = replace(sizing, tried=[*sizing.tried[:-1], sizing.tried[-1] | {"jams": True}])
     symbols = twin.figures(jammed)["served_share"].data[0].marker.symbol
     assert (symbols[0], symbols[-1]) == ("circle", "x")
@@ -299,13 +302,13 @@ def test_the_scorecard_calls_clear_what_the_study_does():
     result = twin.compare(scenarios, runs=5, **QUICK)
     rows = table(twin.report(result, "page.html"), "scorecard")
     assert list(rows) == ["commute", "same", "7", "20"]
-    assert rows["same"]["Objective (min per passenger)"].endswith("the same")
+    assert rows["same"]["Objective (min per passenger)"].endswith("same")
     for point in result.points[2:]:
         mean = point["controllers"]["shortest-path"]["served_share"]["mean"]
         clear = "served_share" in point["significant_change"]["shortest-path"]
         words = rows[point["name"]]["Passengers served (%)"].split()
         assert float(words[0]) == pytest.approx(100 * mean, abs=0.05)
-        assert words[-1] == ("better" if clear else "change")
+        assert words[-1] == ("better" if clear else "unclear")
     assert rows["20"]["Passengers served (%)"].endswith("better")
 
 
@@ -318,7 +321,7 @@ def test_a_wait_that_is_shorter_because_fewer_are_served_is_no_gain():
     row = table(page, "scorecard")["other"]
     assert row["Passengers served (%)"].endswith("worse")
     assert row["Mean wait to board (min)"].endswith("no gain")
-    assert readable(page).count("with fewer served they only look better") == 2
+    assert readable(page).count("with fewer served they only look better") == 3
 
 
 @pytest.mark.parametrize(
@@ -339,8 +342,8 @@ def test_scenarios_under_their_own_controllers_say_so():
     other = triangle(duration=90) | {"name": "other", "control": {"controller": "uniform"}}
     page = twin.report(twin.compare([triangle(), other], runs=3, **QUICK), "page.html")
     assert "It runs under uniform, not shortest-path." in readable(page)
-    trips = table(page, "scorecard")["other"]["Trips completed (per run)"]
-    assert trips.endswith("over another length of time")
+    trips = table(page, "scorecard")["other"]["Trips completed"]
+    assert trips.endswith("not comparable")
     named = twin.compare([triangle(), other], ["greedy"], runs=1, **QUICK)
     assert "It runs under" not in readable(twin.report(named, "page.html"))
 

@@ -33,7 +33,7 @@ def test_the_terminal_the_page_and_the_log_have_the_same_words_and_figure():
 
     printed = twin_cli("run", "drained.toml", "--report")
     assert warning in printed.err
-    assert warning[1:] in " ".join(printed.out.split())
+    assert f"a battery ran flat {result.depletions} times" in " ".join(printed.out.split())
     assert warning in html.unescape(Path("drained.html").read_text(encoding="utf-8"))
 
 

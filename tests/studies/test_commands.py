@@ -35,8 +35,8 @@ def test_the_table_shows_the_numbers_of_the_json_and_says_which_differ():
     for (mean, margin), interval in zip(shown, intervals, strict=True):
         assert float(mean) == pytest.approx(interval["mean"], abs=0.05)
         assert float(margin) == pytest.approx(interval["high"] - interval["mean"], abs=0.05)
-    assert "min per leg" in means and "% better" in change
-    assert rows(done.out, "Time per decision") and not rows(done.out, "Diversions")
+    assert "min per leg" in means and "better" in change
+    assert "Time per decision" in " ".join(done.out.split()) and not rows(done.out, "Diversions")
 
 
 def test_many_controllers_fit_80_columns_and_names_stay_text():
@@ -47,7 +47,8 @@ def test_many_controllers_fit_80_columns_and_names_stay_text():
     assert max(map(len, out.splitlines())) <= 80
     assert long in out and "same" in out
     for label in ("Mean queue", "late [bold]legs"):
-        assert sum(row.count("±") for row in rows(out, label)) == 6 + 5
+        figures = [re.findall(r"(?<!± )(?<!\S)[-+]?[\d.,]+(?!\S)", row) for row in rows(out, label)]
+        assert sum(map(len, figures)) == 6 + 5
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,10 @@ def test_a_shorter_wait_is_no_gain_where_passengers_are_lost():
     values = study.values.copy()
     values[1, ..., [study.metrics.index(m) for m in ("served_share", "mean_passenger_wait")]] -= 0.2
     found = findings(replace(study, values=values))
-    assert found.headline == "Against shuttle, cut has 20 fewer in 100 served."
+    assert (
+        found.headline
+        == "From 0:00 to 3:00, compared with shuttle, cut has 20 fewer in 100 served."
+    )
     assert found.bests[1].note == "cut, but behind in the share served"
 
 
@@ -136,7 +139,7 @@ def test_a_window_without_passengers_is_not_passed_in_silence():
     late = shuttle()
     late["passengers"]["profile"] = [0, 1]
     result = twin.compare(late, ["uniform"], runs=1, jobs=1, window="1:00..2:00")
-    assert "nobody asks to fly during 1:00 to 2:00 (minutes 60 to 120)." in result.warnings
+    assert "nobody asks to fly from 1:00 to 2:00." in result.warnings
 
 
 def test_a_shorter_run_is_not_said_to_complete_fewer_trips():

@@ -22,7 +22,8 @@ def made_up_curve(monkeypatch, served):
     def run(job, seed):
         fleet = job.scenario.fleet_size
         share = served(fleet) + np.random.default_rng([fleet, seed]).normal(0, 0.01)
-        sites = {name: {"mean_queue": 0} for name in job.scenario.network.names}
+        site = {"mean_queue": 0, "passengers": 1, "served_share": share}
+        sites = dict.fromkeys(job.scenario.network.names, site)
         return RunRecord(dict.fromkeys(METRICS, 1.0) | {"served_share": share}, vertiports=sites)
 
     monkeypatch.setattr(Job, "run", run)
@@ -51,7 +52,7 @@ def test_the_fleet_meets_its_target_on_fresh_seeds_and_a_smaller_one_does_not():
     fleet = {"fleet.size": sizing.fleet}
     runs = [twin.run(shuttle(), overrides=fleet, seed=seed) for seed in range(8)]
     assert sizing.parking["A"] == max(run.vertiports["A"]["peak_parked"] for run in runs)
-    assert sizing.pad_verdict == "One more pad makes no clear difference at any vertiport."
+    assert sizing.pad_verdict == "One more pad is no clear help at any vertiport."
 
 
 def test_where_one_pad_binds_it_is_named_and_gets_the_next():
@@ -124,7 +125,10 @@ def test_the_command_sizes_for_a_wait_where_nobody_gives_up():
         (shuttle(), {"served": 0.9, "wait": -1}, "wait is -1"),
         (shuttle(), {"wait": 5}, "by losing them"),
         (shuttle(), {"served": 0.9, "risk": 0.3}, "one of them"),
+        (shuttle(), {"served_each": 90}, "served_each is 90"),
         (shuttle(), {"served": 0.9, "runs": 1}, "2 or more"),
+        (shuttle(), {"served": 0.9, "runs": 10**9}, "past the limit"),
+        (shuttle(), {"served": 0.9, "seed": 2**63 - 2}, "no room"),
         (shuttle(), {"served": 0.9, "controller": "gredy"}, "greedy"),
         (shuttle(), {"controller": "uniform"}, "Add a target"),
         (THREE, {"served": 0.9}, "no passengers"),
@@ -147,4 +151,4 @@ def test_a_pad_is_tried_at_vertiports_of_any_name(monkeypatch):
 def test_a_target_for_a_window_says_so(monkeypatch):
     made_up_curve(monkeypatch, lambda fleet: 0.8 + 0.01 * fleet)
     sizing = twin.size(shuttle(), served=0.9, window=(10, 40), **QUICK)
-    assert "(minutes 10 to 40)" in sizing.headline
+    assert "90% served from 0:10 to 0:40." in sizing.headline

@@ -8,6 +8,7 @@ from ..errors import warn
 from ..model.arrays import Floats, ratio
 from ..model.network import Network
 from ..model.scenario import Scenario
+from ..model.service import as_dict, worst_served
 from ..optimizer import Plan
 from ..optimizer.passengers import DemandPeriod, demand_periods, most_served, typical_periods
 
@@ -28,6 +29,8 @@ class PeriodFigures:
     fato_worth: dict[str, float]
     planned_share: float
     """The share that the plan serves, within its `risk` and `max_detour`."""
+    worst_served: dict[str, Any] | None
+    """The `vertiport` of which the plan serves the lowest share, and that `served_share`."""
     empty_trips: float
     load: dict[str, float]
     limits: dict[str, float]
@@ -50,12 +53,15 @@ def serve(
 
     def figures(period: DemandPeriod, plan: Plan) -> PeriodFigures:
         assert plan.served is not None and plan.empty is not None
+        asked = period.rates.sum(axis=1)
+        shares = ratio(plan.served.sum(axis=1), asked, float("nan")).round(4).clip(max=1)
         return PeriodFigures(
             at=period.at,
             until=period.until,
             passengers=60 * float(period.rates.sum()),
             **bound([period]),
             planned_share=float(ratio(plan.served.sum(), period.rates.sum(), float("nan"))),
+            worst_served=as_dict(worst_served(names, shares, asked)),
             empty_trips=60 * float(plan.empty.sum()),
             load=dict(zip(names, plan.steady.load.tolist())),
             limits=dict(zip(names, plan.limits.tolist())),

@@ -21,6 +21,7 @@ def size(
     overrides: Mapping[str, Any] | None = None,
     risk: float | None = None,
     served: float | None = None,
+    served_each: float | None = None,
     wait: float | None = None,
     controller: PluginLike = None,
     runs: int | None = None,
@@ -34,11 +35,13 @@ def size(
 ) -> sizing.Sizing | FleetSizing:
     """Find the least fleet that meets a service target, or without one the pads for this fleet.
 
-    The target is the share `served`, the `wait` in minutes within which 95% board, or both. Each
-    fleet gets at most `runs` runs, 128 by default; the later arguments are those of `compare`.
+    The target is any of: the share `served` in all, the share `served_each` at every vertiport, and
+    the `wait` in minutes within which 95% board. Each fleet gets at most `runs` runs, 128 by
+    default; the later arguments are those of `compare`.
     Without a target the pads are calculated for a chance `risk` of waiting, or for load = pads.
     """
-    if served is None and wait is None:
+    target = ServiceTarget(served, wait, served_each)
+    if not target.limits:
         simulating = {"controller": controller, "runs": runs, "seed": seed, "window": window}
         simulating |= {"plugins": plugins or None, "jobs": jobs, "scheduler": scheduler}
         simulating["engine"] = None if engine == "auto" else engine
@@ -54,5 +57,4 @@ def size(
         )
     most_runs = _MOST_RUNS if runs is None else runs
     settings = StudySettings(most_runs, overrides, seed, plugins, engine, window)
-    target = ServiceTarget(served, wait)
     return size_fleet(scenario, target, controller, settings, jobs, scheduler, progress)

@@ -21,6 +21,7 @@ from .omissions import BY_PERIOD, not_modelled
 
 _ROOM = 1e-4  # Above a threshold, for the flights that the floor ε adds.
 _ROUNDING = 1e-9
+_STEADY_PERIODS = "each period is steady, with no chance and no line left over; so runs need more"
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def _for_passengers(scenario: Scenario, risk: float | None) -> Sizing:
     flows = [(network, flow_for_all(scenario, network, risk)) for network in networks]
     return replace(
         _needs(scenario, risk, flows),
-        not_modelled=not_modelled(scenario, own=BY_PERIOD),
+        not_modelled=not_modelled(scenario, own=BY_PERIOD | {"passengers": _STEADY_PERIODS}),
         busy_fleet=max(turnaround(scenario, n, flow).vehicles(flow) for n, flow in flows),
     )
 

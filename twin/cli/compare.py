@@ -28,6 +28,7 @@ def command(
     window: studying.Window = None,
     fresh: studying.Fresh = False,
     report: options.Report = False,
+    everything: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Run controllers or scenarios on the same random numbers, each against the first."""
@@ -48,4 +49,4 @@ def command(
             window=window,
             fresh=fresh,
         )
-    studying.finish(result, report, as_json)
+    studying.finish(result, report, everything, as_json)

@@ -29,6 +29,7 @@ Plugins = Annotated[
     list[str] | None,
     Option("--plugin", metavar="FILE", help="An observer, a metric or a wrapper to add."),
 ]
+All = Annotated[bool, Option("--all", help="Print every figure, not only the leading ones.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the summary.")]
 Report = Annotated[bool, Option("--report", help="Also write an HTML report beside the log.")]
 

@@ -18,14 +18,19 @@ def print_sizing(sizing: "Sizing") -> None:
         output.say(f"\nPads for {sizing.scenario.fleet_size:,} vehicles on the best routes", "bold")
     else:
         output.say(
-            f"Carrying every passenger keeps {sizing.busy_fleet:,.0f} vehicles busy at the peak; "
-            f"the fleet has {sizing.scenario.fleet_size:,}. To find the fleet that serves a given "
-            "share, use --served 0.95."
+            f"Flying every line as soon as it is due keeps {sizing.busy_fleet:,.0f} vehicles busy "
+            f"at the peak; the fleet has {sizing.scenario.fleet_size:,}. Fewer vehicles and pads "
+            "can carry as many in fuller flights, after longer waits, which is what `twin solve` "
+            "allows. To find the fleet that serves a given share, use --served 0.95."
         )
-        output.say("\nPads to carry them, at each vertiport's busiest time", "bold")
+        output.say("\nPads for those flights, at each vertiport's busiest time", "bold")
     _print_pads(sizing)
-    if sizing.risk is None:
-        output.say("\nA real fleet often waits where load = pads. Leave room with --risk 0.3.")
+    waits = " A real fleet often waits where load = pads: leave room with --risk 0.3."
+    output.say(
+        "\nThese pads hold the mean load of landing, service and charging, and no idle vehicle."
+        f"{waits if sizing.risk is None else ''} To see what a number of pads does to queues and "
+        "passengers, simulate it with `twin sweep`."
+    )
     print_omissions(sizing.not_modelled)
 
 
@@ -57,7 +62,7 @@ def _print_pads(sizing: "Sizing") -> None:
         {
             "Vertiport": ranked,
             "Load": [f"{sizing.load[name]:,.2f}" for name in ranked],
-            "Needs": [f"{sizing.pads[name]:,}" for name in ranked],
+            "Calculated": [f"{sizing.pads[name]:,}" for name in ranked],
             "Has": [f"{pads[name]:,}" for name in ranked],
             "Add": [f"{missing[name]:,}" if missing[name] > 0 else "" for name in ranked],
             "Add FATOs": [f"{more_fatos[n]:,.0f}" if more_fatos[n] > 0 else "" for n in ranked],
@@ -65,4 +70,4 @@ def _print_pads(sizing: "Sizing") -> None:
         }
     )
     if max(*missing.values(), *more_fatos.values()) <= 0:
-        output.say("There is nothing to add.")
+        output.say("By this calculation there is nothing to add.")

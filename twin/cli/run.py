@@ -31,11 +31,10 @@ def command(
     ] = False,
     window: Window = None,
     report: options.Report = False,
+    everything: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Simulate one run in closed loop, and write its log."""
-    from .run_summary import summarize
-
     overrides = options.overrides(settings)
     with warnings_to(cache(output.warning)):  # A log is read twice, and each warning said once.
         loaded = twin.load(scenario, overrides)
@@ -53,14 +52,30 @@ def command(
             window=None if window is None else _minutes(loaded, window),
             progress=True,
         )
+    if not as_json:
+        _summarize(result, everything)
     page = twin.report(result) if report else None
     if as_json:
         output.print_json(result.to_dict() | ({"report": str(page)} if page else {}))
         return
-    summarize(result)
     output.say_path("Log", result.log)
     if page:
         output.say_path("Report", page)
+
+
+def _summarize(result: "twin.RunResult", everything: bool) -> None:
+    """From the log, as the page is, so that the two say the same."""
+    from ..logs import read_run
+
+    assert result.log is not None
+    with read_run(result.log) as log:
+        from ..reporting.run.describing import RunView, describe_run
+        from .drawing import draw
+
+        if log.diagnostics.get("decision_time") != result.decision_time:
+            output.warning(f"another run has just replaced {result.log}. This is its summary.")
+        scenario = result.run.scenario
+        draw(describe_run(log, scenario, RunView.of(log, scenario)), everything)
 
 
 def _minutes(scenario: "twin.Scenario", window: str) -> tuple[float, float] | None:

@@ -16,6 +16,10 @@ def command(
         float | None,
         Option(metavar="SHARE", help="Find the least fleet that serves this share: 0.95."),
     ] = None,
+    served_each: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="And this share at every vertiport: 0.9."),
+    ] = None,
     wait: Annotated[
         float | None, Option(metavar="MINUTES", help="And with which 95% board within this time.")
     ] = None,
@@ -35,14 +39,16 @@ def command(
     scheduler: studying.Scheduler = None,
     engine: studying.Engine = "auto",
     report: Annotated[bool, Option("--report", help="Also write NAME-size.html.")] = False,
+    everything: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the fleet for a service target, or the pads for this fleet."""
+    from ..reporting.sizing.describing import describe_sizing
     from ..studies.sizing import FleetSizing
-    from .fleet_sizes import print_fleet_sizing
+    from .drawing import draw
     from .pad_sizes import print_sizing
 
-    if report and served is None and wait is None:
+    if report and served is None and served_each is None and wait is None:
         raise InputError("only a service target has a report. Add one, as in --served 0.95.")
     with studying.progress_bar() as progress:
         sizing = twin.size(
@@ -50,6 +56,7 @@ def command(
             overrides=options.overrides(settings),
             risk=risk,
             served=served,
+            served_each=served_each,
             wait=wait,
             controller=controller,
             runs=runs,
@@ -64,7 +71,7 @@ def command(
     page = None
     if isinstance(sizing, FleetSizing):
         if not as_json:
-            print_fleet_sizing(sizing)
+            draw(describe_sizing(sizing), everything)
         if report:
             page = twin.report(sizing, options.default_out(sizing.scenario.name, "-size.html"))
     elif not as_json:

@@ -124,7 +124,10 @@ def _print_most_served(solution: "Solution") -> None:
             rows.append(("One more pad", "0", f"{unit}, wherever it is built"))
     output.say()
     output.table(None, rows, align="lrl")
-    output.say()
+    output.say(
+        "These are for the most that can be carried, with no chance and no waiting. A pad that "
+        "adds nothing here can still shorten queues: `twin size --served` simulates each.\n"
+    )
 
 
 def _print_periods(solution: "Solution") -> None:
@@ -137,7 +140,7 @@ def _print_periods(solution: "Solution") -> None:
         output.say(
             f"The plan serves {_percent(periods[0].planned_share)} of "
             f"{readable(periods[0].passengers)} passengers an hour, with "
-            f"{readable(periods[0].empty_trips)} empty trips.\n"
+            f"{readable(periods[0].empty_trips)} empty trips.{_worst(solution)}\n"
         )
         return
     output.say("An hour of each period, if its demand lasted", style="bold")
@@ -153,8 +156,22 @@ def _print_periods(solution: "Solution") -> None:
     }
     if any(header.startswith("+") for header in print_first_rows(columns, _MOST_PERIODS)):
         output.say("+1: the passengers an hour that one more adds, where it adds most.")
-    output.say("A short peak can pass its own figure, on vehicles that stood ready.\n")
+    ready = "A short peak can pass its own figure, on vehicles that stood ready."
+    output.say(f"{ready}{_worst(solution)}\n")
     output.say("In the busiest period", style="bold")
+
+
+def _worst(solution: "Solution") -> str:
+    """A sentence on the vertiport that the plan serves worst, if it leaves anyone out."""
+    from ..model.service import WorstServed
+
+    flying = (period for period in solution.periods if period.planned_share > 0)
+    found = [(WorstServed(**each.worst_served), each.at) for each in flying if each.worst_served]
+    worst, at = min(found, key=lambda each: each[0].served_share, default=(None, 0.0))
+    if worst is None or worst.served_share == 1:
+        return ""
+    when = f" from {solution.scenario.moment(at)}" if solution.periods[1:] else ""
+    return f" In the plan{when}, {worst.clause}."
 
 
 def _percent(share: float | None) -> str:

@@ -78,13 +78,15 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             bar.stop()
 
 
-def finish(result: "Comparison | Sweep", report: bool, as_json: bool) -> None:
+def finish(result: "Comparison | Sweep", report: bool, everything: bool, as_json: bool) -> None:
     """Print all that there is, and only then fail if some runs did."""
-    from .study_summary import summarize
+    from ..reporting.study.describing import describe_study
+    from ..reporting.study.view import StudyView
+    from .drawing import draw
 
     assert result.log is not None
     if not as_json:
-        summarize(result.study)
+        draw(describe_study(StudyView.of(result.study)), everything)
         reused = f" ({result.reused:,} runs were there already)" if result.reused else ""
         output.say_path("Study", f"{result.log}{reused}")
     page = twin.report(result.log) if report else None

@@ -41,6 +41,7 @@ def command(
     window: studying.Window = None,
     fresh: studying.Fresh = False,
     report: options.Report = False,
+    everything: options.All = False,
     as_json: options.Json = False,
 ) -> None:
     """Try every combination of the values to vary, under one controller or several."""
@@ -62,7 +63,7 @@ def command(
             window=window,
             fresh=fresh,
         )
-    studying.finish(result, report, as_json)
+    studying.finish(result, report, everything, as_json)
 
 
 def _grid(flags: list[str]) -> dict[str, list[Any]]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..model.arrays import Bools
 from ..studies import Estimate, Study
 from ..studies.evidence import Evidence
+from ..studies.study import BY_VERTIPORT_KEPT
 from .csv_files import ABOUT, CsvTable, about_table, cells, of_rows
 
 
@@ -57,6 +58,15 @@ def study_tables(study: Study) -> dict[str, CsvTable]:
         "queues.csv": CsvTable((*keys, "seed", "time", "mean_queue", "peak_queue"), queues()),
         "failures.csv": of_rows((*keys, "runs", "first_seed", "message"), failures),
     }
+    if study.vertiports:
+        header = (*keys, "seed", "vertiport", *BY_VERTIPORT_KEPT)
+        rows = (
+            (*setting(p, c), study.seeds[p, r], name, *values)
+            for p, c, r in ended
+            for name, values in zip(study.vertiports, study.vertiport_values[p, c, r])
+            if np.isfinite(values).any()
+        )
+        tables["vertiports.csv"] = of_rows(header, list(rows))
     if len(study.points) > 1:
         tables["changes.csv"] = intervals(study.changes(), (1, 0), significant=evidence.changes)
     return tables

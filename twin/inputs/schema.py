@@ -300,7 +300,10 @@ class ControlSection(Section):
         noun="slot rate",
     )
     lost_penalty: Minutes | None = optional(
-        "What a lost passenger costs", 60.0, needs="passengers", noun="lost-passenger penalty"
+        "What a lost or stranded passenger costs the objective",
+        60.0,
+        needs="passengers",
+        noun="lost-passenger penalty",
     )
     delay: Minutes | None = optional(
         "An answer takes effect this long after the state that it saw", 0.0, noun="control delay"

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, Frozen, Ints
 from .battery import Battery
-from .clock import DAY, time_of_day
+from .clock import moment
 from .events import Event, apply_events, change_times, demand_factors, in_force
 from .modes import FIXED, PASSENGERS, TRIPS, Mode
 from .network import OPTIONAL, Network
@@ -160,10 +160,7 @@ class Scenario(Frozen):
 
     def moment(self, time: float) -> str:
         """A minute of the run in words: as a time of day if the scenario has a clock."""
-        if self.clock is None:
-            return f"minute {time:g}"
-        day = f" on day {int((self.clock + time) // DAY) + 1}" if self.duration > DAY else ""
-        return time_of_day(self.clock + time) + day
+        return moment(time, self.clock, self.duration)
 
 
 def as_shown(scenario: Scenario, time: float = 0.0) -> Scenario:

@@ -1,5 +1,1 @@
-"""One page that shows what happened in a run or a study, and the same figures for notebooks."""
-
-from .reports import figures, report
-
-__all__ = ["figures", "report"]
+"""Results in words, for the terminal and the page alike; and the pages, in `reports.py`."""

@@ -44,6 +44,10 @@ def _demand(scenario: Scenario) -> Statements:
         )
     if passengers.pooling and scenario.seats > 1:
         yield "pooling", f"A vehicle waits up to {span(passengers.pooling)} to fill its seats."
+    yield "", (
+        "Passengers who are under way when the run ends are followed for up to three hours, on the "
+        "last routes and without the controller."
+    )  # fmt: skip
     yield "", "A flight serves one origin and one destination, and takes nobody on at a stop."
 
 

@@ -4,18 +4,17 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError, warnings_to
-from ..inputs import from_resolved
+from ..errors import InputError
 from ..logs import HasLog, log_kind, read_run, replace_atomically
 from ..logs.files import check_name
-from ..model.scenario import Scenario
 from ..studies import Study, read_study
 from ..studies.sizing import FleetSizing
 from .content import Content
 from .page import render
 from .run.sections import run_content
+from .sizing.sections import sizing_content
 from .study.sections import study_content
-from .study.sizing import sizing_content
+from .study.view import StudyView, stored_scenario
 from .theme import titled
 
 if TYPE_CHECKING:
@@ -74,12 +73,6 @@ def _content(log: Source, *, for_page: bool) -> Content:
             raise InputError("this run kept no samples to show. Run it with out='NAME.h5'.")
         if log_kind(path) == "run":
             with read_run(path) as run:
-                return run_content(run, _scenario(run.scenario), for_page=for_page)
+                return run_content(run, stored_scenario(run.scenario), for_page=for_page)
         study = read_study(path)
-    resolved = study.scenarios if study.side_by_side else [study.scenario]
-    return study_content(study, [_scenario(each) for each in resolved])
-
-
-def _scenario(resolved: str) -> Scenario:
-    with warnings_to(lambda _: None):  # They were given when it was run.
-        return from_resolved(resolved)
+    return study_content(StudyView.of(study))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Bools, Floats
-from ..model.clock import DAY, time_of_day
+from ..model.clock import DAY, during, time_of_day
 from ..model.events import Event
 from ..model.scenario import Scenario
 from .theme import PALETTE, Spec, annotation, axis, compact, figure, literal, shape, tint
@@ -91,7 +91,7 @@ class Timeline:
     def scope(self) -> str:
         """What the figures cover, to follow a noun."""
         if self.windowed:
-            return f"in {self.between(*self.measured)}"
+            return during(*self.measured, self.clock, self.end)
         return "after the warm-up" if self.measured[0] else "over the whole run"
 
     def is_measured(self, minutes: Floats) -> Bools:

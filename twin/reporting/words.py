@@ -3,11 +3,15 @@
 import math
 from collections.abc import Collection
 
+from ..model import wording
 from ..model.metrics import METRICS, Metric
-from ..studies.wording import short
+from ..model.wording import short
 
 UNDEFINED = "–"
-ONLY_IF_ANY = ("dropped_demand", "diversions", "cancelled_trips", "push_offs")
+ONLY_IF_ANY = (
+    *("dropped_demand", "diversions", "cancelled_trips", "push_offs"),
+    *("stranded_passengers", "stranded_vehicles"),
+)
 """The metrics that are news only above 0."""
 
 
@@ -25,20 +29,11 @@ def number(value: float | None, digits: int = 3) -> str:
 def percent(share: float | None, digits: int = 2) -> str:
     if share is None or not math.isfinite(share):
         return UNDEFINED
-    text = number(100 * share, digits)
-    # Rounding must not turn "nearly all" into "all".
-    return f"over {100 - 10 ** (2 - digits)}%" if text == "100" and share < 1 else f"{text}%"
+    return wording.percent(share, digits)
 
 
 def count(amount: float, noun: str, plural: str = "") -> str:
     return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
-
-
-def amount(metric: Metric, value: float | None) -> str:
-    """A metric's value with its unit."""
-    if metric.scale == 100:
-        return percent(value, 3)
-    return UNDEFINED if number(value) == UNDEFINED else f"{number(value)} {metric.unit}".strip()
 
 
 def axis_title(metric: Metric) -> str:
@@ -72,8 +67,3 @@ def gist(failure: str) -> str:
     """Its first and last lines. The traceback between them is for the log, not for a reader."""
     first, *rest = failure.strip().splitlines() or [""]
     return " ".join([first, *rest[-1:]])
-
-
-def capitalized(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the capitals of names alone."""
-    return text[:1].upper() + text[1:]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..model.arrays import Floats, Frozen, Ints
 from ..model.plain import data_frame, plain
 from ..model.scenario import Scenario
+from ..model.service import as_dict, worst_served
 from ..version import FORMAT, FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:
@@ -133,6 +134,15 @@ class RunResult:
     def log(self) -> Path | None:
         return self.run.out
 
+    @property
+    def worst_served(self) -> dict[str, Any] | None:
+        """The `vertiport` with the lowest `served_share`, and that share, if anyone asked."""
+        if "served_share" not in self.metrics:
+            return None
+        sites = self.vertiports.values()
+        shares, passengers = ([site[n] for site in sites] for n in ("served_share", "passengers"))
+        return as_dict(worst_served(list(self.vertiports), shares, passengers))
+
     def __getattr__(self, name: str) -> float:
         try:
             return vars(self)["metrics"][name]
@@ -148,7 +158,8 @@ class RunResult:
         setting = run.scenario.name, run.controller, run.plugins, run.scenario.seed, run.engine
         details = {key: getattr(self, key) for key in _DETAILS}
         window = {"window": run.window} if run.window else {}
-        return plain({**dict(zip(_SETTING, setting)), **window, **self.metrics, **details})
+        worst = {"worst_served": self.worst_served} if "served_share" in self.metrics else {}
+        return plain({**dict(zip(_SETTING, setting)), **window, **worst, **self.metrics, **details})
 
     def to_frame(self) -> "pd.DataFrame":
         """The metrics of each vertiport as a pandas table. The network's are in its `attrs`."""

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ..errors import Caution, listing
+from ..model.arrays import Floats
 from ..model.metrics import METRICS
-from .study import BINS, Failure, Outline, RunIndex, RunRecord, Study
+from .study import BINS, BY_VERTIPORT_KEPT, Failure, Outline, RunIndex, RunRecord, Study
 
 _POINTS_NAMED = 6
 
@@ -20,7 +21,10 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
     decision_seconds = np.full(outline.shape, np.nan)
     time = np.full((len(outline.points), BINS), np.nan)
     mean, peak = np.full((2, *outline.shape, BINS), np.nan, np.float32)
+    sites = vertiport_names(ordered.values())
+    by_site = np.full((*outline.shape, len(sites), len(BY_VERTIPORT_KEPT)), np.nan)
     for index, record in ordered.items():
+        by_site[index] = vertiport_values(record, sites)
         values[index] = [record.metrics.get(name, np.nan) for name in metrics]
         decision_seconds[index] = record.decision_seconds
         if record.curve is not None:
@@ -39,6 +43,8 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
         queue_time=time[:, :bins],
         queue_mean=mean[..., :bins],
         queue_peak=peak[..., :bins],
+        vertiports=sites,
+        vertiport_values=by_site,
         failures=_failures(outline, ordered),
         warnings=_warnings(outline, ordered),
     )
@@ -46,6 +52,17 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
 
 def metric_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for record in records for name in record.metrics))
+
+
+def vertiport_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for record in records for name in record.vertiports))
+
+
+def vertiport_values(record: RunRecord, names: Sequence[str]) -> Floats:
+    """`[vertiport, metric]`; NaN for a vertiport that the run did not have."""
+    sites = (record.vertiports.get(name, {}) for name in names)
+    rows = [[site.get(metric, np.nan) for metric in BY_VERTIPORT_KEPT] for site in sites]
+    return np.reshape(rows, (len(names), len(BY_VERTIPORT_KEPT)))
 
 
 def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Caution, ...]:

@@ -17,7 +17,7 @@ from ..runtime import PluginLike, PluginSet, PluginSpec, Simulation, resolve_plu
 from ..runtime.loading import check_unused_options, controller_with_options
 from .cautions import shared_seeds, unlike
 from .engine_choice import choose_engine, legs_worth
-from .grid import combinations, limit_runs
+from .grid import combinations, limit_runs, require_seeds
 from .jobs import Job
 from .study import OWN_CONTROLLER, Note, Outline, as_text
 from .windows import WindowLike, window_in
@@ -122,8 +122,7 @@ def _design(
             cells[n, c] = spec if refused else Job(sound[n], spec, plugins, engine, windows[n])
 
     first_seeds = [sound.get(n, base).seed for n in range(len(points))]
-    if max(first_seeds) + runs > 2**63:
-        raise InputError(f"the seed {max(first_seeds)} leaves no room for {runs} runs. Lower it.")
+    require_seeds(max(first_seeds), runs)
     notes: list[Note] = [(None, text) for text in overall + shared_seeds(first_seeds, runs)]
     notes += [(n, text) for n, point in enumerate(points) for text in dict.fromkeys(point.heard)]
     side_by_side = kind == "compare" and len(points) > 1

@@ -1,34 +1,27 @@
 """Which differences in a study are clear. The terminal, the JSON and the page all ask here.
 
-A study makes two kinds of comparison, on every metric: each controller against the first, and each
-point against the first. They are judged together, so that a study in which nothing truly differs
-calls something clear about one time in twenty, however large it is. Most of that allowance goes to
-the metrics that a summary leads with, where a true difference must not be missed.
+A study makes two kinds of comparison, on every metric: each controller against every other, and
+each point against the first. They are judged together, so that a study in which nothing truly
+differs calls something clear about one time in twenty, however large it is. Most of that allowance
+goes to the metrics that a summary leads with, where a true difference must not be missed.
+
+Tables show each controller against the first only. All pairs are judged even so, or else the order
+in which the controllers were named would decide what is clear.
 """
 
-import math
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Bools, Floats
+from ..model.arrays import Bools
 from ..model.metrics import METRICS
 from .statistics import FALSE_CLAIMS, estimate, holm, p_values, paired
 from .study import Study
 
 _DROPPED_THAT_MATTERS = 0.005
 _LEADING_WEIGHT = 4.0  # Against 1 for each other metric.
-
-_FEWER_BOARD = "Waits and journeys leave out the lost, so with fewer served they only look better."
-_FEWER_LAND = "Violations count landings, and a jam lands few, so with it they only look better."
-SURVIVOR_EFFECTS = {
-    "mean_passenger_wait": ("served_share", _FEWER_BOARD),
-    "p95_passenger_wait": ("served_share", _FEWER_BOARD),
-    "mean_journey_time": ("served_share", _FEWER_BOARD),
-    "violations": ("mean_queue", _FEWER_LAND),
-    "wait_probability": ("mean_queue", _FEWER_LAND),
-}
-"""Metrics that can improve because another gets worse: that one, and why."""
 
 
 class Cell(NamedTuple):
@@ -45,6 +38,8 @@ class Evidence:
     """Where a point clearly differs from the first, on the same axes."""
     incomparable: Bools
     """The counts `[point, metric]` that cover another length of time than the first point's."""
+    other_demand: Bools
+    """Whether other passengers ask to fly at each `[point]` than at the first."""
     comparisons: int
     """How many were judged together."""
     dropping: dict[Cell, float]
@@ -53,16 +48,15 @@ class Evidence:
     """Those that flew no leg in any run."""
 
     def __init__(self, study: Study) -> None:
-        self._study = study
-        p = p_values(np.stack([study.paired_differences(), study.paired_changes()]), axis=3)
+        self.study = study
+        self.means, self.difference_gaps = study.means(), study.differences()
+        self.change_gaps = study.changes()
         self.incomparable = np.logical_and.outer(
             [not study.measured_alike(point) for point in range(len(study.points))],
             [study.describe(name).grows_with_time for name in study.metrics],
         )
-        p[1] = np.where(self.incomparable[:, None], np.nan, p[1])
-        leading = [name in study.headline_metrics or name not in METRICS for name in study.metrics]
-        self.differences, self.changes = holm(p, np.where(leading, _LEADING_WEIGHT, 1.0))
-        self.comparisons = int(np.isfinite(p).sum())
+        self.other_demand = _other_demand(study)
+        self._judge()
         self.dropping, self.grounded = {}, set()
         if "legs" in study.metrics:
             most = np.fmax.reduce(study.samples("legs"), axis=2)
@@ -72,51 +66,94 @@ class Evidence:
             more = shares > np.fmin.reduce(shares, axis=None) + _DROPPED_THAT_MATTERS
             self.dropping = {Cell(p, c): shares[p, c] for p, c in np.argwhere(more).tolist()}
 
+    def _judge(self) -> None:
+        study, values, count = self.study, self.study.values, len(self.study.controllers)
+        of_changes = p_values(study.paired_changes(), axis=2)
+        pairs = list(itertools.combinations(range(count), 2))
+        of_pairs = (p_values(paired(values[:, [b]], values[:, [a]]), axis=2) for a, b in pairs)
+        p = np.hstack([np.where(self.incomparable[:, None], np.nan, of_changes), *of_pairs])
+        led_by = study.headline_metrics + ["served_passengers"] * bool(self.other_demand.any())
+        leading = [name in led_by or name not in METRICS for name in study.metrics]
+        clear = holm(p, np.where(leading, _LEADING_WEIGHT, 1.0))
+        self._between = np.zeros((len(values), count, count, len(study.metrics)), bool)
+        for place, (a, b) in enumerate(pairs, count):
+            self._between[:, a, b] = self._between[:, b, a] = clear[:, place]
+        self.differences, self.changes = self._between[:, 0], clear[:, :count]
+        self.comparisons = int(np.isfinite(p).sum())
+
+    def better(self, metric: str, points: int | slice = slice(None)) -> int:
+        """1 if more is better, -1 if less is, and 0 if neither, between the first point and those.
+
+        Where the demand differs, a share or a wait is of other passengers, and the smallest task
+        would look best. Then only the passengers carried are judged.
+        """
+        unlike = self.other_demand[points].any() and metric != "served_passengers"
+        return 0 if unlike else self.study.describe(metric).better
+
     def contenders(self, metric: str, controller: int | None = None) -> list[Cell]:
         """The cells that gave this metric in every run that they finished, or else in any.
 
         One that is `dropping` demand or is `grounded` has an easier task, and does not contend.
-        Nor does an `incomparable` count. With a `controller`, only its points do.
+        Nor does an `incomparable` count. With a `controller`, only its points do. The best come
+        first, and the order in which the controllers were named makes no difference.
         """
-        given = np.isfinite(self._study.samples(metric)).sum(axis=2)
-        finished = np.isfinite(self._study.values).any(axis=3).sum(axis=2)
+        study, column = self.study, self.study.metrics.index(metric)
+        given = np.isfinite(study.samples(metric)).sum(axis=2)
+        finished = np.isfinite(study.values).any(axis=3).sum(axis=2)
         always = (given > 0) & (given == finished)
         cells = [Cell(*cell) for cell in np.argwhere(always if always.any() else given).tolist()]
         cells = [cell for cell in cells if controller in (None, cell.controller)]
-        apart = self.incomparable[:, self._study.metrics.index(metric)]
+        apart = self.incomparable[:, column]
         unranked = {*self.dropping, *self.grounded, *(cell for cell in cells if apart[cell.point])}
-        return [cell for cell in cells if cell not in unranked] or cells
+        cells = [cell for cell in cells if cell not in unranked] or cells
+        worse = -study.describe(metric).better * self.means.mean[..., column]
+        return sorted(cells, key=lambda c: (worse[c], c.point, study.controllers[c.controller]))
 
-    def leaders(self, metric: str, better: int, controller: int | None = None) -> list[Cell]:
-        """The best contender, then those that the runs cannot tell from it, the better first.
+    def apart(self, metric: str, one: Cell, others: Sequence[Cell]) -> Bools:
+        """Whether each of the others clearly differs from that one.
 
-        `better` is -1 for the lowest and 1 for the highest. The best was picked after the fact,
-        so every pair of contenders counts as a comparison.
+        A pair that a table shows is judged as the table is. Any other pair was picked after the
+        fact, and so is judged as one of all the pairs that could have been.
         """
-        samples = self._study.samples(metric)
-        cells = self.contenders(metric, controller)
-        cells.sort(key=lambda cell: -better * np.nanmean(samples[cell]))
-        clear = (
-            self.differences | self.changes if controller is None else self.changes[:, controller]
+        column, samples = self.study.metrics.index(metric), self.study.samples(metric)
+        point, controller = np.reshape(others, (-1, 2)).astype(int).T
+        p = p_values(paired(samples[point, controller], samples[one]), axis=1)
+        with_first = (controller == one.controller) & ((point == 0) | (one.point == 0))
+        between = self._between[one.point, one.controller, controller, column]
+        changes = self.changes[np.maximum(point, one.point), one.controller, column]
+        points, controllers, _ = self.study.shape
+        among = points * np.where(controller == one.controller, 1, controllers)
+        pairs = np.maximum(among * (among - 1) / 2, 1)
+        return np.select(
+            [point == one.point, with_first],
+            [between, changes],
+            (p <= FALSE_CLAIMS / pairs) & self._anything_clear(column),
         )
-        if len(cells) < 2 or not clear[..., self._study.metrics.index(metric)].any():
-            return cells
-        p = p_values(paired(samples, samples[cells[0]]), axis=2)
-        behind = p <= FALSE_CLAIMS / math.comb(len(cells), 2)
-        # One that is clearly worse than its baseline is not the best either.
-        study, column = self._study, self._study.metrics.index(metric)
-        behind |= (self.changes & (better * study.changes().mean < 0))[..., column]
-        if controller is None:
-            behind |= (self.differences & (better * study.differences().mean < 0))[..., column]
-        return [cells[0], *(cell for cell in cells[1:] if not behind[cell])]
+
+    def winners(self, metric: str, cells: Sequence[Cell]) -> list[Cell]:
+        """The fewest of those contenders that are each clearly ahead of all the rest; or none."""
+        count = 1
+        for place, cell in enumerate(cells):
+            if place == count:
+                return list(cells[:count])
+            close = np.flatnonzero(~self.apart(metric, cell, cells))
+            count = max(count, int(close.max()) + 1)
+        return []
+
+    def level_with(self, metric: str, best: Cell, cells: Sequence[Cell]) -> list[Cell]:
+        """Those of the cells that the runs cannot tell from the best of them."""
+        apart = self.apart(metric, best, cells)
+        return [cell for cell, clear in zip(cells, apart) if not clear and cell != best]
+
+    def _anything_clear(self, column: int) -> bool:
+        return bool(self.changes[..., column].any() or self._between[..., column].any())
 
 
-def flattered(study: Study, gaps: Floats, clear: Bools) -> dict[str, str]:
-    """Of one cell's gaps `[metric]`, the clear gains that are survivor effects, and why."""
-    gains = {
-        name: study.describe(name).better * gap
-        for name, gap, marked in zip(study.metrics, gaps, clear)
-        if marked
-    }
-    effects = SURVIVOR_EFFECTS.items()
-    return {n: why for n, (cause, why) in effects if gains.get(n, 0) > 0 > gains.get(cause, 0)}
+def _other_demand(study: Study) -> Bools:
+    """One seed gives the same passengers unless the demand differs."""
+    if "passengers" not in study.metrics:
+        return np.zeros(len(study.points), bool)
+    _, firsts, of_point = np.unique(study.seeds[:, 0], return_index=True, return_inverse=True)
+    asked = study.samples("passengers")
+    gaps = asked - asked[firsts[of_point]]  # From the first point that has the same seeds.
+    return np.asarray(np.nan_to_num(gaps).any(axis=(1, 2)))

@@ -29,6 +29,11 @@ def limit_runs(cells: int, runs: int) -> None:
     limits.enforce("the study", count, "runs", limits.STUDY_RUNS, "Split it into several.")
 
 
+def require_seeds(first: int, runs: int) -> None:
+    if first + runs > 2**63:
+        raise InputError(f"the seed {first} leaves no room for {runs} runs. Lower it.")
+
+
 def require_count(name: str, value: Any) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
         raise InputError(f"{name} is {value!r}. Give a whole number, 1 or more.")

@@ -18,7 +18,7 @@ from ..runtime import PluginSet, PluginSpec, Samples, run
 from ..runtime.loading import resolve
 from ..version import VERSION
 from .engine_choice import working_engine
-from .study import BINS, RunRecord
+from .study import BINS, BY_VERTIPORT_KEPT, RunRecord
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,12 @@ class Job:
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, TwinError) else f"{type(error).__name__}: "
             return RunRecord(warnings=tuple(heard), error=f"{kind}{error}")
-        vertiports = result.vertiports if self.by_vertiport else {}
+        vertiports = result.vertiports if self.scenario.passengers else {}
+        if not self.by_vertiport:
+            vertiports = {
+                name: {metric: figures[metric] for metric in BY_VERTIPORT_KEPT}
+                for name, figures in vertiports.items()
+            }
         return RunRecord(
             result.metrics, result.decision_time, curve.rows(), tuple(heard), vertiports=vertiports
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..model.arrays import Bools
 from ..model.plain import plain
+from ..model.service import as_dict
 from .evidence import Evidence
 from .statistics import Estimate
 from .study import Failure, Study
@@ -52,6 +53,9 @@ class Comparison(_Result):
     """The metrics whose difference is clear, after allowing for the number of comparisons."""
     decision_seconds: dict[str, float]
     """The mean time of a call to each controller."""
+    worst_served: dict[str, dict[str, Any] | None]
+    """Under each controller, the `vertiport` with the lowest mean `served_share`, and that share.
+    None without passengers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +63,14 @@ class Sweep(_Result):
     """A comparison at each point of a grid, or in each of several scenarios."""
 
     points: list[dict[str, Any]]
-    """Each has its `name`, its `values`, the four tables of a `Comparison`, its `change` from the
-    first point, the metrics whose change is `significant_change`, and its first `error` or None."""
+    """Each has its `name`, its `values`, the five tables of a `Comparison`, its `change` from the
+    first point, the metrics whose change is `significant_change`, whether it meets `other_demand`
+    than the first point, and its first `error` or None."""
 
 
 def as_comparison(study: Study, log: Path | None, reused: int) -> Comparison:
     [point] = _points(study)
-    tables = ("controllers", "differences", "significant", "decision_seconds")
+    tables = ("controllers", "differences", "significant", "decision_seconds", "worst_served")
     return Comparison(**_common(study, log, reused), **{name: point[name] for name in tables})
 
 
@@ -90,8 +95,8 @@ def _common(study: Study, log: Path | None, reused: int) -> dict[str, Any]:
 
 def _points(study: Study) -> list[dict[str, Any]]:
     """The statistics at each point, by name."""
-    means, differences, changes = study.means(), study.differences(), study.changes()
     evidence, seconds = Evidence(study), study.decision_times()
+    means, differences, changes = evidence.means, evidence.difference_gaps, evidence.change_gaps
     errors = {failure.point: failure.message for failure in reversed(study.failures)}
     everyone = list(enumerate(study.controllers))
 
@@ -114,6 +119,8 @@ def _points(study: Study) -> list[dict[str, Any]]:
             "change": intervals(changes[p]),
             "significant_change": clear(evidence.changes[p]),
             "decision_seconds": dict(zip(study.controllers, seconds[p].tolist())),
+            "worst_served": {label: as_dict(study.worst_served(p, c)) for c, label in everyone},
+            "other_demand": bool(evidence.other_demand[p]),
             "error": errors.get(p),
         }
         for p, values in enumerate(study.points)

@@ -14,8 +14,8 @@ from .. import limits
 from ..errors import InputError
 from ..logs import open_log, reading, replace_atomically, storable
 from ..runtime import file_stamp
-from .assembling import assemble, metric_names
-from .study import BINS, Outline, RunIndex, RunRecord, Study
+from .assembling import assemble, metric_names, vertiport_names, vertiport_values
+from .study import BINS, BY_VERTIPORT_KEPT, Outline, RunIndex, RunRecord, Study
 
 _CURVES = ("queue_time", "queue_mean", "queue_peak")
 
@@ -71,7 +71,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
     curves = np.stack([file[name][:] for name in _CURVES], axis=1)
     curves = curves.reshape(len(keys), len(_CURVES), BINS)
     places = {storable(label): place for place, label in enumerate(outline.controllers)}
-    rows = []
+    rows, vertiports = [], _read_vertiports(file, len(keys))
     for i, key in enumerate(keys):
         run = seed[i] - int(outline.seeds[point[i], 0])
         if point[i] < 0 or not 0 <= run < outline.runs:
@@ -80,10 +80,28 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
         record = (
             RunRecord(warnings=heard, error=errors[i])
             if errors[i]
-            else RunRecord(dict(zip(names, metrics[i], strict=True)), seconds[i], curves[i], heard)
+            else RunRecord(
+                dict(zip(names, metrics[i], strict=True)),
+                seconds[i],
+                curves[i],
+                heard,
+                vertiports=vertiports[i],
+            )
         )
         rows.append(SavedRun(RunIndex(point[i], places[labels[i]], run), key, record))
     return rows
+
+
+def _read_vertiports(file: h5py.File, runs: int) -> list[dict[str, dict[str, float]]]:
+    """For each run, the metrics of the vertiports that it had. Versions 1 and 2 kept none."""
+    if "vertiport" not in file:
+        return [{} for _ in range(runs)]
+    names, metrics = (file[axis].asstr()[:].tolist() for axis in ("vertiport", "vertiport_metric"))
+    values = file["vertiport_metrics"][:].reshape(runs, len(names), len(metrics))
+    return [
+        {name: dict(zip(metrics, row)) for name, row in zip(names, rows) if np.isfinite(row).any()}
+        for rows in values.tolist()
+    ]
 
 
 def write_rows(path: Path, outline: Outline, rows: list[SavedRun]) -> None:
@@ -100,7 +118,7 @@ def write_rows(path: Path, outline: Outline, rows: list[SavedRun]) -> None:
 def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
     rows = sorted(rows, key=lambda row: row.position)
     indices, records = [row.position for row in rows], [row.record for row in rows]
-    names = metric_names(records)
+    names, sites = metric_names(records), vertiport_names(records)
     file.attrs.update(_attributes(outline, complete=len(rows) == np.prod(outline.shape)))
 
     coordinates = {
@@ -108,6 +126,8 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
         "metric": _text(names),
         "varied": _text(outline.varied),
         "bin": np.arange(BINS),
+        "vertiport": _text(sites),
+        "vertiport_metric": _text(BY_VERTIPORT_KEPT),
     }
     for name, labels in coordinates.items():
         file.create_dataset(name, data=labels).make_scale(name)
@@ -125,6 +145,8 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
     add("controller", _text([outline.controllers[index.controller] for index in indices]))
     add("seed", [outline.seeds[index.point, index.run] for index in indices], dtype=np.int64)
     add("metrics", [[each.metrics.get(n, np.nan) for n in names] for each in records], "metric")
+    by_site = [vertiport_values(each, sites) for each in records]
+    add("vertiport_metrics", by_site, "vertiport", "vertiport_metric")
     add("decision_seconds", [each.decision_seconds for each in records])
     add("warnings", _text([json.dumps(each.warnings) for each in records]))
     add("error", _text([each.error for each in records]))

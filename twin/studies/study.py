@@ -12,10 +12,14 @@ from ..model.arrays import Floats, Frozen, Ints
 from ..model.metrics import Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
 from ..model.plain import data_frame
+from ..model.service import WorstServed, worst_served
 from .statistics import Estimate, estimate, paired
+from .windows import during_in
 
 BINS = 160
 """The most points on a run's queue curve."""
+BY_VERTIPORT_KEPT = ("passengers", "served_share")
+"""The metrics that a study keeps for each vertiport, in runs that have them."""
 OWN_CONTROLLER = "its own controller"
 """The label under which scenarios side by side run, if theirs differ."""
 
@@ -40,7 +44,7 @@ class RunRecord:
     error: str = ""
     """Why it failed. Empty if it did not."""
     vertiports: dict[str, dict[str, float]] = field(default_factory=dict)
-    """Only on request, and never saved."""
+    """Those of `BY_VERTIPORT_KEPT`; on request all the metrics, which are not saved."""
 
     def repeats(self, other: "RunRecord") -> bool:
         """Whether the two are the same run, up to the rounding in which the engines differ."""
@@ -98,7 +102,13 @@ class Outline(Frozen):
     @cached_property
     def modes(self) -> list[Mode]:
         """That of each scenario."""
-        return [_mode_of(json.loads(each)) for each in self.scenarios or [self.scenario]]
+        return [_mode_of(content) for content in self._contents]
+
+    @cached_property
+    def _contents(self) -> list[dict[str, Any]]:
+        """Each scenario's keys, without the passengers' own, which may run to millions of rows."""
+        contents = map(json.loads, self.scenarios or [self.scenario])
+        return [each | {"passengers": bool(each.get("passengers"))} for each in contents]
 
     @property
     def mode(self) -> Mode | None:
@@ -133,10 +143,20 @@ class Outline(Frozen):
         if self.window:
             return True
         if self.scenarios:
-            runs = [json.loads(self.scenarios[each])["run"] for each in (0, point)]
+            runs = [self._contents[each]["run"] for each in (0, point)]
             return len({run["duration"] - run["warmup"] for run in runs}) == 1
         first, other = self.points[0], self.points[point]
         return all(first.get(key) == other.get(key) for key in ("run.duration", "run.warmup"))
+
+    @cached_property
+    def during(self) -> str:
+        """The time that the figures cover, in words."""
+        spans = set()
+        for point, values in enumerate(self.points[:1] if self.window else self.points):
+            content = self._contents[point if self.scenarios else 0]
+            varied = {key[4:]: value for key, value in values.items() if key.startswith("run.")}
+            spans.add(during_in(content | {"run": content["run"] | varied}, self.window))
+        return spans.pop() if len(spans) == 1 else "over runs that cover different times"
 
     def settings(self, point: int) -> list[str]:
         """A point's values, as a user would type them."""
@@ -166,6 +186,10 @@ class Study(Outline):
     """The mean of a bin's samples of the whole network's queue, `[point, controller, run, bin]`."""
     queue_peak: Floats
     """The highest of those samples."""
+    vertiports: tuple[str, ...]
+    """Those of any point. Empty without passengers, and in a file of version 1 or 2."""
+    vertiport_values: Floats
+    """`[point, controller, run, vertiport, metric]`, for the metrics `BY_VERTIPORT_KEPT`."""
     failures: tuple[Failure, ...]
     warnings: tuple[Caution, ...]
     """Each distinct warning, with the points that it concerns."""
@@ -199,6 +223,11 @@ class Study(Outline):
     def samples(self, metric: str) -> Floats:
         """`[point, controller, run]`."""
         return self.values[..., self.metrics.index(metric)]
+
+    def worst_served(self, point: int, controller: int) -> WorstServed | None:
+        """By its mean share over the runs. None where that is not known."""
+        passengers, shares = estimate(self.vertiport_values[point, controller]).mean.T
+        return worst_served(self.vertiports, shares, passengers)
 
     def describe(self, metric: str) -> Metric:
         return describe(metric, self.mode)

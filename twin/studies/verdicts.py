@@ -1,21 +1,27 @@
 """What a study found, in sentences. They claim nothing that its `Evidence` does not support."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from .evidence import SURVIVOR_EFFECTS, Cell, Evidence, flattered
+from ..model.wording import capitalized, series, short
+from .contrasts import SURVIVOR_EFFECTS, Contrast
+from .evidence import Cell, Evidence
 from .study import Study
-from .wording import direction, relative, series, short
+from .wording import amount
 
 _MOST_COMPARED = 6
-_HAZARDS = {"reserve_violations": "landings below the reserve", "depletions": "flat batteries"}
+_MOST_CONTROLLERS = 4  # That a headline goes through.
+_OTHER_DEMAND = (
+    "The demand differs, so shares, waits and the objective are of other passengers, and none is "
+    "called better or worse."
+)
 
 
 class _Phrases(NamedTuple):
-    """A metric that never leads a headline needs only the first of these."""
+    """A metric that never leads a headline needs only the first one or two of these."""
 
     title: str
     one_leads: str = ""
@@ -25,30 +31,42 @@ class _Phrases(NamedTuple):
 
 
 _PHRASES = {
+    "served_passengers": _Phrases(
+        title="Most carried",
+        one_leads="carries the most passengers",
+        several_lead="carry clearly more passengers",
+        nobody_leads="carries clearly more passengers",
+        noun="the number of passengers carried",
+    ),
     "served_share": _Phrases(
         title="Most served",
         one_leads="serves the most passengers",
-        several_lead="serve the most passengers",
+        several_lead="serve clearly more passengers",
         nobody_leads="serves clearly more passengers",
         noun="the share served",
     ),
     "mean_passenger_wait": _Phrases(
         title="Shortest wait to board",
         one_leads="keeps passengers waiting least",
-        several_lead="keep passengers waiting least",
+        several_lead="have clearly shorter waits to board",
         nobody_leads="has a clearly shorter wait to board",
         noun="the wait to board",
     ),
     "mean_queue": _Phrases(
         title="Shortest mean queue",
         one_leads="keeps the shortest queue",
-        several_lead="tie for the shortest queue",
+        several_lead="keep clearly shorter queues",
         nobody_leads="has a clearly shorter queue",
         noun="the mean queue",
     ),
     "violations": _Phrases("Fewest violations"),
-    "objective": _Phrases("Best objective", "has the best objective", "have the best objective"),
-    "trips": _Phrases("Most trips", "completes the most trips", "complete the most trips"),
+    "objective": _Phrases("Best objective", "has the best objective"),
+    "trips": _Phrases("Most trips", "completes the most trips"),
+}
+_SECOND_AT_BEST = {
+    "mean_queue": "the queue is shortest",
+    "objective": "the objective is best",
+    "trips": "the most trips are completed",
 }
 
 
@@ -79,84 +97,162 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
     labels = points or [study.point_label(point) for point in range(len(study.points))]
     writer = _Writer(study, labels)
     bests = [best for metric in writer.judged if (best := writer.best(metric))]
+    lines, detail, unranked = list[str](), list[str](), writer.unranked()
     if study.kind == "sweep":
-        headline, detail = writer.sweep(keys or study.varied)
-        return Findings(headline, f"{detail} {writer.unranked()}".strip(), bests=bests)
-    lines = writer.changes() if study.side_by_side else writer.differences()
-    baseline = labels[0] if study.side_by_side else study.controllers[0]
-    if study.side_by_side and len(labels) == 2:  # The question is what the what-if does.
-        headline = f"Against {baseline}, {lines.pop(0)}"
+        headline, extremes = writer.sweep(keys or study.varied)
+        detail, unranked = [extremes, unranked], ""
+    elif study.shape[:2] == (2, 1):  # The question is what the what-if does.
+        headline, unranked = f"compared with {labels[0]}, {writer.against_the_first()[0]}", ""
     else:
-        headline = f"{writer.headline()} {writer.unranked()}".strip()
-    detail = f"Against {baseline}:" if lines else ""
-    return Findings(headline, detail, lines[:_MOST_COMPARED], bests)
+        headline = writer.what_if() if len(labels) == 2 else writer.ranking()
+        lines = [f"{line}." for line in writer.against_the_first()[:_MOST_COMPARED]]
+    detail += [_OTHER_DEMAND] if writer.evidence.other_demand.any() else []
+    detail += [f"Compared with {labels[0] or study.controllers[0]}:"] if lines else []
+    headline = f"{capitalized(study.during)}, {headline}. {unranked}".strip()
+    return Findings(headline, " ".join(filter(None, detail)), lines, bests)
 
 
 class _Writer:
     def __init__(self, study: Study, points: Sequence[str]) -> None:
-        self._study, self._points, self._evidence = study, points, Evidence(study)
-        # Points are ranked under one controller, so that a gap between two is not put down to them.
-        ran = np.isfinite(study.values).any(axis=(0, 2, 3))
-        self._under = int(ran.argmax()) if study.varied else None
-        self.judged = [metric for metric in study.headline_metrics if metric in _PHRASES]
+        self._study, self._points, self.evidence = study, points, Evidence(study)
+        # Points are ranked under each controller apart, and in the order of the controllers' names,
+        # so that the order in which they were given changes no word.
+        ran = np.flatnonzero(np.isfinite(study.values).any(axis=(0, 2, 3))).tolist()
+        self._controllers = sorted(ran, key=study.controllers.__getitem__)[:_MOST_CONTROLLERS]
+        leading = study.headline_metrics
         # A short queue is easily had by flying in circles, so what is delivered stands beside it.
-        self._lead, self._second = "mean_queue", "trips" if "trips" in self.judged else "objective"
-        if "served_share" in self.judged:
-            anyone_lost = np.nansum(study.samples("lost_passengers")) > 0
-            self._lead = "served_share" if anyone_lost else "mean_passenger_wait"
+        self._lead, self._second = "mean_queue", "trips" if "trips" in leading else "objective"
+        if "served_share" in leading:
+            unserved = (study.samples("served_share") < 1).any()
+            self._lead = "served_share" if unserved else "mean_passenger_wait"
             self._second = "mean_queue"
+        if self.evidence.other_demand.any() and "served_passengers" in study.metrics:
+            leading = ["served_passengers"]
+            if not self.evidence.incomparable.any():
+                self._lead = "served_passengers"
+        self.judged = [name for name in leading if name in _PHRASES and self.evidence.better(name)]
 
-    def headline(self) -> str:
-        cells, phrases = self._evidence.contenders(self._lead, self._under), _PHRASES[self._lead]
-        kind = "scenario" if self._study.side_by_side else "controller"
+    def against_the_first(self) -> list[str]:
+        change = self._study.side_by_side
+        cells = (Cell(*cell) for cell in np.ndindex(self._study.shape[:2]))
+        later = [cell for cell in cells if (cell.point if change else cell.controller)]
+        contrasts = (Contrast(self.evidence, cell, change=change) for cell in later)
+        return [f"{self._name(each.cell)} {each.sentence()}" for each in contrasts]
+
+    def what_if(self) -> str:
+        """The second of two scenarios against the first, under several controllers."""
+
+        def under(controller: int) -> str:
+            contrast = Contrast(self.evidence, Cell(1, controller), change=True)
+            if self.evidence.other_demand[1]:
+                return contrast.carried()
+            if contrast.is_clear(self._lead):
+                return f"has {contrast.phrase(self._lead)}"
+            return f"makes no clear difference to {_PHRASES[self._lead].noun}"
+
+        return f"compared with {self._points[0]}, {self._points[1]} {self._under_each(under)}"
+
+    def ranking(self) -> str:
+        if not self._study.side_by_side:
+            return self._ranking(None)
+        if self._lead not in self.judged:
+            return "these scenarios cannot be ranked"
+        return self._under_each(self._ranking)
+
+    def _ranking(self, controller: int | None) -> str:
+        """Of the controllers, or with one of them of the scenarios."""
+        cells, phrases = self.evidence.contenders(self._lead, controller), _PHRASES[self._lead]
+        kind = "controller" if controller is None else "scenario"
         if len(cells) == 1:
-            amount = self._amount(self._lead, self._mean(self._lead, cells[0]))
-            return f"Under {self._name(cells[0])}, {phrases.noun} is {amount}."
+            value = self._amount(self._lead, self._mean(self._lead, cells[0]))
+            return f"with {self._names(cells)}, {phrases.noun} is {value}"
         if np.isfinite(self._study.samples(self._lead)).sum(axis=2).max() < 2:
-            return f"One run each cannot tell these {kind}s apart."
-        leaders, others = self._winners(self._lead), self._winners(self._second)
-        first = f"No {kind} {phrases.nobody_leads}"
+            return f"one run each cannot tell these {kind}s apart"
+        leaders, claim = self._claim(self._lead, controller)
+        others, second = self._claim(self._second, controller)
+        first = f"no {kind} {phrases.nobody_leads}" + (" than all the others" if cells[2:] else "")
         if leaders:
-            first = f"{self._names(leaders)} {_claim(self._lead, leaders)}"
-        if not others:
-            return f"{first}."
-        if set(others) == set(leaders):
-            return f"{first} and {_claim(self._second, others)}."
-        return f"{first}; {self._names(others)} {_claim(self._second, others)}."
+            first = f"{self._names(leaders)} {claim}"
+        if len(others) != 1:
+            return first
+        if others == leaders:
+            return f"{first} and {second}"
+        return f"{first}; {self._names(others)} {second}"
+
+    def _claim(self, metric: str, controller: int | None) -> tuple[list[Cell], str]:
+        """Those that are each clearly ahead of all the rest, and what is said of them."""
+        cells = self.evidence.contenders(metric, controller) if metric in self.judged else []
+        if len(winners := self.evidence.winners(metric, cells)) < 2:
+            return winners, _PHRASES[metric].one_leads
+        return winners, f"{_PHRASES[metric].several_lead} than {self._names(cells[len(winners) :])}"
 
     def sweep(self, keys: Sequence[str]) -> tuple[str, str]:
-        metric, noun = self._lead, _PHRASES[self._lead].noun
-        column = self._study.metrics.index(metric)
-        means = self._study.means().mean[:, self._under, column]
-        opening = f"As {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
-        if self._study.controllers[1:]:
-            opening += f" under {self._study.controllers[self._under or 0]}"
-        low, high = (self._amount(metric, pick.reduce(means), 2) for pick in (np.fmin, np.fmax))
-        if np.isfinite(means).sum() == 1:
-            return f"At {self._points[int(np.nanargmin(means))]}, {noun} is {low}.", ""
-        if low == high:
-            return f"{opening} stays at {low}.", ""
-        extent = f"from {low.removesuffix(self._unit(metric))} to {high}"
-        if not (best := self._winners(metric)):
-            if self._evidence.changes[:, self._under, column].any():
-                return f"{opening} ranges {extent}.", ""
+        """The headline, and where the leading metric is best and worst."""
+        noun, column = _PHRASES[self._lead].noun, self._study.metrics.index(self._lead)
+        known = np.isfinite(self.evidence.means.mean[..., column]).any(axis=1)
+        if known.sum() == 1:
+            opening = f"at {self._points[int(known.argmax())]}, {noun}"
+        else:
+            opening = f"as {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
+        headline = f"{opening} {self._under_each(self._range)}"
+        if "no clear change" in headline and not self.evidence.changes[..., column].any():
             runs = "one run" if self._study.runs == 1 else f"{self._study.runs:,} runs"
-            doubt = f"With {runs} a point, chance cannot be ruled out. More runs may tell."
-            return f"{opening} ranges {extent}, with no clear change.", doubt
+            return headline, f"With {runs} a point, chance cannot be ruled out. More runs may tell."
+        sentences = []
+        for controller in self._controllers:
+            if extremes := self._extremes(controller):
+                name = self._study.controllers[controller]
+                subject = f"Under {name} it" if self._study.controllers[1:] else "It"
+                sentences.append(f"{subject} is {extremes}.")
+        return headline, " ".join(sentences)
+
+    def _range(self, controller: int) -> str:
+        metric, column = self._lead, self._study.metrics.index(self._lead)
+        means = self.evidence.means.mean[:, controller, column]
+        low, high = (self._amount(metric, pick.reduce(means), 2) for pick in (np.fmin, np.fmax))
+        if low == high:
+            return f"stays at {low}" if np.isfinite(means).sum() > 1 else f"is {low}"
+        is_clear = self.evidence.changes[:, controller, column].any()
+        doubt = "" if is_clear else " with no clear change"
+        return f"ranges from {low.split()[0].removesuffix('%')} to {high}{doubt}"
+
+    def _extremes(self, controller: int) -> str:
+        metric = self._lead
+        cells = self.evidence.contenders(metric, controller) if metric in self.judged else []
         more_is_better = self._study.describe(metric).better > 0
-        top, bottom = ("highest", "lowest") if more_is_better else ("shortest", "longest")
-        detail = f"It is {top} at {self._places(best)}"
-        if worst := self._winners(metric, reverse=True):
-            detail += f", and {bottom} at {self._places(worst)}"
-        if (others := self._winners(self._second)) and best[0] not in others:
-            detail += f". But {self._places(others)} {_PHRASES[self._second].one_leads}"
-        return f"{opening} ranges {extent}.", f"{detail}."
+        words = ("highest", "lowest") if more_is_better else ("shortest", "longest")
+        places = self._place(metric, cells), self._place(metric, cells[::-1])
+        text = ", and ".join(f"{word} at {place}" for word, place in zip(words, places) if place)
+        if places[0] and self._second in self.judged:
+            rivals = self.evidence.contenders(self._second, controller)
+            is_behind = self.evidence.apart(self._second, rivals[0], cells[:1])[0]
+            if is_behind and (place := self._place(self._second, rivals)):
+                text += f". But {_SECOND_AT_BEST[self._second]} at {place}"
+        return text
+
+    def _place(self, metric: str, cells: Sequence[Cell]) -> str:
+        """The first of those points, with any that are as good; empty unless it `_stands_out`."""
+        if (close := self._stands_out(metric, cells)) is None:
+            return ""
+        rivals = series([self._points[cell.point] for cell in close], "or", most=2)
+        return self._points[cells[0].point] + (f" (too close to call: {rivals})" if close else "")
+
+    def _stands_out(self, metric: str, cells: Sequence[Cell]) -> list[Cell] | None:
+        """Those that are level with the first of the cells. None if it may not be named.
+
+        It may if some other is clearly behind, and the tables do not call its own change unclear.
+        """
+        if not cells:
+            return None
+        best, close = cells[0], self.evidence.level_with(metric, cells[0], cells)
+        is_unclear = Cell(0, best.controller) in close
+        return None if is_unclear or len(close) + 1 == len(cells) else close
 
     def unranked(self) -> str:
         sentences = []
-        if grounded := sorted(self._evidence.grounded):
-            sentences.append(f"Nothing flies with {self._names(grounded)}.")
-        if shares := {self._points[c.point]: s for c, s in self._evidence.dropping.items()}:
+        if grounded := sorted(map(self._name, self.evidence.grounded)):
+            sentences.append(f"Nothing flies with {series(grounded)}.")
+        if shares := {self._points[c.point]: s for c, s in self.evidence.dropping.items()}:
             names, most = series(list(shares)), short(100 * max(shares.values()), 2)
             sentences.append(
                 f"With {names}, {'up to ' if len(shares) > 1 else ''}{most}% of the demand is "
@@ -165,85 +261,36 @@ class _Writer:
         return " ".join(sentences)
 
     def best(self, metric: str) -> Best | None:
-        """None unless someone is clearly behind."""
-        leader, *close = self._leaders(metric)
-        if len(close) + 1 == len(self._evidence.contenders(metric)):
+        cells = self.evidence.contenders(metric)
+        if (close := self._stands_out(metric, cells)) is None:
             return None
-        note = self._name(leader)
+        leader, note = cells[0], self._name(cells[0])
         if close:
             rivals = f"{len(close):,} others" if close[1:] else self._name(close[0])
             note += f", not clearly ahead of {rivals}"
-        cause, _ = SURVIVOR_EFFECTS.get(metric, ("", ""))
-        if cause in self.judged and leader not in self._leaders(cause):
-            note += f", but behind in {_PHRASES[cause].noun}"
+        if metric.startswith("served") and (worst := self._study.worst_served(*leader)):
+            note += f"; {worst.clause}"
+        if (cause := SURVIVOR_EFFECTS.get(metric, [""])[0]) in self.judged:
+            others = self.evidence.contenders(cause)
+            if self.evidence.apart(cause, others[0], [leader])[0]:
+                note += f", but behind in {_PHRASES[cause].noun}"
         mean = self._study.describe(metric).scale * self._mean(metric, leader)
         return Best(metric, _PHRASES[metric].title, mean, note)
 
-    def differences(self) -> list[str]:
-        others = range(1, len(self._study.controllers))
-        return [self._against(Cell(0, c), Cell(0, 0)) for c in others]
-
-    def changes(self) -> list[str]:
-        cells = np.ndindex(self._study.shape[:2])
-        return [self._against(Cell(p, c), Cell(0, c)) for p, c in cells if p]
-
-    def _against(self, cell: Cell, baseline: Cell) -> str:
-        study, evidence = self._study, self._evidence
-        gaps = (study.changes() if cell.point else study.differences())[cell]
-        clear = (evidence.changes if cell.point else evidence.differences)[cell]
-        if gaps.runs.max() < 2:
-            return f"{self._name(cell)} has too few runs to be judged."
-        if cell in evidence.grounded:
-            return f"{self._name(cell)} flies nothing."
-        no_gains = flattered(study, gaps.mean, clear)
-        changes = [
-            self._change(metric, float(gaps.mean[column]), self._mean(metric, baseline))
-            for metric in (*self.judged, *_HAZARDS)
-            if metric in study.metrics and metric not in no_gains
-            if clear[column := study.metrics.index(metric)]
-        ]
-        outcome = f"has {series(changes, most=6)}" if changes else "makes no clear difference"
-        if cell in evidence.dropping and baseline not in evidence.dropping:
-            outcome += f", and drops {short(100 * evidence.dropping[cell], 2)}% of the demand"
-        return f"{self._name(cell)} {outcome}."
-
-    def _change(self, metric: str, gap: float, base: float) -> str:
-        size = self._amount(metric, abs(gap))
-        if metric == "objective":  # It may be zero or negative, so a share would mislead.
-            return f"a {direction(self._study.describe(metric), gap)} objective (by {size})"
-        if metric == "served_share":
-            return f"{short(100 * abs(gap), 2)} {'more' if gap > 0 else 'fewer'} in 100 served"
-        if metric == "mean_passenger_wait":
-            return f"a {'longer' if gap > 0 else 'shorter'} wait to board (by {size})"
-        noun, less = _HAZARDS.get(metric, metric), "fewer"
-        if metric == "mean_queue":
-            noun = "waiting in the air" if "served_share" in self.judged else "waiting"
-            less = "less"
-        if gap > base > 0:
-            return f"{short(1 + gap / base, 2)} times the {noun}"
-        return f"{relative(gap, base)} {'more' if gap > 0 else less} {noun}".strip()
-
-    def _leaders(self, metric: str) -> list[Cell]:
-        return self._evidence.leaders(metric, self._study.describe(metric).better)
-
-    def _winners(self, metric: str, reverse: bool = False) -> list[Cell]:
-        """The leaders, if anyone is clearly behind them."""
-        if metric not in self.judged:
-            return []
-        better = self._study.describe(metric).better
-        leaders = self._evidence.leaders(metric, -better if reverse else better, self._under)
-        return leaders if len(leaders) < len(self._evidence.contenders(metric, self._under)) else []
+    def _under_each(self, says: Callable[[int], str]) -> str:
+        """What is said under each controller; only once if it is the same under all."""
+        said = {self._study.controllers[c]: says(c) for c in self._controllers}
+        if len(self._study.controllers) == 1:
+            return said.popitem()[1]
+        if len(set(said.values())) == 1:
+            return f"{next(iter(said.values()))} under {series(list(said))}"
+        return ", and ".join(f"{text} under {name}" for name, text in said.items())
 
     def _mean(self, metric: str, cell: Cell) -> float:
-        return float(np.nanmean(self._study.samples(metric)[cell]))
-
-    def _unit(self, metric: str) -> str:
-        unit = self._study.describe(metric).unit
-        return "%" if unit.startswith("%") else f" {unit}".rstrip()
+        return float(self.evidence.means.mean[cell][self._study.metrics.index(metric)])
 
     def _amount(self, metric: str, value: float, digits: int = 3) -> str:
-        scale = self._study.describe(metric).scale
-        return short(scale * value, digits if scale == 1 else 3) + self._unit(metric)
+        return amount(self._study.describe(metric), value, digits)
 
     def _name(self, cell: Cell) -> str:
         controller = self._study.controllers[cell.controller]
@@ -252,14 +299,7 @@ class _Writer:
         under = f" under {controller}" if self._study.controllers[1:] else ""
         return self._points[cell.point] + under
 
-    def _places(self, cells: Sequence[Cell]) -> str:
-        """The first point, and how many cannot be told from it."""
-        close = f" (or {len(cells) - 1:,} more, too close to call)" if cells[1:] else ""
-        return self._points[cells[0].point] + close
-
     def _names(self, cells: Sequence[Cell]) -> str:
-        return series([self._name(cell) for cell in cells])
-
-
-def _claim(metric: str, leaders: Sequence[Cell]) -> str:
-    return _PHRASES[metric].several_lead if leaders[1:] else _PHRASES[metric].one_leads
+        """Of cells that differ only in their point, or only in their controller."""
+        names = self._points if self._study.varied else self._study.controllers
+        return series([names[c.point if self._study.varied else c.controller] for c in cells])

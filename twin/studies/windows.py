@@ -1,11 +1,11 @@
 """The stretch of a run to which a study's figures are limited."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..errors import InputError, warn
 from ..inputs.units import parse_minutes
-from ..model.clock import DAY, time_of_day
+from ..model.clock import DAY, during
 from ..model.scenario import Scenario
 
 WindowLike = str | Sequence[float | str]
@@ -33,18 +33,19 @@ def window_in(scenario: Scenario, window: WindowLike | None) -> tuple[float, flo
     if start < scenario.warmup:
         warn(f"the window begins at minute {start:g}, in the warm-up of {scenario.warmup:g} min.")
     if scenario.passengers and not scenario.forecast([start, end]).any():
-        warn(f"nobody asks to fly during {window_in_words(scenario.resolved, (start, end))}.")
+        warn(f"nobody asks to fly {during(start, end, scenario.clock, scenario.duration)}.")
     return start, end
 
 
-def window_in_words(resolved: str, window: tuple[float, float]) -> str:
-    """With the times of day too, if the resolved scenario has them."""
-    content, minutes = json.loads(resolved), "minutes {:g} to {:g}".format(*window)
-    clock = content["run"].get("start", 0 if content.get("passengers") else None)
-    if clock is None:
-        return minutes
-    start, end = (time_of_day(parse_minutes(clock) + minute) for minute in window)
-    return f"{start} to {end} ({minutes})"
+def during_in(content: Mapping[str, Any], window: tuple[float, float] | None) -> str:
+    """In words, the window of a resolved scenario, or without one all after its warm-up."""
+    run, events = content["run"], content.get("events", ())
+    start, warmup, duration = (
+        parse_minutes(run.get(key) or 0) for key in ("start", "warmup", "duration")
+    )
+    daily = content.get("passengers") or any(event.get("every") for event in events)
+    clock = start if daily or run.get("start") is not None else None
+    return during(*(window or (warmup, duration)), clock, duration)
 
 
 def _minute(scenario: Scenario, value: float | str, after: float) -> float:

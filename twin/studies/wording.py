@@ -1,10 +1,9 @@
 """Means, margins and changes as the terminal and the page say them."""
 
 import math
-from collections.abc import Sequence
 
 from ..model.metrics import Metric
-from ..model.wording import readable
+from ..model.wording import percent, readable, short
 from .statistics import Estimate
 
 
@@ -27,29 +26,10 @@ def with_margin(of: Estimate, scale: float = 1, signed: bool = False) -> str:
     return (mean if margin in ("", "± 0") else f"{mean} {margin}").replace("-", "−")
 
 
-def direction(metric: Metric, gap: float) -> str:
-    """One word for a clear difference."""
-    if metric.better:
-        return "better" if gap * metric.better > 0 else "worse"
-    return "more" if gap > 0 else "less"
-
-
-def relative(gap: float, base: float) -> str:
-    """A gap's size in percent of its base; empty where that would mean nothing."""
-    if not base > 0:
-        return ""
-    percent = 100 * abs(gap) / base
-    return f"{percent:,.0f}%" if percent >= 10 else f"{percent:.1f}%" if percent >= 0.1 else "<0.1%"
-
-
-def short(value: float, digits: int = 3) -> str:
-    """`readable`, without trailing zeros."""
-    text = readable(round(value, 9), digits)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
-
-
-def series(items: Sequence[str], last: str = "and", most: int = 4) -> str:
-    """Items as in a sentence, a long list cut short."""
-    if len(items) > most + 1:
-        items = [*items[:most], f"{len(items) - most:,} more"]
-    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def amount(metric: Metric, value: float, digits: int = 3) -> str:
+    """A value with its unit, for running text."""
+    if metric.scale == 100:
+        return percent(value, 3)
+    number = short(value, digits)
+    unit = metric.unit.removesuffix("s") if number == "1" else metric.unit
+    return f"{number} {unit}".rstrip()

@@ -59,13 +59,18 @@ def _size(document: Document, fleet: FleetSection, rows: list[StartRow] | None) 
     return size
 
 
+def can_be_scaled(rows: list[StartRow]) -> bool:
+    """Counts can be brought to another size of fleet. A list of single vehicles cannot."""
+    singles = any(row.vehicle for row in rows) or all(row.count is None for row in rows)
+    return not singles and any(map(vehicles_in, rows))
+
+
 def _scaled(document: Document, rows: list[StartRow], size: int) -> list[StartRow]:
-    """Counts can be brought to the fleet's size. A list of single vehicles cannot."""
     placed = sum(map(vehicles_in, rows))
     if placed == size:
         return rows
     problem = f"it places {placed:,} vehicles, but fleet.size is {size:,}"
-    if not placed or any(row.vehicle for row in rows) or all(row.count is None for row in rows):
+    if not can_be_scaled(rows):
         raise document.error(
             START,
             f"{problem}. Make them agree, give counts by vertiport, which are scaled, or drop the "

@@ -79,7 +79,7 @@ def _note(history: History, choices: list[routes.RouteView]) -> str:
         note += " The scenario has no coordinates, so distances follow flight times."
     if history.steps.length > 1:
         minutes = span(history.steps.length * history.scenario.sample_every)
-        note += f" Each step shows the most crowded moment in {minutes}."
+        note += f" Each step shows the most crowded sample in {minutes}."
     offered = len({view.destination for view in choices})
     if 0 < offered < len(history.scenario.network.names):
         note += f" Routes are kept for the {offered} most wanted destinations."

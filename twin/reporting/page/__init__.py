@@ -17,7 +17,7 @@ def render(content: Content) -> str:
     """Fill a template. Whatever it is given is escaped; only this package's own files are not."""
     specs = {key: chart.spec for key, chart in content.charts.items()}
     template = _templates().get_template(content.template)
-    return template.render(vars(content) | content.details, specs=specs)
+    return template.render(vars(content.description) | vars(content) | content.details, specs=specs)
 
 
 @functools.cache

@@ -22,6 +22,7 @@ from ..theme import (
 from ..thinning import extremes
 from ..timeline import Timeline
 from ..words import span
+from .metrics import RunMetrics
 
 _BUCKETS = 750
 _MOST_ROWS = 24
@@ -36,16 +37,16 @@ NAMES_PIXELS = 104
 """The left margin of the charts that stand one above the other, so that their times line up."""
 
 
-def run_charts(history: History) -> dict[str, Chart]:
+def run_charts(history: History, measured: RunMetrics | None) -> dict[str, Chart]:
     return {
-        "queue": _queue(history),
+        "queue": _queue(history, measured),
         "queue_by_vertiport": _queue_by_vertiport(history),
         "violations": _violations(history),
         "objective": _objective(history),
     }
 
 
-def _queue(history: History) -> Chart:
+def _queue(history: History, measured: RunMetrics | None) -> Chart:
     line = _line(history, history.queue, PALETTE["waiting"], "%{y:,} waiting")
     line |= {"fill": "tozeroy", "fillcolor": tint(PALETTE["waiting"], 0.25)}
     line["line"] |= {"width": 1, "shape": "hv"}
@@ -54,7 +55,9 @@ def _queue(history: History) -> Chart:
     )
     note = f"Sampled every {span(history.scenario.sample_every)}."
     if len(line["x"]) < len(history.time):
-        note += " Thinned for drawing, with the peaks kept."
+        note += " Thinned for drawing, with the highest samples kept."
+    if measured and measured.exact and (longest := measured.network["max_queue"]):
+        note += f" Samples can miss a peak: the exact one {history.timeline.scope} was {longest:,}."
     return Chart("Queue in the whole network", note, spec)
 
 
@@ -65,9 +68,9 @@ def _queue_by_vertiport(history: History) -> Chart:
     spec, rest = by_vertiport(
         history.timeline, edges, steps.longest_queue, names, "Vehicles waiting", WAITING_SCALE
     )
-    note = f"The worst first.{rest}"
+    note = f"As sampled, the worst first. The table of vertiports has the exact peaks.{rest}"
     if steps.length > 1:
-        note += f" Each cell is the longest queue in {span(minutes)}."
+        note += f" Each cell is the highest sample in {span(minutes)}."
     return Chart("Queue by vertiport", note, spec)
 
 

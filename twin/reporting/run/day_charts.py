@@ -136,7 +136,7 @@ def charge_chart(history: History, periods: Periods) -> Chart:
     reserve = np.full(len(mean), 100 * history.scenario.battery.reserve)
     lines = [
         _series(periods, "Mean", mean) | _line("energy"),
-        _series(periods, "Lowest", lowest) | _line("pads", width=1.25),
+        _series(periods, "Lowest sample", lowest) | _line("pads", width=1.25),
         _series(periods, "Reserve", reserve) | _line("lost", width=1.25, dash="dash"),
     ]
     yaxis = axis("Charge (%)", range=[min(0, float(np.nanmin(lowest)) - 5), 108])
@@ -149,7 +149,8 @@ def power_chart(history: History, periods: Periods) -> Chart:
     area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["energy"], 0.15)}
     lines = [
         _series(periods, "Mean", periods.mean(power)) | _line("energy") | area,
-        _series(periods, "Highest", periods.extreme(np.fmax, power)) | _line("pads", width=1.25),
+        _series(periods, "Highest sample", periods.extreme(np.fmax, power))
+        | _line("pads", width=1.25),
     ]
     spec = periods.timeline.figure(lines, axis("Power (kW)", rangemode="tozero"), showlegend=True)
     note = "In the whole network, as sampled. The table has each vertiport's exact peak."

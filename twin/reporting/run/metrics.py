@@ -6,6 +6,7 @@ import numpy as np
 
 from ...logs import RunLog
 from ...model.arrays import Floats, ratio
+from ...model.service import WorstServed, worst_served
 from ..history import History, blocks, read_samples
 from ..thinning import fold
 
@@ -17,9 +18,18 @@ class RunMetrics:
     network: dict[str, float]
     names: tuple[str, ...]
     vertiports: dict[str, Floats]
-    """Each metric by vertiport, and from the samples `peak_queue` and `waits_for_fatos`."""
+    """Each metric by vertiport, and from the samples `sampled_peak` and `waits_for_fatos`."""
     wait_to_board: float
     """NaN where nobody would wait, as a wait of 0 would then read as good service."""
+    exact: bool
+    """False if they were estimated from the samples."""
+
+    @property
+    def worst_served(self) -> WorstServed | None:
+        of = self.vertiports
+        if "served_share" not in of:
+            return None
+        return worst_served(self.names, of["served_share"], of["passengers"])
 
     @property
     def use(self) -> Floats:
@@ -47,7 +57,8 @@ def read_metrics(log: RunLog, history: History) -> RunMetrics | None:
         return None
     metrics, vertiports = (log.summary, _logged(log)) if log.complete else _estimated(log, history)
     unknown = np.full(size, np.nan)
-    vertiports["peak_queue"] = _over(np.maximum, log, "queue_length", rows) if sampled else unknown
+    if "max_queue" not in vertiports and sampled:  # Formats 1 and 2 did not keep the exact one.
+        vertiports["sampled_peak"] = _over(np.maximum, log, "queue_length", rows)
     vertiports["waits_for_fatos"] = _waits_for_fatos(log) if "fatos" in log.layers else unknown
     if "open_pads" not in vertiports:  # The first format did not keep it.
         usual = history.scenario.network.pads.astype(float)
@@ -56,7 +67,7 @@ def read_metrics(log: RunLog, history: History) -> RunMetrics | None:
     wait = (
         metrics.get("mean_passenger_wait", np.nan) if passengers and passengers.patience else np.nan
     )
-    return RunMetrics(metrics, log.vertiports, vertiports, wait)
+    return RunMetrics(metrics, log.vertiports, vertiports, wait, log.complete)
 
 
 def _logged(log: RunLog) -> dict[str, Floats]:

@@ -9,6 +9,7 @@ from ...model.clock import DAY
 from ..history import History
 from ..timeline import Timeline
 
+BARS, POINTS = 48, 144  # The most periods of a chart. Over a day: half hours, and ten minutes.
 _MOST_DAYS = 3  # A longer run with a clock is drawn as its mean day.
 _LENGTHS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)  # Minutes that divide a day.
 

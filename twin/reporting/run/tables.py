@@ -7,26 +7,28 @@ import numpy as np
 from ...logs import RunLog
 from ...model.arrays import Floats, ratio
 from ...model.metrics import VERTIPORT_METRICS, describe
+from ...model.service import worst_first
 from ...theory import binding_limits
-from ..content import Card, Gauge, TextTable
+from ..description import Exhibit, Gauge, TextTable, Tile
 from ..history import History
 from ..stretches import PredictedLoad
-from ..words import ONLY_IF_ANY, UNDEFINED, amount, axis_title, fixed, in_order, number
+from ..words import ONLY_IF_ANY, UNDEFINED, axis_title, fixed, in_order, number, span
 from .losses import LIMIT, Losses
 from .metrics import RunMetrics
 
 _OFF_THE_GAUGE = 103  # Per cent: an overload is drawn just past the end.
 _BINDING_WAITS = 0.25  # The share of landings that wait, from which a limit counts as reached.
-_LIMITS = {"pads": "Pads", "power": "Charging power", "fatos": "FATOs", None: "Closed"}
-_OF_LAYERS = ("peak_parked", "reserve_violations", "peak_power")
+_LIMITS = {"pads": "Pads", "power": "Charging time", "fatos": "FATOs", None: "Closed"}
+_OF_LAYERS = ("peak_parked", "reserve_violations", "peak_power", "quarter_hour_power")
+_BRIEF_ROWS = 5
 
 Columns = dict[str, Sequence[str | Gauge]]
 
 
-def passenger_card(measured: RunMetrics, history: History, losses: Losses) -> Card:
+def passenger_table(measured: RunMetrics, history: History, losses: Losses) -> Exhibit:
     of, everywhere = measured.vertiports, range(len(measured.names))
     waits = of.get("mean_passenger_wait", np.zeros(len(everywhere)))
-    limits = _limits(measured, history)
+    limits, stranded = _limits(measured, history), of.get("stranded_passengers", np.zeros(0))
     causes = zip(
         (losses.cause(v).replace(LIMIT, limits[v]) for v in everywhere), _reached(measured, limits)
     )
@@ -36,6 +38,7 @@ def passenger_card(measured: RunMetrics, history: History, losses: Losses) -> Ca
         "Served (%)": _fixed(100 * of["served_share"], 1),
         "Mean wait (min)": _fixed(waits, 1) if np.nansum(waits) else [],
         "Lost": [*map(number, of["lost_passengers"])],
+        "Stranded": [*map(number, stranded)] if stranded.any() else [],
         "Worst hour": [losses.worst_hour(v) or UNDEFINED for v in everywhere],
         "What binds": [". ".join(dict.fromkeys(filter(None, c))) or "Nothing" for c in causes],
     }
@@ -44,12 +47,12 @@ def passenger_card(measured: RunMetrics, history: History, losses: Losses) -> Ca
         f"What binds is what most often stood in the way when passengers {moments}, and any limit "
         "that kept one landing in four waiting. It is a lead from the samples, not proof."
     )
-    order = np.lexsort((-np.nan_to_num(waits), -of["lost_passengers"])).tolist()
-    table = _table("passengers", columns, order, optional=["Passengers", "Mean wait (min)"])
-    return Card("Passengers by vertiport", note, table=table)
+    order = worst_first(of["served_share"], of["passengers"]).tolist()
+    table = _table("passengers", columns, order, ["Passengers", "Mean wait (min)"], ["Worst hour"])
+    return Exhibit("Passengers by vertiport, the worst served first", note, table)
 
 
-def vertiport_card(measured: RunMetrics, history: History, predicted: PredictedLoad) -> Card:
+def vertiport_table(measured: RunMetrics, history: History, predicted: PredictedLoad) -> Exhibit:
     of = measured.vertiports
 
     def shares(load: Floats) -> Floats:
@@ -63,7 +66,8 @@ def vertiport_card(measured: RunMetrics, history: History, predicted: PredictedL
         "Predicted load": [] if predicted.load is None else _fixed(predicted.load, 2),
         "Share in use": [*map(Gauge, shares(of["load"]), ticks)],
         "Mean queue": _fixed(of["mean_queue"], 2),
-        "Peak queue": [*map(number, of["peak_queue"])],
+        "Longest queue": [*map(number, of.get("max_queue", ()))],
+        "Longest sampled queue": [*map(number, of.get("sampled_peak", ()))],
         "Violations": [*map(number, of["violations"])],
     }
     for name in (name for name in _OF_LAYERS if np.any(of.get(name))):
@@ -73,32 +77,53 @@ def vertiport_card(measured: RunMetrics, history: History, predicted: PredictedL
             each or "Nothing" for each in _reached(measured, _limits(measured, history))
         ]
     note = f"Pads are the mean numbers open and in use {history.timeline.scope}. {predicted.note}"
-    table = _table("vertiports", columns, measured.order, optional=["Share in use", "Peak queue"])
-    return Card("Vertiports", note, table=table)
+    optional = ["Share in use", "Longest queue", "Longest sampled queue"]
+    minor = ["Most parked (vehicles)", "Peak charging power (kW)"]
+    table = _table("vertiports", columns, measured.order, optional, minor)
+    return Exhibit("Vertiports, the longest queues first", note.strip(), table)
 
 
-def summary_card(log: RunLog, history: History) -> Card:
-    numbers = {}
+def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
+    """In the order of the table of metrics. With layers, each topic is a group."""
+    scenario = history.scenario
+    units = {
+        "violations": f"waits over {span(scenario.max_wait)}",
+        "mean_queue": "vehicles, whole network",
+        "mean_wait": "min per landing",
+    }
+    groups: dict[str, list[Tile]] = {}
+    topic = ""
     for name in in_order(log.summary):
-        if name not in ONLY_IF_ANY or log.summary[name] > 0:
-            metric = describe(name, history.scenario.mode)
-            numbers[metric.label] = amount(metric, log.summary[name])
-    if numbers and (seconds := log.diagnostics.get("decision_time")):
-        numbers["Controller's time per decision"] = f"{number(1000 * seconds, 2)} ms"
+        metric, value = describe(name, scenario.mode), log.summary[name]
+        topic = (metric.topic or topic) if history.layers else ""
+        if name not in ONLY_IF_ANY or value > 0:
+            tile = Tile(
+                metric.label, number(metric.scale * value), unit=units.get(name, metric.unit)
+            )
+            groups.setdefault(topic, []).append(tile)
+        if name == "served_share" and (worst := measured.worst_served) and worst.served_share < 1:
+            share = number(100 * worst.served_share)
+            groups[topic].append(Tile("Worst served", share, unit=f"% at {worst.vertiport}"))
+    if groups and (failures := log.diagnostics.get("controller_failures")):
+        decisions = f"of {log.diagnostics['decisions']:,} decisions"
+        groups[topic].append(Tile("Controller failures", number(failures), unit=decisions))
     note = (
         f"Measured {history.timeline.scope}, in one run. Another seed gives other figures: "
         "“twin compare” puts intervals on them."
     )
-    return Card("All figures", note, numbers=numbers)
+    if seconds := log.diagnostics.get("decision_time"):
+        note += f" The controller took {number(1000 * seconds, 2)} ms per decision."
+    return Exhibit("All figures", note, numbers=list(groups.values()))
 
 
-def _table(name: str, columns: Columns, order: list[int], optional: list[str]) -> TextTable:
+def _table(
+    name: str, columns: Columns, order: list[int], optional: list[str], minor: list[str]
+) -> TextTable:
     """Without the columns that say nothing."""
     columns = {head: cells for head, cells in columns.items() if set(cells) - {UNDEFINED}}
     rows = [[cells[v] for cells in columns.values()] for v in order]
-    return TextTable(
-        name, list(columns), rows, prose=["Worst hour", "What binds"], optional=optional
-    )
+    prose = ["Worst hour", "What binds"]
+    return TextTable(name, list(columns), rows, 1, prose, optional, minor, _BRIEF_ROWS)
 
 
 def _fixed(values: Floats, decimals: int) -> list[str]:
@@ -112,7 +137,8 @@ def _limits(measured: RunMetrics, history: History) -> list[str]:
     events of the time of its longest queue.
     """
     scenario, steps = history.scenario, history.steps
-    worst = steps.longest_queue.argmax(axis=0).tolist()
+    measured_steps = history.timeline.is_measured(steps.time)[:, None]
+    worst = ((1 + steps.longest_queue) * measured_steps).argmax(axis=0).tolist()
     limits = {n: binding_limits(scenario, scenario.network_at(steps.time[n])) for n in set(worst)}
     return [
         _LIMITS["fatos" if share > 0.5 else limits[n][name]]

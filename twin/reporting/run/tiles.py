@@ -3,7 +3,7 @@
 import math
 
 from ...model.metrics import describe
-from ..content import Tile
+from ..description import Tile
 from ..history import History
 from ..words import UNDEFINED, count, number, percent, span
 from .metrics import RunMetrics
@@ -21,6 +21,8 @@ def run_tiles(measured: RunMetrics, history: History) -> list[Tile]:
 def _passenger_tiles(measured: RunMetrics) -> list[Tile]:
     metrics = measured.network
     lost = f"{number(metrics['lost_passengers'])} of {number(metrics['passengers'])} lost"
+    if (worst := measured.worst_served) and worst.served_share < 1:
+        lost += f"; at worst {worst}"
     tiles = [Tile("Passengers served", percent(metrics["served_share"], 3), lost)]
     if math.isfinite(wait := measured.wait_to_board):
         note = f"95% within {span(metrics['p95_passenger_wait'])}"
@@ -42,7 +44,9 @@ def _empty_tiles(measured: RunMetrics) -> list[Tile]:
 def _queue_tiles(measured: RunMetrics, history: History) -> list[Tile]:
     metrics, limit = measured.network, history.scenario.max_wait
     rule = f"waits of over {span(limit)}" if limit else "any wait for a pad"
-    longest = f"{number(metrics['max_queue'])} at its longest"
+    longest = f"{number(metrics['max_queue'])} at its longest" + (
+        "" if measured.exact else " sample"
+    )
     if metrics.get("mean_ground_delay", 0) > 0:
         longest += f"; {number(metrics['mean_held'])} held on the ground"
     return [

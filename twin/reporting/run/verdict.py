@@ -1,13 +1,14 @@
 """What happened in a run, in words: who was served, how safely, and where the bottleneck is."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
-from ...studies.wording import series
-from ..content import Verdict
+from ...model.wording import capitalized, series
+from ..description import Verdict
 from ..history import History
-from ..words import capitalized, count, number, percent, span
+from ..words import count, number, percent, span
 from .grounding import grounding
 from .losses import Losses
 from .metrics import RunMetrics
@@ -33,11 +34,11 @@ def _passenger_verdict(measured: RunMetrics, history: History, losses: Losses) -
     if metrics["violations"] and (worst := measured.bottlenecks):
         safety += f"; the queues were longest at {series(worst)}"
     safety = f"Safety: {safety if metrics.get('legs', 1) else 'nothing flew'}."
-    detail = [_unserved(measured, history, losses), safety, _closures(measured)]
+    least = measured.worst_served
+    detail = [_sentence(least.clause) if least and least.served_share < 1 else ""]
+    detail += [_unserved(measured, history, losses), safety, _closures(measured)]
     window = f"{history.timeline.scope}, " if history.timeline.windowed else ""
-    headline = _sentence(
-        window + _served(measured, history), grounding(history), _batteries(measured)
-    )
+    headline = _sentence(window + _served(measured), grounding(history), _batteries(measured))
     return Verdict(headline, " ".join(filter(None, detail)), run_tiles(measured, history))
 
 
@@ -45,7 +46,7 @@ def _sentence(*clauses: str) -> str:
     return capitalized("; ".join(filter(None, clauses))) + "."
 
 
-def _served(measured: RunMetrics, history: History) -> str:
+def _served(measured: RunMetrics) -> str:
     asked, share = measured.network["passengers"], measured.network["served_share"]
     if not asked:
         return "nobody asked to fly"
@@ -68,7 +69,10 @@ def _unserved(measured: RunMetrics, history: History, losses: Losses) -> str:
         part = f", {number(lost[worst])} of them" if lost[worst] < total else ""
         where = f"{part} at {measured.names[worst]}{when}"
         clauses = [f"{count(total, 'was', 'were')} lost{where}", _costliest_event(history)]
-    if left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
+    if stranded := metrics.get("stranded_passengers"):
+        clauses.append(f"{count(stranded, 'was', 'were')} stranded, still under way three hours on")
+    # An incomplete log, or one of format 2, did not follow its passengers past the end.
+    elif left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
         clauses.append(f"{count(left, 'was', 'were')} still waiting at the end")
     return _sentence(*clauses)
 
@@ -112,13 +116,18 @@ def _waits(measured: RunMetrics, history: History) -> str:
 
 
 def _batteries(measured: RunMetrics) -> str:
-    metrics = measured.network
+    metrics, clauses = measured.network, []
     if flat := metrics.get("depletions"):
-        return f"a battery ran flat {'once' if flat == 1 else count(flat, 'time')}"
-    if low := metrics.get("reserve_violations"):
-        return f"{count(low, 'landing was', 'landings were')} below the battery's reserve"
-    # An incomplete log has no counts, but its samples may show a flat battery.
-    return "a battery ran flat" if metrics.get("lowest_charge", 0) < 0 else ""
+        clauses.append(f"a battery ran flat {'once' if flat == 1 else count(flat, 'time')}")
+    elif low := metrics.get("reserve_violations"):
+        clauses.append(f"{count(low, 'landing was', 'landings were')} below the battery's reserve")
+    elif metrics.get("lowest_charge", 0) < 0:  # An incomplete log has no counts.
+        clauses.append("a battery ran flat")
+    if stranded := metrics.get("stranded_vehicles"):
+        places = series(list(compress(measured.names, measured.vertiports["stranded_vehicles"])))
+        who = count(stranded, "vehicle is", "vehicles are")
+        clauses.append(f"{who} stranded without charge at {places}")
+    return "; ".join(clauses)
 
 
 def _bottleneck(measured: RunMetrics) -> str:
@@ -164,4 +173,5 @@ def _worst_moment(history: History) -> str:
     if len(events) > 2:
         events = [f"{len(events)} events"]
     during = f", during {series(events)}" if events else ""
-    return f"The queue was worst around {timeline.say(time)}{during}."
+    when = f"{span(time)} into the run" if timeline.clock is None else timeline.say(time)
+    return f"The queue was worst around {when}{during}."

@@ -1,1 +1,1 @@
-"""The page of a comparison, a sweep or a search for a fleet size."""
+"""The description and the page of a comparison or a sweep."""

@@ -59,7 +59,9 @@ def _paired(view: StudyView, word: str) -> dict[str, Chart]:
     for name, metric in view.charted.items():
         gaps, clear = view.changes(name) if change else view.differences(name)
         rows = [IntervalRow(view.cells[c], gaps[c], n, bool(clear[c])) for c, n in cells.items()]
-        caveat = max((view.no_gains(c, change=change).get(name, "") for c in cells), default="")
+        no_gains = (view.contrast(cell, change=change).no_gains for cell in cells)
+        caveat = max((each.get(name, "") for each in no_gains), default="")
+        metric = metric._replace(better=view.evidence.better(name)) if change else metric
         if any(row.estimate.runs or not metric.applies for row in rows):  # Or a layer is lacking.
             charts[f"{name}_{word}"] = difference_rows(metric, rows, word, caveat)
     return charts
@@ -67,8 +69,10 @@ def _paired(view: StudyView, word: str) -> dict[str, Chart]:
 
 def _trade_off(view: StudyView) -> Chart:
     """Safety against what is delivered."""
-    served = "served_share" in view.metrics and (view.runs("served_share") < 100).any()
+    served = "served_share" in view.metrics and bool((view.runs("served_share") < 100).any())
     pair = "served_share" if served else "objective", "mean_queue"
+    if view.evidence.other_demand.any() and "served_passengers" in view.metrics:
+        served, pair = True, ("served_passengers", "mean_queue")
     across, up = (view.metrics[name] for name in pair)
     x, y = (stacked([view.means(name)[cell] for cell in view.cells]) for name in pair)
     labels = distinct_labels(list(view.cells.values()), 36)
@@ -136,5 +140,5 @@ def _queue_over_time(view: StudyView) -> Chart:
     layout |= {"margin": {"l": 8, "r": 20, "t": timeline.headroom, "b": 8}}
     note, time = "The mean over the runs, with its 95% interval.", study.queue_time[0]
     if len(time) > 1 and time[1] - time[0] > 1.5 * view.scenarios[0].sample_every:
-        note = f"Each run's peak per {span(time[1] - time[0])}: {note.lower()}"
+        note = f"Each run's highest sample per {span(time[1] - time[0])}: {note.lower()}"
     return Chart("Queue in the air over time", note, figure(traces, 380, showlegend=True, **layout))

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 
-from ...studies.wording import series
-from ..content import Notice
+from ...model.wording import series
+from ..description import Notice
 from ..words import number
 
 HAZARDS = {
     "depletions": "Batteries ran flat.",
     "reserve_violations": "Vehicles landed below their reserve.",
+    "stranded_vehicles": "Vehicles were stranded without charge.",
+    "stranded_passengers": "Passengers were stranded.",
 }
 
 

@@ -11,9 +11,9 @@ from ...inputs.fields import CLOCK, SHARE
 from ...inputs.schema import declared
 from ...model.clock import time_of_day
 from ...model.scenario import Scenario
+from ...model.wording import capitalized, series
 from ...studies.study import as_text
-from ...studies.wording import series
-from ..words import capitalized, count, percent, span
+from ..words import count, percent, span
 
 _WHEN_AND_WHERE = ("name", "at", "until", "every", "vertiport", "link", "two_way")
 

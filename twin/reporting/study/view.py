@@ -1,19 +1,23 @@
-"""A study as its page sees it: in the units shown, with words for its points."""
+"""A study as its reader sees it: in the units shown, with words for its points."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ...errors import warnings_to
+from ...inputs import from_resolved
 from ...model.arrays import Bools, Floats
 from ...model.metrics import METRICS, Metric
 from ...model.scenario import Scenario
-from ...studies.evidence import Cell, Evidence, flattered
+from ...model.wording import series
+from ...studies.contrasts import Contrast
+from ...studies.evidence import Cell, Evidence
 from ...studies.statistics import Estimate
 from ...studies.study import Study
-from ...studies.wording import series
+from ...studies.wording import with_margin
 from ..timeline import Timeline
-from ..words import ONLY_IF_ANY, in_order
+from ..words import ONLY_IF_ANY, UNDEFINED, in_order
 from .intervals import scaled
 from .settings import VariedKey, varied_keys
 
@@ -25,6 +29,13 @@ _CHARTED = {
 }
 _CHARTED_IF_ANY = ("dropped_demand", "mean_ground_delay", "reserve_violations", "depletions")
 _MOST_FROM_PLUGINS = 6
+WORST_SERVED = "worst served"
+"""Stands among the names of metrics in a table, after the share served."""
+
+
+def stored_scenario(resolved: str) -> Scenario:
+    with warnings_to(lambda _: None):  # They were given when it was run.
+        return from_resolved(resolved)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,11 @@ class StudyView:
     study: Study
     scenarios: list[Scenario]
     """Those that stand side by side, or else the one that all points start from."""
+
+    @classmethod
+    def of(cls, study: Study) -> "StudyView":
+        resolved = study.scenarios if study.side_by_side else [study.scenario]
+        return cls(study, [stored_scenario(each) for each in resolved])
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -87,9 +103,47 @@ class StudyView:
     def charted(self) -> dict[str, Metric]:
         """The metrics worth a chart, the most telling first."""
         names = _CHARTED[self.study.modes[0].name].split()
+        names = ["served_passengers", *names] if self.evidence.other_demand.any() else names
         names += [name for name in _CHARTED_IF_ANY if name in self.metrics and self._occurs(name)]
-        names += [name for name in self.metrics if name not in METRICS][:_MOST_FROM_PLUGINS]
+        names += self._of_plugins
         return {name: self.metrics[name] for name in names if name in self.metrics}
+
+    @cached_property
+    def key_metrics(self) -> list[str]:
+        """The few that a summary leads with, and those that plugins add."""
+        names = [*self.study.headline_metrics, *self._of_plugins]
+        if self.evidence.other_demand.any():
+            names = ["served_passengers", "passengers", *names]
+        elif self.study.kind != "sweep":
+            names.insert(1, "served_passengers")
+        return [name for name in names if name in self.metrics]
+
+    def with_worst_served(self, names: list[str]) -> list[str]:
+        if "served_share" not in names or not self.study.vertiports:
+            return names
+        after = names.index("served_share") + 1
+        return [*names[:after], WORST_SERVED, *names[after:]]
+
+    def title(self, name: str, gap: bool = False) -> str:
+        """A metric's heading in a table. The `gap` between two shares is in points."""
+        if name == WORST_SERVED:
+            return "Worst served"
+        metric = self.metrics[name]
+        unit = ("points" if gap else "%") if metric.scale == 100 else metric.unit
+        return f"{metric.label} ({unit})" if unit else metric.label
+
+    def figure(self, name: str, cell: Cell) -> str:
+        """A mean with its margin, as a table has it."""
+        if name == WORST_SERVED:
+            return str(self.study.worst_served(*cell) or UNDEFINED)
+        if not self.evidence.means.runs[cell].any():
+            return "failed" if self.study.complete else UNDEFINED
+        mean = self.evidence.means[(*cell, self.study.metrics.index(name))]
+        return with_margin(mean, self.metrics[name].scale)
+
+    @property
+    def intervals(self) -> str:
+        return f"Means {self.study.during}, with 95% intervals."
 
     def runs(self, metric: str) -> Floats:
         """`[point, controller, run]`."""
@@ -97,22 +151,20 @@ class StudyView:
 
     def means(self, metric: str) -> Estimate:
         """`[point, controller]`, as are the next two."""
-        return self._scaled(self._estimates[0], metric)
+        return self._scaled(self.evidence.means, metric)
 
     def differences(self, metric: str) -> tuple[Estimate, Bools]:
         """Each controller minus the first, and where that is clear."""
         clear = self.evidence.differences[..., self.study.metrics.index(metric)]
-        return self._scaled(self._estimates[1], metric), clear
+        return self._scaled(self.evidence.difference_gaps, metric), clear
 
     def changes(self, metric: str) -> tuple[Estimate, Bools]:
         """Each point minus the first, and where that is clear."""
         clear = self.evidence.changes[..., self.study.metrics.index(metric)]
-        return self._scaled(self._estimates[2], metric), clear
+        return self._scaled(self.evidence.change_gaps, metric), clear
 
-    def no_gains(self, cell: Cell, *, change: bool) -> dict[str, str]:
-        """The metrics whose change, or else difference, only looks better, and why."""
-        clear = self.evidence.changes if change else self.evidence.differences
-        return flattered(self.study, self._estimates[2 if change else 1].mean[cell], clear[cell])
+    def contrast(self, cell: Cell, *, change: bool) -> Contrast:
+        return Contrast(self.evidence, cell, change=change)
 
     def is_noise(self, metric: str) -> bool:
         """Whether chance can account for all that sets points and controllers apart."""
@@ -121,9 +173,9 @@ class StudyView:
         column = self.study.metrics.index(metric)
         return not (self.evidence.differences | self.evidence.changes)[..., column].any()
 
-    @cached_property
-    def _estimates(self) -> tuple[Estimate, Estimate, Estimate]:
-        return self.study.means(), self.study.differences(), self.study.changes()
+    @property
+    def _of_plugins(self) -> list[str]:
+        return [name for name in self.metrics if name not in METRICS][:_MOST_FROM_PLUGINS]
 
     def _scaled(self, estimates: Estimate, metric: str) -> Estimate:
         return scaled(estimates[..., self.study.metrics.index(metric)], self.metrics[metric].scale)

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...model.network import BY_VERTIPORT, Network
 from ...model.scenario import Scenario
-from ...studies.wording import series
+from ...model.wording import capitalized, series
 from ..timeline import Timeline
-from ..words import capitalized, count, number, percent
+from ..words import count, number, percent
 from .settings import KeyWords, event_effects
 
 # Said from the built scenario, where a default and a row's own value are one thing.

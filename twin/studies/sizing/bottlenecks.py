@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ...model.metrics import METRICS
 from ...model.scenario import Scenario
+from ...model.wording import series, short
 from ..evidence import Evidence
-from ..wording import series, short
 from .search import FleetSearch, leg_minutes
+from .target import better
 from .trials import Variant, as_study
 
 _AMPLE = 4  # Times as much as there is.
 _MORE_PATIENCE = 15  # Minutes.
 _MINOR = 0.2  # A gain below this share of the greatest is not named.
+_IN_WORDS = {"power": "charging time"}
 
 
 class _Remedy(NamedTuple):
@@ -32,7 +33,8 @@ def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str],
     network = search.tried[closest].job.scenario.network
     if closest >= (network.pads + network.parking).sum():
         reasons.setdefault("parking", f"there is room for only {closest:,} vehicles")
-    words = f"What binds: {series([f'{limit} ({why})' for limit, why in reasons.items()])}."
+    named = [f"{_IN_WORDS.get(limit, limit)} ({why})" for limit, why in reasons.items()]
+    words = f"What binds: {series(named)}."
     if not reasons:
         words = (
             f"In {runs} runs it is no clear help to lift any one limit. Several may bind together, "
@@ -61,9 +63,9 @@ def _reasons(search: FleetSearch, closest: int, runs: int) -> dict[str, str]:
 
 def _helpful(base: Variant, variants: Sequence[Variant], metric: str, target: float) -> list[int]:
     """The places of the variants that clearly gain, the greatest gain first."""
-    study, better = as_study([base, *variants], metric), METRICS[metric].better
-    gains = np.where(Evidence(study).changes, better * study.changes().mean, 0)[1:, 0, 0]
-    if (missing := better * (target - base.mean(metric))) > 0:
+    evidence, sign = Evidence(as_study([base, *variants], metric)), better(metric)
+    gains = np.where(evidence.changes, sign * evidence.change_gaps.mean, 0)[1:, 0, 0]
+    if (missing := sign * (target - base.mean(metric))) > 0:
         gains = np.minimum(gains, missing)  # Those that reach the target keep their order.
     order = np.argsort(-gains, kind="stable").tolist()
     return [n for n in order if gains[n] > max(_MINOR * gains.max(), 0)]
@@ -80,8 +82,8 @@ def _lifted(base: Variant, ample: int) -> Iterator[tuple[str, Variant]]:
 
 
 def _outcome(variant: Variant, metric: str) -> str:
-    if metric == "served_share":
-        return f"{short(100 * variant.mean(metric))}% are served"
+    if metric != "p95_passenger_wait":
+        return variant.service()
     return f"95% board within {short(variant.mean(metric))} min"
 
 

@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
+from ...model.wording import series, short
 from ..evidence import Evidence
-from ..wording import series, short
 from .trials import Trials, Variant, as_study
 
 PAD_METRIC = "objective"  # It counts the lost, and waits on the ground and in the air alike.
@@ -51,14 +51,18 @@ def _with_a_pad_at(name: str, base: Variant) -> Variant:
 
 
 def _leaders(variants: list[Variant]) -> list[Variant]:
-    cells = Evidence(as_study(variants, PAD_METRIC)).leaders(PAD_METRIC, -1)
-    return [variants[cell.point] for cell in cells]
+    """The best, and those that the runs cannot tell from it or call worse than the first."""
+    evidence = Evidence(as_study(variants, PAD_METRIC))
+    cells = evidence.contenders(PAD_METRIC)
+    worse = evidence.changes[..., 0] & (evidence.change_gaps.mean[..., 0] > 0)
+    close = [cell for cell in evidence.level_with(PAD_METRIC, cells[0], cells) if not worse[cell]]
+    return [variants[cell.point] for cell in (cells[0], *close)]
 
 
 def _in_words(rows: list[dict[str, Any]], leaders: list[str]) -> str:
     best = next((row for row in rows if row["clear"] and row["mean"] < 0), None)
     if best is None:
-        return "One more pad makes no clear difference at any vertiport."
+        return "One more pad is no clear help at any vertiport."
     saving = f"at {best['vertiport']}, where it saves {short(-best['mean'], 2)} min per passenger"
     if rivals := [name for name in leaders if name != best["vertiport"]]:
         return (

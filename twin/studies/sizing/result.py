@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ...model.clock import during
 from ...model.plain import data_frame, plain
 from ...model.scenario import Scenario
-from ..windows import window_in_words
-from .target import ServiceTarget
+from ...model.wording import percent
+from .target import WORST_SHARE, ServiceTarget
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,6 +19,7 @@ class FleetSizing:
     controller: str
     served: float | None
     wait: float | None
+    served_each: float | None
     window: tuple[float, float] | None
     """The minutes whose passengers the target concerns, if not all after the warm-up."""
     runs: int
@@ -31,10 +33,17 @@ class FleetSizing:
     shown_fleet: int
     """`fleet`, or else the one that came closest. All that follows is measured with it."""
     metrics: dict[str, dict[str, float]]
+    worst_served: dict[str, Any] | None
+    """The `vertiport` with the lowest mean share served, and that `served_share`."""
     parking: dict[str, int]
-    """The places that suffice at each vertiport in 95% of the runs."""
+    """The most vehicles parked at once at each vertiport, or fewer in 95% of the runs. It is what
+    was used and not what is needed, since idle vehicles park although pads are free."""
+    parking_verdict: str
+    """What happens with no parking at all."""
     power: dict[str, float]
-    """The same for the charging power, in kW. Empty without batteries."""
+    """Likewise, the highest charging power at any instant, in kW. Empty without batteries."""
+    quarter_hour_power: dict[str, float]
+    """Likewise, the highest mean over a quarter-hour."""
     pad_metric: str
     pads: list[dict[str, Any]]
     """Each `vertiport`, the change that one more pad there makes, and whether that is `clear`."""
@@ -51,16 +60,26 @@ class FleetSizing:
         return f"<{self.scenario.name} under {self.controller}: {self.headline}>"
 
     @property
+    def target(self) -> ServiceTarget:
+        return ServiceTarget(self.served, self.wait, self.served_each)
+
+    @property
+    def during(self) -> str:
+        """The time that the figures cover, in words."""
+        scenario = self.scenario
+        start, end = self.window or (scenario.warmup, scenario.duration)
+        return during(start, end, scenario.clock, scenario.duration)
+
+    @property
     def headline(self) -> str:
-        target, fewest = str(ServiceTarget(self.served, self.wait)), self.interval[0]
-        if self.window:
-            target += f" during {window_in_words(self.scenario.resolved, self.window)}"
+        target, fewest = f"{self.target} {self.during}", self.interval[0]
         if self.fleet is not None:
             doubt = f" As few as {fewest:,} may do." if fewest != self.fleet else ""
             vehicles = f"{self.fleet:,} vehicles meet" if self.fleet > 1 else "One vehicle meets"
             return f"{vehicles} the target of {target}.{doubt}"
         served, wait = (self.metrics[m]["mean"] for m in ("served_share", "p95_passenger_wait"))
-        best = ServiceTarget(round(served, 3), None if self.wait is None else wait)
+        best = f"{percent(served, 3)} served"
+        best += "" if self.wait is None else f" and {ServiceTarget(None, wait)}"
         closest = f"None does much better than a fleet of {self.shown_fleet:,}, with {best}."
         if fewest is not None:
             return (
@@ -76,9 +95,13 @@ class FleetSizing:
 
     def to_frame(self) -> Any:
         """A pandas table with the means of each fleet that was tried."""
-        return data_frame(
-            [
-                {k: v["mean"] if isinstance(v, dict) else v for k, v in row.items()}
-                for row in self.tried
-            ]
-        )
+        rows = []
+        for row in self.tried:
+            worst = row["worst_served"] or {}
+            means = {name: row[name]["mean"] for name in ("served_share", "p95_passenger_wait")}
+            means |= {
+                "worst_served": worst.get("vertiport"),
+                WORST_SHARE: worst.get("served_share"),
+            }
+            rows.append(row | means)
+        return data_frame(rows)

@@ -17,10 +17,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...model.metrics import METRICS
+from ...model.arrays import Floats
 from ...model.scenario import Scenario
 from ..statistics import CONFIDENCE, estimate
-from .target import ServiceTarget
+from .target import WORST_SHARE, ServiceTarget, better
 from .trials import Trials, Variant
 
 MEETS, UNSURE, MISSES = 1, 0, -1
@@ -49,6 +49,11 @@ def leg_minutes(variant: Variant) -> float:
     waits = mean("mean_wait") + (mean("mean_ground_delay") if has_slots else 0)
     # A trip's time has the wait for a FATO too, but leaves out those who are stuck for good.
     return float(np.fmax(waits, mean("mean_trip_time") * mean("trips") / max(mean("legs"), 1)))
+
+
+def is_judged(shares: Floats) -> bool:
+    """Whether a vertiport had passengers in enough of these runs for an interval."""
+    return bool(np.isfinite(shares).sum() > 1)
 
 
 class FleetSearch:
@@ -84,12 +89,18 @@ class FleetSearch:
     def verdict(self, fleet: int) -> int:
         if fleet not in self.tried:
             self.tried[fleet] = self._with_fleet(fleet)
+        return self.judge(self.tried[fleet])
+
+    def judge(self, variant: Variant) -> int:
+        """Whether it meets the target, from as few runs as can tell."""
         runs = _FIRST_LOOK
         while runs < self.runs:
-            if early := self._look(fleet, runs, _EARLY_CONFIDENCE):
+            early = self._look(variant, runs, _EARLY_CONFIDENCE)
+            # A thin vertiport's few passengers are easily all served in a few runs, by luck.
+            if early == MISSES or (early == MEETS and self.target.served_each is None):
                 return early
             runs *= 2
-        return self._look(fleet, self.runs, CONFIDENCE)
+        return self._look(variant, self.runs, CONFIDENCE)
 
     def jams(self, fleet: int) -> bool:
         variant = self.tried[fleet]
@@ -102,16 +113,19 @@ class FleetSearch:
         best = min(shortfalls.values())
         return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
 
-    def _look(self, fleet: int, runs: int, confidence: float) -> int:
-        variant = self.tried[fleet]
+    def _look(self, variant: Variant, runs: int, confidence: float) -> int:
         self.trials.run([variant], runs)
-        margins = np.array(
-            [
-                METRICS[metric].better * (variant.samples(metric, runs) - limit)
-                for metric, limit in self.target.limits.items()
-            ]
-        )
-        margin = estimate(margins, axis=1, confidence=confidence)
+        margins = [
+            better(metric) * (variant.samples(metric, runs) - limit)
+            for metric, limit in self.target.limits.items()
+            if metric != WORST_SHARE
+        ]
+        if (least := self.target.served_each) is not None:
+            shares = (each[:runs] for each in variant.by_vertiport("served_share").values())
+            if not (judged := [each - least for each in shares if is_judged(each)]):
+                return UNSURE
+            margins += judged
+        margin = estimate(np.array(margins), axis=1, confidence=confidence)
         # A few runs that all lie on the limit itself, as on 100%, show nothing yet.
         if (margin.low >= 0 if runs == self.runs else margin.low > 0).all():
             return MEETS
@@ -135,15 +149,20 @@ class FleetSearch:
 
     def _climb(self) -> Iterator[int]:
         """Ever larger fleets, for as long as they serve more or sooner."""
-        fleet, idle_steps, most_served, least_wait = self._smallest, 0, 0.0, math.inf
-        while idle_steps < _IDLE_STEPS:
+        for_each = self.target.served_each is not None
+        metrics = ["served_share", WORST_SHARE] if for_each else ["served_share"]
+        fleet, idle_steps, most_served, least_wait = self._smallest, 0, np.zeros(1), math.inf
+        # A thin vertiport gains in steps, as it gets a vehicle of its own, and so is given longer.
+        while idle_steps < _IDLE_STEPS * len(metrics):
             yield fleet
             if fleet == self._largest or self.jams(fleet):
                 return
-            served, wait = (self._mean(fleet, m) for m in ("served_share", "mean_passenger_wait"))
-            helped = served > most_served * (1 + _SLIGHT) or wait < least_wait * (1 - 10 * _SLIGHT)
+            served = np.array([self._mean(fleet, metric) for metric in metrics])
+            wait = self._mean(fleet, "mean_passenger_wait")
+            serves_more = (served > most_served * (1 + _SLIGHT)).any()
+            helped = serves_more or wait < least_wait * (1 - 10 * _SLIGHT)
             idle_steps = 0 if helped else idle_steps + 1
-            most_served, least_wait = max(most_served, served), min(least_wait, wait)
+            most_served, least_wait = np.maximum(most_served, served), min(least_wait, wait)
             fleet = min(math.ceil(fleet * _GROWTH), self._largest)
 
     def _around_the_peak(self) -> Iterator[int]:
@@ -161,7 +180,7 @@ class FleetSearch:
     def shortfalls(self, fleet: int) -> dict[str, float]:
         """How far each figure is from its limit, as a share of it. Below 0 where it is met."""
         return {
-            metric: METRICS[metric].better * (limit - self._mean(fleet, metric)) / (limit or 1)
+            metric: better(metric) * (limit - self._mean(fleet, metric)) / (limit or 1)
             for metric, limit in self.target.limits.items()
         }
 
@@ -173,4 +192,4 @@ class FleetSearch:
     def _mean(self, fleet: int, metric: str) -> float:
         """Infinitely bad where it is undefined, as a wait is when nobody boards."""
         mean = self.tried[fleet].mean(metric)
-        return -METRICS[metric].better * math.inf if math.isnan(mean) else mean
+        return -better(metric) * math.inf if math.isnan(mean) else mean

@@ -1,5 +1,6 @@
 """Sizing from start to end: the fleet, then the pads, and if it comes to that what binds."""
 
+import json
 from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -8,22 +9,26 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...errors import InputError, warn, warnings_to
+from ...errors import InputError, listing, warn, warnings_to
 from ...inputs import ScenarioLike
+from ...inputs.building.fleet import can_be_scaled
+from ...inputs.schema import StartRow
 from ...model.scenario import Scenario
+from ...model.service import as_dict
 from ...runtime import PluginLike, resolve_plugins
 from ...runtime.loading import check_unused_options
 from ..design import StudySettings, controller_specs, load_quietly
 from ..engine_choice import choose_engine, legs_worth
-from ..grid import require_count
+from ..grid import require_count, require_seeds
 from ..jobs import Job
 from ..runner import Runner
 from ..running import Progress
 from ..windows import window_in
 from .bottlenecks import what_binds
 from .next_pad import PAD_METRIC, rank_pads
+from .parking import without_parking
 from .result import FleetSizing
-from .search import MEETS, FleetSearch, free_trip_minutes
+from .search import MEETS, FleetSearch, free_trip_minutes, is_judged
 from .target import ServiceTarget
 from .trials import Trials, Variant
 
@@ -45,11 +50,15 @@ def size_fleet(
     most_runs, overrides = require_count("runs", settings.runs), settings.all_overrides
     if most_runs < 2:
         raise InputError("runs is 1, but an interval takes 2 or more.")
+    fix = "Lower runs: the search doubles them only until its answer is narrow."
+    limits.enforce("runs", min(most_runs, 10**300), "runs of a fleet", limits.STUDY_RUNS, fix)
     scenario = _load_with_any_fleet(source, overrides)
+    require_seeds(scenario.seed, most_runs)
     expected = min(_USUAL_RUNS, 25 * most_runs)
     heard: list[str] = []
     with warnings_to(heard.append):
         target.check(scenario)
+        overrides = overrides | _without_listed_start(scenario)
         job = _job(scenario, controller, settings, expected)
 
     with closing(Runner(jobs, scheduler, most=expected)) as runner:
@@ -67,7 +76,10 @@ def size_fleet(
         # Before the runs below add to them, so that the figures are those that decided.
         metrics = {name: shown.estimate(name).to_dict() for name in shown.records[0].metrics}
         tried = [_row(size, search) for size in sorted(search.tried)]
+        worst = shown.worst_served()
+        heard += _too_thin(shown) if target.served_each else []
         binds, binds_verdict = list[str](), ""
+        parking_verdict = "" if fleet is None else without_parking(search, shown)
         if fleet is None:
             binds, binds_verdict = what_binds(search, shown_fleet, min(_RUNS_PER_LIMIT, most_runs))
         pads, pad_verdict = rank_pads(trials, shown, min(_RUNS_PER_PAD, most_runs))
@@ -83,6 +95,7 @@ def size_fleet(
         controller=job.controller.label,
         served=target.served,
         wait=target.wait,
+        served_each=target.served_each,
         window=job.window,
         runs=search.runs,
         seed=scenario.seed,
@@ -91,8 +104,11 @@ def size_fleet(
         interval=(fewest, fleet),
         shown_fleet=shown_fleet,
         metrics=metrics,
-        parking={name: int(places) for name, places in _enough(shown, "peak_parked").items()},
-        power=_enough(shown, "peak_power"),
+        worst_served=as_dict(worst),
+        parking={name: int(places) for name, places in _used(shown, "peak_parked").items()},
+        parking_verdict=parking_verdict,
+        power=_used(shown, "peak_power"),
+        quarter_hour_power=_used(shown, "quarter_hour_power"),
         pad_metric=PAD_METRIC,
         pads=pads,
         pad_verdict=pad_verdict,
@@ -111,6 +127,28 @@ def _load_with_any_fleet(source: ScenarioLike, overrides: Mapping[str, Any]) -> 
         with suppress(InputError):
             return load_quietly(source, {**overrides, "fleet.size": 1})
         raise
+
+
+def _without_listed_start(scenario: Scenario) -> dict[str, None]:
+    """The override that drops a start which fits only one size of fleet, if there is one."""
+    rows = json.loads(scenario.resolved)["fleet"].get("start")
+    if not isinstance(rows, list) or can_be_scaled([StartRow.model_validate(row) for row in rows]):
+        return {}
+    warn(
+        f"{scenario.name}: fleet.start lists each vehicle, so it fits no other fleet and is left "
+        "out. Each fleet starts idle, where the requests begin. To keep a start, give counts by "
+        "vertiport, which are scaled."
+    )
+    return {"fleet.start": None}
+
+
+def _too_thin(variant: Variant) -> list[str]:
+    """A warning of vertiports with demand whose share served could not be judged."""
+    scenario, shares = variant.job.scenario, variant.by_vertiport("served_share")
+    [expected] = scenario.forecast(variant.job.window or (scenario.warmup, scenario.duration))
+    thin = [n for n, trips in zip(shares, expected) if trips.any() and not is_judged(shares[n])]
+    text = f"too few passengers ask at {listing(thin)} to judge the share served there. Raise runs."
+    return [text] if thin else []
 
 
 def _job(scenario: Scenario, controller: PluginLike, settings: StudySettings, runs: int) -> Job:
@@ -153,11 +191,13 @@ def _bar(progress: Progress | None, expected: int) -> Callable[[int], None]:
 
 def _row(fleet: int, search: FleetSearch) -> dict[str, Any]:
     meets, jams, variant = search.verdict(fleet) == MEETS, search.jams(fleet), search.tried[fleet]
-    row = {"fleet": fleet, "runs": len(variant.records), "meets": meets and not jams, "jams": jams}
-    return row | {m: variant.estimate(m).to_dict() for m in ("served_share", "p95_passenger_wait")}
+    row: dict[str, Any] = {"fleet": fleet, "runs": len(variant.records)}
+    row |= {"meets": meets and not jams, "jams": jams}
+    row |= {m: variant.estimate(m).to_dict() for m in ("served_share", "p95_passenger_wait")}
+    return row | {"worst_served": as_dict(variant.worst_served())}
 
 
-def _enough(variant: Variant, peak: str) -> dict[str, float]:
+def _used(variant: Variant, peak: str) -> dict[str, float]:
     """By vertiport, what covers the peak in 95% of the runs."""
     peaks = variant.by_vertiport(peak).items()
     return {name: float(np.quantile(each, 0.95, method="inverted_cdf")) for name, each in peaks}

@@ -9,6 +9,8 @@ import numpy as np
 
 from ...errors import RunError
 from ...model.arrays import Floats
+from ...model.service import WorstServed, worst_served
+from ...model.wording import percent
 from ..assembling import assemble
 from ..batches import Task
 from ..design import load_quietly
@@ -16,6 +18,7 @@ from ..jobs import Job
 from ..runner import Runner
 from ..statistics import Estimate, estimate
 from ..study import Outline, RunIndex, RunRecord, Study
+from .target import WORST_SHARE
 
 
 @dataclass(eq=False)
@@ -30,7 +33,23 @@ class Variant:
         return Variant(name, replace(self.job, scenario=load_quietly(self.job.scenario, overrides)))
 
     def samples(self, metric: str, runs: int | None = None) -> Floats:
-        return np.array([self.records[r].metrics[metric] for r in range(runs or len(self.records))])
+        runs = runs or len(self.records)
+        if metric != WORST_SHARE:
+            return np.array([self.records[run].metrics[metric] for run in range(runs)])
+        if (worst := self.worst_served()) is None:
+            return np.full(runs, np.nan)
+        return self.by_vertiport("served_share")[worst.vertiport][:runs]
+
+    def worst_served(self) -> WorstServed | None:
+        shares, passengers = self.by_vertiport("served_share"), self.by_vertiport("passengers")
+        means = (estimate(np.array([*of.values()]), axis=1).mean for of in (shares, passengers))
+        return worst_served(list(shares), *means)
+
+    def service(self) -> str:
+        """The share served in words, with the worst-served vertiport."""
+        worst = self.worst_served()
+        at_worst = f", at worst {worst}" if worst and worst.served_share < 1 else ""
+        return f"{percent(self.mean('served_share'), 3)} are served{at_worst}"
 
     def estimate(self, metric: str) -> Estimate:
         return estimate(self.samples(metric))

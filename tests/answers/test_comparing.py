@@ -1,0 +1,121 @@
+"""Like is compared with like, a result is worded once, and the worst-served vertiport is named."""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from commands import twin_cli
+from reporting.examples import headline, readable, table
+
+import twin
+from twin.studies import read_study
+
+CASES = Path(__file__).parent / "cases"
+SITES = [CASES / "new-site-called-worse" / f"{n}.toml" for n in ("two-sites", "open-c", "open-d")]
+QUICK = ["--runs", "6", "--jobs", "1"]
+
+
+def spaced(text):
+    return " ".join(text.split())
+
+
+def test_where_the_demand_differs_the_passengers_carried_lead():
+    printed = twin_cli("compare", *SITES, *QUICK, "--all", "--report").out
+    page, found = Path("two-sites-compare.html"), twin_cli("compare", *SITES, *QUICK, "--json").json
+    carried = [
+        p["controllers"]["shortest-path"]["served_passengers"]["mean"] for p in found["points"]
+    ]
+    assert headline(page) == "Over the whole day, open-c carries the most passengers."
+    assert f"open-c carries {carried[1] - carried[0]:.0f} more passengers" in spaced(printed)
+    assert [point["other_demand"] for point in found["points"]] == [False, True, True]
+    judged = [
+        name for name, row in table(page, "changes").items() if re.search("better|worse", str(row))
+    ]
+    assert judged == ["Passengers carried"]
+    assert "worse" not in spaced(printed).replace("none is called better or worse", "")
+    assert twin.figures(found["log"])["served_share_change"].layout.title.text.count("better") == 0
+
+
+def test_a_sweep_of_the_demand_does_not_crown_the_least():
+    scales = ["--vary", "passengers.scale=1,2,4"]
+    said = spaced(twin_cli("sweep", SITES[0], *scales, *QUICK).out)
+    assert "the number of passengers carried ranges" in said
+    assert "Most served" not in said and "Shortest" not in said
+
+
+def test_controllers_are_still_judged_within_a_scenario_of_other_demand():
+    controllers = ["-c", "shortest-path", "-c", "uniform"]
+    page = twin_cli("compare", *SITES[:2], *controllers, *QUICK, "--report", "--json").json[
+        "report"
+    ]
+    row = table(Path(page), "differences")["Passengers served (points)"]
+    assert row["open-c, uniform"].endswith("worse")
+
+
+def test_a_comparison_leads_with_what_is_clear_and_keeps_the_rest_for_all():
+    command = ["compare", "bay-area-day", "hub-closed", "-c", "shortest-path", *QUICK]
+    command += ["--set", "run.duration=13 h", "--window", "16:30..18:30"]
+    brief, whole, found = (
+        twin_cli(*command),
+        twin_cli(*command, "--all"),
+        twin_cli(*command, "--json"),
+    )
+    assert "From 16:30 to 18:30, compared with bay-area-day, hub-closed has" in spaced(brief.out)
+    assert "lowest_charge" not in found.json["points"][1]["significant_change"]["shortest-path"]
+    assert "Lowest charge" in whole.out and "Lowest charge" not in brief.out
+    assert "Passengers lost" in brief.out and "--all shows" in brief.out
+    assert brief.out.count("±") < 0.6 * whole.out.count("±")
+    assert max(map(int, re.findall(r"(\d+)% (?:better|worse)", whole.out))) <= 100
+
+
+def test_the_worst_served_vertiport_is_the_same_everywhere():
+    runs = [twin.run(SITES[2], seed=seed) for seed in range(6)]
+    shares = {name: [run.vertiports[name]["served_share"] for run in runs] for name in "ABD"}
+    worst = min(shares, key=lambda name: np.mean(shares[name]))
+    expected = {"vertiport": worst, "served_share": pytest.approx(np.mean(shares[worst]))}
+    result = twin.compare([SITES[0], SITES[2]], runs=6, jobs=1, out="study.h5")
+    assert result.points[1]["worst_served"]["shortest-path"] == expected
+    assert read_study("study.h5").worst_served(1, 0)._asdict() == expected
+    cell = table(twin.report("study.h5"), "scorecard")["open-d"]["Worst served"]
+    assert cell.split()[0] == worst
+    with (twin.export("study.h5").folder / "vertiports.csv").open(encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if row["vertiport"] == "D"]
+    assert [float(row["served_share"]) for row in rows] == shares["D"]
+    assert runs[0].worst_served["served_share"] == min(each[0] for each in shares.values())
+    printed = spaced(twin_cli("run", SITES[2]).out)
+    assert f"worst-served vertiport is {runs[0].worst_served['vertiport']}, with" in printed
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["run", SITES[2]],
+        ["run", "outage", "-c", "shortest-path"],
+        ["compare", *SITES, *QUICK],
+        ["sweep", SITES[2], "--vary", "fleet.size=3,5", *QUICK],
+        ["size", SITES[2], "--served", "0.9", *QUICK],
+    ],
+    ids=["day", "trips", "compare", "sweep", "size"],
+)
+def test_the_page_has_every_sentence_of_the_terminal(command):
+    printed = twin_cli(*command, "--report").out
+    page = Path(printed.rpartition("Report: ")[2].strip())
+    _, verdict, *_ = map(spaced, printed.split("\n\n"))
+    assert verdict.startswith(headline(page))
+    assert verdict.replace("'", "&#39;") in readable(page)
+
+
+def test_the_cause_of_a_stranded_fleet_is_in_the_headline():
+    said = twin_cli("run", CASES / "stranded-fleet-no-warning" / "city.toml").out
+    assert "3 vehicles are stranded without charge at B." in spaced(said)
+
+
+def test_a_page_shows_the_exact_longest_queue_and_not_the_sampled_one():
+    seldom = {"run.sample_every": 120}
+    result = twin.run("outage", "shortest-path", overrides=seldom, out="run.h5")
+    rows = table(twin.report(result), "vertiports")
+    exact = {name: figures["max_queue"] for name, figures in result.vertiports.items()}
+    assert {name: int(row["Longest queue"]) for name, row in rows.items()} == exact
+    assert max(exact.values()) > np.max(twin.figures(result)["queue_by_vertiport"].data[0].z)

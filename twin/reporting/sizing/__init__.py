@@ -1,0 +1,1 @@
+"""The description and the page of a search for a fleet size."""

@@ -1,0 +1,174 @@
+"""A search for the least fleet that meets a service target, in words and figures."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...model.metrics import describe
+from ...model.service import WorstServed
+from ...model.wording import capitalized
+from ...studies.sizing import FleetSizing
+from ...studies.statistics import Estimate
+from ...studies.wording import amount, with_margin
+from ..description import Description, Exhibit, Score, TextTable, Tile, Verdict
+from ..study.hazards import HAZARDS, hazard_notices
+from ..words import ONLY_IF_ANY, UNDEFINED, axis_title, count, fixed, number, percent, span
+
+_MOST_VERTIPORTS = 20
+_FLEET_STEP = 1.1  # Of fleets nearer to each other than this, the table shows one.
+_FAR_BEHIND = 0.05  # A vertiport this much below the target for all deserves a target of its own.
+
+
+def describe_sizing(sizing: FleetSizing) -> Description:
+    scenario, fleet = sizing.scenario, count(sizing.shown_fleet, "vehicle")
+    answer, *more = re.split(r"(?<=\.) ", sizing.headline)
+    points = [sizing.binds_verdict, sizing.pad_verdict, sizing.parking_verdict]
+    detail = " ".join([*more, _worst_served(sizing)]).strip()
+    hazards = {n: {fleet: sizing.metrics[n]["mean"]} for n in HAZARDS if n in sizing.metrics}
+    return Description(
+        name=scenario.name,
+        kind="fleet size",
+        facts=[
+            "Fleet size",
+            sizing.controller,
+            count(len(scenario.network.names), "vertiport"),
+            span(scenario.duration),
+            f"up to {count(sizing.runs, 'run')} of each fleet",
+        ],
+        notices=hazard_notices(hazards),
+        warnings=sizing.warnings,
+        verdict=Verdict(answer, detail, _tiles(sizing), [point for point in points if point]),
+        exhibits={"fleets": _fleets(sizing), "uses": _uses(sizing), "all": _all_figures(sizing)},
+    )
+
+
+def _worst_served(sizing: FleetSizing) -> str:
+    if sizing.worst_served is None:
+        return ""
+    worst = WorstServed(**sizing.worst_served)
+    text = f"With {count(sizing.shown_fleet, 'vehicle')}, {worst.clause}."
+    if (
+        sizing.served
+        and not sizing.served_each
+        and worst.served_share < sizing.served - _FAR_BEHIND
+    ):
+        text += " To size for every vertiport, add --served-each."
+    return text
+
+
+def _tiles(sizing: FleetSizing) -> list[Tile]:
+    fewest, metrics = sizing.interval[0], sizing.metrics
+    note = "misses the target" if fewest is None else "does not clearly meet the target"
+    fleet = Tile("Closest fleet", number(sizing.shown_fleet), note, "vehicles")
+    if sizing.fleet is not None:
+        note = "fewer miss the target" if fewest == sizing.fleet else f"as few as {fewest:,} may do"
+        fleet = Tile("Fleet", number(sizing.fleet), note if sizing.fleet > 1 else "", "vehicles")
+
+    def against(name: str, target: float | None) -> Tile:
+        metric = describe(name)
+        note = "no target" if target is None else f"the target is {amount(metric, target)}"
+        return Tile(metric.label, number(metric.scale * metrics[name]["mean"]), note, metric.unit)
+
+    tiles = [fleet, against("served_share", sizing.served)]
+    if (worst := sizing.worst_served) and worst["served_share"] < 1:
+        target = f"; the target is {percent(sizing.served_each, 4)}" if sizing.served_each else ""
+        share = number(100 * worst["served_share"])
+        tiles.append(Tile("Worst served", share, f"at {worst['vertiport']}{target}", "%"))
+    journey, waited = (metrics[name]["mean"] for name in ("mean_journey_time", "wait_probability"))
+    return [
+        *tiles,
+        against("p95_passenger_wait", sizing.wait),
+        Tile("Mean journey", number(journey), "from request to delivery", "min"),
+        Tile("Landings that wait", number(100 * waited, 2), "in the air", "%"),
+    ]
+
+
+def _fleets(sizing: FleetSizing) -> Exhibit:
+    shown: list[dict[str, Any]] = []
+    for row in sizing.tried:
+        marked = row["fleet"] in (sizing.shown_fleet, *sizing.interval)
+        if marked or not shown or row["fleet"] >= _FLEET_STEP * shown[-1]["fleet"]:
+            shown.append(row)
+    served, wait = describe("served_share"), describe("p95_passenger_wait")
+    rows = [
+        [
+            number(row["fleet"]),
+            _figure(row["served_share"], served.scale),
+            str(WorstServed(**row["worst_served"])) if row["worst_served"] else UNDEFINED,
+            _figure(row["p95_passenger_wait"]),
+            _standing(sizing, row),
+        ]
+        for row in shown
+    ]
+    header = ["Fleet", axis_title(served), "Worst served", axis_title(wait), "Target"]
+    note = f"Means {sizing.during}, on the same passengers, with 95% intervals."
+    if len(shown) < len(sizing.tried):
+        note += " Of fleets that are close together, one is shown."
+    return Exhibit("Fleets tried", note, TextTable("fleets", header, rows))
+
+
+def _standing(sizing: FleetSizing, row: Mapping[str, Any]) -> str:
+    if row["meets"] or row["jams"]:
+        return "met" if row["meets"] else "jam"
+    fewest, fleet = sizing.interval
+    return "unclear" if fewest and fewest <= row["fleet"] <= (fleet or fewest) else ""
+
+
+def _uses(sizing: FleetSizing) -> Exhibit:
+    """What is used is not what is needed: only a trial without it could show that."""
+    network, pads = sizing.scenario.network, {row["vertiport"]: row for row in sizing.pads}
+    names = [*pads, *(name for name in network.names if name not in pads)]
+    order = [network.names.index(name) for name in names]
+    columns: dict[str, list[str] | list[Score]] = {"Vertiport": names}
+    columns["Pads it has"] = [*map(number, network.pads[order])]
+    notes = ["These are the peaks that 95% of the runs stayed within: used, not needed."]
+    if np.isfinite(network.parking).any():
+        columns["Parking it has"] = [
+            number(n) if n < math.inf else "any" for n in network.parking[order]
+        ]
+    columns["Most parked at once"] = [number(sizing.parking[name]) for name in names]
+    notes.append("Idle vehicles park although pads are free, as far as the scenario has places.")
+    if sizing.power:
+        power = {"Peak power": sizing.power, "Highest quarter-hour": sizing.quarter_hour_power}
+        for title, kw in power.items():
+            columns[f"{title} (kW)"] = [fixed(kw[name], 0) for name in names]
+        notes.append("All on the ground charge at once; a meter reads the quarter-hour's mean.")
+    unit = describe(sizing.pad_metric, sizing.scenario.mode).unit
+    columns[f"One more pad ({unit})"] = [_pad(pads.get(name)) for name in names]
+    notes.append("“One more pad” is the change that it makes to the objective, as simulated.")
+    table = TextTable(
+        "uses",
+        list(columns),
+        list(zip(*columns.values())),
+        minor=["Pads it has", "Parking it has"],
+        brief_rows=_MOST_VERTIPORTS,
+    )
+    return Exhibit(f"What a fleet of {sizing.shown_fleet:,} uses", " ".join(notes), table)
+
+
+def _pad(row: Mapping[str, Any] | None) -> Score:
+    if row is None:
+        return Score(UNDEFINED, judgement="not tried")
+    judgement = "same" if row["low"] == row["high"] == 0 else "unclear"
+    if row["clear"]:
+        judgement = "better" if row["mean"] < 0 else "worse"
+    return Score(_figure(row, signed=True), judgement=judgement)
+
+
+def _all_figures(sizing: FleetSizing) -> Exhibit:
+    numbers = []
+    for name, interval in sizing.metrics.items():
+        if name not in ONLY_IF_ANY or interval["mean"] > 0:
+            metric = describe(name, sizing.scenario.mode)
+            numbers.append(Tile(metric.label, _figure(interval, metric.scale), unit=metric.unit))
+        if name == "served_share" and sizing.worst_served:
+            numbers.append(Tile("Worst served", str(WorstServed(**sizing.worst_served))))
+    note = f"{sizing.during}: means for {count(sizing.shown_fleet, 'vehicle')}, with 95% intervals."
+    return Exhibit("All figures", capitalized(note), numbers=[numbers], brief=False)
+
+
+def _figure(interval: Mapping[str, Any], scale: int = 1, signed: bool = False) -> str:
+    return with_margin(Estimate.from_dict(interval), scale, signed)

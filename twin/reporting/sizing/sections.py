@@ -1,0 +1,84 @@
+"""The page of a search for a fleet size: its description, and its charts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...model.metrics import Metric, describe
+from ...studies.sizing import FleetSizing
+from ...studies.statistics import Estimate
+from ..assumptions import assumptions
+from ..content import Card, Content
+from ..study.intervals import IntervalRow, difference_rows, dots, scaled, stacked
+from ..theme import Chart, annotation, axis, figure, literal, rule
+from ..words import axis_title, count
+from .describing import describe_sizing
+
+_FEWEST_PADS = 5  # That are shown, clear or not.
+
+
+def sizing_content(sizing: FleetSizing) -> Content:
+    description = describe_sizing(sizing)
+    targets = {"served_share": sizing.served, "p95_passenger_wait": sizing.wait}
+    curves = {
+        name: _by_fleet(sizing, describe(name), [row[name] for row in sizing.tried], target)
+        for name, target in targets.items()
+    }
+    if sizing.served_each is not None:
+        shares = ((row["worst_served"] or {}).get("served_share", np.nan) for row in sizing.tried)
+        means = [{"mean": share, "low": np.nan, "high": np.nan} for share in shares]
+        metric = describe("served_share")._replace(label="Worst-served vertiport")
+        curves["worst_served"] = _by_fleet(sizing, metric, means, sizing.served_each)
+    pads = {"pads": _next_pad(sizing)} if sizing.pads else {}
+    cards = [
+        Card("Service by fleet size", description.exhibits["fleets"].note, small_charts=curves),
+        *Card.of(description, "fleets"),
+        Card("Where one more pad helps most", sizing.pad_verdict, small_charts=pads),
+        *Card.of(description, "uses", "all"),
+    ]
+    return Content(description, curves | pads, cards, assumptions(sizing.scenario), has_clock=True)
+
+
+def _by_fleet(
+    sizing: FleetSizing, metric: Metric, means: list[dict[str, Any]], target: float | None
+) -> Chart:
+    fleets = [row["fleet"] for row in sizing.tried]
+    of = stacked([_estimate(mean, metric.scale) for mean in means])
+    curve = dots(fleets, of, 0, literal(metric.label))
+    curve |= {"mode": "lines+markers", "line": {"width": 1}}
+    jams = [row["jams"] for row in sizing.tried]
+    curve["marker"] |= {"symbol": ["x" if jam else "circle" for jam in jams]}
+    shapes, notes = [], []
+    if target is not None:
+        y = metric.scale * target
+        shapes.append(rule(x0=0, x1=1, xref="paper", y0=y, y1=y, yref="y"))
+        notes.append(annotation("target", x=0, xref="paper", y=y, yref="y"))
+    if (x := sizing.fleet) is not None:
+        shapes.append(rule(x0=x, x1=x))
+        notes.append(annotation(count(x, "vehicle"), x=x, xanchor="center"))
+    spec = figure(
+        [curve],
+        320,
+        xaxis=axis("Fleet size (vehicles)", nticks=7, dtick=1 if np.ptp(fleets) < 7 else None),
+        yaxis=axis(axis_title(metric), rangemode="normal" if metric.better > 0 else "tozero"),
+        shapes=shapes,
+        annotations=notes,
+        margin={"l": 8, "r": 36, "t": 22, "b": 8},
+    )
+    note = "A cross is a fleet that jams the network, and so does not count." if any(jams) else ""
+    return Chart(metric.label, note, spec)
+
+
+def _next_pad(sizing: FleetSizing) -> Chart:
+    metric = describe(sizing.pad_metric, sizing.scenario.mode)
+    shown = [row for n, row in enumerate(sizing.pads) if row["clear"] or n < _FEWEST_PADS]
+    rows = [IntervalRow(r["vertiport"], _estimate(r, metric.scale), 0, r["clear"]) for r in shown]
+    note = "A filled dot is clear, allowing for the number of vertiports."
+    if len(shown) < len(sizing.pads):
+        note += f" At {len(sizing.pads) - len(shown)} more, the change is not clear."
+    return difference_rows(metric, rows, "change", note)
+
+
+def _estimate(interval: Mapping[str, Any], scale: float) -> Estimate:
+    return scaled(Estimate.from_dict(interval), scale)
