@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from commands import twin_cli
 from pages import ROOT, follow, read
 from typer.main import get_command
 
@@ -30,6 +31,8 @@ def test_the_readme_works():
     printed = follow("README.md", outside_twin)
     assert "Report: bay-area-day.html" in printed
     assert "pytest" in printed
+    whole_day = twin_cli("compare", "bay-area-day", "hub-closed", "-c", "shortest-path").out
+    assert re.search(r"[\d.]+ fewer in 100", whole_day)[0] in read("README.md")
 
 
 def test_the_tutorial_works():

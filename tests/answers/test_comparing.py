@@ -34,7 +34,7 @@ def test_where_the_demand_differs_the_passengers_carried_lead():
         name for name, row in table(page, "changes").items() if re.search("better|worse", str(row))
     ]
     assert judged == ["Passengers carried"]
-    assert "worse" not in spaced(printed).replace("none is called better or worse", "")
+    assert "worse" not in spaced(printed).replace("not called better or worse", "")
     assert twin.figures(found["log"])["served_share_change"].layout.title.text.count("better") == 0
 
 
@@ -52,6 +52,36 @@ def test_controllers_are_still_judged_within_a_scenario_of_other_demand():
     ]
     row = table(Path(page), "differences")["Passengers served (points)"]
     assert row["open-c, uniform"].endswith("worse")
+
+
+def test_the_same_number_of_passengers_from_other_origins_is_other_demand():
+    def asked_at(origin):
+        requests = [{"from": origin, "to": "B", "at": minute} for minute in (1, 30, 60)]
+        return twin.load(SITES[1], {"passengers.demand": None, "passengers.requests": requests})
+
+    result = twin.compare([asked_at("A"), asked_at("C")], runs=2, jobs=1)
+    assert [point["other_demand"] for point in result.points] == [False, True]
+
+
+def test_another_penalty_makes_no_objective_better():
+    said = twin_cli("sweep", SITES[1], "--vary", "control.lost_penalty=30,90", *QUICK, "--report")
+    assert "Best objective" not in said.out
+    Path("lenient.toml").write_text(f'extends = "{SITES[1]}"\n[control]\nlost_penalty = 30')
+    said = spaced(twin_cli("compare", SITES[1], "lenient.toml", *QUICK).out)
+    assert "makes no clear difference in 6 runs" in said and "better" not in said
+
+
+def test_a_sweep_whose_first_point_fails_claims_nothing():
+    said = spaced(twin_cli("sweep", SITES[1], "--vary", "fleet.size=0,2,12", *QUICK).out)
+    assert "Nothing is judged" in said and "no clear change" not in said
+
+
+def test_a_window_in_minutes_that_means_other_hours_is_pointed_out():
+    scenarios = [twin.load(SITES[0], {"run.start": start}) for start in ("6:00", "8:00")]
+    by_minute = twin.compare(scenarios, runs=1, jobs=1, window="60..180")
+    assert any("from 9:00 to 11:00, and the first one from 7:00" in w for w in by_minute.warnings)
+    by_clock = twin.compare(scenarios, runs=1, jobs=1, window="9:00..11:00")
+    assert not any("is measured from" in warning for warning in by_clock.warnings)
 
 
 def test_a_comparison_leads_with_what_is_clear_and_keeps_the_rest_for_all():
@@ -105,6 +135,17 @@ def test_the_page_has_every_sentence_of_the_terminal(command):
     _, verdict, *_ = map(spaced, printed.split("\n\n"))
     assert verdict.startswith(headline(page))
     assert verdict.replace("'", "&#39;") in readable(page)
+
+
+def test_a_curfew_is_named_where_nobody_gives_up():
+    curfew = {"events": [{"at": 600, "closed": True}], "passengers.patience": None}
+    result = twin.run(SITES[0], overrides=curfew, out="run.h5")
+    assert table(twin.report(result), "passengers")["A"]["What binds"] == "Curfew"
+
+
+def test_the_busiest_period_of_a_plan_is_not_one_of_a_closure():
+    closure = {"events": [{"at": 0, "until": 600, "vertiport": "C", "closed": True}]}
+    assert twin.solve(SITES[1], "mean-field", overrides=closure).load["C"] > 0.1
 
 
 def test_the_cause_of_a_stranded_fleet_is_in_the_headline():

@@ -61,6 +61,20 @@ def test_the_command_sizes_for_each_vertiport_and_suggests_it():
     assert found["served_each"] == 0.6 < found["worst_served"]["served_share"]
 
 
+def test_a_vertiport_that_no_fleet_reaches_does_not_make_one_vehicle_the_closest():
+    shut = {"events": [{"at": 0, "vertiport": "Far", "closed": True}]}
+    sizing = twin.size(far_and_thin(), overrides=shut, served_each=0.5, runs=4, **QUICK)
+    most = max(row["served_share"]["mean"] for row in sizing.tried)
+    assert sizing.fleet is None and "Far 0% at worst" in sizing.headline
+    assert sizing.metrics["served_share"]["mean"] > most - 0.02
+
+
+def test_pooling_is_named_where_no_fleet_gets_the_wait_below_it():
+    pooled = {"fleet.seats": 4, "passengers.pooling": 5}
+    sizing = twin.size(far_and_thin(), overrides=pooled, served=0.9, wait=3, runs=2, **QUICK)
+    assert sizing.fleet is None and "pooling" in sizing.binds
+
+
 def test_a_vertiport_too_thin_to_judge_is_named():
     rare = {"passengers.demand.3.trips": 0.001}
     sizing = twin.size(far_and_thin(), overrides=rare, served_each=0.8, runs=4, **QUICK)

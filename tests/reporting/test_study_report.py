@@ -71,10 +71,10 @@ def test_the_verdict_names_a_winner_only_where_the_pairs_agree(comparison):
     steady = with_values(comparison, mean_queue=[noise, noise - 7], trips=trips)
     assert "uniform keeps the shortest queue; shortest-path completes the most trips." in steady
     # The queue of 35 ± 20 is too loose a base for a percentage.
-    assert "less waiting (by 7 vehicles)" in steady and "50% fewer trips" in steady
+    assert "a shorter mean queue (by 7 vehicles)" in steady and "50% fewer trips" in steady
     unsteady = with_values(comparison, mean_queue=[noise, noise[::-1] - 7], trips=trips)
     assert "no controller has a clearly shorter queue" in unsteady
-    assert "less waiting" not in unsteady
+    assert "a shorter mean queue" not in unsteady
 
 
 def test_one_run_each_names_no_winner():

@@ -148,8 +148,8 @@ def test_a_sweep_names_no_point_whose_change_its_table_calls_unclear(made_up):
 @pytest.mark.parametrize(
     ("base", "spread", "said"),
     [
-        (0.001, 0.0001, "more waiting (by 1 vehicle)"),
-        (0.2, 0.5, "more waiting (by 1 vehicle)"),
+        (0.001, 0.0001, "a longer mean queue (by 1 vehicle)"),
+        (0.2, 0.5, "a longer mean queue (by 1 vehicle)"),
         (0.5, 0.01, "3 times the waiting"),
         (4, 0.01, "25% more waiting"),
     ],

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..errors import warn
 from ..model.arrays import Floats, ratio
 from ..model.network import Network
@@ -71,11 +73,18 @@ def serve(
     shown, whole = tuple(map(figures, periods, plans)), demand_periods(scenario)
     fields = bound(whole) if len(whole) > 1 else {key: vars(shown[0])[key] for key in _BOUND}
     fields["periods"] = shown
-    flying = [period.rates.sum() * (not period.network.curfew) for period in periods]
+    flying = [_able_to_fly(period) for period in periods]
     busiest = flying.index(max(flying))
     if len(shown) > 1:
         _warn_of_peak(scenario, fields["most_served"], shown)
     return fields, periods[busiest].network, plans[busiest]
+
+
+def _able_to_fly(period: DemandPeriod) -> float:
+    """The passengers a minute whom no curfew or closure stops."""
+    network = period.network
+    has_way = np.isfinite(network.minutes) & (network.pads > 0)[:, None]
+    return 0.0 if network.curfew else float(period.rates[has_way].sum())
 
 
 def _warn_of_peak(scenario: Scenario, bound: float, periods: tuple[PeriodFigures, ...]) -> None:

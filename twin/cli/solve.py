@@ -158,7 +158,8 @@ def _print_periods(solution: "Solution") -> None:
         output.say("+1: the passengers an hour that one more adds, where it adds most.")
     ready = "A short peak can pass its own figure, on vehicles that stood ready."
     output.say(f"{ready}{_worst(solution)}\n")
-    output.say("In the busiest period", style="bold")
+    busiest = next(period for period in periods if period.load == solution.load)
+    output.say(f"In the busiest period, from {moment(busiest.at)}", style="bold")
 
 
 def _worst(solution: "Solution") -> str:

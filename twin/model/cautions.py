@@ -13,6 +13,8 @@ WORDS = {
     "on and then charged from below 0, so the figures after that describe no real operation.",
     "log_had_plugins": "{log} was made with the plugins {plugins}, and a log may not name code to "
     "run. To repeat the run exactly, pass them again with --plugin.",
+    "long_aboard": "{count} of the passengers spent hours aboard before they arrived, and count as "
+    "served. Look for a curfew or a closure on their way, a low landing rate, or full pads.",
     "no_first_policy": "{controller!r} gave no policy at minute 0, so vehicles split evenly until "
     "it does. If it remembers an earlier run, pass its class, not an object.",
     "no_parking": "there is no parking, so a vehicle that is held for a slot keeps its pad, which "

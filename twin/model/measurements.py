@@ -121,5 +121,7 @@ class Measurements:
     quarter_hour_power: Floats
     stranded_vehicles: Ints
     """By vertiport, those that at the end have no charger and too little charge to reach one."""
+    long_aboard: int
+    """The passengers who were served, but only after hours more aboard than their trip takes."""
     pad_waits: Histogram = field(default_factory=Histogram)
     """Of those who had to wait."""

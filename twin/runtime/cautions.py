@@ -12,6 +12,8 @@ def warn_of_surprises(measured: Measurements) -> None:
         warn(caution("flat_batteries", count=flat))
     if passengers := int(measured.passengers.stranded.sum()):
         warn(caution("stranded_passengers", count=passengers))
+    if measured.long_aboard:
+        warn(caution("long_aboard", count=measured.long_aboard))
     if vehicles := int(measured.stranded_vehicles.sum()):
         places = listing(compress(measured.scenario.network.names, measured.stranded_vehicles))
         warn(caution("stranded_vehicles", count=vehicles, places=places))

@@ -55,7 +55,7 @@ class Meter:
         self._dropped_minutes = 0.0
         self._all_ended = np.zeros(3)
         """The `Journeys` that have ended since time 0."""
-        self._finished = False
+        self._finished, self._long_aboard = False, 0
 
     def read(self, engine: Engine) -> None:
         """Called at `next_reading`: the window's two ends, and with batteries each quarter-hour."""
@@ -105,6 +105,7 @@ class Meter:
         """Those whose journeys have ended, or who have been followed to the last."""
         measured = passengers.compress(self._within(passengers["requested"]))
         self._passengers.add(measured, self.end + FOLLOWED_FOR)
+        self._long_aboard += _long_aboard(measured, self._scenario, self.end + FOLLOWED_FOR)
         unserved = (passengers["outcome"] != Outcome.DELIVERED).sum()
         ended = np.fmin(passengers["ended"], self._scenario.duration + FOLLOWED_FOR)
         self._all_ended += len(passengers), unserved, (ended - passengers["requested"]).sum()
@@ -147,6 +148,7 @@ class Meter:
             self._dropped_minutes / minutes,
             self._quarter_hour_power,
             self._stranded,
+            self._long_aboard,
             self._pad_waits,
         )
 
@@ -162,6 +164,16 @@ def _stranded_vehicles(engine: Engine) -> Ints:
     rows, for_good = engine.vehicles(), lasting(scenario, engine.now).charger == 0
     waiting = np.bincount(rows["place"][rows["stage"] == Stage.CHARGING], minlength=len(unpowered))
     return waiting * (unpowered & for_good)
+
+
+def _long_aboard(passengers: NDArray[Any], scenario: Scenario, deadline: float) -> int:
+    """How many were served after three hours aboard beyond three times their shortest way."""
+    slow = passengers[passengers["ended"] - passengers["boarded"] > FOLLOWED_FOR]
+    slow = slow[(slow["outcome"] == Outcome.DELIVERED) & (slow["ended"] < deadline)]
+    if not len(slow):
+        return 0
+    shortest = scenario.network.minutes[slow["origin"], slow["destination"]]
+    return int((slow["ended"] - slow["boarded"] > FOLLOWED_FOR + 3 * shortest).sum())
 
 
 def _open_demand(network: Network) -> float:

@@ -5,8 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..model.clock import DAY, during
 from ..model.scenario import Scenario
 from .study import Note, Study, as_text
+
+Window = tuple[float, float] | None
 
 
 def unlike(scenario: Scenario, first: Scenario, windowed: bool) -> Iterator[str]:
@@ -33,6 +36,16 @@ def unlike(scenario: Scenario, first: Scenario, windowed: bool) -> Iterator[str]
             f"it is not measured over {first_span:g} min, as the first one is, so counts differ "
             "for that reason alone. To measure them alike, use --window."
         )
+
+
+def other_hours(scenario: Scenario, window: Window, first: Scenario, its: Window) -> list[str]:
+    """A window in minutes counts from each run's own start."""
+    if window is None or its is None or scenario.clock is None or first.clock is None:
+        return []
+    if (scenario.clock + window[0]) % DAY == (first.clock + its[0]) % DAY:
+        return []
+    ours, theirs = during(*window, scenario.clock, DAY), during(*its, first.clock, DAY)
+    return [f"it is measured {ours}, and the first one {theirs}. Give the window as times of day."]
 
 
 def shared_seeds(first_seeds: Sequence[int], runs: int) -> list[str]:

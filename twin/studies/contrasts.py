@@ -14,6 +14,7 @@ SURVIVOR_EFFECTS = {
     "mean_passenger_wait": ("served_share", _FEWER_BOARD),
     "p95_passenger_wait": ("served_share", _FEWER_BOARD),
     "mean_journey_time": ("served_share", _FEWER_BOARD),
+    "mean_trip_time": ("served_share", _FEWER_BOARD),
     "empty_share": ("served_share", _FEWER_FLY),
     "load_factor": ("served_share", _FEWER_FLY),
     "violations": ("mean_queue", _FEWER_LAND),
@@ -87,12 +88,12 @@ class Contrast:
             return "flies nothing"
         other_demand = self._evidence.other_demand[self._point]
         leading = ["mean_queue"] if other_demand else self._study.headline_metrics
-        changes = [
-            self.phrase(metric)
-            for metric in (*leading, *_HAZARDS)
-            if self.is_clear(metric) and metric not in (*self.no_gains, "legs")
-        ]
-        outcome = f"has {series(changes, most=6)}" if changes else "makes no clear difference"
+        clear = [name for name in (*leading, *_HAZARDS) if self.is_clear(name)]
+        told = [name for name in clear if other_demand or self._gain(name)]
+        changes = [self.phrase(name) for name in told if name not in self.no_gains]
+        outcome = f"makes no clear difference in {self._gaps.runs.max():,} runs"
+        if changes:
+            outcome = f"has {series(changes, most=6)}"
         if other_demand:
             return self.carried() + (f", and {outcome}" if changes else "")
         if self._drops_demand:
@@ -103,11 +104,13 @@ class Contrast:
     def carried(self) -> str:
         """The passengers carried, where the demand differs."""
         metric = "served_passengers"
-        if metric not in self._study.metrics or self.judgement(metric) in ("", "not comparable"):
-            return "meets other demand"
-        if not self.is_clear(metric):
-            return "meets other demand, but carries neither clearly more nor clearly fewer"
+        if metric not in self._study.metrics:  # Studies of version 2 did not count them.
+            return "has other passengers to serve"
         ours, theirs = (self._mean(metric, cell).mean for cell in (self.cell, self.baseline))
+        if not self.is_clear(metric):
+            unlike = self.judgement(metric) == "not comparable"
+            doubt = "in a run of another length" if unlike else "which is no clear difference"
+            return f"carries {ours:,.0f} passengers against {theirs:,.0f}, {doubt}"
         more = f"{abs(ours - theirs):,.0f} {'more' if ours > theirs else 'fewer'} passengers"
         return f"carries {more} ({ours:,.0f} against {theirs:,.0f})"
 
@@ -130,7 +133,7 @@ class Contrast:
         if percentage := self.percentage(metric):
             return f"{percentage} {word} {noun}"
         if metric == "mean_queue":
-            return f"{word} {noun} (by {size})"
+            return f"a {'longer' if gap > 0 else 'shorter'} mean queue (by {size})"
         return f"{readable(abs(gap), 2)} {word} {noun}"
 
     @property

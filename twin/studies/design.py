@@ -15,7 +15,7 @@ from ..inputs import ScenarioLike, load
 from ..model.scenario import Scenario
 from ..runtime import PluginLike, PluginSet, PluginSpec, Simulation, resolve_plugins
 from ..runtime.loading import check_unused_options, controller_with_options
-from .cautions import shared_seeds, unlike
+from .cautions import other_hours, shared_seeds, unlike
 from .engine_choice import choose_engine, legs_worth
 from .grid import combinations, limit_runs, require_seeds
 from .jobs import Job
@@ -115,6 +115,8 @@ def _design(
             point.heard += unlike(sound[n], sound[min(sound)], settings.window is not None)
             with warnings_to(point.heard.append):
                 windows[n] = window_in(sound[n], settings.window)
+                first = min(sound)
+                point.heard += other_hours(sound[n], windows[n], sound[first], windows[first])
                 if all(isinstance(spec, PluginSpec) for spec in specs):
                     check_unused_options(sound[n], specs)
         for c, spec in enumerate(specs):

@@ -17,8 +17,9 @@ import numpy as np
 
 from ..model.arrays import Bools
 from ..model.metrics import METRICS
+from ..model.modes import PASSENGERS
 from .statistics import FALSE_CLAIMS, estimate, holm, p_values, paired
-from .study import Study
+from .study import BY_VERTIPORT_KEPT, Study
 
 _DROPPED_THAT_MATTERS = 0.005
 _LEADING_WEIGHT = 4.0  # Against 1 for each other metric.
@@ -56,6 +57,11 @@ class Evidence:
             [study.describe(name).grows_with_time for name in study.metrics],
         )
         self.other_demand = _other_demand(study)
+        penalty = "lost_penalty" if study.mode is PASSENGERS else "hop_penalty"
+        self._other_yardstick = {
+            "objective": _differs(study, f"control.{penalty}"),
+            "violations": _differs(study, "safety.max_wait"),
+        }
         self._judge()
         self.dropping, self.grounded = {}, set()
         if "legs" in study.metrics:
@@ -85,9 +91,12 @@ class Evidence:
         """1 if more is better, -1 if less is, and 0 if neither, between the first point and those.
 
         Where the demand differs, a share or a wait is of other passengers, and the smallest task
-        would look best. Then only the passengers carried are judged.
+        would look best. Then only the passengers carried are judged. Nor is a metric whose
+        yardstick differs, such as the objective under another penalty.
         """
         unlike = self.other_demand[points].any() and metric != "served_passengers"
+        if metric in self._other_yardstick:
+            unlike = unlike or self._other_yardstick[metric][points].any()
         return 0 if unlike else self.study.describe(metric).better
 
     def contenders(self, metric: str, controller: int | None = None) -> list[Cell]:
@@ -149,11 +158,18 @@ class Evidence:
         return bool(self.changes[..., column].any() or self._between[..., column].any())
 
 
+def _differs(study: Study, key: str) -> Bools:
+    values = [study.value_at(point, key) for point in range(len(study.points))]
+    return np.array([value != values[0] for value in values])
+
+
 def _other_demand(study: Study) -> Bools:
-    """One seed gives the same passengers unless the demand differs."""
+    """Unless the demand differs, one seed gives the same passengers, in all and at each origin."""
     if "passengers" not in study.metrics:
         return np.zeros(len(study.points), bool)
+    in_all = study.samples("passengers")[..., None]
+    at_origins = np.nan_to_num(study.vertiport_values[..., BY_VERTIPORT_KEPT.index("passengers")])
+    asked = np.concatenate([in_all, at_origins + 0 * in_all], axis=-1)  # NaN for a failed run.
     _, firsts, of_point = np.unique(study.seeds[:, 0], return_index=True, return_inverse=True)
-    asked = study.samples("passengers")
     gaps = asked - asked[firsts[of_point]]  # From the first point that has the same seeds.
-    return np.asarray(np.nan_to_num(gaps).any(axis=(1, 2)))
+    return np.asarray(np.nan_to_num(gaps).any(axis=(1, 2, 3)))

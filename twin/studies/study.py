@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..errors import Caution
+from ..inputs.schema import KEYS
 from ..model.arrays import Floats, Frozen, Ints
 from ..model.metrics import Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
@@ -148,15 +149,27 @@ class Outline(Frozen):
         first, other = self.points[0], self.points[point]
         return all(first.get(key) == other.get(key) for key in ("run.duration", "run.warmup"))
 
+    def value_at(self, point: int, key: str) -> Any:
+        """The value of a key such as "control.lost_penalty" at that point."""
+        section, name = key.split(".")
+        given = self._contents[point if self.scenarios else 0].get(section, {}).get(name)
+        value = self.points[point].get(key, given)
+        return KEYS[key].default if value is None else value
+
     @cached_property
     def during(self) -> str:
         """The time that the figures cover, in words."""
-        spans = set()
-        for point, values in enumerate(self.points[:1] if self.window else self.points):
+        spans = []
+        for point, values in enumerate(self.points):
             content = self._contents[point if self.scenarios else 0]
             varied = {key[4:]: value for key, value in values.items() if key.startswith("run.")}
-            spans.add(during_in(content | {"run": content["run"] | varied}, self.window))
-        return spans.pop() if len(spans) == 1 else "over runs that cover different times"
+            spans.append(during_in(content | {"run": content["run"] | varied}, self.window))
+        if len(set(spans)) == 1:
+            return spans[0]
+        if not self.window:
+            return "over runs that cover different times"
+        # Only the first point's window is kept. A warning tells if another's has other hours.
+        return f"{spans[0]} in {self.point_label(0)}"
 
     def settings(self, point: int) -> list[str]:
         """A point's values, as a user would type them."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,6 @@ from .wording import amount
 
 _MOST_COMPARED = 6
 _MOST_CONTROLLERS = 4  # That a headline goes through.
-_OTHER_DEMAND = (
-    "The demand differs, so shares, waits and the objective are of other passengers, and none is "
-    "called better or worse."
-)
 
 
 class _Phrases(NamedTuple):
@@ -106,7 +103,7 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
     else:
         headline = writer.what_if() if len(labels) == 2 else writer.ranking()
         lines = [f"{line}." for line in writer.against_the_first()[:_MOST_COMPARED]]
-    detail += [_OTHER_DEMAND] if writer.evidence.other_demand.any() else []
+    detail.append(writer.other_demand())
     detail += [f"Compared with {labels[0] or study.controllers[0]}:"] if lines else []
     headline = f"{capitalized(study.during)}, {headline}. {unranked}".strip()
     return Findings(headline, " ".join(filter(None, detail)), lines, bests)
@@ -189,14 +186,19 @@ class _Writer:
     def sweep(self, keys: Sequence[str]) -> tuple[str, str]:
         """The headline, and where the leading metric is best and worst."""
         noun, column = _PHRASES[self._lead].noun, self._study.metrics.index(self._lead)
-        known = np.isfinite(self.evidence.means.mean[..., column]).any(axis=1)
+        known = np.asarray(np.isfinite(self.evidence.means.mean[..., column]).any(axis=1))
         if known.sum() == 1:
             opening = f"at {self._points[int(known.argmax())]}, {noun}"
         else:
             opening = f"as {series(keys)} {'vary' if keys[1:] else 'varies'}, {noun}"
         headline = f"{opening} {self._under_each(self._range)}"
+        if not known[0]:
+            return headline, (
+                f"Nothing is judged, because changes are measured from {self._points[0]}, which "
+                "failed. Put a value that runs first."
+            )
         if "no clear change" in headline and not self.evidence.changes[..., column].any():
-            runs = "one run" if self._study.runs == 1 else f"{self._study.runs:,} runs"
+            runs = f"{self._study.runs:,} runs"
             return headline, f"With {runs} a point, chance cannot be ruled out. More runs may tell."
         sentences = []
         for controller in self._controllers:
@@ -212,8 +214,9 @@ class _Writer:
         low, high = (self._amount(metric, pick.reduce(means), 2) for pick in (np.fmin, np.fmax))
         if low == high:
             return f"stays at {low}" if np.isfinite(means).sum() > 1 else f"is {low}"
+        is_tested = (self.evidence.change_gaps.runs[1:, controller, column] > 1).any()
         is_clear = self.evidence.changes[:, controller, column].any()
-        doubt = "" if is_clear else " with no clear change"
+        doubt = "" if is_clear or not is_tested else " with no clear change"
         return f"ranges from {low.split()[0].removesuffix('%')} to {high}{doubt}"
 
     def _extremes(self, controller: int) -> str:
@@ -247,6 +250,15 @@ class _Writer:
         best, close = cells[0], self.evidence.level_with(metric, cells[0], cells)
         is_unclear = Cell(0, best.controller) in close
         return None if is_unclear or len(close) + 1 == len(cells) else close
+
+    def other_demand(self) -> str:
+        if not (names := list(compress(self._points, self.evidence.other_demand))):
+            return ""
+        where = f"In {series(names)}, the" if self._study.side_by_side else "The"
+        return (
+            f"{where} demand differs. Shares, waits and the objective are then of other "
+            "passengers, so they are not called better or worse."
+        )
 
     def unranked(self) -> str:
         sentences = []

@@ -63,9 +63,10 @@ def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
         measured = history.timeline.is_measured(time)[:, None]
         hours = ((time + (scenario.clock or 0)) % DAY // 60).astype(int)
         np.add.at(by_hour, hours, lost * measured)
-        if np.isinf(scenario.passengers.patience):
-            lost = block["waiting_passengers"] * (block["parked"] == 0)
         causes = _causes(history, rows, block, cut_off[rows])
+        if np.isinf(scenario.passengers.patience):
+            cannot_leave = causes < CAUSES.index(LIMIT)
+            lost = block["waiting_passengers"] * (cannot_leave | (block["parked"] == 0))
         np.add.at(by_cause, (causes, np.arange(size)), lost * measured)
     per_hour = ratio(60 * by_period[:-1], periods.minutes[:, None], np.nan)
     return Losses(per_hour, by_hour * _has_peaks(scenario), by_cause)

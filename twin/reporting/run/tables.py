@@ -7,6 +7,7 @@ import numpy as np
 from ...logs import RunLog
 from ...model.arrays import Floats, ratio
 from ...model.metrics import VERTIPORT_METRICS, describe
+from ...model.network import fingerprint
 from ...model.service import worst_first
 from ...theory import binding_limits
 from ..description import Exhibit, Gauge, TextTable, Tile
@@ -42,7 +43,7 @@ def passenger_table(measured: RunMetrics, history: History, losses: Losses) -> E
         "Worst hour": [losses.worst_hour(v) or UNDEFINED for v in everywhere],
         "What binds": [". ".join(dict.fromkeys(filter(None, c))) or "Nothing" for c in causes],
     }
-    moments = "were lost" if of["lost_passengers"].any() else "waited with no vehicle parked there"
+    moments = "were lost" if of["lost_passengers"].any() else "waited with no vehicle to take"
     note = (
         f"What binds is what most often stood in the way when passengers {moments}, and any limit "
         "that kept one landing in four waiting. It is a lead from the samples, not proof."
@@ -139,7 +140,10 @@ def _limits(measured: RunMetrics, history: History) -> list[str]:
     scenario, steps = history.scenario, history.steps
     measured_steps = history.timeline.is_measured(steps.time)[:, None]
     worst = ((1 + steps.longest_queue) * measured_steps).argmax(axis=0).tolist()
-    limits = {n: binding_limits(scenario, scenario.network_at(steps.time[n])) for n in set(worst)}
+    networks = {n: scenario.network_at(steps.time[n]) for n in set(worst)}
+    distinct = {fingerprint(network): network for network in networks.values()}
+    found = {key: binding_limits(scenario, network) for key, network in distinct.items()}
+    limits = {n: found[fingerprint(network)] for n, network in networks.items()}
     return [
         _LIMITS["fatos" if share > 0.5 else limits[n][name]]
         for n, name, share in zip(worst, measured.names, measured.vertiports["waits_for_fatos"])

@@ -33,7 +33,7 @@ def _passenger_verdict(measured: RunMetrics, history: History, losses: Losses) -
     metrics, safety = measured.network, _waits(measured, history)
     if metrics["violations"] and (worst := measured.bottlenecks):
         safety += f"; the queues were longest at {series(worst)}"
-    safety = f"Safety: {safety if metrics.get('legs', 1) else 'nothing flew'}."
+    safety = f"Safety: {safety if metrics.get('legs', 1) else 'no flight arrived'}."
     least = measured.worst_served
     detail = [_sentence(least.clause) if least and least.served_share < 1 else ""]
     detail += [_unserved(measured, history, losses), safety, _closures(measured)]
@@ -68,9 +68,12 @@ def _unserved(measured: RunMetrics, history: History, losses: Losses) -> str:
         when = f" (worst hour {hour})" if (hour := losses.worst_hour(worst)) else ""
         part = f", {number(lost[worst])} of them" if lost[worst] < total else ""
         where = f"{part} at {measured.names[worst]}{when}"
-        clauses = [f"{count(total, 'was', 'were')} lost{where}", _costliest_event(history)]
+        clauses = [f"in all, {count(total, 'was', 'were')} lost{where}", _costliest_event(history)]
     if stranded := metrics.get("stranded_passengers"):
-        clauses.append(f"{count(stranded, 'was', 'were')} stranded, still under way three hours on")
+        clauses.append(
+            f"{count(stranded, 'was', 'were')} stranded, with no arrival three hours after the "
+            "end, and the mean wait holds their time so far"
+        )
     # An incomplete log, or one of format 2, did not follow its passengers past the end.
     elif left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
         clauses.append(f"{count(left, 'was', 'were')} still waiting at the end")
@@ -174,4 +177,4 @@ def _worst_moment(history: History) -> str:
         events = [f"{len(events)} events"]
     during = f", during {series(events)}" if events else ""
     when = f"{span(time)} into the run" if timeline.clock is None else timeline.say(time)
-    return f"The queue was worst around {when}{during}."
+    return f"The samples show the queue at its worst around {when}{during}."

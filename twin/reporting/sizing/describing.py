@@ -20,6 +20,7 @@ from ..words import ONLY_IF_ANY, UNDEFINED, axis_title, count, fixed, number, pe
 _MOST_VERTIPORTS = 20
 _FLEET_STEP = 1.1  # Of fleets nearer to each other than this, the table shows one.
 _FAR_BEHIND = 0.05  # A vertiport this much below the target for all deserves a target of its own.
+_MANY_TIMES = 2  # The fleet for all, from which that for each vertiport calls for other means.
 
 
 def describe_sizing(sizing: FleetSizing) -> Description:
@@ -50,22 +51,28 @@ def _worst_served(sizing: FleetSizing) -> str:
         return ""
     worst = WorstServed(**sizing.worst_served)
     text = f"With {count(sizing.shown_fleet, 'vehicle')}, {worst.clause}."
-    if (
-        sizing.served
-        and not sizing.served_each
-        and worst.served_share < sizing.served - _FAR_BEHIND
-    ):
-        text += " To size for every vertiport, add --served-each."
+    if sizing.fleet is None:
+        return text if sizing.served_each is None else ""  # The headline has named it.
+    if (each := sizing.served_each) is None:
+        is_far_behind = worst.served_share < (sizing.served or 0) - _FAR_BEHIND
+        return f"{text} To size for every vertiport, add --served-each." if is_far_behind else text
+    in_all = (row["fleet"] for row in sizing.tried if row["served_share"]["low"] >= each)
+    if _MANY_TIMES * (enough := min(in_all, default=sizing.fleet)) <= sizing.fleet:
+        text += (
+            f" A fleet of {enough:,} serves that share in all. Vehicles that wait where they are "
+            "wanted may do with far fewer: try fleet.start, or a controller that looks ahead."
+        )
     return text
 
 
 def _tiles(sizing: FleetSizing) -> list[Tile]:
     fewest, metrics = sizing.interval[0], sizing.metrics
+    unit = "vehicle" if sizing.shown_fleet == 1 else "vehicles"
     note = "misses the target" if fewest is None else "does not clearly meet the target"
-    fleet = Tile("Closest fleet", number(sizing.shown_fleet), note, "vehicles")
+    fleet = Tile("Closest fleet", number(sizing.shown_fleet), note, unit)
     if sizing.fleet is not None:
         note = "fewer miss the target" if fewest == sizing.fleet else f"as few as {fewest:,} may do"
-        fleet = Tile("Fleet", number(sizing.fleet), note if sizing.fleet > 1 else "", "vehicles")
+        fleet = Tile("Fleet", number(sizing.fleet), note if sizing.fleet > 1 else "", unit)
 
     def against(name: str, target: float | None) -> Tile:
         metric = describe(name)
@@ -96,6 +103,7 @@ def _fleets(sizing: FleetSizing) -> Exhibit:
     rows = [
         [
             number(row["fleet"]),
+            number(row["runs"]),
             _figure(row["served_share"], served.scale),
             str(WorstServed(**row["worst_served"])) if row["worst_served"] else UNDEFINED,
             _figure(row["p95_passenger_wait"]),
@@ -103,8 +111,10 @@ def _fleets(sizing: FleetSizing) -> Exhibit:
         ]
         for row in shown
     ]
-    header = ["Fleet", axis_title(served), "Worst served", axis_title(wait), "Target"]
-    note = f"Means {sizing.during}, on the same passengers, with 95% intervals."
+    header = ["Fleet", "Runs", axis_title(served), "Worst served", axis_title(wait), "Target"]
+    note = (
+        f"Means {sizing.during}, with 95% intervals. A fleet far from the target gets fewer runs."
+    )
     if len(shown) < len(sizing.tried):
         note += " Of fleets that are close together, one is shown."
     return Exhibit("Fleets tried", note, TextTable("fleets", header, rows))

@@ -55,10 +55,9 @@ def _contrasts(view: StudyView, title: str, *, change: bool) -> Exhibit:
         rows.append([view.title(name, gap=True), *scores])
     header = ["Metric", *(view.cells[cell] for cell in cells)]
     caveats = (why for cell in cells for why in _caveats(view, cell, change, leading))
-    note = (
-        f"Paired on the same random numbers, and judged at 95% for all "
-        f"{view.evidence.comparisons:,} comparisons together, which takes more than each ± alone."
-    )
+    note = f"Paired on the same random numbers, and {view.standard}."
+    if view.evidence.comparisons > 1:
+        note += " So a change can exceed its ± and still be unclear."
     if not view.study.side_by_side:
         seconds = view.study.decision_times()
         times = [f"{name} {_duration(seconds[cell])}" for cell, name in view.cells.items()]

@@ -164,6 +164,8 @@ def _subject(path: str, scenario: Scenario) -> str:
     item = item.replace('"', "")
     if not item:
         return ""
+    if (section, item) == ("vertiports", "*"):
+        return " at every vertiport"
     if section == "vertiports":
         names = scenario.network.names
         by_number = item not in names and item.isdecimal() and int(item) < len(names)

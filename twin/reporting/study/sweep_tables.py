@@ -11,7 +11,7 @@ _MOST_ROWS = 1000
 _ON_A_PHONE = 3  # Columns of figures.
 _STANDS = (
     "These pads and parking places were simulated, with chance and queues. “twin size” and "
-    "“twin solve” calculate for the mean load alone, and so can find fewer enough."
+    "“twin solve” calculate for the mean load alone, so their numbers can be lower."
 )
 
 
@@ -58,10 +58,10 @@ def sweep_tables(view: StudyView) -> dict[str, Exhibit]:
         notes.append(_STANDS)
     means = table("all-figures", 0, view.with_worst_served(metrics), mean)
     exhibits = {"points": Exhibit("Every point", " ".join(notes), means)}
-    if shown > 1:
+    if shown > 1 and view.evidence.change_gaps.runs.any():
         note = (
             "Each point minus the first, on the same random numbers. ▲ and ▼ mark a clear change, "
-            f"judged at 95% for all {view.evidence.comparisons:,} comparisons together."
+            f"{view.standard}."
         )
         changes = table("changes", 1, metrics, change)
         exhibits["changes"] = Exhibit(f"Change from {view.point_names[0]}", note, changes)

@@ -143,6 +143,8 @@ class StudyView:
 
     @property
     def intervals(self) -> str:
+        if self.study.runs == 1:
+            return f"One run each, {self.study.during}."
         return f"Means {self.study.during}, with 95% intervals."
 
     def runs(self, metric: str) -> Floats:
@@ -162,6 +164,12 @@ class StudyView:
         """Each point minus the first, and where that is clear."""
         clear = self.evidence.changes[..., self.study.metrics.index(metric)]
         return self._scaled(self.evidence.change_gaps, metric), clear
+
+    @property
+    def standard(self) -> str:
+        """How a change is judged, to follow a comma."""
+        many = self.evidence.comparisons
+        return "judged at 95%" + (f" for all {many:,} comparisons together" if many > 1 else "")
 
     def contrast(self, cell: Cell, *, change: bool) -> Contrast:
         return Contrast(self.evidence, cell, change=change)

@@ -33,6 +33,8 @@ def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str],
     network = search.tried[closest].job.scenario.network
     if closest >= (network.pads + network.parking).sum():
         reasons.setdefault("parking", f"there is room for only {closest:,} vehicles")
+    if _waits_stop_at_pooling(search):
+        reasons.setdefault("pooling", "however many vehicles there are, a line waits to fill")
     named = [f"{_IN_WORDS.get(limit, limit)} ({why})" for limit, why in reasons.items()]
     words = f"What binds: {series(named)}."
     if not reasons:
@@ -44,6 +46,16 @@ def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str],
         minutes = short(leg_minutes(jammed[-1]), 2)
         words = f"With {jammed[-1].name} the network jams, and a leg takes {minutes} min. {words}"
     return list(reasons), words
+
+
+def _waits_stop_at_pooling(search: FleetSearch) -> bool:
+    """Without pooling a fleet makes more flights, so lifting it alone may show no gain."""
+    tried = search.tried.values()
+    passengers = next(iter(tried)).job.scenario.passengers
+    if search.target.wait is None or passengers is None:
+        return False
+    shortest = np.fmin.reduce([variant.mean("p95_passenger_wait") for variant in tried])
+    return search.target.wait < passengers.pooling and abs(shortest / passengers.pooling - 1) < 0.05
 
 
 def _reasons(search: FleetSearch, closest: int, runs: int) -> dict[str, str]:

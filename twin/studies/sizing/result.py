@@ -6,6 +6,7 @@ from typing import Any
 from ...model.clock import during
 from ...model.plain import data_frame, plain
 from ...model.scenario import Scenario
+from ...model.service import WorstServed
 from ...model.wording import percent
 from .target import WORST_SHARE, ServiceTarget
 
@@ -79,6 +80,8 @@ class FleetSizing:
             return f"{vehicles} the target of {target}.{doubt}"
         served, wait = (self.metrics[m]["mean"] for m in ("served_share", "p95_passenger_wait"))
         best = f"{percent(served, 3)} served"
+        if self.served_each is not None and self.worst_served:
+            best += f" and {WorstServed(**self.worst_served)} at worst"
         best += "" if self.wait is None else f" and {ServiceTarget(None, wait)}"
         closest = f"None does much better than a fleet of {self.shown_fleet:,}, with {best}."
         if fewest is not None:

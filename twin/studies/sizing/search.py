@@ -33,7 +33,7 @@ _RESOLUTION = 0.02  # Of the fleet; but below 100 that is one vehicle.
 _JAM = 4  # A leg takes this many times as long as a whole trip would without waiting.
 _GROWTH = 1.5
 _IDLE_STEPS = 2  # Of growth that helps nobody, after which no more is tried.
-_SLIGHT = 0.002
+_SLIGHT, _MUCH = 0.002, 0.01  # Shares of the target.
 
 
 def free_trip_minutes(scenario: Scenario) -> float:
@@ -113,6 +113,21 @@ class FleetSearch:
         best = min(shortfalls.values())
         return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
 
+    def good_as_any(self) -> int:
+        """Where none can meet the target: the least fleet that no other does much better than.
+
+        They are set against each other on the runs that all have had, or else luck would decide.
+        """
+        fleets = [fleet for fleet in sorted(self.tried) if not self.jams(fleet)] or [
+            min(self.tried)
+        ]
+        runs = min(len(self.tried[fleet].records) for fleet in fleets)
+        distances = {fleet: self._distance(fleet, runs) for fleet in fleets}
+        near = [fleet for fleet in fleets if distances[fleet] <= min(distances.values()) + _MUCH]
+        # A vertiport that no fleet reaches makes them all look alike, so the rest count next.
+        served = {fleet: self._mean(fleet, "served_share", runs) for fleet in near}
+        return next(fleet for fleet in near if served[fleet] >= max(served.values()) - _MUCH)
+
     def _look(self, variant: Variant, runs: int, confidence: float) -> int:
         self.trials.run([variant], runs)
         margins = [
@@ -177,19 +192,19 @@ class FleetSearch:
                 return
             yield from ((other + best) // 2 for other in far)
 
-    def shortfalls(self, fleet: int) -> dict[str, float]:
+    def shortfalls(self, fleet: int, runs: int | None = None) -> dict[str, float]:
         """How far each figure is from its limit, as a share of it. Below 0 where it is met."""
         return {
-            metric: better(metric) * (limit - self._mean(fleet, metric)) / (limit or 1)
+            metric: better(metric) * (limit - self._mean(fleet, metric, runs)) / (limit or 1)
             for metric, limit in self.target.limits.items()
         }
 
-    def _distance(self, fleet: int) -> float:
+    def _distance(self, fleet: int, runs: int | None = None) -> float:
         """All that is missing; or if nothing is, the narrowest margin, below 0."""
-        shortfalls = self.shortfalls(fleet).values()
+        shortfalls = self.shortfalls(fleet, runs).values()
         return sum(max(each, 0) for each in shortfalls) or max(shortfalls)
 
-    def _mean(self, fleet: int, metric: str) -> float:
+    def _mean(self, fleet: int, metric: str, runs: int | None = None) -> float:
         """Infinitely bad where it is undefined, as a wait is when nobody boards."""
-        mean = self.tried[fleet].mean(metric)
+        mean = float(estimate(self.tried[fleet].samples(metric, runs)).mean)
         return -better(metric) * math.inf if math.isnan(mean) else mean

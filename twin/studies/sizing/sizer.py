@@ -70,7 +70,7 @@ def size_fleet(
 
         search = FleetSearch(trials, target, with_fleet, _too_few(job), _room(scenario))
         fewest, fleet = search.interval(most_runs)
-        shown_fleet = fleet or search.closest()
+        shown_fleet = fleet or (search.closest() if fewest else search.good_as_any())
         shown = search.tried[shown_fleet]
         trials.run([shown], search.runs)
         # Before the runs below add to them, so that the figures are those that decided.
