@@ -161,6 +161,11 @@ def test_no_ratio_is_given_of_a_base_near_zero(made_up, base, spread, said):
     assert findings(made_up(values)).lines == [f"b has {said}."]
 
 
+def test_a_headline_that_leaves_controllers_out_says_so(made_up):
+    assert "leaves out 2 of the controllers" in findings(borderline(made_up, 0, 3, 6)).detail
+    assert "leaves out" not in findings(borderline(made_up, 0, 3, 4)).detail
+
+
 def test_the_tests_are_students_and_the_correction_is_holms():
     samples = np.random.default_rng(4).normal(0.3, 1, (9, 5))
     np.testing.assert_allclose(p_values(samples), stats.ttest_1samp(samples, 0).pvalue)

@@ -1,4 +1,4 @@
-"""Draws a result's description in the terminal. It chooses the layout, and none of the words."""
+"""Draws a result's description in the terminal. It chooses the layout, but not what is said."""
 
 import re
 import textwrap

@@ -39,7 +39,8 @@ def unlike(scenario: Scenario, first: Scenario, windowed: bool) -> Iterator[str]
 
 
 def other_hours(scenario: Scenario, window: Window, first: Scenario, its: Window) -> list[str]:
-    """A window in minutes counts from each run's own start."""
+    """A warning if the two windows fall at different times of day, as minutes 60 to 120 do in a
+    run from 6:00 and one from 8:00."""
     if window is None or its is None or scenario.clock is None or first.clock is None:
         return []
     if (scenario.clock + window[0]) % DAY == (first.clock + its[0]) % DAY:

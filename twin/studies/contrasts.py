@@ -32,7 +32,11 @@ _MOST_TIMES = 10  # Past this multiple, the base is too near zero for a ratio to
 
 
 class Contrast:
-    """With `change`, against the first point; otherwise against the first controller."""
+    """How one controller at one point differs from its baseline.
+
+    With `change`, that is the same controller at the first point. Otherwise it is the first
+    controller at the same point.
+    """
 
     def __init__(self, evidence: Evidence, cell: Cell, *, change: bool) -> None:
         self._evidence, self._study, self.cell = evidence, evidence.study, cell

@@ -91,8 +91,8 @@ class Evidence:
         """1 if more is better, -1 if less is, and 0 if neither, between the first point and those.
 
         Where the demand differs, a share or a wait is of other passengers, and the smallest task
-        would look best. Then only the passengers carried are judged. Nor is a metric whose
-        yardstick differs, such as the objective under another penalty.
+        would look best. Then only the passengers carried are judged. The objective is not judged
+        where the penalty differs either, nor violations where `safety.max_wait` does.
         """
         unlike = self.other_demand[points].any() and metric != "served_passengers"
         if metric in self._other_yardstick:
@@ -121,8 +121,9 @@ class Evidence:
     def apart(self, metric: str, one: Cell, others: Sequence[Cell]) -> Bools:
         """Whether each of the others clearly differs from that one.
 
-        A pair that a table shows is judged as the table is. Any other pair was picked after the
-        fact, and so is judged as one of all the pairs that could have been.
+        Two controllers at one point, or a point and the first, are judged as the tables judge them.
+        Any other pair, such as the third point and the fifth, was picked because it looked
+        different. So its chance of a false claim is divided by the number of all such pairs.
         """
         column, samples = self.study.metrics.index(metric), self.study.samples(metric)
         point, controller = np.reshape(others, (-1, 2)).astype(int).T

@@ -104,6 +104,8 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
         headline = writer.what_if() if len(labels) == 2 else writer.ranking()
         lines = [f"{line}." for line in writer.against_the_first()[:_MOST_COMPARED]]
     detail.append(writer.other_demand())
+    if study.varied and (more := len(study.controllers) - _MOST_CONTROLLERS) > 0:
+        detail.append(f"This leaves out {more:,} of the controllers; the tables have them all.")
     detail += [f"Compared with {labels[0] or study.controllers[0]}:"] if lines else []
     headline = f"{capitalized(study.during)}, {headline}. {unranked}".strip()
     return Findings(headline, " ".join(filter(None, detail)), lines, bests)
@@ -197,7 +199,7 @@ class _Writer:
                 f"Nothing is judged, because changes are measured from {self._points[0]}, which "
                 "failed. Put a value that runs first."
             )
-        if "no clear change" in headline and not self.evidence.changes[..., column].any():
+        if all(map(self._may_be_chance, self._controllers)):
             runs = f"{self._study.runs:,} runs"
             return headline, f"With {runs} a point, chance cannot be ruled out. More runs may tell."
         sentences = []
@@ -214,10 +216,15 @@ class _Writer:
         low, high = (self._amount(metric, pick.reduce(means), 2) for pick in (np.fmin, np.fmax))
         if low == high:
             return f"stays at {low}" if np.isfinite(means).sum() > 1 else f"is {low}"
-        is_tested = (self.evidence.change_gaps.runs[1:, controller, column] > 1).any()
-        is_clear = self.evidence.changes[:, controller, column].any()
-        doubt = "" if is_clear or not is_tested else " with no clear change"
+        doubt = " with no clear change" if self._may_be_chance(controller) else ""
         return f"ranges from {low.split()[0].removesuffix('%')} to {high}{doubt}"
+
+    def _may_be_chance(self, controller: int) -> bool:
+        """Whether the leading metric moves from point to point, but never clearly."""
+        column = self._study.metrics.index(self._lead)
+        gaps = self.evidence.change_gaps[:, controller, column]
+        moves = ((gaps.runs > 1) & (gaps.mean != 0)).any()
+        return bool(moves and not self.evidence.changes[:, controller, column].any())
 
     def _extremes(self, controller: int) -> str:
         metric = self._lead
@@ -234,16 +241,17 @@ class _Writer:
         return text
 
     def _place(self, metric: str, cells: Sequence[Cell]) -> str:
-        """The first of those points, with any that are as good; empty unless it `_stands_out`."""
+        """Words for the best point and its close rivals; empty if it may not be named."""
         if (close := self._stands_out(metric, cells)) is None:
             return ""
         rivals = series([self._points[cell.point] for cell in close], "or", most=2)
         return self._points[cells[0].point] + (f" (too close to call: {rivals})" if close else "")
 
     def _stands_out(self, metric: str, cells: Sequence[Cell]) -> list[Cell] | None:
-        """Those that are level with the first of the cells. None if it may not be named.
+        """The rivals of the best cell, which is the first: those that are not clearly behind it.
 
-        It may if some other is clearly behind, and the tables do not call its own change unclear.
+        None if the best may not be named at all. That is so if nobody is clearly behind it, or if
+        the tables call its change from the first point unclear.
         """
         if not cells:
             return None

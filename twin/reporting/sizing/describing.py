@@ -20,7 +20,9 @@ from ..words import ONLY_IF_ANY, UNDEFINED, axis_title, count, fixed, number, pe
 _MOST_VERTIPORTS = 20
 _FLEET_STEP = 1.1  # Of fleets nearer to each other than this, the table shows one.
 _FAR_BEHIND = 0.05  # A vertiport this much below the target for all deserves a target of its own.
-_MANY_TIMES = 2  # The fleet for all, from which that for each vertiport calls for other means.
+# Where serving each vertiport takes this many times the fleet that serves the same share in all,
+# the summary suggests other means than more vehicles.
+_MANY_TIMES = 2
 
 
 def describe_sizing(sizing: FleetSizing) -> Description:

@@ -68,7 +68,10 @@ def _contrasts(view: StudyView, title: str, *, change: bool) -> Exhibit:
 
 
 def _said_by_the_share(view: StudyView, change: bool) -> tuple[str, ...]:
-    """Of the same passengers, these would only repeat the share served, and might seem at odds."""
+    """The counts that are not judged where the demand is the same, as the share served is.
+
+    Judged apart, "served" could come out as better and "carried" as unclear, for the same gap.
+    """
     return (
         () if change and view.evidence.other_demand.any() else ("passengers", "served_passengers")
     )

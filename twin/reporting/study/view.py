@@ -167,7 +167,7 @@ class StudyView:
 
     @property
     def standard(self) -> str:
-        """How a change is judged, to follow a comma."""
+        """Words for a table's note, such as "judged at 95% for all 21 comparisons together"."""
         many = self.evidence.comparisons
         return "judged at 95%" + (f" for all {many:,} comparisons together" if many > 1 else "")
 

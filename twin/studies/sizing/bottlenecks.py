@@ -49,7 +49,10 @@ def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str],
 
 
 def _waits_stop_at_pooling(search: FleetSearch) -> bool:
-    """Without pooling a fleet makes more flights, so lifting it alone may show no gain."""
+    """Whether the target wait is below `pooling`, and the best fleet's wait is about `pooling`.
+
+    A trial without pooling can miss this cause, since the fleet then has far more flights to make.
+    """
     tried = search.tried.values()
     passengers = next(iter(tried)).job.scenario.passengers
     if search.target.wait is None or passengers is None:

@@ -51,7 +51,7 @@ def _with_a_pad_at(name: str, base: Variant) -> Variant:
 
 
 def _leaders(variants: list[Variant]) -> list[Variant]:
-    """The best, and those that the runs cannot tell from it or call worse than the first."""
+    """The best, and any that are neither clearly behind it nor clearly worse than the first."""
     evidence = Evidence(as_study(variants, PAD_METRIC))
     cells = evidence.contenders(PAD_METRIC)
     worse = evidence.changes[..., 0] & (evidence.change_gaps.mean[..., 0] > 0)

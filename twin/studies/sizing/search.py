@@ -108,8 +108,7 @@ class FleetSearch:
 
     def closest(self) -> int:
         """The least fleet tried that comes about as near to the target as any."""
-        flowing = [fleet for fleet in sorted(self.tried) if not self.jams(fleet)]
-        shortfalls = {fleet: self._distance(fleet) for fleet in flowing or [min(self.tried)]}
+        shortfalls = {fleet: self._distance(fleet) for fleet in self._candidates()}
         best = min(shortfalls.values())
         return next(fleet for fleet, short in shortfalls.items() if short <= best + _SLIGHT)
 
@@ -118,15 +117,17 @@ class FleetSearch:
 
         They are set against each other on the runs that all have had, or else luck would decide.
         """
-        fleets = [fleet for fleet in sorted(self.tried) if not self.jams(fleet)] or [
-            min(self.tried)
-        ]
+        fleets = self._candidates()
         runs = min(len(self.tried[fleet].records) for fleet in fleets)
         distances = {fleet: self._distance(fleet, runs) for fleet in fleets}
         near = [fleet for fleet in fleets if distances[fleet] <= min(distances.values()) + _MUCH]
-        # A vertiport that no fleet reaches makes them all look alike, so the rest count next.
+        # If one vertiport gets 0% from every fleet, all are as near. The share in all decides then.
         served = {fleet: self._mean(fleet, "served_share", runs) for fleet in near}
         return next(fleet for fleet in near if served[fleet] >= max(served.values()) - _MUCH)
+
+    def _candidates(self) -> list[int]:
+        """The fleets tried that do not jam, in order; or the smallest, if all do."""
+        return [fleet for fleet in sorted(self.tried) if not self.jams(fleet)] or [min(self.tried)]
 
     def _look(self, variant: Variant, runs: int, confidence: float) -> int:
         self.trials.run([variant], runs)
