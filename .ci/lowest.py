@@ -17,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 MORNING = "--set run.duration=90 --set events=[]"
 COMPILED = "run storm -c uniform --engine compiled --out compiled.h5"
+SOON = "--at 5 --horizon 10"
 STUDY = "--runs 2 --engine simpy"
 COMMANDS = f"""
 --help
@@ -35,6 +36,7 @@ export run.h5
 compare outage -c uniform -c mean-field {STUDY} --jobs 2 --out compare.h5
 compare outage -c uniform -c greedy {STUDY} --scheduler CLUSTER --out cluster.h5
 sweep outage -c uniform --vary fleet.size=20,30 {STUDY} --jobs 1 --report
+forecast bay-area-now send-three {SOON} -c mean-field-feedback {STUDY} --jobs 2 --report
 report compare.h5
 export compare.h5
 solve heterogeneous

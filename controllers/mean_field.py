@@ -52,6 +52,11 @@ class MeanField(Remembering):
         self._time = self._hour = 0.0
         self._empty_trips = EmptyTrips()
 
+    @twin.hookimpl(specname="twin_run_start", trylast=True)
+    def twin_set_clock(self, run: twin.Run) -> None:
+        """A run from a state begins later than minute 0, as a fork does."""
+        self._time = run.began
+
     @twin.hookimpl
     def twin_routing_policy(self, scenario: twin.Scenario, network: twin.Network) -> Floats | None:
         hour = (self._time + (scenario.clock or 0)) // 60 if scenario.passengers else 0

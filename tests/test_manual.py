@@ -42,6 +42,11 @@ def test_the_tutorial_works():
     assert list(Path("tables").glob("*.csv"))
 
 
+def test_the_page_on_forecasts_works():
+    follow("docs/forecasts.md")
+    assert "Each action beside doing nothing" in Path("now-forecast.html").read_text("utf-8")
+
+
 def test_the_reference_works_and_names_every_command_and_flag():
     follow("docs/reference.md")
     reference = "".join(map(read, PAGES))

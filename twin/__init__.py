@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .reporting.reports import figures, report
     from .runtime import Run, RunResult, Samples, Simulation, nearest_orders, run
     from .runtime import list_installed as list
-    from .studies import compare, sweep
+    from .studies import compare, forecast, sweep
     from .theory import (
         SteadyState,
         landing_capacity,
@@ -60,6 +60,7 @@ __all__ = [
     "compare",
     "export",
     "figures",
+    "forecast",
     "highs_solver",
     "hookimpl",
     "inspect",
@@ -99,7 +100,7 @@ _HOMES = {
     "optimizer": "Plan highs_solver optimize",
     "reporting.reports": "figures report",
     "runtime": "Run RunResult Samples Simulation list nearest_orders run",
-    "studies": "compare sweep",
+    "studies": "compare forecast sweep",
     "theory": "SteadyState landing_capacity load_limits shortest_path_costs steady_state",
 }
 

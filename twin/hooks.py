@@ -31,8 +31,8 @@ def twin_routing_policy(
     """Choose how vehicles are routed from now on.
 
     Called at time 0, every control period, and at once when an event begins or ends. `network` is
-    the network as it is now, and `scenario` holds no coming events but those that repeat. `time`
-    is the minute of the run, which is quicker to be given than the whole `state`.
+    the network as it is now. `scenario` holds no coming events but those that repeat, and has a
+    seed of its own. `time` is the minute of the run, and is quicker to be given than the `state`.
 
     Return probabilities `[destination, link]` or `[destination, from, to]`, or None to keep the
     last answer. A wrapper (`@twin.hookimpl(wrapper=True)`) always gets a valid
@@ -47,7 +47,9 @@ def twin_rebalance(
     """Send idle vehicles empty. Called after the routing hook, and only with passengers.
 
     Return whole numbers `[from, to]`, or None to send nobody. An idle vehicle takes a due line
-    first, and else the shortest open order. Orders stand until the next call, which replaces them.
+    first, then an event's `send`, and else the shortest open order. Orders stand until the next
+    call, which replaces them.
+
     Without this hook `control.rebalancing` decides; a wrapper gets those orders from its `yield`.
     """
 

@@ -108,6 +108,8 @@ class LookAhead:
         assert scenario.passengers is not None
         edges = state.time + step * np.arange(self._steps + 1)
         capacity, room, flying = np.stack([self._limits(t - step / 2) for t in edges[1:]], axis=1)
+        if scenario.passengers.bookings:  # Those booked for this very moment are in line already.
+            edges[0] += 1e-9
         flights, passengers = flights_wanted(
             scenario.forecast(edges), state, step, scenario.seats, scenario.passengers.pooling
         )

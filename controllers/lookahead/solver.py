@@ -1,6 +1,6 @@
 """Solves one linear program after another, each from the last one's basis."""
 
-import copy
+from typing import Any
 
 import highspy
 import numpy as np
@@ -26,7 +26,8 @@ class WarmSolver:
 
     def __init__(self, steps: int, rows: int, column: Ints, lag: Ints, row: Ints) -> None:
         """Where one step's entries are, sorted by column. A row lies `lag` steps later."""
-        self._highs, self._basis = _new_highs(), None
+        self._highs = _new_highs()
+        self._basis: highspy.HighsBasis | None = None
         step = np.arange(steps)[:, None]
         self._within = step + lag < steps
         self._row = ((step + lag) * rows + row).astype(np.int32)
@@ -34,9 +35,24 @@ class WarmSolver:
 
     def __deepcopy__(self, _: object) -> "WarmSolver":
         """HiGHS cannot be copied, but the last basis is all that a solve starts from."""
-        other = copy.copy(self)
-        other._highs = _new_highs()
+        other = object.__new__(WarmSolver)
+        vars(other).update(vars(self), _highs=_new_highs())
         return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For a copy in another process, to which the basis goes as plain numbers."""
+        basis = self._basis
+        plain = basis and [list(map(int, side)) for side in (basis.col_status, basis.row_status)]
+        return vars(self) | {"_highs": None, "_basis": plain}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _highs=_new_highs())
+        if sides := state["_basis"]:
+            basis = self._basis = highspy.HighsBasis()
+            basis.col_status, basis.row_status = (
+                list(map(highspy.HighsBasisStatus, side)) for side in sides
+            )
+            basis.valid, basis.alien, basis.was_alien = True, False, False
 
     def solve(
         self, entries: Floats, cost: Floats, lower: Floats, upper: Floats, supply: Floats

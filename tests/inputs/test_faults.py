@@ -69,13 +69,19 @@ def test_a_day_can_be_picked():
     ("case", "file", "unread"),
     [
         ("charger-count-ignored", "city.toml", "'number of chargers', 'site power (kW)'"),
-        ("passengers-aboard-at-start", "city.toml", "'passengers aboard'"),
         ("pickup-time-ignored", "bookings.toml", "'pickup_time'"),
         ("survey-weight-ignored", "weights.toml", "'weight'. To multiply each row by a weight"),
     ],
 )
 def test_a_column_that_is_not_read_is_named(case, file, unread):
     assert f"not read: {unread}" in said(load(case, file))
+
+
+def test_those_aboard_at_the_start_are_read():
+    scenario = load("passengers-aboard-at-start", "city.toml")
+    simulation = twin.Simulation(scenario, "shortest-path")
+    assert (simulation.state.vehicles["passengers"].tolist(), said(scenario)) == ([3], "")
+    assert simulation.finish().empty_share == 0
 
 
 @pytest.mark.parametrize("file", ["city.toml", "local.toml"])

@@ -55,6 +55,13 @@ def assert_tidy(visit, page):
     return tab
 
 
+@pytest.mark.parametrize("at", [None, "16:40"])
+def test_a_forecast_is_tidy(visit, at):
+    actions = [] if at else ["send-three", {"name": MARKUP, "passengers.scale": 0.5}]
+    forecast = twin.forecast("bay-area-now", actions, at=at, runs=20, jobs=1, engine="compiled")
+    assert_tidy(visit, twin.report(forecast, "forecast.html"))
+
+
 def test_the_controls_change_the_map(visit):
     tab = visit(twin.report(twin.run(triangle(events=[closure()], sample_every=1), out="run.h5")))
     slide(tab, 10)

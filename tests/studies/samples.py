@@ -29,16 +29,20 @@ class Fragile:
         vars(self).update(die_on=die_on, raise_on=raise_on, once=once, stall_on=stall_on, sign=sign)
 
     @twin.hookimpl
-    def twin_routing_policy(self, scenario, network):
+    def twin_run_start(self, run):
+        self.seed = run.scenario.seed
+
+    @twin.hookimpl
+    def twin_routing_policy(self, network):
         if self.sign:
             pathlib.Path(self.sign, f"{os.getpid()}.pid").touch()
-        if scenario.seed in self.raise_on:
+        if self.seed in self.raise_on:
             raise ZeroDivisionError("no luck")
-        if scenario.seed in self.die_on and not (self.once and os.path.exists(self.once)):
+        if self.seed in self.die_on and not (self.once and os.path.exists(self.once)):
             if self.once:
                 pathlib.Path(self.once).touch()
             os.kill(os.getpid(), 9)
-        while scenario.seed == self.stall_on and not os.path.exists("go"):
+        while self.seed == self.stall_on and not os.path.exists("go"):
             time.sleep(0.05)
         return network.normalize(1.0)
 """

@@ -10,6 +10,7 @@ from ..errors import Caution, warn, warnings_to
 from ..inputs import ScenarioLike, load
 from ..model.arrays import Floats
 from ..model.clock import DAY
+from ..model.passengers import Demand
 from ..model.scenario import Scenario
 from ..model.table_record import SEE_INSPECT
 
@@ -51,8 +52,15 @@ def inspect(scenario: ScenarioLike, *, overrides: Mapping[str, Any] | None = Non
     tables = [record.to_dict() for record in loaded.tables]
     if loaded.passengers is None:
         return Inspection(loaded, tables, None, None, _largest(loaded, loaded.network.demand))
-    demand, size = loaded.passengers.demand, len(loaded.network.names)
-    trips = demand.trips * loaded.passengers.scale / _days(loaded)
+    passengers, size = loaded.passengers, len(loaded.network.names)
+    demand = passengers.demand
+    trips = demand.trips * passengers.scale / _days(loaded, "requests")
+    if passengers.bookings:
+        booked = passengers.bookings.hourly()
+        trips = np.r_[trips, booked.trips / _days(loaded, "bookings")]
+        columns = ("origin", "destination", "at", "until")
+        joined = (np.r_[getattr(demand, name), getattr(booked, name)] for name in columns)
+        demand = Demand(**dict(zip(columns, joined)), trips=trips, daily=False)
     by_pair = np.bincount(demand.origin * size + demand.destination, trips, size * size)
     start, end = demand.at % DAY, demand.at % DAY + demand.until - demand.at
     overlaps = (
@@ -63,12 +71,11 @@ def inspect(scenario: ScenarioLike, *, overrides: Mapping[str, Any] | None = Non
     return Inspection(loaded, tables, float(trips.sum()), by_hour, largest)
 
 
-def _days(scenario: Scenario) -> float:
-    """The days over which its passengers come: those of their file, or else their span."""
-    assert scenario.passengers is not None
-    if (requests := scenario.passengers.requests) is None:
+def _days(scenario: Scenario, key: str) -> float:
+    """The days over which the requests or the bookings come: their file's, or else their span."""
+    if (requests := getattr(scenario.passengers, key)) is None:
         return 1
-    of_file = (len(each.days) for each in scenario.tables if each.key == "passengers.requests")
+    of_file = (len(each.days) for each in scenario.tables if each.key == f"passengers.{key}")
     return next(of_file, float(np.ptp(requests.at)) // DAY + 1) or 1
 
 

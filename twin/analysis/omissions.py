@@ -13,6 +13,9 @@ _INSTEAD = {
     "fatos": "their times and capacity count, but not the waits for one, which keep pads",
     "curfew": "vehicles fly at all hours",
     "events": "the network stays as it is at minute 0",
+    "waiting": "nobody is in line at minute 0",
+    "uncertainty": "the level of demand is its mean",
+    "send": "no event sends vehicles",
     "delay": "each answer of the controller takes effect at once",
     "believes": "the controller is shown the scenario as it is",
 }
@@ -24,6 +27,9 @@ def not_modelled(
     """What is assumed in place of each part. `own` rewords that, or with None models the part."""
     others = {
         "events": scenario.events,
+        "waiting": scenario.passengers and scenario.passengers.waiting,
+        "uncertainty": scenario.passengers and scenario.passengers.uncertainty,
+        "send": any(event.send for event in scenario.events),
         "delay": scenario.delay,
         "believes": scenario.believed,
     }

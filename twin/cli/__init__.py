@@ -15,7 +15,7 @@ from . import output
 from .streams import plain_streams
 
 _COMMANDS = {
-    "Simulate": ("run", "compare", "sweep"),
+    "Simulate": ("run", "compare", "sweep", "forecast"),
     "Calculate": ("solve", "predict", "size"),
     "Look at results": ("report", "export"),
     "Make your own": ("new", "inspect", "check", "calibrate", "list"),

@@ -1,4 +1,4 @@
-"""What `twin compare`, `sweep` and `size` share: their flags, progress bar and last lines."""
+"""What `twin compare`, `sweep`, `forecast` and `size` share: flags, progress bar and last lines."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -14,7 +14,7 @@ from ..errors import InputError, RunError, warnings_to
 from . import options, output
 
 if TYPE_CHECKING:
-    from ..studies import Comparison, Sweep
+    from ..studies.results import StudyResult
 
 Runs = Annotated[int, Option("--runs", metavar="N", help="Seeds to try each controller on.")]
 Jobs = Annotated[
@@ -78,15 +78,20 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             bar.stop()
 
 
-def finish(result: "Comparison | Sweep", report: bool, everything: bool, as_json: bool) -> None:
+def finish(result: "StudyResult", report: bool, everything: bool, as_json: bool) -> None:
     """Print all that there is, and only then fail if some runs did."""
+    from ..reporting.forecast.describing import describe_forecast
+    from ..reporting.forecast.view import ForecastView
     from ..reporting.study.describing import describe_study
     from ..reporting.study.view import StudyView
     from .drawing import draw
 
     assert result.log is not None
     if not as_json:
-        draw(describe_study(StudyView.of(result.study)), everything)
+        if result.study.kind == "forecast":
+            draw(describe_forecast(ForecastView.of(result.study)), everything)
+        else:
+            draw(describe_study(StudyView.of(result.study)), everything)
         reused = f" ({result.reused:,} runs were there already)" if result.reused else ""
         output.say_path("Study", f"{result.log}{reused}")
     page = twin.report(result.log) if report else None

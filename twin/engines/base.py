@@ -1,6 +1,7 @@
 """What the control loop asks of an engine, and what the two engines do alike."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +41,8 @@ class SampleBuffer(NamedTuple):
     time: Floats
     tallies: Floats  # [row, tally, column]
     series: dict[str, NDArray[Any]]
+    only: Collection[str] | None = None
+    """The series that anyone will read, if not all. An engine may then skip the rest."""
 
 
 class Engine(ABC):
@@ -63,6 +66,7 @@ class Engine(ABC):
         self.network, self.ways, self.charges = traffic.conditions
         self._rates, self._requests = traffic.landing_rates, traffic.requests
         self._rates_toggled: Bools | None = None
+        self._new_sends = traffic.new_sends
         self.policy: Floats | None = None
         self._build(self.network)
         self._apply_network()
@@ -80,7 +84,9 @@ class Engine(ABC):
             unsettled=self._network_changed,
             policy=self.policy,
             landing_rates=self._rates,
-            passengers=self.passengers_under_way(),
+            sends=self.sends(),
+            new_sends=self._new_sends,
+            passengers=self._passengers_under_way(),
             requests=self._requests.since(self.now),
             **self._save(),
         )
@@ -99,6 +105,9 @@ class Engine(ABC):
                 affected |= affected_by_rates(rows, self.network, self._rates_toggled)
             self._settle(in_order_of_replanning(rows, affected), changed)
             self._network_changed, self._rates_toggled = False, None
+        if self._new_sends:
+            self._new_sends = False
+            self._offer_orders()
         self._move(until, first_row, end_row)
         self.now = until
 
@@ -127,6 +136,13 @@ class Engine(ABC):
         if orders is not None and np.count_nonzero(orders.diagonal()):  # To stay is no order.
             orders = orders - np.diag(orders.diagonal())
         self._set_orders(orders)
+        if orders is not None:
+            self._offer_orders()
+
+    def set_sends(self, sends: Ints) -> None:
+        """Replace the orders `[from, to]` that idle vehicles take ahead of the others."""
+        self._set_sends(sends)
+        self._new_sends = True
 
     def add_requests(self, batch: Batch) -> None:
         """Passengers to come, once all earlier ones have."""
@@ -173,6 +189,18 @@ class Engine(ABC):
                 counters[name] += np.bincount(there, airborne & below & closing, size)
         return Totals(counters, tallies)
 
+    def take_passengers(self) -> NDArray[Any]:
+        """The `PASSENGER`s whose journeys have ended since the last call, in that order."""
+        return _who_asked(self._take_passengers())
+
+    def passengers_under_way(self) -> NDArray[Any]:
+        """The `PASSENGER`s who are waiting or aboard, in the order in which they asked."""
+        return _who_asked(self._passengers_under_way())
+
+    @abstractmethod
+    def sends(self) -> Ints:
+        """A new array of what is left of those given to `set_sends`."""
+
     @abstractmethod
     def nearest_orders(self) -> Ints | None:
         """The orders that the rule `nearest` gives, if any, for those who have joined a line."""
@@ -198,12 +226,10 @@ class Engine(ABC):
         """The `WAIT`s in the air that have ended since the last call."""
 
     @abstractmethod
-    def take_passengers(self) -> NDArray[Any]:
-        """The `PASSENGER`s whose journeys have ended since the last call, in that order."""
+    def _take_passengers(self) -> NDArray[Any]: ...
 
     @abstractmethod
-    def passengers_under_way(self) -> NDArray[Any]:
-        """The `PASSENGER`s who are waiting or aboard, in the order in which they asked."""
+    def _passengers_under_way(self) -> NDArray[Any]: ...
 
     @abstractmethod
     def _build(self, network: Network) -> None: ...
@@ -232,6 +258,13 @@ class Engine(ABC):
     def _set_orders(self, orders: Ints | None) -> None: ...
 
     @abstractmethod
+    def _set_sends(self, sends: Ints) -> None: ...
+
+    @abstractmethod
+    def _offer_orders(self) -> None:
+        """Have each vertiport with idle vehicles look at its orders, in its turn at this moment."""
+
+    @abstractmethod
     def _set_slot_windows(self, minutes: Floats) -> None: ...
 
     @abstractmethod
@@ -244,3 +277,9 @@ class Engine(ABC):
     @abstractmethod
     def _counters(self) -> tuple[dict[str, Any], Floats]:
         """Copies of the counters, with their minutes up to now, and of the tallies."""
+
+
+def _who_asked(passengers: NDArray[Any]) -> NDArray[Any]:
+    """Without those who were aboard from the start."""
+    from_the_start = np.isnan(passengers["requested"])
+    return passengers[~from_the_start] if from_the_start.any() else passengers

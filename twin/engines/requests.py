@@ -18,6 +18,7 @@ from ..model.clock import DAY
 from ..model.events import change_times, demand_factors, in_force
 from ..model.passengers import Passengers
 from ..model.scenario import Scenario
+from .luck import Luck
 from .rules import INSTANT
 from .rules.draws import subkey, uniform
 
@@ -44,7 +45,7 @@ class Batch(NamedTuple):
         return slice(self.time.searchsorted(time), self.time.searchsorted(time + INSTANT))
 
 
-def request_batch(scenario: Scenario, begin: float) -> Batch:
+def request_batch(scenario: Scenario, luck: Luck, begin: float) -> Batch:
     """The first batch of the requests from that minute on."""
     if (passengers := scenario.passengers) is None:
         return Batch(math.inf, np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))
@@ -62,12 +63,18 @@ def request_batch(scenario: Scenario, begin: float) -> Batch:
     changes = change_times(surges, min(end, scenario.duration))
     moments = np.array([begin, *(time for time in changes if time > begin)])
     each = [demand_factors(in_force(surges, moment), size).ravel() for moment in moments]
-    when = first, hours, moments + clock, passengers.scale * np.array(each)
+    when = first, hours, moments + clock, passengers.scale * luck.level * np.array(each)
 
+    keys = _pair_keys(scenario, luck.seed)
     if passengers.requests is None:
-        at, pair = _drawn(passengers, _pair_keys(scenario), pairs, pair_of_row, *when)
+        at, pair = _drawn(passengers, keys, pairs, pair_of_row, *when)
     else:
-        at, pair = _replayed(passengers, _pair_keys(scenario), size, *when)
+        at, pair = _replayed(passengers, keys, size, *when)
+    if bookings := passengers.bookings:
+        rows = bookings.between(60 * first, 60 * (first + hours))
+        booked = bookings.origin[rows] * size + bookings.destination[rows]
+        at = np.r_[at, bookings.at[rows].repeat(bookings.count[rows])]
+        pair = np.r_[pair, booked.repeat(bookings.count[rows])]
     order = np.argsort(at, kind="stable")
     order = order[(at[order] - clock >= begin) & (at[order] - clock < scenario.duration)]
     until = end if end < scenario.duration else math.inf
@@ -85,7 +92,8 @@ def _drawn(
     factors: Floats,
 ) -> tuple[Floats, Ints]:
     """Requests within those hours of one day: their minutes since the first midnight, and pairs."""
-    demand, midnight = passengers.demand, first_hour // 24 * DAY
+    demand = passengers.demand
+    midnight = first_hour // 24 * DAY * demand.daily
     at, until = demand.at + midnight, demand.until + midnight
     whole_hours = np.arange(first_hour, first_hour + hours + 1) * 60.0
     cuts = np.unique(np.r_[whole_hours, at, until, moments].clip(*whole_hours[[0, -1]]))
@@ -123,7 +131,7 @@ def _replayed(
     """Each party comes as often as its factor says: 1.3 is once, and again with chance 0.3."""
     log = passengers.requests
     assert log is not None
-    rows = slice(*log.at.searchsorted([first_hour * 60, (first_hour + hours) * 60]))
+    rows = log.between(first_hour * 60, (first_hour + hours) * 60)
     at, pair = log.at[rows], log.origin[rows] * size + log.destination[rows]
     factor = factors[(moments.searchsorted(at, "right") - 1).clip(0), pair]
     # Parties of one pair and one moment differ only in their place among those.
@@ -136,12 +144,12 @@ def _replayed(
     return at.repeat(people), pair.repeat(people)
 
 
-def _pair_keys(scenario: Scenario) -> NDArray[np.uint64]:
+def _pair_keys(scenario: Scenario, seed: int) -> NDArray[np.uint64]:
     """A key for each origin × destination, from their names."""
-    seed = np.random.SeedSequence(scenario.seed, spawn_key=(2,)).generate_state(1, np.uint64)
+    key = np.random.SeedSequence(seed, spawn_key=(2,)).generate_state(1, np.uint64)
     digests = (hashlib.blake2b(name.encode(), digest_size=8) for name in scenario.network.names)
     names = np.array([int.from_bytes(digest.digest()) for digest in digests], np.uint64)
-    return subkey(subkey(seed, names)[:, None], names).ravel()
+    return subkey(subkey(key, names)[:, None], names).ravel()
 
 
 def _expand(counts: Ints) -> tuple[Ints, Ints]:

@@ -34,6 +34,7 @@ ROUND = record(
     parked=bool,
     booking=float,  # Its landing slot, until it takes off.
     first_time=float,  # The service of leg 0, as a multiple of the mean: part of it may be over.
+    mean_time=float,  # Of the flight or the service under way. NaN if its end is known.
 )
 TRIP = record(
     trip=np.int64,  # Its number.
@@ -81,6 +82,10 @@ class Traffic(Frozen):
     landing_rates: Floats
     orders: Ints
     """`[from, to]`, of those not yet flown; empty without passengers."""
+    sends: Ints
+    """The same for the orders of events, which go first."""
+    new_sends: bool
+    """Whether idle vehicles have yet to be offered those."""
     parts: dict[str, NDArray[Any]]
     """An array for each of `PARTS`."""
     tallies: Floats
@@ -92,6 +97,9 @@ class Traffic(Frozen):
     bookings: list[list[float]]
     """The landing slots of each vertiport."""
     passengers: NDArray[Any]
-    """A `PASSENGER` for each who is waiting or aboard, in the order in which they asked."""
+    """A `PASSENGER` for each who is waiting or aboard, in the order in which they asked.
+
+    Those who were aboard from the start have NaN for `requested`. They only fill seats.
+    """
     requests: Batch
     """Those that have been drawn, and are still to come."""

@@ -1,6 +1,7 @@
 """The tables of a study."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..model.arrays import Bools
 from ..studies import Estimate, Study
 from ..studies.evidence import Evidence
-from ..studies.study import BY_VERTIPORT_KEPT
+from ..studies.forecasting.result import CHANCES, Band, chance_of, whole_network
 from .csv_files import ABOUT, CsvTable, about_table, cells, of_rows
 
 
@@ -59,9 +60,10 @@ def study_tables(study: Study) -> dict[str, CsvTable]:
         "failures.csv": of_rows((*keys, "runs", "first_seed", "message"), failures),
     }
     if study.vertiports:
-        header = (*keys, "seed", "vertiport", *BY_VERTIPORT_KEPT)
+        kept = list(map(study.has_by_vertiport, study.by_vertiport))
+        header = (*keys, "seed", "vertiport", *compress(study.by_vertiport, kept))
         rows = (
-            (*setting(p, c), study.seeds[p, r], name, *values)
+            (*setting(p, c), study.seeds[p, r], name, *values[kept])
             for p, c, r in ended
             for name, values in zip(study.vertiports, study.vertiport_values[p, c, r])
             if np.isfinite(values).any()
@@ -69,4 +71,34 @@ def study_tables(study: Study) -> dict[str, CsvTable]:
         tables["vertiports.csv"] = of_rows(header, list(rows))
     if len(study.points) > 1:
         tables["changes.csv"] = intervals(study.changes(), (1, 0), significant=evidence.changes)
+    if study.kind == "forecast":
+        del tables["differences.csv"], tables["queues.csv"]
+        tables |= _forecast_tables(study)
     return tables
+
+
+def _forecast_tables(study: Study) -> dict[str, CsvTable]:
+    """What may happen: over the whole horizon, and at each of its moments."""
+    points = [(p, study.point_label(p)) for p in range(len(study.points))]
+    bands = Band.of(study.values[:, 0], 1)
+    by_metric = [
+        (name, metric, *bands.at(p, m))
+        for p, name in points
+        for m, metric in enumerate(study.metrics)
+    ]
+    chances = [
+        (name, *(chance_of(study, p, metric) for metric in CHANCES.values())) for p, name in points
+    ]
+    course = []
+    for series in study.course:
+        band = Band.of(whole_network(study, series), 1)
+        course += [
+            (name, series, time, *band.at(p, t))
+            for p, name in points
+            for t, time in enumerate(study.times)
+        ]
+    return {
+        "bands.csv": of_rows(("scenario", "metric", *Band._fields), by_metric),
+        "chances.csv": of_rows(("scenario", *CHANCES), chances),
+        "course.csv": of_rows(("scenario", "series", "time", *Band._fields), course),
+    }

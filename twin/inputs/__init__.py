@@ -7,7 +7,15 @@ from `formats`, `guessing` decides what they mean, and `tables` reads them accor
 """
 
 from .changes.overrides import parse_value
-from .loading import ScenarioLike, bundled, from_resolved, load
+from .loading import ScenarioLike, bundled, from_resolved, load, load_what_if
 from .units import parse_minutes
 
-__all__ = ["ScenarioLike", "bundled", "from_resolved", "load", "parse_minutes", "parse_value"]
+__all__ = [
+    "ScenarioLike",
+    "bundled",
+    "from_resolved",
+    "load",
+    "load_what_if",
+    "parse_minutes",
+    "parse_value",
+]

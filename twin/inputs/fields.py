@@ -10,7 +10,9 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from .. import limits
+from ..errors import listing
 from ..model.clock import DAY
+from ..model.stages import Stage
 from . import units
 from .keys import Unit
 from .units import parse_km, parse_kmh, parse_kw, parse_kwh, parse_minutes, parse_share
@@ -18,6 +20,19 @@ from .units import parse_km, parse_kmh, parse_kw, parse_kwh, parse_minutes, pars
 # Outside these, a step of the clock is lost in rounding.
 SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
 UNLIMITED = "unlimited"
+# Beside its own name and number: the manual's word for each stage, and operators' words.
+_STAGE_WORDS = {
+    Stage.TAKING_OFF: "take off",
+    Stage.IN_FLIGHT: "fly, flying, flight, airborne, en route, cruise",
+    Stage.QUEUED: "queue, queueing, queuing, holding",
+    Stage.LANDING: "land",
+    Stage.IN_SERVICE: "service, servicing, turnaround, boarding, landed",
+    Stage.CHARGING: "recharge, recharging, charge",
+    Stage.IDLE: "ready, available, parked, standby",
+    Stage.GROUNDED: "ground",
+    Stage.HELD: "hold",
+    Stage.AWAITING_FATO: "await a fato, await fato, awaiting a fato",
+}
 
 
 class Section(BaseModel):
@@ -93,6 +108,28 @@ def _places(value: Any) -> int | str:
     return int(value)
 
 
+def stage_named(text: str) -> Stage | None:
+    """In any case and spacing."""
+
+    def plain(words: str) -> str:
+        return re.sub(r"^stage\.|[\s_-]", "", words.lower())
+
+    for stage, words in _STAGE_WORDS.items():
+        if plain(text) in map(plain, [stage.name, str(stage.value), *words.split(",")]):
+            return stage
+    return None
+
+
+def _stage(value: Any) -> str:
+    if (stage := stage_named(str(value))) is None:
+        stages = listing((stage.name.lower() for stage in Stage), len(Stage))
+        raise ValueError(
+            f"{value!r} is not a stage. Choose from: {stages}. "
+            "Leave out a vehicle that cannot fly: in a file, `where` picks rows."
+        )
+    return stage.name.lower()
+
+
 def _power(value: Any) -> float:
     return 0 if value == "none" else parse_kw(value)
 
@@ -142,5 +179,6 @@ Share = Annotated[float, BeforeValidator(_share), SHARE]
 # A share that may well pass 1, but not by so much that it could be meant as a percentage.
 LooseShare = Annotated[float, BeforeValidator(partial(_share, most=3))]
 Charge = Annotated[float | str, BeforeValidator(_charge), Unit("", units.KWH_PER | units.SHARE_PER)]
+StageName = Annotated[str, BeforeValidator(_stage)]
 Kw = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(_power), KW]
 Kwh = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(parse_kwh), Unit("kWh", units.KWH_PER)]

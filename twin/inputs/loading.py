@@ -18,13 +18,14 @@ from ..errors import Caution, InputError, listing, suggest, warn, warnings_to
 from ..model.scenario import Scenario
 from ..model.table_record import TableError, TableRecord
 from .building.cautions import refuse_unclear
+from .building.passengers import per_day
 from .building.scenario import build
 from .changes.beliefs import with_beliefs
 from .changes.effects import warn_if_demand_is_resized, warn_if_without_effect
-from .changes.inheritance import inherit
+from .changes.inheritance import Opener, inherit
 from .changes.overrides import bears_on_files, builtin_copy, with_files_found
 from .changes.replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
-from .document import Document
+from .document import LINKS, VERTIPORTS, Document
 from .files import decode, read_bytes
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -47,6 +48,47 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
         raise InputError(f"{document.label}: {_changed_in_python(parts)}, so it cannot be rebuilt.")
     is_log = document.folder is None
     return (_resolve if is_log else _load_written)(document, overrides or {})
+
+
+def load_what_if(
+    what_if: ScenarioLike, base: Scenario, overrides: Mapping[str, Any] | None, *, as_it_ran: bool
+) -> Scenario:
+    """As `load`. But a file or a dict that names no parent and no network extends the `base`.
+
+    With `as_it_ran`, the base also stands for any parent of its name, since a log or a running
+    simulation may have been given settings that its file lacks. It has had the `overrides`.
+    """
+    if isinstance(what_if, Scenario):
+        return load(what_if, overrides)
+    document, own_parent = _open(what_if), _parse(json.loads, base.resolved, base.name, None)
+    marked = own_parent.content.pop(MARK, None)
+
+    def open_parent(name: str, child: Document) -> tuple[Path, Document]:
+        return (Path(), own_parent) if _names(name, child, base) else _open_parent(name, child)
+
+    if not ("extends" in document.content or document.get(*VERTIPORTS) or document.get(*LINKS)):
+        document.content.setdefault("name", "action")
+        document.content["extends"] = base.name
+    elif not (as_it_ran and _descends(document, base)):
+        return load(what_if, overrides)
+    changed = _resolve(document, open_parent=open_parent)
+    return _with_replaced_parts(changed, base, marked, document.label)
+
+
+def _names(parent: str, child: Document, base: Scenario) -> bool:
+    return parent == base.name or _open_parent(parent, child)[1].get("name") == base.name
+
+
+def _descends(document: Document, base: Scenario) -> bool:
+    seen: set[Path] = set()
+    while isinstance(parent := document.get("extends"), str):
+        if _names(parent, document, base):
+            return True
+        path, document = _open_parent(parent, document)
+        if path in seen:  # Loading it will say that the files extend each other.
+            break
+        seen.add(path)
+    return False
 
 
 def from_resolved(text: str) -> Scenario:
@@ -74,11 +116,13 @@ def _copy(overrides: Mapping[str, Any]) -> dict[str, Any]:
     return {key: builtin_copy(value) for key, value in overrides.items()}
 
 
-def _resolve(document: Document, *changes: Mapping[str, Any]) -> Scenario:
+def _resolve(
+    document: Document, *changes: Mapping[str, Any], open_parent: Opener | None = None
+) -> Scenario:
     heard: list[Caution] = []
     try:
         with warnings_to(heard.append), _pointing_to_inspect(document.tables):
-            editor = inherit(document, _open_parent)
+            editor = inherit(document, open_parent or _open_parent)
             for overrides in changes:
                 editor.change(with_files_found(overrides, document.folder))
             document = editor.finish()
@@ -109,23 +153,26 @@ def _pointing_to_inspect(tables: list[TableRecord]) -> Iterator[None]:
 
 
 def _current(scenario: Scenario) -> Scenario:
-    if scenario.loaded:
+    if scenario.unlisted_events:
+        return replace(
+            scenario, events=scenario.events + scenario.unlisted_events, unlisted_events=()
+        )
+    if scenario.loaded or scenario.imagined:  # No log or study is to repeat an imagined one.
         return scenario
     if scenario.fleet_size != (placed := len(scenario.start.vertiport)):
         raise InputError(
             f"{scenario.name}: fleet_size is {scenario.fleet_size}, but its start places {placed} "
             f"vehicles. Use twin.load(scenario, {{'fleet.size': {scenario.fleet_size}}})."
         )
-    try:
-        original = _original(scenario.resolved)
-    except InputError:  # A controller's view of a scenario leaves out its requests.
-        return scenario
+    original = _original(scenario.resolved)
     if set(differences(scenario, original)) <= {"seed"}:  # Each run records its own.
         return scenario
     return brought_up_to_date(scenario, original)
 
 
 def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    if scenario.imagined:
+        return _change_imagined(scenario, overrides)
     if any(starmap(bears_on_files, overrides.items())) and (same := _as_written(scenario)):
         seed = {} if scenario.seed == same.seed else {"run.seed": scenario.seed}
         return _load_written(*scenario.written, {**seed, **overrides})
@@ -141,15 +188,42 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
         again = {Caution.of(each).text for each in _original(scenario.resolved).warnings}
         once = [each for each in scenario.warnings if Caution.of(each).text not in again]
         kept["warnings"] = tuple(dict.fromkeys([*once, *changed.warnings]))
+    return _with_replaced_parts(replace(changed, **kept), scenario, marked, listing(overrides))
+
+
+def _change_imagined(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    """The scenario that a controller was shown. Of a log of requests, that has hourly counts only,
+    and no key can hold those. So a mean day stands in for them while the keys are checked."""
+    document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+    document.content["run"]["seed"], passengers = scenario.seed, scenario.passengers
+    document.content.pop(MARK, None)
+    document.content["run"]["warmup"] = 0  # A run from a state has none, and may be short.
+    stands_in = passengers is not None and not passengers.demand.daily
+    if passengers and stands_in:
+        names, demand = scenario.network.names, passengers.demand
+        pairs = sorted({*zip(demand.origin.tolist(), demand.destination.tolist())})
+        rows = [{"from": names[origin], "to": names[destination]} for origin, destination in pairs]
+        document.content["passengers"] |= {"demand": rows, "uncertainty": 0}
+    with warnings_to(lambda _: None):  # They would come again at every decision.
+        changed = _resolve(document, overrides)
+    if passengers and changed.passengers and stands_in and "passengers.demand" not in overrides:
+        passengers = replace(changed.passengers, demand=passengers.demand)
+        network = replace(changed.network, demand=per_day(passengers, len(changed.network.names)))
+        changed = replace(changed, passengers=passengers, network=network)
+    return replace(changed, imagined=True, warnings=())
+
+
+def _with_replaced_parts(changed: Scenario, base: Scenario, marked: Any, cause: str) -> Scenario:
+    """`changed` was built from the base's `resolved`, which lacks the parts that are `marked`."""
     if not marked:
-        return as_loaded(replace(changed, **kept))
-    original = _original(scenario.resolved)
+        return as_loaded(changed)
+    original = _original(base.resolved)
     if parts_replaced(changed, original):
         raise InputError(
-            f"{scenario.name}: {_changed_in_python(marked)}, which setting "
-            f"{listing(overrides)} would undo. Make both changes with twin.load's overrides."
+            f"{base.name}: {_changed_in_python(marked)}, which setting "
+            f"{cause} would undo. Make both changes with twin.load's overrides."
         )
-    return _current(replace(changed, **kept, **parts_replaced(scenario, original)))
+    return _current(replace(changed, **parts_replaced(base, original)))
 
 
 def _as_written(scenario: Scenario) -> Scenario | None:

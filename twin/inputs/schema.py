@@ -5,7 +5,7 @@ The default of an optional layer's key is not stored, so a log says nothing of l
 """
 
 import math
-from functools import partial
+from functools import cached_property, partial
 from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, JsonValue, Tag
@@ -42,6 +42,7 @@ from .fields import (
     Size,
     Speed,
     Spread,
+    StageName,
     TimeOfDay,
     Weight,
     absent_if,
@@ -147,6 +148,20 @@ class RequestRow(Section):
     count: Annotated[Count, Field(le=limits.REQUESTS)] = 1
 
 
+class WaitingRow(Section):
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    count: Annotated[Count, Field(le=limits.REQUESTS)] = 1
+    waited: Minutes | None = None
+    at: Minutes | None = None
+
+
+class SendOrder(Section):
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    vehicles: Annotated[Count, Field(le=limits.VEHICLES)] = 1
+
+
 _Whole = Annotated[int, Field(ge=0, le=limits.REQUESTS)]
 
 
@@ -169,6 +184,10 @@ class StartRow(Section):
     elapsed: Minutes | None = None
     count: Count | None = None
     charge: Charge | None = None
+    passengers: Count | None = None
+    stage: StageName | None = None
+    remaining: Minutes | None = None
+    parked: bool | None = None
 
 
 class NetworkSection(Facilities):
@@ -257,7 +276,22 @@ class PassengersSection(Section):
         "A file is stored by column, with its `places` numbered",
         noun="request log",
     )
+    bookings: RequestForms | None = key(
+        "Known in advance, and on top of the rest: a table of `from`, `to`, `at`, `count`",
+        noun="list of bookings",
+    )
+    waiting: Rows[WaitingRow] | None = key(
+        "[In line at minute 0](forecasts.md#those-who-wait-and-those-who-have-booked): a table of "
+        "`from`, `to`, `count`, and `waited` or `at`",
+        noun="list of those waiting",
+    )
     scale: Multiple = key("Multiplies `demand` or `requests`", 1.0, noun="demand scale")
+    uncertainty: LooseShare | None = optional(
+        "Standard deviation ÷ mean of the [level of demand](forecasts.md#how-sure-is-the-demand), "
+        "which each run draws",
+        0.0,
+        noun="uncertainty of the demand",
+    )
     patience: Annotated[Minutes | None, absent_if(UNLIMITED, math.inf)] = optional(
         "The wait after which a passenger is lost", math.inf, headers="patience, max wait"
     )
@@ -363,6 +397,11 @@ class EventRow(Facilities):
     demand_factor: Multiple | None = facility(
         "Multiplies the passengers, from and to there", needs="passengers", in_event="demand × {:g}"
     )
+    send: SendOrder | None = key(
+        'An [order](forecasts.md#sending-vehicles), as `{ from = "A", to = "B", vehicles = 3 }`',
+        needs="passengers",
+        noun="order",
+    )
 
 
 class ScenarioFile(Section):
@@ -376,6 +415,14 @@ class ScenarioFile(Section):
     safety: SafetySection = Field(default_factory=SafetySection)
     run: RunSection = Field(default_factory=RunSection)
     events: Rows[EventRow] = Field(default_factory=list)
+
+    @cached_property
+    def is_live(self) -> bool:
+        """Whether it starts in the middle of an operation, and so has a past."""
+        rows = self.fleet.start if isinstance(self.fleet.start, list) else ()
+        fields = (each for row in rows for each in (row.stage, row.remaining, row.passengers))
+        waiting = self.passengers.waiting if self.passengers else None
+        return waiting is not None or any(each is not None for each in fields)
 
 
 SECTIONS = {

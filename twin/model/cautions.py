@@ -40,6 +40,8 @@ WORDS = {
     "in the air used the charge up, raise battery.margin or set control.slots.",
     "time_not_given": "{hook} is not given the time, because its argument `time` has a default. "
     "Drop the default, or give the argument another name.",
+    "unsent": "{count} of the vehicles that events were to send never left: none was idle there "
+    "once those waiting had boarded, or no way was open.",
 }
 
 

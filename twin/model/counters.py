@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .arrays import Floats
 
 VERTIPORT_COUNTERS = (
@@ -47,3 +49,10 @@ class Totals:
 
     def zeroed(self) -> "Totals":
         return self - self
+
+
+def with_rows(tallies: Floats, count: int) -> Floats:
+    """The tallies for another number of seats. Fuller legs than it allows count as full ones."""
+    resized = np.zeros((count, tallies.shape[1]))
+    np.add.at(resized, np.minimum(np.arange(len(tallies)), count - 1), tallies)
+    return resized

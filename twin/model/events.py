@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, make_dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,14 @@ else:  # A field for each of the values by vertiport.
     _Values = make_dataclass(
         "_Values", _FIELDS, bases=(Frozen,), frozen=True, eq=False, kw_only=True
     )
+
+
+class Send(NamedTuple):
+    """An order for so many idle vehicles to fly empty."""
+
+    origin: int
+    destination: int
+    vehicles: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +50,8 @@ class Event(_Values):
     demand_factor: float = 1.0
     every: float | None = None
     """The minutes after which it repeats."""
+    send: Send | None = None
+    """An event with an order does nothing else: it is no change to the network."""
 
     def began(self, time: float) -> float | None:
         """When the occurrence began that is in force at `time`, if one is."""
@@ -61,8 +71,9 @@ class Event(_Values):
 
 
 def in_force(events: Iterable[Event], time: float) -> list[Event]:
-    """In the order in which they began."""
-    begun = [(at, event) for event in events if (at := event.began(time)) is not None]
+    """The changes that hold at that time, in the order in which they began."""
+    changes = (event for event in events if not event.send)
+    begun = [(at, event) for event in changes if (at := event.began(time)) is not None]
     return [event for _, event in sorted(begun, key=lambda pair: pair[0])]
 
 
@@ -112,7 +123,12 @@ def demand_factors(active: Iterable[Event], size: int) -> Floats:
 
 
 def change_times(events: Iterable[Event], duration: float) -> list[float]:
-    """The moments inside a run at which an event begins or ends."""
+    """The moments inside a run at which a change begins or ends."""
+    return event_times((event for event in events if not event.send), duration)
+
+
+def event_times(events: Iterable[Event], duration: float) -> list[float]:
+    """The moments inside a run at which any of those events begins or ends."""
     moments = {
         moment for event in events for span in event.occurrences(duration) for moment in span
     }

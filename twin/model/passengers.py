@@ -32,15 +32,19 @@ class Demand(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class Requests(Frozen):
-    """Parties to replay, in the order of `at`: minutes since the first midnight."""
+    """Parties that come at known times, in the order of `at`: minutes since the first midnight."""
 
     origin: Ints
     destination: Ints
     at: Floats
     count: Ints
 
+    def between(self, start: float, end: float) -> slice:
+        """The rows from `start` up to, but not at, `end`."""
+        return slice(*self.at.searchsorted([start, end]))
+
     def hourly(self) -> Demand:
-        """All that a controller may know of them."""
+        """Their counts by the hour: all that a controller may know of those that are replayed."""
         hour = (self.at // 60).astype(np.int64)
         cells = np.column_stack([hour, self.origin, self.destination])
         (hour, origin, destination), row = _unique_rows(cells)
@@ -57,6 +61,18 @@ class Passengers:
     scale: float = 1.0
     patience: float = math.inf
     pooling: float = 0.0
+    bookings: Requests | None = None
+    """Known in advance, and on top of the rest. No factor multiplies them."""
+    waiting: Requests | None = None
+    """In line at minute 0. Their `at` counts from that minute, and so is 0 or less."""
+    uncertainty: float = 0.0
+    """The standard deviation ÷ mean of the factor by which each run multiplies `demand`."""
+
+    @property
+    def streams(self) -> list[tuple[Demand, float]]:
+        """The demand and the hourly counts of the bookings, each with what multiplies it."""
+        booked = [(self.bookings.hourly(), 1.0)] if self.bookings else []
+        return [(self.demand, self.scale)] * bool(len(self.demand.trips)) + booked
 
 
 def _unique_rows(cells: Ints) -> tuple[Ints, Ints]:

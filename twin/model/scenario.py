@@ -1,9 +1,7 @@
 """A scenario after it has been read and checked."""
 
-import json
-import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,7 +17,7 @@ from .network import OPTIONAL, Network
 from .passengers import Passengers
 from .table_record import TableRecord
 
-ANY_DESTINATION = -1
+ANY_DESTINATION = UNSTATED = -1
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,13 @@ class Start(Frozen):
     """None if the vehicles go by their numbers."""
     charge: Floats | None = None
     """As a share of the capacity; None if all have the battery's `start`."""
+    stage: Ints | None = None
+    """`UNSTATED` where it follows from the place. None, like the next three, if all are so."""
+    passengers: Ints | None = None
+    remaining: Floats | None = None
+    """The known minutes to the end of its stage; NaN where they are drawn."""
+    parked: Ints | None = None
+    """1 in parking and 0 on a pad; `UNSTATED` where that follows from the room."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,6 +105,10 @@ class Scenario(Frozen):
     """How each of its files was read. `twin.inspect` shows them."""
     written: Any = None
     """What it was loaded from, if it names files, for an override that has them read again."""
+    imagined: bool = False
+    """Whether it was shown to a controller. Its runs then meet other luck than any real one."""
+    unlisted_events: tuple[Event, ...] = ()
+    """Those in force as it was shown, if `events` leaves them out. They hold in its runs."""
     loaded: bool = field(default=False, init=False)
     """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
@@ -156,44 +165,15 @@ class Scenario(Frozen):
         for cut, step, trips in zip(cuts, edges.searchsorted(cuts, "right") - 1, by_row):
             part = np.bincount(pair, trips, size * size).reshape(size, size)
             expected[step] += part * demand_factors(in_force(surges, cut), size) if surges else part
-        return expected * self.passengers.scale
+        expected *= self.passengers.scale
+        if bookings := self.passengers.bookings:
+            at = bookings.at - (self.clock or 0.0)
+            rows = slice(*at.searchsorted(edges[[0, -1]]))
+            step = edges.searchsorted(at[rows], "right") - 1
+            cells = step, bookings.origin[rows], bookings.destination[rows]
+            np.add.at(expected, cells, bookings.count[rows])
+        return expected
 
     def moment(self, time: float) -> str:
         """A minute of the run in words: as a time of day if the scenario has a clock."""
         return moment(time, self.clock, self.duration)
-
-
-def as_shown(scenario: Scenario, time: float = 0.0) -> Scenario:
-    """The scenario as a controller may see it at that minute: with no word of the future.
-
-    Repeating events are timetabled, and so are known. With passengers it also holds the events
-    in force, as if they would never end, so that its forecast is the best to be had.
-    """
-    shown = scenario.believed or scenario
-    passengers = shown.passengers
-    replayed = passengers is not None and passengers.requests is not None
-    if not shown.events and not replayed:
-        return shown if shown is scenario else replace(shown, seed=scenario.seed)
-    known = [event for event in shown.events if event.every]
-    if passengers is not None:
-        present = (event for event in in_force(shown.events, time) if not event.every)
-        known += [replace(event, until=math.inf) for event in present]
-        passengers = replace(passengers, requests=None)
-    return replace(
-        shown,
-        events=tuple(known),
-        passengers=passengers,
-        resolved=_without_future(shown.resolved),
-        seed=scenario.seed,
-        warnings=(),
-        tables=(),
-        written=None,
-    )
-
-
-@lru_cache(maxsize=2)  # It is asked for at every event, and may hold a million requests.
-def _without_future(resolved: str) -> str:
-    content = json.loads(resolved)
-    content["events"] = [row for row in content.get("events", ()) if row.get("every")]
-    content.get("passengers", {}).pop("requests", None)
-    return json.dumps(content)

@@ -52,6 +52,8 @@ class Stage(IntEnum):
 # The same by a stage's number, for whole arrays and for compiled code.
 ON_LINK = np.array([stage.on_link for stage in Stage])
 IN_AIR = np.array([stage.in_air for stage in Stage])
+ON_PAD = np.array([stage.on_pad for stage in Stage])
+MAY_PARK = np.array([stage.may_park for stage in Stage])
 READY = np.array([stage.ready for stage in Stage])
 
 VEHICLE_ROW = np.dtype(

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError, suggest
 from .arrays import Bools, Floats, Ints, read_only
 from .network import Network
-from .scenario import ANY_DESTINATION, Scenario
-from .stages import IN_AIR, ON_LINK, VEHICLE_ROW, Stage
+from .passengers import Requests
+from .scenario import ANY_DESTINATION, Scenario, Start
+from .stages import IN_AIR, NOWHERE, ON_LINK, VEHICLE_ROW, Stage
 
 
 class State:
@@ -179,6 +180,38 @@ class State:
     def _by_destination(self, chosen: Bools, width: int) -> Ints:
         cells = (self._rows["destination"] * width + self._rows["place"])[chosen]
         return read_only(np.bincount(cells, minlength=self._size * width).reshape(-1, width))
+
+
+def network_of(state: State) -> Network:
+    return state._network
+
+
+def as_start(state: State) -> tuple[Start, Requests]:
+    """The vehicles and the lines of a state, as a run begins from them. Times count from then.
+
+    A state tells only when the first in each line came. The others get the times that are to be
+    expected of them: with four in a line since 12 minutes, 9, 6 and 3 minutes ago.
+    """
+    rows, network = state.vehicles, network_of(state)
+    link = np.where(ON_LINK[rows["stage"]], rows["place"], NOWHERE)
+    start = Start(
+        vertiport=np.where(link == NOWHERE, rows["place"], network.source[link]),
+        link=link,
+        remaining=np.full(len(rows), np.nan),
+        parked=rows["parked"].astype(np.int64),
+        destination=rows["destination"],
+        elapsed=rows["elapsed"],
+        charge=rows["charge"],
+        stage=rows["stage"],
+        passengers=rows["passengers"],
+    )
+    origin, destination = np.nonzero(state.lines)
+    lengths = state.lines[origin, destination]
+    line = np.repeat(np.arange(len(lengths)), lengths)
+    ahead = np.arange(len(line)) - (lengths.cumsum() - lengths)[line]
+    at = state.waited[origin, destination][line] * (ahead / lengths[line] - 1)
+    line, at = line[at.argsort(kind="stable")], np.sort(at)
+    return start, Requests(origin[line], destination[line], at, np.ones(len(at), np.int64))
 
 
 def expected_start(scenario: Scenario, network: Network) -> tuple[Floats, Floats]:

@@ -42,6 +42,13 @@ def _demand(scenario: Scenario) -> Statements:
             "requests",
             "Requests are replayed from a log: every run sees the same demand.",
         )
+    if passengers.uncertainty:
+        yield "uncertainty", (
+            f"The level of demand is uncertain by {percent(passengers.uncertainty)}. Each run "
+            "draws one level for all its hours and places, and controllers do not know it."
+        )  # fmt: skip
+    if passengers.bookings:
+        yield "bookings", "Everyone who has booked comes, and on time."
     if passengers.pooling and scenario.seats > 1:
         yield "pooling", f"A vehicle waits up to {span(passengers.pooling)} to fill its seats."
     yield "", (

@@ -68,7 +68,9 @@ class History:
         """The most waiting while measured, counted again for each one-off event then in force."""
         time, waiting = self.steps.time, self.waiting[self.steps.sample]
         events = self.scenario.events
-        score = (1 + waiting) * (1 + count_in_force((e for e in events if not e.every), time))
+        score = (1 + waiting) * (
+            1 + count_in_force((e for e in events if not (e.every or e.send)), time)
+        )
         nightly = count_in_force((e for e in events if e.every and e.curfew), time) > 0
         score[nightly] /= 1 + score.max()  # Nothing flies then: a last resort.
         if (measured := self.timeline.is_measured(time)).any():
@@ -90,7 +92,7 @@ def read_history(log: RunLog, scenario: Scenario) -> History:
 def _read_steps(log: RunLog, scenario: Scenario, time: Floats, waiting: Floats) -> Steps:
     edges = bucket_edges(len(time), min(_MOST_STEPS, _MOST_CELLS // len(log.vertiports)))
     # A step is shown at its most crowded, but a brief event must not fall between two steps.
-    mishaps = count_in_force((event for event in scenario.events if not event.every), time)
+    mishaps = count_in_force((e for e in scenario.events if not (e.every or e.send)), time)
     rank = mishaps * (1 + waiting.max()) + waiting
     chosen = np.array([a + rank[a:b].argmax() for a, b in itertools.pairwise(edges)])
     return Steps(

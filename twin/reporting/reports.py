@@ -10,6 +10,8 @@ from ..logs.files import check_name
 from ..studies import Study, read_study
 from ..studies.sizing import FleetSizing
 from .content import Content
+from .forecast.sections import forecast_content
+from .forecast.view import ForecastView
 from .page import render
 from .run.sections import run_content
 from .sizing.sections import sizing_content
@@ -59,7 +61,8 @@ def _path(log: Source) -> Path | None:
     if not hasattr(log, "log"):
         raise InputError(
             f"a {type(log).__name__} has no report. "
-            "Give the path of a log, or what run, compare, sweep or size(served=...) returned."
+            "Give the path of a log, or what run, compare, sweep, forecast or "
+            "size(served=...) returned."
         )
     return log.log
 
@@ -75,4 +78,6 @@ def _content(log: Source, *, for_page: bool) -> Content:
             with read_run(path) as run:
                 return run_content(run, stored_scenario(run.scenario), for_page=for_page)
         study = read_study(path)
+    if study.kind == "forecast":
+        return forecast_content(ForecastView.of(study))
     return study_content(StudyView.of(study))

@@ -1,7 +1,7 @@
 """The time axis that all charts share, with the warm-up and the events marked on it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,26 +51,43 @@ class Timeline:
     clock: float | None = None
     """The time of day at minute 0, if the scenario has times of day."""
     marks: tuple[EventMark, ...] = ()
+    begin: float | None = None
+    """Of a forecast: the first minute that is shown."""
 
     @classmethod
     def of(
-        cls, scenario: Scenario, end: float, window: tuple[float, float] | None = None
+        cls,
+        scenario: Scenario,
+        end: float,
+        window: tuple[float, float] | None = None,
+        begin: float | None = None,
     ) -> "Timeline":
         """The scenario up to minute `end`, where the samples stop."""
         end = end or scenario.sample_every
         first, last = window or (scenario.warmup, end)
-        bare = cls(end, (min(first, end), min(last, end)), window is not None, scenario.clock)
-        events = sorted((e for e in scenario.events if e.at < end), key=lambda event: event.at)
+        measured = min(first, end), min(last, end)
+        bare = cls(end, measured, window is not None, scenario.clock, begin=begin)
+        events = sorted(scenario.events, key=lambda event: event.at)
+        shown = [(event, spans) for event in events if (spans := bare._spans(event))]
         marks = tuple(
-            EventMark(n, e.label, bare.when(e, scenario.duration), tuple(e.occurrences(end)))
-            for n, e in enumerate(events, 1)
+            EventMark(number, event.label, bare.when(event, scenario.duration), spans)
+            for number, (event, spans) in enumerate(shown, 1)
         )
-        return cls(end, bare.measured, bare.windowed, bare.clock, marks)
+        return replace(bare, marks=marks)
+
+    def _spans(self, event: Event) -> tuple[tuple[float, float], ...]:
+        """An order is marked at the moment when it is given."""
+        spans = (span for span in event.occurrences(self.end) if span[1] >= self._first)
+        return tuple((at, max(at, self._first) if event.send else until) for at, until in spans)
+
+    @property
+    def _first(self) -> float:
+        return self.begin or 0.0
 
     def say(self, minute: float) -> str:
         """The time of day, or else the time since the start."""
         if self.clock is None:
-            return elapsed(minute)
+            return elapsed(minute) if self.begin is None else f"minute {minute:g}"
         day = f"day {int((self.clock + minute) // DAY) + 1}, " if self.end > DAY else ""
         return day + time_of_day(self.clock + minute)
 
@@ -84,6 +101,8 @@ class Timeline:
             at, until = (time_of_day((self.clock or 0) + t) for t in (event.at, event.until))
             return f"daily {at}–{until}"
         if event.until > duration:
+            if event.send:
+                return f"at {self.say(event.at)}"
             return f"from {self.say(max(event.at, 0))}"
         return self.between(max(event.at, 0), event.until)
 
@@ -122,13 +141,14 @@ class Timeline:
         first, last = self.measured
         if last < self.end:
             shapes.insert(0, self._band(last, self.end, PALETTE["traffic"], shaded))
-        if first:
-            shapes.insert(0, self._band(0, first, PALETTE["traffic"], shaded))
+        if first > self._first:
+            shapes.insert(0, self._band(self._first, first, PALETTE["traffic"], shaded))
             text = "not measured" if self.windowed else "warm-up"
+            text = text if self.begin is None else "so far"
             corner = annotation(text, x=0, xref="paper", xanchor="left", yanchor="top")
             notes.append(corner | {"font": {"size": 11}, "visible": shaded})
         xaxis = self._elapsed_axis() if self.clock is None else self._clock_axis(self.clock)
-        xaxis |= {"range": self.place([0, self.end]), "showgrid": False}
+        xaxis |= {"range": self.place([self._first, self.end]), "showgrid": False}
         xaxis |= {"ticks": "outside", "tickcolor": PALETTE["grid"], "hoverformat": ",.2~f"}
         return {"xaxis": xaxis, "shapes": shapes, "annotations": notes}
 
@@ -144,7 +164,7 @@ class Timeline:
 
     @property
     def _in_hours(self) -> bool:
-        return self.clock is not None or self.end > 180
+        return self.clock is not None or (self.end > 180 and self.begin is None)
 
     def _elapsed_axis(self) -> Spec:
         if not self._in_hours:
@@ -153,9 +173,10 @@ class Timeline:
         return axis("Time (h)", **({"dtick": fitting[0]} if fitting else {}))
 
     def _clock_axis(self, clock: float) -> Spec:
-        days = DAY * math.ceil(self.end / (6 * DAY))
-        step = next((minutes for minutes in _CLOCK_TICKS if self.end < 6 * minutes), days)
-        ticks = np.arange(math.ceil(clock / step), (clock + self.end) // step + 1) * step
+        length, first = self.end - self._first, clock + self._first
+        days = DAY * math.ceil(length / (6 * DAY))
+        step = next((minutes for minutes in _CLOCK_TICKS if length < 6 * minutes), days)
+        ticks = np.arange(math.ceil(first / step), (clock + self.end) // step + 1) * step
         texts = [
             f"day {tick // DAY + 1:.0f}" if self.end > DAY and not tick % DAY else time_of_day(tick)
             for tick in ticks.tolist()
@@ -165,7 +186,7 @@ class Timeline:
 
     def _occurrences(self) -> list[_Occurrence]:
         drawn = (
-            _Occurrence(max(at, 0), min(until, self.end), mark)
+            _Occurrence(max(at, self._first), min(until, self.end), mark)
             for mark in self.marks
             if len(mark.spans) <= _MOST_REPEATS
             for at, until in mark.spans
@@ -186,7 +207,7 @@ class Timeline:
         for each in self._occurrences():
             for lane in lanes:
                 if not lane or each.at >= max(
-                    lane[-1].until, lane[-1].at + _NUMBER_WIDTH * self.end
+                    lane[-1].until, lane[-1].at + _NUMBER_WIDTH * (self.end - self._first)
                 ):
                     lane.append(each)
                     break

@@ -1,5 +1,6 @@
 """The closed loop: plugins are found and built, and the clock drives an engine between hooks."""
 
+from .branching import Branch
 from .host import PluginHost
 from .loading import (
     PluginLike,
@@ -12,12 +13,13 @@ from .loading import (
 from .questions import HOLDING, REBALANCING, ROUTING
 from .rebalancing import nearest_orders
 from .records import Run, RunResult, Samples, file_stamp
-from .simulation import Simulation, load_seeded, run
+from .simulation import Simulation, branch_of, load_seeded, resumed, run
 
 __all__ = [
     "HOLDING",
     "REBALANCING",
     "ROUTING",
+    "Branch",
     "PluginHost",
     "PluginLike",
     "PluginSet",
@@ -26,11 +28,13 @@ __all__ = [
     "RunResult",
     "Samples",
     "Simulation",
+    "branch_of",
     "file_stamp",
     "list_installed",
     "load_seeded",
     "nearest_orders",
     "resolve_controller",
     "resolve_plugins",
+    "resumed",
     "run",
 ]

@@ -7,7 +7,7 @@ from ..model.cautions import caution
 from ..model.measurements import Measurements
 
 
-def warn_of_surprises(measured: Measurements) -> None:
+def warn_of_surprises(measured: Measurements, unsent: int) -> None:
     if flat := int(measured.totals.depletions.sum()):
         warn(caution("flat_batteries", count=flat))
     if passengers := int(measured.passengers.stranded.sum()):
@@ -17,3 +17,5 @@ def warn_of_surprises(measured: Measurements) -> None:
     if vehicles := int(measured.stranded_vehicles.sum()):
         places = listing(compress(measured.scenario.network.names, measured.stranded_vehicles))
         warn(caution("stranded_vehicles", count=vehicles, places=places))
+    if unsent:
+        warn(caution("unsent", count=unsent))

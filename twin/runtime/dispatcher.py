@@ -66,7 +66,7 @@ class Dispatcher:
                 answer = answers[hook.name] = host.ask(hook, network, state, time)
             except RunError as error:
                 answer = answers[hook.name] = self._after_failure(hook, error, state)
-            is_news = is_news or answer is not before[hook.name] or hook.instead_of_none is not None
+            is_news = is_news or answer is not before.get(hook.name) or bool(hook.instead_of_none)
         seconds = perf_counter() - began
         if self._engine_orders:
             orders = self._orders.memory.override
@@ -110,7 +110,7 @@ class Dispatcher:
         (answers, seconds), before = decision, self.decisions.in_force
         self.decisions.in_force = answers
         for hook in self._host.deciding:
-            answer = answers[hook.name]
+            answer: Any = answers.get(hook.name)  # A fork may have gained a hook since then.
             is_new = answer is not before.get(hook.name)
             if hook is ROUTING:
                 if is_new or network is not self.decisions.routed_on:

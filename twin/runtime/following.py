@@ -1,16 +1,18 @@
 """Follows the passengers who are still waiting or aboard when a run ends.
 
-A fork of the run goes on without its controller and plugins. Passengers keep coming and events keep
+The run's engine goes on without its controller and plugins. Passengers keep coming and events keep
 happening, because both decide who gets a seat. Nothing but the outcomes is taken from it.
 """
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engines.base import Engine
 from ..engines.requests import request_batch
 from ..errors import warnings_to
 from ..hooks import hookimpl
@@ -28,21 +30,22 @@ from .records import Run
 from .snapshot import Snapshot
 from .ticks import SAME_MOMENT
 
-_STEP = 15.0  # Minutes between two looks at whether everyone has an outcome.
+_STEP = 5.0  # Minutes between two looks at whether everyone has an outcome.
 
 
-def follow(run: Run, controller: PluginSpec, end: Snapshot) -> NDArray[Any]:
+def follow(run: Run, controller: PluginSpec, end: Snapshot, engine: Engine) -> NDArray[Any]:
     """Those who are under way at the `end`, as they are when all have an outcome or time is up."""
-    now, count = end.traffic.time, len(end.traffic.passengers)
+    now, count = end.traffic.time, len(engine.passengers_under_way())
     scenario = replace(run.scenario, duration=now + FOLLOWED_FOR, timeout=None)
     run, caretaker = replace(run, scenario=scenario, legs=False), _Caretaker(end)
     start = _going_on(run, end)
+    engine.add_requests(start.traffic.requests)
     with warnings_to(lambda _: None):  # They would concern a time that is not part of the run.
         host = PluginHost(scenario, Built(controller, caretaker, None), dialogue=start.dialogue)
-        loop = ControlLoop(run, host, start, watched=False)
+        loop = ControlLoop(run, host, start, watched=False, engine=engine)
         while sum(map(len, caretaker.ended)) < count and loop.time < scenario.duration:
             loop.run_until(min(loop.time + _STEP, scenario.duration))
-            loop.deliver()
+            caretaker.twin_passengers(loop.catch_up().take_passengers())  # Quicker than `deliver`.
     left = loop.engine.passengers_under_way()
     return np.concatenate([*caretaker.ended, left[left["requested"] < now]])
 
@@ -58,8 +61,9 @@ def _going_on(run: Run, end: Snapshot) -> Snapshot:
     tick = round(now / scenario.period) * scenario.period
     return replace(
         end,
-        traffic=replace(end.traffic, requests=request_batch(scenario, now)),
-        meter=Meter(run, measuring=False),
+        traffic=replace(end.traffic, requests=request_batch(scenario, end.luck, now)),
+        meter=Meter(run, now, measuring=False),
+        sends=copy(end.sends),
         dialogue=replace(end.dialogue, answered=answered),
         decisions=replace(decisions, delayed=decisions.delayed.copy()),
         decision_due=math.isclose(tick, now, rel_tol=SAME_MOMENT) or end.last_change == now,

@@ -1,7 +1,7 @@
 """One run's controller and plugins: asks them, through any wrappers, for valid answers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -41,6 +41,8 @@ class Dialogue:
     rng: np.random.Generator
     answered: dict[str, Answered]
     view: View | None = None
+    shown_duration: float = 0.0
+    """How long the run is said to last, if that is longer than it will."""
 
     @classmethod
     def at_start(cls, seed: int) -> Self:
@@ -62,14 +64,15 @@ class PluginHost:
         controller: PluginSpec | Built,
         plugins: Iterable[PluginSpec | Built] = (),
         dialogue: Dialogue | None = None,
+        layers: frozenset[str] = frozenset(),
     ) -> None:
+        """`layers` are those to keep, of a run that is under way."""
         self._scenario, self.dialogue = scenario, dialogue or Dialogue.at_start(scenario.seed)
+        if self.dialogue.shown_duration > scenario.duration:
+            self._scenario = replace(scenario, duration=self.dialogue.shown_duration)
         self.controller = controller if isinstance(controller, PluginSpec) else controller.spec
-        self._manager = _Manager("twin")
-        self._manager.add_hookspecs(hooks)
+        self._manager = _Manager()
         self.hook = self._manager.hook
-        for hook in DECIDING:  # Pluggy would offer no argument that has a default in the spec.
-            getattr(self.hook, hook.name).spec.argnames = ARGUMENTS
         self._wrappers: list[str] = []
         self.members: list[Built] = []
         """The controller, and then the plugins that it was given."""
@@ -81,7 +84,7 @@ class PluginHost:
             raise
         answered = self.dialogue.answered
         self.questions = {h: Question(h, self._manager, answered[h.name]) for h in DECIDING}
-        self.layers = scenario.layers | ({HOLDING.layer} if self.listens(HOLDING.name) else set())
+        self.layers = scenario.layers.union(layers, [HOLDING.layer] * self.listens(HOLDING.name))
         self.deciding = [hook for hook in DECIDING if hook.layer in ("", *self.layers)]
         """The hooks that a run calls."""
         # A wrapper may be handed the orders of `nearest`, which are worked out from the state.
@@ -143,9 +146,10 @@ class PluginHost:
     def tell(self, hook: str, only: Built | None = None, **arguments: Any) -> list[Any]:
         """Call an observers' hook, in all plugins or in `only` one."""
         call = getattr(self.hook, hook)
-        if only is not None:
-            others = [each.plugin for each in self.members if each is not only]
-            call = self._manager.subset_hook_caller(hook, others)
+        if only is not None:  # Pluggy's `subset_hook_caller` takes only plugins that can be hashed.
+            alone = _Manager()
+            alone.register(only.plugin)
+            call = getattr(alone.hook, hook)
         try:
             return call(**arguments)
         except TwinError:
@@ -186,6 +190,12 @@ class PluginHost:
 
 
 class _Manager(pluggy.PluginManager):
+    def __init__(self) -> None:
+        super().__init__("twin")
+        self.add_hookspecs(hooks)
+        for hook in DECIDING:  # Pluggy would offer no argument that has a default in the spec.
+            getattr(self.hook, hook.name).spec.argnames = ARGUMENTS
+
     def get_canonical_name(self, plugin: object) -> str:
         return str(id(plugin))  # Two files may share a name.
 

@@ -6,8 +6,9 @@ controller already sees the passengers who ask at that moment.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from time import perf_counter
 from typing import Any
 
@@ -18,8 +19,9 @@ from ..engines import engine_class
 from ..engines.base import Engine
 from ..engines.requests import request_batch
 from ..model.arrays import read_only
-from ..model.events import change_times
+from ..model.events import change_times, event_times
 from ..model.measurements import Measurements, leg_type
+from ..model.scenario import Scenario
 from ..model.stages import NOWHERE, ON_LINK, Stage
 from .cautions import warn_of_surprises
 from .dispatcher import Dispatcher
@@ -27,15 +29,25 @@ from .host import PluginHost
 from .records import Run
 from .sampler import Sampler
 from .snapshot import Snapshot
-from .ticks import multiples, on_tick
+from .ticks import SAME_MOMENT, multiples, on_tick
 
 _LEGS_PER_STRIDE = 50_000  # An engine returns this often, so that Ctrl-C is prompt.
 _SECONDS_PER_BATCH = 0.4
 
 
 class ControlLoop:
-    def __init__(self, run: Run, host: PluginHost, snapshot: Snapshot, watched: bool) -> None:
-        """Batches follow the wall clock only if the run is `watched`; otherwise they repeat."""
+    def __init__(
+        self,
+        run: Run,
+        host: PluginHost,
+        snapshot: Snapshot,
+        watched: bool,
+        engine: Engine | None = None,
+    ) -> None:
+        """Batches follow the wall clock only if the run is `watched`; otherwise they repeat.
+
+        An `engine` that holds the snapshot's traffic already spares building one.
+        """
         scenario = self._scenario = run.scenario
         self._run, self._host, self.memory = run, host, snapshot
         traffic, self.meter = snapshot.traffic, snapshot.meter
@@ -43,18 +55,16 @@ class ControlLoop:
         self.network = traffic.conditions.network
         self._keep_legs = run.legs or host.members_listen("twin_legs")
         self._keep_passengers = run.passengers or host.members_listen("twin_passengers")
-        self._sampler = Sampler(run, host.listens("twin_samples"), self.time)
-        self.engine = engine_class(run.engine)(
-            scenario, run.layers, traffic, self._sampler.buffer, self._keep_legs
-        )
-        """It is up to date whenever `run_until` has returned."""
+        self._sampler = Sampler(run, host.listens("twin_samples"), self.time, snapshot.sampling)
+        self.engine = engine or self.engine
         self.dispatcher = Dispatcher(run, host, snapshot.decisions, self.catch_up)
 
-        # Each change is made on its tick, if it has one, with the network of its own exact time.
-        times = change_times(scenario.events, scenario.duration)
-        changes = {on_tick(time, scenario): time for time in times}
-        self._changes = (change for change in changes.items() if change[0] > snapshot.last_change)
+        self._changes = _changes_to_come(scenario, snapshot)
         self._next_change, self._exact_change = next(self._changes, (math.inf, math.inf))
+        sends = event_times((event for event in scenario.events if event.send), scenario.duration)
+        self._sends = (tick for time in sends if (tick := on_tick(time, scenario)) > traffic.time)
+        self._next_send = next(self._sends, math.inf)
+        snapshot.sends.update(scenario, self.engine)
         self._periods = multiples(scenario.period, scenario.duration, after=self.time)
         self.next_period = next(self._periods)
         typical_leg = float(np.median(self.network.flight_time))
@@ -63,6 +73,19 @@ class ControlLoop:
         self._batch_due = perf_counter() + _SECONDS_PER_BATCH if watched else math.inf
         if self._next_pause(math.inf) == self.time:
             self._pause()
+
+    @cached_property
+    def engine(self) -> Engine:
+        """It is up to date whenever `run_until` has returned."""
+        run, traffic = self._run, self.memory.traffic
+        return engine_class(run.engine)(
+            run.scenario, run.layers, traffic, self._sampler.buffer, self._keep_legs
+        )
+
+    def hand_over(self) -> tuple[Snapshot, Engine]:
+        """Give the engine away, to go on elsewhere. If this loop needs one, it builds another."""
+        self.memory.traffic = self.engine.traffic()
+        return self.memory, vars(self).pop("engine")
 
     def snapshot(self) -> Snapshot:
         """The run as it is now, after `deliver`. It shares its records with this loop."""
@@ -89,17 +112,19 @@ class ControlLoop:
                 self.deliver()
 
     def run_out(self) -> None:
-        """Reach the end, and take the last sample."""
+        """Reach the end, and take the last sample and readings."""
         self.run_until(self._scenario.duration)
         self._advance(self._sampler.rows_before(math.inf))
         self.deliver()
         self.meter.add_network(self.network, self.memory.last_change, self.time)
+        self.meter.add_waits_going_on(self.engine)
+        self._unsent = self.memory.sends.unsent(self.engine)
 
     def measurements(self, followed: NDArray[Any]) -> Measurements:
         """After `run_out`, given what became of the passengers who were then under way."""
         self._tell_of_passengers(followed)
-        measured = self.meter.finish(self.engine, followed)
-        warn_of_surprises(measured)
+        measured = self.meter.finish(followed)
+        warn_of_surprises(measured, self._unsent)
         return measured
 
     def deliver(self) -> None:
@@ -155,7 +180,7 @@ class ControlLoop:
 
     def _next_pause(self, end: float) -> float:
         due = self._next_change, self._next_stride, self._next_requests, self._sampler.horizon
-        return min(*due, self.meter.next_reading, end)
+        return min(*due, self._next_send, self.meter.next_reading, end)
 
     def _pause(self) -> None:
         """Do the rarer things that are due now."""
@@ -169,10 +194,14 @@ class ControlLoop:
         if self.time in due or perf_counter() > self._batch_due:
             self.deliver()
         if self.time == self._next_requests:
-            batch = request_batch(self._scenario, self.time)
+            batch = request_batch(self._scenario, self.memory.luck, self.time)
             engine.add_requests(batch)
             self._next_requests = batch.until
+        if self.time == self._next_send:
+            self.memory.sends.update(self._scenario, engine)
+            self._next_send = next((tick for tick in self._sends if tick > self.time), math.inf)
         if self.time == self._next_change:
+            self.memory.change_due = False
             self.meter.add_network(self.network, self.memory.last_change, self.time)
             self.network = self._scenario.network_at(self._exact_change)
             self.memory.last_change, self.memory.decision_due = self.time, True
@@ -192,3 +221,13 @@ class ControlLoop:
             order = ["ended", "requested", "origin", "destination", "boarded", "vehicle"]
             passengers = passengers[np.lexsort([passengers[name] for name in order[::-1]])]
             self._host.tell("twin_passengers", run=self._run, passengers=read_only(passengers))
+
+
+def _changes_to_come(scenario: Scenario, snapshot: Snapshot) -> Iterator[tuple[float, float]]:
+    """When to make each change, which is on its tick if it has one, and its own exact time."""
+    now, last = snapshot.traffic.time, snapshot.last_change
+    if snapshot.change_due:
+        yield (last := now), now * (1 + SAME_MOMENT)
+    times = change_times(scenario.events, scenario.duration)
+    ticks = {on_tick(time, scenario): time for time in times if time >= now * (1 - SAME_MOMENT)}
+    yield from ((tick, time) for tick, time in ticks.items() if tick > last and tick >= now)

@@ -16,7 +16,7 @@ from ..engines.rules.counting import overdue
 from ..engines.tables import lasting
 from ..errors import InputError
 from ..model.arrays import Floats, Ints, ratio
-from ..model.counters import Totals
+from ..model.counters import Totals, with_rows
 from ..model.histogram import Histogram
 from ..model.measurements import FOLLOWED_FOR, Measurements, Outcome, PassengerTotals
 from ..model.modes import TRIPS, Journeys
@@ -24,28 +24,36 @@ from ..model.network import Network
 from ..model.scenario import Scenario
 from ..model.stages import Stage
 from .records import Run
-from .ticks import on_tick
+from .ticks import SAME_MOMENT, on_tick
 
 _QUARTER_HOUR = 15.0
 
 
-def checked_window(window: Any, scenario: Scenario) -> tuple[float, float]:
+def checked_window(window: Any, scenario: Scenario, now: float) -> tuple[float, float]:
     pair = tuple(window) if isinstance(window, tuple | list) else ()
     are_numbers = len(pair) == 2 and all(isinstance(end, Real) for end in pair)
     if not (are_numbers and 0 <= pair[0] < pair[1] <= scenario.duration):
         raise InputError(
             f"the window is {window!r}. Give its first and its last minute, in that order and "
-            f"within the run's {scenario.duration:g}, such as (0, {scenario.duration:g})."
+            f"within the run's {scenario.duration:g}, such as ({now:g}, {scenario.duration:g})."
+        )
+    if pair[0] < now * (1 - SAME_MOMENT):
+        raise InputError(
+            f"the window {window!r} begins in the past: the run is at minute {now:g}. Begin it "
+            f"at {now:g} or later."
         )
     return float(pair[0]), float(pair[1])
 
 
 class Meter:
-    def __init__(self, run: Run, measuring: bool = True) -> None:
+    def __init__(self, run: Run, began: float, measuring: bool = True) -> None:
+        """Whoever is in line at the minute `began` counts as if they asked then."""
         scenario = self._scenario = run.scenario
         window = run.window or (scenario.warmup, scenario.duration)
         self.start, self.end = (on_tick(time, scenario) for time in window)
-        self.next_reading = self.start if measuring else math.inf
+        if min(self.start, window[0]) <= run.began * (1 + SAME_MOMENT):
+            self.start = run.began
+        self.began, self.next_reading = began, self.start if measuring else math.inf
         self._charged: Floats = np.zeros(len(scenario.network.names))
         self._quarter_hour_power: Floats = np.zeros(len(scenario.network.names))
         self._at_start: Totals | None = None
@@ -57,31 +65,52 @@ class Meter:
         """The `Journeys` that have ended since time 0."""
         self._finished, self._long_aboard = False, 0
 
+    def restarted(self, run: Run, began: float) -> "Meter":
+        """For a fork that measures another time, which has yet to begin."""
+        meter = Meter(run, began)
+        meter._all_ended = self._all_ended
+        return meter
+
+    def go_on_in(self, run: Run) -> None:
+        """For a fork with another scenario, which goes on with what has been measured so far."""
+        scenario = self._scenario = run.scenario
+        rows = scenario.mode.tally_count(scenario)
+        for name in ("_at_start", "_totals"):
+            if totals := getattr(self, name, None):
+                setattr(self, name, Totals(totals.counters, with_rows(totals.tallies, rows)))
+        if run.window is None and self.end != scenario.duration:
+            self.end = scenario.duration
+            if self._at_start is not None:
+                self._plan_reading(run.began)
+
     def read(self, engine: Engine) -> None:
         """Called at `next_reading`: the window's two ends, and with batteries each quarter-hour."""
-        now, self.next_reading = self.next_reading, self.end
+        now = self.next_reading
+        self._plan_reading(now)
         if self._scenario.battery:
             self._read_power(engine, now)
         if now in (self.start, self.end):
             self._read_totals(engine)
 
-    def _read_power(self, engine: Engine, now: float) -> None:
+    def _plan_reading(self, now: float) -> None:
         """Quarter-hours go by the clock, as an electricity meter's do."""
+        clock = self._scenario.clock or 0.0
+        quarter = (math.floor((clock + now) / _QUARTER_HOUR + 1e-9) + 1) * _QUARTER_HOUR - clock
+        self.next_reading = min(quarter, self.end) if self._scenario.battery else self.end
+
+    def _read_power(self, engine: Engine, now: float) -> None:
         before, self._charged = self._charged, engine.energy_charged()
         if now > self.start:
             power = (self._charged - before) * 60 / _QUARTER_HOUR
             self._quarter_hour_power = np.maximum(self._quarter_hour_power, power)
-        clock = self._scenario.clock or 0.0
-        quarter = math.floor((clock + now) / _QUARTER_HOUR + 1e-9) + 1
-        self.next_reading = min(quarter * _QUARTER_HOUR - clock, self.end)
 
     def _read_totals(self, engine: Engine) -> None:
         totals, lowest = engine.totals(closing=self._at_start is not None), math.inf
         if self._scenario.battery:
             lowest = float(engine.vehicles()["charge"].min())
         if self._at_start is None:
-            # The fleet's first landings are at time 0, and belong to a window that starts then.
-            self._at_start = totals if self.start else totals.zeroed()
+            # The fleet's first landings come before the first policy, and belong to the window.
+            self._at_start = totals.zeroed() if engine.policy is None else totals
             self._lowest_at_start = lowest
             engine.extremes(restart=True)
         else:
@@ -103,7 +132,7 @@ class Meter:
 
     def add_passengers(self, passengers: NDArray[Any]) -> None:
         """Those whose journeys have ended, or who have been followed to the last."""
-        measured = passengers.compress(self._within(passengers["requested"]))
+        measured = passengers.compress(self._counts(passengers))
         self._passengers.add(measured, self.end + FOLLOWED_FOR)
         self._long_aboard += _long_aboard(measured, self._scenario, self.end + FOLLOWED_FOR)
         unserved = (passengers["outcome"] != Outcome.DELIVERED).sum()
@@ -118,7 +147,7 @@ class Meter:
             journeys, earlier = Journeys(), self._passengers
             if recent is not None:
                 sums = [[earlier.requested.sum()], [earlier.lost.sum()], [earlier.minutes.sum()]]
-                recent = recent[self._within(recent["requested"])]
+                recent = recent[self._counts(recent)]
                 journeys = Journeys(*(_journeys(recent, times[rows]) + sums))
             since_start = tallies[rows] - self._at_start.tallies
             objective[rows] = self._scenario.mode.objective(self._scenario, since_start, journeys)
@@ -130,12 +159,15 @@ class Meter:
         now = np.array([engine.now])
         return Journeys(*(self._all_ended + _journeys(engine.passengers_under_way(), now)[:, 0]))
 
-    def finish(self, engine: Engine, followed: NDArray[Any]) -> Measurements:
-        """`followed` is what became of the passengers who were under way at the end."""
+    def add_waits_going_on(self, engine: Engine) -> None:
+        """At the end of the run."""
         rows = engine.vehicles()
         arrived = rows["arrived"][rows["stage"] == Stage.QUEUED]
         arrived = arrived[overdue(arrived, engine.now, 0.0)]
         self.add_waits(arrived, engine.now - arrived)
+
+    def finish(self, followed: NDArray[Any]) -> Measurements:
+        """`followed` is what became of the passengers who were under way at the end."""
         self.add_passengers(followed)
         self._finished, minutes = True, self.end - self.start
         return Measurements(
@@ -151,6 +183,11 @@ class Meter:
             self._long_aboard,
             self._pad_waits,
         )
+
+    def _counts(self, passengers: NDArray[Any]) -> NDArray[np.bool_]:
+        requested = passengers["requested"]
+        was_waiting = (requested < self.began) & ~(passengers["boarded"] < self.began)
+        return self._within(np.where(was_waiting, self.began, requested))
 
     def _within(self, times: Floats) -> NDArray[np.bool_]:
         return (times >= self.start) & (times < self.end)

@@ -43,6 +43,8 @@ class Run:
     """The scenario's layers, and slots if a plugin gives landing rates."""
     window: tuple[float, float] | None = None
     """The minutes that the summary covers, if not those from the warm-up to the end."""
+    began: float = 0.0
+    """The minute at which it was forked, or that of the state from which it started."""
 
     @property
     def provenance(self) -> dict[str, str | int]:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,10 +19,18 @@ _BUFFER_CELLS = 500_000  # This, not the run's length, bounds the memory.
 _NOT_FROM_ENGINES = ("pads", "objective")
 
 
+class SamplingPlan(NamedTuple):
+    origin: float = 0.0
+    """Samples are taken at multiples of `run.sample_every` after this minute."""
+    only: tuple[str, ...] | None = None
+    """The series that are read, if not all. The others then hold no real values."""
+
+
 class Sampler:
-    def __init__(self, run: Run, wanted: bool, time: float) -> None:
+    def __init__(self, run: Run, wanted: bool, time: float, plan: SamplingPlan) -> None:
         """It takes the samples from that time on."""
         scenario = self._scenario = run.scenario
+        origin = self._origin = plan.origin
         network, tallies = scenario.network, scenario.mode.tally_count(scenario)
         widths = {"vertiport": network.names, "link": network.source, "activity": ACTIVITIES}
         kinds = {
@@ -30,8 +38,9 @@ class Sampler:
             for name, series in sampled(run.layers).items()
             if name not in _NOT_FROM_ENGINES
         }
-        count = math.floor(scenario.duration / scenario.sample_every * (1 + 1e-13)) + 1
-        self._taken = bisect_left(range(count), time, key=self._times_of) if time else 0
+        count = math.floor((scenario.duration * (1 + 1e-13) - origin) / scenario.sample_every) + 1
+        is_late = wanted and time > origin
+        self._taken = bisect_left(range(count), time, key=self._times_of) if is_late else 0
         self._left = count - self._taken if wanted else 0
         cells = sum(math.prod(shape) for shape, _ in kinds.values()) + 6 * tallies
         rows = min(self._left, max(_BUFFER_CELLS // cells, 8))
@@ -39,6 +48,7 @@ class Sampler:
             np.zeros(rows),
             np.zeros((rows, tallies, 3)),
             {name: np.zeros((rows, *shape), dtype) for name, (shape, dtype) in kinds.items()},
+            plan.only,
         )
         self.filled = 0
         """The rows before this one hold samples."""
@@ -70,7 +80,8 @@ class Sampler:
         return samples
 
     def _times_of(self, numbers: Any) -> Any:
-        return snap(numbers * self._scenario.sample_every, self._scenario.duration)
+        times = snap(self._origin + numbers * self._scenario.sample_every, self._scenario.duration)
+        return np.maximum(times, self._origin)
 
     def _start_over(self) -> None:
         rows = min(self._left, len(self.buffer.time))

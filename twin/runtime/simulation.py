@@ -1,6 +1,5 @@
 """One run, whole or a step at a time."""
 
-import copy
 import json
 import numbers
 import os
@@ -15,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines import engine_class
+from ..engines import changing, engine_class
 from ..engines.base import Engine
 from ..errors import Caution, InputError, RunError, TwinError, listing, warn, warnings_to
 from ..inputs import ScenarioLike, load
@@ -28,15 +27,17 @@ from ..model.modes import Journeys
 from ..model.network import Network
 from ..model.scenario import Scenario
 from ..model.state import State
+from .branching import Branch
 from .dispatcher import state_of
 from .following import follow
 from .host import PluginHost
-from .loading import PluginLike, copy_with_plugins, resolve, resolve_controller, resolve_plugins
+from .loading import PluginLike, resolve, resolve_controller, resolve_plugins
 from .loop import ControlLoop
 from .meter import checked_window
 from .questions import REBALANCING, ROUTING, DecidingHook
 from .records import RESULT_KEYS, Run, RunResult
 from .snapshot import Snapshot
+from .starting import fitted_to
 from .ticks import snap
 
 _WARNINGS_KEPT = 50
@@ -55,11 +56,15 @@ def run(
     progress: bool = False,
     passengers: bool = False,
     window: tuple[float, float] | None = None,
+    start: State | None = None,
 ) -> RunResult:
     """Run a scenario in closed loop, under its own controller unless one is given.
 
     A log is written only if `out` names one; with `legs` it keeps every leg, and with
     `passengers` every passenger. `window` is the minutes that the summary is to cover.
+
+    With `start`, the run begins from that `State` and at its time, and is measured from then on.
+    Given a hook's `scenario` and `state`, that lets a controller try something out.
     """
     return Simulation(
         scenario,
@@ -73,6 +78,7 @@ def run(
         progress=progress,
         passengers=passengers,
         window=window,
+        start=start,
     ).finish()
 
 
@@ -81,15 +87,24 @@ def load_seeded(
 ) -> Scenario:
     """The scenario with another seed, which spares a study from reading it again for each run."""
     loaded = load(scenario, overrides)
-    if seed is None:
-        return loaded
-    if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**63:
+    return loaded if seed is None else replace(loaded, seed=checked_seed(seed))
+
+
+def checked_seed(seed: Any) -> int:
+    if (
+        isinstance(seed, bool)
+        or not isinstance(seed, numbers.Integral)
+        or not 0 <= int(seed) < 2**63
+    ):
         raise InputError(f"the seed is {seed!r}. Give a whole number from 0 to 2⁶³ − 1.")
-    return replace(loaded, seed=int(seed))
+    return int(seed)
 
 
 class Simulation:
     """A run that can be taken a step at a time. It takes the same arguments as `twin.run`."""
+
+    _result: RunResult | None = None
+    _ended = _in_step = False
 
     def __init__(
         self,
@@ -105,16 +120,24 @@ class Simulation:
         progress: bool = False,
         passengers: bool = False,
         window: tuple[float, float] | None = None,
+        start: State | None = None,
     ) -> None:
         source, scenario = scenario, load_seeded(scenario, overrides, seed)
+        if start is not None:
+            scenario = fitted_to(scenario, start, window)
         self.scenario = scenario
         heard = {message: message for message in scenario.warnings}
-        self._result: RunResult | None = None
-        self._ended = self._in_step = False
         repeated = _logged_run(source) if scenario.folder is None else {}
-        if window is None:
-            window = json.loads(repeated.get("window", "null"))
-        window = None if window is None else checked_window(window, scenario)
+        began, usual_window = 0.0, json.loads(repeated.get("window", "null"))
+        if start is not None:
+            began, usual_window = float(start.time), (start.time, scenario.duration)
+            if out is not None:
+                raise InputError(
+                    "a run from a state writes no log, since a log could not repeat it. Leave "
+                    "`out` out, or give the state as the tables fleet.start and passengers.waiting."
+                )
+        window = usual_window if window is None else window
+        window = None if window is None else checked_window(window, scenario, began)
         log = None if out is None else Path(out)
         with warnings_to(_listener(heard)), ExitStack() as unless_started:
             spec, others = resolve_controller(controller, scenario), resolve_plugins(plugins)
@@ -133,12 +156,13 @@ class Simulation:
                 passengers and scenario.passengers is not None,
                 host.layers,
                 window,
+                began,
             )
             for name, wanted in (("progress", progress), ("recorder", log)):
                 if wanted:
                     host.register(resolve("plugin", name, Path()))
-            start = Snapshot.at_start(self._run, host.dialogue, heard)
-            self._loop = ControlLoop(self._run, host, start, watched=bool(log or progress))
+            snapshot = Snapshot.at_start(self._run, start, host.dialogue, heard)
+            self._loop = ControlLoop(self._run, host, snapshot, watched=bool(log or progress))
             unless_started.pop_all()
         with self._running():
             host.tell("twin_run_start", run=self._run)
@@ -213,41 +237,59 @@ class Simulation:
             self._loop.deliver()
         return self.state
 
-    def fork(self, *, engine: str | None = None) -> Self:
+    def fork(
+        self,
+        *,
+        seed: int | None = None,
+        controller: PluginLike = None,
+        overrides: Mapping[str, Any] | None = None,
+        engine: str | None = None,
+        window: tuple[float, float] | None = None,
+    ) -> "Simulation":
         """A copy of this run as it is now. It goes on exactly as this one will, unless told not to.
 
         The controller and the plugins are copied with all that they remember; one that cannot be
-        copied is built afresh, with a warning. The fork writes no log, and its metrics cover the
-        whole run. Nothing that is done with it changes this run.
+        copied is built afresh, with a warning. The fork writes no log. Nothing that is done with
+        it changes this run.
 
+        seed: gives other luck from now on. Later requests are drawn anew, as is the rest of each
+            flight and service under way. Two forks with one seed meet the same luck.
+        controller: takes over at once.
+        overrides: keys to change from now on, such as `{"passengers.scale": 1.2}`. They must keep
+            the vertiports, the links, the mode and the fleet size.
         engine: "simpy" or "compiled"; by default this run's.
+        window: the minutes that its metrics are to cover, from now on. By default, this run's.
+
+        For example, `now.fork(seed=7, window=(600, 720)).finish().lost_passengers`.
         """
-        if self._ended or self._in_step:
-            state = "has ended" if self._ended else "is in the middle of a step"
-            raise RunError(f"this simulation {state}. Fork it between two calls of advance.")
         engine_class(engine := engine or self._run.engine)  # Refused before anything is built.
-        fork, heard = copy.copy(self), dict(self._loop.memory.warnings)
-        run = fork._run = replace(self._run, engine=engine, out=None)
+        heard = dict(self._loop.memory.warnings)
         with warnings_to(_listener(heard)):
-            now, members, afresh = copy_with_plugins(
-                self._loop.snapshot(), self._host.members, {id(self._run): run}
-            )
-            now.warnings = heard
-            fork._host = PluginHost(self.scenario, members[0], members[1:], now.dialogue)
-            fork._loop = ControlLoop(run, fork._host, now, watched=False)
-        with fork._running():
-            for member in afresh:
-                fork._host.tell("twin_run_start", only=member, run=run)
-        return fork
+            scenario = load(self.scenario, overrides) if overrides else self.scenario
+            if seed is None and "run.seed" in (overrides or ()):
+                seed = scenario.seed
+            branch = branch_of(self)
+            branch.amend(engine=engine)
+            if overrides:
+                branch.change_scenario(scenario, own_window=window is not None)
+            if controller is not None or "control.controller" in (overrides or ()):
+                branch.change_controller(resolve_controller(controller, scenario))
+            if seed is not None:
+                branch.change_luck(checked_seed(seed))
+            if window is not None:
+                branch.change_window(window)
+        branch.snapshot.warnings = heard
+        return resumed(branch)
 
     def finish(self) -> RunResult:
         """Run to the end, close the log, and sum up."""
         if self._result is None:
             with self._running():
                 self._loop.run_out()
+                legs = self._loop.unfinished_legs()
                 if len(passengers := self._loop.engine.passengers_under_way()):
-                    passengers = follow(self._run, self._host.controller, self._loop.snapshot())
-                result = self._sum_up(self._loop.measurements(passengers))
+                    passengers = follow(self._run, self._host.controller, *self._loop.hand_over())
+                result = self._sum_up(self._loop.measurements(passengers), legs)
             self._end(result, None)
             self._result = result
         return self._result
@@ -265,7 +307,7 @@ class Simulation:
         checked = None if answer is None else hook.check(answer, self.network)
         self._host.questions[hook].memory.override, self._loop.memory.decision_due = checked, True
 
-    def _sum_up(self, measured: Measurements) -> RunResult:
+    def _sum_up(self, measured: Measurements, unfinished_legs: Any) -> RunResult:
         decisions, layers = self._loop.memory.decisions, self._run.layers
         metrics = measure(METRICS, measured, layers)
         columns = measure(VERTIPORT_METRICS, measured, layers)
@@ -281,7 +323,7 @@ class Simulation:
             decision_time=decisions.seconds / decisions.count,
             controller_failures=decisions.failures,
             warnings=tuple(self._loop.memory.warnings.values()),
-            unfinished_legs=self._loop.unfinished_legs(),
+            unfinished_legs=unfinished_legs,
             passenger_waits=measured.passengers.waits.table() if "passengers" in layers else None,
         )
 
@@ -306,6 +348,32 @@ class Simulation:
     def _end(self, result: RunResult | None, error: BaseException | None) -> None:
         self._ended = True
         self._host.tell("twin_run_end", run=self._run, result=result, error=error)
+
+
+def branch_of(simulation: Simulation) -> Branch:
+    """A copy of the run as it is now, which has yet to be `resumed`."""
+    if simulation._ended or simulation._in_step:
+        state = "has ended" if simulation._ended else "is in the middle of a step"
+        raise RunError(f"this simulation {state}. Fork it between two calls of advance.")
+    itself = Branch(simulation._run, simulation._loop.snapshot(), simulation._host.members)
+    return Branch.out_of(itself.packed())
+
+
+def resumed(branch: Branch) -> Simulation:
+    simulation, run, snapshot = Simulation.__new__(Simulation), branch.run, branch.snapshot
+    controller, *plugins = branch.members
+    with warnings_to(_listener(snapshot.warnings)):
+        host = PluginHost(run.scenario, controller, plugins, snapshot.dialogue, run.layers)
+        if "slots" in host.layers - run.layers:
+            snapshot.traffic = changing.with_slots_booked(snapshot.traffic)
+        snapshot.change_due |= bool(host.layers) and not run.layers  # Layers need more tables.
+        branch.amend(layers=host.layers)
+        simulation._loop = ControlLoop(run, host, snapshot, watched=False)
+    simulation.scenario, simulation._run, simulation._host = run.scenario, run, host
+    with simulation._running():
+        for member in branch.unstarted:
+            host.tell("twin_run_start", only=member, run=run)
+    return simulation
 
 
 def _listener(

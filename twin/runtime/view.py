@@ -8,7 +8,8 @@ import numpy as np
 from ..model.arrays import Floats, Frozen, read_only
 from ..model.events import Event, in_force
 from ..model.network import Network
-from ..model.scenario import Scenario, as_shown
+from ..model.scenario import Scenario
+from ..model.showing import as_shown
 from ..theory import landing_capacity
 from .ticks import SAME_MOMENT
 
@@ -42,7 +43,7 @@ def view_of(scenario: Scenario, network: Network, time: float, last: View | None
     events = in_force(believed.events, time) if believed else []
     if last and network is last.true_network and events == last.believed_events:
         return last
-    shown = last.scenario if last and not scenario.passengers else as_shown(scenario, time)
+    shown = as_shown(scenario, time)
     return View(
         scenario, network, shown, believed.network_at(time) if believed else network, events
     )

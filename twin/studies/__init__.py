@@ -1,6 +1,7 @@
-"""Many runs on common random numbers: comparisons of controllers, and sweeps of what-ifs."""
+"""Many runs on common random numbers: comparisons of controllers, sweeps and forecasts."""
 
 from .comparing import compare, sweep
+from .forecasting import Forecast, forecast
 from .results import Comparison, Sweep
 from .statistics import Estimate, estimate
 from .storage import read_study
@@ -10,10 +11,12 @@ __all__ = [
     "Comparison",
     "Estimate",
     "Failure",
+    "Forecast",
     "Study",
     "Sweep",
     "compare",
     "estimate",
+    "forecast",
     "read_study",
     "sweep",
 ]

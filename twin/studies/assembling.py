@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import Caution, listing
 from ..model.arrays import Floats
 from ..model.metrics import METRICS
-from .study import BINS, BY_VERTIPORT_KEPT, Failure, Outline, RunIndex, RunRecord, Study
+from .study import BINS, Failure, Outline, RunIndex, RunRecord, Study
 
 _POINTS_NAMED = 6
 
@@ -22,9 +22,15 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
     time = np.full((len(outline.points), BINS), np.nan)
     mean, peak = np.full((2, *outline.shape, BINS), np.nan, np.float32)
     sites = vertiport_names(ordered.values())
-    by_site = np.full((*outline.shape, len(sites), len(BY_VERTIPORT_KEPT)), np.nan)
+    by_site = np.full((*outline.shape, len(sites), len(outline.by_vertiport)), np.nan)
+    course = {
+        name: np.full((*outline.shape, *shape), np.nan, np.float32)
+        for name, shape in course_shapes(ordered.values()).items()
+    }
     for index, record in ordered.items():
-        by_site[index] = vertiport_values(record, sites)
+        by_site[index] = vertiport_values(record, sites, outline.by_vertiport)
+        for name, series in record.course.items():
+            course[name][index] = series
         values[index] = [record.metrics.get(name, np.nan) for name in metrics]
         decision_seconds[index] = record.decision_seconds
         if record.curve is not None:
@@ -45,6 +51,7 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
         queue_peak=peak[..., :bins],
         vertiports=sites,
         vertiport_values=by_site,
+        course=course,
         failures=_failures(outline, ordered),
         warnings=_warnings(outline, ordered),
     )
@@ -58,11 +65,15 @@ def vertiport_names(records: Iterable[RunRecord]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for record in records for name in record.vertiports))
 
 
-def vertiport_values(record: RunRecord, names: Sequence[str]) -> Floats:
+def course_shapes(records: Iterable[RunRecord]) -> dict[str, tuple[int, ...]]:
+    return {name: series.shape for record in records for name, series in record.course.items()}
+
+
+def vertiport_values(record: RunRecord, names: Sequence[str], metrics: Sequence[str]) -> Floats:
     """`[vertiport, metric]`; NaN for a vertiport that the run did not have."""
     sites = (record.vertiports.get(name, {}) for name in names)
-    rows = [[site.get(metric, np.nan) for metric in BY_VERTIPORT_KEPT] for site in sites]
-    return np.reshape(rows, (len(names), len(BY_VERTIPORT_KEPT)))
+    rows = [[site.get(metric, np.nan) for metric in metrics] for site in sites]
+    return np.reshape(rows, (len(names), len(metrics)))
 
 
 def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Caution, ...]:
@@ -80,7 +91,9 @@ def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[
 def placed(outline: Outline, text: str, points: list[int], labels: Sequence[str]) -> Caution:
     """A warning with the points that it concerns as its subject. `labels` names every point."""
     named, where = [labels[point] for point in points], ""
-    if len(points) == len(labels) > _POINTS_NAMED:
+    if outline.kind == "forecast" and len(points) == len(labels):
+        named = []
+    if len(named) == len(labels) > _POINTS_NAMED:
         where = "at every point"
     elif named and outline.varied:
         names_itself = not named[1:] and text.startswith((f"{named[0]}:", f"{named[0]}.toml:"))

@@ -28,7 +28,7 @@ class Checkpoint:
         self.outline, self._keys = outline, keys
         self._unsaved = True
         self._next_save = 0.0
-        self._earlier = _sound_runs(self.path) if self.path and self.path.exists() else {}
+        self._earlier_kind, self._earlier = _sound_runs(self.path)
         self._stamp = stamp_of(self.path)
 
     def earlier_runs(self) -> dict[RunIndex, RunRecord]:
@@ -36,9 +36,13 @@ class Checkpoint:
         return {i: self._earlier[key] for i, key in self._keys.items() if key in self._earlier}
 
     def take_over(self, indices: Iterable[RunIndex]) -> None:
-        """Reuse these of the earlier runs. A file that holds any others is kept."""
+        """Reuse these of the earlier runs. A file that holds any others is kept.
+
+        But a forecast replaces a forecast, which is out of date by then: a script may make one
+        every minute.
+        """
         self.records.update((index, self._earlier.pop(self._keys[index])) for index in indices)
-        if self.path and self._earlier:
+        if self.path and self._earlier and {self._earlier_kind, self.outline.kind} != {"forecast"}:
             warn(
                 f"{self.path} holds {len(self._earlier):,} runs that this study does not reuse. "
                 f"It is kept as {set_aside(self.path)}."
@@ -73,14 +77,17 @@ class Checkpoint:
         self._next_save = began + max(pause, _SECONDS_BETWEEN_SAVES)
 
 
-def _sound_runs(path: Path) -> dict[str, RunRecord]:
+def _sound_runs(path: Path | None) -> tuple[str, dict[str, RunRecord]]:
+    """The kind of study in that file, if there is one, and its runs by their keys."""
+    if path is None or not path.exists():
+        return "", {}
     try:
-        _, rows = read_rows(path)
+        outline, rows = read_rows(path)
     except InputError:
         if path.suffix.lower() not in (".h5", ".hdf5"):
             raise InputError(
                 f"{path} is there already, and is not a study. Name a new .h5 file."
             ) from None
         warn(f"{path} cannot be read as a study. It is kept as {set_aside(path)}.")
-        return {}
-    return {row.key: row.record for row in rows if not row.record.error}
+        return "", {}
+    return outline.kind, {row.key: row.record for row in rows if not row.record.error}

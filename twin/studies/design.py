@@ -79,7 +79,7 @@ def design_comparison(
     points = [_load(source, overrides, {}) for source in sources]
     scenarios = [_first_sound([point.scenario]) for point in points]
     first = scenarios[0]
-    for n, (name, scenario) in enumerate(zip(_scenario_names(sources, scenarios), scenarios)):
+    for n, (name, scenario) in enumerate(zip(scenario_names(sources, scenarios), scenarios)):
         if scenario.seed != first.seed:
             points[n] = _load(sources[n], overrides | {"run.seed": first.seed}, {})
             points[n].heard.append(f"its seed gives way to {first.seed}, so that the runs pair up.")
@@ -165,9 +165,7 @@ def _load(source: ScenarioLike, overrides: Mapping[str, Any], values: dict[str, 
     return _Point(values, scenario, list(scenario.warnings))
 
 
-def _scenario_names(
-    sources: Sequence[ScenarioLike], scenarios: Sequence[Scenario]
-) -> tuple[str, ...]:
+def scenario_names(sources: Sequence[object], scenarios: Sequence[Scenario]) -> tuple[str, ...]:
     """Their own. Where two share one, as copies of a file do: the files' names, or their paths."""
     names = [scenario.name for scenario in scenarios]
     files = {n: Path(s) for n, s in enumerate(sources) if isinstance(s, str | os.PathLike)}

@@ -10,14 +10,14 @@ from ..model.scenario import Scenario
 _LEGS_WORTH_COMPILING = 200_000
 
 
-def legs_worth(scenario: Scenario) -> float:
-    """Roughly the work of one run, in legs. A passenger costs about as much as a leg."""
-    network = scenario.network
+def legs_worth(scenario: Scenario, span: tuple[float, float] | None = None) -> float:
+    """Roughly the work of a run, or a span of it, in legs. A passenger costs as much as a leg."""
+    network, (start, end) = scenario.network, span or (0, scenario.duration)
     minutes_per_leg = np.median(network.flight_time) + np.median(network.service_time)
-    legs = scenario.fleet_size * scenario.duration / float(minutes_per_leg)
+    legs = scenario.fleet_size * (end - start) / float(minutes_per_leg)
     if scenario.passengers is None:
         return legs
-    passengers = float(scenario.forecast([0, scenario.duration]).sum())
+    passengers = float(scenario.forecast([start, end]).sum())
     return min(legs, 2 * passengers) + passengers  # Vehicles without passengers stay idle.
 
 

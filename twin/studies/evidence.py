@@ -19,7 +19,7 @@ from ..model.arrays import Bools
 from ..model.metrics import METRICS
 from ..model.modes import PASSENGERS
 from .statistics import FALSE_CLAIMS, estimate, holm, p_values, paired
-from .study import BY_VERTIPORT_KEPT, Study
+from .study import Study
 
 _DROPPED_THAT_MATTERS = 0.005
 _LEADING_WEIGHT = 4.0  # Against 1 for each other metric.
@@ -169,7 +169,7 @@ def _other_demand(study: Study) -> Bools:
     if "passengers" not in study.metrics:
         return np.zeros(len(study.points), bool)
     in_all = study.samples("passengers")[..., None]
-    at_origins = np.nan_to_num(study.vertiport_values[..., BY_VERTIPORT_KEPT.index("passengers")])
+    at_origins = np.nan_to_num(study.vertiport_samples("passengers"))
     asked = np.concatenate([in_all, at_origins + 0 * in_all], axis=-1)  # NaN for a failed run.
     _, firsts, of_point = np.unique(study.seeds[:, 0], return_index=True, return_inverse=True)
     gaps = asked - asked[firsts[of_point]]  # From the first point that has the same seeds.

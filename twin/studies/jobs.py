@@ -1,10 +1,11 @@
 """One controller at one point of a study: all that a worker needs to make its runs."""
 
 import functools
+import gc
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -47,30 +48,32 @@ class Job:
     def run(self, seed: int) -> RunRecord:
         """Make one run. A failure is a record like any other."""
         heard: dict[str, None] = {}
-        curve = _QueueCurve(self.scenario)
-        plugins = PluginSet([*self.plugins, resolve("plugin", curve, Path())])
         try:
             with warnings_to(lambda given: heard.setdefault(of_any_run(given))):
-                result = run(
-                    self.scenario,
-                    self.controller,
-                    seed=seed,
-                    plugins=plugins,
-                    engine=working_engine(self.engine),
-                    window=self.window,
-                )
+                record = self._record(seed)
         except (Exception, SystemExit) as error:
             kind = "" if isinstance(error, TwinError) else f"{type(error).__name__}: "
-            return RunRecord(warnings=tuple(heard), error=f"{kind}{error}")
+            record = RunRecord(error=f"{kind}{error}")
+        gc.collect(0)  # A run's objects refer to each other, and would else pile up for a while.
+        return replace(record, warnings=tuple(heard))
+
+    def _record(self, seed: int) -> RunRecord:
+        curve = _QueueCurve(self.scenario)
+        result = run(
+            self.scenario,
+            self.controller,
+            seed=seed,
+            plugins=PluginSet([*self.plugins, resolve("plugin", curve, Path())]),
+            engine=working_engine(self.engine),
+            window=self.window,
+        )
         vertiports = result.vertiports if self.scenario.passengers else {}
         if not self.by_vertiport:
             vertiports = {
                 name: {metric: figures[metric] for metric in BY_VERTIPORT_KEPT}
                 for name, figures in vertiports.items()
             }
-        return RunRecord(
-            result.metrics, result.decision_time, curve.rows(), tuple(heard), vertiports=vertiports
-        )
+        return RunRecord(result.metrics, result.decision_time, curve.rows(), vertiports=vertiports)
 
     @functools.cached_property
     def _settings(self) -> str:

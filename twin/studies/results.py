@@ -17,7 +17,7 @@ Intervals = dict[str, dict[str, dict[str, float]]]
 
 
 @dataclass(frozen=True, eq=False)
-class _Result:
+class StudyResult:
     scenario: str
     runs: int
     """Of each controller at each point. Run r has the seed `seed + r`."""
@@ -43,7 +43,7 @@ class _Result:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(_Result):
+class Comparison(StudyResult):
     """Controllers on the same random numbers."""
 
     controllers: Intervals
@@ -59,7 +59,7 @@ class Comparison(_Result):
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep(_Result):
+class Sweep(StudyResult):
     """A comparison at each point of a grid, or in each of several scenarios."""
 
     points: list[dict[str, Any]]
@@ -71,14 +71,14 @@ class Sweep(_Result):
 def as_comparison(study: Study, log: Path | None, reused: int) -> Comparison:
     [point] = _points(study)
     tables = ("controllers", "differences", "significant", "decision_seconds", "worst_served")
-    return Comparison(**_common(study, log, reused), **{name: point[name] for name in tables})
+    return Comparison(**common_fields(study, log, reused), **{name: point[name] for name in tables})
 
 
 def as_sweep(study: Study, log: Path | None, reused: int) -> Sweep:
-    return Sweep(**_common(study, log, reused), points=_points(study))
+    return Sweep(**common_fields(study, log, reused), points=_points(study))
 
 
-def _common(study: Study, log: Path | None, reused: int) -> dict[str, Any]:
+def common_fields(study: Study, log: Path | None, reused: int) -> dict[str, Any]:
     return {
         "scenario": study.name,
         "runs": study.runs,

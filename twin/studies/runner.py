@@ -5,7 +5,9 @@ in a module, and on a cluster it may have other libraries. So its first run of a
 point is made here too. If they differ, all the runs of that controller are made here.
 """
 
-from collections.abc import Generator, Sequence
+import gc
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 
 import loky
 import numpy as np
@@ -16,7 +18,7 @@ from .batches import Batches, Finished, Task, crashed
 from .grid import require_count
 from .jobs import Job
 from .study import RunRecord
-from .workers import DaskWorkers, LocalWorkers, Workers
+from .workers import GC_THRESHOLD, DaskWorkers, LocalWorkers, Workers
 
 Stream = Generator[Finished, None, None]
 
@@ -49,7 +51,7 @@ class Runner:
         """
         if self._workers:
             yield from self._on_workers(self._workers, tasks)
-        with one_thread():  # The arithmetic that a worker would use.
+        with one_thread(), _rare_collections():  # One thread is what a worker would use.
             for task in filter(self._stays_here, tasks):
                 yield [(task, task.job.run(task.seed))]
 
@@ -112,3 +114,15 @@ class Runner:
         if message not in self.warnings:
             self.warnings.append(message)
             warn(message)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """As in a worker. By default a run's objects outlive a few searches for garbage, and Python
+    then looks for them among those of every library. That takes a sixth of a short run's time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], GC_THRESHOLD))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)

@@ -46,7 +46,9 @@ def run_study(
     cells = design.cells.items()
     scenarios = {point: job.scenario for (point, _), job in cells if isinstance(job, Job)}
     notes: list[Note] = [(None, text) for text in runner.warnings]
-    checkpoint.add_notes(notes + warmup_notes(study, scenarios) + no_effect_notes(study))
+    if study.kind != "forecast":  # That is meant to begin with the state that it is given.
+        notes += warmup_notes(study, scenarios)
+    checkpoint.add_notes(notes + no_effect_notes(study))
     study = assemble(checkpoint.outline, checkpoint.records)
     if all(record.error for record in checkpoint.records.values()):
         raise RunError(f"every run failed. {_account_of(study.failures[0], design)}")

@@ -14,8 +14,8 @@ from .. import limits
 from ..errors import InputError
 from ..logs import open_log, reading, replace_atomically, storable
 from ..runtime import file_stamp
-from .assembling import assemble, metric_names, vertiport_names, vertiport_values
-from .study import BINS, BY_VERTIPORT_KEPT, Outline, RunIndex, RunRecord, Study
+from .assembling import assemble, course_shapes, metric_names, vertiport_names, vertiport_values
+from .study import BINS, COURSE, Outline, RunIndex, RunRecord, Study
 
 _CURVES = ("queue_time", "queue_mean", "queue_peak")
 
@@ -28,7 +28,7 @@ class SavedRun(NamedTuple):
 
 
 def read_study(path: str | os.PathLike[str]) -> Study:
-    """The results in a file written by `compare` or `sweep`, finished or not."""
+    """The results in a file written by `compare`, `sweep` or `forecast`, finished or not."""
     outline, rows = read_rows(Path(path))
     return assemble(outline, {row.position: row.record for row in rows})
 
@@ -57,6 +57,8 @@ def _read_outline(file: h5py.File) -> Outline:
         scenarios=tuple(json.loads(file.attrs.get("scenarios", "[]"))),
         window=tuple(design.get("window") or ()) or None,
         notes=tuple(map(tuple, json.loads(file.attrs.get("notes", "[]")))),
+        times=tuple(file["time"][:].tolist()) if "time" in file else (),
+        past=json.loads(file.attrs.get("past", "{}")),
     )
 
 
@@ -72,6 +74,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
     curves = curves.reshape(len(keys), len(_CURVES), BINS)
     places = {storable(label): place for place, label in enumerate(outline.controllers)}
     rows, vertiports = [], _read_vertiports(file, len(keys))
+    course = {name: file[name][:] for name in COURSE if name in file}
     for i, key in enumerate(keys):
         run = seed[i] - int(outline.seeds[point[i], 0])
         if point[i] < 0 or not 0 <= run < outline.runs:
@@ -86,6 +89,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
                 curves[i],
                 heard,
                 vertiports=vertiports[i],
+                course={name: series[i] for name, series in course.items()},
             )
         )
         rows.append(SavedRun(RunIndex(point[i], places[labels[i]], run), key, record))
@@ -127,7 +131,8 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
         "varied": _text(outline.varied),
         "bin": np.arange(BINS),
         "vertiport": _text(sites),
-        "vertiport_metric": _text(BY_VERTIPORT_KEPT),
+        "vertiport_metric": _text(outline.by_vertiport),
+        **({"time": np.array(outline.times)} if outline.times else {}),
     }
     for name, labels in coordinates.items():
         file.create_dataset(name, data=labels).make_scale(name)
@@ -145,7 +150,7 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
     add("controller", _text([outline.controllers[index.controller] for index in indices]))
     add("seed", [outline.seeds[index.point, index.run] for index in indices], dtype=np.int64)
     add("metrics", [[each.metrics.get(n, np.nan) for n in names] for each in records], "metric")
-    by_site = [vertiport_values(each, sites) for each in records]
+    by_site = [vertiport_values(each, sites, outline.by_vertiport) for each in records]
     add("vertiport_metrics", by_site, "vertiport", "vertiport_metric")
     add("decision_seconds", [each.decision_seconds for each in records])
     add("warnings", _text([json.dumps(each.warnings) for each in records]))
@@ -155,6 +160,9 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
     for i, name in enumerate(_CURVES):
         curves = [(blank if each.curve is None else each.curve)[i] for each in records]
         add(name, curves, "bin", dtype=np.float32, compression="gzip", compression_opts=1)
+    for name, shape in course_shapes(records).items():
+        series = [each.course.get(name, np.full(shape, np.nan)) for each in records]
+        add(name, series, *("time", "vertiport")[: len(shape)], dtype=np.float32)
 
 
 def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
@@ -173,6 +181,7 @@ def _attributes(outline: Outline, complete: Any) -> Mapping[str, Any]:
         "notes": json.dumps(outline.notes),
         "design": json.dumps(design),
         "engine": outline.engine,
+        **({"past": json.dumps(outline.past)} if outline.past else {}),
     }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import Caution
 from ..inputs.schema import KEYS
 from ..model.arrays import Floats, Frozen, Ints
-from ..model.metrics import Metric, describe
+from ..model.metrics import VERTIPORT_METRICS, Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
 from ..model.plain import data_frame
 from ..model.service import WorstServed, worst_served
@@ -20,7 +20,12 @@ from .windows import during_in
 BINS = 160
 """The most points on a run's queue curve."""
 BY_VERTIPORT_KEPT = ("passengers", "served_share")
-"""The metrics that a study keeps for each vertiport, in runs that have them."""
+"""The metrics that a comparison or a sweep keeps for each vertiport, in runs that have them."""
+COURSE = (
+    *("waiting_passengers", "lost_passengers", "queue_length", "violations"),
+    *("mean_charge", "lowest_charge"),
+)
+"""The sampled series that a forecast keeps of each future."""
 OWN_CONTROLLER = "its own controller"
 """The label under which scenarios side by side run, if theirs differ."""
 
@@ -45,7 +50,9 @@ class RunRecord:
     error: str = ""
     """Why it failed. Empty if it did not."""
     vertiports: dict[str, dict[str, float]] = field(default_factory=dict)
-    """Those of `BY_VERTIPORT_KEPT`; on request all the metrics, which are not saved."""
+    """Those of `Outline.by_vertiport`; on request all the metrics, which are not saved."""
+    course: dict[str, Floats] = field(default_factory=dict)
+    """Of a future: those of `COURSE` that it has, as `[time]` or `[time, vertiport]`."""
 
     def repeats(self, other: "RunRecord") -> bool:
         """Whether the two are the same run, up to the rounding in which the engines differ."""
@@ -78,7 +85,7 @@ class Failure:
 class Outline(Frozen):
     """What a study sets out to run: every controller, at every point, on every seed."""
 
-    kind: Literal["compare", "sweep"]
+    kind: Literal["compare", "sweep", "forecast"]
     scenario: str
     """The resolved scenario as JSON, before any point's values are set; or the first of several."""
     controllers: tuple[str, ...]
@@ -95,6 +102,15 @@ class Outline(Frozen):
     """The minutes to which the figures are limited."""
     notes: tuple[Note, ...] = ()
     """The warnings that belong to no one run."""
+    times: tuple[float, ...] = ()
+    """Of a forecast: the minutes at which the course of each future is kept."""
+    past: dict[str, list[float]] = field(default_factory=dict)
+    """Of a forecast: what led up to it, as `time` and the whole network's series."""
+
+    @property
+    def by_vertiport(self) -> tuple[str, ...]:
+        """The metrics that it keeps for each vertiport."""
+        return tuple(VERTIPORT_METRICS) if self.kind == "forecast" else BY_VERTIPORT_KEPT
 
     @cached_property
     def name(self) -> str:
@@ -124,7 +140,7 @@ class Outline(Frozen):
     @property
     def side_by_side(self) -> bool:
         """Whether the points are whole scenarios."""
-        return self.kind == "compare" and len(self.points) > 1
+        return self.kind == "forecast" or (self.kind == "compare" and len(self.points) > 1)
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -183,7 +199,7 @@ class Outline(Frozen):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Study(Outline):
-    """The results of `compare` or `sweep`. NaN stands wherever a run is missing or failed."""
+    """The results of `compare`, `sweep` or `forecast`. NaN stands for a missing or failed run."""
 
     complete: bool
     """False if the study was stopped before every run had been tried."""
@@ -202,7 +218,9 @@ class Study(Outline):
     vertiports: tuple[str, ...]
     """Those of any point. Empty without passengers, and in a file of version 1 or 2."""
     vertiport_values: Floats
-    """`[point, controller, run, vertiport, metric]`, for the metrics `BY_VERTIPORT_KEPT`."""
+    """`[point, controller, run, vertiport, metric]`, for the metrics `by_vertiport`."""
+    course: dict[str, Floats]
+    """Of a forecast: series `[point, controller, run, time]`, some with `vertiport` after that."""
     failures: tuple[Failure, ...]
     warnings: tuple[Caution, ...]
     """Each distinct warning, with the points that it concerns."""
@@ -237,9 +255,19 @@ class Study(Outline):
         """`[point, controller, run]`."""
         return self.values[..., self.metrics.index(metric)]
 
+    def vertiport_samples(self, metric: str) -> Floats:
+        """`[point, controller, run, vertiport]`."""
+        return self.vertiport_values[..., self.by_vertiport.index(metric)]
+
+    def has_by_vertiport(self, metric: str) -> bool:
+        return bool(np.isfinite(self.vertiport_samples(metric)).any())
+
     def worst_served(self, point: int, controller: int) -> WorstServed | None:
         """By its mean share over the runs. None where that is not known."""
-        passengers, shares = estimate(self.vertiport_values[point, controller]).mean.T
+        shares, passengers = (
+            estimate(self.vertiport_samples(metric)[point, controller]).mean
+            for metric in ("served_share", "passengers")
+        )
         return worst_served(self.vertiports, shares, passengers)
 
     def describe(self, metric: str) -> Metric:
@@ -249,7 +277,9 @@ class Study(Outline):
     def headline_metrics(self) -> list[str]:
         """The few that a summary leads with, of those that any run gave a number for."""
         names = ["objective", "mean_queue", "violations", "trips" if self.mode is TRIPS else "legs"]
-        if self.mode is PASSENGERS:
+        if self.mode is PASSENGERS and self.kind == "forecast":
+            names = ["lost_passengers", "mean_passenger_wait", "violations", "mean_queue"]
+        elif self.mode is PASSENGERS:
             names = ["served_share", "mean_passenger_wait", "mean_queue", "objective"]
         elif self.mode is None:
             names.remove("objective")

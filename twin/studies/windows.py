@@ -21,8 +21,8 @@ def window_in(scenario: Scenario, window: WindowLike | None) -> tuple[float, flo
     if not isinstance(ends, Sequence) or len(ends) != 2:
         raise InputError(f"the window is {window!r}. {fix}")
     try:
-        start = _minute(scenario, ends[0], after=0)
-        end = _minute(scenario, ends[1], after=start + 1e-9)
+        start = minute_of(scenario, ends[0], after=0)
+        end = minute_of(scenario, ends[1], after=start + 1e-9)
     except InputError as error:
         raise InputError(f"the window is {window!r}, but {error}") from None
     if not 0 <= start < end <= scenario.duration:
@@ -48,9 +48,10 @@ def during_in(content: Mapping[str, Any], window: tuple[float, float] | None) ->
     return during(*(window or (warmup, duration)), clock, duration)
 
 
-def _minute(scenario: Scenario, value: float | str, after: float) -> float:
+def minute_of(scenario: Scenario, value: float | str, after: float) -> float:
+    """A time of day is its first occurrence from the minute `after` on."""
     minutes = parse_minutes(value)
     if scenario.clock is None or ":" not in str(value):
         return minutes
     minutes -= scenario.clock
-    return minutes + DAY * max(0, -((minutes - after) // DAY))  # Its next occurrence.
+    return minutes + DAY * max(0, -((minutes - after) // DAY))

@@ -24,6 +24,7 @@ _ENVIRONMENT = {
     "VECLIB_MAXIMUM_THREADS": "1",
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e9",  # By default, loky takes Numba's compiling for a leak.
 }
+GC_THRESHOLD = 50_000  # New objects between two searches for garbage.
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 120
 
@@ -193,7 +194,7 @@ def _serve(parent: int) -> None:
     """Set up a local worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # What a controller prints must not spoil the parent's JSON.
-    gc.set_threshold(50_000)  # By default, collecting takes a tenth of a worker's start-up.
+    gc.set_threshold(GC_THRESHOLD)  # By default, collecting takes a tenth of a worker's start-up.
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 

@@ -15,8 +15,8 @@ from ...model.network import Network
 from ...model.stages import NOWHERE
 from .. import tables
 from ..base import Engine
+from ..luck import shape
 from ..requests import Batch
-from ..start import shape
 from ..traffic import LISTED, LISTS, PARTS, PEAKS, TIMER, VERTIPORT_PARTS, Traffic
 from . import heap, jit, kernel
 from .resources import following
@@ -72,7 +72,7 @@ class CompiledEngine(Engine):
             getattr(world, name)[list(rows.dtype.names or ())] = rows
         world.passengers["serial"], world.passengers["in_use"] = np.arange(count), True
         self._serial = count
-        for name in ("tallies", "in_flight", "orders", "listed", "timers"):
+        for name in ("tallies", "in_flight", "orders", "sends", "listed", "timers"):
             setattr(world, name, getattr(traffic, name).copy())
         booked = world.vertiports["bookings"] = list(map(len, traffic.bookings))
         width = 2 * (max(booked) + len(world.vehicles)) * self._run["uses_slots"]
@@ -126,7 +126,15 @@ class CompiledEngine(Engine):
 
     def _set_orders(self, orders: Ints | None) -> None:
         self._world.orders[:] = 0 if orders is None else orders
-        self._run["new_orders"] = orders is not None
+
+    def _set_sends(self, sends: Ints) -> None:
+        self._world.sends[:] = sends
+
+    def sends(self) -> Ints:
+        return self._world.sends.copy()
+
+    def _offer_orders(self) -> None:
+        self._run["new_orders"] = True
 
     def nearest_orders(self) -> Ints | None:
         self._world.nearest.fill(0)
@@ -232,12 +240,12 @@ class CompiledEngine(Engine):
         waits, self._waits = np.concatenate(self._waits), []
         return waits
 
-    def take_passengers(self) -> NDArray[Any]:
+    def _take_passengers(self) -> NDArray[Any]:
         world, ended = self._world, self._world.journeys[: self._run["journeys_kept"]]
         world.passengers["in_use"][ended], self._run["journeys_kept"] = False, 0
         return _fields(world.passengers.take(ended), PASSENGER)
 
-    def passengers_under_way(self) -> NDArray[Any]:
+    def _passengers_under_way(self) -> NDArray[Any]:
         passengers = self._world.passengers
         under_way = passengers["in_use"] & (passengers["outcome"] <= Outcome.ABOARD)
         under_way[self._world.requests[self._run["next_request"] :]] = False

@@ -46,7 +46,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 # What every leg goes through. Inlining the rest too would make compiling take minutes.
 _INLINED = {
     "pop", "schedule", "_sift_up", "resume", "arrive", "on_arrival", "queue", "land", "service",
-    "choose_link", "renew", "take_off", "enter_link", "leave_ground", "fly", "flight_time",
+    "choose_link", "renew", "take_off", "enter_link", "leave_ground", "fly",
     "unit_time", "pick", "join_queue", "pop_queue", "uniform", "subkey", "can_land", "complete",
     "append", "discard", "alert",
 }  # fmt: skip

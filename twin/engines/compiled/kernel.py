@@ -96,7 +96,8 @@ def handle(world: World, kind: int, subject: int) -> None:
         passengers.request(world)
     elif kind == heap.ORDERS:
         for here in range(len(world.vertiports)):
-            if world.vertiports[here].idle and world.orders[here].any():
+            has_orders = world.orders[here].any() or world.sends[here].any()
+            if world.vertiports[here].idle and has_orders:
                 alert(world, here)
     elif kind == heap.LINE_DUE:
         passengers.fall_due(world, subject)

@@ -81,7 +81,8 @@ def await_giving_up(world: World, number: int) -> None:
     passenger, patience = world.passengers[number], world.run[0].patience
     if patience < math.inf:
         passenger.has_timer = True
-        schedule(world, boarding.gives_up_at(passenger.requested, patience), GIVING_UP, number)
+        due = max(boarding.gives_up_at(passenger.requested, patience), world.run[0].now)
+        schedule(world, due, GIVING_UP, number)
 
 
 def give_up(world: World, number: int) -> None:
@@ -90,7 +91,7 @@ def give_up(world: World, number: int) -> None:
     if passenger.outcome == Outcome.WAITING:
         pop_line(world, passenger.origin, passenger.destination)
         world.counters[passenger.origin].lost += 1
-        ended = passenger.requested + world.run[0].patience
+        ended = boarding.gave_up_at(passenger.requested, world.run[0].patience, world.run[0].now)
         end_journey(world, number, Outcome.GAVE_UP.value, ended)
 
 

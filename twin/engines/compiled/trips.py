@@ -160,7 +160,7 @@ def _end(world: World, vehicle: Any, outcome: int) -> None:
         passenger = world.passengers[number]
         end_journey(world, number, outcome, world.run[0].now)
         number = passenger.behind
-        if outcome == Outcome.CANCELLED:
+        if outcome == Outcome.CANCELLED and not np.isnan(passenger.requested):
             world.counters[passenger.origin].served -= 1
             world.counters[passenger.origin].lost += 1
     vehicle.aboard, vehicle.destination, vehicle.refuge = 0, vehicle.here, NOWHERE

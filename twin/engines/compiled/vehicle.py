@@ -54,7 +54,7 @@ def resume_on_ground(world: World, number: int) -> None:
     elif vehicle.stage == Stage.TAKING_OFF:
         release_fato(world, vehicle.here)
         vehicle.departed = world.run[0].now
-        fly(world, number, flight_time(world, vehicle))
+        fly(world, number)
 
 
 def queue(world: World, number: int) -> None:
@@ -100,8 +100,8 @@ def service(world: World, number: int) -> None:
         work = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.SERVICE)
     else:
         work = vehicle.first_time
-    minutes = work * world.vertiports[vehicle.here].service_time
-    vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
+    vehicle.mean_time = world.vertiports[vehicle.here].service_time
+    vehicle.timer = schedule(world, run.now + work * vehicle.mean_time, MOVE, number)
 
 
 def get_ready(world: World, number: int) -> None:
@@ -199,7 +199,7 @@ def take_off(world: World, number: int) -> None:
         vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
     else:
         vehicle.departed = run.now
-        fly(world, number, flight_time(world, vehicle))
+        fly(world, number)
 
 
 def divert(world: World, number: int) -> None:
@@ -211,15 +211,18 @@ def divert(world: World, number: int) -> None:
     vehicle.link = link if within_charge == NOWHERE else within_charge
     enter_link(world, vehicle)
     vehicle.departed = world.run[0].now
-    fly(world, number, flight_time(world, vehicle))
+    fly(world, number)
 
 
-def fly(world: World, number: int, minutes: float) -> None:
+def fly(world: World, number: int) -> None:
     run, vehicle = world.run[0], world.vehicles[number]
     vehicle.stage, vehicle.since = Stage.IN_FLIGHT, vehicle.departed
     if run.has_battery:
         battery.set_power(world, vehicle, -world.battery[0].flight_power)
-    vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
+    kind, sigma = run.flight_kind, run.flight_sigma
+    distance = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.FLIGHT)
+    vehicle.mean_time = world.links[vehicle.link].flight_time
+    vehicle.timer = schedule(world, run.now + distance * vehicle.mean_time, MOVE, number)
 
 
 def arrive(world: World, number: int) -> None:
@@ -347,9 +350,3 @@ def choose_link(world: World, vehicle: Any) -> int:
     trips.renew(world, vehicle)
     port, turn = world.vertiports[vehicle.here], draws.uniform(vehicle.key, vehicle.leg, draws.TURN)
     return trips.pick(world.link_table, vehicle.destination, port.first_link, port.end_link, turn)
-
-
-def flight_time(world: World, vehicle: Any) -> float:
-    kind, sigma = world.run[0].flight_kind, world.run[0].flight_sigma
-    distance = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.FLIGHT)
-    return distance * world.links[vehicle.link].flight_time

@@ -38,10 +38,14 @@ def dispatch(world: World, here: int) -> None:
         if there != NOWHERE:
             trips.board(world, number, there)
         else:
-            there = boarding.shortest_order(world.orders[here], world.minutes[here])
+            orders = world.sends[here]
+            there = boarding.shortest_order(orders, world.minutes[here])
+            if there == NOWHERE:
+                orders = world.orders[here]
+                there = boarding.shortest_order(orders, world.minutes[here])
             if there == NOWHERE:
                 return
-            world.orders[here, there] -= 1
+            orders[there] -= 1
             trips.send(world, world.vehicles[number], there)
         wake(world, number)
 

@@ -60,7 +60,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     "tickets": (np.int64, 1),
     # Tables.
     **dict.fromkeys(("link_table", "destination_table", "minutes"), (np.float64, 2)),
-    **dict.fromkeys(("way_to", "pairs", "orders", "nearest"), (np.int64, 2)),
+    **dict.fromkeys(("way_to", "pairs", "orders", "sends", "nearest"), (np.int64, 2)),
     **dict.fromkeys(("charge_for_link", "charge_to_pass", "charge_to_be_ready"), (np.float64, 1)),
     "rooms": (np.float64, 1),
     "reopens": (np.bool_, 2),

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.scenario import Scenario
+from ..luck import shape
 from ..rules import draws
-from ..start import shape
 
 _DRAWS_IN_HAND = 200_000  # For the whole fleet: this bounds the memory.
 _FIRST_BLOCK = 32  # Drawn for all vehicles at once, so that a short run needs no other.

@@ -55,6 +55,7 @@ class SimpyEngine(Engine):
         self.journeys: list[Passenger] = []
 
     def _load(self, traffic: Traffic) -> None:
+        self._set_sends(traffic.sends)
         saving.load(self, traffic)
 
     def _save(self) -> dict[str, Any]:
@@ -90,12 +91,21 @@ class SimpyEngine(Engine):
     def _set_orders(self, orders: Ints | None) -> None:
         for port in self.vertiports:
             port.orders = [] if orders is None else orders[port.number].tolist()
-        if orders is not None:
-            self.env.at(self.now, ORDERS).callbacks.append(self._offer_orders)
 
-    def _offer_orders(self, _: object) -> None:
+    def _set_sends(self, sends: Ints) -> None:
+        for port, row in zip(self.vertiports, sends.tolist()):
+            port.sends = row
+
+    def sends(self) -> Ints:
+        size = len(self.vertiports[0].sends)
+        return np.array([port.sends for port in self.vertiports], np.int64).reshape(size, size)
+
+    def _offer_orders(self) -> None:
+        self.env.at(self.now, ORDERS).callbacks.append(self._alert_those_with_orders)
+
+    def _alert_those_with_orders(self, _: object) -> None:
         for port in self.vertiports:
-            if port.idle and any(port.orders):
+            if port.idle and (any(port.orders) or any(port.sends)):
                 port.alert()
 
     def nearest_orders(self) -> Ints | None:
@@ -129,16 +139,19 @@ class SimpyEngine(Engine):
 
     def _sample(self, rows: slice) -> None:
         """Go through those rows' times. NumPy is quicker to take all their samples at once."""
-        tallies, taken = list[float](), {name: list[Any]() for name in self.buffer.series}
-        for time in self.buffer.time[rows].tolist():
+        buffer, tallies = self.buffer, list[float]()
+        taken = {name: list[Any]() for name in buffer.series if name in (buffer.only or SAMPLERS)}
+        for time in buffer.time[rows].tolist():
             self.env.advance(time)
-            for tally in tallies_so_far(self) if self.scenario.passengers else self.tallies:
+            in_part = self.scenario.passengers and not buffer.only
+            for tally in tallies_so_far(self) if in_part else self.tallies:
                 tallies += tally
             for name, values in taken.items():
                 values += SAMPLERS[name](self)
-        self.buffer.tallies[rows] = np.reshape(tallies, (-1, len(self.tallies), 3))
-        for name, series in self.buffer.series.items():
-            series[rows] = np.fromiter(taken[name], series.dtype).reshape(-1, *series.shape[1:])
+        buffer.tallies[rows] = np.reshape(tallies, (-1, len(self.tallies), 3))
+        for name, values in taken.items():
+            series = buffer.series[name]
+            series[rows] = np.fromiter(values, series.dtype).reshape(-1, *series.shape[1:])
 
     # What vehicles and vertiports ask of the whole network
 
@@ -227,11 +240,11 @@ class SimpyEngine(Engine):
         waits, self.waits = np.array(self.waits, WAIT), []
         return waits
 
-    def take_passengers(self) -> NDArray[Any]:
+    def _take_passengers(self) -> NDArray[Any]:
         ended, self.journeys = _records(self.journeys), []
         return ended
 
-    def passengers_under_way(self) -> NDArray[Any]:
+    def _passengers_under_way(self) -> NDArray[Any]:
         return _records(self.under_way)
 
 

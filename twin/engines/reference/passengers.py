@@ -72,11 +72,13 @@ def wait(engine: "SimpyEngine", passenger: Passenger) -> Steps[None]:
         if passenger.outcome is Outcome.WAITING:
             origin.offer_passengers()
     if engine.patience < math.inf and passenger.outcome is Outcome.WAITING:
-        yield engine.env.at(boarding.gives_up_at(passenger.requested, engine.patience), GIVING_UP)
+        due = max(boarding.gives_up_at(passenger.requested, engine.patience), engine.env.now)
+        yield engine.env.at(due, GIVING_UP)
         if passenger.outcome is Outcome.WAITING:
             origin.lines.pop(passenger.destination)  # All are as patient, so this one is first.
             origin.counters.lost += 1
-            end_journey(engine, passenger, Outcome.GAVE_UP, passenger.requested + engine.patience)
+            ended = boarding.gave_up_at(passenger.requested, engine.patience, due)
+            end_journey(engine, passenger, Outcome.GAVE_UP, ended)
 
 
 def end_journey(engine: "SimpyEngine", passenger: Passenger, outcome: Outcome, time: float) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...model.counters import MINUTES_FLOWN
 from ...model.stages import ACTIVITIES, Stage
-from ..rules import counting
+from ..rules import charging, counting
 
 if TYPE_CHECKING:
     from .engine import SimpyEngine
@@ -36,6 +36,14 @@ def _empty_flights(engine: "SimpyEngine") -> list[int]:
     return counts
 
 
+def _shares_charged(engine: "SimpyEngine") -> list[float]:
+    figures, now = engine.scenario.battery, engine.env.now
+    assert figures is not None
+    return [
+        charging.charge_at(each.battery, figures, now) / figures.capacity for each in engine.fleet
+    ]
+
+
 SAMPLERS: dict[str, Callable[[Any], list[Any]]] = {
     "queue_length": lambda engine: [len(port.queue.vehicles) for port in engine.vertiports],
     "in_service": lambda engine: [port.pads.used for port in engine.vertiports],
@@ -52,9 +60,7 @@ SAMPLERS: dict[str, Callable[[Any], list[Any]]] = {
     "waiting_passengers": lambda engine: [port.lines.waiting for port in engine.vertiports],
     "served_passengers": lambda engine: [port.counters.served for port in engine.vertiports],
     "lost_passengers": lambda engine: [port.counters.lost for port in engine.vertiports],
-    "mean_charge": lambda engine: [
-        sum(map(engine.share_charged, engine.fleet)) / len(engine.fleet)
-    ],
-    "lowest_charge": lambda engine: [min(map(engine.share_charged, engine.fleet))],
+    "mean_charge": lambda engine: [sum(_shares_charged(engine)) / len(engine.fleet)],
+    "lowest_charge": lambda engine: [min(_shares_charged(engine))],
     "charging_power": lambda engine: [p.chargers.drawn(engine.env.now) for p in engine.vertiports],
 }

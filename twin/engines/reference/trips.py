@@ -168,8 +168,9 @@ class PassengerTrip(FixedTrip):
         if self.exists() and self._is_cut_off(self.destination):
             self.engine.counters.cancelled_trips += bool(self.aboard)
             for passenger in self.aboard:
-                self.engine.vertiports[passenger.origin].counters.served -= 1
-                self.engine.vertiports[passenger.origin].counters.lost += 1
+                if not math.isnan(passenger.requested):  # Or else aboard from the start.
+                    self.engine.vertiports[passenger.origin].counters.served -= 1
+                    self.engine.vertiports[passenger.origin].counters.lost += 1
             self._end(Outcome.CANCELLED)
 
     def on_departure(self, target: int) -> None:

@@ -110,7 +110,8 @@ class Vehicle:
         self.stage, self.since = Stage.IN_SERVICE, self.env.now
         if self.battery:
             self.battery.plug_in()
-        yield self.env.timeout(self.work * self.port.service_time)
+        self.mean_time = self.port.service_time
+        yield self.env.timeout(self.work * self.mean_time)
 
     def get_ready(self) -> Steps[None]:
         """All that can keep it on the ground. A change of the network may start it over."""
@@ -196,7 +197,8 @@ class Vehicle:
             self.stage, self.since = Stage.IN_FLIGHT, self.departed
             if self.battery:
                 self.battery.set_power(-self.battery.figures.flight_power)
-            end = self.env.timeout(self.distance * self.engine.flight_time[self.link])
+            self.mean_time = self.engine.flight_time[self.link]
+            end = self.env.timeout(self.distance * self.mean_time)
         yield end
         self.engine.in_flight[self.link] -= 1
         if self.engine.keep_legs:

@@ -31,6 +31,8 @@ class Vertiport:
         self.chargers = Chargers(self.peak_power)
         self.lines = Lines(size if engine.scenario.passengers else 0)
         self.orders: list[int] = []
+        self.sends: list[int] = []
+        """The orders of events, by destination as the controller's are."""
 
         self.idle: list[Vehicle] = []
         self.awaiting_fato: list[Vehicle] = []
@@ -90,11 +92,14 @@ class Vertiport:
         self.push_off()
 
     def dispatch(self) -> None:
-        """An idle vehicle takes a due line first, and else the shortest open order."""
+        """An idle vehicle takes a due line, or an event's order, or else the controller's."""
         while self.idle and not self.curfew:
             vehicle = self.idle[0]
             if (there := self._due_line()) != NOWHERE:
                 vehicle.trip.board(there)
+            elif (there := boarding.shortest_order(self.sends, self.minutes)) != NOWHERE:
+                self.sends[there] -= 1
+                vehicle.trip.send(there)
             elif (there := boarding.shortest_order(self.orders, self.minutes)) != NOWHERE:
                 self.orders[there] -= 1
                 vehicle.trip.send(there)

@@ -35,6 +35,11 @@ def gives_up_at(requested: float, patience: float) -> float:
     return requested + patience + INSTANT
 
 
+def gave_up_at(requested: float, patience: float, now: float) -> float:
+    """When patience ended. Whoever begins a run with none left gives up as it begins."""
+    return now if now > requested + patience + 1000 * INSTANT else requested + patience
+
+
 def vehicles_needed(lengths: Any, minutes: Any, pads: float, seats: int) -> int:
     """One for each `seats` passengers, or part of that, in each line that can be flown."""
     needed = 0

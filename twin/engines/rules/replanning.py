@@ -7,7 +7,7 @@ import numpy as np
 from ...model.arrays import Bools, Ints
 from ...model.network import Network
 from ...model.scenario import Scenario
-from ...model.stages import ON_LINK, Stage
+from ...model.stages import NOWHERE, ON_LINK, Stage
 from .charging import falls_short
 
 if TYPE_CHECKING:
@@ -19,7 +19,8 @@ def affected_by_network(
 ) -> Bools:
     stage, link = rows["stage"], rows["link"]
     here = np.where(ON_LINK[stage], 0, rows["place"])
-    cannot_fly_its_link = ~network.open[link] | network.no_take_off[here]
+    # One that starts a run ready to leave has drawn no link yet.
+    cannot_fly_its_link = (link == NOWHERE) | ~network.open[link] | network.no_take_off[here]
     if scenario.trips:
         cannot_fly_its_link |= network.pads[rows["destination"]] == 0
     no_longer_ready = np.zeros(len(rows), bool)
@@ -40,6 +41,11 @@ def affected_by_rates(rows: Any, network: Network, toggled: Bools) -> Bools:
 
 
 def in_order_of_replanning(rows: Any, affected: Bools) -> Ints:
-    """Those held for a slot in the order in which they were held, and then the rest by number."""
-    order = np.argsort(np.where(rows["stage"] == Stage.HELD, rows["since"], np.inf), kind="stable")
+    """Those held for a slot in the order in which they were held, and then the rest by number.
+
+    Those that start a run in line for a FATO keep their order too, and go ahead of all.
+    """
+    in_line = (rows["stage"] == Stage.AWAITING_FATO) & (rows["link"] == NOWHERE)
+    since = np.where(in_line | (rows["stage"] == Stage.HELD), rows["since"], np.inf)
+    order = np.lexsort((since, ~in_line))
     return order[affected[order]]

@@ -10,7 +10,8 @@ from ...model.clock import DAY, time_of_day
 from ...model.events import Event, apply_events
 from ...model.modes import TRIPS
 from ...model.network import BY_VERTIPORT, link_name
-from ...model.scenario import ANY_DESTINATION, Scenario
+from ...model.scenario import ANY_DESTINATION, UNSTATED, Scenario
+from ...model.stages import IN_AIR, Stage
 from ...model.wording import readable
 from ..document import DEMAND, START, Document, Key
 from ..schema import KEYS, ScenarioFile
@@ -32,7 +33,11 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
         if ("events", number) not in explained and _repeats_what_holds(scenario, event):
             document.warn(("events", number), "it changes nothing: the run is the same without it.")
     found = *_of_units(file, scenario), *_of_the_fleet(file, scenario), *_of_events(scenario)
-    for key, message in (*found, *_demand_left_out(file, scenario), *_abandoning_wins(scenario)):
+    for key, message in found:
+        document.warn(key, message)
+    for key, message in _demand_left_out(file, scenario):
+        document.warn(key, message, kind="after_the_run")
+    for key, message in _abandoning_wins(scenario):
         document.warn(key, message)
 
 
@@ -64,6 +69,10 @@ def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]
             yield "passengers.profile", "every row of passengers has its own time"
         if passengers.pooling and scenario.seats == 1:
             yield "passengers.pooling", "a vehicle has one seat. Set fleet.seats"
+        if passengers.demand is None:
+            yield "passengers.uncertainty", "only passengers.demand is drawn"
+    else:
+        yield "fleet.start.*.passengers", "the scenario has no [passengers]"
     if file.battery is None:
         yield "fleet.start.*.charge", "the scenario has no [battery]"
     times = [(event.landing_time, event.take_off_time) for event in scenario.events]
@@ -87,7 +96,7 @@ def _given(document: Document, pattern: str) -> list[Key]:
 
 def _of_units(file: ScenarioFile, scenario: Scenario) -> Cautions:
     """Numbers that are allowed, and that make far more sense in another unit."""
-    if (start := file.run.start) and start <= 24:
+    if (start := file.run.start) and start <= 24 and not file.is_live:
         yield ("run", "start"), f'the run starts at {time_of_day(start)}. For hours, write "6:00".'
     for number, row in enumerate(file.events):
         if row.every and isinstance(row.until, float) and row.until <= 24:
@@ -122,11 +131,16 @@ def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
         yield ("battery",), message
     if scenario.passengers is None or file.fleet.start is None:
         return
-    grounded = start.link < 0
-    if (start.destination[grounded] != ANY_DESTINATION).any():
+    stage = np.full(len(start.link), UNSTATED) if start.stage is None else start.stage
+    grounded = (start.link < 0) & ((stage == UNSTATED) | ~IN_AIR[stage])
+    idle = grounded & np.isin(stage, (UNSTATED, Stage.IDLE))
+    if (
+        idle & (start.destination != ANY_DESTINATION) & (start.destination != start.vertiport)
+    ).any():
         yield (
             START,
-            "with passengers a vehicle on the ground is idle, so its destination is not used.",
+            "with passengers a vehicle on the ground is idle, so its destination is not used. "
+            "For one that is to leave, give its `stage` or its `passengers`.",
         )
     standing = np.bincount(start.vertiport[grounded], minlength=len(network.names))
     if (full := standing > network.pads + network.parking).any():
@@ -139,9 +153,13 @@ def _demand_left_out(file: ScenarioFile, scenario: Scenario) -> Cautions:
     passengers, start = scenario.passengers, scenario.clock or 0.0
     if passengers is None or not passengers.demand.daily or not passengers.scale:
         return
+    if not len(passengers.demand.trips):
+        return
     demand = passengers.demand
     before, after = demand.so_far(np.array([start, start + scenario.duration])).sum(axis=1)
-    if (share := 1 - (after - before) / demand.trips.sum()) < _SHARE_WORTH_SAYING:
+    share = 1 - (after - before) / demand.trips.sum()
+    of_the_past = before / demand.trips.sum() if file.is_live else 0
+    if share - of_the_past < _SHARE_WORTH_SAYING:
         return
     assert file.passengers is not None
     fix = "To fly them all, change run.start and run.duration"
@@ -215,6 +233,8 @@ def _of_events(scenario: Scenario) -> Cautions:
 def _repeats_what_holds(scenario: Scenario, event: Event) -> bool:
     """Among several events, one may well put back what another has changed, or be a
     calm hour in a table of weather."""
+    if event.send:
+        return not event.send.vehicles
     before, during = scenario.network, apply_events(scenario.network, [event], event.at)
     parts = *BY_VERTIPORT, "flight_time", "open", "demand", "curfew"
     is_alike = all(np.array_equal(getattr(before, part), getattr(during, part)) for part in parts)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ... import limits
 from ...errors import InputError
 from ...model.clock import DAY
-from ...model.events import Event
+from ...model.events import Event, Send
 from ...model.network import BY_VERTIPORT, Network
 from ..document import Document, Key
 from ..fields import amount
@@ -51,7 +51,7 @@ def build_events(document: Document, file: ScenarioFile, network: Network) -> tu
             f"it begins at {events[late[0]].at:g} min, and the run ends at {file.run.duration:g}."
         )
         more = f" {len(late) - 1:,} more events begin too late." if late[1:] else ""
-        document.warn(("events", late[0]), text + more)
+        document.warn(("events", late[0]), text + more, kind="after_the_run")
     return tuple(events)
 
 
@@ -61,6 +61,11 @@ def _check_form(document: Document, row: EventRow, key: Key) -> None:
     given -= {"name", "at", "until", "every", subject}
     if subject == LINK:
         given.discard("two_way")
+    if row.send:
+        for other in sorted({*given, subject or "send"} - {"send"}):
+            problem = f"{other} cannot stand beside send. Give it an event of its own."
+            raise document.error((*key, other), problem)
+        return
     if stray := sorted(given - set(_CHANGES[subject])):
         company = f"with a {subject}" if subject else "without a vertiport or a link"
         raise document.error((*key, stray[0]), f"{stray[0]} cannot stand {company}. {_FORMS}")
@@ -95,7 +100,7 @@ def _event(
                 (*key, "demand"), "destinations are fixed here. Give fleet.demand to fly trips."
             )
         demand = build_demand(document, row.demand, network, (*key, "demand"))
-    at, until = span(document, row, key, file.run.start or 0.0)
+    at, until = span(document, row, key, file)
     scales_demand = file.passengers is not None and row.demand_factor is not None
     return Event(
         at=at,
@@ -109,9 +114,19 @@ def _event(
         flight_time_factor=row.flight_time_factor or 1.0,
         demand=demand,
         demand_factor=(row.demand_factor or 0.0) if scales_demand else 1.0,
+        send=_send(document, row, (*key, "send"), names),
         curfew=None if row.vertiport or row.link else row.closed,
         **{name: amount(getattr(row, name)) for name in BY_VERTIPORT} | {"pads": pads},
     )
+
+
+def _send(document: Document, row: EventRow, key: Key, names: VertiportIndex) -> Send | None:
+    if (order := row.send) is None:
+        return None
+    if order.source == order.target:
+        raise document.error(key, f"it sends from {order.source!r} to itself. Name another `to`.")
+    ends = names.number(order.source, (*key, "from")), names.number(order.target, (*key, "to"))
+    return Send(*ends, order.vehicles)
 
 
 def _links(document: Document, row: EventRow, key: Key, network: Network) -> tuple[int, ...]:
@@ -127,6 +142,8 @@ def _links(document: Document, row: EventRow, key: Key, network: Network) -> tup
 
 
 def _label(row: EventRow, pads: int | None) -> str:
+    if order := row.send:
+        return f"send {order.vehicles} from {order.source} to {order.target}"
     subject = row.vertiport or (" ↔ " if row.two_way else " → ").join(row.link or ())
     return f"{subject} {', '.join(_effects(row, pads))}".strip()
 

@@ -10,6 +10,7 @@ from ...model.network import Network
 from ...model.scenario import ANY_DESTINATION, Start
 from ..document import START, Document, Key
 from ..schema import FleetSection, ScenarioFile, StartRow
+from .live_state import with_live_state
 from .names import VertiportIndex, quoted
 from .start import at_origins, from_rows, spread_out, vehicles_in
 
@@ -31,7 +32,9 @@ def build_fleet(document: Document, file: ScenarioFile, base: Network, network: 
     if rows is None:
         start = at_origins(base, network, size) if file.passengers else spread_out(network, size)
     else:
-        start = from_rows(document, _scaled(document, rows, size), network, file.battery)
+        rows = _scaled(document, rows, size)
+        start = from_rows(document, rows, network, file.battery)
+        start = with_live_state(document, file, rows, start, base, network)
     if base.demand is None:
         return replace(start, destination=_fixed_destinations(document, fleet, network, start))
     if fleet.destinations is not None:

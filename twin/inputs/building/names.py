@@ -10,8 +10,9 @@ from ...errors import listing, suggest
 from ...model.arrays import Bools, Ints
 from ...model.network import Network
 from ..document import Document, Key
-from ..schema import DemandRow, LinkRow, RequestRow
+from ..schema import DemandRow, LinkRow, RequestRow, WaitingRow
 
+_Pair = LinkRow | DemandRow | RequestRow | WaitingRow
 _ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 
 
@@ -29,7 +30,7 @@ class VertiportIndex:
             raise self._document.error(key, f"there is no vertiport {name!r}. {fix}")
         return self._numbers[name]
 
-    def ends(self, rows: Sequence[LinkRow | DemandRow | RequestRow], key: Key) -> tuple[Ints, Ints]:
+    def ends(self, rows: Sequence[_Pair], key: Key) -> tuple[Ints, Ints]:
         """The numbers in a table's `from` and `to` columns."""
         source = np.array([self._numbers.get(row.source, -1) for row in rows], dtype=np.int64)
         target = np.array([self._numbers.get(row.target, -1) for row in rows], dtype=np.int64)

@@ -1,31 +1,35 @@
-"""`[passengers]`: rates by time of day, or a log of requests to replay."""
+"""`[passengers]`: rates by time of day or a log to replay, and those who are known to come."""
 
 import numpy as np
 
 from ... import limits
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats
 from ...model.clock import DAY, time_of_day
 from ...model.network import Network
-from ...model.passengers import Demand, Passengers, Requests
-from ..document import DEMAND, PROFILE, REQUESTS, Document, Key
+from ...model.passengers import Demand, Passengers
+from ..document import BOOKINGS, DEMAND, PROFILE, REQUESTS, Document, Key
 from ..keys import value_of
-from ..schema import PassengersSection, RateRow, RequestColumns, RequestRow, ScenarioFile
+from ..schema import PassengersSection, RateRow, ScenarioFile
 from .demand import travelling
 from .names import VertiportIndex
+from .parties import build_parties, build_waiting
 
 _ONE_PM = 13 * 60
 _SHORTEST_WINDOW = 1 - 1e-9  # Minutes.
+_NEXT_TO_NONE = 1e-9  # Where nobody is to come, the controllers still need a mix to plan for.
+_NO_DEMAND = Demand(*np.zeros((2, 0), np.int64), *np.zeros((3, 0)))
 
 
 def build_passengers(document: Document, file: ScenarioFile, network: Network) -> Passengers | None:
     if (section := file.passengers) is None:
         return None
-    if (section.demand is None) == (section.requests is None):
+    streams = (section.demand is not None) + (section.requests is not None)
+    if streams > 1 or not (streams or section.bookings or section.waiting):
         raise document.error(
             ("passengers",),
             "give either `demand` (from, to, trips) to draw passengers at those rates, or "
             "`requests` (from, to, at) to replay them"
-            + (", but not both." if section.demand is not None else "."),
+            + (", but not both." if streams else ". A table of `bookings` alone will do too."),
         )
     for rival in ("demand", "destinations"):
         if getattr(file.fleet, rival) is not None:
@@ -41,22 +45,31 @@ def build_passengers(document: Document, file: ScenarioFile, network: Network) -
             f"{section.pooling:g} min is more than the patience of {patience:g} min, so "
             "passengers would give up beside an idle vehicle. Lower it, or raise the patience.",
         )
-    if section.requests is None:
-        requests, demand = None, _demand(document, section, network)
+    requests = build_parties(document, file, section.requests, REQUESTS, network)
+    if section.demand is not None:
+        demand = _demand(document, section, network)
     else:
-        requests = _requests(document, section.requests, network)
-        _check_replayed(document, file, requests)
-        demand = requests.hourly()
-    return Passengers(demand, requests, section.scale, patience, section.pooling)
+        demand = requests.hourly() if requests else _NO_DEMAND
+    return Passengers(
+        demand,
+        requests,
+        section.scale,
+        patience,
+        section.pooling,
+        bookings=build_parties(document, file, section.bookings, BOOKINGS, network),
+        waiting=build_waiting(document, file, section.waiting or [], network),
+        uncertainty=value_of(section, "uncertainty") if section.demand is not None else 0.0,
+    )
 
 
 def per_day(passengers: Passengers, size: int) -> Floats:
     """Passengers `[origin, destination]` on the mean day."""
-    demand = passengers.demand
-    days = 1 if demand.daily else np.ptp(demand.at // DAY) + 1
-    total = np.bincount(demand.origin * size + demand.destination, demand.trips, size * size)
-    # With a scale of 0 nobody comes, but the controllers still need a mix to plan for.
-    return total.reshape(size, size) * (passengers.scale or 1e-9) / days
+    total = np.zeros((size, size))
+    for demand, scale in passengers.streams:
+        days = 1 if demand.daily else np.ptp(demand.at // DAY) + 1
+        trips = np.bincount(demand.origin * size + demand.destination, demand.trips, size * size)
+        total += trips.reshape(size, size) * (scale or _NEXT_TO_NONE) / days
+    return total if passengers.streams else _NEXT_TO_NONE * (1 - np.eye(size))
 
 
 def _demand(document: Document, section: PassengersSection, network: Network) -> Demand:
@@ -126,47 +139,3 @@ def _windows(document: Document, row: RateRow, key: Key) -> list[tuple[float, fl
     if until <= DAY:
         return [(row.at, until, 1.0)]
     return [(row.at, DAY, (DAY - row.at) / length), (0.0, until - DAY, (until - DAY) / length)]
-
-
-def _requests(
-    document: Document, table: list[RequestRow] | RequestColumns, network: Network
-) -> Requests:
-    names = VertiportIndex(document, network.names)
-    if isinstance(table, list):
-        origin, destination = names.ends(table, REQUESTS)
-        at, count = np.array([row.at for row in table]), np.array([row.count for row in table])
-    else:
-        origin, destination = _ends(document, table, names)
-        at = np.array(table.at)
-        count = np.ones(len(at), np.int64) if table.count is None else np.array(table.count)
-    usable = np.flatnonzero(travelling(document, REQUESTS, network, origin, destination, count))
-    order = usable[np.argsort(at[usable], kind="stable")]
-    return Requests(origin[order], destination[order], at[order], count[order])
-
-
-def _ends(document: Document, table: RequestColumns, names: VertiportIndex) -> tuple[Ints, Ints]:
-    columns = table.source, table.target, table.at, table.count or table.at
-    last = max(table.source + table.target, default=-1)
-    if len(set(map(len, columns))) > 1 or last >= len(table.places):
-        raise document.error(REQUESTS, "these columns do not fit together. Give rows, or a file.")
-    numbers = np.array([names.number(p, ()) if p in names else -1 for p in table.places], np.int64)
-    origin, destination = numbers[table.source], numbers[table.target]
-    for row in np.flatnonzero((origin < 0) | (destination < 0))[:1].tolist():
-        names.number(table.places[table.source[row]], (*REQUESTS, "from", row))
-        names.number(table.places[table.target[row]], (*REQUESTS, "to", row))
-    return origin, destination
-
-
-def _check_replayed(document: Document, file: ScenarioFile, requests: Requests) -> None:
-    begin = file.run.start or 0.0
-    early, late = requests.at < begin, requests.at >= begin + file.run.duration
-    for missed, when, fix in (
-        (early, "before run.start", "Start the run earlier"),
-        (late, "after the run ends", f"Set run.duration above {requests.at[-1] - begin:,.0f}"),
-    ):
-        if missed.any():
-            document.warn(
-                REQUESTS,
-                f"{requests.count[missed].sum():,} of {requests.count.sum():,} passengers come "
-                f"{when}, and are not replayed. {fix} to have them all.",
-            )

@@ -5,12 +5,14 @@ import numpy as np
 from ...model.arrays import Ints, apportion, ratio
 from ...model.network import Network
 from ...model.scenario import ANY_DESTINATION, Start
+from ...model.stages import Stage
 from ..document import START, Document, Key
 from ..schema import BatterySection, StartRow
 from ..units import parse_kwh
 from .names import VertiportIndex, link_ends
 
 _GOLDEN = (5**0.5 - 1) / 2
+_ON_A_LINK = [stage.name.lower() for stage in Stage if stage.on_link]
 
 
 def spread_out(network: Network, size: int) -> Start:
@@ -110,7 +112,10 @@ def vehicles_in(row: StartRow) -> int:
 
 
 def _ends(document: Document, row: StartRow, key: Key, names: VertiportIndex) -> tuple[int, int]:
-    """The ends of the vehicle's link, or its vertiport twice."""
+    """The ends of the vehicle's link, or its vertiport twice.
+
+    One that is said to be in the air, with `from` and no `to`, flies straight to its destination.
+    """
     field, here = ("from", row.source) if row.place is None else ("place", row.place)
     if here is None or row.source not in (None, here):
         raise document.error(
@@ -118,6 +123,10 @@ def _ends(document: Document, row: StartRow, key: Key, names: VertiportIndex) ->
         )
     if here not in names and row.target is None and (ends := link_ends(here, names)):
         return names.number(ends[0], key), names.number(ends[1], key)
+    if row.source and not row.target and row.destination and row.stage in _ON_A_LINK:
+        return names.number(here, (*key, field)), names.number(
+            row.destination, (*key, "destination")
+        )
     return names.number(here, (*key, field)), names.number(row.target or here, (*key, "to"))
 
 

@@ -4,17 +4,26 @@ import math
 
 from ...model.clock import DAY
 from ..document import Document, Key
-from ..schema import EventRow
+from ..schema import EventRow, ScenarioFile
 from ..units import parse_minutes
 
+RECENT = 360.0
+"""The minutes before the start in which a time of day more likely means today than tomorrow."""
 
-def span(document: Document, row: EventRow, key: Key, clock: float) -> tuple[float, float]:
-    """The minutes at which it first begins and ends, in a run that starts at the time `clock`."""
+
+def span(document: Document, row: EventRow, key: Key, file: ScenarioFile) -> tuple[float, float]:
+    """The minutes at which it first begins and ends.
+
+    A time of day is its next occurrence. But a live state has a past: there, an event is in force
+    if its times span the start, or if it has no end and began recently.
+    """
+    clock = file.run.start or 0.0
     at = _minute(row.at, clock)
+    may_be_past = isinstance(row.at, str) and parse_minutes(row.at) < DAY and file.is_live
     if row.until is None:
         if row.every:
             raise document.error(key, "a daily event needs an end. Give it `until`.")
-        return at, math.inf
+        return at - DAY * (may_be_past and at >= DAY - RECENT), math.inf
     if isinstance(row.at, str) and isinstance(row.until, str):
         first, last = parse_minutes(row.at), parse_minutes(row.until)
         over_midnight = last < first < DAY
@@ -29,7 +38,7 @@ def span(document: Document, row: EventRow, key: Key, clock: float) -> tuple[flo
             f"a daily event of {until - at:g} min would overlap itself. End it within a day.",
         )
     if at < DAY < until:
-        if row.every:
+        if row.every or may_be_past:
             return at - DAY, until - DAY
         if isinstance(row.at, str) and parse_minutes(row.at) < clock:
             document.warn(

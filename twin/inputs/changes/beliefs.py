@@ -22,6 +22,11 @@ _SHARED: dict[str, Callable[[Scenario], object]] = {
 }
 
 
+def structure_changed(one: Scenario, other: Scenario) -> list[str]:
+    """In words, what differs that gives policies and states their shape."""
+    return [what for what, part in _SHARED.items() if part(one) != part(other)]
+
+
 def with_beliefs(document: Document, truth: Scenario) -> Scenario:
     if not (beliefs := dotted(document.get(*BELIEVES) or {})):
         return truth
@@ -36,13 +41,12 @@ def with_beliefs(document: Document, truth: Scenario) -> Scenario:
     document.tables.extend(replace(r, key=f"control.believes.{r.key}") for r in shown.tables)
     with warnings_to(lambda _: None):  # They would repeat those of the truth.
         believed = build(shown)
-    for what, part in _SHARED.items():
-        if part(believed) != part(truth):
-            raise document.error(
-                BELIEVES,
-                f"these beliefs change {what}, so the controller's answers would not fit the "
-                "real network. Believe other times, sizes or amounts only.",
-            )
+    for what in structure_changed(truth, believed):
+        raise document.error(
+            BELIEVES,
+            f"these beliefs change {what}, so the controller's answers would not fit the "
+            "real network. Believe other times, sizes or amounts only.",
+        )
     warn_if_without_effect(shown, editor.settings, believed)
 
     # A log reads no files, so a table that is believed is stored by its rows.

@@ -23,7 +23,9 @@ from .overrides import Setting, split_key
 # These go into a Scenario as they are, or only label it.
 _ALWAYS_COUNT = re.compile(r"(run|control|controllers|safety)\..*|fleet\.size|(.*\.)?name")
 _TRIPS = re.compile(r"(fleet|events\..+)\.demand(\..+\.trips)?")
-BOOKKEEPING = {"resolved", "folder", "warnings", "loaded", "believed", "tables", "written"}
+BOOKKEEPING = {
+    *("resolved", "folder", "warnings", "loaded", "believed", "tables", "written", "imagined")
+}
 _NOT_SIMULATED = {*BOOKKEEPING, "positions", "label"}
 _OUTRANKED_BY = {
     "flight_time": "flight_time, or a distance that network.cruise_speed times",

@@ -20,8 +20,9 @@ from ..table_options import TableFile
 _FILE_OPTIONS = set(TableFile.model_fields)
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _TABLE = r"network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand"
-_ROW_KEY = re.compile(rf"(?:{_TABLE}|passengers\.profile)\.(.+)")
-_FILE_KEY = re.compile(rf"(?:.*\.)?(?:{_TABLE}|passengers\.(?:profile|requests)|events)(\.file)?")
+_ROW_KEY = re.compile(rf"(?:{_TABLE}|passengers\.(?:profile|waiting))\.(.+)")
+_OF_PASSENGERS = r"passengers\.(?:profile|requests|bookings|waiting)"
+_FILE_KEY = re.compile(rf"(?:.*\.)?(?:{_TABLE}|{_OF_PASSENGERS}|events)(\.file)?")
 # Setting one kind of demand drops the others.
 _FLEET_DEMAND = ["fleet.demand", "fleet.destinations"]
 _REPLACES = {

@@ -5,6 +5,7 @@ Each test gives True if they are such as that field has, False if they cannot be
 
 import re
 
+from ..fields import stage_named
 from ..tables.dates import read_day, weekdays_in
 from ..tables.grid import is_numeral
 from ..tables.headings import squeezed, words
@@ -78,6 +79,19 @@ def are_no_times(column: Column) -> bool | None:
 def are_weekdays(column: Column) -> bool | None:
     labels = set(column.sample)
     return 2 * sum(bool(weekdays_in(label)) for label in labels) > len(labels) or None
+
+
+def are_stages(column: Column) -> bool | None:
+    """A column that is only called "status" may as well hold OK and AOG, or codes."""
+    if "stage" in words(column.header):
+        return None
+    words_fit = any(stage_named(cell) is not None and not cell.isdigit() for cell in column.sample)
+    return words_fit and in_a_live_state(column) is None
+
+
+def in_a_live_state(column: Column) -> bool | None:
+    """A plain list of vehicles may have such a column too, and need not mean it of minute 0."""
+    return None if any(map(column.table.has, ("passengers", "remaining", "stage"))) else False
 
 
 def are_halves_of_the_day(column: Column) -> bool:

@@ -21,6 +21,7 @@ class TableKind(NamedTuple):
     """What its sheet in a workbook, or its file in an archive, may be called."""
     may_be_matrix: bool = False
     limit: RowLimit | None = None
+    may_be_empty: bool = False
 
 
 TOO_MANY_LINKS = "List fewer, or pick the vertiports to use with network.sites."
@@ -42,6 +43,12 @@ KINDS = {
     "passengers": TableKind(synonyms.PASSENGER_HEADINGS, _OF_DEMAND, may_be_matrix=True),
     "requests": TableKind(
         synonyms.REQUEST_HEADINGS, Heading("requests, bookings, passengers, log")
+    ),
+    "bookings": TableKind(
+        synonyms.REQUEST_HEADINGS, Heading("bookings, booked, timetable"), may_be_empty=True
+    ),
+    "waiting": TableKind(
+        synonyms.WAITING_HEADINGS, Heading("waiting, lines, queues"), may_be_empty=True
     ),
     "profile": TableKind(synonyms.PROFILE_HEADINGS, Heading("profile, hours")),
     "start": TableKind(

@@ -14,7 +14,7 @@ from ..tables.headings import words
 from ..tables.numbers import MM_SS, read_minutes
 from ..tables.table import Column, Table
 from ..tables.times import TimeUnit
-from .clock import read_times
+from .clock import read_times, unit_of_times
 
 DATED = 1000 * DAY
 """Dates count from the year 1, so a time past this has one."""
@@ -84,3 +84,8 @@ def read_moments(column: Column, unit: TimeUnit | None) -> Floats:
         row = int(early.argmax())
         raise column.error(row, f"{column.cells[row]!r} is before midnight. Give 0 or more.")
     return moments.minutes
+
+
+def times_of_day(column: Column) -> Floats:
+    """Minutes since midnight, whatever the date; NaN for an empty cell."""
+    return read_moments(column, unit_of_times(column)) % DAY

@@ -62,7 +62,7 @@ def open_table(path: Path, kind: TableKind, options: TableOptions, record: Table
         options = options.model_copy(update={"header": grid.has_header})
     table = Table(grid, kind.headings, options, record, may_be_matrix=kind.may_be_matrix)
     locate(table, vocabulary)
-    if not len(table):
+    if not len(table) and not kind.may_be_empty:
         raise InputError(f"{grid.label} has no rows under its header, {listing(table.header)}.")
     _take_named_columns(table)
     guess_decimal(table)

@@ -19,8 +19,11 @@ _PARTY_SIZES = set("123456789")
 _LATEST_MINUTE = 5e8  # More is a Unix time.
 
 
-def guess_requests(trips: Trips) -> None:
-    """Give each request its `start`, from the first day's midnight, and leave out unusable rows."""
+def guess_requests(trips: Trips, first_day: float | None = None) -> None:
+    """Give each request its `start`, and leave out unusable rows.
+
+    Times count from the midnight that begins `first_day`, or else the earliest day in the table.
+    """
     table = trips.table
     times = time_column(table) or table.require("at")
     stated = unit_of_times(times)
@@ -39,7 +42,7 @@ def guess_requests(trips: Trips) -> None:
     date_rows(trips, in_order=True)
     leave_out_strays(trips, even_near=False)
     count_days(trips, for_a_mean=False)
-    count_from_first_day(trips)
+    count_from_first_day(trips, first_day)
     _guess_parties(table)
     if counts := table.column("count"):
         trips.leave_out(np.array([count == 0 for count in read_whole(counts)]), "0 passengers")

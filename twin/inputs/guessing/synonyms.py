@@ -231,6 +231,29 @@ REQUEST_HEADINGS = {
     ),
 }
 
+WAITING_HEADINGS = {
+    "from": _link_end(f"{ORIGINS}, vertiport, place, site, location", doubtful=_MAYBE_ORIGINS),
+    "to": _link_end(f"{_NEXT}, {DESTINATIONS}, going to, bound for", doubtful=f"{_MAYBE_NEXT}, d"),
+    "cancelled": CANCELLED,
+    "waited": Heading(
+        "waited, wait, waiting time, waiting for, minutes waiting, elapsed",
+        [*_TIME, "so", "far"],
+        unit=MINUTES,
+        read=numbers.read_minutes,
+    ),
+    "at": _time(
+        f"at, since, waiting since, in line since, {_REQUESTS}, arrived, arrived at, checked in",
+        ignoring=_CLOCK,
+        doubtful=f"{_TIMES}, arrival, check in",
+    ),
+    "count": Heading(
+        f"count, passengers, pax, riders, {_PEOPLE}, party, party size, group size",
+        "number num no n of waiting",
+        doubtful="waiting, in line, queue, size",
+        read=numbers.read_whole,
+    ),
+}
+
 PROFILE_HEADINGS = {
     **{field: WHEN[field] for field in ("date", "minute", "am_pm", "at", "until")},
     "weekday": Heading("day type", loosely="", cells=evidence.are_weekdays),
@@ -247,6 +270,7 @@ EVENT_CHANGES = {
     "closed": Heading("closed, closure", "is", "status", read=numbers.read_flags),
     "flight_time_factor": Heading("flight time factor, time factor", read=numbers.read_shares),
     "demand_factor": Heading("demand factor", read=numbers.read_shares),
+    "send": Heading("send", "vehicles aircraft", read=numbers.read_whole),
     "flight_time": Heading("flight time", _TIME, unit=MINUTES, read=numbers.read_minutes),
     **_FACILITIES,
 }
@@ -276,6 +300,20 @@ START_HEADINGS = {
     "destination": _text(f"{DESTINATIONS}, heading to, going to, bound for", f"{_PLACE} final"),
     "elapsed": Heading("elapsed, spent", _TIME, unit=MINUTES, read=numbers.read_minutes),
     "count": Heading("count, vehicles", "vehicle number num of", read=numbers.read_whole),
+    "passengers": Heading(
+        f"passengers, pax, pob, aboard, on board, {_PEOPLE}",
+        "number num no n of count aboard on board",
+        read=numbers.read_whole,
+    ),
+    "remaining": Heading(
+        "remaining, time left, minutes left, min left, time to go",
+        _TIME,
+        unit=MINUTES,
+        read=numbers.read_minutes,
+    ),
+    "stage": _text("stage", "current", "status, phase, state, activity", cells=evidence.are_stages),
+    "eta": _time("eta, estimated arrival", ignoring=_CLOCK, cells=evidence.in_a_live_state),
+    "parked": Heading("parked", "is", cells=evidence.in_a_live_state, read=numbers.read_flags),
     "charge": Heading(
         "charge, soc, state of charge, battery, energy",
         [*KWH_PER, "percent", "pct", "battery", "level", "initial", "start", "remaining", "in"],

@@ -5,7 +5,19 @@ from typing import Any
 
 from ...errors import Caution, warn
 from ...model.table_record import SEE_INSPECT
-from ..document import DEMAND, EVENTS, LINKS, PROFILE, REQUESTS, START, VERTIPORTS, Document, Key
+from ..document import (
+    BOOKINGS,
+    DEMAND,
+    EVENTS,
+    LINKS,
+    PROFILE,
+    REQUESTS,
+    START,
+    VERTIPORTS,
+    WAITING,
+    Document,
+    Key,
+)
 from .sites import (
     chosen_sites,
     drop_outsiders,
@@ -23,7 +35,7 @@ def table_keys(document: Document) -> list[Key]:
     rows = [(*EVENTS, number) for number in range(len(events) if type(events) is list else 0)]
     demands = [("fleet", "demand"), DEMAND, REQUESTS, *((*row, "demand") for row in rows)]
     # A file among the events gives way to its rows, which renumbers those after it.
-    return [VERTIPORTS, LINKS, *demands, PROFILE, START, EVENTS, *rows[::-1]]
+    return [VERTIPORTS, LINKS, *demands, BOOKINGS, WAITING, PROFILE, START, EVENTS, *rows[::-1]]
 
 
 def file_keys(document: Document) -> list[Key]:
@@ -63,7 +75,7 @@ def _inline(document: Document, files: list[Key]) -> None:
     _complete_network(document)
     read(files[len(of_network) :])
     for key in table_keys(document) if chooses and listed_names(document) else ():
-        if key[-1] in ("links", "demand", "requests"):
+        if key[-1] in ("links", "demand", "requests", "bookings", "waiting"):
             drop_outsiders(document, key, set(listed_names(document)))
 
 
@@ -84,6 +96,6 @@ def _names_a_file(value: Any, key: Key) -> bool:
     is_event = key[0] == "events" and key[-1] != "demand"
     if (key == START or is_event) and isinstance(value, dict):  # Counts and events are dicts too.
         return isinstance(value.get("file"), str)
-    if key == REQUESTS and isinstance(value, dict):
+    if key in (REQUESTS, BOOKINGS) and isinstance(value, dict):
         return "places" not in value
     return isinstance(value, str | dict)

@@ -4,12 +4,19 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, listing
+from ...model.arrays import Floats
+from ...model.clock import DAY, time_of_day
 from ..building.names import link_ends
 from ..document import FileRow
 from ..fields import SHORTEST_TIME
-from ..guessing.moments import TimedRows
+from ..guessing.moments import TimedRows, times_of_day
 from ..tables.table import Table
+
+# Minutes. An arrival time outside these belongs to another moment than the run's start.
+_MOST_OVERDUE, _LONGEST_FLIGHT = 30, 240
 
 
 def rows_of(table: Table, **more: Sequence[Any]) -> list[FileRow]:
@@ -45,15 +52,34 @@ def link_rows(table: Table) -> list[FileRow]:
     return rows
 
 
-def start_rows(table: Table) -> list[FileRow]:
-    rows = rows_of(table)
+def start_rows(table: Table, begins: float) -> list[FileRow]:
+    """For a run that `begins` at that time of day."""
+    more = {}
+    if eta := table.column("eta"):
+        ahead = (times_of_day(eta) - begins + DAY / 2) % DAY - DAY / 2
+        for number in np.flatnonzero((ahead < -_MOST_OVERDUE) | (ahead > _LONGEST_FLIGHT))[:1]:
+            problem = f"{eta.cells[number]!r} is far from run.start, {time_of_day(begins)}."
+            raise eta.error(number, f"{problem} Set that to the present, or correct the time.")
+        more["remaining"] = _given(ahead.clip(0))
+    rows = rows_of(table, **more)
     for row in rows:
+        if eta:
+            row.columns = {**row.columns, "remaining": eta.name}
         if "link" in row:
             if "place" in row:
                 raise InputError(f"{row.where('link')}: it has a vertiport too. Keep one of them.")
             row["place"] = row.pop("link")
             row.columns = {**row.columns, "place": row.columns["link"]}
     return rows
+
+
+def waiting_rows(table: Table) -> list[FileRow]:
+    since = table.column("at")
+    return rows_of(table, **{"at": _given(times_of_day(since))} if since else {})
+
+
+def _given(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.round(6).tolist()]
 
 
 def event_rows(times: TimedRows, by_clock: bool) -> list[FileRow]:
@@ -68,7 +94,10 @@ def event_rows(times: TimedRows, by_clock: bool) -> list[FileRow]:
     starts, ends = (list(map(written, each.tolist())) for each in (times.start, times.end))
     rows = rows_of(times.table, at=starts, until=ends)
     for row in rows:
-        if text := row.get("link"):
+        if "send" in row:
+            ends_of_order = {end: row.pop(end) for end in ("from", "to") if end in row}
+            row["send"] = ends_of_order | {"vehicles": row["send"]}
+        elif text := row.get("link"):
             row["link"] = link_ends(text, times.table.places) or [text]
         elif "from" in row or "to" in row:
             row["link"] = [row.pop(end) for end in ("from", "to") if end in row]

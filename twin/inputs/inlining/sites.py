@@ -6,7 +6,7 @@ from itertools import chain, compress
 from typing import Any
 
 from ...errors import listing, suggest
-from ..document import LINKS, VERTIPORTS, Document, FileRow, Key
+from ..document import BOOKINGS, LINKS, VERTIPORTS, WAITING, Document, FileRow, Key
 from ..fields import clean_name
 
 SITES: Key = ("network", "sites")
@@ -78,7 +78,7 @@ def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
     others = listing(map(repr, dict.fromkeys(name for name in places if name not in names)), 5)
     message = (
         f"left out {kept.count(False):,} of {len(kept):,} "
-        f"{'requests' if key[-1] == 'requests' else 'pairs'}, "
+        f"{'pairs' if key[-1] in ('links', 'demand') else 'requests'}, "
         f"for places that were not chosen: {others}."
     )
     if key[-1] != "links" and (total := sum(amounts)):
@@ -87,7 +87,8 @@ def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
         if key[0] != "passengers":
             message += " The fleet flies the other trips in its place, so results may look better."
             message += " To count who is not served, use [passengers] and close the site."
-        if key[0] != "events" and isinstance(earlier := document.get(*_LEFT_OUT) or 0.0, float):
+        is_whole = key[0] != "events" and key not in (BOOKINGS, WAITING)
+        if is_whole and isinstance(earlier := document.get(*_LEFT_OUT) or 0.0, float):
             document.get("network")[_LEFT_OUT[-1]] = 1 - left * (1 - earlier)
     document.warn(key, message)
 

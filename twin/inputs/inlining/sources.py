@@ -9,11 +9,22 @@ from typing import Any
 from ... import limits
 from ...errors import InputError, suggest
 from ...model.table_record import TableRecord
-from ..document import DEMAND, LINKS, PROFILE, REQUESTS, START, VERTIPORTS, Document, Key
+from ..document import (
+    BOOKINGS,
+    DEMAND,
+    LINKS,
+    PROFILE,
+    REQUESTS,
+    START,
+    VERTIPORTS,
+    WAITING,
+    Document,
+    Key,
+)
 from ..fields import clean_name
 from ..guessing import synonyms
 from ..guessing.boundaries import first_cell
-from ..guessing.columns import ENDS, candidates
+from ..guessing.columns import ENDS, candidates, guess_columns
 from ..guessing.demand import guess_mix, guess_passengers, guess_profile
 from ..guessing.events import guess_events
 from ..guessing.kinds import KINDS, MOST_SITES
@@ -22,7 +33,7 @@ from ..guessing.matrices import give_names, guess_matrix
 from ..guessing.opening import close_table, open_table
 from ..guessing.rates import guess_rate
 from ..guessing.requests import guess_requests
-from ..guessing.trips import read_trips
+from ..guessing.trips import leave_out_cancelled, read_trips
 from ..guessing.vehicles import guess_vehicles
 from ..guessing.vertiports import guess_names, guess_vertiports, km_per_unit
 from ..table_options import TableFile
@@ -31,7 +42,7 @@ from ..units import parse_minutes
 from ..validation import validate
 from .demand import demand_rows, profile_weights, request_columns
 from .matrices import matrix_rows
-from .rows import event_rows, link_rows, rows_of, start_rows
+from .rows import event_rows, link_rows, rows_of, start_rows, waiting_rows
 from .sites import chosen_sites, ends_of, has_choice, listed_names, pick, positions
 
 
@@ -98,6 +109,15 @@ def _matrix(document: Document, table: Table, kind: str) -> Any:
 
 
 def _list(document: Document, table: Table, kind: str, tables: Mapping[Key, Table]) -> Any:
+    first_day = tables[REQUESTS].record.first_day if REQUESTS in tables else None
+    if kind == "waiting" or not len(table):  # There may be no bookings just now.
+        guess_columns(table)
+        for end in ENDS:
+            table.require(end)
+        if not len(table):
+            return []
+        leave_out_cancelled(table)
+        return waiting_rows(table)
     match kind:
         case "vertiports":
             return _vertiports(document, table, tables)
@@ -106,16 +126,20 @@ def _list(document: Document, table: Table, kind: str, tables: Mapping[Key, Tabl
             return link_rows(table)
         case "start":
             guess_vehicles(table)
-            return start_rows(table)
+            return start_rows(table, _run_start(document))
         case "profile":
             return profile_weights(guess_profile(table))
         case "events":
-            first_day = tables[REQUESTS].record.first_day if REQUESTS in tables else None
             begins, chooses = _run_start(document), has_choice(document)
             return event_rows(*guess_events(table, begins, first_day, of_chosen_sites=chooses))
     trips = read_trips(table, positions(document))
-    if kind == "requests":
-        guess_requests(trips)
+    if kind in ("requests", "bookings"):
+        guess_requests(trips, first_day)
+        if kind == "bookings" and table.record.days[1:] and not (first_day or table.options.days):
+            table.record.assume(
+                f"the run is taken to start on {table.record.days[0]}, the first of its days. "
+                "To say which are meant, give `days`."
+            )
         return request_columns(trips)
     return demand_rows(trips, guess_mix(trips) if kind == "demand" else guess_passengers(trips))
 
@@ -155,10 +179,11 @@ def _mentioned(document: Document, tables: Mapping[Key, Table]) -> Iterator[str]
             columns = (column for column in candidates(table, field) if not column.has_times)
             yield from {cell for column in columns for cell in column.cells} - {""}
     fleet = ("fleet", "demand"), ("fleet", "destinations"), START
-    for key in (key for key in (LINKS, *fleet, DEMAND, REQUESTS, ("events",)) if key not in tables):
+    keys = LINKS, *fleet, DEMAND, REQUESTS, BOOKINGS, WAITING, ("events",)
+    for key in (key for key in keys if key not in tables):
         part = document.get(*key)
         if isinstance(part, dict):
-            yield from map(clean_name, part.get("places", ()) if key == REQUESTS else part)
+            yield from map(clean_name, part.get("places", ()) if key[0] == "passengers" else part)
         for row in part if isinstance(part, list) else ():
             yield from ends_of(row)
             if isinstance(row, dict) and (place := row.get("place") or row.get("vertiport")):

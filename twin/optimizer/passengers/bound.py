@@ -154,8 +154,8 @@ def _tiers(scenario: Scenario, rates: Floats, peak: Floats) -> tuple[Floats, Flo
     A flight with k aboard needs a first passenger whom k − 1 more follow before patience ends.
     """
     assert scenario.passengers is not None
-    # A log's parties may come all at once.
-    wait = np.inf if scenario.passengers.requests else scenario.passengers.patience
+    at_once = scenario.passengers.requests or scenario.passengers.bookings  # They come as parties.
+    wait = np.inf if at_once else scenario.passengers.patience
     at_least = rates * chances_of_at_least(peak, wait, scenario.seats)[::-1]
     parties = np.arange(scenario.seats, 0.0, -1)[:, None]
     carried = np.minimum((np.diff(at_least, axis=0, prepend=0) * parties).cumsum(axis=0), rates)

@@ -40,6 +40,9 @@ def demand_periods(scenario: Scenario, hourly: bool = False) -> list[DemandPerio
     edges = np.arange(0, DAY, 60) if hourly else np.union1d(demand.at, demand.until)
     days = np.arange(0, end + clock, DAY) if hourly or demand.daily else np.zeros(1)
     changes = [*np.add.outer(days, edges - clock).ravel(), *change_times(scenario.events, end)]
+    if bookings := scenario.passengers.bookings:  # They count as spread over their hours.
+        booked = bookings.hourly()
+        changes += [*(np.union1d(booked.at, booked.until) - clock)]
     cuts = np.unique(np.clip([0, end, *changes], scenario.warmup, end))
 
     periods: list[DemandPeriod] = []

@@ -33,7 +33,7 @@ def scorecard(view: StudyView) -> Scorecard:
 
 def comparison_tables(view: StudyView) -> dict[str, Exhibit]:
     study, exhibits = view.study, {}
-    if study.runs > 1 and study.side_by_side:
+    if study.runs > 1 and study.points[1:]:
         exhibits["changes"] = _contrasts(view, f"Change from {view.point_names[0]}", change=True)
     if study.runs > 1 and study.controllers[1:]:
         title = f"Difference from {study.controllers[0]}"

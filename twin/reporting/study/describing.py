@@ -20,7 +20,7 @@ def describe_study(view: StudyView) -> Description:
         name=view.study.name,
         kind="sweep" if is_sweep else "comparison",
         facts=_facts(view),
-        notices=[*_gaps(view), *_hazards(view)],
+        notices=[*missing_runs(view), *_hazards(view)],
         warnings=_warnings(view),
         verdict=_verdict(view),
         exhibits=tables(view) if view.charted else {},
@@ -67,7 +67,7 @@ def _facts(view: StudyView) -> list[str]:
     return facts
 
 
-def _gaps(view: StudyView) -> list[Notice]:
+def missing_runs(view: StudyView) -> list[Notice]:
     study, notices = view.study, []
     if not study.complete:
         text = "This study was stopped early. Its figures rest on the runs that finished."

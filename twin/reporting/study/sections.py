@@ -23,12 +23,14 @@ def study_content(view: StudyView) -> Content:
     description = describe_study(view)
     charts = sweep_charts(view) if view.study.kind == "sweep" else comparison_charts(view)
     cards = _heat_map_cards(view, charts) if view.keys[1:] else _chart_cards(view, charts)
-    cards = [_what_differs(view), _options(view), *cards]
+    cards = [differences_card(view), _options(view), *cards]
     cards += Card.of(description, *description.exhibits)
-    return Content(description, charts, cards, _assumptions(view), view.timeline.clock is not None)
+    return Content(
+        description, charts, cards, study_assumptions(view), view.timeline.clock is not None
+    )
 
 
-def _assumptions(view: StudyView) -> list[str]:
+def study_assumptions(view: StudyView) -> list[str]:
     """Those of only some of the scenarios say which."""
     holds: dict[str, list[str]] = {}
     for name, scenario in zip(view.point_names, view.scenarios):
@@ -40,9 +42,9 @@ def _assumptions(view: StudyView) -> list[str]:
     ]
 
 
-def _what_differs(view: StudyView) -> Card:
+def differences_card(view: StudyView) -> Card:
     (base, *others), (baseline, *names) = view.scenarios, view.point_names
-    own = view.study.controllers == (OWN_CONTROLLER,)
+    own = view.study.controllers == (OWN_CONTROLLER,) or view.study.kind == "forecast"
     lists = {
         name: what_differs(base, other, own_controllers=own) for name, other in zip(names, others)
     }

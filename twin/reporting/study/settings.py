@@ -140,6 +140,8 @@ def varied_keys(points: Sequence[dict[str, Any]], scenario: Scenario) -> list[Va
 def event_effects(event: dict[str, Any], scenario: Scenario) -> str:
     """What a row of `events` does, and where."""
     place = _place(event)
+    if order := event.get("send"):
+        return f"{count(order['vehicles'], 'vehicle')} sent from {order['from']} to {order['to']}"
     if event.get("closed"):
         return f"{place} closed" if place else "a curfew"
     effects = []

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class StudyView:
     """Those that stand side by side, or else the one that all points start from."""
 
     @classmethod
-    def of(cls, study: Study) -> "StudyView":
+    def of(cls, study: Study) -> Self:
         resolved = study.scenarios if study.side_by_side else [study.scenario]
         return cls(study, [stored_scenario(each) for each in resolved])
 

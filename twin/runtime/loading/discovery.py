@@ -5,6 +5,7 @@ import inspect
 import os
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -51,8 +52,24 @@ def controller_with_options(controller: PluginLike, scenario: Scenario) -> Plugi
             f"this log was made with the controller {scenario.controller!r}, and a log may not "
             "name code to run. If you trust that controller, pass it again with -c."
         )
-    tables = [own for name, own in scenario.controller_options.items() if _answers_to(spec, name)]
-    return spec.with_options(**{k: v for own in (*tables, spec.options) for k, v in own.items()})
+    return spec.with_options(**_options_for(spec, scenario) | spec.options)
+
+
+def with_other_options(spec: PluginSpec, old: Scenario, new: Scenario) -> PluginSpec | None:
+    """A controller of the old scenario with the options that the new one changes; None if none."""
+    before, after = _options_for(spec, old), _options_for(spec, new)
+    if old.controller_options != new.controller_options:
+        check_unused_options(new, [spec])
+    if before == after:
+        return None
+    kept = {key: value for key, value in spec.options.items() if key in after or key not in before}
+    changed = {key: value for key, value in after.items() if before.get(key) != value}
+    return replace(spec, options=kept | changed)
+
+
+def _options_for(spec: PluginSpec, scenario: Scenario) -> dict[str, Any]:
+    tables = (own for name, own in scenario.controller_options.items() if _answers_to(spec, name))
+    return {key: value for own in tables for key, value in own.items()}
 
 
 def check_unused_options(scenario: Scenario, controllers: Sequence[PluginSpec]) -> None:

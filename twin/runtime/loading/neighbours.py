@@ -14,8 +14,9 @@ import sysconfig
 import threading
 import tokenize
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import spec_from_file_location
@@ -57,12 +58,14 @@ class Neighbours:
         with self.first():
             self.run(self.main, path, text)
 
-    def run_again(self) -> tuple["Neighbours", list[tuple[ModuleType, ModuleType]]]:
-        """A new run of the same files, and each of this one's modules beside its new one."""
-        again = Neighbours(self._path, self._text, self._texts)
-        with again.first():
-            pairs = [(module, import_module(name)) for name, module in self._modules.items()]
-        return again, [(self.main, again.main), *pairs]
+    @property
+    def modules(self) -> dict[str, ModuleType]:
+        """The file's own, as "", and each neighbour that has been imported."""
+        return {"": self.main, **self._modules}
+
+    def recipe(self) -> Callable[[], "Neighbours"]:
+        """Gives a new run of the same files, with the same modules. It can be pickled."""
+        return partial(_run_again, self._path, self._text, self._texts, tuple(self._modules))
 
     def run(self, module: ModuleType, path: Path, text: str) -> None:
         """Run a file's text, so that its import statements find these neighbours, now or later."""
@@ -191,6 +194,14 @@ class Neighbours:
         if getattr(module, "__loader__", None) is self:
             return True
         return not _is_library(file) and self._source(name) is not None
+
+
+def _run_again(path: Path, text: str, texts: dict[Path, str], names: Sequence[str]) -> Neighbours:
+    again = Neighbours(path, text, texts)
+    with again.first():
+        for name in names:
+            import_module(name)
+    return again
 
 
 def _is_library(path: str) -> bool:

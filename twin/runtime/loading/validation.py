@@ -34,6 +34,11 @@ def hook_names(plugin: object) -> list[str]:
     ]
 
 
+def implements(plugin: object, hook: str) -> bool:
+    marks = ((name, mark(getattr(plugin, name)) or {}) for name in hook_names(plugin))
+    return any((options.get("specname") or name) == hook for name, options in marks)
+
+
 def vet(plugin: object, as_controller: bool) -> bool:
     """Refuse a faulty plugin, and say whether a sound one routes."""
     marks = [_vet_hook(name, getattr(plugin, name)) for name in hook_names(plugin)]
