@@ -383,6 +383,15 @@ def test_what_a_controller_imagines_is_not_the_real_requests(replayed, options):
     assert not np.isin(imagined, real).any()
 
 
+def test_overrides_keep_what_a_controller_replaced_in_its_scenario_or_refuse():
+    shown, network = twin.Simulation(shuttle({"place": "A"}), "shortest-path").shown
+    slow = replace(shown, period=7, network=replace(network, service_time=np.full(3, 9.0)))
+    longer = twin.load(slow, {"run.duration": 500})
+    assert (longer.period, longer.duration, longer.network.service_time[0]) == (7, 500, 9)
+    with pytest.raises(twin.InputError, match="its network was changed with dataclasses"):
+        twin.load(slow, {"network.vertiports.A.pads": 5})
+
+
 def test_mean_field_plans_for_the_hour_of_its_start():
     day = twin.load("bay-area-day")
     state = twin.Simulation(day, "shortest-path", engine="compiled").advance(660)

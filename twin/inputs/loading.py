@@ -1,20 +1,15 @@
-"""Finds a scenario and takes it through each step: overrides, tables, checks."""
+"""Takes a scenario through each step: overrides, tables, checks."""
 
-import json
 import os
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import lru_cache
-from importlib import resources
 from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-import tomli
-
-from ..errors import Caution, InputError, listing, suggest, warn, warnings_to
+from ..errors import Caution, InputError, listing, warn, warnings_to
 from ..model.scenario import Scenario
 from ..model.table_record import TableError, TableRecord
 from .building.cautions import refuse_unclear
@@ -26,12 +21,9 @@ from .changes.inheritance import Opener, inherit
 from .changes.overrides import bears_on_files, builtin_copy, with_files_found
 from .changes.replaced import MARK, as_loaded, brought_up_to_date, differences, parts_replaced
 from .document import LINKS, VERTIPORTS, Document
-from .files import decode, read_bytes
+from .finding import open_parent, open_resolved, open_scenario
 
 ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
-
-_LOG_SUFFIXES = (".h5", ".hdf5")
-_HDF5_SIGNATURE = b"\x89HDF"
 
 
 def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -43,7 +35,7 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
         raise InputError(f"overrides is {overrides!r}. Give a dict, such as {{'fleet.size': 80}}.")
     if isinstance(scenario, Scenario):
         return _change(_current(scenario), overrides) if overrides else _current(scenario)
-    document = _open(scenario)
+    document = open_scenario(scenario)
     if parts := document.content.pop(MARK, None):
         raise InputError(f"{document.label}: {_changed_in_python(parts)}, so it cannot be rebuilt.")
     is_log = document.folder is None
@@ -60,23 +52,23 @@ def load_what_if(
     """
     if isinstance(what_if, Scenario):
         return load(what_if, overrides)
-    document, own_parent = _open(what_if), _parse(json.loads, base.resolved, base.name, None)
+    document, own_parent = open_scenario(what_if), open_resolved(base.resolved, base.name)
     marked = own_parent.content.pop(MARK, None)
 
-    def open_parent(name: str, child: Document) -> tuple[Path, Document]:
-        return (Path(), own_parent) if _names(name, child, base) else _open_parent(name, child)
+    def open_base(name: str, child: Document) -> tuple[Path, Document]:
+        return (Path(), own_parent) if _names(name, child, base) else open_parent(name, child)
 
     if not ("extends" in document.content or document.get(*VERTIPORTS) or document.get(*LINKS)):
         document.content.setdefault("name", "action")
         document.content["extends"] = base.name
     elif not (as_it_ran and _descends(document, base)):
         return load(what_if, overrides)
-    changed = _resolve(document, open_parent=open_parent)
+    changed = _resolve(document, opener=open_base)
     return _with_replaced_parts(changed, base, marked, document.label)
 
 
 def _names(parent: str, child: Document, base: Scenario) -> bool:
-    return parent == base.name or _open_parent(parent, child)[1].get("name") == base.name
+    return parent == base.name or open_parent(parent, child)[1].get("name") == base.name
 
 
 def _descends(document: Document, base: Scenario) -> bool:
@@ -84,7 +76,7 @@ def _descends(document: Document, base: Scenario) -> bool:
     while isinstance(parent := document.get("extends"), str):
         if _names(parent, document, base):
             return True
-        path, document = _open_parent(parent, document)
+        path, document = open_parent(parent, document)
         if path in seen:  # Loading it will say that the files extend each other.
             break
         seen.add(path)
@@ -93,15 +85,10 @@ def _descends(document: Document, base: Scenario) -> bool:
 
 def from_resolved(text: str) -> Scenario:
     """The scenario whose `resolved` is `text`, to describe it. No file is read."""
-    document = _parse(json.loads, text, "the stored scenario", None)
+    document = open_resolved(text, "the stored scenario")
     if parts := document.content.pop(MARK, None):
         document.warn((), f"{_changed_in_python(parts)}, and is shown as it was before.")
     return _resolve(document)
-
-
-def bundled() -> dict[str, str]:
-    """The name and the description of each scenario that comes with uam-twin."""
-    return {name: _first_comment(path) for name, path in _bundled_files().items()}
 
 
 def _load_written(written: Document, *changes: Mapping[str, Any]) -> Scenario:
@@ -117,12 +104,12 @@ def _copy(overrides: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _resolve(
-    document: Document, *changes: Mapping[str, Any], open_parent: Opener | None = None
+    document: Document, *changes: Mapping[str, Any], opener: Opener | None = None
 ) -> Scenario:
     heard: list[Caution] = []
     try:
         with warnings_to(heard.append), _pointing_to_inspect(document.tables):
-            editor = inherit(document, open_parent or _open_parent)
+            editor = inherit(document, opener or open_parent)
             for overrides in changes:
                 editor.change(with_files_found(overrides, document.folder))
             document = editor.finish()
@@ -176,7 +163,7 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
     if any(starmap(bears_on_files, overrides.items())) and (same := _as_written(scenario)):
         seed = {} if scenario.seed == same.seed else {"run.seed": scenario.seed}
         return _load_written(*scenario.written, {**seed, **overrides})
-    document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+    document = open_resolved(scenario.resolved, scenario.name, scenario.folder)
     gone = tuple(f"{key}." for key in overrides)
     document.tables.extend(each for each in scenario.tables if not f"{each.key}.".startswith(gone))
     document.content["run"]["seed"] = scenario.seed
@@ -192,9 +179,19 @@ def _change(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
 
 
 def _change_imagined(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
-    """The scenario that a controller was shown. Of a log of requests, that has hourly counts only,
-    and no key can hold those. So a mean day stands in for them while the keys are checked."""
-    document = _parse(json.loads, scenario.resolved, scenario.name, scenario.folder)
+    """The scenario that a controller was shown, with what `dataclasses.replace` did to it kept."""
+    original, changed = _imagined_anew(scenario, {}), _imagined_anew(scenario, overrides)
+    touched = differences(changed, original)
+    if both := {name: None for name in parts_replaced(scenario, original) if name in touched}:
+        raise _would_undo(scenario, both, listing(overrides))
+    kept = set(differences(scenario, original)) - {"warmup", *touched}
+    return replace(changed, **{name: getattr(scenario, name) for name in kept})
+
+
+def _imagined_anew(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    """Of a log of requests, a controller is shown hourly counts only, and no key can hold those.
+    So a mean day stands in for them while the keys are checked."""
+    document = open_resolved(scenario.resolved, scenario.name, scenario.folder)
     document.content["run"]["seed"], passengers = scenario.seed, scenario.passengers
     document.content.pop(MARK, None)
     document.content["run"]["warmup"] = 0  # A run from a state has none, and may be short.
@@ -219,11 +216,15 @@ def _with_replaced_parts(changed: Scenario, base: Scenario, marked: Any, cause: 
         return as_loaded(changed)
     original = _original(base.resolved)
     if parts_replaced(changed, original):
-        raise InputError(
-            f"{base.name}: {_changed_in_python(marked)}, which setting "
-            f"{cause} would undo. Make both changes with twin.load's overrides."
-        )
+        raise _would_undo(base, marked, cause)
     return _current(replace(changed, **parts_replaced(base, original)))
+
+
+def _would_undo(scenario: Scenario, parts: Any, cause: str) -> InputError:
+    return InputError(
+        f"{scenario.name}: {_changed_in_python(parts)}, which setting "
+        f"{cause} would undo. Make both changes with twin.load's overrides."
+    )
 
 
 def _as_written(scenario: Scenario) -> Scenario | None:
@@ -244,97 +245,3 @@ def _original(resolved: str) -> Scenario:
 def _changed_in_python(parts: Any) -> str:
     names = listing(parts) if isinstance(parts, dict) else "content"
     return f"its {names} was changed with dataclasses.replace"
-
-
-def _open(scenario: str | os.PathLike[str] | Mapping[str, Any]) -> Document:
-    if isinstance(scenario, Mapping):
-        return Document(builtin_copy(scenario), "scenario", Path.cwd())
-    if not isinstance(scenario, str | os.PathLike):
-        raise InputError(f"{scenario!r} is not a scenario. Give a path, a bundled name or a dict.")
-    return _read(_find(Path(scenario), Path()), str(scenario))
-
-
-def _open_parent(name: str, child: Document) -> tuple[Path, Document]:
-    try:
-        path = _find(Path(name.replace("\\", "/")), child.folder or Path())
-        return path.resolve(), _read(path, name)
-    except InputError as error:
-        raise child.error(("extends",), str(error)) from None
-
-
-def _read(path: Path, label: str) -> Document:
-    if _is_log(path):
-        from ..logs import stored_scenario
-
-        return _parse(json.loads, stored_scenario(path), label, None)
-    text = decode(read_bytes(path), label)
-    document = _parse(tomli.loads, text, label, path.absolute().parent)
-    document.content.setdefault("name", path.stem)
-    return document
-
-
-def _find(path: Path, folder: Path) -> Path:
-    """A bare word names a file in the folder, a bundled scenario, or a file without its .toml."""
-    if path.suffix or len(path.parts) != 1:
-        return folder / path
-    here = {file.stem: file for file in sorted(folder.glob("*.toml"))}
-    files = here | _bundled_files()
-    with suppress(OSError):
-        if (folder / path).is_file():
-            return folder / path
-    if path.name not in files:
-        raise InputError(
-            f"there is no scenario file or bundled scenario {path.name!r}. "
-            f"{suggest(path.name, files)}"
-        )
-    return files[path.name]
-
-
-def _is_log(path: Path) -> bool:
-    if path.suffix.lower() in _LOG_SUFFIXES:
-        return True
-    try:
-        if not path.is_file():  # Peeking into a pipe would use it up.
-            return False
-        with path.open("rb") as file:
-            return file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
-    except OSError:
-        return False
-
-
-def _parse(loads: Callable[[str], Any], text: str, label: str, folder: Path | None) -> Document:
-    try:
-        content = loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{label} is not a valid scenario: {error}.{_quote(text, error)}"
-        ) from None
-    if not isinstance(content, dict):
-        raise InputError(f"{label} is not a valid scenario: it has no keys.")
-    return Document(content, label, folder)
-
-
-def _quote(text: str, error: Exception) -> str:
-    """The line at which TOML gave up, and the usual causes."""
-    found = re.search(r"at line (\d+)", str(error))
-    if found is None:
-        return " Check that every bracket and quote is closed."
-    line = text.split("\n")[int(found[1]) - 1].strip()[:120]
-    return (
-        f" The line is {line!r}. In TOML, text needs straight quotes, spaces must be plain, "
-        "decimals need a point, and paths need forward slashes."
-    )
-
-
-def _bundled_files() -> dict[str, Path]:
-    try:
-        entries = resources.files("twin.scenarios").iterdir()
-    except ModuleNotFoundError:
-        return {}
-    paths = sorted((Path(str(entry)) for entry in entries), key=lambda path: path.stem)
-    return {path.stem: path for path in paths if path.suffix == ".toml"}
-
-
-def _first_comment(path: Path) -> str:
-    lines = path.read_text(encoding="utf-8").splitlines()
-    return next((line.lstrip("# ") for line in lines if line.startswith("#")), "")
