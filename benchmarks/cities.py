@@ -68,6 +68,13 @@ def city(kind: str, seed: int, size: int | None = None, hours: float = 6) -> twi
     return twin.load(document)
 
 
+def short_of_chargers(seed: int, per_pad: float = 0.4) -> twin.Scenario:
+    """An electric city with fewer chargers than pads."""
+    electric = city("electric", seed)
+    sites = zip(electric.network.names, np.ceil(per_pad * electric.network.pads).tolist())
+    return twin.load(electric, {f"network.vertiports.{name}.chargers": int(n) for name, n in sites})
+
+
 def _demand(inward: np.ndarray, hours: float, steady: bool) -> list[dict]:
     calm = (inward + inward.T) / 4
     parts = [0.8 * inward + 0.4 * calm] if steady else [calm / 2, inward, calm, inward.T, calm / 2]

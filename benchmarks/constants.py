@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from cities import KINDS, city
+from cities import KINDS, city, short_of_chargers
 from feedback import generated
 from threadpoolctl import threadpool_limits
 
@@ -41,6 +41,7 @@ LOOK_AHEAD = {
     "program._SMALL": (0, 100),
     "routes._NEIGHBOURS": (2, 16),
 }
+WITH_CHARGERS = {"planner._LEGS_AHEAD": (0.5, 8)}
 EMPTY_TRIPS = {"_OVERDUE": None, "_MOST_QUEUES": None}
 CORRECTION = {
     "budget._SAVINGS": None,
@@ -76,6 +77,11 @@ OPTIMIZER = {
 @cache
 def cities() -> list[twin.Scenario]:
     return [city(kind, seed) for kind in KINDS for seed in (100, 101)]
+
+
+@cache
+def weak_cities() -> list[twin.Scenario]:
+    return [short_of_chargers(seed, per_pad) for seed in (100, 101, 102) for per_pad in (0.2, 0.4)]
 
 
 @cache
@@ -131,5 +137,7 @@ if __name__ == "__main__":
     with threadpool_limits(1):
         vary("controllers.correction", CORRECTION, "runs", partial(runs, networks, feedback, 8))
         vary("controllers.lookahead", LOOK_AHEAD, "runs", partial(runs, cities, feedback, 2))
+        weak = partial(runs, weak_cities, feedback, 2)
+        vary("controllers.lookahead", WITH_CHARGERS, "runs", weak)
         vary("controllers.empty_trips", EMPTY_TRIPS, "runs", partial(runs, cities, "mean-field", 4))
         vary("optimizer", OPTIMIZER, "plans", plans)

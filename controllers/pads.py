@@ -13,6 +13,7 @@ from .arrays import Floats
 
 def pad_minutes(scenario: twin.Scenario, network: twin.Network) -> Floats:
     """How long a landing keeps a pad `[vertiport]`: to land, and to be serviced and charged."""
+    # With one pad, a single charger is no limit.
     lone = replace(
         network, pads=np.ones_like(network.pads), fatos=np.full(len(network.pads), np.inf)
     )
@@ -22,7 +23,7 @@ def pad_minutes(scenario: twin.Scenario, network: twin.Network) -> Floats:
 def pads_only(scenario: twin.Scenario, network: twin.Network) -> twin.Network:
     """A network without charging or FATOs that has the same times and capacities.
 
-    Where the FATOs bind, it has just the pads that they can keep busy, which may be a fraction.
+    Where FATOs or chargers bind, it has just the pads that they keep busy, which may be a fraction.
     """
     minutes = pad_minutes(scenario, network)
     return replace(

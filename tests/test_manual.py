@@ -47,6 +47,10 @@ def test_the_page_on_forecasts_works():
     assert "Each action beside doing nothing" in Path("now-forecast.html").read_text("utf-8")
 
 
+def test_the_page_on_limits_works():
+    follow("docs/limits.md")
+
+
 def test_the_reference_works_and_names_every_command_and_flag():
     follow("docs/reference.md")
     reference = "".join(map(read, PAGES))

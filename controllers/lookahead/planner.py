@@ -10,6 +10,7 @@ import twin
 
 from ..arrays import Floats, Ints
 from .chance import added_wait
+from .charging import capacities, share_to_recharge
 from .demand import flights_wanted
 from .fleet import commitments
 from .program import LookAheadProgram, Outlook
@@ -19,6 +20,7 @@ from .routes import Itineraries
 _STEPS_PER_TRIP = 3.5  # More steps give finer timing, and a larger, slower program.
 _FEWEST_STEPS, _MOST_STEPS = 10, 30  # More steps see further or finer, and solve slower.
 _ROUND_UP_FROM = 0.75  # Lower orders sooner, but a flight that has left cannot be called back.
+_LEGS_AHEAD = 2.0  # Spare charge is spread over these. Fewer spend it sooner.
 _NEXT_STOP = slice(1, 3)  # Not tuned: the steps in which those who leave now will land.
 
 
@@ -107,7 +109,11 @@ class LookAhead:
         scenario, routes, step = self._scenario, self._routes, self._step
         assert scenario.passengers is not None
         edges = state.time + step * np.arange(self._steps + 1)
-        capacity, room, flying = np.stack([self._limits(t - step / 2) for t in edges[1:]], axis=1)
+        limits = np.stack([self._limits(time - step / 2) for time in edges[1:]], axis=1)
+        capacity, by_chargers, room, flying = limits
+        if np.isfinite(by_chargers).any():
+            share = share_to_recharge(scenario, self._network, state, _LEGS_AHEAD)
+            capacity = np.minimum(capacity, by_chargers / max(share, 1e-9))
         if scenario.passengers.bookings:  # Those booked for this very moment are in line already.
             edges[0] += 1e-9
         flights, passengers = flights_wanted(
@@ -125,14 +131,18 @@ class LookAhead:
         return Outlook(flights, passengers, fleet, capacity, room, flying, ordered, first)
 
     def _limits(self, time: float) -> Floats:
-        """The `capacity`, `room` and `flying` of a step at that time, as far as they are known."""
+        """A step's `capacity` without and by chargers, `room` and `flying`, as far as known."""
         scenario = self._scenario
         in_force = tuple(event.began(time) is not None for event in scenario.events)
         if in_force not in self._timetable:
             network = scenario.network_at(time)
-            per_hour = twin.landing_capacity(scenario, network) * min(scenario.slots or 1, 1)
+            per_hour, by_chargers = capacities(scenario, network)
+            if scenario.slots:
+                booked = np.minimum(per_hour, by_chargers) * scenario.slots
+                per_hour = np.minimum(per_hour, booked)
+            landings = np.array([per_hour, by_chargers]) * self._step / 60
             room, flying = network.pads + network.parking, [not network.curfew] * len(per_hour)
-            self._timetable[in_force] = np.array([per_hour * self._step / 60, room, flying])
+            self._timetable[in_force] = np.array([*landings, room, flying])
         return self._timetable[in_force]
 
 

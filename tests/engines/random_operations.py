@@ -69,14 +69,36 @@ def operations(draw, passengers=None, battery=None):
     if draw(st.integers(0, 3)) == 0:
         scenario["control"]["delay"] = draw(st.sampled_from([0.5, 5, 7]))
 
-    for event in draw(st.lists(st.one_of(*map(st.fixed_dictionaries, kinds)), max_size=3)):
-        at = draw(moments)
-        scenario["events"].append(event | {"at": at, "until": at + draw(st.integers(1, 40))})
+    _add_events(draw, scenario, kinds)
     if "passengers" in scenario:
         room = [row["pads"] + row["parking"] for row in network["vertiports"]]
         fleet["size"] = min(fleet["size"], sum(room))
         fleet.pop("start", None)
     return scenario
+
+
+@st.composite
+def limited_operations(draw, passengers=None):
+    """Always with batteries, and with too few chargers or too weak a grid somewhere."""
+    scenario = draw(operations(passengers, battery=True))
+    rows = scenario["network"]["vertiports"]
+    vertiport = st.sampled_from([row["name"] for row in rows])
+    limits = {"chargers": st.integers(1, 2), "grid": st.sampled_from([20, 70, 650])}
+    rows[0]["chargers"] = 1
+    for row in rows[1:]:
+        row |= draw(st.fixed_dictionaries({}, optional=limits))
+    kinds = [
+        {"vertiport": vertiport, "chargers": st.sampled_from([0, 1, 3, "unlimited"])},
+        {"grid": st.sampled_from([0, 25, 300, "unlimited"])},
+    ]
+    _add_events(draw, scenario, kinds)
+    return scenario
+
+
+def _add_events(draw, scenario, kinds):
+    for event in draw(st.lists(st.one_of(*map(st.fixed_dictionaries, kinds)), max_size=3)):
+        at = draw(moments)
+        scenario["events"].append(event | {"at": at, "until": at + draw(st.integers(1, 40))})
 
 
 _FATO_TIMES = ("landing_time", "take_off_time")

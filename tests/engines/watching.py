@@ -63,7 +63,13 @@ def watch(scenario, controller="uniform", plugins=(), engine="simpy", **options)
     return Watched(result, twin.Samples(**joined), legs, watcher.changes, passengers, simulation)
 
 
-def assert_same_run(one, other):
+def assert_same_run(one, other, may_have_more=False):
+    """The other `may_have_more` metrics."""
+
+    def assert_same_figures(ours, theirs):
+        theirs = {name: theirs[name] for name in ours} if may_have_more else theirs
+        assert ours == pytest.approx(theirs, abs=1e-9, nan_ok=True)
+
     for ours, theirs in (
         (one.legs, other.legs),
         (one.passengers, other.passengers),
@@ -73,9 +79,9 @@ def assert_same_run(one, other):
             np.testing.assert_allclose(ours[field], theirs[field], 0, 1e-9, err_msg=field)
     for name, values in vars(one.samples).items():
         np.testing.assert_allclose(values, getattr(other.samples, name), 0, 1e-9, err_msg=name)
-    assert one.result.metrics == pytest.approx(other.result.metrics, abs=1e-9, nan_ok=True)
+    assert_same_figures(one.result.metrics, other.result.metrics)
     for name, figures in one.result.vertiports.items():
-        assert figures == pytest.approx(other.result.vertiports[name], abs=1e-9, nan_ok=True)
+        assert_same_figures(figures, other.result.vertiports[name])
 
 
 def timetable(pads, links, start, duration, events=(), service_time=2, **sections):

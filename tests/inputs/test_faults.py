@@ -68,13 +68,17 @@ def test_a_day_can_be_picked():
 @pytest.mark.parametrize(
     ("case", "file", "unread"),
     [
-        ("charger-count-ignored", "city.toml", "'number of chargers', 'site power (kW)'"),
         ("pickup-time-ignored", "bookings.toml", "'pickup_time'"),
         ("survey-weight-ignored", "weights.toml", "'weight'. To multiply each row by a weight"),
     ],
 )
 def test_a_column_that_is_not_read_is_named(case, file, unread):
     assert f"not read: {unread}" in said(load(case, file))
+
+
+def test_the_number_of_chargers_and_the_power_of_a_site_are_read():
+    network = load("charger-count-ignored", "city.toml").network
+    assert (network.chargers.tolist(), network.grid.tolist()) == ([1, 1], [300, 300])
 
 
 def test_those_aboard_at_the_start_are_read():
@@ -165,7 +169,7 @@ def test_requests_by_coordinates_go_to_the_nearest_vertiports():
 
 def test_a_sites_power_is_not_read_as_each_vehicles_in_silence():
     scenario = load("site-power-read-as-each-vehicles-charger")
-    assert "('Power (kW)'): read as charger: the power for each vehicle" in said(scenario)
+    assert "('Power (kW)'): read as charger: the power of each charger" in said(scenario)
 
 
 def test_standard_headers_load_as_they_are():

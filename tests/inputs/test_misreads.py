@@ -323,7 +323,7 @@ def test_columns_for_operations_count_in_any_scenario(header, cell, values, laye
 
 
 @pytest.mark.parametrize(
-    ("header", "cell"), [("Parking", "yes"), ("chargers", "2"), ("fatos", "0"), ("landing", "8:30")]
+    ("header", "cell"), [("Parking", "yes"), ("charger", "2"), ("fatos", "0"), ("landing", "8:30")]
 )
 def test_one_whose_cells_do_not_fit_stops_only_a_scenario_that_needs_it(header, cell):
     overrides = sites(f"name,{header}\nA,{cell}\nB")
@@ -346,10 +346,6 @@ def test_a_matrix_may_have_names_with_points():
 def test_a_terse_column_of_times_is_not_passed_over(header):
     demand = table(f"from,to,trips,{header}\nA,B,10,7\nB,A,20,8")
     assert "looks like a time" in refusal({"passengers.demand": demand})
-
-
-def test_a_number_of_chargers_is_no_power():
-    assert "number of chargers" in refusal(sites("name,chargers\nA,2\nB,1") | BATTERY)
 
 
 def start(text):

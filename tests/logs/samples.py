@@ -40,7 +40,7 @@ def day():
     network = {"vertiports": ["A", "B", "C"], "pads": 1, "service_time": 3, "flight_time": 8}
     trips = [{"from": "A", "to": "B", "trips": 200}, {"from": "C", "to": "A", "trips": 100}]
     return {
-        "network": network | {"charger": 300, "fatos": 1, "landing_time": 1},
+        "network": network | {"charger": 300, "chargers": 2, "fatos": 1, "landing_time": 1},
         "fleet": {"size": 4, "seats": 2},
         "passengers": {"demand": trips, "patience": 10, "pooling": 3},
         "battery": {"capacity": 160, "per_leg": 5, "flight_power": 100},

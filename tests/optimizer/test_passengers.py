@@ -213,3 +213,47 @@ def test_hours_of_equal_demand_share_one_plan():
             simulation.advance(59)
             plans.add(controller.plan.digest)
     assert len(plans) == 1
+
+
+def electric(capacity=100, warmup=600, **more):
+    """A leg takes 18 kWh. There are passengers for 60 an hour, and vehicles enough."""
+    fixed = {f"network.{time}_distribution": "fixed" for time in ("flight", "service")}
+    settings = {"network.charger": 180, "fleet.size": 16, "passengers.patience": 10}
+    run = {"duration": 4000, "warmup": warmup}
+    battery = {"capacity": capacity, "flight_power": 120}
+    return shuttle(0.5, 0.5, battery=battery, run=run, **fixed | settings | more)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "exact"),
+    [
+        (electric(**{"network.grid": 180}), 2 * 10 / 60),
+        (electric(**{"network.grid": 90}), 2 * 5 / 60),
+        (electric(**{"network.chargers": 2}), 2 * 20 / 60),
+        (electric(warmup=0, **{"network.grid": 90}), (2 * 5 + 16 * 80 / 18 / (4000 / 60)) / 60),
+    ],
+)
+def test_where_the_grid_alone_binds_the_bound_is_nearly_reached(scenario, exact):
+    solution = twin.solve(scenario, "mean-field")
+    assert solution.most_served == pytest.approx(exact, rel=0.01)
+    kind = "grid" if np.isfinite(scenario.network.grid).any() else "chargers"
+    assert solution.binds == {"A": kind, "B": kind}
+    for controller in ("shortest-path", "mean-field"):
+        runs = twin.compare(scenario, [controller], runs=4, engine="compiled").to_frame()
+        assert 0.92 * solution.most_served < runs["served_share"].mean() < 1.02 * exact
+
+
+def test_a_weak_site_limits_its_own_landings_whatever_a_controller_does():
+    # A full battery of 40 lands with 22, and is ready with 1.3 × 18 + 8 = 31.4.
+    scenario = electric(capacity=40, **{"network.vertiports.A.grid": 60})
+    bound = twin.solve(scenario, "mean-field").most_served
+    assert bound == pytest.approx(2 * 60 / 9.4 / 60, rel=0.05)
+    # Vehicles leave B as soon as they are ready, and need more at A, unless they stay to fill up.
+    slow = twin.load(scenario, {"network.vertiports.B.service_time": 20})
+    hasty, full = (twin.run(each, "shortest-path", engine="compiled") for each in (scenario, slow))
+    assert 1.5 * hasty.served_share < full.served_share < 1.02 * bound
+
+
+def test_a_plan_keeps_to_what_the_chargers_allow():
+    [period] = twin.solve(electric(**{"network.chargers": 1}), "mean-field").periods
+    assert period.planned_share == pytest.approx(2 * 10 / 60, rel=0.01)

@@ -10,6 +10,7 @@ _INSTEAD = {
     "parking": "no vehicle is ever parked, so those that start in parking queue for a pad",
     "slots": "no vehicle is held on the ground",
     "battery": "charging is that of the long run, and waiting uses no energy",
+    "chargers": "their number and the grid limit the landings, but nobody waits for one",
     "fatos": "their times and capacity count, but not the waits for one, which keep pads",
     "curfew": "vehicles fly at all hours",
     "events": "the network stays as it is at minute 0",

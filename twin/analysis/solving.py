@@ -64,7 +64,7 @@ class Solution:
     bound_covers: str | None
     """The policies that `lower_bound` holds for."""
     binds: dict[str, str | None]
-    """What sets each limit: "pads", "power" or "fatos"; None where it is closed."""
+    """What sets each limit: "pads", "power", "fatos", "chargers" or "grid"; None if closed."""
     not_modelled: dict[str, str]
     """The parts of the scenario that are left out, and what is assumed in their place."""
     policy: dict[str, dict[str, dict[str, float]]] = field(repr=False)

@@ -7,6 +7,7 @@ from . import output
 _MOST_ROWS = 20
 _PARTS = {"fatos": "FATOs", "battery": "Batteries", "believes": "Beliefs"}
 LIMITS = {"pads": "pads", "power": "charging time", "fatos": "FATOs", None: ""}
+LIMITS |= {"chargers": "chargers", "grid": "the grid"}
 
 
 def print_first_rows(columns: Mapping[str, Sequence[str]], most: int = _MOST_ROWS) -> list[str]:

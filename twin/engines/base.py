@@ -15,7 +15,7 @@ from ..model.scenario import Scenario
 from ..model.stages import IN_AIR, VEHICLE_ROW, Stage
 from . import tables
 from .requests import Batch
-from .rules.charging import falls_short
+from .rules.charging import falls_short, minutes_to_charge
 from .rules.counting import overdue
 from .rules.replanning import affected_by_network, affected_by_rates, in_order_of_replanning
 from .traffic import Traffic
@@ -30,6 +30,7 @@ ROW = np.dtype(
         ("served", np.float64),
         ("departed", np.float64),
         ("uncounted_energy", np.float64),  # Charged, or below 0 used, and in no counter yet.
+        ("power", np.float64),
     ],
     align=True,
 )
@@ -187,6 +188,11 @@ class Engine(ABC):
             for name, limit in (("reserve_violations", battery.reserve), ("depletions", 0)):
                 below = falls_short(rows["charge"] * battery.capacity, limit * battery.capacity)
                 counters[name] += np.bincount(there, airborne & below & closing, size)
+            for row in rows[energy > 0] if "chargers" in self.layers else ():
+                charge = row["charge"] * battery.capacity
+                counters["minutes_charging"][row["place"]] += minutes_to_charge(
+                    charge - row["uncounted_energy"], charge, row["power"], battery
+                )
         return Totals(counters, tallies)
 
     def take_passengers(self) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from ..model.stages import IN_AIR, Stage
 from .luck import Luck, time_left
 from .placing import first_destinations
 from .rules import draws
-from .rules.charging import charge_at
+from .rules.charging import charge_at, minutes_to_charge
 from .start import likely_bookings
 from .traffic import Traffic
 
@@ -62,8 +62,12 @@ def carried_over(traffic: Traffic, old: Scenario, new: Scenario) -> Traffic:
     charge = np.array([charge_at(cell, old.battery, traffic.time) for cell in cells])
     change = charge - vehicles["charge"]
     np.add.at(parts["counters"]["energy_charged"], vehicles["here"], change * ~IN_AIR[stage])
+    for cell, reached in zip(cells[change > 0], charge[change > 0]):
+        minutes = minutes_to_charge(cell.charge, reached, cell.power, old.battery)
+        parts["counters"]["minutes_charging"][cell.here] += minutes
     parts["network_counters"]["energy_used"] -= change[IN_AIR[stage]].sum()
     vehicles["charge"] = charge * new.battery.capacity / old.battery.capacity
+    vehicles["wanted"] *= new.battery.capacity / old.battery.capacity
     vehicles["charge_since"] = traffic.time
     vehicles["power"][stage == Stage.IN_FLIGHT] = -new.battery.flight_power
     vehicles["power"][stage == Stage.QUEUED] = -new.battery.holding_power

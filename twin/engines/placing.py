@@ -85,7 +85,7 @@ class Fleet:
             short = falls_short(vehicles["charge"], self._charges.to_be_ready[here])
         are_idle = self._scenario.mode is PASSENGERS
         said = np.where(self.stated & ON_PAD[stage], 0, self._given(self._start.parked, UNSTATED))
-        keeps_pad = np.where(stage == Stage.CHARGING, network.charger[here] > 0, short)
+        keeps_pad = np.where(stage == Stage.CHARGING, network.charging_power[here] > 0, short)
         keeps_pad |= (stage == Stage.AWAITING_FATO) & (not are_idle)
 
         pads, parking = network.pads.tolist(), network.parking.tolist()
@@ -156,12 +156,14 @@ class Fleet:
 
     def _power(self) -> None:
         if battery := self._scenario.battery:
-            stage = self.vehicles["stage"]
+            stage, network = self.vehicles["stage"], self._network
+            # Where chargers are limited, they are shared out as the run begins.
+            power = network.charging_power * np.isinf(network.usable_chargers)
             on_fato = (stage == Stage.TAKING_OFF) | (stage == Stage.LANDING)
             self.vehicles["power"] = np.select(
                 [stage == Stage.IN_FLIGHT, stage == Stage.QUEUED, on_fato],
                 [-battery.flight_power, -battery.holding_power, 0.0],
-                self._network.charger[self.vehicles["here"]],
+                power[self.vehicles["here"]],
             )
 
 

@@ -25,8 +25,9 @@ from .traffic import (
     IDLE,
     KEEPING_PADS,
     LISTED,
+    LISTS,
     NETWORK_PARTS,
-    PLUGGED_IN,
+    ON_GROUND,
     QUEUE,
     TIMER,
     VERTIPORT_PARTS,
@@ -77,7 +78,7 @@ def traffic_at_start(
         parts=parts,
         tallies=tallies,
         in_flight=np.bincount(vehicles["link"][ON_LINK[stage]], minlength=len(network.source)),
-        listed=_listed(vehicles, order, scenario.battery is not None),
+        listed=_listed(vehicles, order, network, layers),
         timers=timers,
         bookings=likely_bookings(vehicles[booked], network),
         passengers=passengers,
@@ -102,8 +103,13 @@ def likely_bookings(vehicles: NDArray[Any], network: Network) -> list[list[float
     return [sorted(landing[there == port].tolist()) for port in range(len(network.names))]
 
 
-def _listed(vehicles: NDArray[Any], order: Ints, has_battery: bool) -> NDArray[Any]:
-    stage = vehicles["stage"]
+def _listed(
+    vehicles: NDArray[Any], order: Ints, network: Network, layers: frozenset[str]
+) -> NDArray[Any]:
+    stage, orders = vehicles["stage"], dict.fromkeys(LISTS, order)
+    if "chargers" in layers:  # They go by the order of landing, which was before the service.
+        landed = vehicles["since"] - network.service_time[vehicles["here"]] * MAY_PARK[stage]
+        orders[ON_GROUND] = np.argsort(landed, kind="stable")
     would_park = np.isin(stage, (Stage.IDLE, Stage.GROUNDED, Stage.HELD))
     would_park |= (stage == Stage.CHARGING) & (vehicles["power"] == 0)
     lists = {
@@ -111,10 +117,10 @@ def _listed(vehicles: NDArray[Any], order: Ints, has_battery: bool) -> NDArray[A
         IDLE: stage == Stage.IDLE,
         AWAITING_FATO: stage == Stage.AWAITING_FATO,
         KEEPING_PADS: would_park & ~vehicles["parked"],
-        PLUGGED_IN: ~IN_AIR[stage] & (stage != Stage.LANDING) & has_battery,
+        ON_GROUND: ~IN_AIR[stage] & (stage != Stage.LANDING) & ("battery" in layers),
     }
-    rows = [(kind, n) for kind, members in lists.items() for n in order[members[order]].tolist()]
-    return np.array(rows, LISTED)
+    members = {kind: order[lists[kind][order]].tolist() for kind, order in orders.items()}
+    return np.array([(kind, number) for kind in LISTS for number in members[kind]], LISTED)
 
 
 def _passengers(fleet: Fleet, waiting: Requests | None, now: float) -> NDArray[Any]:
@@ -169,5 +175,5 @@ def _counted(
     in_line = passengers["origin"][passengers["outcome"] == Outcome.WAITING]
     counters["requests"] = np.bincount(in_line, minlength=size)
     parts["vertiports"]["inbound"] = np.bincount(bound_for[bound_for != NOWHERE], minlength=size)
-    parts["run"]["lowest_charge"] = math.inf
+    parts["run"]["lowest_charge"] = parts["chargers"]["next_handover"] = math.inf
     return parts | {"vehicles": vehicles}

@@ -90,7 +90,7 @@ def charges(scenario: Scenario, network: Network, time: float) -> Charges:
     def most_out(by_link: Floats) -> Floats:
         return -network.min_out(-by_link * network.open)
 
-    to_pass, unpowered = np.zeros(len(energy)), network.charger == 0
+    to_pass, unpowered = np.zeros(len(energy)), network.charging_power == 0
     for _ in range(unpowered.sum()):  # Each round looks one stop further.
         onward = most_out(np.maximum(for_link, to_pass))[network.target]
         both_legs = (1 + battery.margin) * energy + onward
@@ -100,10 +100,15 @@ def charges(scenario: Scenario, network: Network, time: float) -> Charges:
     longest = most_out(for_link)
     least = np.minimum(network.min_out(np.where(network.open, for_link, np.inf)), longest)
     # or reach a charger on its reserve, where waiting for power would be stranding.
-    least = np.where(lasting(scenario, time).charger == 0, np.minimum(way, least), least)
+    least = np.where(lasting(scenario, time).charging_power == 0, np.minimum(way, least), least)
     if scenario.passengers:  # With no charger to turn to, it must not board whom it cannot fly.
         least = np.where(to_charger == NOWHERE, longest, least)
     return Charges(for_link, to_pass, np.where(unpowered, least, longest), to_charger)
+
+
+def charger_limits(network: Network, layers: frozenset[str]) -> Floats:
+    """A run that limits no chargers spares the work of sharing them, even where there are none."""
+    return network.usable_chargers if "chargers" in layers else np.full(len(network.names), np.inf)
 
 
 def lasting(scenario: Scenario, time: float) -> Network:

@@ -44,14 +44,21 @@ TRIP = record(
     refuge=np.int64,  # Where it has been pushed off to.
     bound_for=np.int64,  # Where it is counted as inbound.
 )
-CELL = record(charge=float, charge_since=float, power=float)
+CELL = record(
+    charge=float,
+    charge_since=float,
+    power=float,
+    wanted=float,  # The charge at which it is ready.
+    awaits_charger=bool,  # It has been serviced, and is to be woken when it gets one.
+)
 VEHICLE = record(**{n: part[n] for part in (ROUND, TRIP, CELL) for n in part.names or ()})
 
 PLACES = record(used=np.int64, ends_less_starts=float)
 PEAK = record(level=float, since=float, highest=float)
 PEAKS = ("peak_queued", "peak_parked", "peak_power")
 VERTIPORT_PARTS = {
-    **dict.fromkeys(("pads", "parking", "fatos", "queued", "held"), PLACES),
+    **dict.fromkeys(("pads", "parking", "fatos", "queued", "held", "awaiting_charger"), PLACES),
+    "chargers": record(used=np.int64, next_handover=float),
     **dict.fromkeys(PEAKS, PEAK),
     "counters": record(**dict.fromkeys(VERTIPORT_COUNTERS, float)),
     "vertiports": record(inbound=np.int64, diverting=bool),
@@ -65,7 +72,7 @@ NETWORK_PARTS = {
 PARTS = {"vehicles": VEHICLE, **VERTIPORT_PARTS, **NETWORK_PARTS}
 
 # A vehicle can be in one list of each kind, at the vertiport where it is.
-QUEUE, IDLE, AWAITING_FATO, KEEPING_PADS, PLUGGED_IN = LISTS = range(5)
+QUEUE, IDLE, AWAITING_FATO, KEEPING_PADS, ON_GROUND = LISTS = range(5)
 LISTED = record(kind=np.int64, vehicle=np.int64)
 TIMER = record(vehicle=np.int64, due=float)
 

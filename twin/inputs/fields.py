@@ -20,6 +20,7 @@ from .units import parse_km, parse_kmh, parse_kw, parse_kwh, parse_minutes, pars
 # Outside these, a step of the clock is lost in rounding.
 SHORTEST_TIME, LONGEST_TIME = 1e-6, 1e9
 UNLIMITED = "unlimited"
+_MOST_KW = 10**9
 # Beside its own name and number: the manual's word for each stage, and operators' words.
 _STAGE_WORDS = {
     Stage.TAKING_OFF: "take off",
@@ -134,13 +135,21 @@ def _power(value: Any) -> float:
     return 0 if value == "none" else parse_kw(value)
 
 
+def _power_limit(value: Any) -> float | str:
+    if value in (UNLIMITED, "inf", math.inf):
+        return UNLIMITED
+    if not 0 <= (kw := _power(value)) <= _MOST_KW:
+        raise ValueError(f'{value!r} is not allowed. Give 0 to {_MOST_KW:,} kW, or "{UNLIMITED}".')
+    return float(kw)
+
+
 def absent_if(*words: object) -> BeforeValidator:
     """For a key whose default a sweep must be able to name."""
     return BeforeValidator(lambda value: None if value in words else value)
 
 
 def amount(value: Any) -> Any:
-    """A number of places as the model holds it."""
+    """A limit as the model holds it."""
     return math.inf if value == UNLIMITED else value
 
 
@@ -148,6 +157,7 @@ _number = BeforeValidator(_not_a_flag)
 _T = TypeVar("_T")
 
 MINUTES, KM, KW = Unit("min", units.MINUTES_PER), Unit("km", units.KM_PER), Unit("kW", units.KW_PER)
+KW_LIMIT = Unit("kW", units.KW_PER)
 WHOLE, PLACES, SHARE, CLOCK = Unit(""), Unit(""), Unit("share"), Unit("time of day")
 
 Rows = Annotated[list[_T], Field(fail_fast=True)]
@@ -180,5 +190,6 @@ Share = Annotated[float, BeforeValidator(_share), SHARE]
 LooseShare = Annotated[float, BeforeValidator(partial(_share, most=3))]
 Charge = Annotated[float | str, BeforeValidator(_charge), Unit("", units.KWH_PER | units.SHARE_PER)]
 StageName = Annotated[str, BeforeValidator(_stage)]
-Kw = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(_power), KW]
+Kw = Annotated[float, Field(ge=0, le=_MOST_KW), BeforeValidator(_power), KW]
+KwLimit = Annotated[float | str, BeforeValidator(_power_limit), KW_LIMIT]
 Kwh = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(parse_kwh), Unit("kWh", units.KWH_PER)]

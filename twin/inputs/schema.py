@@ -10,12 +10,9 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, JsonValue, Tag
 
-from .. import limits
 from .fields import (
-    LONGEST_TIME,
     SHARE,
     UNLIMITED,
-    Charge,
     Coordinate,
     Count,
     Duration,
@@ -23,6 +20,7 @@ from .fields import (
     Km,
     Kw,
     Kwh,
+    KwLimit,
     Latitude,
     Longitude,
     LooseShare,
@@ -42,12 +40,21 @@ from .fields import (
     Size,
     Speed,
     Spread,
-    StageName,
     TimeOfDay,
     Weight,
     absent_if,
 )
 from .keys import EVERYWHERE, LINK, REQUIRED, VERTIPORT, About, key, keys_of, model_in
+from .row_schema import (
+    DemandRow,
+    LinkRow,
+    RateRow,
+    RequestColumns,
+    RequestRow,
+    SendOrder,
+    StartRow,
+    WaitingRow,
+)
 
 Shape = Literal["exponential", "fixed", "lognormal"]
 _SHAPES = 'How such times vary: `"exponential"`, `"fixed"` or `"lognormal"`'
@@ -88,12 +95,30 @@ class Facilities(Section):
         in_event="parking for {}",
     )
     charger: Kw | None = facility(
-        'The power for each vehicle on the ground. `"none"` is 0',
+        'The power of each charger. `"none"` is 0',
         needs="battery",
         noun="charger power",
         headers="charger, charging power, charge power, charging, charge rate, charging rate",
         doubtful_headers="power, chargers",
         in_event="chargers at {:g} kW",
+    )
+    chargers: Places | None = facility(
+        "How many vehicles can [charge at once](limits.md#chargers-and-the-grid)",
+        needs="battery",
+        noun="number of chargers",
+        counts="charger",
+        headers="chargers, charger count, charge points, charging points, charging stations, plugs",
+        beside_headers="installed",
+        in_event="chargers: {}",
+    )
+    grid: KwLimit | None = facility(
+        "The power for the whole vertiport",
+        needs="battery",
+        noun="grid connection",
+        headers="grid, grid connection, grid limit, grid capacity, grid supply, site power, "
+        "power limit, power supply",
+        beside_headers="available total",
+        in_event="grid at {:g} kW",
     )
     fatos: Places | None = facility(
         "Final approach and take-off areas, each for one landing or take-off at a time",
@@ -121,73 +146,6 @@ class VertiportRow(Facilities):
     lon: Longitude | None = None
     x: Coordinate | None = None
     y: Coordinate | None = None
-
-
-class LinkRow(Section):
-    source: Name = Field(alias="from")
-    target: Name = Field(alias="to")
-    flight_time: Duration | None = None
-    distance: Km | None = None
-
-
-class DemandRow(Section):
-    source: Name = Field(alias="from")
-    target: Name = Field(alias="to")
-    trips: Weight = 1.0
-
-
-class RateRow(DemandRow):
-    at: Minutes | None = None
-    until: Minutes | None = None
-
-
-class RequestRow(Section):
-    source: Name = Field(alias="from")
-    target: Name = Field(alias="to")
-    at: Minutes
-    count: Annotated[Count, Field(le=limits.REQUESTS)] = 1
-
-
-class WaitingRow(Section):
-    source: Name = Field(alias="from")
-    target: Name = Field(alias="to")
-    count: Annotated[Count, Field(le=limits.REQUESTS)] = 1
-    waited: Minutes | None = None
-    at: Minutes | None = None
-
-
-class SendOrder(Section):
-    source: Name = Field(alias="from")
-    target: Name = Field(alias="to")
-    vehicles: Annotated[Count, Field(le=limits.VEHICLES)] = 1
-
-
-_Whole = Annotated[int, Field(ge=0, le=limits.REQUESTS)]
-
-
-class RequestColumns(Section):
-    """A file of requests as it is stored: `from` and `to` are positions in `places`."""
-
-    places: list[Name]
-    source: Rows[_Whole] = Field(alias="from")
-    target: Rows[_Whole] = Field(alias="to")
-    at: Rows[Annotated[float, Field(ge=0, le=LONGEST_TIME)]]
-    count: Rows[_Whole] | None = None
-
-
-class StartRow(Section):
-    vehicle: Name | None = None
-    place: Name | None = None
-    source: Name | None = Field(None, alias="from")
-    target: Name | None = Field(None, alias="to")
-    destination: Name | None = None
-    elapsed: Minutes | None = None
-    count: Count | None = None
-    charge: Charge | None = None
-    passengers: Count | None = None
-    stage: StageName | None = None
-    remaining: Minutes | None = None
-    parked: bool | None = None
 
 
 class NetworkSection(Facilities):

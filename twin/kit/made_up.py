@@ -42,7 +42,8 @@ def _every_layer(size: int) -> _Tables:
     network = tables["network"]
     network |= {"parking": 4, "charger": 350, "fatos": 2, "landing_time": 1, "take_off_time": 1}
     network["vertiports"][1] |= {"parking": 0, "charger": 0}
-    network["vertiports"][-1] |= {"parking": 2 * size}
+    network["vertiports"][2] |= {"chargers": 3}
+    network["vertiports"][-1] |= {"parking": 2 * size, "grid": 1100}
     tables["fleet"]["seats"] = 4
     tables["run"]["start"] = "6:00"
     return tables | {

@@ -92,6 +92,10 @@ def _networks(scenario: Scenario) -> Iterator[tuple[str, str, Network]]:
         changes += [("a curfew", "In a curfew the links count as open.", {"curfew": True})]
     if scenario.battery:
         changes += [("no power", "In a power cut every charger gives 0 kW.", {"charger": 0.0})]
+    if "chargers" in scenario.layers:
+        hint = "network.chargers and network.grid can be 0, or infinite where there is no limit."
+        weak = {"chargers": 1.0, "grid": float(usual.charger.max()) / 4}
+        changes += [("a weak grid", hint, weak), ("no charger", hint, {"chargers": 0.0})]
 
     yield "", "", usual
     seen = {fingerprint(usual)}

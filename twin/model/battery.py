@@ -29,7 +29,7 @@ class Battery:
     def way_to_charger(self, network: Network) -> Floats:
         """The mean kWh `[vertiport]` to the nearest open charger; infinite if there is no way."""
         energy = np.where(network.open, self.leg_energy(network), np.inf)
-        return least_costs_to(network.charger > 0, network.source, network.target, energy)
+        return least_costs_to(network.charging_power > 0, network.source, network.target, energy)
 
     def charge_needed(self, network: Network) -> Floats:
         """The kWh `[link]` to take off with: the leg and the way on to a charger, with the margin,

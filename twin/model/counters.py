@@ -15,6 +15,8 @@ VERTIPORT_COUNTERS = (
     "minutes_on_pads",
     "minutes_parked",
     "minutes_held",
+    "minutes_awaiting_charger",  # This and the next are kept only if chargers are limited.
+    "minutes_charging",
     "push_offs",
     "energy_charged",
     "reserve_violations",

@@ -117,6 +117,8 @@ class Measurements:
     extremes: Extremes
     passengers: PassengerTotals
     open_pads: Floats
+    charger_minutes: Floats
+    """By vertiport, the usable chargers times the minutes; infinite if they were ever unlimited."""
     dropped_demand: float
     quarter_hour_power: Floats
     stranded_vehicles: Ints

@@ -66,6 +66,12 @@ def _p95_wait(m: Measurements) -> float:
     return m.pad_waits.percentile(0.95, max(int(zeros), 0))
 
 
+def _charger_use(m: Measurements) -> Floats:
+    """Of the vertiports where chargers were limited throughout."""
+    limited = np.isfinite(m.charger_minutes)
+    return _mean(m.totals.minutes_charging[limited].sum(), m.charger_minutes[limited].sum())
+
+
 def _on(topic: str, **metrics: Metric) -> dict[str, Metric]:
     return {name: metric._replace(topic=topic) for name, metric in metrics.items()}
 
@@ -167,6 +173,10 @@ METRICS = _on(
     energy_used=Metric(
         "Energy used", "kWh", applies="battery",
         value=lambda m: m.totals.energy_used),
+    mean_charger_wait=Metric(
+        "Mean wait for a charger", "min per landing", LESS, applies="chargers",
+        value=lambda m: _mean(m.totals.minutes_awaiting_charger.sum(), m.totals.landings.sum())),
+    charger_use=Metric("Chargers in use", "% of the time", applies="chargers", value=_charger_use),
 )
 
 VERTIPORT_METRICS = {
@@ -216,6 +226,11 @@ VERTIPORT_METRICS = {
     "quarter_hour_power": Metric(
         "Highest quarter-hour", "kW", applies="battery",
         value=lambda m: m.quarter_hour_power),
+    "mean_charger_wait": METRICS["mean_charger_wait"]._replace(
+        value=lambda m: _mean(m.totals.minutes_awaiting_charger, m.totals.landings)),
+    "charger_use": METRICS["charger_use"]._replace(
+        value=lambda m: _mean(m.totals.minutes_charging,
+                              np.nan_to_num(m.charger_minutes, posinf=0))),
 }
 # fmt: on
 

@@ -41,12 +41,16 @@ class Network(Frozen):
     parking: Floats = _optional(0.0, layer="parking")
     """Places by vertiport, as are the next four. Infinite where there is no limit."""
     charger: Floats = _optional(0.0)
-    """The kW for each vehicle on the ground; 0 for none."""
+    """The kW of each charger; 0 for none."""
     fatos: Floats = _optional(np.inf, layer="fatos")
     landing_time: Floats = _optional(0.0, layer="fatos")
     take_off_time: Floats = _optional(0.0, layer="fatos")
     curfew: bool = False
     """Nobody boards or takes off, although the links count as open."""
+    chargers: Floats = _optional(np.inf, layer="chargers")
+    """How many vehicles can charge at once, by vertiport."""
+    grid: Floats = _optional(np.inf, layer="chargers")
+    """The kW that each vertiport can draw in all."""
 
     def __post_init__(self) -> None:
         for name, about in OPTIONAL.items():
@@ -142,6 +146,17 @@ class Network(Frozen):
     def no_take_off(self) -> Bools:
         """Whether a curfew or the loss of all FATOs keeps each vertiport's vehicles down."""
         return read_only(self.curfew | (self.fatos == 0))
+
+    @cached_property
+    def charging_power(self) -> Floats:
+        """The kW that a vehicle gets at each vertiport, which a weak grid lowers; 0 for none."""
+        return read_only(np.minimum(self.charger, self.grid) * (self.chargers > 0))
+
+    @cached_property
+    def usable_chargers(self) -> Floats:
+        """How many chargers each vertiport has and can feed at once; infinite without a limit."""
+        fed = np.floor(ratio(self.grid, self.charging_power) * (1 + 1e-12))
+        return read_only(np.minimum(self.chargers, fed))
 
     @cached_property
     def minutes(self) -> Floats:

@@ -139,7 +139,8 @@ class Scenario(Frozen):
             "battery": self.battery,
             "curfew": any(event.curfew for event in self.events),
         }
-        unusual = (about["layer"] for name, about in OPTIONAL.items() if ever(name, about["usual"]))
+        unusual = {about["layer"] for name, about in OPTIONAL.items() if ever(name, about["usual"])}
+        unusual -= set() if self.battery else {"chargers"}
         return frozenset(filter(None, [*unusual, *(name for name in used if used[name])]))
 
     def network_at(self, time: float) -> Network:

@@ -34,6 +34,7 @@ SERIES = {
     "mean_charge": Series("Mean charge", None, np.float64, "battery", "share"),
     "lowest_charge": Series("Lowest charge", None, np.float64, "battery", "share"),
     "charging_power": Series("Charging power", "vertiport", np.float64, "battery", "kW"),
+    "awaiting_charger": Series("Waiting for a charger", "vertiport", applies="chargers"),
 }
 
 

@@ -25,7 +25,7 @@ class Stage(IntEnum):
     LANDING = 3, "on_pad"
     IN_SERVICE = 4, "on_pad"
     CHARGING = 5, "may_park"
-    """Serviced, but short of the charge that it needs to leave. It parks only without power."""
+    """Serviced, but short of the charge that it needs to leave. It parks only without a charger."""
     IDLE = 6, "may_park ready"
     GROUNDED = 7, "may_park ready"
     """Has a trip, but there is a curfew or no open way."""

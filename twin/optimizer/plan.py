@@ -41,7 +41,7 @@ class Plan(Frozen):
     """Equal for plans made from equal inputs."""
     bound_epsilon: float = 0.0
     binds: dict[str, str | None] = field(default_factory=dict)
-    """What sets each limit, by name: "pads", "power" or "fatos"; None where it is closed."""
+    """What sets each limit, by name, as in `Solution.binds`."""
     served: Floats | None = None
     """With passengers, those carried a minute `[origin, destination]`."""
     empty: Floats | None = None

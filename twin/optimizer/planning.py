@@ -105,7 +105,11 @@ def _plan(request: _Request) -> Plan:
     for attempt in range(_MOST_ATTEMPTS if scenario.battery else 1):
         plan, flown = _plan_for(request, times, 1 - _CAUTION * max(attempt - 1, 0))
         busy = ratio(plan.steady.load, plan.limits)
-        settled = (busy * np.abs(flown.on_pad / times.on_pad - 1)).max() < _CAUTION
+        drift = np.maximum(
+            np.abs(flown.on_pad / times.on_pad - 1),
+            np.abs(ratio(flown.on_charger, times.on_charger, 1.0) - 1),
+        )
+        settled = (busy * drift).max() < _CAUTION
         if settled and (plan.feasible or busy.max() > 1 + _MOST_ATTEMPTS * _CAUTION):
             break
         times = flown

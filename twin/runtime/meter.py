@@ -60,6 +60,7 @@ class Meter:
         self._passengers = PassengerTotals(len(scenario.network.names))
         self._pad_waits = Histogram()
         self._pad_minutes = np.zeros(len(scenario.network.names))
+        self._charger_minutes = np.zeros(len(scenario.network.names))
         self._dropped_minutes = 0.0
         self._all_ended = np.zeros(3)
         """The `Journeys` that have ended since time 0."""
@@ -123,6 +124,7 @@ class Meter:
     def add_network(self, network: Network, since: float, until: float) -> None:
         if (minutes := min(until, self.end) - max(since, self.start)) > 0:
             self._pad_minutes += minutes * network.pads
+            self._charger_minutes += minutes * network.usable_chargers
             if self._scenario.mode is TRIPS:
                 kept = (1 - self._scenario.left_out_demand) * _open_demand(network)
                 self._dropped_minutes += minutes * (1 - kept)
@@ -177,6 +179,7 @@ class Meter:
             self._extremes,
             self._passengers,
             self._pad_minutes / minutes,
+            self._charger_minutes,
             self._dropped_minutes / minutes,
             self._quarter_hour_power,
             self._stranded,
@@ -195,10 +198,10 @@ class Meter:
 
 def _stranded_vehicles(engine: Engine) -> Ints:
     """How many wait for power at each vertiport where none will come."""
-    scenario, unpowered = engine.scenario, engine.network.charger == 0
+    scenario, unpowered = engine.scenario, engine.network.charging_power == 0
     if scenario.battery is None or not unpowered.any():
         return np.zeros(len(unpowered), np.int64)
-    rows, for_good = engine.vehicles(), lasting(scenario, engine.now).charger == 0
+    rows, for_good = engine.vehicles(), lasting(scenario, engine.now).charging_power == 0
     waiting = np.bincount(rows["place"][rows["stage"] == Stage.CHARGING], minlength=len(unpowered))
     return waiting * (unpowered & for_good)
 

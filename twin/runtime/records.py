@@ -101,6 +101,7 @@ class Samples(Frozen):
     mean_charge: Floats | None = None
     lowest_charge: Floats | None = None
     charging_power: Floats | None = None
+    awaiting_charger: Ints | None = None
 
     def __post_init__(self) -> None:
         for name in [name for name, value in vars(self).items() if value is None]:

@@ -1,7 +1,8 @@
 """What a landing takes of a vertiport, and so how many it can take.
 
 A landing keeps a pad for `landing_time`, and then for its service or its charging, whichever ends
-later. It keeps a FATO for `landing_time`, and again for `take_off_time`.
+later. It keeps a FATO for `landing_time`, and again for `take_off_time`. It keeps a charger until
+the vehicle is ready, which is a limit of its own only where there are fewer chargers than pads.
 """
 
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ import numpy as np
 from ..model.arrays import Bools, Floats, ratio
 from ..model.network import Network
 from ..model.scenario import Scenario
-from .charging import charging_stays
+from .charging import charger_minutes, charging_stays
 from .erlang import load_limits, loads_at_risk
 from .paths import shortest_path_flow
 
@@ -30,6 +31,8 @@ class Turnaround:
     """By `[vertiport]`, as are the rest."""
     set_by_charging: Bools
     """Whether most of that time is in stays that end when the charging does."""
+    on_charger: Floats
+    """0 where chargers are not scarce."""
 
     @property
     def on_fato(self) -> Floats:
@@ -37,9 +40,9 @@ class Turnaround:
 
     @property
     def charging_matters(self) -> bool:
-        """Whether it lengthens any stay noticeably."""
+        """Whether it lengthens any stay noticeably, or sets a limit of its own."""
         without = self.network.landing_time + self.network.service_time
-        return bool((self.on_pad > without * (1 + _NOTICEABLE)).any())
+        return bool((self.on_pad > without * (1 + _NOTICEABLE)).any() or self.on_charger.any())
 
     def vehicles(self, flow: Floats) -> float:
         """How many a circulation `[link]` keeps busy."""
@@ -59,15 +62,34 @@ class Turnaround:
         fatos = loads_at_risk(self.network.fatos, risk)
         return ratio(fatos * self.on_pad, self.on_fato, np.inf)
 
+    def charger_limits(self, risk: float | None = None) -> Floats:
+        """The same for chargers. A wait for one is a risk only where it must be on a pad."""
+        chargers = self.network.usable_chargers
+        if self.on_charger.any():
+            chargers = np.where(self.network.parking > 0, chargers, loads_at_risk(chargers, risk))
+        return ratio(chargers * self.on_pad, self.on_charger, np.inf)
+
     def limits(self, risk: float | None = None, pads: Floats | None = None) -> Floats:
-        """The busy pads that FATOs and pads allow; `pads` replaces the pads' own limits."""
+        """The busy pads that pads, FATOs and chargers allow; `pads` replaces the pads' limits."""
         pads = load_limits(self.network, risk) if pads is None else pads
-        return np.minimum(pads, self.fato_limits(risk))
+        return np.minimum(pads, np.minimum(self.fato_limits(risk), self.charger_limits(risk)))
 
     def binds(self, limits: Floats, risk: float | None = None) -> dict[str, str | None]:
-        """What sets each of these `limits`: "pads", "power" or "fatos"; None if it is closed."""
-        by_fatos = self.fato_limits(risk) <= limits * (1 + 1e-9)
-        kinds = np.select([by_fatos, self.set_by_charging], ["fatos", "power"], "pads").tolist()
+        """What sets each of these `limits`: "pads", "power", "fatos", "chargers" or "grid".
+
+        It is None where the vertiport is closed.
+        """
+        network, reached = self.network, limits * (1 + 1e-9)
+        by_chargers = self.charger_limits(risk) <= reached
+        is_weakened = network.charging_power < network.charger
+        causes = {
+            "fatos": self.fato_limits(risk) <= reached,
+            "grid": by_chargers & (network.usable_chargers < network.chargers)
+            | (by_chargers | self.set_by_charging) & is_weakened,
+            "chargers": by_chargers,
+            "power": self.set_by_charging,
+        }
+        kinds = np.select(list(causes.values()), list(causes), "pads").tolist()
         rows = zip(self.network.names, kinds, self.network.pads)
         return {name: kind if pads else None for name, kind, pads in rows}
 
@@ -84,26 +106,41 @@ def turnaround(
     """
     plain = network.landing_time + network.service_time
     if scenario.battery is None:
-        return Turnaround(network, plain[network.target], plain, np.zeros(len(plain), dtype=bool))
-    flow = shortest_path_flow(network, scenario.hop_penalty) if flow is None else flow
-    flow = flow + _UNUSED * (flow.sum() or 1) * (network.open + _UNUSED)
+        none = np.zeros(len(plain))
+        return Turnaround(network, plain[network.target], plain, none > 0, none)
+    flow = _everywhere(scenario, network, flow)
     stay, prolonged = charging_stays(scenario, network, flow, idle)
     after_link = network.landing_time[network.target] + stay
     on_pad = network.sum_in(flow * after_link) / network.sum_in(flow)
-    return Turnaround(
-        network, after_link, on_pad, network.sum_in(flow * (2 * prolonged - stay)) > 0
-    )
+    set_by_charging = network.sum_in(flow * (2 * prolonged - stay)) > 0
+    scarce = network.usable_chargers < np.minimum(network.pads, scenario.fleet_size)
+    on_charger = time_on_chargers(scenario, network, flow, scarce)
+    return Turnaround(network, after_link, on_pad, set_by_charging, on_charger)
+
+
+def time_on_chargers(scenario: Scenario, network: Network, flow: Floats, where: Bools) -> Floats:
+    """The minutes of charging that a landing needs at those vertiports, and 0 at the others."""
+    if not (where := where & (network.charging_power > 0)).any():
+        return np.zeros(len(where))
+    return where * charger_minutes(scenario, network, _everywhere(scenario, network, flow), where)
+
+
+def _everywhere(scenario: Scenario, network: Network, flow: Floats | None) -> Floats:
+    """The flow, or else that of shortest paths, with a trace of it on every link."""
+    flow = shortest_path_flow(network, scenario.hop_penalty) if flow is None else flow
+    return flow + _UNUSED * (flow.sum() or 1) * (network.open + _UNUSED)
 
 
 def landing_capacity(scenario: Scenario, network: Network | None = None) -> Floats:
-    """The landings an hour `[vertiport]` that pads, charging and FATOs allow in the long run.
+    """The landings an hour `[vertiport]` that pads, FATOs, chargers and the grid allow for long.
 
     Charging is that of a fleet that flies shortest paths and is never idle. The network is by
     default the scenario's at time 0.
     """
     times = turnaround(scenario, scenario.network_at(0) if network is None else network)
     by_fatos = ratio(60 * times.network.fatos, times.on_fato, np.inf)
-    return np.minimum(60 * times.network.pads / times.on_pad, by_fatos)
+    by_chargers = ratio(60 * times.network.usable_chargers, times.on_charger, np.inf)
+    return np.minimum(60 * times.network.pads / times.on_pad, np.minimum(by_fatos, by_chargers))
 
 
 def binding_limits(scenario: Scenario, network: Network | None = None) -> dict[str, str | None]:

@@ -1,16 +1,16 @@
-"""How long charging keeps a vehicle on its pad, in the long run.
+"""How long charging keeps a vehicle on its pad, and how long it keeps a charger, in the long run.
 
 A vehicle leaves once it is serviced and holds the charge that the longest link out needs. What a
 long service adds beyond that is carried on, and shortens later stays. So the charge at take-off is
 a Markov chain, which is followed here on a grid from each vertiport's least charge to a full one.
 """
 
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
 
-from ..model.arrays import Floats, ratio
+from ..model.arrays import Bools, Floats, ratio
 from ..model.battery import Battery
 from ..model.network import Network
 from ..model.scenario import Distribution, Scenario
@@ -29,17 +29,34 @@ def charging_stays(
     ends. `flow` must be above 0 on every link; for `idle` see `turnaround`."""
     assert scenario.battery is not None
     chain = _chain(scenario.battery, scenario.flight, scenario.service, network)
-    share = flow / network.sum_in(flow)[network.target]
     steps = chain.steps if idle is None else chain.steps @ chain.idling(*idle)[network.target]
-    leaving: Floats = np.zeros(chain.levels.shape)
+    chances = _charges_at_take_off(network, flow, steps)
+    return (chances * chain.stay).sum(axis=1), (chances * chain.prolonged).sum(axis=1)
+
+
+def charger_minutes(scenario: Scenario, network: Network, flow: Floats, busy: Bools) -> Floats:
+    """The mean minutes `[vertiport]` on a charger that make a vehicle ready, for each landing.
+
+    Where chargers are `busy`, each passes to the next vehicle at once, so nobody tops up there.
+    """
+    assert scenario.battery is not None
+    chain = _chain(scenario.battery, scenario.flight, scenario.service, network)
+    steps = np.where(busy[network.target, None, None], chain.steps_without_topping_up, chain.steps)
+    after_link = (_charges_at_take_off(network, flow, steps) * chain.to_be_ready).sum(axis=1)
+    return network.sum_in(flow * after_link) / network.sum_in(flow)
+
+
+def _charges_at_take_off(network: Network, flow: Floats, steps: Floats) -> Floats:
+    """The chance `[link, level]` that a vehicle sets out with each level of charge."""
+    share = flow / network.sum_in(flow)[network.target]
+    leaving: Floats = np.zeros((len(network.names), _LEVELS))
     leaving[:, 0] = 1
     for _ in range(_MOST_LEGS):
         by_link = (leaving[network.source, None] @ steps)[:, 0]
         last, leaving = leaving, network.sum_in(by_link.T * share).T
         if np.abs(leaving - last).max() < _SETTLED:
             break
-    chances = leaving[network.source]
-    return (chances * chain.stay).sum(axis=1), (chances * chain.prolonged).sum(axis=1)
+    return leaving[network.source]
 
 
 class ChargeChain:
@@ -48,9 +65,9 @@ class ChargeChain:
     def __init__(
         self, battery: Battery, flight: Distribution, service: Distribution, network: Network
     ) -> None:
-        self._battery, self._power = battery, network.charger / 60
+        self._battery, self._power = battery, network.charging_power / 60
         needed = -network.min_out(-battery.charge_needed(network) * network.open)
-        least = np.minimum(needed, battery.capacity) * (network.charger > 0)
+        least = np.minimum(needed, battery.capacity) * (self._power > 0)
         self.levels = np.linspace(least, battery.capacity, _LEVELS, axis=1)
 
         # The axes are link, level, flight time and service time.
@@ -65,6 +82,14 @@ class ChargeChain:
         self.prolonged = (stay * (charging > serviced * (1 + 1e-9))).mean(axis=(2, 3))
         ready = self._charge(landed + stay * self._power[there])
         self.steps = _on_grid(ready, self.levels[network.target])
+        self.to_be_ready = charging.clip(0).mean(axis=(2, 3))
+        """The minutes `[link, level]` on a charger, if it never tops up."""
+        self._landed, self._target = landed, network.target
+
+    @cached_property
+    def steps_without_topping_up(self) -> Floats:
+        """The grid begins at the charge of a ready vehicle, and so raises any less to that."""
+        return _on_grid(self._charge(self._landed), self.levels[self._target])
 
     def idling(self, chance: Floats, minutes: float) -> Floats:
         """`[vertiport, level, level]` over an idle spell of that chance and mean length."""

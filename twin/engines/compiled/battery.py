@@ -5,8 +5,7 @@ from typing import Any
 
 from ...model.stages import NOWHERE, READY
 from ..rules import charging
-from ..traffic import PLUGGED_IN
-from .resources import append, discard, note_peak_power
+from .heap import MOVE, schedule
 from .world import World
 
 
@@ -32,8 +31,16 @@ def to_leave(world: World, vehicle: Any) -> float:
     goal = vehicle.destination if vehicle.refuge == NOWHERE else vehicle.refuge
     last_leg = world.links[vehicle.link].target == goal
     pushed_off = vehicle.refuge != NOWHERE and READY[vehicle.stage]
-    to_pass = world.charge_to_pass[vehicle.link]
-    return charging.charge_to_leave(to_pass, vehicle.power, last_leg, pushed_off)
+    to_pass, power = world.charge_to_pass[vehicle.link], world.chargers[vehicle.here].power
+    return charging.charge_to_leave(to_pass, power, last_leg, pushed_off)
+
+
+def await_charge(world: World, number: int) -> None:
+    """Go on once it holds the charge that it has asked for."""
+    vehicle = world.vehicles[number]
+    charge = charge_now(world, vehicle)
+    minutes = charging.minutes_to_charge(charge, vehicle.wanted, vehicle.power, world.battery[0])
+    vehicle.timer = schedule(world, world.run[0].now + minutes, MOVE, number)
 
 
 def within_charge(world: World, vehicle: Any, link: int) -> int:
@@ -44,9 +51,15 @@ def within_charge(world: World, vehicle: Any, link: int) -> int:
 
 
 def set_power(world: World, vehicle: Any, power: float) -> None:
+    before, last_power, counters = vehicle.charge, vehicle.power, world.counters[vehicle.here]
     change = charging.switch_power(vehicle, world.battery[0], world.run[0].now, power)
-    world.counters[vehicle.here].energy_charged += max(change, 0.0)
-    world.network_counters[0].energy_used -= min(change, 0.0)
+    if change <= 0:
+        world.network_counters[0].energy_used -= change
+        return
+    counters.energy_charged += change
+    if world.run[0].shares_chargers:
+        minutes = charging.minutes_to_charge(before, vehicle.charge, last_power, world.battery[0])
+        counters.minutes_charging += minutes
 
 
 def lift_off(world: World, vehicle: Any) -> None:
@@ -62,18 +75,3 @@ def touch_down(world: World, vehicle: Any) -> None:
     counters.reserve_violations += charging.falls_short(vehicle.charge, reserve)
     counters.depletions += charging.falls_short(vehicle.charge, 0.0)
     run.lowest_charge = min(run.lowest_charge, vehicle.charge / battery.capacity)
-
-
-def plug_in(world: World, number: int) -> None:
-    vehicle = world.vehicles[number]
-    set_power(world, vehicle, world.vertiports[vehicle.here].charger)
-    append(world, PLUGGED_IN, vehicle.here, number)
-    world.vertiports[vehicle.here].plugged_in += 1
-    note_peak_power(world, vehicle.here)
-
-
-def unplug(world: World, number: int) -> None:
-    here = world.vehicles[number].here
-    discard(world, PLUGGED_IN, number)
-    world.vertiports[here].plugged_in -= 1
-    note_peak_power(world, here)

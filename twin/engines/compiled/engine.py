@@ -30,7 +30,7 @@ class CompiledEngine(Engine):
         scenario, size, fleet = self.scenario, len(network.names), self.scenario.fleet_size
         world = self._world = World()
         world.allocate(1, "run", "battery", "backlog", "network_counters")
-        world.allocate(fleet, "vehicles", "rows")
+        world.allocate(fleet, "vehicles", "rows", "numbers")
         world.allocate(size, *VERTIPORT_PARTS, "rooms", "surpluses", "meters")
         world.allocate(len(network.source), "links")
         world.allocate(BUFFERED + fleet, "waits")
@@ -59,6 +59,7 @@ class CompiledEngine(Engine):
         run["flight_kind"], run["flight_sigma"] = shape(scenario.flight)
         run["layered"] = run["reactive"] = bool(self.layers)
         run["uses_slots"] = "slots" in self.layers
+        run["shares_chargers"] = "chargers" in self.layers
         run["keep_legs"], run["has_battery"] = self.keep_legs, scenario.battery is not None
         if passengers:
             run["pooling"], run["patience"] = passengers.pooling, passengers.patience
@@ -106,8 +107,10 @@ class CompiledEngine(Engine):
         network, world = self.network, self._world
         for name in ("pads", "parking", "fatos"):
             getattr(world, name)["capacity"] = getattr(network, name)
-        for name in ("service_time", "landing_time", "take_off_time", "charger", "has_exit"):
+        for name in ("service_time", "landing_time", "take_off_time", "has_exit"):
             world.vertiports[name] = getattr(network, name)
+        world.chargers["power"] = network.charging_power
+        world.chargers["limit"] = tables.charger_limits(network, self.layers)
         world.links["flight_time"] = network.flight_time
         world.vertiports["curfew"] = network.no_take_off
         if self.scenario.mode is TRIPS:
@@ -168,15 +171,15 @@ class CompiledEngine(Engine):
     def _move(self, until: float, first_row: int, end_row: int) -> None:
         row, address = first_row, self._world.address
         while (row := jit.execute(address, kernel.ADVANCE, until, row, end_row)) != kernel.DONE:
+            self._grow_heap()
             self._empty_buffers()
 
     def _execute(self, command: int) -> int:
         return jit.execute(self._world.address, command, 0.0, 0, 0)
 
     def _grow_heap(self) -> None:
-        """Beside what is pending, each vehicle, vertiport and passenger may get an event."""
         world, pending = self._world, self._run["pending"]
-        most = pending + len(world.vehicles) + len(world.vertiports) + len(world.passengers) + 3
+        most = pending + heap.room_needed(world, "chargers" in self.layers)
         if most > len(world.due):
             due, tickets = np.full(2 * most, np.inf), np.zeros(2 * most, np.int64)
             due[:pending], tickets[:pending] = world.due[:pending], world.tickets[:pending]
@@ -213,6 +216,7 @@ class CompiledEngine(Engine):
             ("minutes_on_pads", world.pads),
             ("minutes_parked", world.parking),
             ("minutes_held", world.held),
+            ("minutes_awaiting_charger", world.awaiting_charger),
         ):
             counters[name] = places["ends_less_starts"] + places["used"] * self.now
         return counters, world.tallies.copy()

@@ -10,8 +10,8 @@ import numpy as np
 
 from .world import World
 
-# The subject is a vertiport, nothing, nothing, a vehicle, a passenger and a passenger.
-REACTION, REQUEST, ORDERS, MOVE, LINE_DUE, GIVING_UP = range(6)
+# The subject is a vertiport, nothing, nothing, a vertiport, a vehicle, a passenger and a passenger.
+REACTION, REQUEST, ORDERS, HANDOVER, MOVE, LINE_DUE, GIVING_UP = range(7)
 _SUBJECT_BITS, _SERIAL_BITS = 24, 36
 
 
@@ -23,6 +23,23 @@ def schedule(world: World, time: float, kind: int, subject: int) -> int:
     ticket = (kind << _SERIAL_BITS | serial) << _SUBJECT_BITS | subject
     _sift_up(world, run.pending - 1, time, ticket)
     return ticket
+
+
+def schedule_handover(world: World, time: float, here: int) -> None:
+    """These have no serial number, and so come in the order of the vertiports."""
+    run = world.run[0]
+    run.pending += 1
+    _sift_up(world, run.pending - 1, time, HANDOVER << (_SERIAL_BITS + _SUBJECT_BITS) | here)
+    run.must_return |= run.pending + room_needed(world, True) > len(world.due)
+
+
+def room_needed(world: World, shares_chargers: bool) -> int:
+    """Beside what is pending, each vehicle, vertiport and passenger may get an event.
+
+    A handover that has been moved stays in the heap, and one move can bring one for each vehicle.
+    """
+    each = 4 if shares_chargers else 1
+    return each * (len(world.vehicles) + len(world.vertiports)) + len(world.passengers) + 3
 
 
 def kind_of(ticket: int) -> int:

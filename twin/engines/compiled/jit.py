@@ -22,9 +22,11 @@ from numba.extending import (
 from ...model import counters, measurements, stages
 from .. import rules, traffic
 from ..rules import boarding, charging, counting, draws, parking, slots
+from ..rules import chargers as charger_rules
 from ..rules import trips as trip_rules
 from . import (
     battery,
+    chargers,
     heap,
     kernel,
     passengers,
@@ -38,8 +40,9 @@ from . import (
 from .caching import compile_cached
 from .world import FIELDS
 
-_RULES = boarding, charging, counting, draws, parking, slots, trip_rules
-_MODULES = battery, heap, kernel, passengers, resources, sampling, trips, vehicle, vertiport
+_RULES = boarding, charger_rules, charging, counting, draws, parking, slots, trip_rules
+_PARTS = battery, chargers, passengers, resources, trips, vehicle, vertiport
+_MODULES = *_PARTS, heap, kernel, sampling
 _SOURCES = *_RULES, *_MODULES, rules, traffic, world, counters, measurements, stages
 # The kernel allocates nothing, so it can do without Numba's reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}

@@ -1,11 +1,10 @@
 """The event loop, and the other commands that Python gives the compiled code."""
 
 from ...model.measurements import Outcome
-from ...model.stages import NOWHERE
 from ..rules import boarding, counting
-from ..traffic import IDLE, PLUGGED_IN
-from . import battery, heap, passengers, sampling, vehicle, vertiport
-from .resources import alert, append, energy_charged, first, following, note_peak_power
+from ..traffic import IDLE, ON_GROUND
+from . import chargers, heap, passengers, sampling, vehicle, vertiport
+from .resources import alert, append
 from .world import World
 
 ADVANCE, LOAD, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER, READ_METERS = range(8)
@@ -31,10 +30,10 @@ def execute(world: World, command: int, until: float, row: int, end_row: int) ->
                 counting.observe(peaks[place], world.run[0].now, peaks[place].level)
     elif command == NOTE_POWER:
         for here in range(len(world.vertiports)):
-            note_peak_power(world, here)
+            chargers.note_peak(world, here)
     elif command == READ_METERS:
         for here in range(len(world.vertiports)):
-            world.meters[here] = energy_charged(world, here)
+            world.meters[here] = chargers.energy_charged(world, here)
     return DONE
 
 
@@ -44,7 +43,9 @@ def load(world: World) -> None:
         here = world.vehicles[entry.vehicle].here
         append(world, entry.kind, here, entry.vehicle)
         world.vertiports[here].idle += entry.kind == IDLE
-        world.vertiports[here].plugged_in += entry.kind == PLUGGED_IN
+        world.vertiports[here].on_ground += entry.kind == ON_GROUND
+    for here in range(len(world.vertiports)):
+        chargers.await_handover(world, here)
     for timer in world.timers:
         ticket = heap.schedule(world, timer.due, heap.MOVE, timer.vehicle)
         world.vehicles[timer.vehicle].timer = ticket
@@ -99,6 +100,8 @@ def handle(world: World, kind: int, subject: int) -> None:
             has_orders = world.orders[here].any() or world.sends[here].any()
             if world.vertiports[here].idle and has_orders:
                 alert(world, here)
+    elif kind == heap.HANDOVER:
+        chargers.hand_over(world, subject)
     elif kind == heap.LINE_DUE:
         passengers.fall_due(world, subject)
     else:
@@ -109,11 +112,7 @@ def settle(world: World) -> None:
     run = world.run[0]
     changed = len(world.vertiports) if run.network_changed else 0
     for here in range(changed if run.has_battery else 0):
-        number = first(world, PLUGGED_IN, here)
-        while number != NOWHERE:
-            battery.set_power(world, world.vehicles[number], world.vertiports[here].charger)
-            number = following(world, PLUGGED_IN, number)
-        note_peak_power(world, here)
+        chargers.settle(world, here)
     run.reactive = False
     for number in world.affected:
         vehicle.interrupt(world, number)

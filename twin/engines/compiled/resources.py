@@ -1,10 +1,10 @@
-"""A vertiport's places, lists of vehicles, slots and chargers."""
+"""A vertiport's places, lists of vehicles and slots."""
 
 from typing import Any
 
 from ...model.stages import NOWHERE
-from ..rules import charging, counting, parking, slots
-from ..traffic import PLUGGED_IN, QUEUE
+from ..rules import counting, parking, slots
+from ..traffic import QUEUE
 from .heap import REACTION, schedule
 from .world import BUFFERED, World
 
@@ -105,33 +105,6 @@ def book(world: World, there: int, wanted: float) -> float:
     # One event can have every vehicle book.
     run.must_return |= port.bookings + len(world.vehicles) > len(bookings)
     return landing
-
-
-# Chargers
-
-
-def power_drawn(world: World, here: int) -> float:
-    drawn, number = 0.0, first(world, PLUGGED_IN, here)
-    while number != NOWHERE:
-        drawn += charging.power_drawn(world.vehicles[number], world.battery[0], world.run[0].now)
-        number = following(world, PLUGGED_IN, number)
-    return drawn
-
-
-def energy_charged(world: World, here: int) -> float:
-    uncounted, number = 0.0, first(world, PLUGGED_IN, here)
-    while number != NOWHERE:
-        vehicle = world.vehicles[number]
-        charge = charging.charge_at(vehicle, world.battery[0], world.run[0].now)
-        uncounted += charge - vehicle.charge
-        number = following(world, PLUGGED_IN, number)
-    return world.counters[here].energy_charged + uncounted
-
-
-def note_peak_power(world: World, here: int) -> None:
-    port, peak = world.vertiports[here], world.peak_power[here]
-    could_be_peak = port.plugged_in * port.charger > peak.highest
-    counting.observe(peak, world.run[0].now, power_drawn(world, here) if could_be_peak else 0.0)
 
 
 # Room

@@ -6,7 +6,8 @@ from ...model.counters import MINUTES_FLOWN
 from ...model.stages import ON_LINK, Stage
 from ..rules import counting
 from .battery import charge_now, share_charged
-from .resources import power_drawn, violations
+from .chargers import drawn
+from .resources import violations
 from .world import PASSENGERS_MODE, World
 
 
@@ -43,7 +44,9 @@ def _sample_vertiports(world: World, row: int) -> None:
             world.sampled_served_passengers[row, here] = world.counters[here].served
             world.sampled_lost_passengers[row, here] = world.counters[here].lost
         if run.has_battery:
-            world.sampled_charging_power[row, here] = power_drawn(world, here)
+            world.sampled_charging_power[row, here] = drawn(world, here)
+        if run.shares_chargers:
+            world.sampled_awaiting_charger[row, here] = world.awaiting_charger[here].used
 
 
 def _sample_fleet(world: World, row: int) -> None:
@@ -79,3 +82,4 @@ def fill_rows(world: World) -> None:
         row.charge = share_charged(world, vehicle)
         if world.run[0].has_battery:
             row.uncounted_energy = charge_now(world, vehicle) - vehicle.charge
+            row.power = vehicle.power

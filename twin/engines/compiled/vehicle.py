@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from ...model.stages import NOWHERE, Stage
-from ..rules import INSTANT, charging, counting, draws, slots
+from ..rules import INSTANT, counting, draws, slots
 from ..rules.trips import is_grounded
 from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS
-from . import battery, trips
+from . import battery, chargers, trips
 from .heap import MOVE, schedule
 from .resources import (
     alert,
@@ -94,7 +94,7 @@ def service(world: World, number: int) -> None:
     run, vehicle = world.run[0], world.vehicles[number]
     vehicle.stage, vehicle.since = Stage.IN_SERVICE, run.now
     if run.has_battery:
-        battery.plug_in(world, number)
+        chargers.join(world, number)
     if vehicle.leg:
         kind, sigma = run.service_kind, run.service_sigma
         work = draws.unit_time(kind, sigma, vehicle.key, vehicle.leg, draws.SERVICE)
@@ -113,20 +113,23 @@ def get_ready(world: World, number: int) -> None:
 
 
 def interrupt(world: World, number: int) -> None:
-    world.vehicles[number].timer = 0
+    vehicle = world.vehicles[number]
+    vehicle.timer = 0
     stop_waiting(world, number)
-    cancel_booking(world, world.vehicles[number])
+    if world.run[0].has_battery:
+        vehicle.wanted = world.charge_to_be_ready[vehicle.here]
+    cancel_booking(world, vehicle)
     get_ready(world, number)
 
 
 def recharge(world: World, number: int, target: float) -> None:
     vehicle = world.vehicles[number]
+    chargers.ask_for(world, vehicle, target)
     if vehicle.power:
         enter(world, vehicle, Stage.CHARGING.value)
-        charge = battery.charge_now(world, vehicle)
-        minutes = charging.minutes_to_charge(charge, target, vehicle.power, world.battery[0])
-        vehicle.timer = schedule(world, world.run[0].now + minutes, MOVE, number)
+        battery.await_charge(world, number)
     else:
+        vehicle.awaits_charger = True
         stand_by(world, number, Stage.CHARGING.value)
 
 
@@ -192,8 +195,9 @@ def take_off(world: World, number: int) -> None:
         vehicle.booking, minutes = math.nan, world.vertiports[vehicle.here].take_off_time
     if minutes:
         take(world.fatos[vehicle.here], run.now)
+    had_charger = vehicle.power > 0
     enter_link(world, vehicle)
-    leave_ground(world, number)
+    leave_ground(world, number, had_charger)
     if minutes:
         enter(world, vehicle, Stage.TAKING_OFF.value)
         vehicle.timer = schedule(world, run.now + minutes, MOVE, number)
@@ -268,6 +272,7 @@ def stop_waiting(world: World, number: int) -> None:
         world.vertiports[vehicle.here].idle -= 1
     elif vehicle.stage == Stage.AWAITING_FATO:
         discard(world, AWAITING_FATO, number)
+    vehicle.awaits_charger = False
     discard(world, KEEPING_PADS, number)
 
 
@@ -301,7 +306,7 @@ def park(world: World, number: int) -> None:
     counting.observe(world.peak_parked[vehicle.here], now, float(parking.used))
 
 
-def leave_ground(world: World, number: int) -> None:
+def leave_ground(world: World, number: int, had_charger: bool) -> None:
     run, vehicle = world.run[0], world.vehicles[number]
     if vehicle.parked:
         vehicle.parked, parking = False, world.parking[vehicle.here]
@@ -310,7 +315,7 @@ def leave_ground(world: World, number: int) -> None:
     else:
         release(world.pads[vehicle.here], run.now)
     if run.has_battery:
-        battery.unplug(world, number)
+        chargers.leave(world, number, had_charger)
     if world.queued[vehicle.here].used:
         admit(world, vehicle.here)
     if run.layered:

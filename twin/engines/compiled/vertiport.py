@@ -1,16 +1,20 @@
 """The order in which a vertiport hands out its resources."""
 
+import math
+
 from ...model.stages import NOWHERE, Stage
 from ..rules import boarding, parking
 from ..rules.trips import diverts
 from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS
-from . import battery, trips
+from . import battery, chargers, trips
 from .resources import first, following, has_room, nearest_room, pop_queue
 from .vehicle import admit, divert, park, set_out, stop_waiting, take_off
 from .world import World
 
 
 def settle(world: World, here: int) -> None:
+    if world.chargers[here].limit < math.inf:
+        chargers.share(world, here)
     port = world.vertiports[here]
     port.diverting = diverts(int(world.pads[here].capacity), port.has_exit != 0)
     while port.diverting and world.queued[here].used:

@@ -24,14 +24,14 @@ def _record(floats: str, integers: str = "", part: str = "") -> np.dtype[Any]:
 
 RUN = _record(
     "now max_wait service_sigma flight_sigma pooling patience",
-    "mode seats service_kind flight_kind layered uses_slots has_battery keep_legs "
+    "mode seats service_kind flight_kind layered uses_slots has_battery shares_chargers keep_legs "
     "reactive new_orders network_changed pending scheduled must_return "
     "legs_kept waits_kept journeys_kept next_request request_scheduled",
     part="run",
 )
 VERTIPORT = _record(
-    "service_time landing_time take_off_time charger slot_window",
-    "has_exit curfew alerted first_link end_link idle plugged_in waiting bookings",
+    "service_time landing_time take_off_time slot_window",
+    "has_exit curfew alerted first_link end_link idle on_ground waiting bookings",
     part="vertiports",
 )
 # A line or a cabin is a list linked through `behind`. A record is reused once it has been taken,
@@ -49,6 +49,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     "vertiports": (VERTIPORT, 1),
     "links": (_record("flight_time", "target"), 1),
     **{name: (_record("capacity", part=name), 1) for name in ("pads", "parking", "fatos")},
+    "chargers": (_record("limit power", part="chargers"), 1),
     "in_flight": (np.int32, 1),
     "tallies": (np.float64, 2),
     **dict.fromkeys(("after", "before"), (np.int64, 2)),  # [list, vehicle or vertiport]
@@ -64,7 +65,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     **dict.fromkeys(("charge_for_link", "charge_to_pass", "charge_to_be_ready"), (np.float64, 1)),
     "rooms": (np.float64, 1),
     "reopens": (np.bool_, 2),
-    **dict.fromkeys(("to_charger", "affected", "surpluses"), (np.int64, 1)),
+    **dict.fromkeys(("to_charger", "affected", "surpluses", "numbers"), (np.int64, 1)),
     # Passengers.
     "passengers": (TRAVELLER, 1),
     "requests": (np.int64, 1),  # Those to come, as places in `passengers`.

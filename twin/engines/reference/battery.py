@@ -1,5 +1,6 @@
 """A vehicle's battery."""
 
+import math
 from typing import TYPE_CHECKING
 
 from ...model.battery import Battery
@@ -18,6 +19,8 @@ class BatteryPack:
     __slots__ = ("vehicle", "engine", "figures", *(CELL.names or ()))
     charge: float
     power: float
+    wanted: float
+    awaits_charger: bool
 
     def __init__(self, vehicle: "Vehicle", figures: Battery) -> None:
         self.vehicle, self.engine, self.figures = vehicle, vehicle.engine, figures
@@ -28,8 +31,15 @@ class BatteryPack:
     def is_short_of(self, target: float) -> bool:
         return charging.falls_short(self.charge_now(), target)
 
-    def minutes_to(self, target: float) -> float:
-        return charging.minutes_to_charge(self.charge_now(), target, self.power, self.figures)
+    def minutes_to_go(self) -> float:
+        """Until it holds the charge that it has asked for."""
+        return charging.minutes_to_charge(self.charge_now(), self.wanted, self.power, self.figures)
+
+    def ask_for(self, target: float) -> None:
+        """Until it holds that charge it is not ready, and goes ahead of those who top up."""
+        self.wanted, chargers = target, self.vehicle.port.chargers
+        if chargers.limit < math.inf:
+            chargers.share()
 
     def to_be_ready(self) -> float:
         return float(self._charges().to_be_ready[self.vehicle.port.number])
@@ -41,7 +51,7 @@ class BatteryPack:
         last_leg = self.engine.target[vehicle.link] == goal
         pushed_off = trip.refuge != NOWHERE and vehicle.stage.ready
         to_pass = float(self._charges().to_pass[vehicle.link])
-        return charging.charge_to_leave(to_pass, self.power, last_leg, pushed_off)
+        return charging.charge_to_leave(to_pass, vehicle.port.chargers.power, last_leg, pushed_off)
 
     def within_charge(self, link: int) -> int:
         charges = self._charges()
@@ -49,9 +59,15 @@ class BatteryPack:
         return charging.link_within_charge(link, self.charge_now(), charges.for_link, to_charger)
 
     def set_power(self, power: float) -> None:
+        before, last_power, counters = self.charge, self.power, self.vehicle.port.counters
         change = charging.switch_power(self, self.figures, self.engine.env.now, power)
-        self.vehicle.port.counters.energy_charged += max(change, 0.0)
-        self.engine.counters.energy_used -= min(change, 0.0)
+        if change <= 0:
+            self.engine.counters.energy_used -= change
+            return
+        counters.energy_charged += change
+        if self.engine.shares_chargers:
+            minutes = charging.minutes_to_charge(before, self.charge, last_power, self.figures)
+            counters.minutes_charging += minutes
 
     def lift_off(self) -> None:
         self.set_power(0.0)
@@ -65,16 +81,6 @@ class BatteryPack:
         counters.reserve_violations += charging.falls_short(self.charge, reserve)
         counters.depletions += charging.falls_short(self.charge, 0.0)
         self.engine.lowest_charge = min(self.engine.lowest_charge, self.charge / capacity)
-
-    def plug_in(self) -> None:
-        chargers = self.vehicle.port.chargers
-        self.set_power(chargers.power)
-        chargers.plugged_in.append(self.vehicle)
-        chargers.note_peak(self.engine.env.now)
-
-    def unplug(self) -> None:
-        self.vehicle.port.chargers.plugged_in.remove(self.vehicle)
-        self.vehicle.port.chargers.note_peak(self.engine.env.now)
 
     def _charges(self) -> Charges:
         assert self.engine.charges is not None

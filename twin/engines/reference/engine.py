@@ -19,6 +19,7 @@ from ..requests import Batch
 from ..rules import boarding, counting, parking
 from ..traffic import PEAKS, Traffic
 from . import saving
+from .battery import BatteryPack
 from .environment import ORDERS, ExactEnvironment
 from .passengers import Passenger, request
 from .resources import Counters, Peak
@@ -31,6 +32,7 @@ class SimpyEngine(Engine):
     env: ExactEnvironment
     vertiports: list[Vertiport]
     fleet: list[Vehicle]
+    batteries: list[BatteryPack]
     in_flight: list[int]
     tallies: list[list[float]]
     lowest_charge: float
@@ -41,6 +43,7 @@ class SimpyEngine(Engine):
         size, passengers = len(network.names), self.scenario.passengers
         self.env = ExactEnvironment(self.now)
         self.seats, self.uses_slots = self.scenario.seats, "slots" in self.layers
+        self.shares_chargers = "chargers" in self.layers
         self.pooling = passengers.pooling if passengers else 0.0
         self.patience = passengers.patience if passengers else math.inf
         self.target = network.target.tolist()
@@ -62,14 +65,15 @@ class SimpyEngine(Engine):
         return saving.save(self)
 
     def _apply_network(self) -> None:
-        network = self.network
+        network, charger_limits = self.network, tables.charger_limits(self.network, self.layers)
         self.pads, self.flight_time = network.pads.tolist(), network.flight_time.tolist()
         for number, port in enumerate(self.vertiports):
             port.pads.capacity, port.has_exit = self.pads[number], bool(network.has_exit[number])
             port.curfew = bool(network.no_take_off[number])
             port.parking.capacity = float(network.parking[number])
             port.fatos.capacity = float(network.fatos[number])
-            port.chargers.power = float(network.charger[number])
+            port.chargers.power = float(network.charging_power[number])
+            port.chargers.limit = float(charger_limits[number])
             for name in ("service_time", "landing_time", "take_off_time"):
                 setattr(port, name, float(getattr(network, name)[number]))
             if self.ways:
@@ -118,9 +122,7 @@ class SimpyEngine(Engine):
 
     def _settle(self, affected: Ints, network_changed: bool) -> None:
         for port in self.vertiports if network_changed and self.charges else ():
-            for vehicle in port.chargers.plugged_in:
-                vehicle.battery.set_power(port.chargers.power)
-            port.chargers.note_peak(self.now)
+            port.chargers.settle()
         self.reactive = False  # Until all have planned again, some plans are out of date.
         for number in affected.tolist():
             self.fleet[number].process.interrupt()
@@ -192,6 +194,7 @@ class SimpyEngine(Engine):
                 v.served,
                 v.departed,
                 v.battery.charge_now() - v.battery.charge if v.battery else 0.0,
+                v.battery.power if v.battery else 0.0,
             )
             for v in self.fleet
         ]
@@ -211,6 +214,7 @@ class SimpyEngine(Engine):
             port.counters.minutes_on_pads = port.pads.minutes(self.now)
             port.counters.minutes_parked = port.parking.minutes(self.now)
             port.counters.minutes_held = port.held.minutes(self.now)
+            port.counters.minutes_awaiting_charger = port.awaiting_charger.minutes(self.now)
         by_vertiport = {
             name: np.array([getattr(port.counters, name) for port in self.vertiports], float)
             for name in VERTIPORT_COUNTERS
@@ -229,7 +233,7 @@ class SimpyEngine(Engine):
             for peak in every:
                 peak.highest = 0.0
             for port in self.vertiports:
-                port.chargers.note_peak(self.now)
+                port.chargers.note_peak()
         return found
 
     def take_legs(self) -> NDArray[Any]:

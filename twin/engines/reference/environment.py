@@ -10,7 +10,7 @@ _T = TypeVar("_T")
 Steps = Generator[simpy.Event, Any, _T]
 
 # Who goes first at one moment. SimPy's interrupts have priority 0, and its timeouts 1.
-REACTION, REQUEST, ORDERS, MOVE, LINE_DUE, GIVING_UP = -1, 0.3, 0.6, 1, 2, 3
+REACTION, REQUEST, ORDERS, HANDOVER, MOVE, LINE_DUE, GIVING_UP = -1, 0.3, 0.6, 0.8, 1, 2, 3
 
 
 class ExactEnvironment(simpy.Environment):

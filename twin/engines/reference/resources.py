@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..rules import charging, counting, slots
+from ..rules import counting, slots
 
 if TYPE_CHECKING:
     from .engine import SimpyEngine
@@ -108,23 +108,3 @@ class LandingSlots:
 
     def cancel(self, landing: float) -> None:
         del self.bookings[slots.cancel(self.bookings, len(self.bookings), landing) :]
-
-
-class Chargers:
-    """Every vehicle on the ground is plugged in, and may draw `power`."""
-
-    def __init__(self, peak: Peak) -> None:
-        self.power, self.peak = 0.0, peak
-        self.plugged_in: list[Any] = []
-
-    def drawn(self, now: float) -> float:
-        packs = (vehicle.battery for vehicle in self.plugged_in)
-        return sum((charging.power_drawn(pack, pack.figures, now) for pack in packs), 0.0)
-
-    def uncounted(self) -> float:
-        """The kWh that those plugged in have taken, and that are in no counter yet."""
-        return sum((each.battery.charge_now() - each.battery.charge for each in self.plugged_in), 0)
-
-    def note_peak(self, now: float) -> None:
-        could_be_peak = len(self.plugged_in) * self.power > self.peak.highest
-        counting.observe(self.peak, now, self.drawn(now) if could_be_peak else 0.0)

@@ -62,5 +62,6 @@ SAMPLERS: dict[str, Callable[[Any], list[Any]]] = {
     "lost_passengers": lambda engine: [port.counters.lost for port in engine.vertiports],
     "mean_charge": lambda engine: [sum(_shares_charged(engine)) / len(engine.fleet)],
     "lowest_charge": lambda engine: [min(_shares_charged(engine))],
-    "charging_power": lambda engine: [p.chargers.drawn(engine.env.now) for p in engine.vertiports],
+    "charging_power": lambda engine: [port.chargers.drawn() for port in engine.vertiports],
+    "awaiting_charger": lambda engine: [port.awaiting_charger.used for port in engine.vertiports],
 }

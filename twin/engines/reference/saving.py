@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.measurements import Outcome
-from ..traffic import CELL, LISTED, PARTS, ROUND, TIMER, TRIP, VERTIPORT_PARTS, Traffic
+from ..traffic import CELL, LISTED, ON_GROUND, PARTS, ROUND, TIMER, TRIP, VERTIPORT_PARTS, Traffic
 from .draws import leg_draws, trip_draws
 from .passengers import Passenger, wait
 from .vehicle import Vehicle
@@ -22,6 +22,7 @@ def load(engine: "SimpyEngine", traffic: Traffic) -> None:
     vehicles, ports = traffic.parts["vehicles"], engine.vertiports
     draws = zip(leg_draws(engine.scenario, vehicles), trip_draws(vehicles))
     fleet = engine.fleet = [Vehicle(engine, number, *own) for number, own in enumerate(draws)]
+    engine.batteries = [vehicle.battery for vehicle in fleet if vehicle.battery]
     for column, name, owners in _columns(engine, traffic.parts):
         for owner, value in zip(owners, column.tolist()):
             setattr(owner, name, value)
@@ -31,7 +32,12 @@ def load(engine: "SimpyEngine", traffic: Traffic) -> None:
     for port, orders in zip(ports, traffic.orders.tolist()):
         port.orders = orders
     for kind, number in traffic.listed.tolist():
-        fleet[number].port.lists[kind].append(fleet[number])
+        if kind == ON_GROUND:
+            fleet[number].port.chargers.on_ground.append(number)
+        else:
+            fleet[number].port.lists[kind].append(fleet[number])
+    for port in ports:
+        port.chargers.await_handover()
 
     for origin, destination, number, outcome, *times in traffic.passengers.tolist():
         passenger = Passenger(origin, destination, times[0], number, Outcome(outcome), times[1])
@@ -57,6 +63,8 @@ def save(engine: "SimpyEngine") -> dict[str, Any]:
         column[: len(owners)] = list(map(attrgetter(name), owners))
     orders = [port.orders or [0] * size for port in ports]
     lists = (entry for port in ports for entry in port.lists.items())
+    listed = [(kind, vehicle.number) for kind, members in lists for vehicle in members]
+    listed += [(ON_GROUND, number) for port in ports for number in port.chargers.on_ground]
     waits_for = {vehicle.process.target: vehicle.number for vehicle in engine.fleet}
     timers = [(waits_for[event], due) for due, event in engine.env.agenda() if event in waits_for]
     return {
@@ -64,7 +72,7 @@ def save(engine: "SimpyEngine") -> dict[str, Any]:
         "tallies": np.array(engine.tallies),
         "in_flight": np.array(engine.in_flight),
         "orders": np.array(orders, np.int64).reshape(size, size),
-        "listed": np.array([(kind, v.number) for kind, members in lists for v in members], LISTED),
+        "listed": np.array(listed, LISTED),
         "timers": np.array(timers, TIMER),
         "bookings": [list(port.slots.bookings) for port in ports],
     }
@@ -85,7 +93,7 @@ def _columns(
     for part, kind, objects in (
         ("vehicles", ROUND, fleet),
         ("vehicles", TRIP, [vehicle.trip for vehicle in fleet]),
-        ("vehicles", CELL, [vehicle.battery for vehicle in fleet if vehicle.battery]),
+        ("vehicles", CELL, engine.batteries),
         *((name, PARTS[name], objects) for name, objects in owners.items()),
     ):
         for name in kind.names or ():

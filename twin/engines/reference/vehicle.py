@@ -109,7 +109,7 @@ class Vehicle:
     def service(self) -> Steps[None]:
         self.stage, self.since = Stage.IN_SERVICE, self.env.now
         if self.battery:
-            self.battery.plug_in()
+            self.port.chargers.join(self)
         self.mean_time = self.port.service_time
         yield self.env.timeout(self.work * self.mean_time)
 
@@ -136,12 +136,13 @@ class Vehicle:
                 self.drop_plans()
 
     def recharge(self, battery: BatteryPack, target: float) -> Steps[None]:
-        """It keeps its pad while it charges. Without power it may park, and waits for a change."""
-        if battery.power:
-            self.enter(Stage.CHARGING)
-            yield self.env.timeout(battery.minutes_to(target))
-        else:
+        """It charges where it stands. While it has no charger, it may park."""
+        battery.ask_for(target)
+        if not battery.power:
+            battery.awaits_charger = True
             yield from self.stand_by(Stage.CHARGING, self.sleep())
+        self.enter(Stage.CHARGING)
+        yield self.env.timeout(battery.minutes_to_go())
 
     def idle(self) -> Steps[None]:
         """Until its vertiport gives it passengers or an order, or pushes it off."""
@@ -174,8 +175,9 @@ class Vehicle:
         self.booking, minutes = math.nan, self.port.take_off_time
         if minutes:
             self.port.fatos.take(self.env.now)
+        had_charger = bool(self.battery and self.battery.power)
         self.enter_link()
-        self.leave_ground()
+        self.leave_ground(had_charger)
         if minutes:
             self.enter(Stage.TAKING_OFF)
             yield self.env.timeout(minutes)
@@ -241,9 +243,13 @@ class Vehicle:
         A vehicle that was held, or awaited a FATO, has its link already and goes on to take off.
         Any other goes through `get_ready` again, and skips the steps that it has behind it.
         """
+        battery = self.battery
+        awaits_charger = battery and battery.awaits_charger
         try:
             yield end
             self.stop_waiting()
+            if battery and awaits_charger:
+                yield self.env.timeout(battery.minutes_to_go())
             if self.stage is Stage.HELD and self.port.fatos.capacity < math.inf:
                 yield from self.await_fato()
             if self.stage in (Stage.HELD, Stage.AWAITING_FATO):
@@ -283,11 +289,15 @@ class Vehicle:
             self.port.idle.remove(self)
         elif self.stage is Stage.AWAITING_FATO:
             self.port.awaiting_fato.remove(self)
+        elif self.stage is Stage.CHARGING and self.battery:
+            self.battery.awaits_charger = False
         if self in self.port.keeping_pads:
             self.port.keeping_pads.remove(self)
 
     def drop_plans(self) -> None:
         self.stop_waiting()
+        if self.battery:
+            self.battery.wanted = self.battery.to_be_ready()
         if not math.isnan(self.booking):
             self.engine.vertiports[self.engine.target[self.link]].slots.cancel(self.booking)
             self.booking = math.nan
@@ -300,7 +310,7 @@ class Vehicle:
         self.port.parking.take(self.env.now)
         counting.observe(self.port.peak_parked, self.env.now, self.port.parking.used)
 
-    def leave_ground(self) -> None:
+    def leave_ground(self, had_charger: bool) -> None:
         if self.parked:
             self.parked = False
             self.port.parking.release(self.env.now)
@@ -308,7 +318,7 @@ class Vehicle:
         else:
             self.port.pads.release(self.env.now)
         if self.battery:
-            self.battery.unplug()
+            self.port.chargers.leave(self, had_charger)
         if self.port.queue.vehicles:
             self.port.admit()
         if self.engine.layers:

@@ -1,14 +1,16 @@
 """A vertiport: its resources, and the order in which it hands them out."""
 
+import math
 from collections.abc import MutableSequence
 from typing import TYPE_CHECKING
 
 from ...model.stages import NOWHERE, Stage
 from ..rules import boarding, parking, trips
-from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS, PLUGGED_IN, QUEUE
+from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS, QUEUE
+from .chargers import Chargers
 from .environment import REACTION
 from .passengers import Lines
-from .resources import AirQueue, Chargers, Counters, LandingSlots, Peak, Places
+from .resources import AirQueue, Counters, LandingSlots, Peak, Places
 
 if TYPE_CHECKING:
     from .engine import SimpyEngine
@@ -25,10 +27,10 @@ class Vertiport:
         self.counters = Counters()
         self.peak_queued, self.peak_parked, self.peak_power = Peak(), Peak(), Peak()
         self.pads, self.parking, self.fatos = Places(), Places(), Places()
-        self.queued, self.held = Places(), Places()
+        self.queued, self.held, self.awaiting_charger = Places(), Places(), Places()
         self.queue = AirQueue(engine, self.counters, self.queued, self.peak_queued)
         self.slots = LandingSlots(self.pads)
-        self.chargers = Chargers(self.peak_power)
+        self.chargers = Chargers(engine, number, self.peak_power, self.awaiting_charger)
         self.lines = Lines(size if engine.scenario.passengers else 0)
         self.orders: list[int] = []
         self.sends: list[int] = []
@@ -43,7 +45,6 @@ class Vertiport:
             IDLE: self.idle,
             AWAITING_FATO: self.awaiting_fato,
             KEEPING_PADS: self.keeping_pads,
-            PLUGGED_IN: self.chargers.plugged_in,
         }
 
         self.service_time = self.landing_time = self.take_off_time = 0.0
@@ -64,6 +65,8 @@ class Vertiport:
 
     def settle(self) -> None:
         """Send away or admit those who wait, after a change of the network."""
+        if self.chargers.limit < math.inf:
+            self.chargers.share()
         self.diverting = trips.diverts(int(self.pads.capacity), self.has_exit)
         while self.diverting and self.queue.vehicles:
             self.queue.pop(self.env.now).wake(False)

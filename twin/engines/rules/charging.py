@@ -35,6 +35,8 @@ def minutes_to_charge(charge: float, target: float, power: float, battery: Any) 
 
 def power_drawn(cell: Any, battery: Any, now: float) -> float:
     """The kW that a vehicle on the ground takes from its charger."""
+    if not cell.power:
+        return 0.0
     charge = charge_at(cell, battery, now)
     if charge >= battery.capacity - SLIVER:
         return 0.0

@@ -20,6 +20,12 @@ def observe(peak: Any, now: float, level: float) -> None:
     peak.level, peak.since = level, now
 
 
+def set_used(places: Any, now: float, used: int) -> None:
+    """Take or release as many places as leave that many in use."""
+    places.ends_less_starts += (places.used - used) * now
+    places.used = used
+
+
 def activity(stage: int, empty: bool, parked: bool) -> int:
     if ON_LINK[stage]:
         return _EMPTY if empty else _CARRYING

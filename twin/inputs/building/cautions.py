@@ -1,6 +1,7 @@
 """What a scenario that is valid may still not mean: keys it does not use, and likely surprises."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .names import quoted
 
 Cautions = Iterator[tuple[Key, str]]
 _SHARE_WORTH_SAYING = 0.005
+_OF_BATTERIES = "charge", "charger", "chargers", "grid"
 
 
 def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario) -> None:
@@ -45,7 +47,7 @@ def refuse_unclear(document: Document, scenario: Scenario) -> None:
     """A column that could not be read stops only a scenario that has a use for it."""
     holds_vehicles = scenario.passengers or scenario.battery or scenario.slots
     for field, problem in (each for record in document.tables for each in record.unclear.items()):
-        if scenario.battery if field in ("charge", "charger") else holds_vehicles:
+        if scenario.battery if field in _OF_BATTERIES else holds_vehicles:
             raise InputError(problem)
 
 
@@ -103,12 +105,13 @@ def _of_units(file: ScenarioFile, scenario: Scenario) -> Cautions:
             yield ("events", number), 'its times are minutes. If they are hours, write "22:00".'
     if scenario.delay >= scenario.duration:
         yield ("control", "delay"), "it counts minutes, so no answer takes effect within the run."
-    power = scenario.network.charger.max()
+    power = scenario.network.charging_power.max()
+    weakest = "charger" if power == scenario.network.charger.max() else "grid"
     if scenario.battery and 0 < 24 * power < scenario.battery.capacity:
         yield (
             ("battery", "capacity"),
             f"at {power:g} kW, a full charge of {scenario.battery.capacity:,g} kWh takes more "
-            "than a day. Check that network.charger is in kW, and the capacity in kWh.",
+            f"than a day. Check that network.{weakest} is in kW, and the capacity in kWh.",
         )
 
 
@@ -116,11 +119,11 @@ def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
     network, start = scenario.network, scenario.start
     if scenario.slots is not None and not network.parking.any():
         yield ("control", "slots"), caution("no_parking")
-    if scenario.battery and not (network.charger.any() or any(e.charger for e in scenario.events)):
-        yield (
-            ("battery",),
-            "no vertiport has a charger, so the fleet will run down. Set network.charger.",
-        )
+    times = (max(event.at, 0) for event in scenario.events)
+    networks = chain([network], (apply_events(network, scenario.events, time) for time in times))
+    if scenario.battery and not any(each.charging_power.any() for each in networks):
+        fix = "Raise network.chargers or grid" if network.charger.any() else "Set network.charger"
+        yield ("battery",), f"no vertiport has a charger, so the fleet will run down. {fix}."
     by_default = "flight_distribution" not in file.network.model_fields_set
     if scenario.battery and scenario.battery.flight_power and by_default:
         overrun = np.exp(-1 - scenario.battery.margin)
@@ -222,7 +225,8 @@ def _of_events(scenario: Scenario) -> Cautions:
                     "lasts. The fleet flies other trips in its place, so results may look "
                     f"better. {USE_PASSENGERS}",
                 )
-        lengthens = event.flight_time_factor > 1 or event.flight_time or event.charger == 0
+        cuts_power = 0 in (event.charger, event.chargers, event.grid)
+        lengthens = event.flight_time_factor > 1 or event.flight_time or cuts_power
         if scenario.battery and lengthens:
             allowed = apply_events(scenario.network, scenario.events, time).open
             if (too_far := np.flatnonzero(allowed & ~network.open)).size:

@@ -9,7 +9,7 @@ from ...model.arrays import Bools, Floats, Ints
 from ...model.graphs import strong_components
 from ...model.network import Network
 from ..document import Document, Key
-from ..schema import DemandRow
+from ..row_schema import DemandRow
 from .names import VertiportIndex, quoted
 
 USE_PASSENGERS = "To fly the demand as it is, and count who is not served, use [passengers]."

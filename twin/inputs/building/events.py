@@ -8,7 +8,7 @@ from ...model.clock import DAY
 from ...model.events import Event, Send
 from ...model.network import BY_VERTIPORT, Network
 from ..document import Document, Key
-from ..fields import amount
+from ..fields import UNLIMITED, amount
 from ..keys import EVERYWHERE, LINK, VERTIPORT, keys_of
 from ..schema import EventRow, Facilities, ScenarioFile
 from .demand import build_demand
@@ -159,4 +159,6 @@ def _effects(row: EventRow, pads: int | None) -> Iterator[str]:
         yield f"has {pads} pad{'s' * (pads != 1)}"
     for field in sorted(_KEYS, key=Facilities.model_fields.__contains__):  # Those come last.
         if (words := _KEYS[field].in_event) and (value := getattr(row, field)) is not None:
-            yield "no power" if field == "charger" and not value else words.format(value)
+            if field in ("charger", "grid") and value in (0, UNLIMITED):
+                words = "no limit on the grid" if value else "no power"
+            yield words.format(value)

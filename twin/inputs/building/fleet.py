@@ -9,7 +9,8 @@ from ...model.arrays import Floats, Ints, apportion
 from ...model.network import Network
 from ...model.scenario import ANY_DESTINATION, Start
 from ..document import START, Document, Key
-from ..schema import FleetSection, ScenarioFile, StartRow
+from ..row_schema import StartRow
+from ..schema import FleetSection, ScenarioFile
 from .live_state import with_live_state
 from .names import VertiportIndex, quoted
 from .start import at_origins, from_rows, spread_out, vehicles_in

@@ -9,7 +9,8 @@ from ...model.scenario import ANY_DESTINATION, UNSTATED, Start
 from ...model.stages import IN_AIR, NOWHERE, ON_PAD, Stage
 from ..document import START, Document, Key
 from ..keys import value_of
-from ..schema import ScenarioFile, StartRow
+from ..row_schema import StartRow
+from ..schema import ScenarioFile
 from .start import vehicles_in
 
 _END_BY_THEMSELVES = Stage.TAKING_OFF, Stage.IN_FLIGHT, Stage.LANDING, Stage.IN_SERVICE

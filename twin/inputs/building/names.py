@@ -10,7 +10,7 @@ from ...errors import listing, suggest
 from ...model.arrays import Bools, Ints
 from ...model.network import Network
 from ..document import Document, Key
-from ..schema import DemandRow, LinkRow, RequestRow, WaitingRow
+from ..row_schema import DemandRow, LinkRow, RequestRow, WaitingRow
 
 _Pair = LinkRow | DemandRow | RequestRow | WaitingRow
 _ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")

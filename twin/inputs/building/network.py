@@ -10,10 +10,11 @@ from ...errors import listing
 from ...model.arrays import Floats, Ints
 from ...model.battery import Battery
 from ...model.network import BY_VERTIPORT, Network
-from ..document import LINKS, VERTIPORTS, Document, FileRow
+from ..document import EVENTS, LINKS, VERTIPORTS, Document, FileRow, Key
 from ..fields import LONGEST_TIME, SHORTEST_TIME, amount
 from ..keys import value_of
-from ..schema import LinkRow, NetworkSection, ScenarioFile
+from ..row_schema import LinkRow
+from ..schema import Facilities, NetworkSection, ScenarioFile
 from .geography import Geography
 from .names import VertiportIndex, lookalikes
 from .reach import check_connected, within_range
@@ -49,6 +50,7 @@ def build_network(
     # The first of equals is kept, so a listed link outranks one that two_way adds.
     _, kept = np.unique(source * len(names) + target, return_index=True)
     _check_size(document, len(names), len(kept))
+    _check_chargers(document, file)
     defaults = {name: value_of(section, name) for name in BY_VERTIPORT}
     if file.passengers and section.parking is None:
         defaults["parking"] = np.inf
@@ -98,6 +100,28 @@ def _per_vertiport(document: Document, section: NetworkSection, field: str, usua
             "0 leaves nowhere to land. Give 1 or more; to close a vertiport, use an event.",
         )
     return np.array(values, dtype=float)
+
+
+def _check_chargers(document: Document, file: ScenarioFile) -> None:
+    """`chargers` is easily typed for `charger`, and alone it would leave the fleet without power.
+
+    A list of sites may well have such a column in a scenario that has no batteries.
+    """
+    section, rows = file.network, file.network.vertiports
+    everywhere = section.charger is not None or any(row.charger for row in file.events)
+    anywhere = everywhere or any(row.charger is not None for row in rows)
+    given: list[tuple[Key, Facilities, bool]] = [(("network",), section, anywhere)]
+    if file.battery:
+        given += [((*VERTIPORTS, n), row, everywhere) for n, row in enumerate(rows)]
+        given += [((*EVENTS, n), row, anywhere) for n, row in enumerate(file.events)]
+    for key, part, has_power in given:
+        if part.chargers and part.charger is None and not has_power:
+            raise document.error(
+                (*key, "chargers"),
+                f"{part.chargers} is how many vehicles can charge at once, but no `charger` gives "
+                "their power. Add that in kW, as in network.charger = 250; or if this is the "
+                "power, call it `charger`.",
+            )
 
 
 def _links_in_range(document: Document, section: NetworkSection, geography: Geography) -> _Links:

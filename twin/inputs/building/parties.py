@@ -8,7 +8,8 @@ from ...model.clock import DAY, time_of_day
 from ...model.network import Network
 from ...model.passengers import Requests
 from ..document import BOOKINGS, WAITING, Document, Key
-from ..schema import RequestColumns, RequestRow, ScenarioFile, WaitingRow
+from ..row_schema import RequestColumns, RequestRow, WaitingRow
+from ..schema import ScenarioFile
 from .demand import travelling
 from .names import VertiportIndex
 

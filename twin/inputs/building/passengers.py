@@ -9,7 +9,8 @@ from ...model.network import Network
 from ...model.passengers import Demand, Passengers
 from ..document import BOOKINGS, DEMAND, PROFILE, REQUESTS, Document, Key
 from ..keys import value_of
-from ..schema import PassengersSection, RateRow, ScenarioFile
+from ..row_schema import RateRow
+from ..schema import PassengersSection, ScenarioFile
 from .demand import travelling
 from .names import VertiportIndex
 from .parties import build_parties, build_waiting

@@ -81,7 +81,7 @@ def _cut(network: Network) -> tuple[str, Bools] | None:
 
 def _shortfall(network: Network, battery: Battery, link: int, needed: float) -> str:
     end = network.target[link]
-    onward = network.charger.any() and not network.charger[end]
+    onward = network.charging_power.any() and not network.charging_power[end]
     way_on = f" and the way on from {network.names[end]!r} to a charger" if onward else ""
     return (
         f"the link {link_name(network, link)} needs {needed:.1f} kWh with its margin, the reserve"

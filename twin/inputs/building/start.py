@@ -7,7 +7,8 @@ from ...model.network import Network
 from ...model.scenario import ANY_DESTINATION, Start
 from ...model.stages import Stage
 from ..document import START, Document, Key
-from ..schema import BatterySection, StartRow
+from ..row_schema import StartRow
+from ..schema import BatterySection
 from ..units import parse_kwh
 from .names import VertiportIndex, link_ends
 

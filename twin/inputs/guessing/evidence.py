@@ -11,7 +11,7 @@ from ..tables.grid import is_numeral
 from ..tables.headings import squeezed, words
 from ..tables.spellings import spell
 from ..tables.table import Column
-from ..units import MINUTES_PER
+from ..units import KW_PER, MINUTES_PER
 
 _TIME_WORDS = {
     *("time", "timestamp", "hour", "hours", "hr", "minute", "tod", "period", "interval", "slot"),
@@ -28,6 +28,9 @@ _MOMENT_WORDS = {
     *("at", "start", "end", "begin", "pickup", "departure", "depart", "dep", "arrival"),
     *("request", "booking", "timestamp", "datetime", "date", "hour", "day", "midnight"),
 }
+_FEWEST_KW = 50  # No air taxi's charger is weaker, and no vertiport has as many.
+_WHOLE = re.compile(r"\d{1,9}(\.0)?")
+_LABEL = re.compile(r"(?!unlimited|inf|none)[^\W\d]|\d+[a-z]+\d", re.IGNORECASE)
 _NO_COUNT = re.compile(r"\D+|[01]([.,]0+)?|.*:.*")
 _DEGREES = re.compile(r"[-+]?[1-3]?\d?\d[.,]\d+")
 
@@ -105,6 +108,21 @@ def follow_hours(column: Column) -> bool:
 def are_no_counts(column: Column) -> bool | None:
     """Under "cancelled", a 1 marks the row, but a 3 counts flights."""
     return None if all(map(_NO_COUNT.fullmatch, column.sample)) else False
+
+
+def are_no_charger_counts(column: Column) -> bool | None:
+    """Under "chargers" alone, 4 counts them, but 250 is their power."""
+    if "chargers" not in words(column.header) or not KW_PER.keys().isdisjoint(words(column.header)):
+        return None
+    numbers = [float(cell) for cell in column.cells if _WHOLE.fullmatch(cell)]
+    are_counts = any(numbers) and min(filter(None, numbers)) < _FEWEST_KW
+    return False if are_counts or "unlimited" in column.cells else None
+
+
+def are_no_labels(column: Column) -> bool | None:
+    """A column that is only called "grid" may as well hold squares of a map, such as B4."""
+    are_labels = all(_LABEL.match(cell) for cell in column.sample)
+    return False if are_labels and squeezed(column.header) == "grid" else None
 
 
 def are_amounts(column: Column) -> bool:

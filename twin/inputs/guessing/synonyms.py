@@ -6,8 +6,8 @@ from itertools import product
 from typing import Any
 
 from ...model.network import BY_VERTIPORT
-from ..fields import KM, KW, MINUTES, PLACES, WHOLE
-from ..keys import About, Unit
+from ..fields import KM, KW, KW_LIMIT, MINUTES, PLACES, WHOLE
+from ..keys import Unit
 from ..schema import KEYS
 from ..tables import numbers
 from ..tables.headings import Heading
@@ -26,12 +26,18 @@ _NUMBER = "number num no n nr of count total max available"
 _BESIDE: dict[Unit | None, list[str]] = {
     MINUTES: _TIME,
     KW: [*KW_PER, "power", "max", "in", "per", "vehicle"],
+    KW_LIMIT: [*KW_PER, "power", "max", "in"],
 }
 _READERS: dict[Unit | None, Callable[[Column], Sequence[Any]]] = {
     WHOLE: numbers.read_whole,
     PLACES: numbers.read_places,
     MINUTES: numbers.read_minutes,
     KW: numbers.read_power,
+    KW_LIMIT: numbers.read_power_limits,
+}
+_CELLS: dict[str, dict[str, Any]] = {
+    "charger": {"cells": evidence.are_no_charger_counts},
+    "grid": {"cells": evidence.are_no_labels},
 }
 _DEGREES = "deg degrees decimal dd wgs 84 in"
 ORIGINS = "from, origin, src, orig, origem, origen, origine, von, pickup, pick up"
@@ -58,10 +64,11 @@ def _coordinate(ends: str, axes: str) -> Heading:
     return _degrees(",".join(map(" ".join, product(ends.split(","), axes.split(",")))))
 
 
-def _heading(key: About) -> Heading:
+def _facility(name: str) -> Heading:
+    key, cells = KEYS[f"network.{name}"], _CELLS.get(name, {})
     beside = [*_BESIDE.get(key.unit, _NUMBER.split()), *key.beside_headers.split()]
     read = _READERS.get(key.unit, numbers.read_numbers)
-    return Heading(key.headers, beside, key.doubtful_headers, unit=key.unit, read=read)
+    return Heading(key.headers, beside, key.doubtful_headers, unit=key.unit, read=read, **cells)
 
 
 def _texts(column: Column) -> list[str | None]:
@@ -93,7 +100,7 @@ COORDINATES = {
     "to_lat": _coordinate(_ANY_DESTINATION, _LATITUDES),
     "to_lon": _coordinate(_ANY_DESTINATION, _LONGITUDES),
 }
-_FACILITIES = {name: _heading(KEYS[f"network.{name}"]) for name in BY_VERTIPORT}
+_FACILITIES = {name: _facility(name) for name in BY_VERTIPORT}
 
 VERTIPORT_HEADINGS = {
     "name": Heading(

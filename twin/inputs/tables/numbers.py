@@ -21,7 +21,7 @@ DIGITS = re.compile(r"[+-]?[\d.,]*\d(?:[ '’\u202f\u2009]\d{3}[\d.,]*)*")
 
 _Number = TypeVar("_Number", int, float)
 _LONGEST_NUMBER = 100
-_LEAST_KW = 10  # Less, without a unit, is more likely a number of chargers.
+_LEAST_KW = 10  # Less, without a unit, is more likely MW or a number of chargers.
 _AS_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _UNMISTAKABLE = re.compile(r"[0-9]+(\.(\d\d?|\d{4,}))?", re.ASCII)
@@ -31,7 +31,7 @@ _ANGLE = re.compile(
 )
 _FLAGS = dict.fromkeys(["true", "yes", "y", "x", "1", "closed"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "open"], False)
-_PLACES_IN_WORDS = {"none": 0, **dict.fromkeys([UNLIMITED, "inf", "∞"], UNLIMITED)}
+_LIMITS_IN_WORDS = {"none": 0, **dict.fromkeys([UNLIMITED, "inf", "∞"], UNLIMITED)}
 
 
 def read_numbers(column: Column) -> list[float | None]:
@@ -48,10 +48,18 @@ def read_whole(column: Column) -> list[int | None]:
 
 
 def read_places(column: Column) -> list[object]:
-    """Whole numbers, or words for none and for no limit."""
-    said = [_PLACES_IN_WORDS.get(cell.lower()) for cell in column.cells]
+    return _read_limits(column, read_whole)
+
+
+def read_power_limits(column: Column) -> list[object]:
+    return _read_limits(column, partial(_read_kw, doubt="kW or MW. Give its unit"))
+
+
+def _read_limits(column: Column, read: Callable[[Column], Sequence[object]]) -> list[object]:
+    """Numbers, or words for none and for no limit."""
+    said = [_LIMITS_IN_WORDS.get(cell.lower()) for cell in column.cells]
     cells = [cell if word is None else "" for cell, word in zip(column.cells, said)]
-    numbers = read_whole(replace(column, cells=cells))
+    numbers = read(replace(column, cells=cells))
     return [number if word is None else word for number, word in zip(numbers, said)]
 
 
@@ -75,15 +83,17 @@ def read_shares(column: Column) -> list[float | None]:
 
 
 def read_power(column: Column) -> list[float | None]:
+    doubt = "kW, MW or a number of chargers. Head a number `chargers`. For a power, give its unit"
+    return _read_kw(column, doubt)
+
+
+def _read_kw(column: Column, doubt: str) -> list[float | None]:
     cells = ["0" if cell.lower() in ("no", "none", "false") else cell for cell in column.cells]
     powers = _read_quantities(replace(column, cells=cells), units.KW_PER, units.parse_kw)
     for row, kw in enumerate(powers if column.unit is None else ()):
         if kw and kw < _LEAST_KW and cells[row][-1].isdigit():
-            raise column.error(
-                row,
-                f"{cells[row]!r} could be kW, MW or a number of chargers. Give each vehicle's "
-                'charging power, and its unit in the header or as unit = "kW".',
-            )
+            problem = f'{cells[row]!r} could be {doubt} in the header or as unit = "kW".'
+            raise column.error(row, problem)
     return powers
 
 

@@ -2,7 +2,7 @@
 
 Whatever a controller does, its flows averaged over time obey the program, so everything here errs
 on its side: each link is as it is at its best, a vehicle may be kept until its line is full, and
-charging takes no pad where there is parking.
+charging takes no pad where there is parking. A battery may carry energy from any site to another.
 """
 
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ import numpy as np
 from ...model.arrays import Floats, ratio
 from ...model.network import Network
 from ...model.scenario import Scenario
+from .energy import least_recharge, stored_at_start, supply
 from .flows import FlightFlows
 from .parties import chances_of_at_least
 from .periods import DemandPeriod
@@ -41,7 +42,10 @@ def most_served(
     peak = np.max([period.rates[*pairs] for period in periods], axis=0)
     parties, most = _tiers(scenario, rates[*pairs], peak)
     cost = _TIE_BREAK * network.flight_time
-    flows = FlightFlows(network, pairs, parties, most, cost, cost)
+    recharge = None
+    if "chargers" in scenario.layers:
+        recharge = least_recharge(scenario, [period.network for period in periods])
+    flows = FlightFlows(network, pairs, parties, most, cost, cost, recharge=recharge)
     limits = _BoundLimits(scenario, periods, network, flows, pads)
 
     def served(added: Floats) -> float:
@@ -53,6 +57,9 @@ def most_served(
     size = len(network.names)
     units, worth = np.eye(2 * size + 1), np.zeros(2 * size + 1)
     now = served(worth)
+    if "chargers" in scenario.layers:
+        limits.count_on_chargers()
+        now = served(worth)
     for resource in np.flatnonzero(limits.scarce()):
         worth[resource] = round(60 * max(served(units[resource]) - now, 0), 6)
     share = round(float(ratio(now * minutes, wanted, np.nan)), 9)
@@ -81,13 +88,28 @@ class _BoundLimits:
         curfew = np.array([network.curfew for network in self._networks])
         self._working = self._mean(np.where(curfew, np.minimum(last_leg / self._minutes, 1), 1))
 
+        self._stored = np.inf
+        """Under limited chargers, the energy a minute that batteries add to theirs."""
+        self._owed = scenario.fleet_size * flows.recharge.max() / self._minutes.sum()
+        """The same for what vehicles have yet to take after their last landings."""
         columns, program = np.r_[flows.landings, flows.flying], flows.program
         self._rows = [program.add_row(columns, np.r_[on_fato + best.service_time, 1])]
         if (battery := scenario.battery) is not None:
             energy = np.r_[np.full(len(on_fato), battery.per_leg), battery.flight_power / 60]
-            strongest = best.charger.max() / 60
+            self._energy, strongest = energy, best.charger.max() / 60
             self._rows.append(program.add_row(columns, energy + strongest * np.r_[on_fato, 1]))
             self._rows.append(program.add_row(columns, energy))
+
+    def count_on_chargers(self) -> None:
+        """Call it at a solution without their limits, whose use of energy drains the batteries.
+
+        A whole run has what the warm-up leaves in them. A period that is to last has nothing.
+        """
+        scenario, flows, minutes = self._scenario, self._flows, self._minutes.sum()
+        used = flows.program.values[np.r_[flows.landings, flows.flying]] @ self._energy
+        drained = scenario.warmup * max(used - self._supply.sum(), 0)
+        is_whole_run = np.isclose(minutes, scenario.duration - scenario.warmup)
+        self._stored = is_whole_run * max(stored_at_start(scenario) - drained, 0) / minutes
 
     def set(self, added: Floats) -> None:
         more_pads, more_fatos = np.split(added[:-1], 2)
@@ -100,11 +122,17 @@ class _BoundLimits:
             landings.append(
                 np.minimum(pads / (network.landing_time + network.service_time), by_fatos)
             )
-            power.append(network.charger @ np.minimum(pads + network.parking, fleet) / 60)
+            power.append(supply(network, np.minimum(pads + network.parking, fleet)))
+        self._supply = self._mean(power)
         most = [fleet * self._working]
         if battery is not None:
             stored = fleet * battery.capacity / self._minutes.sum()  # A run may begin full.
-            most += [stored + fleet * self._best.charger.max() / 60, stored + self._mean(power)]
+            most.append(stored + fleet * self._best.charger.max() / 60)
+            stored = self._stored if "chargers" in self._scenario.layers else stored
+            most.append(stored + self._supply.sum())
+        if len(self._flows.recharged):
+            owed = min(self._stored, self._owed)
+            self._flows.program.set_bounds(self._flows.recharged, 0, self._supply + owed)
         self._flows.program.set_bounds(self._flows.landings, 0, self._mean(landings))
         self._flows.program.set_row_limits(self._rows, most)
 
@@ -113,7 +141,8 @@ class _BoundLimits:
         program = self._flows.program
         priced = program.duals[self._rows] < -1e-6
         full = program.losses()[self._flows.landings] < -1e-6
-        return np.r_[full | priced[2:].any(), full & np.isfinite(self._best.fatos), priced.any()]
+        short = priced[2:].any() or (program.losses()[self._flows.recharged] < -1e-6).any()
+        return np.r_[full | short, full & np.isfinite(self._best.fatos), priced.any()]
 
     def _mean(self, by_period: list[Floats] | Floats) -> Floats:
         return np.average(by_period, axis=0, weights=self._minutes)
@@ -126,7 +155,7 @@ def _at_its_best(periods: list[DemandPeriod]) -> Network:
     return replace(
         periods[0].network,
         open=each("open").max(axis=0) > 0,
-        charger=each("charger").max(axis=0),
+        charger=each("charging_power").max(axis=0),
         fatos=each("fatos").min(axis=0),  # Only to tell where they are ever limited.
         flight_time=each("flight_time").min(axis=0),
         service_time=each("service_time").min(axis=0),

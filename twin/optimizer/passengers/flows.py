@@ -20,8 +20,9 @@ class FlightFlows:
     full_cost, empty_cost: of a leg `[link]`; above 0.
     max_detour: the most that a path may cost, in multiples of the cheapest.
     by_origin: whether all pairs from one vertiport get the same share of a tier's flights.
+    recharge: the energy that a vehicle takes after each `[link]`, if that is to be summed.
 
-    The limits are the caller's to add, on the variables `landings` and `flying`.
+    The limits are the caller's to add, on the variables `landings`, `flying` and `recharged`.
     """
 
     def __init__(
@@ -34,22 +35,26 @@ class FlightFlows:
         empty_cost: Floats,
         max_detour: float = np.inf,
         by_origin: bool = False,
+        recharge: Floats | None = None,
     ) -> None:
         self._network, self._pairs, self._full_cost = network, pairs, full_cost
         size, count = len(network.names), pairs.shape[1]
-        # Rows: the landings, the vehicles in flight, each vertiport's balance, each pair's flights.
-        self._first_balance = balance = size + 1
+        self.recharge = np.zeros(len(network.source)) if recharge is None else recharge
+        # Rows: the landings, the vehicles in flight, the energy if any, each vertiport's balance,
+        # and each pair's flights.
+        self._first_balance = balance = size + 1 + size * bool(self.recharge.any())
         self._first_pair = balance + size
         rows = np.arange(self._first_pair + count)
         self.program = LinearProgram(np.where(rows < balance, -np.inf, 0), np.zeros(len(rows)))
         totals = self.program.add_entries(np.zeros(balance), (rows[:balance], rows[:balance], -1))
-        self.landings, self.flying = totals[:size], totals[size:]
+        self.landings, self.flying, self.recharged = np.split(totals, [size, size + 1])
 
         links = np.arange(len(network.source))
         self._empty = self.program.add_entries(
             empty_cost,
             (links, network.target, 1),
             (links, size, network.flight_time),
+            self._energy_entries(links, links),
             (links, balance + network.source, -1),
             (links, balance + network.target, 1),
         )
@@ -72,10 +77,11 @@ class FlightFlows:
         network, size = self._network, len(self._network.names)
         while True:
             self.program.solve()
-            fees = np.maximum(-self.program.duals[: size + 1], 0)
-            cost = self._price(
-                self._full_cost + fees[network.target] + fees[size] * network.flight_time
-            )
+            fees = np.maximum(-self.program.duals[: self._first_balance], 0)
+            link_cost = self._full_cost + fees[network.target] + fees[size] * network.flight_time
+            if len(self.recharged):
+                link_cost += fees[size + 1 + network.target] * self.recharge
+            cost = self._price(link_cost)
             paying = cost < self.program.duals[self._first_pair :][: len(cost)] - _TOLERANCE
             if not self._add_paths(np.flatnonzero(paying)):
                 return
@@ -117,6 +123,11 @@ class FlightFlows:
         self.program.set_bounds(columns, 0, totals)
         self._flights = columns[column]
 
+    def _energy_entries(self, column: Ints, link: Ints) -> tuple[Ints, Ints, Floats]:
+        network, takes_any = self._network, self.recharge[link] > 0
+        column, link = column[takes_any], link[takes_any]
+        return column, len(network.names) + 1 + network.target[link], self.recharge[link]
+
     def _values(self, columns: Ints) -> Floats:
         values = self.program.values[columns]
         return np.where(values > 1e-12, values, 0.0)
@@ -148,6 +159,7 @@ class FlightFlows:
             cost[new],
             (path, network.target[link], 1),
             (each, len(network.names), np.bincount(path, network.flight_time[link])),
+            self._energy_entries(path, link),
             (each, self._first_pair + pairs, 1),
         )
         self._legs = np.hstack([self._legs, [columns[path], self._pairs[1, pairs][path], link]])

@@ -30,7 +30,8 @@ def plan_passengers(
     times = turnaround(scenario, network)
     program.solve(times, times.limits(options.risk, pads))
     for _ in range(_IDLE_PASSES):
-        if (times.on_pad < _CHARGING_MATTERS * (network.landing_time + network.service_time)).all():
+        plain = network.landing_time + network.service_time
+        if (times.on_pad < _CHARGING_MATTERS * plain).all() and not times.on_charger.any():
             break
         times = program.turnaround(times)
         program.solve(times, times.limits(options.risk, pads))

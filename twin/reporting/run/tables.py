@@ -20,6 +20,7 @@ from .metrics import RunMetrics
 _OFF_THE_GAUGE = 103  # Per cent: an overload is drawn just past the end.
 _BINDING_WAITS = 0.25  # The share of landings that wait, from which a limit counts as reached.
 _LIMITS = {"pads": "Pads", "power": "Charging time", "fatos": "FATOs", None: "Closed"}
+_LIMITS |= {"chargers": "Chargers", "grid": "The grid"}
 _OF_LAYERS = ("peak_parked", "reserve_violations", "peak_power", "quarter_hour_power")
 _BRIEF_ROWS = 5
 

@@ -12,7 +12,7 @@ from ... import limits
 from ...errors import InputError, listing, warn, warnings_to
 from ...inputs import ScenarioLike
 from ...inputs.building.fleet import can_be_scaled
-from ...inputs.schema import StartRow
+from ...inputs.row_schema import StartRow
 from ...model.scenario import Scenario
 from ...model.service import as_dict
 from ...runtime import PluginLike, resolve_plugins
