@@ -75,6 +75,14 @@ def short_of_chargers(seed: int, per_pad: float = 0.4) -> twin.Scenario:
     return twin.load(electric, {f"network.vertiports.{name}.chargers": int(n) for name, n in sites})
 
 
+def in_shifts(kind: str, seed: int) -> twin.Scenario:
+    """Half of the fleet is on duty outside the two peaks, which begin after 45 and 225 minutes."""
+    whole = city(kind, seed)
+    half = {"vehicles": whole.fleet_size // 2, "every": "day"}
+    spans = ((0, 45), (135, 225), (315, 400))
+    return twin.load(whole, {"events": [half | {"at": at, "until": until} for at, until in spans]})
+
+
 def _demand(inward: np.ndarray, hours: float, steady: bool) -> list[dict]:
     calm = (inward + inward.T) / 4
     parts = [0.8 * inward + 0.4 * calm] if steady else [calm / 2, inward, calm, inward.T, calm / 2]

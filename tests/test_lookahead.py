@@ -100,6 +100,20 @@ def test_it_leaves_earlier_where_charging_lengthens_the_turnaround():
     assert sent(slow, 30) >= 7  # As many as the pads can charge.
 
 
+def test_it_moves_vehicles_while_they_are_still_on_duty():
+    """Nobody is on duty from minute 30 until the rush, so that is too late to send them."""
+    shift = {"at": 30, "until": 60, "every": "day", "vehicles": 0}
+    assert run(rush(events=[shift])).served_share >= 0.9
+    assert run(rush(events=[shift | {"every": None}])).served_share == 0
+
+
+def test_it_sends_nobody_where_a_shift_will_bring_vehicles_back():
+    shift = {"at": 0, "until": 55, "every": "day", "vehicles": 30}
+    start = {"fleet.size": 60, "fleet.start": {"A": 30, "B": 30}}
+    assert sent(rush(start), 45, idle={"B": 60}) > 10
+    assert sent(rush(start, events=[shift]), 45, off_duty={"A": 30}) == 0
+
+
 def test_it_moves_vehicles_before_a_daily_curfew():
     curfew = {"at": 25, "until": 60, "every": "day", "closed": True}
     assert run(rush(events=[curfew])).served_share > 0.95

@@ -25,7 +25,8 @@ class Commitments(NamedTuple):
 
 
 def commitments(routes: Itineraries, state: twin.State, step: float, steps: int) -> Commitments:
-    network, size, vehicles, Stage = routes.network, routes.size, state.vehicles, twin.Stage
+    network, size, Stage = routes.network, routes.size, twin.Stage
+    vehicles = state.vehicles[~state.vehicles["off_duty"]]
     stage, here, elapsed = vehicles["stage"], vehicles["vertiport"], vehicles["elapsed"]
     flying, landing, is_ready = _TRAITS[stage].T
     served = ~landing & ~is_ready

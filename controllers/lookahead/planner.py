@@ -15,6 +15,7 @@ from .demand import flights_wanted
 from .fleet import commitments
 from .program import LookAheadProgram, Outlook
 from .routes import Itineraries
+from .shifts import duty_changes
 
 # Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
 _STEPS_PER_TRIP = 3.5  # More steps give finer timing, and a larger, slower program.
@@ -99,7 +100,7 @@ class LookAhead:
         # A period that is part of a step gets its part of the flights, but not less than one.
         orders = np.ceil(whole_flights(flights) * min(share, 1) - 1e-9).astype(int)
         # No more are ordered from a vertiport than are there or bound there.
-        at_hand = np.bincount(state.vehicles["destination"], minlength=size)
+        at_hand = np.bincount(state.vehicles["destination"], minlength=size) - state.off_duty
         orders = np.diff(np.minimum(orders.cumsum(axis=1), at_hand[:, None]), prepend=0)
         if state.time > 0:  # The first answer of a run is never late.
             self._pending.append((state.time + scenario.delay, orders[ends]))
@@ -110,7 +111,7 @@ class LookAhead:
         assert scenario.passengers is not None
         edges = state.time + step * np.arange(self._steps + 1)
         limits = np.stack([self._limits(time - step / 2) for time in edges[1:]], axis=1)
-        capacity, by_chargers, room, flying = limits
+        capacity, by_chargers, room, flying, max_on_duty = limits
         if np.isfinite(by_chargers).any():
             share = share_to_recharge(scenario, self._network, state, _LEGS_AHEAD)
             capacity = np.minimum(capacity, by_chargers / max(share, 1e-9))
@@ -122,6 +123,11 @@ class LookAhead:
         can_fly = routes.reachable & (capacity > 0)[:, None]
         flights, passengers = flights * can_fly, (passengers * can_fly).sum(axis=2)
         fleet = commitments(routes, state, step, self._steps)
+        if "shifts" in scenario.layers:
+            staying, returning = duty_changes(state, max_on_duty[:, 0])
+            # Where half of the vehicles stay, a flight takes two of those that the program has.
+            flights, capacity, room = ((each.T / staying).T for each in (flights, capacity, room))
+            fleet = fleet._replace(ready=fleet.ready + returning)
 
         self._pending = [(time, empty) for time, empty in self._pending if time > state.time]
         first = int(scenario.delay // step)
@@ -131,7 +137,7 @@ class LookAhead:
         return Outlook(flights, passengers, fleet, capacity, room, flying, ordered, first)
 
     def _limits(self, time: float) -> Floats:
-        """A step's `capacity` without and by chargers, `room` and `flying`, as far as known."""
+        """A step's `capacity` without and by chargers, `room`, `flying`, and the most on duty."""
         scenario = self._scenario
         in_force = tuple(event.began(time) is not None for event in scenario.events)
         if in_force not in self._timetable:
@@ -141,8 +147,8 @@ class LookAhead:
                 booked = np.minimum(per_hour, by_chargers) * scenario.slots
                 per_hour = np.minimum(per_hour, booked)
             landings = np.array([per_hour, by_chargers]) * self._step / 60
-            room, flying = network.pads + network.parking, [not network.curfew] * len(per_hour)
-            self._timetable[in_force] = np.array([*landings, room, flying])
+            rest = network.pads + network.parking, network.is_operating, network.max_on_duty
+            self._timetable[in_force] = np.array(np.broadcast_arrays(*landings, *rest))
         return self._timetable[in_force]
 
 

@@ -79,7 +79,10 @@ def operations(draw, passengers=None, battery=None):
 
 @st.composite
 def limited_operations(draw, passengers=None):
-    """Always with batteries, and with too few chargers or too weak a grid somewhere."""
+    """Always with batteries, and with too few chargers or too weak a grid somewhere.
+
+    With passengers it may have shifts.
+    """
     scenario = draw(operations(passengers, battery=True))
     rows = scenario["network"]["vertiports"]
     vertiport = st.sampled_from([row["name"] for row in rows])
@@ -92,6 +95,8 @@ def limited_operations(draw, passengers=None):
         {"grid": st.sampled_from([0, 25, 300, "unlimited"])},
     ]
     _add_events(draw, scenario, kinds)
+    if "passengers" in scenario:
+        _add_events(draw, scenario, [{"vehicles": st.integers(0, scenario["fleet"]["size"])}])
     return scenario
 
 

@@ -78,6 +78,19 @@ def test_chargers_are_neither_exceeded_nor_left_free(description, controller, en
 
 
 @settings(max_examples=40)
+@given(limited_operations(passengers=True), controllers, engines)
+def test_a_shift_keeps_as_many_on_duty_as_it_may(description, controller, engine):
+    """And more only while none is idle. Those off duty carry nobody."""
+    simulation = twin.Simulation(loaded(description), controller, engine=engine)
+    while simulation.time < 55:
+        state, most = simulation.advance(1.2371), simulation.network.max_on_duty
+        off_duty, fleet = state.vehicles["off_duty"], len(state.vehicles)
+        too_many = fleet - off_duty.sum() - min(most, fleet)
+        assert too_many == 0 or (too_many > 0 and not state.idle.any())
+        assert not state.vehicles["passengers"][off_duty].any()
+
+
+@settings(max_examples=40)
 @given(limited_operations(passengers=True), engines)
 def test_nothing_locks_up(description, engine):
     """Once the events are over, and given room and power everywhere, everyone is delivered."""

@@ -5,6 +5,7 @@ from math import inf
 import pytest
 from inputs.samples import changed, notices, refusal, write
 
+import twin
 from twin.inputs import load
 
 BATTERY = {"battery": {"capacity": 100, "flight_power": 60}, "network.flight_distribution": "fixed"}
@@ -93,3 +94,39 @@ def test_without_batteries_the_limits_are_not_used():
     overrides = sites("Chargers", 2, 1, 1)
     assert "because the scenario has no [battery]" in notices(overrides)
     assert not changed(overrides).layers
+
+
+# Shifts
+
+RIDERS = {"passengers.demand": [{"from": "A", "to": "B", "trips": 100}], "run.duration": 1440}
+
+
+def test_a_shift_holds_overnight_every_day():
+    night = {"at": "20:00", "until": "6:00", "every": "day", "vehicles": 2}
+    scenario = changed(RIDERS | {"events": [night]})
+    assert [scenario.network_at(60 * hour).max_on_duty for hour in (5, 6, 20)] == [2, inf, 2]
+    assert scenario.events[0].label == "2 on duty" and not scenario.warnings
+    assert load(scenario, {"events.0.vehicles": 1}).network_at(0).max_on_duty == 1
+
+
+@pytest.mark.parametrize("header", ["vehicles", "Aircraft on duty", "Crews"])
+def test_a_roster_is_a_table_of_events(header):
+    roster = write("roster.csv", f"Time,{header}\n6:00,5\n10:00,2\n20:00,0\n")
+    scenario = changed(RIDERS | {"events": roster})
+    assert [scenario.network_at(60 * h).max_on_duty for h in (5, 6, 19, 23)] == [inf, 5, 2, 0]
+
+
+def test_a_shift_needs_passengers_and_is_for_the_whole_fleet():
+    scenario = changed({"events": [{"at": 5, "vehicles": 1}]})
+    assert "no [passengers]" in scenario.warnings[0] and "shifts" not in scenario.layers
+    one_site = {"events": [{"at": 5, "vehicles": 1, "vertiport": "A"}]}
+    assert "vehicles cannot stand with a vertiport" in refusal(RIDERS | one_site)
+
+
+def test_vehicles_can_start_off_duty_if_a_shift_keeps_them_so():
+    start = [{"place": "A", "stage": "off duty", "count": 2}, {"place": "B"}]
+    fleet = RIDERS | {"fleet": {"start": start}}
+    assert "2 of those off duty return at once" in changed(fleet).warnings[0]
+    assert twin.Simulation(changed(fleet)).state.idle.tolist() == [2, 1, 0]
+    shift = changed(fleet | {"events": [{"at": 0, "vehicles": 1}]})
+    assert twin.Simulation(shift).state.off_duty.tolist() == [2, 0, 0] and not shift.warnings

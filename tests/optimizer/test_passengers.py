@@ -257,3 +257,18 @@ def test_a_weak_site_limits_its_own_landings_whatever_a_controller_does():
 def test_a_plan_keeps_to_what_the_chargers_allow():
     [period] = twin.solve(electric(**{"network.chargers": 1}), "mean-field").periods
     assert period.planned_share == pytest.approx(2 * 10 / 60, rel=0.01)
+
+
+@pytest.mark.parametrize("on_duty", [0, 2])
+def test_the_bound_and_the_plan_count_only_those_on_duty(on_duty):
+    """Passengers are so many that each vehicle on duty flies full all the time."""
+    night = {"at": "12:00", "until": "0:00", "every": "day", "vehicles": on_duty}
+    settings = {"fleet.size": 4, "passengers.patience": 10, "run.duration": "4 d"}
+    whole = shuttle(1, 1, **settings)
+    scenario = twin.load(whole, {"events": [night]})
+    solution, usual = twin.solve(scenario, "mean-field"), twin.solve(whole, "mean-field")
+    assert solution.most_served == pytest.approx(usual.most_served * (4 + on_duty) / 8, rel=0.03)
+    day, night = (period.planned_share for period in solution.periods)
+    assert night == pytest.approx(day * on_duty / 4)
+    runs = twin.compare(scenario, ["shortest-path"], runs=4, engine="compiled").to_frame()
+    assert 0.95 < runs["served_share"].mean() / solution.most_served < 1.01

@@ -13,6 +13,7 @@ _INSTEAD = {
     "chargers": "their number and the grid limit the landings, but nobody waits for one",
     "fatos": "their times and capacity count, but not the waits for one, which keep pads",
     "curfew": "vehicles fly at all hours",
+    "shifts": "the whole fleet is on duty",
     "events": "the network stays as it is at minute 0",
     "waiting": "nobody is in line at minute 0",
     "uncertainty": "the level of demand is its mean",
@@ -43,6 +44,7 @@ BY_PERIOD = {
     "fill for as long as patience allows; so runs serve fewer, and need more",
     "parking": "idle vehicles take no pad, and are never pushed off",
     "curfew": None,
+    "shifts": None,
     "events": None,
 }
 """For the calculations that go through a day with passengers."""

@@ -84,7 +84,7 @@ def _able_to_fly(period: DemandPeriod) -> float:
     """The passengers a minute whom no curfew or closure stops."""
     network = period.network
     has_way = np.isfinite(network.minutes) & (network.pads > 0)[:, None]
-    return 0.0 if network.curfew else float(period.rates[has_way].sum())
+    return float(period.rates[has_way].sum()) * network.is_operating
 
 
 def _warn_of_peak(scenario: Scenario, bound: float, periods: tuple[PeriodFigures, ...]) -> None:

@@ -18,6 +18,7 @@ from .requests import Batch
 from .rules.charging import falls_short, minutes_to_charge
 from .rules.counting import overdue
 from .rules.replanning import affected_by_network, affected_by_rates, in_order_of_replanning
+from .rules.shifts import changing_duty
 from .traffic import Traffic
 
 FULL_LEG = np.dtype(LEG.descr + list(LEG_LAYERS.values()))
@@ -76,6 +77,8 @@ class Engine(ABC):
             self.set_policy(traffic.policy)
         self._load(traffic)
         self._add_requests(traffic.requests)
+        if traffic.unsettled:
+            self._change_shift()
 
     def traffic(self) -> Traffic:
         """The present state. Call it after `advance`, once legs, waits and passengers are taken."""
@@ -118,12 +121,20 @@ class Engine(ABC):
         self._set_link_table(tables.link_table(policy, self.network))
 
     def set_network(self, network: Network) -> None:
-        """Change the network. Vehicles react at the next `advance`, under the policy by then."""
+        """Change the network. Vehicles react at the next `advance`, under the policy by then.
+
+        Only a shift changes at once, so that the controller sees who is left.
+        """
         conditions = tables.conditions(self.scenario, network, self.now, bool(self.layers))
         self.network, self.ways, self.charges = conditions
         self._network_changed = True
         self._apply_network()
         self.set_landing_rates(self._rates)
+        self._change_shift()
+
+    def _change_shift(self) -> None:
+        if self.scenario.passengers:
+            self._switch_duty(changing_duty(self.vehicles(), self.network.max_on_duty))
 
     def set_landing_rates(self, rates: Floats) -> None:
         if (toggled := (rates == 0) != (self._rates == 0)).any():
@@ -272,6 +283,10 @@ class Engine(ABC):
 
     @abstractmethod
     def _set_slot_windows(self, minutes: Floats) -> None: ...
+
+    @abstractmethod
+    def _switch_duty(self, vehicles: Ints) -> None:
+        """Take those that are on duty off it, and have the others return."""
 
     @abstractmethod
     def _settle(self, affected: Ints, network_changed: bool) -> None:

@@ -14,7 +14,7 @@ from ..model.arrays import Bools, Floats, Ints
 from ..model.modes import PASSENGERS, TRIPS
 from ..model.network import Network
 from ..model.scenario import ANY_DESTINATION, UNSTATED, Scenario, Start
-from ..model.stages import IN_AIR, NOWHERE, ON_LINK, ON_PAD, Stage
+from ..model.stages import IN_AIR, NOWHERE, ON_LINK, ON_PAD, WITHOUT_TRIP, Stage
 from . import tables
 from .luck import Luck, time_left
 from .rules import draws
@@ -46,6 +46,9 @@ class Fleet:
         vehicles["refuge"], vehicles["booking"], vehicles["charge_since"] = NOWHERE, np.nan, now
         vehicles["stage"] = self._given(start.stage, UNSTATED)
         self.stated, self._remaining = vehicles["stage"] != UNSTATED, self._given(start.remaining)
+        vehicles["off_duty"] = self._given(start.off_duty, 0) + (
+            vehicles["stage"] == Stage.OFF_DUTY
+        )
         if battery := scenario.battery:
             shares = np.nan_to_num(self._given(start.charge), nan=battery.start)
             vehicles["charge"] = battery.capacity * shares
@@ -113,7 +116,7 @@ class Fleet:
         vehicles["trip_began"] = np.where(is_new, self._now, np.nan)
         self.aboard = np.zeros(len(vehicles), np.int64)
         if scenario.mode is PASSENGERS:
-            is_told = (on_link | self.stated) & ~undecided & (stage != Stage.IDLE)
+            is_told = (on_link | self.stated) & ~undecided & ~np.isin(stage, WITHOUT_TRIP)
             destination = vehicles["destination"] = np.where(is_told, destination, next_stop)
             has_trip = IN_AIR[stage] | (destination != here)  # A trip ends with the touchdown.
             vehicles["bound_for"] = np.where(has_trip, destination, NOWHERE)

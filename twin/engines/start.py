@@ -13,7 +13,7 @@ from ..model.modes import PASSENGERS
 from ..model.network import Network
 from ..model.passengers import Requests
 from ..model.scenario import Scenario
-from ..model.stages import IN_AIR, MAY_PARK, NOWHERE, ON_LINK, Stage
+from ..model.stages import IN_AIR, MAY_PARK, NOWHERE, ON_LINK, WITHOUT_TRIP, Stage
 from ..model.state import State, as_start
 from . import tables
 from .luck import Luck
@@ -110,7 +110,7 @@ def _listed(
     if "chargers" in layers:  # They go by the order of landing, which was before the service.
         landed = vehicles["since"] - network.service_time[vehicles["here"]] * MAY_PARK[stage]
         orders[ON_GROUND] = np.argsort(landed, kind="stable")
-    would_park = np.isin(stage, (Stage.IDLE, Stage.GROUNDED, Stage.HELD))
+    would_park = np.isin(stage, (*WITHOUT_TRIP, Stage.GROUNDED, Stage.HELD))
     would_park |= (stage == Stage.CHARGING) & (vehicles["power"] == 0)
     lists = {
         QUEUE: stage == Stage.QUEUED,
@@ -161,6 +161,8 @@ def _counted(
     }.items():
         parts[name]["used"] = count(chosen)
         parts[name]["ends_less_starts"] -= now * count(chosen)
+    parts["off_duty"]["used"] = vehicles["off_duty"].sum()
+    parts["off_duty"]["ends_less_starts"] -= now * vehicles["off_duty"].sum()
     for name, level in {
         "peak_queued": count(queued),
         "peak_parked": count(vehicles["parked"]),

@@ -32,6 +32,7 @@ ROUND = record(
     leg=np.int64,
     here=np.uint32,  # On a link, the vertiport that it left.
     parked=bool,
+    off_duty=bool,
     booking=float,  # Its landing slot, until it takes off.
     first_time=float,  # The service of leg 0, as a multiple of the mean: part of it may be over.
     mean_time=float,  # Of the flight or the service under way. NaN if its end is known.
@@ -66,6 +67,7 @@ VERTIPORT_PARTS = {
 """These have a row for each vertiport, and the next have one in all."""
 NETWORK_PARTS = {
     "backlog": PEAK,
+    "off_duty": PLACES,
     "network_counters": record(**dict.fromkeys(NETWORK_COUNTERS, float)),
     "run": record(lowest_charge=float, short_of_room=bool),
 }

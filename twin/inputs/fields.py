@@ -33,6 +33,7 @@ _STAGE_WORDS = {
     Stage.GROUNDED: "ground",
     Stage.HELD: "hold",
     Stage.AWAITING_FATO: "await a fato, await fato, awaiting a fato",
+    Stage.OFF_DUTY: "off shift, no crew",
 }
 
 

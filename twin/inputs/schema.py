@@ -355,6 +355,14 @@ class EventRow(Facilities):
     demand_factor: Multiple | None = facility(
         "Multiplies the passengers, from and to there", needs="passengers", in_event="demand × {:g}"
     )
+    vehicles: Count | None = key(
+        "A [shift](limits.md#shifts): at most this many are on duty",
+        needs="passengers",
+        noun="shift",
+        counts="vehicle",
+        events=(EVERYWHERE,),
+        in_event="{} on duty",
+    )
     send: SendOrder | None = key(
         'An [order](forecasts.md#sending-vehicles), as `{ from = "A", to = "B", vehicles = 3 }`',
         needs="passengers",

@@ -49,7 +49,10 @@ def _every_layer(size: int) -> _Tables:
     return tables | {
         "passengers": {"demand": _demand(size, 1000 / size**1.5), "patience": 30, "pooling": 5},
         "battery": {"capacity": 160, "per_leg": 5, "flight_power": 100},
-        "events": [{"at": "6:22", "until": "6:28", "every": "day", "closed": True}],
+        "events": [
+            {"at": "6:22", "until": "6:28", "every": "day", "closed": True},
+            {"at": "6:40", "until": "6:50", "every": "day", "vehicles": 4 * size},
+        ],
     }
 
 

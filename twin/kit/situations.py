@@ -96,6 +96,9 @@ def _networks(scenario: Scenario) -> Iterator[tuple[str, str, Network]]:
         hint = "network.chargers and network.grid can be 0, or infinite where there is no limit."
         weak = {"chargers": 1.0, "grid": float(usual.charger.max()) / 4}
         changes += [("a weak grid", hint, weak), ("no charger", hint, {"chargers": 0.0})]
+    if "shifts" in scenario.layers:
+        hint = "Vehicles in state.off_duty take no orders, and all of them can be off."
+        changes += [("nobody on duty", hint, {"max_on_duty": 0})]
 
     yield "", "", usual
     seen = {fingerprint(usual)}
@@ -138,6 +141,8 @@ def _counts(placement: Placement, scenario: Scenario, network: Network) -> dict[
                 counts["charge"] = 0.0
         case _:
             counts |= _shortage(placement, scenario, network)
+            if not network.max_on_duty:
+                counts["off_duty"] = counts.pop("idle")
     return counts
 
 

@@ -15,7 +15,7 @@ from ..model.metrics import VERTIPORT_METRICS
 from ..model.network import link_name
 from ..model.scenario import Scenario
 from ..model.series import sampled
-from ..model.stages import ACTIVITIES
+from ..model.stages import activities
 
 SAMPLES = "/"
 """The group that holds the samples."""
@@ -155,7 +155,7 @@ def _lay_out_samples(samples: _GrowingGroup, scenario: Scenario, layers: frozens
     samples.axis.attrs["unit"] = "min"  # xarray would take `units` as a call to convert them.
     axes = {None: [], "vertiport": [root["vertiport"]], "link": [root["link"]]}
     if any(series.axis == "activity" for series in table.values()):
-        axes["activity"] = [_labels(root, "doing", ACTIVITIES)]
+        axes["activity"] = [_labels(root, "doing", activities(layers))]
     for name, series in table.items():
         # Counts by link are most of a log, and none can pass the fleet's size.
         narrow = series.axis == "link" and series.dtype is np.int32 and scenario.fleet_size < 2**15

@@ -26,7 +26,14 @@ VERTIPORT_COUNTERS = (
     "served",
     "lost",
 )
-NETWORK_COUNTERS = ("trip_minutes", "timed_trips", "diversions", "cancelled_trips", "energy_used")
+NETWORK_COUNTERS = (
+    "trip_minutes",
+    "timed_trips",
+    "diversions",
+    "cancelled_trips",
+    "energy_used",
+    "minutes_off_duty",
+)
 
 # The columns of a tally of legs. The scenario's mode says which legs share a tally.
 LEGS, MINUTES_FLOWN, ARRIVALS = range(3)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from .arrays import Floats, Frozen
-from .network import BY_VERTIPORT, Network
+from .network import BY_VERTIPORT, OF_THE_NETWORK, Network
 
 if TYPE_CHECKING:
 
@@ -52,6 +52,7 @@ class Event(_Values):
     """The minutes after which it repeats."""
     send: Send | None = None
     """An event with an order does nothing else: it is no change to the network."""
+    max_on_duty: int | None = None
 
     def began(self, time: float) -> float | None:
         """When the occurrence began that is in force at `time`, if one is."""
@@ -87,7 +88,7 @@ def apply_events(base: Network, events: Iterable[Event], time: float) -> Network
         return base
     values = {name: getattr(base, name).copy() for name in BY_VERTIPORT}
     flight_time, is_open = base.flight_time.copy(), base.open.copy()
-    factor, demand, curfew = 1.0, base.demand, base.curfew
+    factor, overall = 1.0, {name: getattr(base, name) for name in OF_THE_NETWORK}
     for event in active:
         for name, array in values.items():
             if (value := getattr(event, name)) is not None:
@@ -96,19 +97,18 @@ def apply_events(base: Network, events: Iterable[Event], time: float) -> Network
             is_open[list(event.links)] = not event.closed
         if event.flight_time is not None:
             flight_time[list(event.links)] = event.flight_time
-        if event.demand is not None:
-            demand = event.demand
-        if event.curfew is not None:
-            curfew = event.curfew
+        for name in overall:
+            if (value := getattr(event, name)) is not None:
+                overall[name] = value
         factor *= event.flight_time_factor
     values["pads"][values["fatos"] == 0] = 0  # With nowhere to land it is closed.
+    if overall["demand"] is not None:
+        overall["demand"] = overall["demand"] * demand_factors(active, len(base.names))
     return replace(
         base,
         flight_time=flight_time * factor,
         open=is_open & (values["pads"][base.target] > 0),
-        demand=None if demand is None else demand * demand_factors(active, len(base.names)),
-        curfew=curfew,
-        **values,
+        **values | overall,
     )
 
 

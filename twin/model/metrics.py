@@ -28,7 +28,7 @@ class Metric(NamedTuple):
 
     @property
     def grows_with_time(self) -> bool:
-        return self.whole or self.unit == "kWh"
+        return self.whole or self.unit in ("kWh", "h")
 
     @property
     def scale(self) -> int:
@@ -70,6 +70,10 @@ def _charger_use(m: Measurements) -> Floats:
     """Of the vertiports where chargers were limited throughout."""
     limited = np.isfinite(m.charger_minutes)
     return _mean(m.totals.minutes_charging[limited].sum(), m.charger_minutes[limited].sum())
+
+
+def _duty_hours(m: Measurements) -> float:
+    return max(m.scenario.fleet_size * m.minutes - m.totals.minutes_off_duty, 0) / 60
 
 
 def _on(topic: str, **metrics: Metric) -> dict[str, Metric]:
@@ -168,6 +172,7 @@ METRICS = _on(
     push_offs=Metric(
         "Pushed off a pad", better=LESS, applies="parking", whole=True,
         value=lambda m: m.totals.push_offs.sum()),
+    duty_hours=Metric("Time on duty", "h", applies="shifts", value=_duty_hours),
 ) | _on(
     "energy",
     energy_used=Metric(

@@ -51,6 +51,8 @@ class Network(Frozen):
     """How many vehicles can charge at once, by vertiport."""
     grid: Floats = _optional(np.inf, layer="chargers")
     """The kW that each vertiport can draw in all."""
+    max_on_duty: float = np.inf
+    """The most vehicles that the shift in force keeps on duty."""
 
     def __post_init__(self) -> None:
         for name, about in OPTIONAL.items():
@@ -147,6 +149,11 @@ class Network(Frozen):
         """Whether a curfew or the loss of all FATOs keeps each vertiport's vehicles down."""
         return read_only(self.curfew | (self.fatos == 0))
 
+    @property
+    def is_operating(self) -> bool:
+        """False in a curfew, and in a shift that leaves nobody on duty."""
+        return not self.curfew and self.max_on_duty > 0
+
     @cached_property
     def charging_power(self) -> Floats:
         """The kW that a vehicle gets at each vertiport, which a weak grid lowers; 0 for none."""
@@ -189,6 +196,8 @@ class Network(Frozen):
 OPTIONAL = {each.name: each.metadata for each in fields(Network) if each.metadata}
 BY_VERTIPORT = ("pads", "service_time", *OPTIONAL)
 """The values that the network, one vertiport and an event may each set."""
+OF_THE_NETWORK = "demand", "curfew", "max_on_duty"
+"""The other values that an event may replace."""
 
 
 def link_name(network: Network, link: int) -> str:

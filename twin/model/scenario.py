@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Frozen, Ints
+from .arrays import Bools, Floats, Frozen, Ints
 from .battery import Battery
 from .clock import moment
 from .events import Event, apply_events, change_times, demand_factors, in_force
@@ -51,6 +51,8 @@ class Start(Frozen):
     """The known minutes to the end of its stage; NaN where they are drawn."""
     parked: Ints | None = None
     """1 in parking and 0 on a pad; `UNSTATED` where that follows from the room."""
+    off_duty: Bools | None = None
+    """None if that follows from the stage."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,6 +140,7 @@ class Scenario(Frozen):
             "slots": self.slots is not None,
             "battery": self.battery,
             "curfew": any(event.curfew for event in self.events),
+            "shifts": any(event.max_on_duty is not None for event in self.events),
         }
         unusual = {about["layer"] for name, about in OPTIONAL.items() if ever(name, about["usual"])}
         unusual -= set() if self.battery else {"chargers"}

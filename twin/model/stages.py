@@ -1,5 +1,6 @@
 """The stages of a vehicle's round."""
 
+from collections.abc import Collection
 from enum import IntEnum
 from typing import Self
 
@@ -33,6 +34,8 @@ class Stage(IntEnum):
     """Waits on the ground for its landing slot."""
     AWAITING_FATO = 9, "may_park ready"
     """Stays where it is, on a pad or parked, until it can take off."""
+    OFF_DUTY = 10, "may_park ready"
+    """Would be idle, but a shift leaves it without a crew."""
 
     _value_: int
     on_link: bool
@@ -55,6 +58,8 @@ IN_AIR = np.array([stage.in_air for stage in Stage])
 ON_PAD = np.array([stage.on_pad for stage in Stage])
 MAY_PARK = np.array([stage.may_park for stage in Stage])
 READY = np.array([stage.ready for stage in Stage])
+WITHOUT_TRIP = Stage.IDLE, Stage.OFF_DUTY
+"""These occur only with passengers."""
 
 VEHICLE_ROW = np.dtype(
     [
@@ -65,9 +70,15 @@ VEHICLE_ROW = np.dtype(
         ("passengers", np.int64),
         ("since", np.float64),  # When the stage began.
         ("charge", np.float64),  # As a share of the capacity; NaN without batteries.
+        ("off_duty", np.bool_),  # It stays so while it is pushed off a pad, in other stages.
     ]
 )
 """What an engine tells of each vehicle."""
 
-ACTIVITIES = ("carrying", "empty", "queued", "on pads", "held", "idle")
+ACTIVITIES = ("carrying", "empty", "queued", "on pads", "held", "idle", "off duty")
 """What the fleet is doing, in fewer words than the stages. Without passengers none is empty."""
+
+
+def activities(layers: Collection[str]) -> tuple[str, ...]:
+    """Those that a run with these layers counts."""
+    return ACTIVITIES if "shifts" in layers else ACTIVITIES[:-1]

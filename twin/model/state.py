@@ -54,14 +54,15 @@ class State:
         in_flight: ArrayLike | None = None,
         idle: ArrayLike | Mapping[str, int] | None = None,
         held: ArrayLike | None = None,
+        off_duty: ArrayLike | Mapping[str, int] | None = None,
         lines: ArrayLike | Mapping[tuple[str, str], int] | None = None,
         waited: float = 0.0,
         charge: float = np.nan,
     ) -> Self:
         """A state to test a controller on, from counts in the shapes of the attributes.
 
-        `held` is `[destination, vertiport]`. `idle` may be `{"A": 2}`, and `lines`
-        `{("A", "B"): 3}`. The idle and the held are parked, and every stage has just begun.
+        `held` is `[destination, vertiport]`. `idle` and `off_duty` may be `{"A": 2}`, and `lines`
+        `{("A", "B"): 3}`. Whoever can park has, and every stage has just begun.
         """
         size = len(network.names)
         square, parts = (size, size), []
@@ -71,12 +72,14 @@ class State:
             (Stage.IN_FLIGHT, _counts(network, "in_flight", in_flight, (size, len(network.open)))),
             (Stage.IDLE, np.diag(_counts(network, "idle", idle, (size,)))),
             (Stage.HELD, _counts(network, "held", held, square)),
+            (Stage.OFF_DUTY, np.diag(_counts(network, "off_duty", off_duty, (size,)))),
         ):
             rows = _blank_rows(int(counts.sum()), time)
             rows["destination"], rows["place"] = np.repeat(
                 np.nonzero(counts), counts[counts > 0], axis=1
             )
             rows["stage"], rows["parked"], rows["charge"] = stage, stage.may_park, charge
+            rows["off_duty"] = stage is Stage.OFF_DUTY
             parts.append(rows)
         waiting = _counts(network, "lines", lines, square), np.full(square, time - waited)
         return cls.of_rows(time, network, np.concatenate(parts), waiting)
@@ -121,6 +124,14 @@ class State:
         return self._count(self._rows["place"][self._stage == Stage.IDLE.value])
 
     @cached_property
+    def off_duty(self) -> Ints:
+        """Vehicles that a shift has taken out of use, `[vertiport]`. They are not `idle`.
+
+        One that has been pushed off a pad counts where it is going, and not as `inbound`.
+        """
+        return self._count(self._rows["destination"][self._rows["off_duty"]])
+
+    @cached_property
     def held(self) -> Ints:
         """Vehicles that wait on the ground for a slot, `[vertiport]`: on a pad or parked."""
         return self._count(self._rows["place"][self._stage == Stage.HELD.value])
@@ -135,7 +146,7 @@ class State:
         """Vehicles, full or empty, bound for each `[vertiport]` that have no pad there yet."""
         destination = self._rows["destination"]
         arrived = ~IN_AIR[self._stage] & (self._rows["place"] == destination)
-        return self._count(destination[~arrived])
+        return self._count(destination[~arrived & ~self._rows["off_duty"]])
 
     @cached_property
     def lines(self) -> Ints:
@@ -151,7 +162,7 @@ class State:
     @cached_property
     def vehicles(self) -> NDArray[Any]:
         """A row per vehicle: `label`, `stage`, `place`, `parked`, `destination`, `passengers`,
-        `charge` (a share) and `elapsed`, the minutes in that stage.
+        `charge` (a share), `off_duty` and `elapsed`, the minutes in that stage.
 
         `place` is a link while it takes off or flies, and else a vertiport. `vertiport` is where
         it is, or where that link leads.
@@ -204,6 +215,7 @@ def as_start(state: State) -> tuple[Start, Requests]:
         charge=rows["charge"],
         stage=rows["stage"],
         passengers=rows["passengers"],
+        off_duty=rows["off_duty"],
     )
     origin, destination = np.nonzero(state.lines)
     lengths = state.lines[origin, destination]

@@ -11,7 +11,7 @@ from ..engines.base import SampleBuffer
 from ..model.arrays import Floats
 from ..model.network import Network
 from ..model.series import sampled
-from ..model.stages import ACTIVITIES
+from ..model.stages import activities
 from .records import Run, Samples
 from .ticks import snap
 
@@ -32,7 +32,8 @@ class Sampler:
         scenario = self._scenario = run.scenario
         origin = self._origin = plan.origin
         network, tallies = scenario.network, scenario.mode.tally_count(scenario)
-        widths = {"vertiport": network.names, "link": network.source, "activity": ACTIVITIES}
+        doing = activities(run.layers)
+        widths = {"vertiport": network.names, "link": network.source, "activity": doing}
         kinds = {
             name: ((len(widths[series.axis]),) if series.axis else (), series.dtype)
             for name, series in sampled(run.layers).items()

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.scenario import Scenario
-from ..model.stages import Stage
+from ..model.stages import WITHOUT_TRIP
 from ..model.state import State, network_of
 
 
@@ -45,7 +45,7 @@ def _misfit(scenario: Scenario, state: State) -> str:
             "That counts from minute 0: give more."
         )
     has_riders = state.lines.any() or vehicles["passengers"].any()
-    if not scenario.passengers and (has_riders or (vehicles["stage"] == Stage.IDLE).any()):
+    if not scenario.passengers and (has_riders or np.isin(vehicles["stage"], WITHOUT_TRIP).any()):
         return "it has passengers or idle vehicles, and the scenario has no [passengers]."
     if state.lines.diagonal().any():
         return "it has passengers who wait to fly to where they are. Set those lines to 0."

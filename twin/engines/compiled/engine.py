@@ -29,7 +29,7 @@ class CompiledEngine(Engine):
     def _build(self, network: Network) -> None:
         scenario, size, fleet = self.scenario, len(network.names), self.scenario.fleet_size
         world = self._world = World()
-        world.allocate(1, "run", "battery", "backlog", "network_counters")
+        world.allocate(1, "run", "battery", "backlog", "off_duty", "network_counters")
         world.allocate(fleet, "vehicles", "rows", "numbers")
         world.allocate(size, *VERTIPORT_PARTS, "rooms", "surpluses", "meters")
         world.allocate(len(network.source), "links")
@@ -109,6 +109,7 @@ class CompiledEngine(Engine):
             getattr(world, name)["capacity"] = getattr(network, name)
         for name in ("service_time", "landing_time", "take_off_time", "has_exit"):
             world.vertiports[name] = getattr(network, name)
+        world.off_duty["capacity"] = self.scenario.fleet_size - network.max_on_duty
         world.chargers["power"] = network.charging_power
         world.chargers["limit"] = tables.charger_limits(network, self.layers)
         world.links["flight_time"] = network.flight_time
@@ -161,6 +162,10 @@ class CompiledEngine(Engine):
         world.requests = np.r_[world.requests[self._run["next_request"] :], free[:count]]
         self._run["next_request"] = 0
         self._grow_heap()
+
+    def _switch_duty(self, vehicles: Ints) -> None:
+        self._world.affected = vehicles
+        self._execute(kernel.SWITCH_DUTY)
 
     def _settle(self, affected: Ints, network_changed: bool) -> None:
         self._world.affected, self._run["network_changed"] = affected, network_changed
@@ -217,8 +222,10 @@ class CompiledEngine(Engine):
             ("minutes_parked", world.parking),
             ("minutes_held", world.held),
             ("minutes_awaiting_charger", world.awaiting_charger),
+            ("minutes_off_duty", world.off_duty),
         ):
             counters[name] = places["ends_less_starts"] + places["used"] * self.now
+        counters["minutes_off_duty"] = float(counters["minutes_off_duty"][0])
         return counters, world.tallies.copy()
 
     def extremes(self, restart: bool = False) -> Extremes:

@@ -7,7 +7,8 @@ from . import chargers, heap, passengers, sampling, vehicle, vertiport
 from .resources import alert, append
 from .world import World
 
-ADVANCE, LOAD, SETTLE, FILL_ROWS, FIND_NEAREST, CLOSE_PEAKS, NOTE_POWER, READ_METERS = range(8)
+ADVANCE, LOAD, SETTLE, SWITCH_DUTY, FIND_NEAREST = range(5)
+FILL_ROWS, CLOSE_PEAKS, NOTE_POWER, READ_METERS = range(5, 9)
 DONE = -1
 
 
@@ -18,6 +19,9 @@ def execute(world: World, command: int, until: float, row: int, end_row: int) ->
         load(world)
     elif command == SETTLE:
         settle(world)
+    elif command == SWITCH_DUTY:
+        for number in world.affected:
+            vehicle.switch_duty(world, number)
     elif command == FILL_ROWS:
         sampling.fill_rows(world)
     elif command == FIND_NEAREST:

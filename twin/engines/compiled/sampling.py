@@ -58,7 +58,7 @@ def _sample_fleet(world: World, row: int) -> None:
     for number in range(len(world.vehicles)):
         vehicle = world.vehicles[number]
         empty = run.mode == PASSENGERS_MODE and not vehicle.aboard
-        activity = counting.activity(vehicle.stage, empty, vehicle.parked)
+        activity = counting.activity(vehicle.stage, empty, vehicle.parked, vehicle.off_duty)
         world.sampled_activity[row, activity] += 1
         if empty and ON_LINK[vehicle.stage]:
             world.sampled_empty_flights[row, vehicle.link] += 1
@@ -77,7 +77,7 @@ def fill_rows(world: World) -> None:
         row.stage, row.since, row.parked = vehicle.stage, vehicle.since, vehicle.parked
         row.place = vehicle.link if ON_LINK[vehicle.stage] else vehicle.here
         row.link, row.destination = vehicle.link, vehicle.destination
-        row.passengers = vehicle.aboard
+        row.passengers, row.off_duty = vehicle.aboard, vehicle.off_duty
         row.arrived, row.served, row.departed = vehicle.arrived, vehicle.served, vehicle.departed
         row.charge = share_charged(world, vehicle)
         if world.run[0].has_battery:

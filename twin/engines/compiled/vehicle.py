@@ -152,10 +152,14 @@ def set_out(world: World, number: int) -> None:
 
 
 def idle(world: World, number: int) -> None:
-    here = world.vehicles[number].here
-    append(world, IDLE, here, number)
-    world.vertiports[here].idle += 1
-    stand_by(world, number, Stage.IDLE.value)
+    vehicle = world.vehicles[number]
+    if not vehicle.off_duty and has_room(world.off_duty[0]):
+        vehicle.off_duty = True
+        take(world.off_duty[0], world.run[0].now)
+    if not vehicle.off_duty:
+        append(world, IDLE, vehicle.here, number)
+        world.vertiports[vehicle.here].idle += 1
+    stand_by(world, number, Stage.OFF_DUTY.value if vehicle.off_duty else Stage.IDLE.value)
 
 
 def ground(world: World, number: int) -> None:
@@ -282,6 +286,21 @@ def cancel_booking(world: World, vehicle: Any) -> None:
         port = world.vertiports[there]
         port.bookings = slots.cancel(world.bookings[there], port.bookings, vehicle.booking)
         vehicle.booking = math.nan
+
+
+def switch_duty(world: World, number: int) -> None:
+    vehicle = world.vehicles[number]
+    vehicle.off_duty = not vehicle.off_duty
+    used = world.off_duty[0].used + (1 if vehicle.off_duty else -1)
+    counting.set_used(world.off_duty[0], world.run[0].now, used)
+    if vehicle.stage == Stage.IDLE:
+        discard(world, IDLE, number)
+        world.vertiports[vehicle.here].idle -= 1
+        enter(world, vehicle, Stage.OFF_DUTY.value)
+    elif vehicle.stage == Stage.OFF_DUTY:
+        append(world, IDLE, vehicle.here, number)
+        world.vertiports[vehicle.here].idle += 1
+        enter(world, vehicle, Stage.IDLE.value)
 
 
 # Places

@@ -2,7 +2,7 @@
 
 import math
 
-from ...model.stages import NOWHERE, Stage
+from ...model.stages import NOWHERE
 from ..rules import boarding, parking
 from ..rules.trips import diverts
 from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS
@@ -78,7 +78,10 @@ def surplus(world: World, here: int) -> int:
     port, seats = world.vertiports[here], world.run[0].seats
     lengths, pads = world.line_lengths[here], world.pads[here].capacity
     needed = boarding.vehicles_needed(lengths, world.minutes[here], pads, seats)
-    return boarding.surplus(0 if port.curfew else port.idle, port.inbound, needed)
+    inbound = port.inbound
+    for number in range(len(world.vehicles) if inbound and world.off_duty[0].used else 0):
+        inbound -= world.vehicles[number].off_duty and world.vehicles[number].bound_for == here
+    return boarding.surplus(0 if port.curfew else port.idle, inbound, needed)
 
 
 def _due_line(world: World, here: int) -> int:
@@ -101,8 +104,7 @@ def _pad_wanted(world: World, here: int) -> bool:
 def _can_push(world: World, number: int, refuge: int) -> bool:
     vehicle = world.vehicles[number]
     curfew = world.vertiports[vehicle.here].curfew != 0
-    idle, grounded = vehicle.stage == Stage.IDLE, vehicle.stage == Stage.GROUNDED
     return (
-        parking.can_be_pushed(idle, grounded, curfew, vehicle.aboard, vehicle.refuge)
+        parking.can_be_pushed(vehicle.stage, curfew, vehicle.aboard, vehicle.refuge)
         and battery.within_charge(world, vehicle, world.way_to[vehicle.here, refuge]) != NOWHERE
     )

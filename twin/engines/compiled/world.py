@@ -48,7 +48,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     "vehicles": (_record("", "timer aboard first_aboard", part="vehicles"), 1),
     "vertiports": (VERTIPORT, 1),
     "links": (_record("flight_time", "target"), 1),
-    **{name: (_record("capacity", part=name), 1) for name in ("pads", "parking", "fatos")},
+    **{n: (_record("capacity", part=n), 1) for n in ("pads", "parking", "fatos", "off_duty")},
     "chargers": (_record("limit power", part="chargers"), 1),
     "in_flight": (np.int32, 1),
     "tallies": (np.float64, 2),

@@ -22,7 +22,7 @@ from . import saving
 from .battery import BatteryPack
 from .environment import ORDERS, ExactEnvironment
 from .passengers import Passenger, request
-from .resources import Counters, Peak
+from .resources import Counters, Peak, Places
 from .sampling import SAMPLERS, tallies_so_far
 from .vehicle import Vehicle
 from .vertiport import Vertiport
@@ -52,6 +52,8 @@ class SimpyEngine(Engine):
         self.reactive = bool(self.layers)
         """Whether vertiports have more to do than admit."""
         self.counters, self.backlog = Counters(), Peak()
+        self.off_duty = Places()
+        """Its capacity is the vehicles that the shift has no use for."""
         self.under_way: dict[Passenger, None] = {}
         self.legs: list[tuple[float, ...]] = []
         self.waits: list[tuple[float, float]] = []
@@ -67,6 +69,7 @@ class SimpyEngine(Engine):
     def _apply_network(self) -> None:
         network, charger_limits = self.network, tables.charger_limits(self.network, self.layers)
         self.pads, self.flight_time = network.pads.tolist(), network.flight_time.tolist()
+        self.off_duty.capacity = self.scenario.fleet_size - network.max_on_duty
         for number, port in enumerate(self.vertiports):
             port.pads.capacity, port.has_exit = self.pads[number], bool(network.has_exit[number])
             port.curfew = bool(network.no_take_off[number])
@@ -114,11 +117,18 @@ class SimpyEngine(Engine):
 
     def nearest_orders(self) -> Ints | None:
         orders = np.zeros((len(self.vertiports),) * 2, np.int64)
-        surpluses = [port.surplus() for port in self.vertiports]
+        off_duty = (
+            [v.trip.bound_for for v in self.fleet if v.off_duty] if self.off_duty.used else []
+        )
+        surpluses = [port.surplus(off_duty.count(port.number)) for port in self.vertiports]
         return orders if boarding.match_nearest(surpluses, self._pairs, orders) else None
 
     def _add_requests(self, batch: Batch) -> None:
         self.env.process(request(self, batch))
+
+    def _switch_duty(self, vehicles: Ints) -> None:
+        for number in vehicles.tolist():
+            self.fleet[number].switch_duty()
 
     def _settle(self, affected: Ints, network_changed: bool) -> None:
         for port in self.vertiports if network_changed and self.charges else ():
@@ -189,6 +199,7 @@ class SimpyEngine(Engine):
                 len(v.trip.aboard),
                 v.since,
                 self.share_charged(v),
+                v.off_duty,
                 v.link,
                 v.arrived,
                 v.served,
@@ -215,6 +226,7 @@ class SimpyEngine(Engine):
             port.counters.minutes_parked = port.parking.minutes(self.now)
             port.counters.minutes_held = port.held.minutes(self.now)
             port.counters.minutes_awaiting_charger = port.awaiting_charger.minutes(self.now)
+        self.counters.minutes_off_duty = self.off_duty.minutes(self.now)
         by_vertiport = {
             name: np.array([getattr(port.counters, name) for port in self.vertiports], float)
             for name in VERTIPORT_COUNTERS

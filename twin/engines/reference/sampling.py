@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ...model.counters import MINUTES_FLOWN
-from ...model.stages import ACTIVITIES, Stage
+from ...model.stages import Stage, activities
 from ..rules import charging, counting
 
 if TYPE_CHECKING:
@@ -21,10 +21,10 @@ def tallies_so_far(engine: "SimpyEngine") -> list[list[float]]:
 
 
 def _activity(engine: "SimpyEngine") -> list[int]:
-    counts, carries = [0] * len(ACTIVITIES), "passengers" in engine.layers
+    counts, carries = [0] * len(activities(engine.layers)), "passengers" in engine.layers
     for vehicle in engine.fleet:
         empty = carries and not vehicle.trip.aboard
-        counts[counting.activity(vehicle.stage, empty, vehicle.parked)] += 1
+        counts[counting.activity(vehicle.stage, empty, vehicle.parked, vehicle.off_duty)] += 1
     return counts
 
 

@@ -86,6 +86,7 @@ def _columns(
     owners: dict[str, Sequence[object]] = {
         "vertiports": ports,
         "backlog": [engine.backlog],
+        "off_duty": [engine.off_duty],
         "network_counters": [engine.counters],
         "run": [engine],
     }

@@ -33,6 +33,7 @@ class Vehicle:
     link: int
     leg: int
     parked: bool
+    off_duty: bool
     departed: float
     booking: float
     first_time: float
@@ -145,9 +146,15 @@ class Vehicle:
         yield self.env.timeout(battery.minutes_to_go())
 
     def idle(self) -> Steps[None]:
-        """Until its vertiport gives it passengers or an order, or pushes it off."""
-        self.port.idle.append(self)
-        yield from self.stand_by(Stage.IDLE, self.sleep())
+        """Until its vertiport gives it passengers or an order, or pushes it off.
+
+        While too many are on duty, it goes off duty instead.
+        """
+        if not self.off_duty and self.engine.off_duty.has_room():
+            self.switch_duty()
+        if not self.off_duty:
+            self.port.idle.append(self)
+        yield from self.stand_by(Stage.OFF_DUTY if self.off_duty else Stage.IDLE, self.sleep())
 
     def ground(self) -> Steps[None]:
         """Until a curfew ends, a way opens, or it is pushed off."""
@@ -301,6 +308,17 @@ class Vehicle:
         if not math.isnan(self.booking):
             self.engine.vertiports[self.engine.target[self.link]].slots.cancel(self.booking)
             self.booking = math.nan
+
+    def switch_duty(self) -> None:
+        """Go off duty, or return. One that is standing by sleeps on."""
+        self.off_duty = not self.off_duty
+        (self.engine.off_duty.take if self.off_duty else self.engine.off_duty.release)(self.env.now)
+        if self in self.port.idle:
+            self.port.idle.remove(self)
+            self.enter(Stage.OFF_DUTY)
+        elif self.stage is Stage.OFF_DUTY:
+            self.port.idle.append(self)
+            self.enter(Stage.IDLE)
 
     # Places
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import MutableSequence
 from typing import TYPE_CHECKING
 
-from ...model.stages import NOWHERE, Stage
+from ...model.stages import NOWHERE
 from ..rules import boarding, parking, trips
 from ..traffic import AWAITING_FATO, IDLE, KEEPING_PADS, QUEUE
 from .chargers import Chargers
@@ -134,10 +134,12 @@ class Vertiport:
         on_ground = self.pads.used + self.parking.used
         return parking.room(int(self.pads.capacity), self.parking.capacity, on_ground, self.inbound)
 
-    def surplus(self) -> int:
+    def surplus(self, off_duty: int) -> int:
+        """So many of the `inbound` are off duty, and will be of no use."""
         lengths, seats = self.lines.lengths, self.engine.seats
         needed = boarding.vehicles_needed(lengths, self.minutes, self.pads.capacity, seats)
-        return boarding.surplus(0 if self.curfew else len(self.idle), self.inbound, needed)
+        idle = 0 if self.curfew else len(self.idle)
+        return boarding.surplus(idle, self.inbound - off_duty, needed)
 
     def _due_line(self) -> int:
         if not (self.lines.waiting and boarding.may_board(self.pads.capacity)):
@@ -153,9 +155,8 @@ class Vertiport:
         return parking.pad_wanted(queued, self.pads.used, leaving, int(self.pads.capacity))
 
     def _can_push(self, vehicle: "Vehicle", refuge: int) -> bool:
-        idle, grounded = vehicle.stage is Stage.IDLE, vehicle.stage is Stage.GROUNDED
-        trip, curfew = vehicle.trip, self.curfew
+        trip = vehicle.trip
         return (
-            parking.can_be_pushed(idle, grounded, curfew, len(trip.aboard), trip.refuge)
+            parking.can_be_pushed(vehicle.stage, self.curfew, len(trip.aboard), trip.refuge)
             and vehicle.within_charge(self.engine.way_to[self.number][refuge]) != NOWHERE
         )

@@ -5,7 +5,7 @@ from typing import Any
 from ...model.stages import ACTIVITIES, ON_LINK, Stage
 from . import INSTANT
 
-_CARRYING, _EMPTY, _QUEUED, _ON_PADS, _HELD, _IDLE = range(len(ACTIVITIES))
+_CARRYING, _EMPTY, _QUEUED, _ON_PADS, _HELD, _IDLE, _OFF_DUTY = range(len(ACTIVITIES))
 
 
 def overdue(arrived: Any, now: float, limit: float) -> Any:
@@ -26,7 +26,9 @@ def set_used(places: Any, now: float, used: int) -> None:
     places.used = used
 
 
-def activity(stage: int, empty: bool, parked: bool) -> int:
+def activity(stage: int, empty: bool, parked: bool, off_duty: bool) -> int:
+    if off_duty:
+        return _OFF_DUTY
     if ON_LINK[stage]:
         return _EMPTY if empty else _CARRYING
     if stage == Stage.QUEUED:

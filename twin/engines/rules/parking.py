@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...model.stages import NOWHERE
+from ...model.stages import NOWHERE, Stage
 
 
 def pad_wanted(queued: int, on_pads: int, leaving: int, pads: int) -> bool:
@@ -11,9 +11,11 @@ def pad_wanted(queued: int, on_pads: int, leaving: int, pads: int) -> bool:
     return queued > 0 and pads > 0 and queued + on_pads - leaving > pads
 
 
-def can_be_pushed(idle: bool, grounded: bool, curfew: bool, aboard: int, refuge: int) -> bool:
+def can_be_pushed(stage: int, curfew: bool, aboard: int, refuge: int) -> bool:
     """In a curfew an empty vehicle counts as idle, whatever trip it had in view."""
-    return idle or (grounded and curfew and aboard == 0 and refuge == NOWHERE)
+    if stage == Stage.GROUNDED:
+        return curfew and aboard == 0 and refuge == NOWHERE
+    return stage in (Stage.IDLE.value, Stage.OFF_DUTY.value)
 
 
 def room(pads: int, parking: float, on_ground: int, inbound: int) -> float:

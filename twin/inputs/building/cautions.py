@@ -10,7 +10,7 @@ from ...model.cautions import caution
 from ...model.clock import DAY, time_of_day
 from ...model.events import Event, apply_events
 from ...model.modes import TRIPS
-from ...model.network import BY_VERTIPORT, link_name
+from ...model.network import BY_VERTIPORT, OF_THE_NETWORK, link_name
 from ...model.scenario import ANY_DESTINATION, UNSTATED, Scenario
 from ...model.stages import IN_AIR, Stage
 from ...model.wording import readable
@@ -145,6 +145,13 @@ def _of_the_fleet(file: ScenarioFile, scenario: Scenario) -> Cautions:
             "with passengers a vehicle on the ground is idle, so its destination is not used. "
             "For one that is to leave, give its `stage` or its `passengers`.",
         )
+    needed = min(scenario.network_at(0).max_on_duty, scenario.fleet_size)
+    if (returning := needed - (stage != Stage.OFF_DUTY).sum()) > 0:
+        yield (
+            START,
+            f"{returning:.0f} of those off duty return at once, as no shift keeps them off. Add an "
+            f"event with `vehicles = {needed - returning:.0f}`, or leave them out.",
+        )
     standing = np.bincount(start.vertiport[grounded], minlength=len(network.names))
     if (full := standing > network.pads + network.parking).any():
         places = quoted(network, full)
@@ -240,7 +247,7 @@ def _repeats_what_holds(scenario: Scenario, event: Event) -> bool:
     if event.send:
         return not event.send.vehicles
     before, during = scenario.network, apply_events(scenario.network, [event], event.at)
-    parts = *BY_VERTIPORT, "flight_time", "open", "demand", "curfew"
+    parts = *BY_VERTIPORT, "flight_time", "open", *OF_THE_NETWORK
     is_alike = all(np.array_equal(getattr(before, part), getattr(during, part)) for part in parts)
     others = (other for other in scenario.events if other is not event)
     meet = (

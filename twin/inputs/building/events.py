@@ -115,6 +115,7 @@ def _event(
         demand=demand,
         demand_factor=(row.demand_factor or 0.0) if scales_demand else 1.0,
         send=_send(document, row, (*key, "send"), names),
+        max_on_duty=row.vehicles if file.passengers else None,
         curfew=None if row.vertiport or row.link else row.closed,
         **{name: amount(getattr(row, name)) for name in BY_VERTIPORT} | {"pads": pads},
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.network import Network
 from ...model.scenario import ANY_DESTINATION, UNSTATED, Start
-from ...model.stages import IN_AIR, NOWHERE, ON_PAD, Stage
+from ...model.stages import IN_AIR, NOWHERE, ON_PAD, WITHOUT_TRIP, Stage
 from ..document import START, Document, Key
 from ..keys import value_of
 from ..row_schema import StartRow
@@ -118,11 +118,11 @@ def _misfit(
         return "is at a vertiport, not on a link. Give that as `place`, or correct the stage."
     if row.parked and not stage.may_park:
         return "cannot be parked. Correct `parked` or the stage."
-    if stage is Stage.IDLE and file.passengers is None:
+    if stage in WITHOUT_TRIP and file.passengers is None:
         return "waits for passengers, and the scenario has no [passengers]. Use in_service."
-    if stage is Stage.IDLE and aboard:
+    if stage in WITHOUT_TRIP and aboard:
         return f"has nobody aboard, but `passengers` is {aboard}. Correct one of them."
-    if file.passengers and stage.ready and stage is not Stage.IDLE and not has_trip:
+    if file.passengers and stage.ready and stage not in WITHOUT_TRIP and not has_trip:
         return (
             "is about to leave, and needs a `destination` other than its place. Give one, or use "
             "idle. Leave out a vehicle that cannot fly."

@@ -119,6 +119,12 @@ def are_no_charger_counts(column: Column) -> bool | None:
     return False if are_counts or "unlimited" in column.cells else None
 
 
+def are_on_duty(column: Column) -> bool | None:
+    """Beside `send`, a column that is only called "vehicles" more likely belongs to the order."""
+    is_bare = squeezed(column.header) == "vehicles"
+    return False if is_bare and (column.table.has("send") or not are_amounts(column)) else None
+
+
 def are_no_labels(column: Column) -> bool | None:
     """A column that is only called "grid" may as well hold squares of a map, such as B4."""
     are_labels = all(_LABEL.match(cell) for cell in column.sample)

@@ -278,6 +278,12 @@ EVENT_CHANGES = {
     "flight_time_factor": Heading("flight time factor, time factor", read=numbers.read_shares),
     "demand_factor": Heading("demand factor", read=numbers.read_shares),
     "send": Heading("send", "vehicles aircraft", read=numbers.read_whole),
+    "vehicles": Heading(
+        "vehicles, on duty, crews, crewed",
+        f"{_NUMBER} vehicles aircraft crewed on duty",
+        cells=evidence.are_on_duty,
+        read=numbers.read_whole,
+    ),
     "flight_time": Heading("flight time", _TIME, unit=MINUTES, read=numbers.read_minutes),
     **_FACILITIES,
 }

@@ -12,6 +12,7 @@ import numpy as np
 from ...model.arrays import Floats, ratio
 from ...model.network import Network
 from ...model.scenario import Scenario
+from ...theory import shortest_path_costs
 from .energy import least_recharge, stored_at_start, supply
 from .flows import FlightFlows
 from .parties import chances_of_at_least
@@ -86,7 +87,13 @@ class _BoundLimits:
         on_fato = best.landing_time + best.take_off_time
         last_leg = best.flight_time.max() + (on_fato + best.service_time).max()
         curfew = np.array([network.curfew for network in self._networks])
-        self._working = self._mean(np.where(curfew, np.minimum(last_leg / self._minutes, 1), 1))
+        self._working = np.where(curfew, np.minimum(last_leg / self._minutes, 1), 1)
+        # When a shift begins, each vehicle that is to go off duty may still finish its trip.
+        self._last_trip = 0.0
+        if "shifts" in scenario.layers:
+            leg = best.flight_time + (on_fato + best.service_time)[best.target]
+            trips = best.min_out(shortest_path_costs(best, link_cost=leg))
+            self._last_trip = trips.max(initial=0, where=np.isfinite(trips))
 
         self._stored = np.inf
         """Under limited chargers, the energy a minute that batteries add to theirs."""
@@ -124,7 +131,10 @@ class _BoundLimits:
             )
             power.append(supply(network, np.minimum(pads + network.parking, fleet)))
         self._supply = self._mean(power)
-        most = [fleet * self._working]
+        on_duty = np.minimum([network.max_on_duty for network in self._networks], fleet)
+        finishing = (np.roll(on_duty, 1) - on_duty).clip(0).sum() * self._last_trip
+        working = self._mean(on_duty * self._working) + finishing / self._minutes.sum()
+        most = [min(working, fleet * self._mean(self._working))]
         if battery is not None:
             stored = fleet * battery.capacity / self._minutes.sum()  # A run may begin full.
             most.append(stored + fleet * self._best.charger.max() / 60)
@@ -165,9 +175,9 @@ def _at_its_best(periods: list[DemandPeriod]) -> Network:
 
 
 def _reachable_passengers(scenario: Scenario, periods: list[DemandPeriod]) -> Floats:
-    """`[origin, destination]`, less those whose patience ends in a curfew or a closure."""
+    """`[origin, destination]`, less those whose patience ends while nobody can board."""
     assert scenario.passengers is not None
-    boarding = [(period.network.pads > 0) & (not period.network.curfew) for period in periods]
+    boarding = [(period.network.pads > 0) & period.network.is_operating for period in periods]
     reopens = np.where(np.any(boarding, axis=0), periods[-1].until, np.inf)  # By destination.
     passengers = np.zeros(periods[0].rates.shape)
     for period, boards in zip(periods[::-1], boarding[::-1]):

@@ -77,9 +77,10 @@ class PassengerProgram:
         assert scenario.passengers is not None and network.demand is not None
         self._scenario, self._network = scenario, network
         patience, pooling = scenario.passengers.patience, scenario.passengers.pooling
+        self._on_duty = min(scenario.fleet_size, network.max_on_duty)
         self.wanted = float(network.demand.sum()) / DAY
         self._pairs = pairs = np.array(
-            np.nonzero(network.demand * np.isfinite(network.minutes) * (not network.curfew))
+            np.nonzero(network.demand * np.isfinite(network.minutes) * network.is_operating)
         )
         rates = network.demand[*pairs] / DAY
         due, self._fullest = (mean_party(rates, w, scenario.seats) for w in (pooling, patience))
@@ -108,7 +109,7 @@ class PassengerProgram:
         program, landings = self.flows.program, self.flows.landings
         program.set_bounds(landings, 0, limits / times.on_pad)
         program.set_entries(self._fleet_row, landings, times.on_pad + self._network.take_off_time)
-        program.set_row_limits([self._fleet_row], [self._scenario.fleet_size])
+        program.set_row_limits([self._fleet_row], [self._on_duty])
         self.flows.solve()
 
     @property
@@ -123,7 +124,7 @@ class PassengerProgram:
         network, full = self._network, self.flows.full
         flow = full.sum(axis=0) + self.flows.empty
         landings, ends = network.sum_in(flow), np.diagonal(network.sum_in(full))
-        spare = max(self._scenario.fleet_size - last.vehicles(flow), 0)
+        spare = max(self._on_duty - last.vehicles(flow), 0)
         idle = ratio(ends, landings, 1.0), float(ratio(spare, ends.sum()))
         return turnaround(self._scenario, network, flow, idle)
 
