@@ -81,7 +81,7 @@ def operations(draw, passengers=None, battery=None):
 def limited_operations(draw, passengers=None):
     """Always with batteries, and with too few chargers or too weak a grid somewhere.
 
-    With passengers it may have shifts.
+    It may have winds, and with passengers shifts.
     """
     scenario = draw(operations(passengers, battery=True))
     rows = scenario["network"]["vertiports"]
@@ -94,6 +94,12 @@ def limited_operations(draw, passengers=None):
         {"vertiport": vertiport, "chargers": st.sampled_from([0, 1, 3, "unlimited"])},
         {"grid": st.sampled_from([0, 25, 300, "unlimited"])},
     ]
+    if draw(st.booleans()):
+        wind = st.fixed_dictionaries({"from": st.integers(0, 360), "speed": st.integers(0, 250)})
+        scenario["network"] |= {"cruise_speed": 200, "km_per_unit": 1, "wind": draw(wind)}
+        for number, row in enumerate(rows):
+            row |= {"x": number, "y": number % 2}
+        kinds += [{"wind": wind}]
     _add_events(draw, scenario, kinds)
     if "passengers" in scenario:
         _add_events(draw, scenario, [{"vehicles": st.integers(0, scenario["fleet"]["size"])}])

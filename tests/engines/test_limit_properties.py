@@ -104,6 +104,7 @@ def test_nothing_locks_up(description, engine):
         if "demand_factor" not in event
     ]
     description["control"].pop("slots", None)
+    description["network"].pop("wind", None)
     pairs = description["passengers"].get("demand") or description["passengers"]["requests"]
     asked = [{"from": row["from"], "to": row["to"], "at": 7 * n} for n, row in enumerate(pairs[:8])]
     description["passengers"] = {"requests": asked}

@@ -130,3 +130,69 @@ def test_vehicles_can_start_off_duty_if_a_shift_keeps_them_so():
     assert twin.Simulation(changed(fleet)).state.idle.tolist() == [2, 1, 0]
     shift = changed(fleet | {"events": [{"at": 0, "vehicles": 1}]})
     assert twin.Simulation(shift).state.off_duty.tolist() == [2, 0, 0] and not shift.warnings
+
+
+# Wind
+
+
+def placed(**more):
+    speed = {"network.cruise_speed": 240, "network.flight_time": None, "run.duration": 1440}
+    return sites("x (km),y (km)", "0,0", "0,40", "30,0") | speed | more
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("wind_from,wind_speed (km/h)", "270,36"),
+        ("Wind direction (°),Wind speed (m/s)", "W,10"),
+        ("Wind dir,Wind (kt)", "270°,19.43844"),
+        ("Wind from,Wind speed", "west,10 m/s"),
+    ],
+)
+def test_weather_is_a_table_of_events(headers, cells):
+    weather = write("weather.csv", f"Time,{headers}\n6:00,{cells}\n9:00,calm,0\n")
+    scenario = changed(placed(events=weather))
+    assert scenario.network_at(6 * 60).wind == pytest.approx((270, 36))
+    assert [event.label for event in scenario.events] == ["wind 36 km/h from 270°", "calm"]
+    assert not scenario.warnings
+    assert load(scenario, {"events.0.wind.speed": "10 kt"}).events[0].wind == (270, 18.52)
+
+
+def test_what_a_table_of_weather_leaves_open_is_said():
+    weather = write("weather.csv", "at,wind_from,wind_speed\n6:00,VRB,5\n9:00,90,20\n")
+    scenario = changed(placed(events=weather))
+    assert [event.wind for event in scenario.events] == [(0, 0), (90, 20)]
+    said = " ".join(scenario.warnings)
+    assert "read as km/h" in said and "without a direction was read as calm, in row 2" in said
+
+
+def test_half_a_wind_is_left_unread():
+    storm = write("storm.csv", "at,Wind speed,flight_time_factor\n6:00,50,1.2\n")
+    scenario = changed(placed(events=storm))
+    assert scenario.events[0].wind is None and "Wind speed" in " ".join(scenario.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ("400,20", "row 2, column 2 ('wind_from'): 400.0 is not allowed"),
+        ("up,20", "'up' is not a direction"),
+        ("90,", "column 3 ('wind_speed'): the cell is empty"),
+    ],
+)
+def test_a_bad_wind_in_a_file_is_refused_with_its_cell(cells, words):
+    weather = write("weather.csv", f"at,wind_from,wind_speed\n6:00,{cells}\n7:00,0,0\n")
+    assert words in refusal(placed(events=weather))
+
+
+def test_a_wind_needs_a_cruise_speed_and_coordinates():
+    wind = {"network.wind": {"from": 270, "speed": 30}}
+    assert "Set network.cruise_speed" in refusal(wind)
+    assert "'A', 'B', 'C' cannot be placed" in refusal(wind | {"network.cruise_speed": 240})
+    assert "'from' is missing" in refusal(placed() | {"network.wind.speed": 30})
+
+
+def test_the_first_wind_that_closes_links_is_named():
+    events = [{"at": at, "wind": {"from": 0, "speed": at}} for at in (100, 250, 300)]
+    [warning] = changed(placed(events=events)).warnings
+    assert "events.1: in a wind of 250 km/h, 4 of 6 links cannot be flown" in warning

@@ -158,7 +158,7 @@ _number = BeforeValidator(_not_a_flag)
 _T = TypeVar("_T")
 
 MINUTES, KM, KW = Unit("min", units.MINUTES_PER), Unit("km", units.KM_PER), Unit("kW", units.KW_PER)
-KW_LIMIT = Unit("kW", units.KW_PER)
+KW_LIMIT, KMH, DEGREES = Unit("kW", units.KW_PER), Unit("km/h", units.KMH_PER), Unit("degrees")
 WHOLE, PLACES, SHARE, CLOCK = Unit(""), Unit(""), Unit("share"), Unit("time of day")
 
 Rows = Annotated[list[_T], Field(fail_fast=True)]
@@ -179,7 +179,9 @@ Duration = Annotated[
     float, Field(ge=SHORTEST_TIME, le=LONGEST_TIME), BeforeValidator(_positive_minutes), MINUTES
 ]
 Km = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_km), KM]
-Speed = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_kmh), Unit("km/h")]
+Speed = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(parse_kmh), KMH]
+WindSpeed = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(parse_kmh), KMH]
+Direction = Annotated[float, Field(ge=0, le=360), BeforeValidator(units.parse_direction), DEGREES]
 Seconds = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(units.parse_seconds), Unit("s")]
 Moment = Annotated[float | str, BeforeValidator(_moment), MINUTES]
 TimeOfDay = Annotated[float, BeforeValidator(_time_of_day), CLOCK]

@@ -50,7 +50,8 @@ class About:
 
 def key(meaning: str, default: Any = None, *, stored: bool = True, **more: Any) -> Any:
     """A field of a section. A default that is not `stored` stays out of logs and studies."""
-    field: Any = Field(default if stored else None, exclude=more.pop("exclude", None))
+    options = {name: more.pop(name, None) for name in ("exclude", "alias")}
+    field: Any = Field(default if stored else None, **options)
     field.metadata.append(About(meaning, default, **more))
     return field
 

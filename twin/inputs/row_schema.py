@@ -1,14 +1,15 @@
 """The fields of the tables that a scenario's keys hold, once they are inline."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from .. import limits
 from .fields import (
     LONGEST_TIME,
     Charge,
     Count,
+    Direction,
     Duration,
     Km,
     Minutes,
@@ -17,7 +18,9 @@ from .fields import (
     Section,
     StageName,
     Weight,
+    WindSpeed,
 )
+from .keys import REQUIRED, key
 
 
 class LinkRow(Section):
@@ -57,6 +60,19 @@ class SendOrder(Section):
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
     vehicles: Annotated[Count, Field(le=limits.VEHICLES)] = 1
+
+
+class WindRow(Section):
+    direction: Direction = key("Where it comes from", REQUIRED, alias="from", noun="wind direction")
+    speed: WindSpeed = key("How fast it blows", REQUIRED, noun="wind speed")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _calm(cls, value: Any) -> Any:
+        return {"from": 0, "speed": 0} if value in ("calm", "none") else value
+
+    def __str__(self) -> str:
+        return f"wind {self.speed:.0f} km/h from {self.direction:g}°" if self.speed else "calm"
 
 
 _Whole = Annotated[int, Field(ge=0, le=limits.REQUESTS)]

@@ -54,6 +54,7 @@ from .row_schema import (
     SendOrder,
     StartRow,
     WaitingRow,
+    WindRow,
 )
 
 Shape = Literal["exponential", "fixed", "lognormal"]
@@ -176,6 +177,10 @@ class NetworkSection(Facilities):
         'For links that have a distance. It may be text such as `"120 kt"`', headers="cruise speed"
     )
     leg_overhead: Minutes = key("Added to each flight that `cruise_speed` times", 0.0)
+    wind: WindRow | None = key(
+        'The [wind](limits.md#wind), as `{ from = 270, speed = "25 kt" }`',
+        default_in_words='`"calm"`',
+    )
     range: Km | None = key("The longest link to make. Listed links are always kept")
     km_per_unit: Km | None = key(
         "The scale of `x` and `y`", default_in_words="their headers' unit, or 1 with a warning"
@@ -355,6 +360,7 @@ class EventRow(Facilities):
     demand_factor: Multiple | None = facility(
         "Multiplies the passengers, from and to there", needs="passengers", in_event="demand × {:g}"
     )
+    wind: WindRow | None = key("Replaces `network.wind`", events=(EVERYWHERE,), in_event="{}")
     vehicles: Count | None = key(
         "A [shift](limits.md#shifts): at most this many are on duty",
         needs="passengers",
@@ -406,6 +412,8 @@ KEYS = {"name": keys_of(ScenarioFile)["name"]} | {
 
 def declared(path: str) -> About:
     """A key such as "run.seed", or one in a row such as "network.vertiports.A.pads"."""
-    name = path.rpartition(".")[2]
+    parent, _, name = path.rpartition(".")
+    if parent.endswith(".wind"):
+        return keys_of(WindRow).get(name, About())
     alike = (about for known, about in KEYS.items() if known.endswith(f".{name}"))
     return KEYS.get(path) or next(alike, About())

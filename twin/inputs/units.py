@@ -26,10 +26,12 @@ KW_PER = {
     **dict.fromkeys(["mw", "megawatt", "megawatts"], 1000.0),
 }
 KWH_PER = {"wh": 0.001, "kwh": 1.0, "mwh": 1000.0}
-KMH_PER = {"km/h": 1.0, "kph": 1.0, "mph": 1.609344, "m/s": 3.6}
+KMH_PER = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": 1.609344, "m/s": 3.6}
 KMH_PER |= dict.fromkeys(["kt", "kts", "kn", "knots"], 1.852)
 SHARE_PER = dict.fromkeys(["%", "percent", "pct"], 0.01)
 
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+_COMPASS = {point: 22.5 * number for number, point in enumerate(_POINTS.split())}
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _AMOUNT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*([a-z%/]+)\s*")
 
@@ -57,6 +59,15 @@ def parse_seconds(value: object) -> float:
 
 def parse_kmh(value: object) -> float:
     return _quantity(value, KMH_PER, "a speed", 'Give km/h, or text such as "120 kt".')
+
+
+def parse_direction(value: object) -> float:
+    """Degrees from north, from a number or from a point of the compass: "SW" or "south-west"."""
+    point = re.sub(r"ORTH|OUTH|AST|EST|[\s-]", "", str(value).upper())
+    if point in _COMPASS:
+        return _COMPASS[point]
+    number = value.removesuffix("°") if isinstance(value, str) else value
+    return _quantity(number, {"deg": 1}, "a direction", 'Give degrees from north, or "W".')
 
 
 def parse_kw(value: object) -> float:

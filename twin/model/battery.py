@@ -1,6 +1,6 @@
 """A vehicle's battery, and the charge that each link takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,3 +37,8 @@ class Battery:
         way_on = np.nan_to_num(self.way_to_charger(network), posinf=0)[network.target]
         flown = self.leg_energy(network) + way_on
         return (1 + self.margin) * flown + self.reserve * self.capacity
+
+    def within_range(self, network: Network) -> Network:
+        """With the links closed that a storm, a wind or a power cut puts beyond a full battery."""
+        in_range = self.charge_needed(network) <= self.capacity * (1 + 1e-12)
+        return replace(network, open=network.open & in_range)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .arrays import Floats, Frozen
 from .network import BY_VERTIPORT, OF_THE_NETWORK, Network
+from .wind import Wind
 
 if TYPE_CHECKING:
 
@@ -53,6 +54,7 @@ class Event(_Values):
     send: Send | None = None
     """An event with an order does nothing else: it is no change to the network."""
     max_on_duty: int | None = None
+    wind: Wind | None = None
 
     def began(self, time: float) -> float | None:
         """When the occurrence began that is in force at `time`, if one is."""
@@ -88,6 +90,8 @@ def apply_events(base: Network, events: Iterable[Event], time: float) -> Network
         return base
     values = {name: getattr(base, name).copy() for name in BY_VERTIPORT}
     flight_time, is_open = base.flight_time.copy(), base.open.copy()
+    if base.airways:  # Its own wind may give way to another.
+        flight_time, is_open = base.airways.still_air.copy(), np.ones_like(is_open)
     factor, overall = 1.0, {name: getattr(base, name) for name in OF_THE_NETWORK}
     for event in active:
         for name, array in values.items():
@@ -101,6 +105,9 @@ def apply_events(base: Network, events: Iterable[Event], time: float) -> Network
             if (value := getattr(event, name)) is not None:
                 overall[name] = value
         factor *= event.flight_time_factor
+    if base.airways:
+        flight_time, can_fly = base.airways.flown_in(overall["wind"], flight_time)
+        is_open &= can_fly
     values["pads"][values["fatos"] == 0] = 0  # With nowhere to land it is closed.
     if overall["demand"] is not None:
         overall["demand"] = overall["demand"] * demand_factors(active, len(base.names))

@@ -1,6 +1,6 @@
 """The network at one moment."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from ..errors import InputError, PolicyError, suggest, warn
 from .arrays import Bools, Floats, Frozen, Ints, ratio, read_only
 from .cautions import caution
 from .graphs import least_costs
+from .wind import Airways, Wind
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -53,6 +54,10 @@ class Network(Frozen):
     """The kW that each vertiport can draw in all."""
     max_on_duty: float = np.inf
     """The most vehicles that the shift in force keeps on duty."""
+    wind: Wind = Wind()
+    """`flight_time` and `open` already allow for it."""
+    airways: Airways | None = None
+    """None if the scenario never has a wind."""
 
     def __post_init__(self) -> None:
         for name, about in OPTIONAL.items():
@@ -196,7 +201,7 @@ class Network(Frozen):
 OPTIONAL = {each.name: each.metadata for each in fields(Network) if each.metadata}
 BY_VERTIPORT = ("pads", "service_time", *OPTIONAL)
 """The values that the network, one vertiport and an event may each set."""
-OF_THE_NETWORK = "demand", "curfew", "max_on_duty"
+OF_THE_NETWORK = "demand", "curfew", "max_on_duty", "wind"
 """The other values that an event may replace."""
 
 
@@ -204,7 +209,13 @@ def link_name(network: Network, link: int) -> str:
     return f"{network.names[network.source[link]]} → {network.names[network.target[link]]}"
 
 
+def equal_shares(network: Network) -> Floats:
+    """A policy that favours no link, not even an open one over one that may open later."""
+    return replace(network, open=np.ones_like(network.open)).normalize(1.0)
+
+
 def fingerprint(network: Network) -> tuple[bytes, ...]:
     """Equal for networks that behave alike, whatever their vertiports are called."""
-    parts = (getattr(network, each.name) for each in fields(network) if each.name != "names")
+    names = (each.name for each in fields(network) if each.name not in ("names", "wind", "airways"))
+    parts = (getattr(network, name) for name in names)
     return tuple(b"" if part is None else np.asarray(part).tobytes() for part in parts)

@@ -1,6 +1,6 @@
 """A scenario after it has been read and checked."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -151,9 +151,7 @@ class Scenario(Frozen):
         network = apply_events(self.network, self.events, time)
         if self.battery is None or network is self.network:
             return network
-        # A storm or a power cut can put a link beyond a full battery.
-        in_range = self.battery.charge_needed(network) <= self.battery.capacity * (1 + 1e-12)
-        return replace(network, open=network.open & in_range)
+        return self.battery.within_range(network)
 
     def forecast(self, times: ArrayLike) -> Floats:
         """The passengers `[step, origin, destination]` expected between consecutive `times`."""

@@ -93,7 +93,9 @@ class VertiportTolls(Encoding):
         ]
         if scenario.passengers:
             # Long enough to decide on an empty trip and fly it.
-            ahead = 2 * (usual.minutes.mean() + usual.service_time.mean())
+            ahead = 2 * (
+                usual.minutes.mean(where=np.isfinite(usual.minutes)) + usual.service_time.mean()
+            )
             coming = scenario.forecast([state.time, state.time + ahead])[0]
             loads = (
                 passengers.sum(axis=1) / scenario.seats for passengers in (state.lines, coming)

@@ -11,7 +11,7 @@ from ..engines.base import Engine
 from ..errors import RunError, warn
 from ..model.arrays import Floats, Ints, read_only
 from ..model.cautions import caution
-from ..model.network import Network
+from ..model.network import Network, equal_shares
 from ..model.state import State
 from .host import PluginHost
 from .questions import HOLDING, REBALANCING, ROUTING, DecidingHook
@@ -104,7 +104,7 @@ class Dispatcher:
             warn(caution("failed_decision", instead=hook.after_failure, error=str(error)))
         if hook is not ROUTING:
             return None if hook.instead_of_none else self._host.questions[hook].standing(state)
-        return decisions.latest.get(hook.name, self._scenario.network.normalize(1.0))
+        return decisions.latest.get(hook.name, equal_shares(self._scenario.network))
 
     def _apply(self, time: float, network: Network, decision: Decision) -> None:
         (answers, seconds), before = decision, self.decisions.in_force

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.arrays import Floats, Frozen, read_only
 from ..model.events import Event, in_force
-from ..model.network import Network
+from ..model.network import Network, equal_shares
 from ..model.scenario import Scenario
 from ..model.showing import as_shown
 from ..theory import landing_capacity
@@ -26,7 +26,7 @@ class View(Frozen):
 
     @cached_property
     def equal_shares(self) -> Floats:
-        return read_only(self.true_scenario.network.normalize(1.0))
+        return read_only(equal_shares(self.true_scenario.network))
 
     @cached_property
     def landing_rates(self) -> Floats:

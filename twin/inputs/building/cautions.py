@@ -1,6 +1,7 @@
 """What a scenario that is valid may still not mean: keys it does not use, and likely surprises."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..document import DEMAND, START, Document, Key
 from ..schema import KEYS, ScenarioFile
 from .demand import USE_PASSENGERS
 from .names import quoted
+from .wind import closed_by_wind
 
 Cautions = Iterator[tuple[Key, str]]
 _SHARE_WORTH_SAYING = 0.005
@@ -35,7 +37,7 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
         if ("events", number) not in explained and _repeats_what_holds(scenario, event):
             document.warn(("events", number), "it changes nothing: the run is the same without it.")
     found = *_of_units(file, scenario), *_of_the_fleet(file, scenario), *_of_events(scenario)
-    for key, message in found:
+    for key, message in (*found, *_of_winds(scenario)):
         document.warn(key, message)
     for key, message in _demand_left_out(file, scenario):
         document.warn(key, message, kind="after_the_run")
@@ -193,7 +195,8 @@ def _abandoning_wins(scenario: Scenario) -> Cautions:
     if passengers is None or network.demand is None:
         return
     party = np.minimum(1 + network.demand / DAY * passengers.pooling, scenario.seats)
-    flown = (network.minutes + network.minutes.T / party) * (network.demand > 0)
+    flown = np.nan_to_num(network.minutes + network.minutes.T / party, posinf=0)
+    flown *= network.demand > 0
     if not (dear := flown > (lost := passengers.patience + scenario.lost_penalty)).any():
         return
     ends = (network.names[end] for end in np.unravel_index(flown.argmax(), flown.shape))
@@ -239,6 +242,16 @@ def _of_events(scenario: Scenario) -> Cautions:
             if (too_far := np.flatnonzero(allowed & ~network.open)).size:
                 links = listing((link_name(network, link) for link in too_far.tolist()), 4)
                 yield key, f"it puts links beyond a full battery, which closes them: {links}."
+
+
+def _of_winds(scenario: Scenario) -> Cautions:
+    """Only the first that closes links, since a table of weather may have many."""
+    for number, event in enumerate(scenario.events):
+        if event.wind and event.at < scenario.duration:
+            alone = replace(scenario, events=(Event(0, 1, "", wind=event.wind),))
+            if closed := closed_by_wind(alone.network_at(0)):
+                yield ("events", number), closed
+                return
 
 
 def _repeats_what_holds(scenario: Scenario, event: Event) -> bool:

@@ -14,6 +14,7 @@ from ..schema import EventRow, Facilities, ScenarioFile
 from .demand import build_demand
 from .names import VertiportIndex
 from .timetable import span
+from .wind import wind_of
 
 _KEYS = keys_of(EventRow)
 _CHANGES = {
@@ -116,6 +117,7 @@ def _event(
         demand_factor=(row.demand_factor or 0.0) if scales_demand else 1.0,
         send=_send(document, row, (*key, "send"), names),
         max_on_duty=row.vehicles if file.passengers else None,
+        wind=wind_of(row.wind),
         curfew=None if row.vertiport or row.link else row.closed,
         **{name: amount(getattr(row, name)) for name in BY_VERTIPORT} | {"pads": pads},
     )

@@ -38,6 +38,14 @@ class Geography:
             self._document.warn(VERTIPORTS, f"x and y were taken as km. {doubt}")
         return np.hypot(across, up) * (self._km_per_unit or 1.0)
 
+    def bearings(self) -> Floats:
+        """Degrees from north `[from, to]`. On the globe, they are those halfway."""
+        east, north = self._at.T
+        across, up = east - east[:, None], north - north[:, None]
+        if self._on_globe:
+            across = ((across + np.pi) % (2 * np.pi) - np.pi) * np.cos((north + north[:, None]) / 2)
+        return np.degrees(np.arctan2(across, up))
+
     def positions(self) -> Floats | None:
         """East and north on one scale, if every vertiport has coordinates."""
         if not self.located.all():

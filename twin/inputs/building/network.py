@@ -18,6 +18,7 @@ from ..schema import Facilities, NetworkSection, ScenarioFile
 from .geography import Geography
 from .names import VertiportIndex, lookalikes
 from .reach import check_connected, within_range
+from .wind import with_wind
 
 _LONG_FLIGHT = 360  # Minutes. More is likely seconds, a lost sign, or 9999 for no link.
 
@@ -67,7 +68,7 @@ def build_network(
     check_connected(document, section, network)
     if battery is not None:
         network = within_range(document, section, network, battery)
-    return network, geography.positions()
+    return with_wind(document, file, network, geography, battery), geography.positions()
 
 
 def _names(document: Document, section: NetworkSection) -> tuple[str, ...]:

@@ -35,13 +35,14 @@ def guess_events(
     if not changes:
         raise InputError(
             f"{table.label}: no column changes anything. Add one of {listing(EVENT_CHANGES, 20)}, "
-            'or name its header, as in columns = { closed = "…" }.'
+            'or name its header, as in columns = { closed = "…" }. A wind takes both its columns.'
         )
     leave_out_cancelled(table)
     for field in filter(table.has, ("vertiport", "from", "to")) if of_chosen_sites else ():
         outside = [bool(cell) and cell not in table.places for cell in table.require(field).cells]
         table.leave_out(outside, "for places that were not chosen")
     _check_unread(table)
+    _check_wind(table)
     rows = _read_spans(table)
     by_clock = table.record.units.get("at") not in ("minutes", "seconds") or rows.start[0] > DATED
     date_rows(rows, in_order=True)
@@ -72,6 +73,14 @@ def _check_unread(table: Table) -> None:
     if unread and not (table.record.ignores_all or any(map(table.has, _SUBJECTS))):
         fix = 'If one does, give columns = { vertiport = "…" }.'
         table.record.assume(f"no column names a vertiport, so each row holds everywhere. {fix}")
+
+
+def _check_wind(table: Table) -> None:
+    if table.has("wind_from") or table.has("wind_speed"):
+        table.require("wind_from")
+        speed = table.require("wind_speed")
+        if not speed.unit and any(cell.strip("0.,")[-1:].isdigit() for cell in speed.cells):
+            speed.assume('read as km/h. For knots, give unit = "kt".')
 
 
 def _read_spans(table: Table) -> TimedRows:

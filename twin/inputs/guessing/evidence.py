@@ -125,6 +125,14 @@ def are_on_duty(column: Column) -> bool | None:
     return False if is_bare and (column.table.has("send") or not are_amounts(column)) else None
 
 
+def are_of_a_wind(column: Column) -> bool | None:
+    """A speed is of no use without a direction, and nor is a direction without a speed."""
+    table = column.table
+    other = "wind_speed" if column.field == "wind_from" else "wind_from"
+    has_header = any(table.headings[other].rank(header) for header in table.header)
+    return None if has_header or table.has(other) else False
+
+
 def are_no_labels(column: Column) -> bool | None:
     """A column that is only called "grid" may as well hold squares of a map, such as B4."""
     are_labels = all(_LABEL.match(cell) for cell in column.sample)

@@ -11,6 +11,7 @@ from ..tables.table import Column, Table
 
 _STATED = re.compile(r"\s[(\[]([a-z ]+)[)\]]|\bin ((?:nautical )?[a-z]+)", re.IGNORECASE)
 _OF_DAY = re.compile(r"of[ _]?(the[ _])?day", re.IGNORECASE)
+_PER_TIME = re.compile(r"\b(?:km/h|m/s)\b", re.IGNORECASE)  # As words, these would fall apart.
 _MINUTES_AND_SECONDS = ("mm", "ss"), ("m", "ss"), ("min", "sec")
 _SEARCHED_CELLS = 20_000
 
@@ -51,7 +52,9 @@ def unit_stated(text: str, units: Collection[str]) -> str | None:
 def _unit_of(column: Column, units: Collection[str], is_amount: bool) -> str | None:
     table, header = column.table, _OF_DAY.sub("", column.header)
     above = [*words(header), *table.headings[column.field].words_in(header), *"%" * ("%" in header)]
+    above += [unit.lower() for unit in _PER_TIME.findall(header)]
     below = [*words(column.unit_cell), *"%" * ("%" in column.unit_cell)]
+    below += [unit.lower() for unit in _PER_TIME.findall(column.unit_cell)]
     if "s" in units and (above + below)[-2:] in map(list, _MINUTES_AND_SECONDS):
         return MM_SS if is_amount or "hh" not in above + below else None
     if below and is_amount and not any(word in units or word == "mm" for word in below):

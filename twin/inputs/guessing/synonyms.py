@@ -6,17 +6,17 @@ from itertools import product
 from typing import Any
 
 from ...model.network import BY_VERTIPORT
-from ..fields import KM, KW, KW_LIMIT, MINUTES, PLACES, WHOLE
+from ..fields import DEGREES, KM, KMH, KW, KW_LIMIT, MINUTES, PLACES, WHOLE
 from ..keys import Unit
 from ..schema import KEYS
 from ..tables import numbers
 from ..tables.headings import Heading
 from ..tables.table import Column
-from ..units import KM_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
+from ..units import KM_PER, KMH_PER, KW_PER, KWH_PER, MINUTES_PER, SHARE_PER
 from . import evidence
 
 TIMES = Unit("", {*MINUTES_PER, "hhmm", "ms"})
-UNITS = {*MINUTES_PER, *KM_PER, *KW_PER, *KWH_PER, *SHARE_PER, "hhmm", "ms"}
+UNITS = {*MINUTES_PER, *KM_PER, *KMH_PER, *KW_PER, *KWH_PER, *SHARE_PER, "hhmm", "ms"}
 
 _PLACE = "vertiport vert port airport heliport site station stop zone node location id code name "
 _PLACE += "iata icao"
@@ -283,6 +283,20 @@ EVENT_CHANGES = {
         f"{_NUMBER} vehicles aircraft crewed on duty",
         cells=evidence.are_on_duty,
         read=numbers.read_whole,
+    ),
+    "wind_from": Heading(
+        "wind from, wind direction, wind dir",
+        f"{_DEGREES} true from",
+        cells=evidence.are_of_a_wind,
+        unit=DEGREES,
+        read=numbers.read_directions,
+    ),
+    "wind_speed": Heading(
+        "wind speed, wind",
+        [*KMH_PER, *_AVERAGE, "km", "h", "m", "s", "ms"],
+        cells=evidence.are_of_a_wind,
+        unit=KMH,
+        read=numbers.read_wind_speeds,
     ),
     "flight_time": Heading("flight time", _TIME, unit=MINUTES, read=numbers.read_minutes),
     **_FACILITIES,

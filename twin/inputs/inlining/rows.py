@@ -93,6 +93,8 @@ def event_rows(times: TimedRows, by_clock: bool) -> list[FileRow]:
 
     starts, ends = (list(map(written, each.tolist())) for each in (times.start, times.end))
     rows = rows_of(times.table, at=starts, until=ends)
+    if times.table.has("wind_speed"):
+        _join_winds(times.table, rows)
     for row in rows:
         if "send" in row:
             ends_of_order = {end: row.pop(end) for end in ("from", "to") if end in row}
@@ -102,3 +104,20 @@ def event_rows(times: TimedRows, by_clock: bool) -> list[FileRow]:
         elif "from" in row or "to" in row:
             row["link"] = [row.pop(end) for end in ("from", "to") if end in row]
     return rows
+
+
+def _join_winds(table: Table, rows: list[FileRow]) -> None:
+    """Put the two columns of a wind under the one key that an event has for it."""
+    variable = []
+    for row in rows:
+        direction, speed = row.pop("wind_from", None), row.pop("wind_speed", None)
+        if speed is None and direction is not None:
+            raise InputError(f"{row.where('wind_speed')}: the cell is empty. Give a speed, or 0.")
+        if speed is not None:
+            variable += [row.row] * (direction is None and speed > 0)
+            wind = {"from": direction or 0.0, "speed": 0.0 if direction is None else speed}
+            places = {"from": row.columns["wind_from"], "speed": row.columns["wind_speed"]}
+            row["wind"] = FileRow(wind, row.file, row.row, places)
+    if variable:
+        text = f"a wind without a direction was read as calm, in {listing(variable, 3)}."
+        table.require("wind_from").assume(text)

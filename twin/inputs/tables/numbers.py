@@ -31,6 +31,7 @@ _ANGLE = re.compile(
 )
 _FLAGS = dict.fromkeys(["true", "yes", "y", "x", "1", "closed"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "open"], False)
+_NO_DIRECTION = "calm", "vrb", "var", "variable"
 _LIMITS_IN_WORDS = {"none": 0, **dict.fromkeys([UNLIMITED, "inf", "∞"], UNLIMITED)}
 
 
@@ -76,6 +77,22 @@ def read_minutes(column: Column) -> list[float | None]:
 
 def read_km(column: Column) -> list[float | None]:
     return _read_quantities(column, units.KM_PER, units.parse_km)
+
+
+def read_wind_speeds(column: Column) -> list[float | None]:
+    cells = ["0" if cell.lower() == "calm" else cell for cell in column.cells]
+    return _read_quantities(replace(column, cells=cells), units.KMH_PER, units.parse_kmh)
+
+
+def read_directions(column: Column) -> list[float | None]:
+    """Degrees from north. A wind that is calm or variable has none."""
+
+    def direction(cell: str) -> float:
+        is_number = DIGITS.fullmatch(cell)
+        return _number(column.table, cell) if is_number else units.parse_direction(cell)
+
+    cells = ["" if cell.lower() in _NO_DIRECTION else cell for cell in column.cells]
+    return _read(replace(column, cells=cells), direction)
 
 
 def read_shares(column: Column) -> list[float | None]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...inputs.fields import CLOCK, SHARE
+from ...inputs.row_schema import WindRow
 from ...inputs.schema import declared
 from ...model.clock import time_of_day
 from ...model.scenario import Scenario
@@ -39,11 +40,13 @@ class KeyWords:
         units = about.unit.symbol if about.unit else "", about.counts
         if path.startswith("control.believes"):
             return cls(field.strip('"'), noun.strip('"'), " that the controller believes", *units)
-        subject = _subject(path, scenario)
+        subject = _subject(path.removesuffix(".wind"), scenario)
         if field in ("at", "until"):
             subject = subject.replace(" in ", " of ", 1)
         if field == "closed":
             subject = re.sub(r"^ in the \w+ at ", " at ", subject)
+        if path.endswith(".send") and field == "vehicles":
+            noun = "number of vehicles sent"
         return cls(field, noun, subject, *units)
 
     @property
@@ -56,6 +59,8 @@ class KeyWords:
             return ("open", "closed")[value] if self.field == "closed" else ("off", "on")[value]
         if value is None or value == "null":
             return "not set"
+        if self.field == "wind":
+            return str(WindRow.model_validate(value))
         if not isinstance(value, int | float):
             return as_text(value)
         if self.unit == CLOCK.symbol:
@@ -70,9 +75,11 @@ class KeyWords:
     def setting(self, value: Any) -> str:
         """The key with its value, as in "3 pads at Oakland"."""
         if self.counts and _numeric([value]):
-            return count(value, self.counts) + self.subject
+            return count(value, self.counts) + " on duty" * (self.noun == "shift") + self.subject
         if self.field == "closed" and isinstance(value, bool):
             return f"{'the' if value else 'no'} closure{self.subject}"
+        if self.field == "wind":
+            return self.value(value) + self.subject
         if self.field.endswith("_distribution"):
             return f"{value} {self.field.partition('_')[0]} times{self.subject}"
         if self.field in ("slots", "rebalancing") and value == "none":
@@ -119,7 +126,7 @@ class VariedKey:
 
     def say(self, point: dict[str, Any]) -> str:
         """A point's value, so that it can stand alone."""
-        if not isinstance(point[self.key], list | dict):
+        if not isinstance(point[self.key], list | dict) or self.words.field == "wind":
             return self.words.setting(point[self.key])
         if not point[self.key]:
             return f"no {self.words.field}"
@@ -147,7 +154,7 @@ def event_effects(event: dict[str, Any], scenario: Scenario) -> str:
     effects = []
     for key, value in event.items():
         if key not in _WHEN_AND_WHERE:
-            words, is_table = KeyWords.of(key, scenario), isinstance(value, list | dict)
+            words, is_table = KeyWords.of(key, scenario), isinstance(value, list)
             effects.append(f"another {words.noun}" if is_table else words.setting(value))
     return series(effects) + (f" at {place}" if place else "")
 
@@ -198,7 +205,9 @@ def _labels(values: list[Any], words: KeyWords, scenario: Scenario) -> list[str]
     if words.field == "events":
         values = [named(value) for value in values]
     labels = [
-        _list_label(value, values) if isinstance(value, list | dict) else words.value(value)
+        _list_label(value, values)
+        if isinstance(value, list | dict) and words.field != "wind"
+        else words.value(value)
         for value in values
     ]
     return [
