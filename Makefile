@@ -34,6 +34,7 @@ bench: .venv/with-bench
 	CC="$(CC)" $(BIN)/python benchmarks/engines.py
 	$(BIN)/python benchmarks/forks.py
 	$(BIN)/python benchmarks/futures.py
+	$(BIN)/python benchmarks/limits.py
 
 # Each command once, on the lowest version of every library that pyproject.toml allows.
 # Those have wheels for Python 3.11 and 3.12 only. Optimizing the engine is not worth one short run.

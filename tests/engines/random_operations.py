@@ -81,7 +81,7 @@ def operations(draw, passengers=None, battery=None):
 def limited_operations(draw, passengers=None):
     """Always with batteries, and with too few chargers or too weak a grid somewhere.
 
-    It may have winds, and with passengers shifts.
+    It has costs, and may have winds, and with passengers shifts.
     """
     scenario = draw(operations(passengers, battery=True))
     rows = scenario["network"]["vertiports"]
@@ -94,6 +94,7 @@ def limited_operations(draw, passengers=None):
         {"vertiport": vertiport, "chargers": st.sampled_from([0, 1, 3, "unlimited"])},
         {"grid": st.sampled_from([0, 25, 300, "unlimited"])},
     ]
+    scenario["costs"] = {"vehicle_day": 900, "duty_hour": 60, "flight_hour": 250, "kwh": 0.2}
     if draw(st.booleans()):
         wind = st.fixed_dictionaries({"from": st.integers(0, 360), "speed": st.integers(0, 250)})
         scenario["network"] |= {"cruise_speed": 200, "km_per_unit": 1, "wind": draw(wind)}

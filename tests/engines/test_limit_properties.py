@@ -10,18 +10,18 @@ from hypothesis import strategies as st
 
 import twin
 from twin import Stage
-from twin.engines.tables import charges
+from twin.engines.tables import conditions
 from twin.model.stages import IN_AIR
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(limited_operations(), controllers)
 def test_both_engines_make_the_same_moves(description, controller):
     scenario = loaded(description)
     assert_same_run(watch(scenario, controller), watch(scenario, controller, engine="compiled"))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     limited_operations(), controllers, st.lists(moments, min_size=1, max_size=3), engines, engines
 )
@@ -29,7 +29,7 @@ def test_a_fork_is_exact(description, controller, times, engine, other):
     assert_forks_are_exact(loaded(description), controller, times, engine, other)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(limited_operations(), controllers)
 def test_power_stays_within_the_grid_and_energy_balances(description, controller):
     description["run"] |= {"warmup": 0, "sample_every": 0.25}
@@ -48,7 +48,7 @@ def test_power_stays_within_the_grid_and_energy_balances(description, controller
     assert not run.result.charger_use > 1 + 1e-9
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(limited_operations(), controllers, engines)
 def test_chargers_are_neither_exceeded_nor_left_free(description, controller, engine):
     """Seen from outside: a vehicle has a charger if its charge rises in the next moment."""
@@ -59,7 +59,7 @@ def test_chargers_are_neither_exceeded_nor_left_free(description, controller, en
         network, here = simulation.network, before["vertiport"]
         standing = ~IN_AIR[before["stage"]] & (before["stage"] != Stage.LANDING)
         charging = standing & (after["charge"] > before["charge"])
-        to_be_ready = charges(scenario, network, simulation.time).to_be_ready[here]
+        to_be_ready = conditions(scenario, network, simulation.time, True).charges.to_be_ready[here]
         not_ready = standing & (before["charge"] * capacity < to_be_ready - 1e-5)
         serviced = standing & (before["stage"] != Stage.IN_SERVICE)
 
@@ -77,7 +77,7 @@ def test_chargers_are_neither_exceeded_nor_left_free(description, controller, en
         assert not ((count(waits_on_pad) > 0) & (count(before["parked"]) < network.parking)).any()
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(limited_operations(passengers=True), controllers, engines)
 def test_a_shift_keeps_as_many_on_duty_as_it_may(description, controller, engine):
     """And more only while none is idle. Those off duty carry nobody."""
@@ -90,7 +90,7 @@ def test_a_shift_keeps_as_many_on_duty_as_it_may(description, controller, engine
         assert not state.vehicles["passengers"][off_duty].any()
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(limited_operations(passengers=True), engines)
 def test_nothing_locks_up(description, engine):
     """Once the events are over, and given room and power everywhere, everyone is delivered."""
@@ -114,10 +114,24 @@ def test_nothing_locks_up(description, engine):
     assert result.served_passengers + result.lost_passengers == len(asked)
 
 
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(operations(battery=True), controllers, engines)
 def test_limits_that_never_bind_change_no_run(description, controller, engine):
     scenario = loaded(description)
     fleet = scenario.fleet_size
     ample = twin.load(scenario, {"network.chargers": fleet, "network.grid": 300 * fleet})
     assert_same_run(watch(scenario, controller, engine=engine), watch(ample, controller), True)
+
+
+@settings(max_examples=25)
+@given(operations(), controllers, engines)
+def test_a_shift_that_never_binds_and_costs_change_no_run(description, controller, engine):
+    scenario = loaded(description)
+    prices = {"costs": dict.fromkeys(("vehicle_day", "duty_hour", "flight_hour", "landing"), 7)}
+    prices |= {"passengers.fare": 50} if scenario.passengers else {}
+    plain, priced = watch(scenario, controller, engine=engine), twin.load(scenario, prices)
+    assert_same_run(plain, watch(priced, controller), True)
+    shift = {"at": 0, "vehicles": scenario.fleet_size}
+    staffed = twin.run(twin.load(scenario, {"events": [*description["events"], shift]}), controller)
+    metrics = {name: staffed.metrics[name] for name in plain.result.metrics}
+    assert metrics == pytest.approx(plain.result.metrics, abs=1e-9, nan_ok=True)

@@ -196,3 +196,51 @@ def test_the_first_wind_that_closes_links_is_named():
     events = [{"at": at, "wind": {"from": 0, "speed": at}} for at in (100, 250, 300)]
     [warning] = changed(placed(events=events)).warnings
     assert "events.1: in a wind of 250 km/h, 4 of 6 links cannot be flown" in warning
+
+
+# Money
+
+
+def fares(given, **more):
+    return changed(RIDERS | {"passengers.fare": given} | more)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,fare\nA,B,95\nB,A,1200.5\n",
+        'Origin,Destination,Ticket price (USD)\nA,B,$95\nB,A,"$1,200.50"\n',
+        "von;nach;Price (€)\nA;B;95 €\nB;A;1200,5 €\n",
+        ",A,B\nA,-,95\nB,1200.5,-\n",
+    ],
+)
+def test_fares_come_from_a_list_or_a_matrix(text):
+    scenario = fares(write("fares.csv", text))
+    assert scenario.money.fares[:2, :2].tolist() == [[0, 95], [1200.5, 0]]
+    assert not scenario.warnings
+    assert load(scenario, {"passengers.fare.A.B.fare": 80}).money.fares[0, 1] == 80
+
+
+def test_passengers_without_a_fare_are_pointed_out():
+    [warning] = fares([{"from": "B", "to": "A", "fare": 95}]).warnings
+    assert "100.0% of the passengers have no fare, and pay nothing: A → B" in warning
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        (-5, "passengers.fare: -5 is not allowed"),
+        ("$95", "It must be a number"),
+        ("from,to,fare\nA,B,95\nA,B,80\n", "row 3, column 3 ('fare'): the fare from 'A' to 'B'"),
+        ("from,to,fare\nA,B,$95\nB,A,€80\n", "'€80' is in another currency"),
+        ("from,to,fare\nA,D,95\n", "there is no vertiport 'D'"),
+        ("from,to,km\nA,B,95\n", "fare"),
+    ],
+)
+def test_a_bad_fare_is_refused(given, words):
+    given = write("fares.csv", given) if "\n" in str(given) else given
+    assert words in refusal(RIDERS | {"passengers.fare": given})
+
+
+def test_a_price_of_energy_needs_a_battery():
+    assert "costs.kwh: it is not used" in changed({"costs.kwh": 0.2}).warnings[0]

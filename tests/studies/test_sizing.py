@@ -14,6 +14,7 @@ from twin.studies.jobs import Job
 from twin.studies.study import RunRecord
 
 QUICK = {"jobs": 1, "engine": "simpy"}
+FEW = QUICK | {"runs": 8}
 
 
 def made_up_curve(monkeypatch, served):
@@ -65,9 +66,13 @@ def test_where_one_pad_binds_it_is_named_and_gets_the_next():
 
 
 BATTERY = {"battery": {"capacity": 60, "per_leg": 5, "flight_power": 60}}
+WEAK = BATTERY | {"network.charger": 40, "battery.start": 0.5}
 BINDING = {
     "FATOs": {"network.fatos": 1, "network.landing_time": 5, "network.take_off_time": 5},
     "power": BATTERY | {"network.charger": 5, "battery.start": 0.5},
+    "chargers": WEAK | {"network.chargers": 1},
+    "grid": WEAK | {"network.grid": 40, "network.chargers": 50},
+    "shifts": {"events": [{"at": 0, "vehicles": 1}]},
     "parking": {"network.vertiports.*.pads": 3},
     "curfew": {"events": [{"at": 60, "closed": True}]},
     "events": {"events": [{"at": 60, "vertiport": "A", "pads": 0}]},
@@ -79,6 +84,28 @@ def test_what_binds_is_named_first(limit):
     overrides = {"network.parking": 0, "run.duration": 120} | BINDING[limit]
     sizing = twin.size(shuttle(), overrides=overrides, served=0.95, runs=4, **QUICK)
     assert sizing.fleet is None and sizing.binds[0] == limit, sizing.binds_verdict
+
+
+def test_chargers_and_the_grid_can_bind_together_and_one_more_charger_raises_both():
+    both = WEAK | {"network.vertiports.A.chargers": 1, "network.vertiports.A.grid": 40}
+    both |= {"network.vertiports.B.charger": 0, "battery.capacity": 100, "run.duration": 120}
+    sizing = twin.size(shuttle(), overrides=both | {"network.parking": 0}, served=0.95, **FEW)
+    assert sizing.binds[:2] == ["chargers", "grid"], sizing.binds_verdict
+    assert [(row["vertiport"], row["grid"], row["clear"]) for row in sizing.chargers] == [
+        ("A", 80, True)
+    ]
+    assert "At A that takes a grid of 80 kW" in sizing.charger_verdict
+    assert "chargers" in twin.figures(sizing)
+
+
+def test_each_fleet_has_its_cost_and_profit():
+    prices = {"costs": {"currency": "EUR", "vehicle_day": 500}, "passengers.fare": 40}
+    sizing = twin.size(shuttle(), overrides=prices, served=0.9, **FEW)
+    for row in sizing.tried:
+        assert row["cost"]["mean"] == pytest.approx(500 * row["fleet"])
+        assert row["profit"]["mean"] == pytest.approx(row["revenue"]["mean"] - row["cost"]["mean"])
+    assert "Profit (EUR)" in twin.report(sizing, "size.html").read_text(encoding="utf-8")
+    assert "cost" not in twin.size(shuttle(), served=0.9, **FEW).tried[0]
 
 
 def test_pooling_binds_a_wait_below_it_though_lifting_it_takes_more_vehicles():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from ..model.scenario import Scenario
 from ..optimizer import least_raised_limits, least_worst_load, optimize
 from ..optimizer.options import EPSILON
 from ..optimizer.passengers import flow_for_all, typical_periods
-from ..theory import Turnaround, erlang_c, load_limits, turnaround
+from ..theory import Turnaround, erlang_c, load_limits, time_on_chargers, turnaround
 from .omissions import BY_PERIOD, not_modelled
 
 _ROOM = 1e-4  # Above a threshold, for the flights that the floor ε adds.
@@ -52,6 +52,8 @@ class Sizing:
     """The same without detours."""
     busy_fleet: float | None = None
     """With passengers, the vehicles that carrying them all keeps busy at the peak."""
+    chargers: dict[str, int] = field(default_factory=dict)
+    """As `pads`, wherever they or the grid are limited. The grid must feed as many."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin size --json` prints."""
@@ -129,6 +131,11 @@ def _needs(scenario: Scenario, risk: float | None, flows: list[tuple[Network, Fl
     on_pads, on_fatos = landings * [t.on_pad for t in times], landings * [t.on_fato for t in times]
     is_open = np.any([network.pads > 0 for network, _ in flows], axis=0)
     limited = np.any([np.isfinite(network.fatos) for network, _ in flows], axis=0)
+    few_chargers = np.any([np.isfinite(network.usable_chargers) for network, _ in flows], axis=0)
+    on_chargers = np.zeros(landings.shape)
+    if "chargers" in scenario.layers:  # At their full power, which a weak grid would lower.
+        fed = [(replace(n, grid=np.full(len(n.grid), np.inf)), flow) for n, flow in flows]
+        on_chargers = landings * [time_on_chargers(scenario, *each, few_chargers) for each in fed]
     binds, names = [t.binds(t.limits(risk), risk) for t in times], scenario.network.names
 
     def fewest(loads: Floats, wanted: Any) -> dict[str, int]:
@@ -141,6 +148,7 @@ def _needs(scenario: Scenario, risk: float | None, flows: list[tuple[Network, Fl
         risk=risk,
         pads=fewest(on_pads, True),
         fatos=fewest(on_fatos, limited),
+        chargers=fewest(on_chargers, on_chargers.any(axis=0)),
         load=dict(zip(names, on_pads.max(axis=0).tolist())),
         binds={name: binds[peak][name] for name, peak in zip(names, on_pads.argmax(axis=0))},
         not_modelled={},

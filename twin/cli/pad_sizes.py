@@ -51,12 +51,20 @@ def _print_thresholds(sizing: "Sizing") -> None:
 
 
 def _print_pads(sizing: "Sizing") -> None:
+    import numpy as np  # Here, so that `twin --help` starts without it.
+
     scenario = sizing.scenario
     network = scenario.network if scenario.passengers else scenario.network_at(0)
     pads, fatos = (dict(zip(network.names, has.tolist())) for has in (network.pads, network.fatos))
     missing = {name: needed - pads[name] for name, needed in sizing.pads.items()}
     more_fatos = {name: sizing.fatos.get(name, 0) - fatos[name] for name in pads}
-    ranked = sorted(pads, key=lambda n: (-max(missing[n], more_fatos[n]), -sizing.load[n]))
+    at_full_power = np.where(network.charging_power < network.charger, 0, network.usable_chargers)
+    more_chargers = {
+        name: sizing.chargers.get(name, 0) - usable
+        for name, usable in zip(network.names, at_full_power.tolist())
+    }
+    to_add = {name: max(missing[name], more_fatos[name], more_chargers[name]) for name in pads}
+    ranked = sorted(pads, key=lambda name: (-to_add[name], -sizing.load[name]))
     layered = bool(scenario.layers & {"battery", "fatos"})
     print_first_rows(
         {
@@ -66,8 +74,13 @@ def _print_pads(sizing: "Sizing") -> None:
             "Has": [f"{pads[name]:,}" for name in ranked],
             "Add": [f"{missing[name]:,}" if missing[name] > 0 else "" for name in ranked],
             "Add FATOs": [f"{more_fatos[n]:,.0f}" if more_fatos[n] > 0 else "" for n in ranked],
+            "Add chargers": [
+                f"{more_chargers[n]:,.0f}" if more_chargers[n] > 0 else "" for n in ranked
+            ],
             "Binds": [LIMITS[sizing.binds[name]] * layered for name in ranked],
         }
     )
-    if max(*missing.values(), *more_fatos.values()) <= 0:
+    if max(more_chargers.values()) > 0:
+        output.say("A charger counts only if the grid can feed it, so the grid may need more too.")
+    if max(to_add.values()) <= 0:
         output.say("By this calculation there is nothing to add.")

@@ -188,9 +188,11 @@ class Engine(ABC):
         queued, flying = rows["stage"] == Stage.QUEUED, rows["stage"] == Stage.IN_FLIGHT
         late = queued & overdue(rows["arrived"], self.now, self.scenario.max_wait)
         counters["violations"] += np.bincount(rows["place"][late], minlength=size)
+        so_far = self.now - rows["departed"][flying]
         if self.scenario.passengers:
-            so_far = self.now - rows["departed"][flying]
             np.add.at(tallies[:, MINUTES_FLOWN], rows["passengers"][flying], so_far)
+        else:
+            counters["minutes_flown_untallied"] += so_far.sum()
         if battery := self.scenario.battery:
             airborne, energy = IN_AIR[rows["stage"]], rows["uncounted_energy"]
             there = np.where(airborne & ~queued, self.network.target[rows["link"]], rows["place"])

@@ -161,6 +161,9 @@ def _counted(
     }.items():
         parts[name]["used"] = count(chosen)
         parts[name]["ends_less_starts"] -= now * count(chosen)
+    if scenario.mode is not PASSENGERS:
+        flown_before = now - vehicles["departed"][stage == Stage.IN_FLIGHT]
+        parts["network_counters"]["minutes_flown_untallied"] = -flown_before.sum()
     parts["off_duty"]["used"] = vehicles["off_duty"].sum()
     parts["off_duty"]["ends_less_starts"] -= now * vehicles["off_duty"].sum()
     for name, level in {

@@ -1,13 +1,15 @@
 """What both engines look up, worked out once for each policy and each network."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Bools, Floats, Ints
+from ..model.battery import Battery
 from ..model.events import apply_events
-from ..model.network import Network
+from ..model.network import FlightsAndPower, Network
 from ..model.scenario import Scenario
 from ..model.stages import NOWHERE
 
@@ -39,11 +41,18 @@ class Conditions(NamedTuple):
 
 
 def conditions(scenario: Scenario, network: Network, time: float, layered: bool) -> Conditions:
-    return Conditions(
-        network,
-        ways(scenario, network, time) if layered else None,
-        charges(scenario, network, time) if scenario.battery else None,
-    )
+    if not layered:
+        return Conditions(network, None, None)
+    now, for_good = map(FlightsAndPower.of, (network, lasting(scenario, time)))
+    return Conditions(network, *_tables(now, for_good, scenario.battery, bool(scenario.passengers)))
+
+
+@lru_cache(maxsize=8)  # A day's networks come again in each run of a study. Engines only read them.
+def _tables(
+    now: FlightsAndPower, for_good: FlightsAndPower, battery: Battery | None, has_passengers: bool
+) -> tuple[Ways, Charges | None]:
+    networks = now.network, for_good.network
+    return _ways(*networks), _charges(*networks, battery, has_passengers) if battery else None
 
 
 def link_table(policy: Floats, network: Network) -> Floats:
@@ -67,10 +76,10 @@ def destination_table(network: Network) -> Floats:
     return running / running[:, -1:]
 
 
-def ways(scenario: Scenario, network: Network, time: float) -> Ways:
+def _ways(network: Network, for_good: Network) -> Ways:
     by_link = network.flight_time + network.minutes[network.target].T  # [to, link]
     first_link = _cheapest_link(network, by_link).T.copy()
-    reopens = np.isfinite(lasting(scenario, time).minutes)
+    reopens = np.isfinite(for_good.minutes)
     return Ways(network.minutes.copy(), first_link, pairs_by_minutes(network), reopens)
 
 
@@ -80,9 +89,9 @@ def pairs_by_minutes(network: Network) -> Ints:
     return np.column_stack(np.divmod(order, len(network.names)))
 
 
-def charges(scenario: Scenario, network: Network, time: float) -> Charges:
-    battery = scenario.battery
-    assert battery is not None
+def _charges(
+    network: Network, for_good: Network, battery: Battery, has_passengers: bool
+) -> Charges:
     energy, way = battery.leg_energy(network), battery.way_to_charger(network)
     for_link = np.minimum(battery.charge_needed(network), battery.capacity)
     to_charger = _cheapest_link(network, energy + way[network.target])
@@ -96,12 +105,14 @@ def charges(scenario: Scenario, network: Network, time: float) -> Charges:
         both_legs = (1 + battery.margin) * energy + onward
         to_pass = np.minimum(both_legs, battery.capacity) * unpowered[network.target]
 
-    # Without power a vehicle is ready as soon as it can fly some link,
     longest = most_out(for_link)
+    if not unpowered.any():
+        return Charges(for_link, to_pass, longest, to_charger)
+    # Without power a vehicle is ready as soon as it can fly some link,
     least = np.minimum(network.min_out(np.where(network.open, for_link, np.inf)), longest)
     # or reach a charger on its reserve, where waiting for power would be stranding.
-    least = np.where(lasting(scenario, time).charging_power == 0, np.minimum(way, least), least)
-    if scenario.passengers:  # With no charger to turn to, it must not board whom it cannot fly.
+    least = np.where(for_good.charging_power == 0, np.minimum(way, least), least)
+    if has_passengers:  # With no charger to turn to, it must not board whom it cannot fly.
         least = np.where(to_charger == NOWHERE, longest, least)
     return Charges(for_link, to_pass, np.where(unpowered, least, longest), to_charger)
 

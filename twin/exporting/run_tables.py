@@ -124,7 +124,8 @@ def _about(log: RunLog) -> CsvTable:
 
 def _summary(log: RunLog) -> CsvTable:
     """Shares are fractions here, and so have no unit."""
-    described = ((name, value, describe(name, log.mode)) for name, value in log.summary.items())
+    currency = json.loads(log.attributes["scenario"]).get("costs", {}).get("currency", "")
+    described = ((n, value, describe(n, log.mode, currency)) for n, value in log.summary.items())
     rows = [(name, value, m.unit if m.scale == 1 else "") for name, value, m in described]
     return of_rows(("metric", "value", "unit"), rows)
 

@@ -17,6 +17,7 @@ REQUESTS: Key = ("passengers", "requests")
 BOOKINGS: Key = ("passengers", "bookings")
 WAITING: Key = ("passengers", "waiting")
 PROFILE: Key = ("passengers", "profile")
+FARE: Key = ("passengers", "fare")
 START: Key = ("fleet", "start")
 EVENTS: Key = ("events",)
 

@@ -14,6 +14,7 @@ from .fields import (
     Km,
     Minutes,
     Name,
+    Price,
     Rows,
     Section,
     StageName,
@@ -39,6 +40,12 @@ class DemandRow(Section):
 class RateRow(DemandRow):
     at: Minutes | None = None
     until: Minutes | None = None
+
+
+class FareRow(Section):
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    fare: Price
 
 
 class RequestRow(Section):

@@ -31,6 +31,7 @@ from .fields import (
     Pads,
     PadsOrNone,
     Places,
+    Price,
     Rows,
     Seats,
     Seconds,
@@ -47,6 +48,7 @@ from .fields import (
 from .keys import EVERYWHERE, LINK, REQUIRED, VERTIPORT, About, key, keys_of, model_in
 from .row_schema import (
     DemandRow,
+    FareRow,
     LinkRow,
     RateRow,
     RequestColumns,
@@ -191,7 +193,7 @@ class NetworkSection(Facilities):
     service_cv: Spread | None = optional(_CV, 0.2, noun="service time spread")
 
 
-FORMS = KEYED, ROWS = "<keyed>", "<rows>"
+FORMS = KEYED, ROWS, SINGLE = "<keyed>", "<rows>", "<single>"
 _by_form = Discriminator(lambda value: KEYED if isinstance(value, dict | Section) else ROWS)
 
 StartForms = Annotated[
@@ -199,6 +201,10 @@ StartForms = Annotated[
 ]
 RequestForms = Annotated[
     Annotated[Rows[RequestRow], Tag(ROWS)] | Annotated[RequestColumns, Tag(KEYED)], _by_form
+]
+FareForms = Annotated[
+    Annotated[Price, Tag(SINGLE)] | Annotated[Rows[FareRow], Tag(ROWS)],
+    Discriminator(lambda value: ROWS if isinstance(value, list) else SINGLE),
 ]
 
 
@@ -261,6 +267,10 @@ class PassengersSection(Section):
     pooling: Minutes = key(
         "How long a line may wait for seats to fill; at most `patience`", 0.0, noun="pooling time"
     )
+    fare: FareForms | None = key(
+        "What each passenger who is served [pays](limits.md#money), or a table of `from`, `to`, "
+        "`fare`"
+    )
 
 
 class BatterySection(Section):
@@ -278,6 +288,23 @@ class BatterySection(Section):
         0.3,
         noun="battery margin",
     )
+
+
+class CostsSection(Section):
+    currency: Annotated[Name, Field(max_length=20)] | None = key("A label for all amounts")
+    vehicle_day: Price = key(
+        "For each vehicle and each day, or part of one, after the warm-up",
+        0.0,
+        noun="cost of a vehicle-day",
+    )
+    duty_hour: Price = key(
+        "For each hour that a vehicle is on duty", 0.0, noun="cost of a duty hour"
+    )
+    flight_hour: Price = key(
+        "For each hour in flight or waiting in the air", 0.0, noun="cost of a flight hour"
+    )
+    landing: Price = key("For each landing", 0.0, noun="landing fee")
+    kwh: Price = key("For each kWh that is used", 0.0, noun="price per kWh")
 
 
 class ControlSection(Section):
@@ -382,6 +409,7 @@ class ScenarioFile(Section):
     fleet: FleetSection = Field(default_factory=FleetSection)
     passengers: PassengersSection | None = None
     battery: BatterySection | None = None
+    costs: CostsSection | None = None
     control: ControlSection = Field(default_factory=ControlSection)
     controllers: dict[str, dict[str, JsonValue]] = Field(default_factory=dict)
     safety: SafetySection = Field(default_factory=SafetySection)

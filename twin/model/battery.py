@@ -28,17 +28,19 @@ class Battery:
 
     def way_to_charger(self, network: Network) -> Floats:
         """The mean kWh `[vertiport]` to the nearest open charger; infinite if there is no way."""
+        if network.charging_power.all():
+            return np.zeros(len(network.names))
         energy = np.where(network.open, self.leg_energy(network), np.inf)
         return least_costs_to(network.charging_power > 0, network.source, network.target, energy)
 
     def charge_needed(self, network: Network) -> Floats:
         """The kWh `[link]` to take off with: the leg and the way on to a charger, with the margin,
         and then the reserve."""
-        way_on = np.nan_to_num(self.way_to_charger(network), posinf=0)[network.target]
-        flown = self.leg_energy(network) + way_on
+        way_on = self.way_to_charger(network)
+        flown = self.leg_energy(network) + np.where(way_on < np.inf, way_on, 0)[network.target]
         return (1 + self.margin) * flown + self.reserve * self.capacity
 
     def within_range(self, network: Network) -> Network:
         """With the links closed that a storm, a wind or a power cut puts beyond a full battery."""
         in_range = self.charge_needed(network) <= self.capacity * (1 + 1e-12)
-        return replace(network, open=network.open & in_range)
+        return network if in_range.all() else replace(network, open=network.open & in_range)

@@ -33,6 +33,7 @@ NETWORK_COUNTERS = (
     "cancelled_trips",
     "energy_used",
     "minutes_off_duty",
+    "minutes_flown_untallied",  # Without passengers a tally has whole flights only, once they end.
 )
 
 # The columns of a tally of legs. The scenario's mode says which legs share a tally.

@@ -70,12 +70,15 @@ class Extremes(NamedTuple):
 class PassengerTotals:
     """Sums over passengers, by their origin."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, scenario: Scenario) -> None:
+        size = len(scenario.network.names)
         self.outcomes = np.zeros((len(Outcome), size))
         self.minutes = np.zeros((len(Outcome), size))
         """From the request to the outcome, or for the stranded to the deadline."""
         self.minutes_waited = np.zeros(size)
         self.waits = Histogram()
+        self.served_by_pair = np.zeros((size * bool(scenario.passengers),) * 2, np.int32)
+        """`[origin, destination]`, for the fares."""
 
     def add(self, passengers: NDArray[Any], deadline: float) -> None:
         """What happens to them from the `deadline` on does not count."""
@@ -89,6 +92,8 @@ class PassengerTotals:
         waits = (np.fmin(passengers["boarded"], deadline) - requested)[kept]
         np.add.at(self.minutes_waited, origin[kept], waits)
         self.waits.add(waits)
+        served = outcome == Outcome.DELIVERED
+        np.add.at(self.served_by_pair, (origin[served], passengers["destination"][served]), 1)
 
     @property
     def requested(self) -> Floats:

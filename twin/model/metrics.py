@@ -10,6 +10,7 @@ from .arrays import Floats, ratio
 from .counters import ARRIVALS, LEGS, MINUTES_FLOWN
 from .measurements import Measurements, Outcome
 from .modes import Journeys, Mode
+from .money import Usage
 
 LESS, MORE = -1, 1
 
@@ -20,20 +21,23 @@ class Metric(NamedTuple):
     better: int = 0
     """`LESS`, `MORE`, or 0 where that depends."""
     applies: str = ""
-    """The mode or the layer that it needs, if any."""
+    """The mode or the layer that it needs, if any; or one of the needs in `measure`."""
     value: Callable[[Measurements], Any] = lambda _: math.nan
     whole: bool = False
     """Whether it is a count."""
     topic: str = ""
+    """Those on "money" have the scenario's currency as their unit."""
+    total: bool = False
+    """Whether it adds up over the time, although it is no count."""
 
     @property
     def grows_with_time(self) -> bool:
-        return self.whole or self.unit in ("kWh", "h")
+        return self.whole or self.total
 
     @property
     def scale(self) -> int:
         """What a value is multiplied by to be in its unit."""
-        return 100 if self.unit.startswith("%") else 1
+        return 100 if self.unit.startswith("%") and self.topic != "money" else 1
 
 
 def _mean(total: Any, count: Any) -> Floats:
@@ -52,7 +56,7 @@ def _legs(m: Measurements) -> float:
 
 
 def _flown(m: Measurements) -> Floats:
-    """With passengers: the minutes flown, by the number aboard."""
+    """The minutes flown, by tally: with passengers, by the number aboard."""
     return m.totals.tallies[:, MINUTES_FLOWN]
 
 
@@ -74,6 +78,24 @@ def _charger_use(m: Measurements) -> Floats:
 
 def _duty_hours(m: Measurements) -> float:
     return max(m.scenario.fleet_size * m.minutes - m.totals.minutes_off_duty, 0) / 60
+
+
+def _flight_hours(m: Measurements) -> float:
+    flown = _flown(m).sum() + m.totals.minutes_flown_untallied
+    return (flown + m.totals.minutes_queued.sum()) / 60
+
+
+def _cost(m: Measurements) -> float:
+    money = m.scenario.money
+    assert money is not None
+    days = m.scenario.fleet_size * money.days_per_minute * m.minutes
+    landings, kwh = m.totals.landings.sum(), m.totals.energy_used
+    return sum(money.costs(Usage(days, _duty_hours(m), _flight_hours(m), landings, kwh)))
+
+
+def _revenue(m: Measurements) -> float:
+    fares = m.scenario.money.fares if m.scenario.money else None
+    return 0.0 if fares is None else float((fares * m.passengers.served_by_pair).sum())
 
 
 def _on(topic: str, **metrics: Metric) -> dict[str, Metric]:
@@ -172,16 +194,27 @@ METRICS = _on(
     push_offs=Metric(
         "Pushed off a pad", better=LESS, applies="parking", whole=True,
         value=lambda m: m.totals.push_offs.sum()),
-    duty_hours=Metric("Time on duty", "h", applies="shifts", value=_duty_hours),
+    duty_hours=Metric("Time on duty", "h", applies="duty", total=True, value=_duty_hours),
+    flight_hours=Metric("Time in the air", "h", applies="money", total=True, value=_flight_hours),
 ) | _on(
     "energy",
     energy_used=Metric(
-        "Energy used", "kWh", applies="battery",
+        "Energy used", "kWh", applies="battery", total=True,
         value=lambda m: m.totals.energy_used),
     mean_charger_wait=Metric(
         "Mean wait for a charger", "min per landing", LESS, applies="chargers",
         value=lambda m: _mean(m.totals.minutes_awaiting_charger.sum(), m.totals.landings.sum())),
     charger_use=Metric("Chargers in use", "% of the time", applies="chargers", value=_charger_use),
+) | _on(
+    "money",
+    cost=Metric("Cost", applies="money", total=True, value=_cost),
+    cost_per_passenger=Metric(
+        "Cost per passenger", better=LESS, applies="fares",
+        value=lambda m: _mean(_cost(m), m.passengers.served.sum())),
+    revenue=Metric("Revenue", applies="fares", total=True, value=_revenue),
+    profit=Metric(
+        "Profit", better=MORE, applies="fares", total=True,
+        value=lambda m: _revenue(m) - _cost(m)),
 )
 
 VERTIPORT_METRICS = {
@@ -223,7 +256,7 @@ VERTIPORT_METRICS = {
     "stranded_vehicles": METRICS["stranded_vehicles"]._replace(
         value=lambda m: m.stranded_vehicles),
     "energy_charged": Metric(
-        "Energy charged", "kWh", applies="battery",
+        "Energy charged", "kWh", applies="battery", total=True,
         value=lambda m: m.totals.energy_charged),
     "peak_power": Metric(
         "Peak charging power", "kW", applies="battery",
@@ -251,16 +284,25 @@ def measure(
     table: Mapping[str, Metric], measured: Measurements, layers: Collection[str]
 ) -> dict[str, Any]:
     """The metrics that apply: numbers, or lists by vertiport."""
+    scenario = measured.scenario
+    needs = {
+        "money": scenario.money,
+        "fares": scenario.money and scenario.passengers,
+        "duty": scenario.money or "shifts" in layers,
+    }
+    applying = "", scenario.mode.name, *layers, *(need for need, met in needs.items() if met)
     return {
         name: np.asarray(metric.value(measured), int if metric.whole else float).tolist()
         for name, metric in table.items()
-        if metric.applies in ("", measured.scenario.mode.name, *layers)
+        if metric.applies in applying
     }
 
 
-def describe(name: str, mode: Mode | None = None) -> Metric:
+def describe(name: str, mode: Mode | None = None, currency: str = "") -> Metric:
     """A built-in metric's description in that mode, or a bare one for a plugin's metric."""
     metric = METRICS.get(name, Metric(name))
+    if metric.topic == "money":
+        return metric._replace(unit=currency)
     if mode is not None and name == "objective":
         return metric._replace(unit=mode.objective_unit)
     if mode is not None and mode.name == "passengers":

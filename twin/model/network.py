@@ -219,3 +219,17 @@ def fingerprint(network: Network) -> tuple[bytes, ...]:
     names = (each.name for each in fields(network) if each.name not in ("names", "wind", "airways"))
     parts = (getattr(network, name) for name in names)
     return tuple(b"" if part is None else np.asarray(part).tobytes() for part in parts)
+
+
+@dataclass(frozen=True)
+class FlightsAndPower:
+    """A network as the key of a cache. It is equal for those that differ only in what paths and
+    charging ignore, such as pads, demand and shifts."""
+
+    content: tuple[bytes, ...]
+    network: Network = field(compare=False)
+
+    @classmethod
+    def of(cls, network: Network) -> "FlightsAndPower":
+        parts = "source", "target", "open", "flight_time", "service_time", "charging_power"
+        return cls(tuple(getattr(network, name).tobytes() for name in parts), network)

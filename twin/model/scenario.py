@@ -13,6 +13,7 @@ from .battery import Battery
 from .clock import moment
 from .events import Event, apply_events, change_times, demand_factors, in_force
 from .modes import FIXED, PASSENGERS, TRIPS, Mode
+from .money import Money
 from .network import OPTIONAL, Network
 from .passengers import Passengers
 from .table_record import TableRecord
@@ -111,6 +112,8 @@ class Scenario(Frozen):
     """Whether it was shown to a controller. Its runs then meet other luck than any real one."""
     unlisted_events: tuple[Event, ...] = ()
     """Those in force as it was shown, if `events` leaves them out. They hold in its runs."""
+    money: Money | None = None
+    """None without `[costs]` and without a fare."""
     loaded: bool = field(default=False, init=False)
     """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
@@ -125,6 +128,10 @@ class Scenario(Frozen):
     def trips(self) -> bool:
         """True with trips and with passengers, False with fixed destinations."""
         return self.class_sizes is None
+
+    @property
+    def currency(self) -> str:
+        return self.money.currency if self.money else ""
 
     @cached_property
     def layers(self) -> frozenset[str]:

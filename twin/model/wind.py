@@ -1,11 +1,10 @@
 """What a wind does to flight times."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Bools, Floats, Frozen
+from .arrays import Bools, Floats
 
 
 class Wind(NamedTuple):
@@ -17,8 +16,7 @@ class Wind(NamedTuple):
     """In km/h."""
 
 
-@dataclass(frozen=True, eq=False)
-class Airways(Frozen):
+class Airways(NamedTuple):
     """All that is needed to time the links in any wind."""
 
     still_air: Floats

@@ -14,7 +14,8 @@ Statements = Iterator[tuple[str, str]]
 def assumptions(scenario: Scenario, varied: Collection[str] = ()) -> list[str]:
     """Without those on keys that a sweep varies, which do not hold at all of its points."""
     open_keys = {key.rpartition(".")[2].replace("_cv", "_distribution") for key in varied}
-    statements = (*_demand(scenario), *_times(scenario), *_rules(scenario), *_control(scenario))
+    parts = _demand, _times, _rules, _limits, _control
+    statements = (statement for part in parts for statement in part(scenario))
     return [sentence for key, sentence in statements if key not in open_keys]
 
 
@@ -82,6 +83,23 @@ def _rules(scenario: Scenario) -> Statements:
         yield "reserve", (
             f"The reserve is {percent(battery.reserve)} of the battery. A vehicle whose battery "
             "runs flat is counted, and flies on with a charge below 0."
+        )  # fmt: skip
+
+
+def _limits(scenario: Scenario) -> Statements:
+    if "chargers" in scenario.layers:
+        yield "", (
+            "Any charger of a vertiport reaches any vehicle there, and passes to the next at once. "
+            "The grid feeds whole chargers, and nothing else."
+        )  # fmt: skip
+    if "shifts" in scenario.layers:
+        yield "", "A crew can join or leave its vehicle at any vertiport, and needs no break."
+    if scenario.network.airways:
+        yield "", "The wind is steady, the same everywhere, and hinders no take-off or landing."
+    if scenario.money:
+        yield "", (
+            "Money changes no decision: controllers do not look at it, and fares do not change the "
+            "demand. Pads, chargers and the grid have no price."
         )  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """Numbers and times as a reader would say them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from ..model import wording
 from ..model.metrics import METRICS, Metric
@@ -13,6 +13,15 @@ ONLY_IF_ANY = (
     *("stranded_passengers", "stranded_vehicles"),
 )
 """The metrics that are news only above 0."""
+OF_FARES = "revenue", "profit"
+"""Those that say nothing new where there is no revenue."""
+
+
+def is_news(name: str, values: Mapping[str, float]) -> bool:
+    """Whether to show that metric, among those."""
+    if name in OF_FARES:
+        return values["revenue"] > 0
+    return name not in ONLY_IF_ANY or values[name] > 0
 
 
 def in_order(metrics: Collection[str]) -> list[str]:

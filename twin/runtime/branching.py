@@ -10,7 +10,7 @@ from ..engines import changing
 from ..engines.luck import Luck
 from ..engines.requests import request_batch
 from ..engines.tables import lasting
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..inputs.changes.beliefs import structure_changed
 from ..inputs.changes.effects import same
 from ..model.measurements import Outcome
@@ -141,6 +141,11 @@ class Branch:
             )
         if run.window or run.scenario.warmup == old.warmup:
             meter.go_on_in(run)
+            if meter.start < run.began and not same(_prices(old), _prices(run.scenario)):
+                warn(
+                    "the new costs and fares also apply to the time before the fork, since its "
+                    "metrics cover that. To count them from now on, give the fork a `window`."
+                )
         elif run.scenario.warmup >= run.began:
             self.snapshot.meter = meter.restarted(run, meter.began)
         else:
@@ -162,10 +167,14 @@ def _among(member: Built, others: list[Built]) -> bool:
     return any(member is other for other in others)  # A plugin may well define its own `==`.
 
 
+def _prices(scenario: Scenario) -> object:
+    return scenario.money and (scenario.money.prices, scenario.money.fares)
+
+
 def _standing_facts(scenario: Scenario) -> tuple[Scenario, ...]:
     """What a controller is told of at once if it changes. Of events, it knows the daily ones."""
     unknown: dict[str, Any] = dict.fromkeys(
-        ("name", "seed", "start", "duration", "warmup", "sample_every", "overridden")
+        ("name", "seed", "start", "duration", "warmup", "sample_every", "overridden", "money")
     )
     return tuple(
         replace(each, events=tuple(event for event in each.events if event.every), **unknown)

@@ -190,8 +190,10 @@ class ControlLoop:
         if self.time == self._next_stride:
             self._next_stride += self._stride
             self._deliver_legs()
-        due = self._sampler.horizon, self._next_change, self._next_requests
-        if self.time in due or perf_counter() > self._batch_due:
+        # A batch of samples is of one network.
+        ends_batch = self.time == self._next_change and self._sampler.filled
+        due = self._sampler.horizon, self._next_requests
+        if ends_batch or self.time in due or perf_counter() > self._batch_due:
             self.deliver()
         if self.time == self._next_requests:
             batch = request_batch(self._scenario, self.memory.luck, self.time)

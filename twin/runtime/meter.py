@@ -57,7 +57,7 @@ class Meter:
         self._charged: Floats = np.zeros(len(scenario.network.names))
         self._quarter_hour_power: Floats = np.zeros(len(scenario.network.names))
         self._at_start: Totals | None = None
-        self._passengers = PassengerTotals(len(scenario.network.names))
+        self._passengers = PassengerTotals(scenario)
         self._pad_waits = Histogram()
         self._pad_minutes = np.zeros(len(scenario.network.names))
         self._charger_minutes = np.zeros(len(scenario.network.names))

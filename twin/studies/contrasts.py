@@ -91,7 +91,9 @@ class Contrast:
         if self.cell in self._evidence.grounded:
             return "flies nothing"
         other_demand = self._evidence.other_demand[self._point]
-        leading = ["mean_queue"] if other_demand else self._study.headline_metrics
+        leading = self._study.headline_metrics
+        if other_demand:
+            leading = ["mean_queue", *(name for name in leading if name == "profit")]
         clear = [name for name in (*leading, *_HAZARDS) if self.is_clear(name)]
         told = [name for name in clear if other_demand or self._gain(name)]
         changes = [self.phrase(name) for name in told if name not in self.no_gains]
@@ -124,6 +126,8 @@ class Contrast:
         size = amount(self._study.describe(metric), abs(gap))
         if metric == "objective":
             return f"a {'worse' if gap > 0 else 'better'} objective (by {size})"
+        if (about := self._study.describe(metric)).topic == "money":
+            return f"a {'higher' if gap > 0 else 'lower'} {about.label.lower()} (by {size})"
         if metric == "served_share":
             return f"{short(100 * abs(gap), 2)} {'more' if gap > 0 else 'fewer'} in 100 served"
         if metric == "mean_passenger_wait":

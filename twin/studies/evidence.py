@@ -38,7 +38,8 @@ class Evidence:
     changes: Bools
     """Where a point clearly differs from the first, on the same axes."""
     incomparable: Bools
-    """The counts `[point, metric]` that cover another length of time than the first point's."""
+    """The counts `[point, metric]` that cover another length of time than the first point's, and
+    the amounts that are in another currency."""
     other_demand: Bools
     """Whether other passengers ask to fly at each `[point]` than at the first."""
     comparisons: int
@@ -62,6 +63,10 @@ class Evidence:
             "objective": _differs(study, f"control.{penalty}"),
             "violations": _differs(study, "safety.max_wait"),
         }
+        if study.currencies[1:]:
+            other_currency = _differs(study, "costs.currency")
+            in_money = [study.describe(name).topic == "money" for name in study.metrics]
+            self.incomparable |= np.logical_and.outer(other_currency, in_money)
         self._judge()
         self.dropping, self.grounded = {}, set()
         if "legs" in study.metrics:
@@ -91,10 +96,10 @@ class Evidence:
         """1 if more is better, -1 if less is, and 0 if neither, between the first point and those.
 
         Where the demand differs, a share or a wait is of other passengers, and the smallest task
-        would look best. Then only the passengers carried are judged. The objective is not judged
-        where the penalty differs either, nor violations where `safety.max_wait` does.
+        would look best. Then only the passengers carried and the profit are judged. The objective
+        is not judged where the penalty differs either, nor violations where `safety.max_wait` does.
         """
-        unlike = self.other_demand[points].any() and metric != "served_passengers"
+        unlike = self.other_demand[points].any() and metric not in ("served_passengers", "profit")
         if metric in self._other_yardstick:
             unlike = unlike or self._other_yardstick[metric][points].any()
         return 0 if unlike else self.study.describe(metric).better

@@ -14,6 +14,7 @@ from ..model.metrics import VERTIPORT_METRICS, Metric, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
 from ..model.plain import data_frame
 from ..model.service import WorstServed, worst_served
+from ..model.wording import series
 from .statistics import Estimate, estimate, paired
 from .windows import during_in
 
@@ -271,7 +272,17 @@ class Study(Outline):
         return worst_served(self.vertiports, shares, passengers)
 
     def describe(self, metric: str) -> Metric:
-        return describe(metric, self.mode)
+        return describe(metric, self.mode, series(self.currencies, "or"))
+
+    @cached_property
+    def currencies(self) -> list[str]:
+        labels = (self.value_at(point, "costs.currency") for point in range(len(self.points)))
+        return list(dict.fromkeys(map(str, filter(None, labels))))
+
+    @property
+    def has_revenue(self) -> bool:
+        """Without it, profit is only the cost again."""
+        return "revenue" in self.metrics and bool((self.samples("revenue") > 0).any())
 
     @property
     def headline_metrics(self) -> list[str]:
@@ -283,6 +294,9 @@ class Study(Outline):
             names = ["served_share", "mean_passenger_wait", "mean_queue", "objective"]
         elif self.mode is None:
             names.remove("objective")
+        if self.kind != "forecast":
+            of_costs = "cost_per_passenger" if self.mode is PASSENGERS else "cost"
+            names.append("profit" if self.has_revenue else of_costs)
         return [n for n in names if n in self.metrics and np.isfinite(self.samples(n)).any()]
 
     def decision_times(self) -> Floats:

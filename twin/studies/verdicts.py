@@ -56,6 +56,8 @@ _PHRASES = {
         nobody_leads="has a clearly shorter queue",
         noun="the mean queue",
     ),
+    "profit": _Phrases("Highest profit"),
+    "cost_per_passenger": _Phrases("Lowest cost per passenger"),
     "violations": _Phrases("Fewest violations"),
     "objective": _Phrases("Best objective", "has the best objective"),
     "trips": _Phrases("Most trips", "completes the most trips"),
@@ -97,7 +99,7 @@ def findings(study: Study, points: Sequence[str] = (), keys: Sequence[str] = ())
     lines, detail, unranked = list[str](), list[str](), writer.unranked()
     if study.kind == "sweep":
         headline, extremes = writer.sweep(keys or study.varied)
-        detail, unranked = [extremes, unranked], ""
+        detail, unranked = [extremes, writer.most_profitable(), unranked], ""
     elif study.shape[:2] == (2, 1):  # The question is what the what-if does.
         headline, unranked = f"compared with {labels[0]}, {writer.against_the_first()[0]}", ""
     else:
@@ -126,7 +128,7 @@ class _Writer:
             self._lead = "served_share" if unserved else "mean_passenger_wait"
             self._second = "mean_queue"
         if self.evidence.other_demand.any() and "served_passengers" in study.metrics:
-            leading = ["served_passengers"]
+            leading = ["served_passengers", *(name for name in leading if name == "profit")]
             if not self.evidence.incomparable.any():
                 self._lead = "served_passengers"
         self.judged = [name for name in leading if name in _PHRASES and self.evidence.better(name)]
@@ -209,6 +211,26 @@ class _Writer:
                 subject = f"Under {name} it" if self._study.controllers[1:] else "It"
                 sentences.append(f"{subject} is {extremes}.")
         return headline, " ".join(sentences)
+
+    def most_profitable(self) -> str:
+        """Of a sweep's points, if there are fares."""
+
+        def under(controller: int) -> str:
+            if not (cells := self.evidence.contenders("profit", controller)):
+                return "is not known"
+            if not (place := self._place("profit", cells)):
+                close = self.evidence.level_with("profit", cells[0], cells)
+                level = series([self._points[cell.point] for cell in sorted([cells[0], *close])])
+                if len(close) + 1 == len(cells):
+                    return "is not clearly highest at any"
+                return f"is too close to call between {level}, and lower at the others"
+            mean = self._mean("profit", cells[0])
+            result = f"{'' if mean >= 0 else 'a loss of '}{self._amount('profit', abs(mean))}"
+            return f"is highest at {place}, with {result}"
+
+        if "profit" not in self.judged or len(self._points) < 2:
+            return ""
+        return f"Of the values tried, profit {self._under_each(under)}."
 
     def _range(self, controller: int) -> str:
         metric, column = self._lead, self._study.metrics.index(self._lead)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..model.arrays import Bools, Floats, ratio
 from ..model.battery import Battery
-from ..model.network import Network
+from ..model.network import FlightsAndPower, Network
 from ..model.scenario import Distribution, Scenario
 
 _LEVELS = 24
@@ -27,8 +27,7 @@ def charging_stays(
 ) -> tuple[Floats, Floats]:
     """Mean minutes of service and charging after each `[link]`, and those in stays that charging
     ends. `flow` must be above 0 on every link; for `idle` see `turnaround`."""
-    assert scenario.battery is not None
-    chain = _chain(scenario.battery, scenario.flight, scenario.service, network)
+    chain = _chain(scenario, network)
     steps = chain.steps if idle is None else chain.steps @ chain.idling(*idle)[network.target]
     chances = _charges_at_take_off(network, flow, steps)
     return (chances * chain.stay).sum(axis=1), (chances * chain.prolonged).sum(axis=1)
@@ -39,8 +38,7 @@ def charger_minutes(scenario: Scenario, network: Network, flow: Floats, busy: Bo
 
     Where chargers are `busy`, each passes to the next vehicle at once, so nobody tops up there.
     """
-    assert scenario.battery is not None
-    chain = _chain(scenario.battery, scenario.flight, scenario.service, network)
+    chain = _chain(scenario, network)
     steps = np.where(busy[network.target, None, None], chain.steps_without_topping_up, chain.steps)
     after_link = (_charges_at_take_off(network, flow, steps) * chain.to_be_ready).sum(axis=1)
     return network.sum_in(flow * after_link) / network.sum_in(flow)
@@ -116,7 +114,16 @@ class ChargeChain:
         return taper * capacity, (1 - taper) * capacity / _SLOWING
 
 
-_chain = lru_cache(maxsize=8)(ChargeChain)
+def _chain(scenario: Scenario, network: Network) -> ChargeChain:
+    known = FlightsAndPower.of(network)
+    return _cached_chain(scenario.battery, scenario.flight, scenario.service, known)
+
+
+@lru_cache(maxsize=8)
+def _cached_chain(
+    battery: Battery, flight: Distribution, service: Distribution, known: FlightsAndPower
+) -> ChargeChain:
+    return ChargeChain(battery, flight, service, known.network)
 
 
 def _on_grid(charges: Floats, levels: Floats) -> Floats:

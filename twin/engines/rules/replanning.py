@@ -29,9 +29,10 @@ def affected_by_network(
         cannot_fly_its_link |= falls_short(charge, charges.for_link[link])
         no_longer_ready = falls_short(charge, charges.to_be_ready[here])
     return (
-        np.isin(stage, (Stage.GROUNDED, Stage.CHARGING))
-        | np.isin(stage, (Stage.HELD, Stage.AWAITING_FATO)) & cannot_fly_its_link
-        | (stage == Stage.IDLE) & no_longer_ready
+        (stage == Stage.GROUNDED.value)
+        | (stage == Stage.CHARGING.value)
+        | ((stage == Stage.HELD.value) | (stage == Stage.AWAITING_FATO.value)) & cannot_fly_its_link
+        | (stage == Stage.IDLE.value) & no_longer_ready
     )
 
 

@@ -13,8 +13,10 @@ from ...model.stages import Stage
 
 def changing_duty(rows: Any, most_on_duty: float) -> Ints:
     """The vehicles that go off duty, or else those that return, in their order."""
-    off_duty, is_idle = rows["off_duty"], rows["stage"] == Stage.IDLE
+    off_duty, is_idle = rows["off_duty"], rows["stage"] == Stage.IDLE.value
     too_many = int(len(rows) - off_duty.sum() - min(most_on_duty, len(rows)))
+    if not too_many:
+        return np.zeros(0, np.int64)
     # Charges that differ only by rounding are equal. Without batteries all are.
     charge, place = np.nan_to_num(rows["charge"]).round(9), rows["destination"]
     idle_there = np.bincount(place[is_idle], minlength=place.max() + 1)[place]
@@ -24,7 +26,7 @@ def changing_duty(rows: Any, most_on_duty: float) -> Ints:
         still_idle = idle_there[chosen] - _ahead_at_its_place(place[chosen])
         return chosen[np.argsort(-still_idle, kind="stable")][:too_many]
     # The fullest. Of equals, one that can fly at once, and then one where fewest are idle.
-    chosen, is_moving = np.flatnonzero(off_duty), rows["stage"] != Stage.OFF_DUTY
+    chosen, is_moving = np.flatnonzero(off_duty), rows["stage"] != Stage.OFF_DUTY.value
     chosen = chosen[np.lexsort((is_moving[chosen], -charge[chosen]))]
     idle_by_then = idle_there[chosen] + _ahead_at_its_place(place[chosen])
     return chosen[np.lexsort((idle_by_then, is_moving[chosen], -charge[chosen]))][:-too_many]

@@ -79,6 +79,8 @@ def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]
         yield "fleet.start.*.passengers", "the scenario has no [passengers]"
     if file.battery is None:
         yield "fleet.start.*.charge", "the scenario has no [battery]"
+        if file.costs and file.costs.kwh:
+            yield "costs.kwh", "the scenario has no [battery]"
     times = [(event.landing_time, event.take_off_time) for event in scenario.events]
     times += [(scenario.network.landing_time.max(), scenario.network.take_off_time.max())]
     if not any(map(any, times)):

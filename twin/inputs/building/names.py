@@ -10,9 +10,9 @@ from ...errors import listing, suggest
 from ...model.arrays import Bools, Ints
 from ...model.network import Network
 from ..document import Document, Key
-from ..row_schema import DemandRow, LinkRow, RequestRow, WaitingRow
+from ..row_schema import DemandRow, FareRow, LinkRow, RequestRow, WaitingRow
 
-_Pair = LinkRow | DemandRow | RequestRow | WaitingRow
+_Pair = LinkRow | DemandRow | FareRow | RequestRow | WaitingRow
 _ARROW = re.compile(r"\s*(?:→|-+>|[>–/-])\s*|\s+to\s+")
 
 

@@ -20,6 +20,7 @@ from .cautions import warn_of_surprises
 from .demand import build_demand
 from .events import build_events
 from .fleet import build_fleet
+from .money import build_money
 from .network import build_network
 from .passengers import build_passengers, per_day
 
@@ -56,6 +57,7 @@ def build(document: Document) -> Scenario:
         passengers=passengers,
         seats=value_of(file.fleet, "seats") if passengers else 1,
         battery=battery,
+        money=build_money(document, file, network),
         clock=(file.run.start or 0.0) if has_clock else None,
         left_out_demand=value_of(file.network, "left_out_demand"),
         **{name: value_of(file.control, name) for name, _ in file.control if name != "believes"},

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import listing
+from ...model.arrays import read_only
 from ...model.battery import Battery
 from ...model.network import Network, link_name
 from ...model.wind import Airways, Wind
@@ -39,7 +40,7 @@ def with_wind(
             f"a wind needs the direction of each link, but {quoted(network, ~geography.located)} "
             "cannot be placed. Give every vertiport lat and lon, or x and y.",
         )
-    bearing = geography.bearings()[network.source, network.target]
+    bearing = read_only(geography.bearings()[network.source, network.target])
     airways = Airways(network.flight_time, bearing, section.cruise_speed, section.leg_overhead)
     wind = wind_of(section.wind) or Wind()
     minutes, can_fly = airways.flown_in(wind, airways.still_air)

@@ -20,8 +20,8 @@ from ..table_options import TableFile
 _FILE_OPTIONS = set(TableFile.model_fields)
 _PART = re.compile(r'"([^"]*)"|([^.]+)')
 _TABLE = r"network\.(?:vertiports|links)|fleet\.start|(?:fleet|passengers|events\..+)\.demand"
-_ROW_KEY = re.compile(rf"(?:{_TABLE}|passengers\.(?:profile|waiting))\.(.+)")
-_OF_PASSENGERS = r"passengers\.(?:profile|requests|bookings|waiting)"
+_ROW_KEY = re.compile(rf"(?:{_TABLE}|passengers\.(?:profile|waiting|fare))\.(.+)")
+_OF_PASSENGERS = r"passengers\.(?:profile|requests|bookings|waiting|fare)"
 _FILE_KEY = re.compile(rf"(?:.*\.)?(?:{_TABLE}|{_OF_PASSENGERS}|events)(\.file)?")
 # Setting one kind of demand drops the others.
 _FLEET_DEMAND = ["fleet.demand", "fleet.destinations"]
@@ -226,7 +226,7 @@ def _find_rows(rows: list[Any], parts: list[str]) -> tuple[list[Any], list[str]]
         return list(range(len(rows))), parts[1:]
     if parts[0].isdecimal() and int(parts[0]) < len(rows):
         return [int(parts[0])], parts[1:]
-    if len(parts) == 3 and parts[2] in ("flight_time", "distance", "trips"):
+    if len(parts) == 3 and parts[2] in ("flight_time", "distance", "trips", "fare"):
         rows.append({"from": parts[0], "to": parts[1]})
         return [len(rows) - 1], parts[2:]
     wanted = ".".join(parts[:-1] or parts)

@@ -9,6 +9,7 @@ from ..fields import stage_named
 from ..tables.dates import read_day, weekdays_in
 from ..tables.grid import is_numeral
 from ..tables.headings import squeezed, words
+from ..tables.numbers import without_currency
 from ..tables.spellings import spell
 from ..tables.table import Column
 from ..units import KW_PER, MINUTES_PER
@@ -147,6 +148,10 @@ def are_amounts(column: Column) -> bool:
 
 def are_weights(column: Column) -> bool | None:
     return all(is_numeral(cell.rstrip(" %")) for cell in column.sample) or None
+
+
+def are_prices(column: Column) -> bool | None:
+    return all(is_numeral(without_currency(cell)) for cell in column.sample) or None
 
 
 def looks_timed(column: Column) -> bool:

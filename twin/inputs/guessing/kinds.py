@@ -50,6 +50,9 @@ KINDS = {
     "waiting": TableKind(
         synonyms.WAITING_HEADINGS, Heading("waiting, lines, queues"), may_be_empty=True
     ),
+    "fare": TableKind(
+        synonyms.FARE_HEADINGS, Heading("fares, fare, prices, tariff", "matrix"), may_be_matrix=True
+    ),
     "profile": TableKind(synonyms.PROFILE_HEADINGS, Heading("profile, hours")),
     "start": TableKind(
         synonyms.START_HEADINGS,

@@ -47,8 +47,8 @@ def give_names(table: Table, names: list[str]) -> None:
     table.is_matrix = table.has_header = True
 
 
-def guess_matrix(table: Table, *, of_links: bool) -> None:
-    """Give the column of names to `from` or `to`, and the other columns to what they hold."""
+def guess_matrix(table: Table, holds: str) -> None:
+    """Give the names to `from` or `to`, and the rest to what it `holds`: links, trips or fare."""
     side, *others = dropwhile(lambda column: not any(column.cells), table.unread())
     names = set(side.names())
     spelling = {name_key(name): name for name in side.cells}
@@ -59,13 +59,13 @@ def guess_matrix(table: Table, *, of_links: bool) -> None:
         for column in others
         if column.header in names or (column.header not in of_sites and _has_values(column))
     ]
-    totals = _leave_out_totals(side, columns, by_sums=not of_links)
+    totals = _leave_out_totals(side, columns, by_sums=holds == "trips")
     side = table.column_at(side.index)
     columns = [table.column_at(column.index) for column in columns if column not in totals]
     _check_names(side, columns)
     _guess_origins(side, totals)
     table.assign("from" if table.record.origins == "rows" else "to", side)
-    table.assign(_link_field(side, columns) if of_links else "trips", *columns)
+    table.assign(_link_field(side, columns) if holds == "links" else holds, *columns)
 
 
 def _has_values(column: Column) -> bool:

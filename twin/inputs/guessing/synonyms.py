@@ -261,6 +261,17 @@ WAITING_HEADINGS = {
     ),
 }
 
+FARE_HEADINGS = {
+    **{end: LINK_HEADINGS[end] for end in ("from", "to")},
+    "fare": Heading(
+        "fare, price, ticket, tariff",
+        "per passenger seat trip one way ticket in usd eur gbp chf jpy brl aud cad",
+        loosely="fare, price",
+        cells=evidence.are_prices,
+        read=numbers.read_prices,
+    ),
+}
+
 PROFILE_HEADINGS = {
     **{field: WHEN[field] for field in ("date", "minute", "am_pm", "at", "until")},
     "weekday": Heading("day type", loosely="", cells=evidence.are_weekdays),

@@ -1,6 +1,7 @@
 """Brings every table into one form: a list of rows, for the chosen sites only."""
 
 import gc
+import re
 from typing import Any
 
 from ...errors import Caution, warn
@@ -9,6 +10,7 @@ from ..document import (
     BOOKINGS,
     DEMAND,
     EVENTS,
+    FARE,
     LINKS,
     PROFILE,
     REQUESTS,
@@ -35,7 +37,8 @@ def table_keys(document: Document) -> list[Key]:
     rows = [(*EVENTS, number) for number in range(len(events) if type(events) is list else 0)]
     demands = [("fleet", "demand"), DEMAND, REQUESTS, *((*row, "demand") for row in rows)]
     # A file among the events gives way to its rows, which renumbers those after it.
-    return [VERTIPORTS, LINKS, *demands, BOOKINGS, WAITING, PROFILE, START, EVENTS, *rows[::-1]]
+    others = BOOKINGS, WAITING, PROFILE, FARE, START
+    return [VERTIPORTS, LINKS, *demands, *others, EVENTS, *rows[::-1]]
 
 
 def file_keys(document: Document) -> list[Key]:
@@ -75,7 +78,7 @@ def _inline(document: Document, files: list[Key]) -> None:
     _complete_network(document)
     read(files[len(of_network) :])
     for key in table_keys(document) if chooses and listed_names(document) else ():
-        if key[-1] in ("links", "demand", "requests", "bookings", "waiting"):
+        if key[-1] in ("links", "demand", "requests", "bookings", "waiting", "fare"):
             drop_outsiders(document, key, set(listed_names(document)))
 
 
@@ -98,4 +101,8 @@ def _names_a_file(value: Any, key: Key) -> bool:
         return isinstance(value.get("file"), str)
     if key in (REQUESTS, BOOKINGS) and isinstance(value, dict):
         return "places" not in value
+    if key == FARE and isinstance(
+        value, str
+    ):  # "95" and "$95" are amounts, for the schema to judge.
+        return bool(re.search(r"\.[^\W\d]", value))
     return isinstance(value, str | dict)

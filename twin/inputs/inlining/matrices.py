@@ -1,4 +1,4 @@
-"""A matrix of links or of demand as inline rows, read as its record says."""
+"""A matrix of links, demand or fares as inline rows, read as its record says."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,11 +9,13 @@ from ...errors import listing
 from ..document import FileRow
 from ..guessing.kinds import TOO_MANY_LINKS
 from ..guessing.matrices import NO_TRIPS, YES, is_link
-from ..tables.numbers import read_km, read_minutes, read_numbers
+from ..tables.numbers import read_km, read_minutes, read_numbers, read_prices
 from ..tables.table import Column, Table
 
+_OF_PASSENGERS = "trips", "fare"
 _READERS: dict[str, Callable[[Column], Sequence[Any]]] = {
     "trips": lambda column: [trips or None for trips in read_numbers(column)],
+    "fare": read_prices,
     "flight_time": read_minutes,
     "distance": read_km,
     "link": lambda column: [cell or None for cell in column.cells],
@@ -25,7 +27,7 @@ def matrix_rows(table: Table, most_links: int = limits.TABLE_ROWS) -> list[FileR
     down, across = ("from", "to") if table.record.origins == "rows" else ("to", "from")
     side = table.require(down)
     columns = [_with_gaps(column, side.cells) for column in table.columns(field)]
-    if field != "trips":
+    if field not in _OF_PASSENGERS:
         count = sum(len(table) - column.cells.count("") for column in columns)
         limits.enforce(table.label, count, "links", most_links, TOO_MANY_LINKS)
     values = list(map(_READERS[field], columns))
@@ -52,7 +54,7 @@ def _with_gaps(column: Column, side: list[str]) -> Column:
     def holds(name: str, cell: str) -> bool:
         if name == column.header:
             return is_link(cell) and cell.lower() not in YES
-        return cell.lower() not in NO_TRIPS if column.field == "trips" else is_link(cell)
+        return cell.lower() not in NO_TRIPS if column.field in _OF_PASSENGERS else is_link(cell)
 
     cells = [cell if holds(name, cell) else "" for name, cell in zip(side, column.cells)]
     return replace(column, cells=cells)

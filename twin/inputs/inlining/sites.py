@@ -6,7 +6,7 @@ from itertools import chain, compress
 from typing import Any
 
 from ...errors import listing, suggest
-from ..document import BOOKINGS, LINKS, VERTIPORTS, WAITING, Document, FileRow, Key
+from ..document import BOOKINGS, FARE, LINKS, VERTIPORTS, WAITING, Document, FileRow, Key
 from ..fields import clean_name
 
 SITES: Key = ("network", "sites")
@@ -73,7 +73,7 @@ def drop_outsiders(document: Document, key: Key, names: set[str]) -> None:
         table |= {name: list(compress(table[name], kept)) for name in table.keys() - {"places"}}
     else:
         return
-    if all(kept):
+    if all(kept) or key == FARE:
         return
     others = listing(map(repr, dict.fromkeys(name for name in places if name not in names)), 5)
     message = (

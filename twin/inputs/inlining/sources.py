@@ -99,7 +99,7 @@ def _kind_of(key: Key) -> str:
 
 
 def _matrix(document: Document, table: Table, kind: str) -> Any:
-    guess_matrix(table, of_links=kind == "links")
+    guess_matrix(table, kind if kind in ("links", "fare") else "trips")
     rows = matrix_rows(table, limits.TABLE_ROWS if has_choice(document) else limits.LINKS)
     if kind == "passengers":
         factor = float(guess_rate(table, table.header[0], is_timed=False).factor(0.0))
@@ -127,6 +127,11 @@ def _list(document: Document, table: Table, kind: str, tables: Mapping[Key, Tabl
         case "start":
             guess_vehicles(table)
             return start_rows(table, _run_start(document))
+        case "fare":
+            guess_columns(table)
+            for field in table.headings:
+                table.require(field)
+            return rows_of(table)
         case "profile":
             return profile_weights(guess_profile(table))
         case "events":

@@ -31,6 +31,7 @@ _ANGLE = re.compile(
 )
 _FLAGS = dict.fromkeys(["true", "yes", "y", "x", "1", "closed"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "0", "open"], False)
+_CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥₹₩]")
 _NO_DIRECTION = "calm", "vrb", "var", "variable"
 _LIMITS_IN_WORDS = {"none": 0, **dict.fromkeys([UNLIMITED, "inf", "∞"], UNLIMITED)}
 
@@ -93,6 +94,19 @@ def read_directions(column: Column) -> list[float | None]:
 
     cells = ["" if cell.lower() in _NO_DIRECTION else cell for cell in column.cells]
     return _read(replace(column, cells=cells), direction)
+
+
+def read_prices(column: Column) -> list[float | None]:
+    """A sign such as $ or € may stand beside each, as long as it is the same one."""
+    signs = [_CURRENCY.findall(cell) for cell in column.cells]
+    first = next(filter(None, signs), None)
+    for row in (row for row, own in enumerate(signs) if own and own != first):
+        raise column.error(row, f"{column.cells[row]!r} is in another currency. Use one for all.")
+    return read_numbers(replace(column, cells=list(map(without_currency, column.cells))))
+
+
+def without_currency(cell: str) -> str:
+    return _CURRENCY.sub("", cell).strip() if _CURRENCY.search(cell) else cell
 
 
 def read_shares(column: Column) -> list[float | None]:

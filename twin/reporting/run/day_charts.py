@@ -1,5 +1,7 @@
 """Passengers, the fleet and its batteries, by time of day."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -30,6 +32,7 @@ _ACTIVITY_LOOKS = {
     "on pads": ("On pads", "pads"),
     "held": ("Held", "held"),
     "idle": ("Idle", "parked"),
+    "off duty": ("Off duty", "grid"),
 }
 _WAIT_BINS = 30
 _ROUND_MINUTES = (0.1, 0.25, 0.5, 1, 2, 5, 10, 15, 30, 60)
@@ -39,13 +42,13 @@ def demand_chart(history: History, periods: Periods) -> Chart:
     totals, edges = history.totals, periods.timeline.place(periods.edges)
     bars = [
         trace("bar", marker={"color": PALETTE[fate]}, width=compact(0.9 * np.diff(edges)))
-        | _series(periods, fate.capitalize(), periods.per_hour(totals[f"{fate}_passengers"]))
+        | points(periods, fate.capitalize(), periods.per_hour(totals[f"{fate}_passengers"]))
         for fate in ("served", "lost")
         if fate == "served" or totals["lost_passengers"].any()
     ]
-    asked = _series(periods, "Asked to fly", periods.per_hour(totals["requests"]))
+    asked = points(periods, "Asked to fly", periods.per_hour(totals["requests"]))
     spec = periods.timeline.figure(
-        [*bars, asked | _line("ink", shape="hvh", width=1.5)],
+        [*bars, asked | line("ink", shape="hvh", width=1.5)],
         axis("Passengers an hour", rangemode="tozero"),
         left=NAMES_PIXELS,
         barmode="relative",
@@ -105,9 +108,9 @@ def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Cha
 
 
 def waiting_chart(history: History, periods: Periods) -> Chart:
-    line = _series(periods, "Waiting", periods.mean(history.waiting)) | _line("passengers-text")
-    line |= {"fill": "tozeroy", "fillcolor": tint(PALETTE["passengers"], 0.6)}
-    spec = periods.timeline.figure([line], axis("Passengers", rangemode="tozero"))
+    area = points(periods, "Waiting", periods.mean(history.waiting)) | line("passengers-text")
+    area |= {"fill": "tozeroy", "fillcolor": tint(PALETTE["passengers"], 0.6)}
+    spec = periods.timeline.figure([area], axis("Passengers", rangemode="tozero"))
     return Chart("Passengers waiting to board", f"In the whole network.{periods.note}", spec)
 
 
@@ -118,8 +121,8 @@ def fleet_chart(history: History, periods: Periods) -> Chart:
         if activity == "carrying" and not history.scenario.passengers:
             name, colour = "Flying", "traffic"
         if vehicles.any():
-            look = {"stackgroup": "fleet", "fillcolor": PALETTE[colour]} | _line(colour, width=0)
-            areas.append(_series(periods, name, periods.mean(vehicles)) | look)
+            look = {"stackgroup": "fleet", "fillcolor": PALETTE[colour]} | line(colour, width=0)
+            areas.append(points(periods, name, periods.mean(vehicles)) | look)
     yaxis = axis("Vehicles", range=[0, history.scenario.fleet_size])
     spec = periods.timeline.figure(areas, yaxis, showlegend=True)
     spec["layout"]["height"] += 40  # Its legend is long, and takes several rows on a phone.
@@ -135,9 +138,9 @@ def charge_chart(history: History, periods: Periods) -> Chart:
     lowest = 100 * periods.extreme(np.fmin, history.totals["lowest_charge"])
     reserve = np.full(len(mean), 100 * history.scenario.battery.reserve)
     lines = [
-        _series(periods, "Mean", mean) | _line("energy"),
-        _series(periods, "Lowest sample", lowest) | _line("pads", width=1.25),
-        _series(periods, "Reserve", reserve) | _line("lost", width=1.25, dash="dash"),
+        points(periods, "Mean", mean) | line("energy"),
+        points(periods, "Lowest sample", lowest) | line("pads", width=1.25),
+        points(periods, "Reserve", reserve) | line("lost", width=1.25, dash="dash"),
     ]
     yaxis = axis("Charge (%)", range=[min(0, float(np.nanmin(lowest)) - 5), 108])
     spec = periods.timeline.figure(lines, yaxis, showlegend=True)
@@ -145,23 +148,40 @@ def charge_chart(history: History, periods: Periods) -> Chart:
 
 
 def power_chart(history: History, periods: Periods) -> Chart:
-    power = history.totals["charging_power"]
-    area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["energy"], 0.15)}
-    lines = [
-        _series(periods, "Mean", periods.mean(power)) | _line("energy") | area,
-        _series(periods, "Highest sample", periods.extreme(np.fmax, power))
-        | _line("pads", width=1.25),
-    ]
-    spec = periods.timeline.figure(lines, axis("Power (kW)", rangemode="tozero"), showlegend=True)
+    spec = power_figure(periods, history.totals["charging_power"])
     note = "In the whole network, as sampled. The table has each vertiport's exact peak."
     return Chart("Charging power", note + periods.note, spec)
 
 
-def _series(periods: Periods, name: str, values: Floats) -> Spec:
+def power_figure(periods: Periods, power: Floats, limits: Sequence[Spec] = ()) -> Spec:
+    """`power` is by sample, and `limits` are lines to draw over it."""
+    area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["energy"], 0.15)}
+    mean = points(periods, "Mean", periods.mean(power)) | line("energy") | area
+    highest = points(periods, "Highest sample", periods.extreme(np.fmax, power))
+    lines = [mean, highest | line("pads", width=1.25), *limits]
+    return periods.timeline.figure(lines, axis("Power (kW)", rangemode="tozero"), showlegend=True)
+
+
+def duty_chart(history: History, periods: Periods) -> Chart:
+    fleet = history.scenario.fleet_size
+    doing = dict(zip(ACTIVITIES, history.totals["activity"].T))
+    on_duty = fleet - doing["off duty"]
+    area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["served"], 0.25)}
+    lines = [
+        points(periods, "Busy", periods.mean(on_duty - doing["idle"])) | line("served") | area,
+        points(periods, "On duty", periods.mean(on_duty)) | line("ink"),
+    ]
+    yaxis = axis("Vehicles", range=[0, 1.05 * fleet])
+    note = "Those between the two lines are on duty and idle."
+    spec = periods.timeline.figure(lines, yaxis, showlegend=True)
+    return Chart("Vehicles on duty", note + periods.note, spec)
+
+
+def points(periods: Periods, name: str, values: Floats) -> Spec:
     hover = f"{name}: %{{y:,.1~f}}<br>%{{customdata}}<extra></extra>"
-    points = {"x": periods.middles, "y": compact(values), "customdata": periods.labels}
-    return points | {"name": name, "hovertemplate": hover}
+    places = {"x": periods.middles, "y": compact(values), "customdata": periods.labels}
+    return places | {"name": name, "hovertemplate": hover}
 
 
-def _line(colour: str, **style: object) -> Spec:
+def line(colour: str, **style: object) -> Spec:
     return trace("scatter", mode="lines", line={"color": PALETTE[colour], "width": 2} | style)

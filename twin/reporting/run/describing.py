@@ -11,8 +11,10 @@ from ..description import Description, Exhibit, Notice, Verdict
 from ..history import History, read_history
 from ..stretches import PredictedLoad
 from ..words import count, gist, span
+from .chargers import charger_table
 from .losses import Losses, read_losses
 from .metrics import RunMetrics, read_metrics
+from .money import cost_table
 from .periods import BARS, Periods
 from .tables import all_figures, passenger_table, vertiport_table
 from .verdict import run_verdict
@@ -51,6 +53,8 @@ def describe_run(
         if losses and measured.network["passengers"]:
             exhibits["passengers"] = passenger_table(measured, history, losses)
         exhibits["vertiports"] = vertiport_table(measured, history, predicted)
+        of_limits = {"chargers": charger_table, "costs": cost_table}
+        exhibits |= {n: shown for n, of in of_limits.items() if (shown := of(measured, history))}
     elif history:
         verdict = Verdict("This run stopped during its warm-up, before anything was measured.")
     facts, notices = _facts(log, scenario), _notices(log, scenario, history)

@@ -21,13 +21,16 @@ CAUSES = (
     "Curfew",
     "Closed",
     "A closed destination",
+    "Nobody on duty",
+    "Vehicles waiting for a charger",
     LIMIT,
     "Vehicles held up elsewhere",
     "Vehicles idle elsewhere",
+    "Too few on duty",
     "Too few vehicles",
 )
 _HELD_UP, _IDLE = 0.2, 0.1  # Shares of the fleet from which it is not simply too small.
-_SERIES = ("lost_passengers", "waiting_passengers", "pads", "queue_length", "parked")
+_SERIES = "lost_passengers waiting_passengers pads queue_length parked awaiting_charger"
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +86,7 @@ def _has_peaks(scenario: Scenario) -> bool:
 def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints], Ints]]:
     """Blocks of samples, each sample with those who were lost before the next."""
     first = 0
-    for block in log.samples.blocks(_SERIES):
+    for block in log.samples.blocks([name for name in _SERIES.split() if name in log.samples]):
         so_far = block["lost_passengers"]
         rows = slice(first, first := first + len(so_far))
         following = log.samples.read("lost_passengers", slice(first, first + 1))
@@ -109,13 +112,17 @@ def _causes(history: History, rows: slice, block: dict[str, Ints], cut_off: Bool
     """The first of `CAUSES` that holds, `[sample, vertiport]`."""
     scenario = history.scenario
     fleet = dict(zip(ACTIVITIES, history.totals["activity"][rows].T / scenario.fleet_size))
+    off_duty = np.reshape(fleet.get("off duty", 0), (-1, 1))
     curfews = (event for event in scenario.events if event.curfew)
     holds = [
         count_in_force(curfews, history.time[rows])[:, None] > 0,
         block["pads"] == 0,
         cut_off,
+        off_duty == 1,
+        block.get("awaiting_charger", 0) > 0,
         block["queue_length"] > 0,
         (fleet["queued"] + fleet["held"] >= _HELD_UP)[:, None],
         (fleet["idle"] >= _IDLE)[:, None],
+        off_duty > 0,
     ]
     return np.select(np.broadcast_arrays(*holds), range(len(holds)), len(holds))

@@ -18,11 +18,15 @@ from ..map.player import player_data, slider_strip
 from ..stretches import PredictedLoad, Stretch, predict_load, read_stretches
 from ..theme import Chart
 from . import day_charts
+from .chargers import charger_charts
 from .charts import run_charts
 from .describing import RunView, describe_run
 from .grounding import grounding
 from .losses import Losses
+from .money import money_chart
 from .periods import BARS, POINTS, Periods
+
+_POWER_NOTE = "Power is drawn for up to four vertiports: those where most waited for a charger."
 
 
 def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
@@ -42,6 +46,8 @@ def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
         the_map = replace(the_map, spec=with_controls(the_map.spec, history, views))
     charts = {"map": the_map} | run_charts(history, view.measured)
     charts |= _layer_charts(log, history, view.losses)
+    if view.measured and (money := money_chart(view.measured, history)):
+        charts["money"] = money
     details = {
         "player": player_data(history, views),
         "strip": slider_strip(history),
@@ -73,6 +79,10 @@ def _layer_charts(log: RunLog, history: History, losses: Losses | None) -> dict[
     if "battery" in history.layers:
         charts["charge"] = day_charts.charge_chart(history, points)
         charts["power"] = day_charts.power_chart(history, points)
+    if "chargers" in history.layers:
+        charts |= charger_charts(log, history, points)
+    if "shifts" in history.layers:
+        charts["on_duty"] = day_charts.duty_chart(history, points)
     return charts
 
 
@@ -87,16 +97,25 @@ def _cards(charts: dict[str, Chart], history: History, description: Description)
             title, charts=pick(wide), small_charts=pick(small), marks=history.timeline.marks
         )
 
-    fleet = card("The fleet", "fleet", "charge power")
+    power = {name: chart for name, chart in charts.items() if name.startswith("power at ")}
+    chargers = card("Chargers and the grid", "awaiting_charger", "")
+    costs = Card.of(description, "costs")
+    of_the_fleet = [
+        card("The fleet", "fleet on_duty", "charge power"),
+        replace(chargers, note=_POWER_NOTE, small_charts=power),
+        *Card.of(description, "chargers"),
+        *(replace(each, charts=pick("money")) for each in costs),
+    ]
     if not history.scenario.passengers:
-        return [card("Over time", "queue queue_by_vertiport", "violations objective"), fleet]
+        over_time = card("Over time", "queue queue_by_vertiport", "violations objective")
+        return [over_time, *of_the_fleet]
     return [
         card(
             "Passengers", "demand lost_by_vertiport", "passenger_waits waiting_passengers objective"
         ),
         *Card.of(description, "passengers"),
         card("Safety: waiting in the air", "queue queue_by_vertiport violations", ""),
-        fleet,
+        *of_the_fleet,
     ]
 
 

@@ -13,7 +13,7 @@ from ...theory import binding_limits
 from ..description import Exhibit, Gauge, TextTable, Tile
 from ..history import History
 from ..stretches import PredictedLoad
-from ..words import ONLY_IF_ANY, UNDEFINED, axis_title, fixed, in_order, number, span
+from ..words import UNDEFINED, axis_title, fixed, in_order, is_news, number, span
 from .losses import LIMIT, Losses
 from .metrics import RunMetrics
 
@@ -96,9 +96,9 @@ def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
     groups: dict[str, list[Tile]] = {}
     topic = ""
     for name in in_order(log.summary):
-        metric, value = describe(name, scenario.mode), log.summary[name]
+        metric, value = describe(name, scenario.mode, scenario.currency), log.summary[name]
         topic = (metric.topic or topic) if history.layers else ""
-        if name not in ONLY_IF_ANY or value > 0:
+        if is_news(name, log.summary):
             tile = Tile(
                 metric.label, number(metric.scale * value), unit=units.get(name, metric.unit)
             )

@@ -7,15 +7,17 @@ from ..description import Tile
 from ..history import History
 from ..words import UNDEFINED, count, number, percent, span
 from .metrics import RunMetrics
+from .money import money_tiles
 
 
 def run_tiles(measured: RunMetrics, history: History) -> list[Tile]:
     violations, queue = _queue_tiles(measured, history)
     battery = _battery_tiles(measured)
+    money = money_tiles(measured, history)
     if history.scenario.passengers:
-        return [*_passenger_tiles(measured), violations, *battery, *_empty_tiles(measured)]
+        return [*_passenger_tiles(measured), violations, *battery, *_empty_tiles(measured), *money]
     work, objective = _work_tile(measured, history), _objective_tile(measured, history)
-    return [violations, queue, work, _site_tile(measured), *battery, objective]
+    return [violations, queue, work, _site_tile(measured), *battery, objective, *money]
 
 
 def _passenger_tiles(measured: RunMetrics) -> list[Tile]:

@@ -9,6 +9,7 @@ from ...model.wording import capitalized, series
 from ..description import Verdict
 from ..history import History
 from ..words import count, number, percent, span
+from .chargers import waits_for_chargers
 from .grounding import grounding
 from .losses import Losses
 from .metrics import RunMetrics
@@ -25,6 +26,7 @@ def run_verdict(measured: RunMetrics, history: History, losses: Losses | None) -
     if held := grounding(history):
         clauses = [clauses[0] if measured.network["mean_queue"] else "", held]
     detail = [_delivered(measured, history), _closures(measured), _worst_moment(history)]
+    detail.append(waits_for_chargers(measured))
     headline = _sentence(*clauses, _batteries(measured))
     return Verdict(headline, " ".join(filter(None, detail)), run_tiles(measured, history))
 
@@ -36,7 +38,8 @@ def _passenger_verdict(measured: RunMetrics, history: History, losses: Losses) -
     safety = f"Safety: {safety if metrics.get('legs', 1) else 'no flight arrived'}."
     least = measured.worst_served
     detail = [_sentence(least.clause) if least and least.served_share < 1 else ""]
-    detail += [_unserved(measured, history, losses), safety, _closures(measured)]
+    detail += [_unserved(measured, history, losses), waits_for_chargers(measured)]
+    detail += [safety, _closures(measured)]
     window = f"{history.timeline.scope}, " if history.timeline.windowed else ""
     headline = _sentence(window + _served(measured), grounding(history), _batteries(measured))
     return Verdict(headline, " ".join(filter(None, detail)), run_tiles(measured, history))

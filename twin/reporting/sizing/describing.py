@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.metrics import describe
+from ...model.metrics import Metric, describe
 from ...model.service import WorstServed
 from ...model.wording import capitalized
 from ...studies.sizing import FleetSizing
@@ -15,7 +15,7 @@ from ...studies.statistics import Estimate
 from ...studies.wording import amount, with_margin
 from ..description import Description, Exhibit, Score, TextTable, Tile, Verdict
 from ..study.hazards import HAZARDS, hazard_notices
-from ..words import ONLY_IF_ANY, UNDEFINED, axis_title, count, fixed, number, percent, span
+from ..words import UNDEFINED, axis_title, count, fixed, is_news, number, percent, span
 
 _MOST_VERTIPORTS = 20
 _FLEET_STEP = 1.1  # Of fleets nearer to each other than this, the table shows one.
@@ -28,7 +28,8 @@ _MANY_TIMES = 2
 def describe_sizing(sizing: FleetSizing) -> Description:
     scenario, fleet = sizing.scenario, count(sizing.shown_fleet, "vehicle")
     answer, *more = re.split(r"(?<=\.) ", sizing.headline)
-    points = [sizing.binds_verdict, sizing.pad_verdict, sizing.parking_verdict]
+    points = [sizing.binds_verdict, sizing.pad_verdict, sizing.charger_verdict]
+    points += [sizing.parking_verdict]
     detail = " ".join([*more, _worst_served(sizing)]).strip()
     hazards = {n: {fleet: sizing.metrics[n]["mean"]} for n in HAZARDS if n in sizing.metrics}
     return Description(
@@ -92,7 +93,21 @@ def _tiles(sizing: FleetSizing) -> list[Tile]:
         against("p95_passenger_wait", sizing.wait),
         Tile("Mean journey", number(journey), "from request to delivery", "min"),
         Tile("Landings that wait", number(100 * waited, 2), "in the air", "%"),
+        *(
+            Tile(metric.label, number(metrics[name]["mean"]), unit=metric.unit)
+            for name, metric in money_by_fleet(sizing).items()
+            if name != "cost"
+        ),
     ]
+
+
+def money_by_fleet(sizing: FleetSizing) -> dict[str, Metric]:
+    """The metrics to show of each fleet, if the scenario has costs or fares."""
+    if (money := sizing.scenario.money) is None:
+        return {}
+    names = ["cost", "cost_per_passenger"] * any(money.prices)
+    names += ["profit"] * (money.fares is not None)
+    return {name: describe(name, currency=money.currency) for name in names}
 
 
 def _fleets(sizing: FleetSizing) -> Exhibit:
@@ -102,6 +117,7 @@ def _fleets(sizing: FleetSizing) -> Exhibit:
         if marked or not shown or row["fleet"] >= _FLEET_STEP * shown[-1]["fleet"]:
             shown.append(row)
     served, wait = describe("served_share"), describe("p95_passenger_wait")
+    money = money_by_fleet(sizing)
     rows = [
         [
             number(row["fleet"]),
@@ -110,15 +126,19 @@ def _fleets(sizing: FleetSizing) -> Exhibit:
             str(WorstServed(**row["worst_served"])) if row["worst_served"] else UNDEFINED,
             _figure(row["p95_passenger_wait"]),
             _standing(sizing, row),
+            *(_figure(row[name]) for name in money),
         ]
         for row in shown
     ]
     header = ["Fleet", "Runs", axis_title(served), "Worst served", axis_title(wait), "Target"]
+    header += map(axis_title, money.values())
     note = (
         f"Means {sizing.during}, with 95% intervals. A fleet far from the target gets fewer runs."
     )
     if len(shown) < len(sizing.tried):
         note += " Of fleets that are close together, one is shown."
+    if "profit" in money:
+        note += " To find the fleet that earns most, sweep fleet.size."
     return Exhibit("Fleets tried", note, TextTable("fleets", header, rows))
 
 
@@ -147,10 +167,16 @@ def _uses(sizing: FleetSizing) -> Exhibit:
         power = {"Peak power": sizing.power, "Highest quarter-hour": sizing.quarter_hour_power}
         for title, kw in power.items():
             columns[f"{title} (kW)"] = [fixed(kw[name], 0) for name in names]
-        notes.append("All on the ground charge at once; a meter reads the quarter-hour's mean.")
+        notes.append("A meter reads the quarter-hour's mean.")
+        if np.isinf(network.usable_chargers).any():
+            notes.append("Where chargers have no limit, all on the ground charge at once.")
     unit = describe(sizing.pad_metric, sizing.scenario.mode).unit
-    columns[f"One more pad ({unit})"] = [_pad(pads.get(name)) for name in names]
-    notes.append("“One more pad” is the change that it makes to the objective, as simulated.")
+    columns[f"One more pad ({unit})"] = [_gain(pads.get(name)) for name in names]
+    if chargers := {row["vertiport"]: row for row in sizing.chargers}:
+        columns[f"One more charger ({unit})"] = [_gain(chargers.get(name)) for name in names]
+    notes.append("“One more” is the change that it makes to the objective, as simulated.")
+    if any(row["grid"] for row in sizing.chargers):
+        notes.append("Where the grid could not feed one more charger, it was raised too.")
     table = TextTable(
         "uses",
         list(columns),
@@ -161,7 +187,7 @@ def _uses(sizing: FleetSizing) -> Exhibit:
     return Exhibit(f"What a fleet of {sizing.shown_fleet:,} uses", " ".join(notes), table)
 
 
-def _pad(row: Mapping[str, Any] | None) -> Score:
+def _gain(row: Mapping[str, Any] | None) -> Score:
     if row is None:
         return Score(UNDEFINED, judgement="not tried")
     judgement = "same" if row["low"] == row["high"] == 0 else "unclear"
@@ -171,10 +197,10 @@ def _pad(row: Mapping[str, Any] | None) -> Score:
 
 
 def _all_figures(sizing: FleetSizing) -> Exhibit:
-    numbers = []
+    numbers, means = [], {name: interval["mean"] for name, interval in sizing.metrics.items()}
     for name, interval in sizing.metrics.items():
-        if name not in ONLY_IF_ANY or interval["mean"] > 0:
-            metric = describe(name, sizing.scenario.mode)
+        if is_news(name, means):
+            metric = describe(name, sizing.scenario.mode, sizing.scenario.currency)
             numbers.append(Tile(metric.label, _figure(interval, metric.scale), unit=metric.unit))
         if name == "served_share" and sizing.worst_served:
             numbers.append(Tile("Worst served", str(WorstServed(**sizing.worst_served))))

@@ -13,9 +13,9 @@ from ..content import Card, Content
 from ..study.intervals import IntervalRow, difference_rows, dots, scaled, stacked
 from ..theme import Chart, annotation, axis, figure, literal, rule
 from ..words import axis_title, count
-from .describing import describe_sizing
+from .describing import describe_sizing, money_by_fleet
 
-_FEWEST_PADS = 5  # That are shown, clear or not.
+_FEWEST_SITES = 5  # That are shown, clear or not.
 
 
 def sizing_content(sizing: FleetSizing) -> Content:
@@ -30,14 +30,23 @@ def sizing_content(sizing: FleetSizing) -> Content:
         means = [{"mean": share, "low": np.nan, "high": np.nan} for share in shares]
         metric = describe("served_share")._replace(label="Worst-served vertiport")
         curves["worst_served"] = _by_fleet(sizing, metric, means, sizing.served_each)
-    pads = {"pads": _next_pad(sizing)} if sizing.pads else {}
+    money = {
+        name: _by_fleet(sizing, metric, [row[name] for row in sizing.tried], None)
+        for name, metric in money_by_fleet(sizing).items()
+        if name != "cost"
+    }
+    pads = {"pads": _one_more(sizing, sizing.pads)} if sizing.pads else {}
+    chargers = {"chargers": _one_more(sizing, sizing.chargers)} if sizing.chargers else {}
     cards = [
         Card("Service by fleet size", description.exhibits["fleets"].note, small_charts=curves),
+        Card("Money by fleet size", small_charts=money),
         *Card.of(description, "fleets"),
         Card("Where one more pad helps most", sizing.pad_verdict, small_charts=pads),
+        Card("Where one more charger helps most", sizing.charger_verdict, small_charts=chargers),
         *Card.of(description, "uses", "all"),
     ]
-    return Content(description, curves | pads, cards, assumptions(sizing.scenario), has_clock=True)
+    charts = curves | money | pads | chargers
+    return Content(description, charts, cards, assumptions(sizing.scenario), has_clock=True)
 
 
 def _by_fleet(
@@ -70,13 +79,13 @@ def _by_fleet(
     return Chart(metric.label, note, spec)
 
 
-def _next_pad(sizing: FleetSizing) -> Chart:
+def _one_more(sizing: FleetSizing, tried: list[dict[str, Any]]) -> Chart:
     metric = describe(sizing.pad_metric, sizing.scenario.mode)
-    shown = [row for n, row in enumerate(sizing.pads) if row["clear"] or n < _FEWEST_PADS]
+    shown = [row for n, row in enumerate(tried) if row["clear"] or n < _FEWEST_SITES]
     rows = [IntervalRow(r["vertiport"], _estimate(r, metric.scale), 0, r["clear"]) for r in shown]
     note = "A filled dot is clear, allowing for the number of vertiports."
-    if len(shown) < len(sizing.pads):
-        note += f" At {len(sizing.pads) - len(shown)} more, the change is not clear."
+    if len(shown) < len(tried):
+        note += f" At {len(tried) - len(shown)} more, the change is not clear."
     return difference_rows(metric, rows, "change", note)
 
 

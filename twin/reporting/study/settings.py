@@ -60,7 +60,7 @@ class KeyWords:
         if value is None or value == "null":
             return "not set"
         if self.field == "wind":
-            return str(WindRow.model_validate(value))
+            return str(WindRow.model_validate(value)).removeprefix("wind ")
         if not isinstance(value, int | float):
             return as_text(value)
         if self.unit == CLOCK.symbol:
@@ -78,8 +78,8 @@ class KeyWords:
             return count(value, self.counts) + " on duty" * (self.noun == "shift") + self.subject
         if self.field == "closed" and isinstance(value, bool):
             return f"{'the' if value else 'no'} closure{self.subject}"
-        if self.field == "wind":
-            return self.value(value) + self.subject
+        if self.field == "wind" and self.value(value) == "calm":
+            return f"no wind{self.subject}"
         if self.field.endswith("_distribution"):
             return f"{value} {self.field.partition('_')[0]} times{self.subject}"
         if self.field in ("slots", "rebalancing") and value == "none":

@@ -18,7 +18,7 @@ from ...studies.statistics import Estimate
 from ...studies.study import Study
 from ...studies.wording import with_margin
 from ..timeline import Timeline
-from ..words import ONLY_IF_ANY, UNDEFINED, in_order
+from ..words import OF_FARES, ONLY_IF_ANY, UNDEFINED, in_order
 from .intervals import scaled
 from .settings import VariedKey, varied_keys
 
@@ -28,7 +28,10 @@ _CHARTED = {
     "passengers": "served_share mean_passenger_wait p95_passenger_wait mean_queue violations "
     "objective empty_share mean_journey_time wait_probability",
 }
-_CHARTED_IF_ANY = ("dropped_demand", "mean_ground_delay", "reserve_violations", "depletions")
+_CHARTED_IF_ANY = (
+    *("dropped_demand", "mean_ground_delay", "reserve_violations", "depletions"),
+    *("mean_charger_wait", "cost_per_passenger"),
+)
 _MOST_FROM_PLUGINS = 6
 WORST_SERVED = "worst served"
 """Stands among the names of metrics in a table, after the share served."""
@@ -96,6 +99,8 @@ class StudyView:
             n for n in in_order(self.study.metrics) if np.isfinite(self.study.samples(n)).any()
         ]
         shown = [name for name in names if name not in ONLY_IF_ANY or self._occurs(name)]
+        if not self.study.has_revenue:
+            shown = [name for name in shown if name not in OF_FARES]
         if self.study.mode is None:  # Each mode's objective has its own unit.
             shown = [name for name in shown if name != "objective"]
         return {name: self.study.describe(name) for name in shown}
@@ -105,6 +110,7 @@ class StudyView:
         """The metrics worth a chart, the most telling first."""
         names = _CHARTED[self.study.modes[0].name].split()
         names = ["served_passengers", *names] if self.evidence.other_demand.any() else names
+        names[1:1] = [name for name in self.study.headline_metrics if name in ("profit", "cost")]
         names += [name for name in _CHARTED_IF_ANY if name in self.metrics and self._occurs(name)]
         names += self._of_plugins
         return {name: self.metrics[name] for name in names if name in self.metrics}

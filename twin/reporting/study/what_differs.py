@@ -100,9 +100,13 @@ def _keys(base: Scenario, other: Scenario) -> Iterator[str]:
             continue
         if key.startswith("battery") and not (base.battery and other.battery):
             continue
+        if key.startswith("costs") and not (was.get(key) or now.get(key)):
+            continue
         words, before, after = KeyWords.of(key, other), was.get(key), now.get(key)
         if key == "control.believes":
             yield "the controller believes in another scenario"
+        elif key == "network.wind":
+            yield f"the wind is {words.value(after or 'calm')}, not {words.value(before or 'calm')}"
         elif isinstance(before, list | dict) or isinstance(after, list | dict):
             yield f"{words.phrase} differs"
         elif before is None:

@@ -3,11 +3,13 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
+from ...model.network import Network
 from ...model.scenario import Scenario
 from ...model.wording import series, short
 from ..evidence import Evidence
@@ -18,7 +20,11 @@ from .trials import Variant, as_study
 _AMPLE = 4  # Times as much as there is.
 _MORE_PATIENCE = 15  # Minutes.
 _MINOR = 0.2  # A gain below this share of the greatest is not named.
-_IN_WORDS = {"power": "charging time"}
+_EVERYWHERE = "network.vertiports.*"
+_BOTH = (
+    "chargers and the grid together"  # More chargers are no help on a grid that cannot feed them.
+)
+_IN_WORDS = {"power": "charging time", "grid": "the grid"}
 
 
 class _Remedy(NamedTuple):
@@ -30,6 +36,8 @@ class _Remedy(NamedTuple):
 def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str], str]:
     """The limits whose lifting clearly helps that fleet, the strongest first; also in words."""
     reasons = _reasons(search, closest, runs)
+    if reasons.keys() & {"chargers", "grid"}:
+        reasons.pop(_BOTH, None)
     network = search.tried[closest].job.scenario.network
     if closest >= (network.pads + network.parking).sum():
         reasons.setdefault("parking", f"there is room for only {closest:,} vehicles")
@@ -45,7 +53,8 @@ def what_binds(search: FleetSearch, closest: int, runs: int) -> tuple[list[str],
     if jammed := [search.tried[fleet] for fleet in sorted(search.tried) if search.jams(fleet)]:
         minutes = short(leg_minutes(jammed[-1]), 2)
         words = f"With {jammed[-1].name} the network jams, and a leg takes {minutes} min. {words}"
-    return list(reasons), words
+    binds = [("chargers", "grid") if limit == _BOTH else (limit,) for limit in reasons]
+    return list(chain(*binds)), words
 
 
 def _waits_stop_at_pooling(search: FleetSearch) -> bool:
@@ -104,31 +113,46 @@ def _outcome(variant: Variant, metric: str) -> str:
 
 def _remedies(scenario: Scenario) -> Iterator[_Remedy]:
     """For each limit that this scenario has. Those that could make up for another come later."""
-    network, passengers, everywhere = scenario.network, scenario.passengers, "network.vertiports.*"
+    network, passengers = scenario.network, scenario.passengers
     assert passengers is not None
     events = json.loads(scenario.resolved).get("events", [])
     if curfews := [event for event in events if _is_curfew(event)]:
         yield _Remedy("curfew", "no curfew", {"events": [e for e in events if e not in curfews]})
-    if len(events) > len(curfews):
-        yield _Remedy("events", "no other event" if curfews else "no event", {"events": curfews})
+    if shifts := [event for event in events if "vehicles" in event and not _is_curfew(event)]:
+        yield _Remedy("shifts", "no shifts", {"events": [e for e in events if e not in shifts]})
+    if len(events) > len(kept := [event for event in events if event in (*curfews, *shifts)]):
+        yield _Remedy("events", "no other event" if kept else "no event", {"events": kept})
+    if network.wind.speed:
+        yield _Remedy("wind", "no wind", {"network.wind": "calm"})
     if scenario.rebalancing == "none":
         yield _Remedy("rebalancing", "nearest rebalancing", {"control.rebalancing": "nearest"})
     if scenario.slots is not None:
         yield _Remedy("slots", "no slots", {"control.slots": None})
     if scenario.battery:
-        chargers = {f"{everywhere}.charger": _AMPLE * float(network.charger.max())}
-        yield _Remedy("power", f"chargers of {_AMPLE} times the power everywhere", chargers)
+        yield from _for_charging(network)
     if np.isfinite(network.fatos).any():
-        yield _Remedy("FATOs", "unlimited FATOs", {f"{everywhere}.fatos": "unlimited"})
+        yield _Remedy("FATOs", "unlimited FATOs", {f"{_EVERYWHERE}.fatos": "unlimited"})
     pads = _AMPLE * int(network.pads.max()) + scenario.fleet_size
-    yield _Remedy("pads", "pads for all", {f"{everywhere}.pads": pads})
+    yield _Remedy("pads", "pads for all", {f"{_EVERYWHERE}.pads": pads})
     if np.isfinite(network.parking).any():
-        yield _Remedy("parking", "unlimited parking", {f"{everywhere}.parking": "unlimited"})
+        yield _Remedy("parking", "unlimited parking", {f"{_EVERYWHERE}.parking": "unlimited"})
     if passengers.pooling:
         yield _Remedy("pooling", "no wait for pooling", {"passengers.pooling": 0})
     if np.isfinite(patience := passengers.patience + _MORE_PATIENCE):
         words = f"{short(patience)} min of patience"
         yield _Remedy("patience", words, {"passengers.patience": patience})
+
+
+def _for_charging(network: Network) -> Iterator[_Remedy]:
+    chargers, grid = ({f"{_EVERYWHERE}.{key}": "unlimited"} for key in ("chargers", "grid"))
+    if has_few := np.isfinite(network.chargers).any():
+        yield _Remedy("chargers", "a charger for every vehicle", chargers)
+    if np.isfinite(network.grid).any():
+        yield _Remedy("grid", "no limit on the grid", grid)
+        if has_few:
+            yield _Remedy(_BOTH, "no limit on either", chargers | grid)
+    stronger = {f"{_EVERYWHERE}.charger": _AMPLE * float(network.charger.max())}
+    yield _Remedy("power", f"chargers of {_AMPLE} times the power everywhere", stronger)
 
 
 def _is_curfew(event: dict[str, Any]) -> bool:

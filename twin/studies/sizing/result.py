@@ -1,6 +1,6 @@
 """What `size` returns for a service target."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...model.clock import during
@@ -9,6 +9,9 @@ from ...model.scenario import Scenario
 from ...model.service import WorstServed
 from ...model.wording import percent
 from .target import WORST_SHARE, ServiceTarget
+
+BY_FLEET = "served_share", "p95_passenger_wait", "cost", "cost_per_passenger", "revenue", "profit"
+"""The metrics that are kept of each fleet that was tried, as far as they apply."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,8 +56,12 @@ class FleetSizing:
     """What keeps every fleet from the target, the strongest first."""
     binds_verdict: str
     tried: list[dict[str, Any]]
-    """Each `fleet`, its `runs`, whether it `meets` the target or `jams`, and how it serves."""
+    """Each `fleet`, its `runs`, whether it `meets` the target or `jams`, how it serves and,
+    with costs, what it costs and earns."""
     warnings: tuple[str, ...]
+    chargers: list[dict[str, Any]] = field(default_factory=list)
+    """As `pads`, where chargers are limited. `grid` is the kW that it takes, if that is more."""
+    charger_verdict: str = ""
     log = None
 
     def __repr__(self) -> str:
@@ -101,7 +108,7 @@ class FleetSizing:
         rows = []
         for row in self.tried:
             worst = row["worst_served"] or {}
-            means = {name: row[name]["mean"] for name in ("served_share", "p95_passenger_wait")}
+            means = {name: row[name]["mean"] for name in BY_FLEET if name in row}
             means |= {
                 "worst_served": worst.get("vertiport"),
                 WORST_SHARE: worst.get("served_share"),

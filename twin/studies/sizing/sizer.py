@@ -25,9 +25,9 @@ from ..runner import Runner
 from ..running import Progress
 from ..windows import window_in
 from .bottlenecks import what_binds
-from .next_pad import PAD_METRIC, rank_pads
+from .one_more import PAD_METRIC, rank_chargers, rank_pads
 from .parking import without_parking
-from .result import FleetSizing
+from .result import BY_FLEET, FleetSizing
 from .search import MEETS, FleetSearch, free_trip_minutes, is_judged
 from .target import ServiceTarget
 from .trials import Trials, Variant
@@ -83,6 +83,7 @@ def size_fleet(
         if fleet is None:
             binds, binds_verdict = what_binds(search, shown_fleet, min(_RUNS_PER_LIMIT, most_runs))
         pads, pad_verdict = rank_pads(trials, shown, min(_RUNS_PER_PAD, most_runs))
+        chargers, charger_verdict = rank_chargers(trials, shown, min(_RUNS_PER_PAD, most_runs))
     if progress:
         progress(trials.ended, trials.ended)
 
@@ -112,6 +113,8 @@ def size_fleet(
         pad_metric=PAD_METRIC,
         pads=pads,
         pad_verdict=pad_verdict,
+        chargers=chargers,
+        charger_verdict=charger_verdict,
         binds=binds,
         binds_verdict=binds_verdict,
         tried=tried,
@@ -193,7 +196,7 @@ def _row(fleet: int, search: FleetSearch) -> dict[str, Any]:
     meets, jams, variant = search.verdict(fleet) == MEETS, search.jams(fleet), search.tried[fleet]
     row: dict[str, Any] = {"fleet": fleet, "runs": len(variant.records)}
     row |= {"meets": meets and not jams, "jams": jams}
-    row |= {m: variant.estimate(m).to_dict() for m in ("served_share", "p95_passenger_wait")}
+    row |= {m: variant.estimate(m).to_dict() for m in BY_FLEET if m in variant.records[0].metrics}
     return row | {"worst_served": as_dict(variant.worst_served())}
 
 
