@@ -123,3 +123,17 @@ def test_studies_put_the_new_keys_in_words():
         "The landing fee is set to 30.",
     ):
         assert words in text
+
+
+class Accountant:
+    @twin.hookimpl
+    def twin_metrics(self, metrics):
+        return {"profit": 2.0 * metrics["legs"], "cost": 7.0}
+
+
+def test_without_money_a_plugin_may_call_its_metrics_cost_and_profit():
+    run = twin.run(commute(), plugins=[Accountant], out="run.h5")
+    assert f"profit {run.profit:.0f} cost 7" in readable(twin.report(run))
+    study = twin.sweep(commute(), {"fleet.size": [2, 6]}, plugins=[Accountant], runs=3, jobs=1)
+    assert {"profit", "cost"} <= twin.figures(study).keys()
+    assert "Of the values tried" not in readable(twin.report(study, "sweep.html"))

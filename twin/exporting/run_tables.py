@@ -125,7 +125,10 @@ def _about(log: RunLog) -> CsvTable:
 def _summary(log: RunLog) -> CsvTable:
     """Shares are fractions here, and so have no unit."""
     currency = json.loads(log.attributes["scenario"]).get("costs", {}).get("currency", "")
-    described = ((n, value, describe(n, log.mode, currency)) for n, value in log.summary.items())
+    summary = log.summary
+    described = (
+        (n, value, describe(n, log.mode, summary, currency)) for n, value in summary.items()
+    )
     rows = [(name, value, m.unit if m.scale == 1 else "") for name, value, m in described]
     return of_rows(("metric", "value", "unit"), rows)
 

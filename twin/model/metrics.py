@@ -298,9 +298,24 @@ def measure(
     }
 
 
-def describe(name: str, mode: Mode | None = None, currency: str = "") -> Metric:
-    """A built-in metric's description in that mode, or a bare one for a plugin's metric."""
-    metric = METRICS.get(name, Metric(name))
+def built_in(names: Collection[str]) -> list[str]:
+    """Of the metrics of a result, those that no plugin gave.
+
+    Where a scenario has no money, a plugin is free to call its own metric "cost" or "profit".
+    """
+    has_money = all(name in names for name in ("duty_hours", "flight_hours", "cost"))
+    ours = (name for name in METRICS if name in names)
+    return [name for name in ours if has_money or METRICS[name].applies not in ("money", "fares")]
+
+
+def describe(
+    name: str, mode: Mode | None = None, among: Collection[str] = METRICS, currency: str = ""
+) -> Metric:
+    """A built-in metric's description in that mode, or a bare one for a plugin's metric.
+
+    `among` are all the metrics of its result.
+    """
+    metric = METRICS[name] if name in built_in(among) else Metric(name)
     if metric.topic == "money":
         return metric._replace(unit=currency)
     if mode is not None and name == "objective":

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 
 from ..model import wording
-from ..model.metrics import METRICS, Metric
+from ..model.metrics import Metric, built_in
 from ..model.wording import short
 
 UNDEFINED = "–"
@@ -19,14 +19,14 @@ OF_FARES = "revenue", "profit"
 
 def is_news(name: str, values: Mapping[str, float]) -> bool:
     """Whether to show that metric, among those."""
-    if name in OF_FARES:
+    if name in OF_FARES and name in built_in(values):
         return values["revenue"] > 0
     return name not in ONLY_IF_ANY or values[name] > 0
 
 
 def in_order(metrics: Collection[str]) -> list[str]:
     """As the table of metrics has them, and then those of plugins."""
-    return list(dict.fromkeys([*(name for name in METRICS if name in metrics), *metrics]))
+    return list(dict.fromkeys([*built_in(metrics), *metrics]))
 
 
 def number(value: float | None, digits: int = 3) -> str:

@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Bools
-from ..model.metrics import METRICS
 from ..model.modes import PASSENGERS
 from .statistics import FALSE_CLAIMS, estimate, holm, p_values, paired
 from .study import Study
@@ -84,7 +83,7 @@ class Evidence:
         of_pairs = (p_values(paired(values[:, [b]], values[:, [a]]), axis=2) for a, b in pairs)
         p = np.hstack([np.where(self.incomparable[:, None], np.nan, of_changes), *of_pairs])
         led_by = study.headline_metrics + ["served_passengers"] * bool(self.other_demand.any())
-        leading = [name in led_by or name not in METRICS for name in study.metrics]
+        leading = [name in led_by or name not in study.built_in for name in study.metrics]
         clear = holm(p, np.where(leading, _LEADING_WEIGHT, 1.0))
         self._between = np.zeros((len(values), count, count, len(study.metrics)), bool)
         for place, (a, b) in enumerate(pairs, count):

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import Caution
 from ..inputs.schema import KEYS
 from ..model.arrays import Floats, Frozen, Ints
-from ..model.metrics import VERTIPORT_METRICS, Metric, describe
+from ..model.metrics import VERTIPORT_METRICS, Metric, built_in, describe
 from ..model.modes import FIXED, PASSENGERS, TRIPS, Mode
 from ..model.plain import data_frame
 from ..model.service import WorstServed, worst_served
@@ -272,7 +272,12 @@ class Study(Outline):
         return worst_served(self.vertiports, shares, passengers)
 
     def describe(self, metric: str) -> Metric:
-        return describe(metric, self.mode, series(self.currencies, "or"))
+        return describe(metric, self.mode, self.metrics, series(self.currencies, "or"))
+
+    @cached_property
+    def built_in(self) -> list[str]:
+        """The metrics that no plugin gave."""
+        return built_in(self.metrics)
 
     @cached_property
     def currencies(self) -> list[str]:
@@ -282,7 +287,7 @@ class Study(Outline):
     @property
     def has_revenue(self) -> bool:
         """Without it, profit is only the cost again."""
-        return "revenue" in self.metrics and bool((self.samples("revenue") > 0).any())
+        return "revenue" in self.built_in and bool((self.samples("revenue") > 0).any())
 
     @property
     def headline_metrics(self) -> list[str]:
@@ -297,7 +302,7 @@ class Study(Outline):
         if self.kind != "forecast":
             of_costs = "cost_per_passenger" if self.mode is PASSENGERS else "cost"
             names.append("profit" if self.has_revenue else of_costs)
-        return [n for n in names if n in self.metrics and np.isfinite(self.samples(n)).any()]
+        return [n for n in names if n in self.built_in and np.isfinite(self.samples(n)).any()]
 
     def decision_times(self) -> Floats:
         """Mean seconds per call, `[point, controller]`."""

@@ -96,7 +96,10 @@ def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
     groups: dict[str, list[Tile]] = {}
     topic = ""
     for name in in_order(log.summary):
-        metric, value = describe(name, scenario.mode, scenario.currency), log.summary[name]
+        metric, value = (
+            describe(name, scenario.mode, log.summary, scenario.currency),
+            log.summary[name],
+        )
         topic = (metric.topic or topic) if history.layers else ""
         if is_news(name, log.summary):
             tile = Tile(

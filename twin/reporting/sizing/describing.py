@@ -200,7 +200,7 @@ def _all_figures(sizing: FleetSizing) -> Exhibit:
     numbers, means = [], {name: interval["mean"] for name, interval in sizing.metrics.items()}
     for name, interval in sizing.metrics.items():
         if is_news(name, means):
-            metric = describe(name, sizing.scenario.mode, sizing.scenario.currency)
+            metric = describe(name, sizing.scenario.mode, means, sizing.scenario.currency)
             numbers.append(Tile(metric.label, _figure(interval, metric.scale), unit=metric.unit))
         if name == "served_share" and sizing.worst_served:
             numbers.append(Tile("Worst served", str(WorstServed(**sizing.worst_served))))

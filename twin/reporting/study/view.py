@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import warnings_to
 from ...inputs import from_resolved
 from ...model.arrays import Bools, Floats
-from ...model.metrics import METRICS, Metric
+from ...model.metrics import Metric
 from ...model.scenario import Scenario
 from ...model.wording import series
 from ...studies.contrasts import Contrast
@@ -99,7 +99,7 @@ class StudyView:
             n for n in in_order(self.study.metrics) if np.isfinite(self.study.samples(n)).any()
         ]
         shown = [name for name in names if name not in ONLY_IF_ANY or self._occurs(name)]
-        if not self.study.has_revenue:
+        if "revenue" in self.study.built_in and not self.study.has_revenue:
             shown = [name for name in shown if name not in OF_FARES]
         if self.study.mode is None:  # Each mode's objective has its own unit.
             shown = [name for name in shown if name != "objective"]
@@ -190,7 +190,7 @@ class StudyView:
 
     @property
     def _of_plugins(self) -> list[str]:
-        return [name for name in self.metrics if name not in METRICS][:_MOST_FROM_PLUGINS]
+        return [n for n in self.metrics if n not in self.study.built_in][:_MOST_FROM_PLUGINS]
 
     def _scaled(self, estimates: Estimate, metric: str) -> Estimate:
         return scaled(estimates[..., self.study.metrics.index(metric)], self.metrics[metric].scale)

@@ -113,7 +113,8 @@ def _do_nothing(now: Branch, inquiry: Inquiry, present: Present) -> None:
     """The future ends with the horizon. Whatever a log or a simulation is given begins here."""
     now.stop_at(present.window[1], present.scenario)
     for event in present.scenario.events:
-        if not event.every and max(present.window[1], DAY - RECENT) <= event.at < DAY:
+        is_late = not event.every and event.at >= present.window[1]
+        if is_late and _is_just_before_the_start(event, present.scenario):
             warn(_too_late(event, present.scenario))
     has_a_past = present.log or isinstance(inquiry.source, Simulation)
     if has_a_past and inquiry.controller is not None:
@@ -136,9 +137,14 @@ def _act(branch: Branch, action: Scenario, base: Scenario) -> None:
     branch.stop_at(end, _without_idle_events(action, own, now, end))
 
 
+def _is_just_before_the_start(event: Event, scenario: Scenario) -> bool:
+    """By its time of day, which makes it the next day's."""
+    return DAY - min(RECENT, scenario.clock or 0.0) <= event.at < DAY
+
+
 def _too_late(event: Event, scenario: Scenario) -> str:
     text = f"“{event.label}” begins at {scenario.moment(event.at)}"
-    if scenario.clock is not None and DAY - RECENT <= event.at < DAY:
+    if _is_just_before_the_start(event, scenario):
         return f"{text} on the next day, as that is before run.start. If it holds now, give at = 0."
     return f"{text}, after the horizon."
 
