@@ -13,10 +13,8 @@ from ..arrays import Floats
 
 def capacities(scenario: twin.Scenario, network: twin.Network) -> tuple[Floats, Floats]:
     """Landings an hour `[vertiport]`: with a charger for all, and by the chargers, if fewer."""
-    lasting, unlimited = (
-        twin.landing_capacity(scenario, network),
-        np.full(len(network.pads), np.inf),
-    )
+    lasting = twin.landing_capacity(scenario, network)
+    unlimited = np.full(len(network.pads), np.inf)
     if np.isinf(network.usable_chargers).all():
         return lasting, unlimited
     ample = replace(network, charger=network.charging_power, chargers=unlimited, grid=unlimited)

@@ -116,6 +116,12 @@ def test_a_roster_is_a_table_of_events(header):
     assert [scenario.network_at(60 * h).max_on_duty for h in (5, 6, 19, 23)] == [inf, 5, 2, 0]
 
 
+def test_a_column_of_vehicles_beside_a_closure_is_no_shift():
+    closures = write("closures.csv", "at,site,closed,vehicles\n6:00,A,yes,4\n")
+    scenario = changed(RIDERS | {"events": closures})
+    assert "shifts" not in scenario.layers and "'vehicles'" in " ".join(scenario.warnings)
+
+
 def test_a_shift_needs_passengers_and_is_for_the_whole_fleet():
     scenario = changed({"events": [{"at": 5, "vehicles": 1}]})
     assert "no [passengers]" in scenario.warnings[0] and "shifts" not in scenario.layers
@@ -190,6 +196,12 @@ def test_a_wind_needs_a_cruise_speed_and_coordinates():
     assert "Set network.cruise_speed" in refusal(wind)
     assert "'A', 'B', 'C' cannot be placed" in refusal(wind | {"network.cruise_speed": 240})
     assert "'from' is missing" in refusal(placed() | {"network.wind.speed": 30})
+
+
+def test_an_override_may_calm_the_wind_of_a_what_if_or_change_a_part_of_it():
+    calm = twin.load("windy-day", {"network.wind": "calm"})
+    assert calm.network.wind.speed == 0 and not calm.warnings
+    assert load("windy-day", {"network.wind.from": "S"}).network.wind == pytest.approx((180, 27.78))
 
 
 def test_the_first_wind_that_closes_links_is_named():

@@ -230,6 +230,8 @@ def test_an_event_just_before_the_start_is_not_dropped_in_silence():
     closure = {"events": [{"at": "0:59", "closed": True}], "run.start": "1:00"}
     result = twin.forecast(town(patience=5), horizon=10, overrides=closure, **QUICK)
     assert ["begins at 0:59 on the next day" in text for text in result.warnings] == [True]
+    closure["events"][0]["at"] = "22:00"  # That is later on the same day.
+    assert not twin.forecast(town(patience=5), horizon=10, overrides=closure, **QUICK).warnings
 
 
 def test_a_log_that_does_not_repeat_is_noticed():

@@ -31,7 +31,6 @@ def amount(metric: Metric, value: float, digits: int = 3) -> str:
     if metric.scale == 100:
         return percent(value, 3)
     number = short(value, digits)
-    unit = (
-        metric.unit.removesuffix("s") if number == "1" and metric.topic != "money" else metric.unit
-    )
+    is_one = number == "1" and metric.topic != "money"
+    unit = metric.unit.removesuffix("s") if is_one else metric.unit
     return f"{number} {unit}".rstrip()

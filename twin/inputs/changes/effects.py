@@ -100,6 +100,8 @@ def same(one: Any, other: Any) -> bool:
 
 def _is_comparable(setting: Setting) -> bool:
     """Whether it is a single value that can be taken back, now that the tables have been read."""
+    if isinstance(setting.value, list | dict):
+        return False
     return any(old != setting.value for *_, old in setting.before) and all(
         isinstance(table, dict)
         and not isinstance(old, list | dict)

@@ -121,9 +121,15 @@ def are_no_charger_counts(column: Column) -> bool | None:
 
 
 def are_on_duty(column: Column) -> bool | None:
-    """Beside `send`, a column that is only called "vehicles" more likely belongs to the order."""
-    is_bare = squeezed(column.header) == "vehicles"
-    return False if is_bare and (column.table.has("send") or not are_amounts(column)) else None
+    """In a row about an order or one place, a bare "vehicles" is no shift of the whole fleet."""
+    if squeezed(column.header) != "vehicles":
+        return None
+    table, others = column.table, ("send", "vertiport", "link")
+    for index, header in enumerate(table.header):
+        is_other = any(table.headings[field].rank(header) for field in others)
+        if is_other and any(map(all, zip(column.cells, table.column_at(index).cells))):
+            return False
+    return None if are_amounts(column) or column.numbers_the_rows else False
 
 
 def are_of_a_wind(column: Column) -> bool | None:

@@ -96,10 +96,8 @@ def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
     groups: dict[str, list[Tile]] = {}
     topic = ""
     for name in in_order(log.summary):
-        metric, value = (
-            describe(name, scenario.mode, log.summary, scenario.currency),
-            log.summary[name],
-        )
+        metric = describe(name, scenario.mode, log.summary, scenario.currency)
+        value = log.summary[name]
         topic = (metric.topic or topic) if history.layers else ""
         if is_news(name, log.summary):
             tile = Tile(

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,7 +61,8 @@ class KeyWords:
         if value is None or value == "null":
             return "not set"
         if self.field == "wind":
-            return str(WindRow.model_validate(value)).removeprefix("wind ")
+            with suppress(ValueError):  # A sweep keeps the value of a point that was refused.
+                return str(WindRow.model_validate(value)).removeprefix("wind ")
         if not isinstance(value, int | float):
             return as_text(value)
         if self.unit == CLOCK.symbol:

@@ -21,9 +21,8 @@ _AMPLE = 4  # Times as much as there is.
 _MORE_PATIENCE = 15  # Minutes.
 _MINOR = 0.2  # A gain below this share of the greatest is not named.
 _EVERYWHERE = "network.vertiports.*"
-_BOTH = (
-    "chargers and the grid together"  # More chargers are no help on a grid that cannot feed them.
-)
+# More chargers are no help on a grid that cannot feed them, so the two are also lifted together.
+_BOTH = "chargers and the grid together"
 _IN_WORDS = {"power": "charging time", "grid": "the grid"}
 
 

@@ -17,7 +17,6 @@ _FIRST_RUNS = 8
 _FINALISTS = 4  # The best after the first runs, which get the rest.
 _WORTH_NAMING = 0.001  # Of the objective.
 
-
 Ranking = tuple[list[dict[str, Any]], str]
 """The change that it makes at each vertiport, the best first; and that in words."""
 
