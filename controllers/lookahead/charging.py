@@ -1,4 +1,8 @@
-"""How far charge in hand lets vertiports take more landings than their chargers could for long."""
+"""The landings that scarce chargers allow.
+
+In the long run chargers must put back all the energy that is flown. Full batteries lift that limit
+for a while, because their vehicles can land and leave without charging.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,11 @@ from ..arrays import Floats
 
 
 def capacities(scenario: twin.Scenario, network: twin.Network) -> tuple[Floats, Floats]:
-    """Landings an hour `[vertiport]`: with a charger for all, and by the chargers, if fewer."""
+    """Two limits on the landings an hour `[vertiport]`.
+
+    The first holds if every vehicle finds a charger. The second is the long run's with the chargers
+    that there are, and is infinite where they are enough.
+    """
     lasting = twin.landing_capacity(scenario, network)
     unlimited = np.full(len(network.pads), np.inf)
     if np.isinf(network.usable_chargers).all():
@@ -25,7 +33,10 @@ def capacities(scenario: twin.Scenario, network: twin.Network) -> tuple[Floats, 
 def share_to_recharge(
     scenario: twin.Scenario, network: twin.Network, state: twin.State, legs: float
 ) -> float:
-    """Of the energy for so many more legs, the share that the batteries do not hold to spare."""
+    """The share of the energy for the next `legs` that must come from chargers, over the fleet.
+
+    If those legs take 60 kWh, and a battery has 45 more than it needs to leave, its share is 0.25.
+    """
     battery, vehicles = scenario.battery, state.vehicles
     if battery is None:
         return 1.0

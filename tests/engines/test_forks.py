@@ -70,7 +70,7 @@ def assert_forks_are_exact(scenario, controller, times, engine, other):
             assert end == pytest.approx(never_forked, rel=1e-11, abs=1e-9, nan_ok=True)
 
 
-@settings(max_examples=60)
+@settings(max_examples=100)
 @given(operations(), controllers, st.lists(moments, min_size=1, max_size=4), engines, engines)
 def test_a_fork_is_exact_with_any_layers(description, controller, times, engine, other):
     assert_forks_are_exact(loaded(description), controller, times, engine, other)

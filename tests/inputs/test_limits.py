@@ -116,6 +116,12 @@ def test_a_roster_is_a_table_of_events(header):
     assert [scenario.network_at(60 * h).max_on_duty for h in (5, 6, 19, 23)] == [inf, 5, 2, 0]
 
 
+def test_a_roster_with_a_column_every_repeats_and_its_last_row_holds_overnight():
+    roster = write("roster.csv", "Time,On duty,every\n6:00,5,day\n20:00,2,day\n")
+    scenario = changed(RIDERS | {"events": roster, "run.duration": "2 d"})
+    assert [scenario.network_at(60 * h).max_on_duty for h in (1, 7, 21, 29, 31)] == [2, 5, 2, 2, 5]
+
+
 def test_a_column_of_vehicles_beside_a_closure_is_no_shift():
     closures = write("closures.csv", "at,site,closed,vehicles\n6:00,A,yes,4\n")
     scenario = changed(RIDERS | {"events": closures})

@@ -118,7 +118,7 @@ def _charges(
 
 
 def charger_limits(network: Network, layers: frozenset[str]) -> Floats:
-    """A run that limits no chargers spares the work of sharing them, even where there are none."""
+    """How many can charge at once `[vertiport]`. Infinite tells an engine to skip the sharing."""
     return network.usable_chargers if "chargers" in layers else np.full(len(network.names), np.inf)
 
 

@@ -21,7 +21,7 @@ class Metric(NamedTuple):
     better: int = 0
     """`LESS`, `MORE`, or 0 where that depends."""
     applies: str = ""
-    """The mode or the layer that it needs, if any; or one of the needs in `measure`."""
+    """What a run must have for it, if anything: a mode, a layer, "money", "fares" or "duty"."""
     value: Callable[[Measurements], Any] = lambda _: math.nan
     whole: bool = False
     """Whether it is a count."""

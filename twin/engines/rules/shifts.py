@@ -12,7 +12,7 @@ from ...model.stages import Stage
 
 
 def changing_duty(rows: Any, most_on_duty: float) -> Ints:
-    """The vehicles that go off duty, or else those that return, in their order."""
+    """The numbers of the vehicles that go off duty if too many are on, or return if too few are."""
     off_duty, is_idle = rows["off_duty"], rows["stage"] == Stage.IDLE.value
     too_many = int(len(rows) - off_duty.sum() - min(most_on_duty, len(rows)))
     if not too_many:
@@ -33,7 +33,7 @@ def changing_duty(rows: Any, most_on_duty: float) -> Ints:
 
 
 def _ahead_at_its_place(places: Ints) -> Ints:
-    """For each, how many before it have the same place."""
+    """How many earlier entries have the same place: [4, 7, 4, 4] gives [0, 0, 1, 2]."""
     order, ahead = places.argsort(kind="stable"), np.zeros(len(places), np.int64)
     ahead[order] = np.arange(len(places)) - places[order].searchsorted(places[order])
     return ahead
