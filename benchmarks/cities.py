@@ -8,6 +8,11 @@ about what the peak needs, so that some passengers are lost whatever a controlle
     electric    hubs with batteries, FATOs and limited parking, and no more pads where trips stop
     erratic     commuters with exponential flight times, which no slot can foresee
     taxis       one seat, no patience, steady unbalanced demand, and exponential services
+    thin        commuters with a few passengers an hour at each site, and vehicles to spare
+    chargers    electric, with two chargers for every five pads
+    regional    electric over longer distances, with fewer passengers, and pads to spare
+    weak        regional, with chargers of a third of the power
+    stormy      regional, with a storm in the second peak that slows flights, FATOs and chargers
 """
 
 import numpy as np
@@ -16,20 +21,32 @@ from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 import twin
 
 KINDS = ("commuters", "hubs", "electric", "erratic", "taxis")
+KINDS += ("thin", "chargers", "regional", "weak", "stormy")
+STORM = {"flight_time_factor": 1.25, "landing_time": 3.5, "take_off_time": 2.5, "charger": 175}
 BATTERY = {"capacity": 160, "per_leg": 5, "flight_power": 100}
 FOR_BATTERIES = {"charger": 350, "landing_time": 1, "take_off_time": 1}
 
 
 def city(kind: str, seed: int, size: int | None = None, hours: float = 6) -> twin.Scenario:
+    if kind == "chargers":
+        return short_of_chargers(seed)
+    if kind == "weak":
+        return twin.load(city("regional", seed), {"network.charger": 120})
+    if kind == "stormy":
+        return twin.load(city("regional", seed), {"events": [STORM | {"at": 200, "until": 330}]})
     rng = np.random.default_rng([KINDS.index(kind), seed])
-    taxis, electric = kind == "taxis", kind == "electric"
+    taxis, electric = kind == "taxis", kind in ("electric", "regional")
+    far = 1.6 if kind == "regional" else 1
     size = size or int(rng.integers(6, 13))
     spots = rng.random((size, 2))
-    minutes = 4 + rng.uniform(12, 22) * np.linalg.norm(spots[:, None] - spots, axis=2)
-    linked = _links(minutes, {"hubs": 3, "electric": 4}.get(kind, min(2 * size // 3, 12)))
+    minutes = 4 + far * rng.uniform(12, 22) * np.linalg.norm(spots[:, None] - spots, axis=2)
+    linked = _links(
+        minutes, {"hubs": 3, "electric": 4, "regional": 6}.get(kind, min(2 * size // 3, 12))
+    )
     homes, jobs = rng.uniform(1, 3, size), rng.lognormal(0, 0.9, size)
     inward = np.outer(homes, jobs) * (1 - np.eye(size))
     inward *= size * rng.uniform(30, 60) / inward.sum()  # Passengers an hour at the peak.
+    inward /= rng.uniform(6, 25) if kind == "thin" else far**2
 
     service = rng.uniform(3, 7)
     on_pad = max(service, 5) + 1.5 if electric else service
@@ -37,10 +54,12 @@ def city(kind: str, seed: int, size: int | None = None, hours: float = 6) -> twi
     trip, stops = _shortest_ways(np.where(linked, minutes + on_pad, np.inf), flights)
     landings = np.maximum(flights.sum(axis=0), flights.sum(axis=1))
     landings += stops.mean() if electric else stops
-    pads = np.ceil(landings * on_pad * rng.uniform(0.8, 1.2) + 0.3).astype(int).tolist()
+    pads = np.ceil(far * landings * on_pad * rng.uniform(0.8, 1.2) + 0.3).astype(int).tolist()
     fleet = round(
         (flights * trip).sum() * (rng.uniform(1, 1.5) if taxis else rng.uniform(0.8, 1.2))
     )
+    if kind == "thin":
+        fleet = round(fleet * rng.uniform(2, 8))
 
     vertiports = [{"name": f"V{i}", "pads": count} for i, count in enumerate(pads)]
     network = {"vertiports": vertiports, "service_time": service}
@@ -61,7 +80,7 @@ def city(kind: str, seed: int, size: int | None = None, hours: float = 6) -> twi
         "run": {"duration": 60 * hours},
     }
     if electric:
-        document["battery"] = BATTERY
+        document |= {"battery": BATTERY, "safety": {"max_wait": 2}}
         network |= FOR_BATTERIES
         for vertiport, count in zip(vertiports, pads):
             vertiport |= {"fatos": -(-count // 2), "parking": round(2 * fleet * count / sum(pads))}

@@ -35,13 +35,25 @@ LOOK_AHEAD = {
     "chance._MOST_SPARE": None,
     "planner._STEPS_PER_TRIP": None,
     "planner._FEWEST_STEPS": None,
-    "planner._ROUND_UP_FROM": (0.5, 0.95),
-    "program._DISCOUNT": (0.1, 1.0),
+    "planner._DETOURS": None,
+    "planner._FEW_FLIGHTS": (0, 2),
+    "planner._STEPS_FOLLOWED": (0, 4),
+    "orders._ROUND_UP_FROM": (0.5, 0.95),
+    "orders._CARRIED": (0, 1),
+    "onward._DAMPING": None,
+    "limits._AUTO_SHARE": (0.8, 1),
+    "program._DISCOUNT": (0.3, 1.0),
     "program._EMPTY": None,
-    "program._SMALL": (0, 100),
-    "routes._NEIGHBOURS": (2, 16),
+    "program._IN_AIR": None,
+    "program._LOST": (1, 2),
+    "program._RARE": None,
+    "program._NEWEST_PRICE": None,
+    "routes._NEIGHBOURS": (4, 16),
+    "routes._LATER_NEIGHBOURS": (1, 8),
 }
-WITH_CHARGERS = {"planner._LEGS_AHEAD": (0.5, 8)}
+WITH_CHARGERS = {"limits._LEGS_AHEAD": None}
+SLOTS = dict.fromkeys(("_MARGIN", "_SAFE", "_SLOWEST", "_CATCH_UP", "_ERRATIC"))
+SLOTS["_FATO_SHARE"] = 0.7, 1
 EMPTY_TRIPS = {"_OVERDUE": None, "_MOST_QUEUES": None}
 CORRECTION = {
     "budget._SAVINGS": None,
@@ -136,7 +148,8 @@ if __name__ == "__main__":
     feedback = "mean-field-feedback"
     with threadpool_limits(1):
         vary("controllers.correction", CORRECTION, "runs", partial(runs, networks, feedback, 8))
-        vary("controllers.lookahead", LOOK_AHEAD, "runs", partial(runs, cities, feedback, 2))
+        vary("controllers.lookahead", LOOK_AHEAD, "runs", partial(runs, cities, feedback, 1))
+        vary("runtime.auto_slots", SLOTS, "runs", partial(runs, cities, feedback, 1))
         weak = partial(runs, weak_cities, feedback, 2)
         vary("controllers.lookahead", WITH_CHARGERS, "runs", weak)
         vary("controllers.empty_trips", EMPTY_TRIPS, "runs", partial(runs, cities, "mean-field", 4))

@@ -17,12 +17,15 @@ if TYPE_CHECKING:
 class MeanFieldFeedback(CorrectedPlan):
     """The mean-field plan, corrected every period from where the vehicles are.
 
-    With passengers it looks ahead on the forecast instead, and none of the options applies.
+    With passengers it looks ahead on the forecast instead, and none of the options applies. It
+    then also sets party sizes, and unless the scenario sets `control.slots` they are "auto".
 
     risk: the chance of waiting for a pad that sets the plan's limits.
     slack: the share by which corrections may raise the objective. 0 leaves almost no room.
     epsilon, max_detour, effort: as for mean-field.
     """
+
+    auto_slots = True
 
     def _forget(self) -> None:
         super()._forget()
@@ -33,14 +36,20 @@ class MeanFieldFeedback(CorrectedPlan):
         self, scenario: twin.Scenario, network: twin.Network, state: twin.State
     ) -> Floats:
         if scenario.passengers:
-            return self._for_passengers().twin_routing_policy(scenario, network, state)
+            return self._for_passengers().answers(scenario, network, state).policy
         return super().twin_routing_policy(scenario, network, state)
 
     @twin.hookimpl
     def twin_rebalance(
         self, scenario: twin.Scenario, network: twin.Network, state: twin.State
     ) -> Ints:
-        return self._for_passengers().twin_rebalance(scenario, network, state)
+        return self._for_passengers().answers(scenario, network, state).orders
+
+    @twin.hookimpl
+    def twin_party_sizes(
+        self, scenario: twin.Scenario, network: twin.Network, state: twin.State
+    ) -> Ints | None:
+        return self._for_passengers().answers(scenario, network, state).party_sizes
 
     def _for_passengers(self) -> LookingAhead:
         if self._looking_ahead is None:
@@ -51,7 +60,6 @@ class MeanFieldFeedback(CorrectedPlan):
             if given := [each.name for each in options if getattr(self, each.name) != each.default]:
                 twin.warn(
                     "with passengers mean-field-feedback looks ahead instead of following a plan, "
-                    f"so it ignores {', '.join(given)}. "
-                    "control.slots keeps the waiting on the ground."
+                    f"so it ignores {', '.join(given)}."
                 )
         return self._looking_ahead

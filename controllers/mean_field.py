@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from numbers import Real
 
@@ -48,7 +48,7 @@ class MeanField(Remembering):
         super()._forget()
         self._said: set[str] = set()
         # The routing hook does without the state, which is slow to build and rules out an exact
-        # prediction. So with passengers it has the time from `twin_rebalance`.
+        # prediction. So with passengers it has the time from the hook that follows it.
         self._time = self._hour = 0.0
         self._empty_trips = EmptyTrips()
 
@@ -56,6 +56,13 @@ class MeanField(Remembering):
     def twin_set_clock(self, run: twin.Run) -> None:
         """A run from a state begins later than minute 0, as a fork does."""
         self._time = run.began
+
+    @twin.hookimpl(specname="twin_rebalance", wrapper=True)
+    def twin_keep_time(self, scenario: twin.Scenario, time: float) -> Generator[None, Ints, Ints]:
+        """A wrapper is called even when a plugin or `set_orders` gives the orders instead."""
+        orders = yield
+        self._time = time + scenario.period
+        return orders
 
     @twin.hookimpl
     def twin_routing_policy(self, scenario: twin.Scenario, network: twin.Network) -> Floats | None:

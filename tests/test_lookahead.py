@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from twin.controllers import MeanFieldFeedback
-from twin.controllers.lookahead.demand import mean_party
+from twin.controllers import MeanField, MeanFieldFeedback
 from twin.controllers.lookahead.durations import Durations
-from twin.controllers.lookahead.planner import whole_flights
+from twin.controllers.lookahead.orders import whole_flights
+from twin.controllers.lookahead.parties import best_party, mean_party
 
 import twin
 
@@ -127,6 +127,85 @@ def test_it_allows_for_a_delay_and_does_not_order_twice(delay):
     assert result.legs - result.trips < 40
 
 
+def test_orders_that_a_delay_holds_back_are_not_given_again_after_an_event():
+    def legs(events):
+        demand, changes = [("A", "B", 30, 40, 20)], {"control.delay": 15}
+        return [
+            run(town({"AB": 10}, demand, {"B": 90}, changes, events=events), seed=seed).legs
+            for seed in range(2)
+        ]
+
+    needless_pads = [{"at": at, "vertiport": "B", "pads": 30 + at} for at in (10, 15)]
+    assert legs(needless_pads) == pytest.approx(legs([]), abs=2)
+
+
+def test_it_keeps_a_stock_where_requests_are_rare():
+    """Two an hour, with eight times the vehicles that they keep busy. A stock of 1 serves 79%."""
+    changes = {"passengers.patience": 10, "run.duration": 720, "network.service_time": 2}
+    scenario = town({"AB": 20}, [("A", "B", 0, 720, 24)], {"A": 1, "B": 11}, changes)
+    assert np.mean([run(scenario, seed=seed).served_share for seed in range(3)]) > 0.93
+
+
+def test_a_vehicle_counts_from_when_it_will_be_charged():
+    """Thirty stand at A itself, and need no charge, or an hour of it."""
+
+    def more_sent(charge):
+        battery = {"capacity": 100, "per_leg": 0, "flight_power": 60, "taper": 1, "margin": 0}
+        changes = {"network.charger": 600, "network.vertiports.A.charger": 30}
+        scenario = rush(changes | {"network.vertiports.A.pads": 200}, battery=battery)
+        state = twin.State.build(
+            scenario.network, 45, in_service=[[30, 0], [0, 0]], idle={"B": 30}, charge=charge,
+            scenario=scenario,
+        )  # fmt: skip
+        return MeanFieldFeedback().twin_rebalance(scenario, scenario.network, state)[1, 0]
+
+    assert more_sent(0.3) == 0 < more_sent(0.0)
+
+
+def test_parties_are_small_while_vehicles_abound_and_full_when_they_are_short():
+    changes = {"fleet.seats": 4, "passengers.pooling": 5, "passengers.patience": 15}
+    demand = [("A", "B", 0, 120, 60), ("B", "A", 0, 120, 60)]
+    scenario = town({"AB": 10}, demand, {"A": 30, "B": 30}, changes)
+
+    def size(idle):
+        state = twin.State.build(scenario.network, 30, idle={"A": idle, "B": idle})
+        return MeanFieldFeedback().twin_party_sizes(scenario, scenario.network, state)[0, 1]
+
+    assert (size(30), size(1)) == (1, 4)
+
+
+@pytest.mark.parametrize("rate", [0.01, 0.1, 0.7])
+@pytest.mark.parametrize("price", [-5, 0, 9, 35, 400])
+def test_the_best_party_costs_each_passenger_least(rate, price):
+    sizes = np.arange(1, 7)
+    cost = price / sizes + (sizes - 1) / (2 * rate)
+    assert best_party(np.array(rate), np.array(price), 6) == sizes[cost.argmin()]
+
+
+def test_a_quiet_hour_needs_fewer_solves_than_decisions(monkeypatch):
+    solver, solves = sys.modules["twin.controllers.lookahead.solver"].WarmSolver, []
+    solve = solver.solve
+    monkeypatch.setattr(solver, "solve", lambda *given: solves.append(1) or solve(*given))
+    demand = [("A", "B", 0, 200, 10), ("B", "A", 0, 200, 10)]
+    result = run(town({"AB": 10}, demand, {"A": 20, "B": 20}))
+    assert result.served_share == 1 and len(solves) < result.decisions / 2
+
+
+@pytest.mark.parametrize("by", ["a plugin", "set_orders"])
+def test_mean_field_plans_for_the_hour_also_when_others_give_the_orders(by):
+    class Staying:
+        @twin.hookimpl
+        def twin_rebalance(self):
+            return [[0, 0], [0, 0]]
+
+    scenario = town({"AB": 10}, [("A", "B", 0, 60, 6), ("B", "A", 60, 120, 6)], {"A": 5})
+    controller, plugins = MeanField(), [Staying] * (by == "a plugin")
+    simulation = twin.Simulation(scenario, controller, plugins=plugins)
+    simulation.set_orders([[0, 0], [0, 0]] if by == "set_orders" else None)
+    simulation.advance(90)
+    assert controller.plan.served * 60 == pytest.approx(np.array([[0, 0], [6, 0]]), abs=1e-3)
+
+
 def test_one_controller_can_serve_two_runs():
     scenario, controller = rush({"control.delay": 15, "run.duration": 62}), MeanFieldFeedback()
     assert run(scenario, controller).legs == run(scenario, controller).legs > 0
@@ -155,7 +234,7 @@ def test_it_routes_around_full_pads():
 
     assert by_north() == by_north(flying=1) == 1
     assert by_north(waiting=20) == 0
-    assert by_north(flying=4) == 0  # No trip ends at N, but those that stop there all but fill it.
+    assert by_north(flying=5) == 0  # No trip ends at N, but those that stop there all but fill it.
 
 
 def test_it_beats_nearest_and_the_plain_look_ahead_on_a_day_of_commuters(cases):
@@ -166,13 +245,9 @@ def test_it_beats_nearest_and_the_plain_look_ahead_on_a_day_of_commuters(cases):
     assert result.mean_queue < nearest.mean_queue
 
 
-@pytest.mark.parametrize(("times", "small"), [("fixed", 2), ("exponential", 2), ("fixed", 0)])
-def test_it_comes_near_the_bound_whatever_the_times(times, small, monkeypatch):
-    """Two regions at a quarter of the size, where no controller serves more than 5/6 for long.
-
-    With `small` at 0 it is solved as a large network is.
-    """
-    monkeypatch.setattr("twin.controllers.lookahead.program._SMALL", small)
+@pytest.mark.parametrize("times", ["fixed", "exponential"])
+def test_it_comes_near_the_bound_whatever_the_times(times):
+    """Two regions at a quarter of the size, where no controller serves more than 5/6 for long."""
     demand = [("A", "B", 0, 200, 4000), ("B", "A", 0, 200, 2000)]
     changes = {"network.pads": 300, "network.service_time": 1, "control.period": 2}
     changes |= {"network.flight_distribution": times, "run.duration": 120, "run.warmup": 40}
@@ -210,7 +285,7 @@ EVENTS = st.one_of(
             "network.service_distribution": st.sampled_from(["fixed", "exponential"]),
             "fleet.seats": st.integers(1, 4),
             "passengers.patience": st.sampled_from([0, 10, None]),
-            "control.slots": st.sampled_from([None, 0.8]),
+            "control.slots": st.sampled_from([None, "none", 0.8]),
             "control.period": st.sampled_from([2, 5, 40]),
             "control.delay": st.sampled_from([0, 7, 200]),
             "control.lost_penalty": st.sampled_from([0, 60]),

@@ -62,6 +62,20 @@ def twin_landing_rates(
 
     Return the landings an hour `[vertiport]` that each accepts: `inf` for any, and 0 to hold all
     that are bound there. None keeps the last answer; until there is one, `control.slots` decides.
+    A wrapper then gets those rates from its `yield`, the automatic ones too.
+    """
+
+
+@hookspec(firstresult=True)
+def twin_party_sizes(
+    scenario: "Scenario", network: "Network", state: "State", rng: "Generator", time: float = 0.0
+) -> "ArrayLike | None":
+    """Say when a part-full vehicle leaves. Called after the other three, and only with passengers.
+
+    Return whole numbers `[origin, destination]` from 1 to `scenario.seats`, or one for all lines.
+    A line is due once it holds that many, or its first has waited `passengers.pooling`. A vehicle
+    still boards as many as it can. None keeps the last answer; until there is one, they are the
+    seats.
     """
 
 

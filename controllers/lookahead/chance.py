@@ -12,7 +12,7 @@ from .routes import Itineraries
 
 # Settled by trial on generated cities. benchmarks/constants.py shows what each is worth.
 BUSY = np.array([0, 0.6, 0.85, 1])  # Tiers of landings, in shares of capacity. More solve slower.
-_GROWN = 0.5  # How far a queue grows before traffic changes. More shuns busy pads, and detours.
+_GROWN = 0.35  # How far a queue grows before traffic changes. More shuns busy pads, and detours.
 _BUSIEST = 0.85  # Above this share a landing gets no dearer, or a peak would seem an endless jam.
 SPARE_TIERS = 3  # More follow the worth of a spare vehicle closer, and solve slower.
 _MOST_SPARE = 1.5  # In standard deviations. More meets bursts better, but flies more empty.
@@ -34,7 +34,7 @@ class Shortages(NamedTuple):
     """How idle vehicles keep a vertiport from running out."""
 
     edges: Floats
-    """Of the tiers, in idle vehicles, `[step, edge, vertiport]`."""
+    """Of the tiers, in whole idle vehicles, `[step, edge, vertiport]`."""
     averted: Floats
     """How far each vehicle lowers the chance of finding none, `[step, tier, vertiport]`."""
     wait: Floats
@@ -51,8 +51,10 @@ def shortages(rate: Floats, trip: float, grace: float) -> Shortages:
     deviation σ of the demand in that time: the chance is exp(−s/σ) / (1 + s).
     """
     sigma = np.sqrt(1 + rate * trip)[:, None]
-    edges = (1 + _MOST_SPARE * sigma) ** np.linspace(0, 1, SPARE_TIERS + 1)[:, None] - 1
-    averted = -np.diff(np.exp(-edges / sigma) / (1 + edges), axis=1) / np.diff(edges, axis=1)
+    tiers = np.arange(SPARE_TIERS + 1)[:, None]
+    edges = np.maximum(np.rint((1 + _MOST_SPARE * sigma) ** (tiers / SPARE_TIERS) - 1), tiers)
+    empty = np.exp(-edges / sigma) / (1 + edges)
+    averted = (empty[:, :-1] - empty[:, 1:]) / (edges[:, 1:] - edges[:, :-1])
     # A shortage is about σ deep and lasts about a trip, and the wait in it is taken as exponential.
     next_vehicle = trip / sigma[:, 0]
     given_up = np.exp(-grace / next_vehicle)

@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 
 # Set by judgement, and not tuned.
 OUTCOMES = 4  # More follow the spread of a time closer, and put more entries in the program.
@@ -24,7 +24,7 @@ class Durations:
             sigma = np.sqrt(np.log1p(cv**2)) if kind == "lognormal" else 0.0
             quantiles = np.exp(sigma * np.array([NormalDist().inv_cdf(p) for p in chances]))
         self._quantiles = quantiles / quantiles.mean()
-        self._sums = np.append(0, self._quantiles.cumsum())
+        self._counts, self._sums = np.arange(_QUANTILES + 1.0), np.r_[0, self._quantiles.cumsum()]
         self._longest = self._quantiles[int(_OVERDUE * _QUANTILES)]
         self.cv = float(self._quantiles.std())
 
@@ -37,7 +37,12 @@ class Durations:
         done = np.minimum(elapsed / np.maximum(mean, 1e-9), self._longest)[..., None]
         first = self._quantiles.searchsorted(done)
         width = (_QUANTILES - first) / OUTCOMES
-        sums = np.interp(
-            first + width * np.arange(OUTCOMES + 1), np.arange(_QUANTILES + 1), self._sums
-        )
-        return np.maximum(np.diff(sums) / width - done, 0) * mean[..., None]
+        sums = np.interp(first + width * np.arange(OUTCOMES + 1), self._counts, self._sums)
+        return np.maximum((sums[..., 1:] - sums[..., :-1]) / width - done, 0) * mean[..., None]
+
+
+def whole_steps(minutes: Floats, step: float) -> tuple[Ints, Floats]:
+    """Times `[..., outcome]` as whole steps and their chances, keeping the mean."""
+    whole, part = np.divmod(minutes / step, 1)
+    lags = np.concatenate([whole, whole + 1], axis=-1).astype(int)
+    return lags, np.concatenate([1 - part, part], axis=-1) / OUTCOMES

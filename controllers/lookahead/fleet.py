@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 import twin
@@ -15,49 +13,52 @@ from .routes import Itineraries
 _TRAITS = np.array([(stage.on_link, stage.in_air, stage.ready) for stage in twin.Stage])
 
 
-class Commitments(NamedTuple):
-    """Expected vehicles `[step, vertiport]`."""
+def commitments(
+    routes: Itineraries, state: twin.State, step: float, steps: int
+) -> tuple[Floats, Floats]:
+    """The vehicles `[step, vertiport]` that ask for a pad, and those that become idle."""
+    network, size = routes.network, routes.size
+    vehicles = state.vehicles
+    if vehicles["off_duty"].any():
+        vehicles = vehicles[~vehicles["off_duty"]]
+    here, destination, link = vehicles["vertiport"], vehicles["destination"], vehicles["link"]
+    flying, landing, is_ready = _TRAITS[vehicles["stage"]].T
 
-    arriving: Floats
-    """Those that ask for a pad."""
-    ready: Floats
-    """Those that will be idle without landing again, less those of `arriving` that fly on."""
+    # The state tells when each is ready on average. The flight or the service spreads that.
+    until = np.zeros((len(vehicles), OUTCOMES))
+    elapsed, serviced = vehicles["elapsed"], vehicles["stage"] == twin.Stage.IN_SERVICE.value
+    until[flying] = routes.flights.left(network.flight_time[link[flying]], elapsed[flying])
+    until[serviced] = routes.services.left(network.service_time[here[serviced]], elapsed[serviced])
+    ready = until + (vehicles["ready_in"] - until.sum(axis=1) / OUTCOMES)[:, None]
+    held = is_ready & (link >= 0)
+    ready[held] = np.fmax(vehicles["booked"] - state.time - routes.flight_time[link], 0)[held, None]
 
+    arrivals, idling = [(until[landing], here[landing])], [(ready[:0], here[:0])]
+    link = np.where(held, link, routes.next_link[destination, here])
+    while len(here):
+        # A trip that has no way to its end is over where the vehicle next stands.
+        on = routes.reachable[here, destination]
+        idling.append((ready[~on], here[~on]))
+        link, destination = link[on], destination[on]
+        # Reversed, so that a late start does not go with a slow flight every time.
+        here, lands = network.target[link], ready[on, ::-1] + routes.flight_outcomes[link]
+        arrivals.append((lands, here))
+        ready, link = lands + routes.turnaround[here, None], routes.next_link[destination, here]
 
-def commitments(routes: Itineraries, state: twin.State, step: float, steps: int) -> Commitments:
-    network, size, Stage = routes.network, routes.size, twin.Stage
-    vehicles = state.vehicles[~state.vehicles["off_duty"]]
-    stage, here, elapsed = vehicles["stage"], vehicles["vertiport"], vehicles["elapsed"]
-    flying, landing, is_ready = _TRAITS[stage].T
-    served = ~landing & ~is_ready
-    # A trip that has no way to its end is over where the vehicle next stands.
-    goes_on = routes.reachable[here, vehicles["destination"]]
-
-    until = np.zeros((len(stage), OUTCOMES))  # It asks for a pad here, or else is ready.
-    flight_time = network.flight_time[vehicles["place"][flying]]
-    until[flying] = routes.flights.left(flight_time, elapsed[flying])
-    spent = elapsed + (stage == Stage.CHARGING.value) * network.service_time[here]
-    until[served] = routes.services.left(routes.turnaround[here[served]], spent[served])
-
-    def tally(minutes: Floats, vertiport: Ints) -> Floats:
-        cells = np.minimum(minutes / step, steps).astype(int) * size + vertiport[:, None]
+    def tally(parts: list[tuple[Floats, Ints]]) -> Floats:
+        minutes, vertiport = map(np.concatenate, zip(*parts))
+        cells = np.minimum(np.maximum(minutes / step, 0), steps).astype(int) * size
+        cells += vertiport[:, None]
         counts = np.bincount(cells.ravel(), minlength=(steps + 1) * size)
         return counts.reshape(-1, size)[:steps] / OUTCOMES
 
-    arriving = tally(until[landing], here[landing])
-    ready = tally(until[~landing & ~goes_on], here[~landing & ~goes_on])
+    return tally(arrivals), tally(idling)
 
-    leaves = (until + (landing * routes.turnaround[here])[:, None])[goes_on]
-    ready -= tally(leaves[landing[goes_on]], here[landing & goes_on])
-    here, destination = here[goes_on], vehicles["destination"][goes_on]
-    while len(here):
-        link = routes.next_link[destination, here]
-        here = network.target[link]
-        # Reversed, so that a late start does not go with a slow flight every time.
-        lands = leaves[:, ::-1] + routes.flights.left(routes.flight_time[link])
-        on = here != destination
-        arriving += tally(lands, here)
-        here, destination = here[on], destination[on]
-        leaves = lands[on] + routes.turnaround[here, None]
-        ready -= tally(leaves, here)
-    return Commitments(arriving, ready)
+
+def queue_for_pads(arriving: Floats, capacity: Floats) -> tuple[Floats, Floats]:
+    """Those `[step, vertiport]` that still wait as the step ends, and those that land in it."""
+    excess = (arriving - capacity).cumsum(axis=0)  # Lindley's recursion.
+    backlog = excess - np.minimum.accumulate(np.minimum(excess, 0))
+    landing = arriving - backlog
+    landing[1:] += backlog[:-1]
+    return backlog, landing

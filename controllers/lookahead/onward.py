@@ -1,37 +1,57 @@
-"""Where full flights end up, kept out of the matrix on a large network.
+"""Where full flights end up, and what that is worth.
 
-A full flight lands at every vertiport with some chance. With those entries, the simplex method
-takes thirty times as long on 100 vertiports. So there the landings are taken as given, at the
-shares that the last solutions served, and each flight is credited with what its landings were
-worth in those solutions. Both are brought up to date every period.
+A full flight lands at every vertiport with some chance. With those entries in the matrix, the
+simplex method takes twice as long on 12 vertiports, and thirty times as long on 100. So the
+landings are taken as given, at the shares that the last solutions served, and each flight is
+credited with what its landings were worth in those solutions.
 """
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
+from .durations import whole_steps
+from .matrix import AIR, BALANCES, GROUND
+from .routes import Itineraries
 
-_DAMPING = 0.5  # The weight of the newest solution: more follows faster, but swings. Not tuned.
+# Settled by trial on generated cities. benchmarks/constants.py shows what it is worth.
+_DAMPING = 0.35  # The weight of the newest solution: more follows faster, but swings.
 
 
 class OnwardFlights:
-    def __init__(self, shape: tuple[int, int, int], origin: Ints, lag: Ints, row: Ints) -> None:
-        """`shape` is the steps, vertiports and rows. The rest places one step's entries."""
-        steps, size, rows = shape
-        step = np.arange(steps)[:, None]
-        self._within = step + lag < steps
-        self._row = ((step + lag) * rows + row)[self._within]
-        self._flight = (step * size + origin)[self._within]
-        self._served, self._duals = np.ones((steps, size)), np.zeros((steps, rows))
+    def __init__(self, routes: Itineraries, step: float, steps: int) -> None:
+        size, pair, stop = routes.size, routes.pair[:, None], routes.stop[:, None]
+        rows, minutes = len(BALANCES) * size, routes.flights.left(routes.stop_after)
+        lands, chance = whole_steps(minutes, step)
+        # At a stop on the way it lands as any other does, and then is not there to be used.
+        leaves, chance_on = whole_steps(minutes + routes.turnaround[stop], step)
+        lag = np.hstack([lands, leaves])
+        value = np.hstack([chance, -chance_on * (stop != pair % size)])
+        row = np.repeat([AIR, GROUND], lands.shape[1]) * size + stop
+        kept = (lag < steps) & (value != 0)
+        cells = (lag * rows + row)[kept], np.broadcast_to(pair, kept.shape)[kept]
+        self._effects = sparse.csr_array((value[kept], cells), (steps * rows, size * size))
+        """What one flight of a pair adds to each balance, so many steps later."""
+        self._by_pair = self._effects.T.tocsr()
+        # Where each [lag × row, step] lies among the [step × row]. Past the horizon, at the end.
+        later = np.arange(steps * rows)[:, None] + rows * np.arange(steps)
+        self._later = np.minimum(later, steps * rows)
+        self._served, self._weight = np.ones((steps, size)), 1.0
+        self.worth = np.zeros((steps, size, size))
+        """What its landings add to the cost of a flight `[step, origin, destination]`."""
 
-    def effects(self, entries: Floats, due: Floats) -> tuple[Floats, Floats]:
-        """What they add to each balance `[step, row]`, and to a flight's cost `[step, origin]`."""
-        entries, duals = entries[self._within], self._duals
-        flown = np.diff(self._served * due.cumsum(axis=0), axis=0, prepend=0).clip(0)
-        taken = np.bincount(self._row, entries * flown.take(self._flight), duals.size)
-        worth = np.bincount(self._flight, entries * duals.take(self._row), due.size)
-        return -taken.reshape(duals.shape).astype(float), -worth.reshape(due.shape).astype(float)
+    def landings(self, mix: Floats, due: Floats) -> Floats:
+        """What the flights that fall `due[step, origin]` add to each balance `[step, row]`."""
+        flown = self._served * due.cumsum(axis=0)
+        flown[1:] -= flown[:-1]
+        flights = (mix * np.maximum(flown, 0)[..., None]).reshape(len(due), -1)
+        added = np.bincount(self._later.ravel(), (self._effects @ flights.T).ravel())
+        return added[: len(self._later)].reshape(len(due), -1).astype(float)
 
     def learn(self, full: Floats, due: Floats, duals: Floats) -> None:
-        served = (full.cumsum(axis=0) + 1e-9) / (due.cumsum(axis=0) + 1e-9)
-        self._served += _DAMPING * (served.clip(0, 1) - self._served)
-        self._duals += _DAMPING * (duals - self._duals)
+        """From a solution's `full` flights and its `duals[step, row]`."""
+        served = np.minimum((full.cumsum(axis=0) + 1e-9) / (due.cumsum(axis=0) + 1e-9), 1)
+        worth = (self._by_pair @ np.append(duals, 0)[self._later]).T.reshape(self.worth.shape)
+        self._served += self._weight * (served - self._served)
+        self.worth += self._weight * (worth - self.worth)
+        self._weight = _DAMPING

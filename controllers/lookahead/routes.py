@@ -11,8 +11,10 @@ from ..pads import pad_minutes
 from .durations import Durations
 
 # Settled by trial on generated cities. More links give shorter empty flights, and a slower solve.
-_NEIGHBOURS = 8  # Empty flights may use at least this many links into and out of a vertiport,
-_STRETCH = 1.5  # and any link without which the way would be this many times as long.
+# Empty flights may use at least so many links into and out of a vertiport, and any link without
+# which the way would be so many times as long.
+_NEIGHBOURS, _STRETCH = 8, 1.5
+_LATER_NEIGHBOURS, _LATER_STRETCH = 3, 3.0  # For those that are not to leave soon.
 
 
 class Itineraries:
@@ -23,6 +25,7 @@ class Itineraries:
         self.flights = Durations(scenario.flight.kind, scenario.flight.cv)
         self.services = Durations(scenario.service.kind, scenario.service.cv)
         self.flight_time = network.flight_time + network.take_off_time[network.source]
+        self.flight_outcomes = self.flights.left(self.flight_time)
         self.turnaround = pad_minutes(scenario, network)
         """The minutes `[vertiport]` from getting a pad to being ready."""
         self.leg_time = self.flight_time + self.turnaround[network.target]
@@ -32,16 +35,20 @@ class Itineraries:
         """From take-off to the last landing, `[origin, destination]`; infinite with no way."""
         np.fill_diagonal(self.minutes, np.inf)
         self.reachable = np.isfinite(self.minutes)
-        self.usual_trip = scenario.period
+        trips = np.where(self.reachable, self.minutes + self.turnaround, 0)
+        weights = (1e-9 + (0 if network.demand is None else network.demand)) * self.reachable
+        self.usual_trip = float(_mean(trips, weights, None)) or scenario.period
         """The mean minutes from boarding to being ready again."""
-        if self.reachable.any() and network.demand is not None:
-            trips = (self.minutes + self.turnaround)[self.reachable]
-            self.usual_trip = np.average(trips, weights=network.demand[self.reachable] + 1e-9)
+        self.supply_time = _mean(trips, weights + weights.T * self.reachable, 0)
+        """The same for a vehicle sent to each `[vertiport]` from where its passengers travel."""
         self.next_link = _cheapest_links(network, costs)
         """`[destination, vertiport]`"""
         self.pair, self.stop, self.stop_after = self._landings()
         """A row for each landing on each pair's way: where, and the minutes since take-off."""
-        self.empty_links = np.flatnonzero(_spanner(network, self.leg_time))
+        self.empty_links = np.flatnonzero(_spanner(network, self.leg_time, _NEIGHBOURS, _STRETCH))
+        main = _spanner(network, self.leg_time, _LATER_NEIGHBOURS, _LATER_STRETCH)
+        self.is_main_link = main[self.empty_links]
+        """Which of those are offered also to the flights that are only planned."""
 
     def policy(self, stop_prices: Floats) -> Floats:
         """The quickest ways if a stop costs so many minutes `[vertiport]` more."""
@@ -66,6 +73,11 @@ class Itineraries:
         return pair, here, clock
 
 
+def _mean(values: Floats, weights: Floats, axis: int | None) -> Floats:
+    """The weighted mean, or 0 without weight."""
+    return (values * weights).sum(axis) / (weights.sum(axis) + 1e-300)
+
+
 def _cheapest_links(network: twin.Network, costs: Floats) -> Ints:
     """The link `[destination, vertiport]` to take. With no way there, the shortest that is open."""
     longest = network.flight_time.max()
@@ -75,14 +87,14 @@ def _cheapest_links(network: twin.Network, costs: Floats) -> Ints:
     return network.min_out(np.where(best, np.arange(costs.shape[1]), np.inf)).astype(int)
 
 
-def _spanner(network: twin.Network, minutes: Floats) -> Bools:
+def _spanner(network: twin.Network, minutes: Floats, neighbours: int, stretch: float) -> Bools:
     """The links that are offered to empty flights: on a dense network, far from all."""
     size = len(network.names)
     apart = np.where(np.eye(size), 0, np.inf)
     kept, out, into = np.zeros(len(minutes), bool), np.zeros(size), np.zeros(size)
     for link in np.argsort(minutes, kind="stable"):
         i, j = network.source[link], network.target[link]
-        needed = min(out[i], into[j]) < _NEIGHBOURS or apart[i, j] > _STRETCH * minutes[link]
+        needed = min(out[i], into[j]) < neighbours or apart[i, j] > stretch * minutes[link]
         if network.open[link] and needed:
             kept[link], out[i], into[j] = True, out[i] + 1, into[j] + 1
             np.minimum(apart, apart[:, i, None] + minutes[link] + apart[j], out=apart)

@@ -7,7 +7,7 @@ import numpy as np
 
 import twin
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 _OPTIONS = {
     "presolve": "off",
@@ -24,14 +24,18 @@ class WarmSolver:
     often leaves it singular, and is slower than letting the simplex method move it.
     """
 
-    def __init__(self, steps: int, rows: int, column: Ints, lag: Ints, row: Ints) -> None:
-        """Where one step's entries are, sorted by column. A row lies `lag` steps later."""
+    def __init__(self, used: Bools, rows: int, column: Ints, lag: Ints, row: Ints) -> None:
+        """Where one step's entries are, sorted by column. A row lies `lag` steps later.
+
+        A `[step, column]` that is not `used` is left out, and is 0.
+        """
         self._highs = _new_highs()
         self._basis: highspy.HighsBasis | None = None
-        step = np.arange(steps)[:, None]
-        self._within = step + lag < steps
-        self._row = ((step + lag) * rows + row).astype(np.int32)
-        self._column = step * (column[-1] + 1) + column
+        step, self._used = np.arange(len(used))[:, None], np.flatnonzero(used)
+        kept = (step + lag < len(used)) & used[:, column]
+        self._kept, self._row = np.flatnonzero(kept), ((step + lag) * rows + row)[kept]
+        starts = (step * used.shape[1] + column)[kept].searchsorted(self._used)
+        self._starts, self._row = starts.astype(np.int32), self._row.astype(np.int32)
 
     def __deepcopy__(self, _: object) -> "WarmSolver":
         """HiGHS cannot be copied, but the last basis is all that a solve starts from."""
@@ -58,15 +62,13 @@ class WarmSolver:
         self, entries: Floats, cost: Floats, lower: Floats, upper: Floats, supply: Floats
     ) -> tuple[Floats, Floats]:
         """x `[step, column]` and the duals `[step, row]`. Every argument has a row per step."""
-        entries = entries.round(_DECIMALS)
-        highs, kept = self._highs, self._within & (entries != 0)
-        counts = np.bincount(self._column[kept], minlength=cost.size)
+        highs, used, total = self._highs, self._used, supply.ravel().round(_DECIMALS)
         highs.passModel(
-            *(cost.size, supply.size, int(counts.sum())),
+            *(len(used), len(total), len(self._row)),
             *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
-            *(array.ravel().round(_DECIMALS) for array in (cost, lower, upper, supply, supply)),
-            *((counts.cumsum() - counts).astype(np.int32), self._row[kept], entries[kept]),
-            np.zeros(cost.size, np.int32),  # No variable is an integer.
+            *(array.take(used).round(_DECIMALS) for array in (cost, lower, upper)),
+            *(total, total, self._starts, self._row, entries.take(self._kept).round(_DECIMALS)),
+            np.zeros(len(used), np.int32),  # No variable is an integer.
         )
         if self._basis is not None:
             highs.setBasis(self._basis)
@@ -76,8 +78,9 @@ class WarmSolver:
                 status = highs.modelStatusToString(highs.getModelStatus())
                 raise twin.RunError(f"HiGHS did not solve the look-ahead ({status}).")
         self._basis, solution = highs.getBasis(), highs.getSolution()
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        return values.reshape(cost.shape), duals.reshape(supply.shape)
+        values = np.zeros(cost.shape)
+        values.put(used, solution.col_value)
+        return values, np.array(solution.row_dual).reshape(supply.shape)
 
     def _run(self) -> bool:
         self._highs.run()

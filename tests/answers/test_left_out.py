@@ -63,9 +63,13 @@ def test_a_penalty_so_low_that_abandoning_a_route_wins():
     [warning] = twin.load(LONG).warnings
     assert "From A to B, a passenger then costs 80 min, and a lost one only 70" in warning
     assert "control.lost_penalty, say to 160" in warning
-    low = twin.run(LONG, "mean-field-feedback")
-    raised = twin.run(LONG, "mean-field-feedback", overrides={"control.lost_penalty": 160})
-    assert low.served_share < 0.5 < 0.8 < raised.served_share and not raised.warnings
+    for penalty, abandoning_wins in ((60, True), (160, False)):
+        scenario = twin.load(LONG, {"control.lost_penalty": penalty})
+        serving = twin.run(scenario, "mean-field-feedback")
+        staying = twin.run(scenario, "shortest-path", overrides={"control.rebalancing": "none"})
+        assert staying.served_share < 0.5 < 0.8 < serving.served_share
+        assert (staying.objective < serving.objective) == abandoning_wins
+    assert not serving.warnings
 
 
 @pytest.mark.parametrize(

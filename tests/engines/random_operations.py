@@ -11,7 +11,7 @@ BATTERY = {"capacity": 100, "per_leg": 2, "flight_power": 60, "holding_power": 1
 
 
 class Erratic:
-    """Answers all three hooks from the whole state, and so would spread any difference."""
+    """Answers all four hooks from the whole state, and so would spread any difference."""
 
     @twin.hookimpl
     def twin_routing_policy(self, network, state, rng):
@@ -25,6 +25,12 @@ class Erratic:
     @twin.hookimpl
     def twin_landing_rates(self, state, rng):
         return rng.choice([0, 20, 60, np.inf], len(state.idle)) * (1 + state.held + state.parked)
+
+    @twin.hookimpl
+    def twin_party_sizes(self, scenario, state, rng):
+        has_drawn = (state.vehicles["link"] >= 0).sum()
+        sizes = (rng.integers(scenario.seats, size=state.lines.shape) + has_drawn) % scenario.seats
+        return 1 + sizes if scenario.parties_gather else None
 
 
 controllers = st.sampled_from([Erratic, "uniform", "greedy", "shortest-path"])
@@ -54,7 +60,7 @@ def operations(draw, passengers=None, battery=None):
         _add_passengers(draw, scenario, names)
         kinds.append({"demand_factor": st.sampled_from([0, 0.5, 3])})
     if draw(st.booleans()):
-        scenario["control"]["slots"] = draw(st.sampled_from([0.4, 0.9, 1]))
+        scenario["control"]["slots"] = draw(st.sampled_from([0.4, 0.9, 1, "auto"]))
     if draw(st.booleans()):
         network |= {name: draw(st.sampled_from([0, 0.5, 1])) for name in _FATO_TIMES}
         for row in network["vertiports"][1:]:

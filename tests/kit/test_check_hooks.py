@@ -1,4 +1,4 @@
-"""`check` on rebalancing and holding controllers, each broken in one way."""
+"""`check` on rebalancing, holding and pooling controllers, each broken in one way."""
 
 import itertools
 
@@ -32,6 +32,15 @@ def holding(spoil):
             return spoil(50 * network.pads / network.service_time, network, state)
 
     return Holding
+
+
+def pooling(sizes):
+    class Pooling:
+        @twin.hookimpl
+        def twin_party_sizes(self, scenario, state):
+            return sizes(scenario.seats, state)
+
+    return Pooling
 
 
 def from_the_fullest(state, to, allowed=True):
@@ -72,6 +81,7 @@ def to_destinations(_, network, state):
 CALLS = itertools.count()
 # name: (controller, words of the message, words of the fix)
 FAILING = {
+    "a party of none": (pooling(lambda seats, s: s.lines.clip(0, seats)), "size 0", "from 1"),
     "orders by vertiport": (rebalancing(lambda o, *_: o.sum(axis=1)), "shape", "[from, to]"),
     "orders in a dict": (rebalancing(lambda *_: {(0, 1): 1}), "dict", "[from, to]"),
     "fractions": (rebalancing(lambda o, *_: o / 7), "invalid orders", "whole numbers"),
@@ -132,9 +142,12 @@ DOUBTFUL = {
     ),
     "minutes apart": (holding(lambda r, *_: 60 / r.clip(1)), "far below", "landings an hour"),
     "per day": (holding(lambda r, *_: r * 24), "far above", "landings an hour"),
+    "sizes not returned": (pooling(lambda *_: None), "never gave a size", "return sizes"),
+    "always the seats": (pooling(lambda seats, _: seats), "never gave a size", "from 1"),
     "rates not returned": (holding(lambda *_: None), "None every time", "return rates"),
 }
 SOUND = {
+    "alone if a vehicle is idle": pooling(lambda seats, s: 1 if s.idle.any() else seats),
     "nearest": rebalancing(lambda o, *_: o),
     "whole floats, one at a time": rebalancing(lambda o, *_: np.minimum(o, 1.0)),
     "None for nobody": rebalancing(lambda o, *_: o if o.any() else None),
@@ -169,3 +182,5 @@ def test_sound_hooks_raise_no_false_alarm(controller):
 def test_a_hook_that_the_scenario_never_calls_is_not_passed_in_silence():
     (finding,) = twin.check(SOUND["nearest"], "symmetric").findings
     assert "twin_rebalance was not tried" in finding.message
+    (finding,) = twin.check(SOUND["alone if a vehicle is idle"], "symmetric").findings
+    assert "twin_party_sizes was not tried" in finding.message

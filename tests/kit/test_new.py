@@ -11,7 +11,7 @@ from commands import twin_cli
 import twin
 
 
-@pytest.mark.parametrize("template", ["routing", "rebalancing", "holding"])
+@pytest.mark.parametrize("template", ["routing", "rebalancing", "holding", "pooling"])
 def test_each_controller_passes_its_checks_without_a_warning(template):
     (path,) = twin.new("controller", "mine", template=template).files
     assert path == Path("mine.py")
@@ -37,6 +37,16 @@ def test_the_holding_controller_moves_the_queue_to_the_ground(cases):
     )
     assert held.mean_queue < free.mean_queue / 2 and held.mean_held > 0
     assert held.served_share > free.served_share - 0.03
+
+
+def test_the_pooling_controller_shortens_the_wait_while_vehicles_are_to_spare():
+    twin.new("controller", "mine", template="pooling")
+    full, never, early = (
+        twin.run("bay-area-day", controller, overrides={"run.duration": 360})
+        for controller in ("shortest-path", "mine.py,keep=99", "mine.py")
+    )
+    assert never.metrics == full.metrics
+    assert early.mean_passenger_wait < full.mean_passenger_wait
 
 
 def test_without_caution_the_controller_is_shortest_path(cases):

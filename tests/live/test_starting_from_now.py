@@ -311,7 +311,8 @@ def test_a_run_from_a_state_begins_with_it_on_both_engines(description, controll
     scenario = loaded(description)
     state = twin.Simulation(scenario, controller, engine="compiled").advance(time)
     begun = twin.Simulation(scenario, controller, start=state).state
-    for name in state.vehicles.dtype.names[1:]:
+    planned_anew = {"label", "link", "booked", "ready_in"}
+    for name in set(state.vehicles.dtype.names) - planned_anew:
         np.testing.assert_allclose(begun.vehicles[name], state.vehicles[name], atol=1e-9)
     np.testing.assert_allclose([begun.lines, begun.waited], [state.lines, state.waited], atol=1e-9)
 

@@ -14,7 +14,8 @@ def command(
     kind: Annotated[str, Argument(metavar="controller|scenario", help="What to start.")],
     name: Annotated[str, Argument(metavar="NAME", help="What to call it, such as my-policy.")],
     template: Annotated[
-        str, Option(metavar="routing|rebalancing|holding", help="What the controller decides.")
+        str,
+        Option(metavar="routing|rebalancing|holding|pooling", help="What the controller decides."),
     ] = "routing",
     package: Annotated[
         bool, Option("--package", help="Make the controller an installable project with a test.")

@@ -26,12 +26,10 @@ WAIT = np.dtype([("arrived", np.float64), ("minutes", np.float64)])
 ROW = np.dtype(
     [
         *VEHICLE_ROW.descr,
-        ("link", np.int64),  # That it is on, or has drawn.
         ("arrived", np.float64),
         ("served", np.float64),
         ("departed", np.float64),
         ("uncounted_energy", np.float64),  # Charged, or below 0 used, and in no counter yet.
-        ("power", np.float64),
     ],
     align=True,
 )
@@ -67,12 +65,15 @@ class Engine(ABC):
         self.now, self._network_changed = traffic.time, traffic.unsettled
         self.network, self.ways, self.charges = traffic.conditions
         self._rates, self._requests = traffic.landing_rates, traffic.requests
+        self._by_fatos = traffic.slots_by_fatos
         self._rates_toggled: Bools | None = None
         self._new_sends = traffic.new_sends
         self.policy: Floats | None = None
         self._build(self.network)
         self._apply_network()
         self.set_landing_rates(self._rates)
+        self._party_sizes = np.minimum(traffic.party_sizes, scenario.seats)
+        self._set_party_sizes(self._party_sizes)
         if traffic.policy is not None:
             self.set_policy(traffic.policy)
         self._load(traffic)
@@ -88,6 +89,8 @@ class Engine(ABC):
             unsettled=self._network_changed,
             policy=self.policy,
             landing_rates=self._rates,
+            slots_by_fatos=self._by_fatos,
+            party_sizes=self._party_sizes,
             sends=self.sends(),
             new_sends=self._new_sends,
             passengers=self._passengers_under_way(),
@@ -141,7 +144,21 @@ class Engine(ABC):
             earlier = self._rates_toggled
             self._rates_toggled = toggled if earlier is None else toggled | earlier
         self._rates = rates
-        self._set_slot_windows(ratio(60 * self.network.pads, rates, np.inf))
+        places = tables.slot_places(self.network) if self._by_fatos else self.network.pads
+        self._set_slot_windows(places, ratio(60 * places, rates, np.inf))
+
+    def book_by_fatos(self, wanted: bool) -> None:
+        """Whether slots count a vertiport's FATOs in place of its pads, where those are scarcer."""
+        if wanted != self._by_fatos:
+            self._by_fatos = wanted
+            self.set_landing_rates(self._rates)
+
+    def set_party_sizes(self, sizes: Ints) -> None:
+        """Make each line due once it holds so many `[origin, destination]`, or fills the seats."""
+        self._party_sizes = np.minimum(sizes, self.scenario.seats)
+        self._set_party_sizes(self._party_sizes)
+        if sizes.min() < self.scenario.seats:
+            self._offer_orders()
 
     def set_orders(self, orders: Ints | None) -> None:
         """Replace the orders `[from, to]` for idle vehicles. None sends nobody."""
@@ -280,11 +297,15 @@ class Engine(ABC):
     def _set_sends(self, sends: Ints) -> None: ...
 
     @abstractmethod
-    def _offer_orders(self) -> None:
-        """Have each vertiport with idle vehicles look at its orders, in its turn at this moment."""
+    def _set_party_sizes(self, sizes: Ints) -> None: ...
 
     @abstractmethod
-    def _set_slot_windows(self, minutes: Floats) -> None: ...
+    def _offer_orders(self) -> None:
+        """Have idle vehicles look at their orders and lines, in their turn at this moment."""
+
+    @abstractmethod
+    def _set_slot_windows(self, places: Ints, minutes: Floats) -> None:
+        """Allow so many bookings in any stretch of so many minutes, both `[vertiport]`."""
 
     @abstractmethod
     def _switch_duty(self, vehicles: Ints) -> None:

@@ -152,6 +152,7 @@ class Fleet:
         is_known = ~np.isnan(self._remaining + drawn)
         self.minutes_left = np.where(is_known, self._remaining, drawn)
         vehicles["mean_time"] = np.where(is_known, np.nan, mean)
+        vehicles["known_end"] = now + self._remaining
         vehicles["departed"] = now - gone  # On a pad, this tells when its service began.
         since = vehicles["since"] = now - np.where(self.stated, elapsed, gone * flying)
         vehicles["arrived"] = np.where(ON_LINK[stage], np.nan, since)

@@ -72,6 +72,8 @@ def traffic_at_start(
         unsettled=True,
         policy=None,
         landing_rates=np.full(size, np.inf),
+        slots_by_fatos=False,
+        party_sizes=no_orders + scenario.seats,
         orders=no_orders,
         sends=no_orders,
         new_sends=False,

@@ -122,6 +122,16 @@ def charger_limits(network: Network, layers: frozenset[str]) -> Floats:
     return network.usable_chargers if "chargers" in layers else np.full(len(network.names), np.inf)
 
 
+def slot_places(network: Network) -> Ints:
+    """The pads `[vertiport]`, or the FATOs where they are fewer and allow fewer landings."""
+    on_pad = network.landing_time + network.service_time
+    on_fato, fatos = (
+        network.landing_time + network.take_off_time,
+        network.fatos.clip(1, network.pads),
+    )
+    return np.where(on_fato * network.pads > on_pad * fatos, fatos, network.pads).astype(np.int64)
+
+
 def lasting(scenario: Scenario, time: float) -> Network:
     """The network under only those events in force that will never end."""
     endless = [event for event in scenario.events if event.until == math.inf]

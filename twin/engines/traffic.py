@@ -33,9 +33,10 @@ ROUND = record(
     here=np.uint32,  # On a link, the vertiport that it left.
     parked=bool,
     off_duty=bool,
-    booking=float,  # Its landing slot, until it takes off.
+    booking=float,  # Its landing slot, until it is over that vertiport.
     first_time=float,  # The service of leg 0, as a multiple of the mean: part of it may be over.
     mean_time=float,  # Of the flight or the service under way. NaN if its end is known.
+    known_end=float,  # That end, which the start of a run may state.
 )
 TRIP = record(
     trip=np.int64,  # Its number.
@@ -89,6 +90,10 @@ class Traffic(Frozen):
     """Whether the vehicles have yet to react to those conditions."""
     policy: Floats | None
     landing_rates: Floats
+    slots_by_fatos: bool
+    """As `Engine.book_by_fatos` has set it."""
+    party_sizes: Ints
+    """`[origin, destination]`; empty without passengers."""
     orders: Ints
     """`[from, to]`, of those not yet flown; empty without passengers."""
     sends: Ints

@@ -4,7 +4,6 @@ import datetime
 import math
 import re
 import unicodedata
-from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -89,6 +88,22 @@ def _share(value: Any, most: float = 1.0) -> float:
         fix = f' For {share:g}%, write {share / 100:g} or "{share:g}%".' if 1 < share <= 100 else ""
         raise ValueError(f"{value!r} is not allowed. It is a share, from 0 to {most:g}.{fix}")
     return share
+
+
+def _loose_share(value: Any) -> float:
+    """A share that may well pass 1, but not by so much that it could be meant as a percentage."""
+    return _share(value, most=3)
+
+
+def _slots(value: Any) -> float | str:
+    if value in ("auto", "none"):
+        return str(value)
+    try:
+        if share := _loose_share(value):
+            return share
+    except ValueError as error:
+        raise ValueError(f'{error} Or give "auto" or "none".') from None
+    raise ValueError(f'{value!r} would let nobody land. Give a share above 0, "auto" or "none".')
 
 
 def _charge(value: Any) -> float | str:
@@ -190,8 +205,8 @@ Seats = Annotated[int, Field(ge=1, le=limits.SEATS), _number]
 Places = Annotated[int | str, BeforeValidator(_places), PLACES]
 Multiple = Annotated[float, Field(ge=0, le=1e9), _number]
 Share = Annotated[float, BeforeValidator(_share), SHARE]
-# A share that may well pass 1, but not by so much that it could be meant as a percentage.
-LooseShare = Annotated[float, BeforeValidator(partial(_share, most=3))]
+LooseShare = Annotated[float, BeforeValidator(_loose_share)]
+Slots = Annotated[float | str, BeforeValidator(_slots)]
 Charge = Annotated[float | str, BeforeValidator(_charge), Unit("", units.KWH_PER | units.SHARE_PER)]
 StageName = Annotated[str, BeforeValidator(_stage)]
 Kw = Annotated[float, Field(ge=0, le=_MOST_KW), BeforeValidator(_power), KW]

@@ -39,6 +39,7 @@ from .fields import (
     Seed,
     Share,
     Size,
+    Slots,
     Speed,
     Spread,
     TimeOfDay,
@@ -317,10 +318,10 @@ class ControlSection(Section):
     rebalancing: Literal["nearest", "none"] | None = optional(
         'Or `"none"`; for a controller without `twin_rebalance`', "nearest", needs="passengers"
     )
-    slots: Annotated[Annotated[LooseShare, Field(gt=0)] | None, absent_if("none")] = key(
-        "How much of each vertiport's capacity to book; for a controller without "
-        "`twin_landing_rates`",
-        default_in_words='`"none"`',
+    slots: Slots | None = key(
+        '[Hold vehicles on the ground](model.md#slots): `"auto"`, `"none"`, or how much of each '
+        "vertiport's capacity to book. For a controller without `twin_landing_rates`",
+        default_in_words='`"none"`, but `"auto"` under `mean-field-feedback` with passengers',
         noun="slot rate",
     )
     lost_penalty: Minutes | None = optional(
@@ -344,7 +345,10 @@ class ControlSection(Section):
 
 class SafetySection(Section):
     max_wait: Minutes = key(
-        "A longer wait in the air is a violation", 0.0, noun="longest safe wait"
+        "A longer wait in the air is a violation. [Automatic slots](model.md#automatic-slots) "
+        "allow for it",
+        0.0,
+        noun="longest safe wait",
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import listing
 from ..model.arrays import Floats, Ints
+from ..runtime import HOLDING, POOLING, REBALANCING
 from ..theory import landing_capacity, steady_state
 from .findings import Finding
 from .situations import NEEDY, Placement, Situation
@@ -22,7 +23,8 @@ def usual_mistakes(trials: list[Trial]) -> Iterator[Finding]:
     orders = _never_asked, _no_orders, _too_many_orders, _orders_with_no_way
     aims = _orders_repeated, _orders_to_destinations
     rates = _no_rates, _held_for_ever, _rates_in_another_unit
-    return filter(None, (look_for(trials) for look_for in (*routing, *orders, *aims, *rates)))
+    every = *routing, *orders, *aims, *rates, _no_small_parties
+    return filter(None, (look_for(trials) for look_for in every))
 
 
 def _no_policy(trials: list[Trial]) -> Finding | None:
@@ -61,11 +63,17 @@ def _zero_weights(trials: list[Trial]) -> Finding | None:
 
 
 def _never_asked(trials: list[Trial]) -> Finding | None:
-    if len(trials) != 1 or trials[0].scenario.passengers or not trials[0].rebalances:
+    if len(trials) != 1 or trials[0].scenario.passengers:
         return None
+    if not (
+        hooks := [hook.name for hook in (REBALANCING, POOLING) if hook.name in trials[0].hooks]
+    ):
+        return None
+    were = "were" if hooks[1:] else "was"
     return Finding(
         "warning",
-        f"twin_rebalance was not tried, since {trials[0].scenario.name} has no passengers.",
+        f"{' and '.join(hooks)} {were} not tried, since {trials[0].scenario.name} has no "
+        "passengers.",
         "Check it on a scenario with [passengers], or leave out --scenario.",
     )
 
@@ -148,7 +156,7 @@ def _orders_to_destinations(trials: list[Trial]) -> Finding | None:
 
 
 def _no_rates(trials: list[Trial]) -> Finding | None:
-    replies = [reply for trial in trials if trial.holds for reply in trial.replies]
+    replies = [reply for trial in trials if HOLDING.name in trial.hooks for reply in trial.replies]
     if not replies or any(reply.rates is not None for reply in replies):
         return None
     return Finding(
@@ -194,6 +202,24 @@ def _rates_in_another_unit(trials: list[Trial]) -> Finding | None:
                 "twin.landing_capacity(scenario, network).",
             )
     return None
+
+
+def _no_small_parties(trials: list[Trial]) -> Finding | None:
+    answers = [
+        (reply.party_sizes, trial.scenario.seats)
+        for trial in trials
+        if POOLING.name in trial.hooks and trial.scenario.parties_gather
+        for reply in trial.replies
+    ]
+    if not answers or any(sizes is not None and sizes.min() < seats for sizes, seats in answers):
+        return None
+    return Finding(
+        "warning",
+        "twin_party_sizes never gave a size below the seats, even with vehicles idle and nobody "
+        "waiting. So every flight leaves just as it would without the hook.",
+        "End the hook with `return sizes`: whole numbers [origin, destination], from 1 to "
+        "scenario.seats.",
+    )
 
 
 def _orders(trials: list[Trial]) -> Iterator[tuple[str, Situation, Ints]]:

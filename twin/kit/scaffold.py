@@ -33,6 +33,7 @@ _TEMPLATES = {
     "routing": _Showcase("bay-area", {}, "mean_queue"),
     "rebalancing": _Showcase("bay-area-day", {}, "mean_passenger_wait"),
     "holding": _Showcase("bay-area", {"network.parking": 20}, "mean_queue"),
+    "pooling": _Showcase("bay-area-day", {}, "mean_passenger_wait"),
 }
 
 
@@ -59,8 +60,8 @@ def new(
 ) -> Created:
     """Write a commented "controller" or "scenario" into `folder`. Nothing is ever overwritten.
 
-    A controller's `template` is "routing", "rebalancing" or "holding". With `package`, it becomes
-    an installable project with an entry point and a test.
+    A controller's `template` is "routing", "rebalancing", "holding" or "pooling". With `package`,
+    it becomes an installable project with an entry point and a test.
     """
     if kind in _TEMPLATES:
         raise InputError(

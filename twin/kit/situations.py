@@ -64,7 +64,7 @@ def situations(scenario: Scenario, start: State, holds: bool) -> Iterator[Situat
         where, usual_hint = placement.value
         where = where.format(needy=names[NEEDY], spare=names[SPARE])
         counts = _counts(placement, scenario, network)
-        state = State.build(network, (i * stride + j) * step, **counts)
+        state = State.build(network, (i * stride + j) * step, scenario=scenario, **counts)
         yield Situation(placement, f"with {change}{where}", hint or usual_hint, network, state)
 
 

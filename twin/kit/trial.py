@@ -13,6 +13,7 @@ from ..model.scenario import Scenario
 from ..model.state import State
 from ..runtime import (
     HOLDING,
+    POOLING,
     REBALANCING,
     ROUTING,
     PluginHost,
@@ -35,8 +36,9 @@ class Reply:
     situation: Situation
     orders: Ints | None
     rates: Floats | None
+    party_sizes: Ints | None
     seconds: float
-    """For all three hooks."""
+    """For all the hooks."""
 
 
 @dataclass
@@ -49,9 +51,8 @@ class Trial:
     """Over the short run."""
     routed: bool = False
     """Whether the routing hook ever returned anything but None."""
-    rebalances: bool = False
-    holds: bool = False
-    """Whether it has twin_rebalance, and twin_landing_rates."""
+    hooks: tuple[str, ...] = ()
+    """The deciding hooks that it answers."""
     warnings: dict[Caution, str] = field(default_factory=dict)
     """Each with the situation in which it first came."""
     situation: str = "in an ordinary run"
@@ -117,13 +118,12 @@ def _short_run(trial: Trial, controller: PluginSpec) -> tuple[Run, State]:
 def _ask_in_each_situation(trial: Trial, controller: PluginSpec, run: Run, start: State) -> None:
     with PluginHost(trial.scenario, controller) as host:
         host.tell("twin_run_start", run=run)
-        trial.rebalances = host.questions[REBALANCING].is_answered
-        trial.holds = host.questions[HOLDING].is_answered
-        for situation in situations(trial.scenario, start, trial.holds):
+        trial.hooks = tuple(hook.name for hook, each in host.questions.items() if each.is_answered)
+        for situation in situations(trial.scenario, start, HOLDING.name in trial.hooks):
             trial.situation, trial.hint = situation.description, situation.hint
             policy, reply = call_within(trial.seconds_allowed, partial(_ask, host, situation))
             trial.replies.append(reply)
-            trial.note_decision(policy, reply.orders, reply.rates)
+            trial.note_decision(policy, reply.orders, reply.rates, reply.party_sizes)
         trial.routed = host.questions[ROUTING].memory.last is not None
 
 
@@ -131,5 +131,6 @@ def _ask(host: PluginHost, situation: Situation) -> tuple[Floats, Reply]:
     now, began = (situation.network, situation.state, situation.state.time), perf_counter()
     implemented = [hook for hook in host.deciding if host.questions[hook].is_answered]
     answers = {hook: host.ask(hook, *now) for hook in dict.fromkeys([ROUTING, *implemented])}
-    rates, seconds = host.questions[HOLDING].memory.last, perf_counter() - began
-    return answers[ROUTING], Reply(situation, answers.get(REBALANCING), rates, seconds)
+    rates, sizes = (host.questions[hook].memory.last for hook in (HOLDING, POOLING))
+    seconds = perf_counter() - began
+    return answers[ROUTING], Reply(situation, answers.get(REBALANCING), rates, sizes, seconds)

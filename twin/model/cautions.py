@@ -10,7 +10,8 @@ WORDS = {
     "use slots: control.slots or twin_landing_rates. If an even spread is meant, pass spread=True.",
     "failed_decision": "{instead}, because {error}",
     "flat_batteries": "batteries ran flat in the air on {count} of the legs. Those vehicles flew "
-    "on and then charged from below 0, so the figures after that describe no real operation.",
+    "on and then charged from below 0, so the figures after that describe no real operation. If "
+    'they waited in the air, set control.slots = "auto".',
     "log_had_plugins": "{log} was made with the plugins {plugins}, and a log may not name code to "
     "run. To repeat the run exactly, pass them again with --plugin.",
     "long_aboard": "{count} of the passengers spent hours aboard before they arrived, and count as "
@@ -24,6 +25,8 @@ WORDS = {
     "remembers nothing of the run so far, and the fork may go on differently.",
     "orders_unused": "set_orders changes nothing: orders send idle vehicles, and {scenario} has "
     "no [passengers], so none is ever idle.",
+    "party_sizes_unused": "party sizes change nothing: in {scenario} nobody waits for others to "
+    "fill a vehicle. That takes [passengers], passengers.pooling above 0, and more than one seat.",
     "plugin_routes": "{plugin} answers in place of {controller}. To amend a policy, mark the hook "
     "with @twin.hookimpl(wrapper=True); to route, pass it with -c.",
     "rebalance_never_called": "{controller} routes by shortest paths, and its twin_rebalance is "

@@ -1,4 +1,4 @@
-"""The rules that a controller's answers must keep: policies, orders and landing rates."""
+"""The rules that a controller's answers must keep: policies, orders, rates and party sizes."""
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def check_orders(answer: object, network: Network) -> Ints:
     orders = _real_array(answer, fix)
     if orders.shape != (size, size):
         raise PolicyError(f"their shape is {orders.shape}. {fix}")
-    whole = np.rint(np.nan_to_num(orders).clip(0, 2**31))
+    whole = np.rint(np.fmin(np.fmax(orders, 0), 2**31))
     if (wrong := ~(np.abs(orders - whole) <= _ROW_SUM_TOLERANCE)).any():
         here, there = np.argwhere(wrong)[0]
         raise PolicyError(
@@ -76,6 +76,25 @@ def check_rates(answer: object, network: Network) -> Floats:
             "Give landings an hour: 0 or more, and inf for no limit."
         )
     return read_only(np.where(rates < _LEAST_RATE, 0.0, rates))
+
+
+def check_party_sizes(answer: object, network: Network, seats: int) -> Ints:
+    """A read-only `[origin, destination]` copy of valid party sizes; otherwise `PolicyError`."""
+    shape = (len(network.names),) * 2
+    fix = f"Return whole numbers [origin, destination] of the shape {shape}, or None."
+    sizes = _real_array(answer, fix)
+    if sizes.shape not in (shape, ()):
+        raise PolicyError(f"their shape is {sizes.shape}. {fix}")
+    sizes = np.where(np.eye(shape[0], dtype=bool), seats, sizes)  # No line leads to where it is.
+    whole = np.rint(sizes).clip(1, seats)
+    if (wrong := ~(np.abs(sizes - whole) <= _ROW_SUM_TOLERANCE)).any():
+        here, there = np.argwhere(wrong)[0]
+        raise PolicyError(
+            f"the line from {network.names[here]!r} to {network.names[there]!r} has the size "
+            f"{sizes[here, there]:g}. Give whole numbers from 1 to the seats, which are {seats}: "
+            "np.ceil(sizes).clip(1, scenario.seats) does."
+        )
+    return read_only(whole.astype(np.int64))
 
 
 def _real_array(answer: object, fix: str) -> Floats:

@@ -1,5 +1,6 @@
 """A scenario after it has been read and checked."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -27,6 +28,18 @@ class Distribution:
 
     kind: Literal["exponential", "fixed", "lognormal"]
     cv: float
+
+    def mean_left(self, mean: float, elapsed: float) -> float:
+        """The mean of what remains of a time with that mean, once it has lasted so long."""
+        if self.kind == "exponential":
+            return mean
+        if self.kind == "fixed" or min(self.cv, mean, elapsed) <= 0:
+            return max(mean - elapsed, 0.0)
+        width = math.sqrt(2 * math.log1p(self.cv**2))
+        score = math.log(elapsed / mean) / width
+        if not (longer := math.erfc(score + width / 4)):  # Too far overdue for a float.
+            return 0.0
+        return max(mean * math.erfc(score - width / 4) / longer - elapsed, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +103,7 @@ class Scenario(Frozen):
     seats: int = 1
     battery: Battery | None = None
     rebalancing: Literal["nearest", "none"] = "nearest"
-    slots: float | None = None
+    slots: float | Literal["auto"] | None = None
     lost_penalty: float = 60.0
     delay: float = 0.0
     timeout: float | None = None
@@ -114,6 +127,8 @@ class Scenario(Frozen):
     """Those in force as it was shown, if `events` leaves them out. They hold in its runs."""
     money: Money | None = None
     """None without `[costs]` and without a fare."""
+    slots_unstated: bool = False
+    """Whether it has no `control.slots`, so that the controller's default holds."""
     loaded: bool = field(default=False, init=False)
     """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
@@ -128,6 +143,11 @@ class Scenario(Frozen):
     def trips(self) -> bool:
         """True with trips and with passengers, False with fixed destinations."""
         return self.class_sizes is None
+
+    @property
+    def parties_gather(self) -> bool:
+        """Whether a passenger ever waits for others to fill a vehicle."""
+        return bool(self.passengers and self.passengers.pooling and self.seats > 1)
 
     @property
     def currency(self) -> str:

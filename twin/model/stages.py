@@ -58,6 +58,8 @@ IN_AIR = np.array([stage.in_air for stage in Stage])
 ON_PAD = np.array([stage.on_pad for stage in Stage])
 MAY_PARK = np.array([stage.may_park for stage in Stage])
 READY = np.array([stage.ready for stage in Stage])
+LEAVING = np.array([stage in (Stage.HELD, Stage.AWAITING_FATO) for stage in Stage])
+"""These have drawn their link."""
 WITHOUT_TRIP = Stage.IDLE, Stage.OFF_DUTY
 """These occur only with passengers."""
 
@@ -71,6 +73,12 @@ VEHICLE_ROW = np.dtype(
         ("since", np.float64),  # When the stage began.
         ("charge", np.float64),  # As a share of the capacity; NaN without batteries.
         ("off_duty", np.bool_),  # It stays so while it is pushed off a pad, in other stages.
+        ("link", np.int64),  # That it is on, or has drawn last.
+        ("booking", np.float64),  # Its landing slot, or NaN.
+        ("mean_time", np.float64),  # Of the flight or the service under way,
+        ("known_end", np.float64),  # or if that is NaN the time at which it will end.
+        ("wanted", np.float64),  # The kWh that it is charging to.
+        ("power", np.float64),  # The kW of its charger, if it has one.
     ]
 )
 """What an engine tells of each vehicle."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +13,10 @@ from .arrays import Bools, Floats, Ints, read_only
 from .network import Network
 from .passengers import Requests
 from .scenario import ANY_DESTINATION, Scenario, Start
-from .stages import IN_AIR, NOWHERE, ON_LINK, VEHICLE_ROW, Stage
+from .stages import IN_AIR, LEAVING, NOWHERE, ON_LINK, READY, VEHICLE_ROW, Stage
+from .visits import Visit, expected_visits
+
+_AS_THEY_ARE = "stage", "place", "parked", "destination", "passengers", "charge", "off_duty"
 
 
 class State:
@@ -37,10 +41,12 @@ class State:
         rows: NDArray[Any],
         lines: tuple[Ints, Floats] | None = None,
         labels: Sequence[str] | None = None,
+        scenario: Scenario | None = None,
     ) -> Self:
         """From `VEHICLE_ROW`s, and each line's length and the time of its first request."""
         state = cls.__new__(cls)
         state._fill(time, network, rows, lines, labels)
+        state._model = scenario, network
         return state
 
     @classmethod
@@ -58,11 +64,13 @@ class State:
         lines: ArrayLike | Mapping[tuple[str, str], int] | None = None,
         waited: float = 0.0,
         charge: float = np.nan,
+        scenario: Scenario | None = None,
     ) -> Self:
         """A state to test a controller on, from counts in the shapes of the attributes.
 
         `held` is `[destination, vertiport]`. `idle` and `off_duty` may be `{"A": 2}`, and `lines`
-        `{("A", "B"): 3}`. Whoever can park has, and every stage has just begun.
+        `{("A", "B"): 3}`. Whoever can park has, and every stage has just begun. Give the
+        `scenario` for a `ready_in` that counts the time to charge.
         """
         size = len(network.names)
         square, parts = (size, size), []
@@ -82,7 +90,7 @@ class State:
             rows["off_duty"] = stage is Stage.OFF_DUTY
             parts.append(rows)
         waiting = _counts(network, "lines", lines, square), np.full(square, time - waited)
-        return cls.of_rows(time, network, np.concatenate(parts), waiting)
+        return cls.of_rows(time, network, np.concatenate(parts), waiting, None, scenario)
 
     def _fill(
         self,
@@ -94,6 +102,8 @@ class State:
     ) -> None:
         self.time = time
         self._network, self._rows, self._lines, self._labels = network, rows, lines, labels
+        self._model: tuple[Scenario | None, Network] = None, network
+        """What `ready_in` is worked out from."""
         self._size, self._stage = len(network.names), rows["stage"]
 
     def __repr__(self) -> str:
@@ -161,25 +171,45 @@ class State:
 
     @cached_property
     def vehicles(self) -> NDArray[Any]:
-        """A row per vehicle: `label`, `stage`, `place`, `parked`, `destination`, `passengers`,
-        `charge` (a share), `off_duty` and `elapsed`, the minutes in that stage.
+        """A row per vehicle, with these fields.
 
-        `place` is a link while it takes off or flies, and else a vertiport. `vertiport` is where
-        it is, or where that link leads.
+        label, stage, parked, destination, passengers, off_duty: as they say.
+        place: a link while it takes off or flies, and else a vertiport.
+        vertiport: where it is, or where that link leads.
+        charge: a share of the capacity; NaN without batteries.
+        elapsed: the minutes in its stage.
+        ready_in: the minutes until it is expected to be serviced and charged at `vertiport`,
+            with its waits for a pad and a charger. 0 if it is, and infinite if it cannot be.
+        link: the one that it flies, or has drawn while it is held or awaits a FATO; else -1.
+        booked: the minute of the run for which it has booked a landing; else NaN.
         """
-        rows = self._rows
-        vertiport = rows["place"].copy()
-        vertiport[self._on_link] = self._network.target[vertiport[self._on_link]]
+        rows, ready_in = self._rows, np.zeros(len(self._rows))
+        link = np.where(LEAVING[self._stage], rows["link"], NOWHERE)
+        link[self._on_link] = rows["place"][self._on_link]
+        for visit in chain.from_iterable(self._visits.values()):
+            ready_in[visit.vehicle] = visit.ready
         columns = {
             "label": np.array(self._labels or list(map(str, range(len(rows)))), dtype=object),
-            **{name: rows[name] for name in VEHICLE_ROW.names or () if name != "since"},
-            "vertiport": vertiport,
+            **{name: rows[name] for name in _AS_THEY_ARE},
+            "vertiport": np.where(self._on_link, self._network.target[link], rows["place"]),
             "elapsed": self.time - rows["since"],
+            "ready_in": np.where(READY[self._stage], 0.0, ready_in),
+            "link": link,
+            "booked": rows["booking"],
         }
         table = np.empty(len(rows), [(name, column.dtype) for name, column in columns.items()])
         for name, column in columns.items():
             table[name] = column
         return read_only(table)
+
+    @cached_property
+    def _visits(self) -> dict[int, list[Visit]]:
+        scenario, network = self._model
+        rows = self._rows
+        if network is not self._network:  # The true means of the stages under way are hidden too.
+            rows = rows.copy()
+            rows["mean_time"] *= 0
+        return expected_visits(scenario, network, rows, self.time)
 
     @cached_property
     def _on_link(self) -> Bools:
@@ -195,6 +225,17 @@ class State:
 
 def network_of(state: State) -> Network:
     return state._network
+
+
+def with_model(state: State, scenario: Scenario, network: Network) -> State:
+    """The same state, with `ready_in` as that scenario and that network would have it."""
+    shown = State.of_rows(state.time, state._network, state._rows, state._lines, state._labels)
+    shown._model = scenario, network
+    return shown
+
+
+def visits_of(state: State) -> dict[int, list[Visit]]:
+    return state._visits
 
 
 def as_start(state: State) -> tuple[Start, Requests]:
@@ -245,7 +286,7 @@ def expected_start(scenario: Scenario, network: Network) -> tuple[Floats, Floats
 
 def _blank_rows(count: int, time: float) -> NDArray[Any]:
     rows = np.zeros(count, VEHICLE_ROW)
-    rows["since"], rows["charge"] = time, np.nan
+    rows["since"], rows["charge"], rows["booking"], rows["link"] = time, np.nan, np.nan, NOWHERE
     return rows
 
 

@@ -10,13 +10,14 @@ from .loading import (
     resolve_controller,
     resolve_plugins,
 )
-from .questions import HOLDING, REBALANCING, ROUTING
+from .questions import HOLDING, POOLING, REBALANCING, ROUTING
 from .rebalancing import nearest_orders
 from .records import Run, RunResult, Samples, file_stamp
 from .simulation import Simulation, branch_of, load_seeded, resumed, run
 
 __all__ = [
     "HOLDING",
+    "POOLING",
     "REBALANCING",
     "ROUTING",
     "Branch",

@@ -12,9 +12,9 @@ from ..errors import RunError, warn
 from ..model.arrays import Floats, Ints, read_only
 from ..model.cautions import caution
 from ..model.network import Network, equal_shares
-from ..model.state import State
+from ..model.state import State, with_model
 from .host import PluginHost
-from .questions import HOLDING, REBALANCING, ROUTING, DecidingHook
+from .questions import HOLDING, POOLING, REBALANCING, ROUTING, DecidingHook
 from .rebalancing import nearest_orders
 from .records import Run
 from .ticks import on_tick
@@ -58,6 +58,9 @@ class Dispatcher:
     def decide(self, time: float, network: Network) -> None:
         host, decisions = self._host, self.decisions
         state = state_of(self._engine_now()) if host.reads_state else None
+        if state is not None and self._scenario.believed:
+            view = host.view(network, time)
+            state = with_model(state, view.scenario, view.network)
         answers, before, began = {}, decisions.latest, perf_counter()
         # Answers that are the same as last time need not be applied again, which saves time.
         is_news = network is not decisions.routed_on
@@ -116,7 +119,16 @@ class Dispatcher:
                 if is_new or network is not self.decisions.routed_on:
                     self._route(time, network, answer, seconds)
             elif is_new or (answer is not None and hook.instead_of_none):  # Orders get used up.
-                hook.give(self._engine_now(), answer)
+                self._give(hook, answer)
+
+    def _give(self, hook: DecidingHook, answer: Any) -> None:
+        scenario, engine = self._scenario, self._engine_now()
+        own = self._host.questions[hook].memory.last
+        if hook is HOLDING:
+            engine.book_by_fatos(self._host.slots == "auto" and own is None)
+        if hook is POOLING and answer is own and scenario.seats > 1 and not scenario.parties_gather:
+            warn(caution("party_sizes_unused", scenario=scenario.name))
+        hook.give(engine, answer)
 
     def _route(self, time: float, network: Network, answer: Floats, seconds: float) -> None:
         self.decisions.routed_on, engine = network, self._engine_now()
@@ -140,7 +152,7 @@ class Dispatcher:
             warn(caution("rebalancing_unused", controller=self._run.controller))
         if questions[HOLDING].is_answered and scenario.slots is not None:
             warn(caution("slots_outranked"))
-        holds = HOLDING in self._host.deciding
+        holds = self._host.slots or self._host.listens(HOLDING.name)
         if holds and scenario.slots is None and not scenario.network.parking.any():
             warn(caution("no_parking"))
 
@@ -156,5 +168,5 @@ def state_of(engine: Engine) -> State:
     scenario = engine.scenario
     lines = engine.lines() if scenario.passengers else None
     return State.of_rows(
-        engine.now, engine.network, engine.vehicles(), lines, scenario.start.labels
+        engine.now, engine.network, engine.vehicles(), lines, scenario.start.labels, scenario
     )

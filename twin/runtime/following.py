@@ -25,7 +25,7 @@ from .host import PluginHost
 from .loading import Built, PluginSpec
 from .loop import ControlLoop
 from .meter import Meter
-from .questions import DECIDING, HOLDING, ROUTING, Answered
+from .questions import DECIDING, HOLDING, POOLING, ROUTING, Answered
 from .records import Run
 from .snapshot import Snapshot
 from .ticks import SAME_MOMENT
@@ -36,7 +36,9 @@ _STEP = 5.0  # Minutes between two looks at whether everyone has an outcome.
 def follow(run: Run, controller: PluginSpec, end: Snapshot, engine: Engine) -> NDArray[Any]:
     """Those who are under way at the `end`, as they are when all have an outcome or time is up."""
     now, count = end.traffic.time, len(engine.passengers_under_way())
-    scenario = replace(run.scenario, duration=now + FOLLOWED_FOR, timeout=None)
+    assert end.dialogue.view is not None
+    slots = end.dialogue.view.true_scenario.slots  # They may be the controller's default.
+    scenario = replace(run.scenario, duration=now + FOLLOWED_FOR, timeout=None, slots=slots)
     run, caretaker = replace(run, scenario=scenario, legs=False), _Caretaker(end)
     start = _going_on(run, end)
     engine.add_requests(start.traffic.requests)
@@ -55,9 +57,9 @@ def _going_on(run: Run, end: Snapshot) -> Snapshot:
     scenario, now, decisions = run.scenario, end.traffic.time, end.decisions
     answered = {hook.name: Answered() for hook in DECIDING}
     answered[ROUTING.name].last = decisions.latest[ROUTING.name]
-    rates, view = decisions.latest.get(HOLDING.name), end.dialogue.view
-    if rates is not None and view is not None and rates is not view.landing_rates:
-        answered[HOLDING.name].last = rates  # Those of control.slots follow the network instead.
+    for name in (HOLDING.name, POOLING.name):  # The rates of control.slots go on changing.
+        if (answer := decisions.latest.get(name)) is not end.dialogue.answered[name].usual:
+            answered[name].last = answer
     tick = round(now / scenario.period) * scenario.period
     return replace(
         end,

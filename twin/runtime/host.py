@@ -82,13 +82,20 @@ class PluginHost:
         except BaseException as error:
             self.__exit__(None, error, None)
             raise
+        if getattr(self.members[0].plugin, "auto_slots", False):
+            self._scenario = _with_auto_slots(self._scenario)
+        if (view := self.dialogue.view) and view.true_scenario.slots != self._scenario.slots:
+            self.dialogue.view = view_of(self._scenario, view.true_network, view.since, None)
         answered = self.dialogue.answered
         self.questions = {h: Question(h, self._manager, answered[h.name]) for h in DECIDING}
-        self.layers = scenario.layers.union(layers, [HOLDING.layer] * self.listens(HOLDING.name))
+        self.slots = self._scenario.slots
+        """`control.slots`, or the controller's default."""
+        holds = self.slots is not None or self.listens(HOLDING.name)
+        self.layers = scenario.layers.union(layers, [HOLDING.layer] * holds)
         self.deciding = [hook for hook in DECIDING if hook.layer in ("", *self.layers)]
         """The hooks that a run calls."""
         # A wrapper may be handed the orders of `nearest`, which are worked out from the state.
-        self.reads_state = any(
+        self.reads_state = self.slots == "auto" or any(
             "state" in question.arguments or (question.is_wrapped and hook is REBALANCING)
             for hook, question in self.questions.items()
             if hook in self.deciding
@@ -187,6 +194,14 @@ class PluginHost:
                 f"{self._scenario.timeout:g} s of control.timeout."
             )
         return RunError(f"{who} failed at minute {time:g}:\n{own_traceback(error)}")
+
+
+def _with_auto_slots(scenario: Scenario) -> Scenario:
+    """For a controller whose default they are, where there are passengers."""
+    if not (scenario.passengers and scenario.slots_unstated) or scenario.slots is not None:
+        return scenario
+    believed = scenario.believed and _with_auto_slots(scenario.believed)
+    return replace(scenario, slots="auto", believed=believed)
 
 
 class _Manager(pluggy.PluginManager):

@@ -12,8 +12,7 @@ import pluggy
 from .. import hooks
 from ..engines.base import Engine
 from ..model.arrays import Ints
-from ..model.network import Network
-from ..model.policy import check_orders, check_policy, check_rates
+from ..model.policy import check_orders, check_party_sizes, check_policy, check_rates
 from ..model.state import State
 from .rebalancing import nearest_orders
 from .view import View
@@ -26,7 +25,7 @@ class DecidingHook:
     name: str
     layer: str
     """It is called only in runs with this layer, if it names one."""
-    check: Callable[[Any, Network], Any]
+    check: Callable[[Any, View], Any]
     usual: Callable[[View, Any], Any]
     """The answer without the hook, from the view and the state."""
     instead_of_none: Callable[[View], Any] | None
@@ -47,11 +46,11 @@ def _usual_orders(view: View, state: State) -> Ints:
     return nearest_orders(view.true_scenario, view.true_network, state)
 
 
-DECIDING = ROUTING, REBALANCING, HOLDING = (
+DECIDING = ROUTING, REBALANCING, HOLDING, POOLING = (
     DecidingHook(
         "twin_routing_policy",
         layer="",
-        check=check_policy,
+        check=lambda answer, view: check_policy(answer, view.network),
         usual=lambda view, _: view.equal_shares,
         instead_of_none=None,
         give=Engine.set_policy,
@@ -61,7 +60,7 @@ DECIDING = ROUTING, REBALANCING, HOLDING = (
     DecidingHook(
         "twin_rebalance",
         layer="passengers",
-        check=check_orders,
+        check=lambda answer, view: check_orders(answer, view.network),
         usual=_usual_orders,
         instead_of_none=_no_orders,
         give=Engine.set_orders,
@@ -71,12 +70,22 @@ DECIDING = ROUTING, REBALANCING, HOLDING = (
     DecidingHook(
         "twin_landing_rates",
         layer="slots",
-        check=check_rates,
-        usual=lambda view, _: view.landing_rates,
+        check=lambda answer, view: check_rates(answer, view.network),
+        usual=View.landing_rates,
         instead_of_none=None,
         give=Engine.set_landing_rates,
         invalid="invalid landing rates",
         after_failure="the last landing rates were kept",
+    ),
+    DecidingHook(
+        "twin_party_sizes",
+        layer="passengers",
+        check=lambda answer, view: check_party_sizes(answer, view.network, view.scenario.seats),
+        usual=lambda view, _: view.full_parties,
+        instead_of_none=None,
+        give=Engine.set_party_sizes,
+        invalid="invalid party sizes",
+        after_failure="the last party sizes were kept",
     ),
 )
 """In the order in which they are called."""
@@ -90,6 +99,8 @@ class Answered:
     """The controller's last valid answer."""
     override: Any = None
     """What stands in for the controller's answer."""
+    usual: Any = None
+    """The last answer that was made up for want of one."""
 
 
 class Question:
@@ -125,7 +136,8 @@ class Question:
         answer = self._call(**dict(zip(ARGUMENTS, arguments)))
         if answer is None:
             return self._accept(None, state)
-        return answer if answer is self.memory.last else self.hook.check(answer, view.network)
+        is_checked = answer is self.memory.last or (self._repeats and answer is self.memory.usual)
+        return answer if is_checked else self.hook.check(answer, view)
 
     def standing(self, state: State | None) -> Any:
         """What holds if nothing is said."""
@@ -133,14 +145,15 @@ class Question:
             return self.memory.last
         if self.hook.instead_of_none and self.is_answered:
             return self.hook.instead_of_none(self._view)
-        return self.hook.usual(self._view, state)
+        self.memory.usual = self.hook.usual(self._view, state)
+        return self.memory.usual
 
     def _accept(self, answer: object, state: State | None) -> Any:
         if self.memory.override is not None:
             return self.memory.override
         if answer is None:
             return self.standing(state)
-        self.memory.last = self.hook.check(answer, self._view.network)
+        self.memory.last = self.hook.check(answer, self._view)
         return self.memory.last
 
     def _innermost(self) -> object:

@@ -34,11 +34,12 @@ from .host import PluginHost
 from .loading import PluginLike, resolve, resolve_controller, resolve_plugins
 from .loop import ControlLoop
 from .meter import checked_window
-from .questions import REBALANCING, ROUTING, DecidingHook
+from .questions import POOLING, REBALANCING, ROUTING, DecidingHook
 from .records import RESULT_KEYS, Run, RunResult
 from .snapshot import Snapshot
 from .starting import fitted_to
 from .ticks import snap
+from .view import View
 
 _WARNINGS_KEPT = 50
 
@@ -204,10 +205,20 @@ class Simulation:
             with warnings_to(_listener(self._loop.memory.warnings)):
                 warn(caution("orders_unused", scenario=self.scenario.name))
 
+    def set_party_sizes(self, sizes: ArrayLike | None) -> None:
+        """Make lines due at these lengths in place of the controller's, until None.
+
+        `sizes` is whole numbers `[origin, destination]` from 1 to the seats, or one for all.
+        """
+        self._override(POOLING, sizes)
+        if sizes is not None and not self.scenario.parties_gather:
+            with warnings_to(_listener(self._loop.memory.warnings)):
+                warn(caution("party_sizes_unused", scenario=self.scenario.name))
+
     @property
     def shown(self) -> tuple[Scenario, Network]:
         """The scenario and the network as a controller is shown them now."""
-        view = self._host.view(self.network, self.time)
+        view = self._view()
         return view.scenario, view.network
 
     def journeys(self) -> Journeys:
@@ -303,8 +314,11 @@ class Simulation:
         """Between steps it is up to date. A hook that looks from inside one may find it lagging."""
         return self._loop.catch_up() if self._in_step else self._loop.engine
 
+    def _view(self) -> View:
+        return self._host.view(self.network, self.time)
+
     def _override(self, hook: DecidingHook, answer: ArrayLike | None) -> None:
-        checked = None if answer is None else hook.check(answer, self.network)
+        checked = None if answer is None else hook.check(answer, self._view())
         self._host.questions[hook].memory.override, self._loop.memory.decision_due = checked, True
 
     def _sum_up(self, measured: Measurements, unfinished_legs: Any) -> RunResult:

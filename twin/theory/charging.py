@@ -19,7 +19,6 @@ _LEVELS = 24
 _QUANTILES = 8  # Values that stand for a random time.
 _MOST_LEGS = 300  # The chain is slow only where the charge barely drifts, and so barely matters.
 _SETTLED = 1e-5
-_SLOWING = 0.8  # The share of the power that the taper has taken away at a full battery.
 
 
 def charging_stays(
@@ -64,21 +63,20 @@ class ChargeChain:
         self, battery: Battery, flight: Distribution, service: Distribution, network: Network
     ) -> None:
         self._battery, self._power = battery, network.charging_power / 60
-        needed = -network.min_out(-battery.charge_needed(network) * network.open)
-        least = np.minimum(needed, battery.capacity) * (self._power > 0)
+        least = battery.charge_to_be_ready(network) * (self._power > 0)
         self.levels = np.linspace(least, battery.capacity, _LEVELS, axis=1)
 
         # The axes are link, level, flight time and service time.
         there = network.target.reshape(-1, 1, 1, 1)
         flown = np.outer(network.flight_time, _quantiles(flight))[:, None, :, None]
         used = battery.per_leg + battery.flight_power * flown / 60
-        landed = self._effort(self.levels[network.source, :, None, None] - used)
+        landed = battery.effort(self.levels[network.source, :, None, None] - used)
         serviced = network.service_time[there] * _quantiles(service)
-        charging = ratio(self._effort(least)[there] - landed, self._power[there])
+        charging = ratio(battery.effort(least)[there] - landed, self._power[there])
         stay = np.maximum(serviced, charging)
         self.stay = stay.mean(axis=(2, 3))
         self.prolonged = (stay * (charging > serviced * (1 + 1e-9))).mean(axis=(2, 3))
-        ready = self._charge(landed + stay * self._power[there])
+        ready = battery.charge_after(landed + stay * self._power[there])
         self.steps = _on_grid(ready, self.levels[network.target])
         self.to_be_ready = charging.clip(0).mean(axis=(2, 3))
         """The minutes `[link, level]` on a charger, if it never tops up."""
@@ -87,31 +85,15 @@ class ChargeChain:
     @cached_property
     def steps_without_topping_up(self) -> Floats:
         """The grid begins at the charge of a ready vehicle, and so raises any less to that."""
-        return _on_grid(self._charge(self._landed), self.levels[self._target])
+        return _on_grid(self._battery.charge_after(self._landed), self.levels[self._target])
 
     def idling(self, chance: Floats, minutes: float) -> Floats:
         """`[vertiport, level, level]` over an idle spell of that chance and mean length."""
         spells = minutes * _quantiles(Distribution("exponential", 1.0))
-        effort = self._effort(self.levels)[..., None] + np.outer(self._power, spells)[:, None]
-        chance = chance[:, None, None]
-        return chance * _on_grid(self._charge(effort), self.levels) + (1 - chance) * np.eye(_LEVELS)
-
-    def _effort(self, charge: Floats) -> Floats:
-        """What the charger would give at full power in the time that it takes to get there."""
-        knee, span = self._taper()
-        tapered = np.maximum(charge - knee, 0)
-        return charge - tapered - span * np.log1p(-ratio(tapered, span))
-
-    def _charge(self, effort: Floats) -> Floats:
-        """The inverse of `_effort`."""
-        knee, span = self._taper()
-        tapered = np.maximum(effort - knee, 0)
-        return effort - tapered - span * np.expm1(-ratio(tapered, span))
-
-    def _taper(self) -> tuple[float, float]:
-        """The charge at which the power begins to fall, and how much more would bring it to 0."""
-        capacity, taper = self._battery.capacity, self._battery.taper
-        return taper * capacity, (1 - taper) * capacity / _SLOWING
+        battery, chance = self._battery, chance[:, None, None]
+        effort = battery.effort(self.levels)[..., None] + np.outer(self._power, spells)[:, None]
+        topped_up = _on_grid(battery.charge_after(effort), self.levels)
+        return chance * topped_up + (1 - chance) * np.eye(_LEVELS)
 
 
 def _chain(scenario: Scenario, network: Network) -> ChargeChain:

@@ -125,11 +125,15 @@ class CompiledEngine(Engine):
     def _set_link_table(self, table: Floats) -> None:
         self._world.link_table = table
 
-    def _set_slot_windows(self, minutes: Floats) -> None:
+    def _set_slot_windows(self, places: Ints, minutes: Floats) -> None:
+        self._world.vertiports["slot_places"] = places
         self._world.vertiports["slot_window"] = minutes
 
     def _set_orders(self, orders: Ints | None) -> None:
         self._world.orders[:] = 0 if orders is None else orders
+
+    def _set_party_sizes(self, sizes: Ints) -> None:
+        self._world.parties = sizes
 
     def _set_sends(self, sends: Ints) -> None:
         self._world.sends[:] = sends

@@ -101,8 +101,7 @@ def handle(world: World, kind: int, subject: int) -> None:
         passengers.request(world)
     elif kind == heap.ORDERS:
         for here in range(len(world.vertiports)):
-            has_orders = world.orders[here].any() or world.sends[here].any()
-            if world.vertiports[here].idle and has_orders:
+            if world.vertiports[here].idle and vertiport.has_new_work(world, here):
                 alert(world, here)
     elif kind == heap.HANDOVER:
         chargers.hand_over(world, subject)

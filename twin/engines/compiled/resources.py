@@ -100,7 +100,9 @@ def violations(world: World, here: int) -> float:
 def book(world: World, there: int, wanted: float) -> float:
     run, port, bookings = world.run[0], world.vertiports[there], world.bookings[there]
     pads = int(world.pads[there].capacity)
-    landing = slots.earliest_slot(bookings, port.bookings, wanted, pads, port.slot_window)
+    landing = slots.earliest_slot(
+        bookings, port.bookings, wanted, port.slot_places, port.slot_window
+    )
     port.bookings = slots.book(bookings, port.bookings, landing, pads, run.now)
     # One event can have every vehicle book.
     run.must_return |= port.bookings + len(world.vehicles) > len(bookings)

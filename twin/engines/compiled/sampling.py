@@ -79,7 +79,8 @@ def fill_rows(world: World) -> None:
         row.link, row.destination = vehicle.link, vehicle.destination
         row.passengers, row.off_duty = vehicle.aboard, vehicle.off_duty
         row.arrived, row.served, row.departed = vehicle.arrived, vehicle.served, vehicle.departed
-        row.charge = share_charged(world, vehicle)
+        row.booking, row.mean_time = vehicle.booking, vehicle.mean_time
+        row.known_end, row.charge = vehicle.known_end, share_charged(world, vehicle)
         if world.run[0].has_battery:
             row.uncounted_energy = charge_now(world, vehicle) - vehicle.charge
-            row.power = vehicle.power
+            row.wanted, row.power = vehicle.wanted, vehicle.power

@@ -194,9 +194,7 @@ def await_fato(world: World, number: int) -> None:
 
 def take_off(world: World, number: int) -> None:
     run, vehicle = world.run[0], world.vehicles[number]
-    minutes = 0.0
-    if run.layered:
-        vehicle.booking, minutes = math.nan, world.vertiports[vehicle.here].take_off_time
+    minutes = world.vertiports[vehicle.here].take_off_time if run.layered else 0.0
     if minutes:
         take(world.fatos[vehicle.here], run.now)
     had_charger = vehicle.power > 0
@@ -246,7 +244,7 @@ def arrive(world: World, number: int) -> None:
         run.must_return |= run.legs_kept >= BUFFERED
     vehicle.here = world.links[vehicle.link].target
     trips.on_arrival(world, vehicle)
-    vehicle.leg += 1
+    vehicle.leg, vehicle.booking = vehicle.leg + 1, math.nan
 
 
 # Waiting

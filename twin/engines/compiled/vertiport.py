@@ -22,6 +22,13 @@ def settle(world: World, here: int) -> None:
     admit(world, here)
 
 
+def has_new_work(world: World, here: int) -> bool:
+    if world.orders[here].any() or world.sends[here].any():
+        return True
+    lengths, parties = world.line_lengths[here], world.parties[here]
+    return boarding.holds_small_party(lengths, parties, world.run[0].seats)
+
+
 def react(world: World, here: int) -> None:
     world.vertiports[here].alerted = False
     admit(world, here)
@@ -88,8 +95,8 @@ def _due_line(world: World, here: int) -> int:
     run = world.run[0]
     if not (world.vertiports[here].waiting and boarding.may_board(world.pads[here].capacity)):
         return NOWHERE
-    lengths, since = world.line_lengths[here], world.line_since[here]
-    return boarding.due_line(lengths, since, world.minutes[here], run.seats, run.now - run.pooling)
+    lengths, since, parties = world.line_lengths[here], world.line_since[here], world.parties[here]
+    return boarding.due_line(lengths, since, world.minutes[here], parties, run.now - run.pooling)
 
 
 def _pad_wanted(world: World, here: int) -> bool:

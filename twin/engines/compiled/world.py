@@ -31,7 +31,7 @@ RUN = _record(
 )
 VERTIPORT = _record(
     "service_time landing_time take_off_time slot_window",
-    "has_exit curfew alerted first_link end_link idle on_ground waiting bookings",
+    "has_exit curfew alerted first_link end_link idle on_ground waiting bookings slot_places",
     part="vertiports",
 )
 # A line or a cabin is a list linked through `behind`. A record is reused once it has been taken,
@@ -69,7 +69,7 @@ FIELDS: dict[str, tuple[Any, int]] = {
     # Passengers.
     "passengers": (TRAVELLER, 1),
     "requests": (np.int64, 1),  # Those to come, as places in `passengers`.
-    **dict.fromkeys(("line_lengths", "line_first", "line_last"), (np.int64, 2)),
+    **dict.fromkeys(("line_lengths", "line_first", "line_last", "parties"), (np.int64, 2)),
     "line_since": (np.float64, 2),
     # What is handed out.
     "journeys": (np.int64, 1),  # Those that have ended, as places in `passengers`.

@@ -91,13 +91,17 @@ class SimpyEngine(Engine):
         # `bisect` reads a memoryview directly, which spares a list as large as the policy.
         self.link_table: Any = table.ravel().data
 
-    def _set_slot_windows(self, minutes: Floats) -> None:
-        for port, window in zip(self.vertiports, minutes.tolist()):
-            port.slots.window = window
+    def _set_slot_windows(self, places: Ints, minutes: Floats) -> None:
+        for port, count, window in zip(self.vertiports, places.tolist(), minutes.tolist()):
+            port.slots.places, port.slots.window = count, window
 
     def _set_orders(self, orders: Ints | None) -> None:
         for port in self.vertiports:
             port.orders = [] if orders is None else orders[port.number].tolist()
+
+    def _set_party_sizes(self, sizes: Ints) -> None:
+        for port, row in zip(self.vertiports, sizes.tolist()):
+            port.lines.parties = row
 
     def _set_sends(self, sends: Ints) -> None:
         for port, row in zip(self.vertiports, sends.tolist()):
@@ -108,11 +112,11 @@ class SimpyEngine(Engine):
         return np.array([port.sends for port in self.vertiports], np.int64).reshape(size, size)
 
     def _offer_orders(self) -> None:
-        self.env.at(self.now, ORDERS).callbacks.append(self._alert_those_with_orders)
+        self.env.at(self.now, ORDERS).callbacks.append(self._alert_those_with_work)
 
-    def _alert_those_with_orders(self, _: object) -> None:
+    def _alert_those_with_work(self, _: object) -> None:
         for port in self.vertiports:
-            if port.idle and (any(port.orders) or any(port.sends)):
+            if port.idle and port.has_new_work():
                 port.alert()
 
     def nearest_orders(self) -> Ints | None:
@@ -201,11 +205,15 @@ class SimpyEngine(Engine):
                 self.share_charged(v),
                 v.off_duty,
                 v.link,
+                v.booking,
+                v.mean_time,
+                v.known_end,
+                v.battery.wanted if v.battery else 0.0,
+                v.battery.power if v.battery else 0.0,
                 v.arrived,
                 v.served,
                 v.departed,
                 v.battery.charge_now() - v.battery.charge if v.battery else 0.0,
-                v.battery.power if v.battery else 0.0,
             )
             for v in self.fleet
         ]

@@ -33,6 +33,8 @@ class Lines:
         self.passengers: dict[int, deque[Passenger]] = {}
         self.lengths, self.since = [0] * size, [0.0] * size
         self.waiting = 0
+        self.parties: list[int] = []
+        """The length at which each is due."""
 
     def join(self, passenger: Passenger) -> None:
         self.passengers.setdefault(passenger.destination, deque()).append(passenger)

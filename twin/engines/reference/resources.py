@@ -93,15 +93,15 @@ class AirQueue:
 
 
 class LandingSlots:
-    """At most one booking per pad in any stretch of `window` minutes."""
+    """At most `places` bookings in any stretch of `window` minutes."""
 
     def __init__(self, pads: Places) -> None:
-        self.pads, self.window = pads, 0.0
+        self.pads, self.places, self.window = pads, 0, 0.0
         self.bookings: list[float] = []
 
     def book(self, wanted: float, now: float) -> float:
         pads, count = int(self.pads.capacity), len(self.bookings)
-        landing = slots.earliest_slot(self.bookings, count, wanted, pads, self.window)
+        landing = slots.earliest_slot(self.bookings, count, wanted, self.places, self.window)
         self.bookings.append(landing)
         del self.bookings[slots.book(self.bookings, count, landing, pads, now) :]
         return landing

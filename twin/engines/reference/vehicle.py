@@ -36,6 +36,8 @@ class Vehicle:
     off_duty: bool
     departed: float
     booking: float
+    mean_time: float
+    known_end: float
     first_time: float
 
     def __init__(
@@ -179,7 +181,7 @@ class Vehicle:
 
     def take_off(self) -> Steps[None]:
         """The pad is free as the take-off begins, and the FATO as it ends."""
-        self.booking, minutes = math.nan, self.port.take_off_time
+        minutes = self.port.take_off_time
         if minutes:
             self.port.fatos.take(self.env.now)
         had_charger = bool(self.battery and self.battery.power)
@@ -214,7 +216,7 @@ class Vehicle:
             self.engine.note_leg(self)
         self.port = self.engine.vertiports[self.engine.target[self.link]]
         self.trip.on_arrival(self.env.now - self.departed)
-        self.leg += 1
+        self.leg, self.booking = self.leg + 1, math.nan
         self.work, self.distance, self.turn = next(self.leg_draws)
 
     # Joining the round halfway, as at minute 0 or in a fork

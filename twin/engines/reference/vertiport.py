@@ -82,6 +82,14 @@ class Vertiport:
         if self.idle:
             self.alert()
 
+    def has_new_work(self) -> bool:
+        """Whether a decision may have given its idle vehicles something to do."""
+        lines, has_orders = self.lines, any(self.orders) or any(self.sends)
+        return has_orders or (
+            lines.waiting > 0
+            and boarding.holds_small_party(lines.lengths, lines.parties, self.engine.seats)
+        )
+
     def react(self) -> None:
         """A vehicle that is woken moves at once, and so has left its list on the next line."""
         self._alerted = False
@@ -144,10 +152,8 @@ class Vertiport:
     def _due_line(self) -> int:
         if not (self.lines.waiting and boarding.may_board(self.pads.capacity)):
             return NOWHERE
-        due_since = self.env.now - self.engine.pooling
-        return boarding.due_line(
-            self.lines.lengths, self.lines.since, self.minutes, self.engine.seats, due_since
-        )
+        lines, due_since = self.lines, self.env.now - self.engine.pooling
+        return boarding.due_line(lines.lengths, lines.since, self.minutes, lines.parties, due_since)
 
     def _pad_wanted(self) -> bool:
         leaving = sum(not vehicle.parked for vehicle in self.awaiting_fato)

@@ -12,14 +12,22 @@ def may_board(pads: float) -> bool:
     return pads > 0
 
 
-def due_line(lengths: Any, since: Any, minutes: Any, seats: int, due_since: float) -> int:
-    """Of the lines that are full or began by `due_since`, the one that began first."""
+def due_line(lengths: Any, since: Any, minutes: Any, parties: Any, due_since: float) -> int:
+    """Of the lines that hold their party or began by `due_since`, the one that began first."""
     chosen, earliest = NOWHERE, math.inf
     for there in range(len(lengths)):
         if lengths[there] and since[there] < earliest and minutes[there] < math.inf:  # noqa: SIM102
-            if lengths[there] >= seats or since[there] <= due_since + INSTANT:
+            if lengths[there] >= parties[there] or since[there] <= due_since + INSTANT:
                 chosen, earliest = there, since[there]
     return chosen
+
+
+def holds_small_party(lengths: Any, parties: Any, seats: int) -> bool:
+    """Whether a line is due that would not fill a vehicle, as after new party sizes."""
+    for there in range(len(lengths)):  # noqa: SIM110, since Numba has no `any` of a generator.
+        if parties[there] <= lengths[there] < seats:
+            return True
+    return False
 
 
 def shortest_order(orders: Any, minutes: Any) -> int:

@@ -5,10 +5,10 @@ from typing import Any
 from . import INSTANT
 
 
-def earliest_slot(bookings: Any, count: int, wanted: float, pads: int, window: float) -> float:
-    """The first time from `wanted` on that leaves at most `pads` bookings in any window."""
-    for first in range(count - pads + 1):
-        opens, closes = bookings[first], bookings[first + pads - 1]
+def earliest_slot(bookings: Any, count: int, wanted: float, places: int, window: float) -> float:
+    """The first time from `wanted` on that leaves at most `places` bookings in any window."""
+    for first in range(count - places + 1):
+        opens, closes = bookings[first], bookings[first + places - 1]
         crowded = closes - opens < window - INSTANT
         if crowded and closes - window + INSTANT < wanted < opens + window:
             wanted = opens + window

@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,11 @@ def build(document: Document) -> Scenario:
     start = build_fleet(document, file, network, apply_events(network, events, 0))
     fixed = network.demand is None
     has_clock = passengers or file.run.start is not None or any(event.every for event in events)
+    control: dict[str, Any] = {
+        name: value_of(file.control, name) for name, _ in file.control if name != "believes"
+    }
+    if control["slots"] == "none":
+        control["slots"] = None
     scenario = Scenario(
         name=file.name,
         network=network,
@@ -60,7 +66,8 @@ def build(document: Document) -> Scenario:
         money=build_money(document, file, network),
         clock=(file.run.start or 0.0) if has_clock else None,
         left_out_demand=value_of(file.network, "left_out_demand"),
-        **{name: value_of(file.control, name) for name, _ in file.control if name != "believes"},
+        **control,
+        slots_unstated=file.control.slots is None,
         **file.safety.model_dump(),
         **file.run.model_dump(exclude={"start"}),
     )

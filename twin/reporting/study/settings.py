@@ -86,6 +86,8 @@ class KeyWords:
             return f"{value} {self.field.partition('_')[0]} times{self.subject}"
         if self.field in ("slots", "rebalancing") and value == "none":
             return f"no {self.field}{self.subject}"
+        if self.field == "slots" and value == "auto":
+            return f"automatic slots{self.subject}"
         said = self.value(value)
         if self.field in ("at", "until"):
             event = self.subject.removeprefix(" of ")

@@ -155,6 +155,7 @@ def _on_shortest_paths(controller: object) -> OnShortestPaths:
     found = entry_points("controller")["shortest-path"].load()
     router = found() if inspect.isclass(found) else found
     own = {name: getattr(controller, name) for name in hook_names(controller)}
+    own["auto_slots"] = getattr(controller, "auto_slots", False)
     return OnShortestPaths(**own, **{ROUTING: getattr(router, ROUTING, router)})
 
 

@@ -97,7 +97,8 @@ def _helpful(base: Variant, variants: Sequence[Variant], metric: str, target: fl
 def _lifted(base: Variant, ample: int) -> Iterator[tuple[str, Variant]]:
     """Some gains take more vehicles too, so also with `ample`, which alone does no better."""
     size = base.job.scenario.fleet_size
-    for limit, words, overrides in _remedies(base.job.scenario):
+    has_slots = "mean_held" in base.records[0].metrics  # They may be the controller's default.
+    for limit, words, overrides in _remedies(base.job.scenario, has_slots):
         for fleet in sorted({size, 2 * size if limit == "parking" else ample}):
             name = words if fleet == size else f"{words} and {fleet:,} vehicles"
             with suppress(InputError):  # As when beliefs name an event that has gone.
@@ -110,7 +111,7 @@ def _outcome(variant: Variant, metric: str) -> str:
     return f"95% board within {short(variant.mean(metric))} min"
 
 
-def _remedies(scenario: Scenario) -> Iterator[_Remedy]:
+def _remedies(scenario: Scenario, has_slots: bool) -> Iterator[_Remedy]:
     """For each limit that this scenario has. Those that could make up for another come later."""
     network, passengers = scenario.network, scenario.passengers
     assert passengers is not None
@@ -125,8 +126,8 @@ def _remedies(scenario: Scenario) -> Iterator[_Remedy]:
         yield _Remedy("wind", "no wind", {"network.wind": "calm"})
     if scenario.rebalancing == "none":
         yield _Remedy("rebalancing", "nearest rebalancing", {"control.rebalancing": "nearest"})
-    if scenario.slots is not None:
-        yield _Remedy("slots", "no slots", {"control.slots": None})
+    if has_slots:
+        yield _Remedy("slots", "no slots", {"control.slots": "none"})
     if scenario.battery:
         yield from _for_charging(network)
     if np.isfinite(network.fatos).any():
