@@ -22,6 +22,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The manual's examples are the longest tests. Run last, they would leave a core idle."""
+    items.sort(key=lambda item: item.path.name != "test_manual.py")
+
+
 def pytest_collection_finish():
     """With so many libraries loaded, looking for garbage among them would take much of the time."""
     gc.freeze()
