@@ -181,11 +181,12 @@ class LookAheadProgram:
         }
 
     def _spares_earn(self, outlook: Outlook, due: Floats, averted: Floats) -> Floats:
-        """The minutes `[step, tier, vertiport]`: the harm `averted`, and more in thin demand.
+        """The minutes `[step, tier, vertiport]` that a spare vehicle saves.
 
-        There a spare vehicle goes on earning until the next, long after the horizon. And if more
-        leave than arrive, it also saves an empty flight that would have to be flown later. That
-        saving is spread over the steps, or the discount would put the flight off.
+        They are the harm `averted`, and two more things where requests are rare. The vehicle stays
+        useful until the next request, which may come long after the horizon. And if more flights
+        leave than arrive, it saves an empty flight that would have to be flown later. That saving
+        is spread over the steps, or the discount would put the flight off.
         """
         averted[-1] *= 1 + np.minimum(1 / (due[-1] + 1e-9), _LONGEST_KEPT / self._step)
         needed = np.minimum(np.maximum(outlook.later / _SURELY_NEEDED, 0), 1)
