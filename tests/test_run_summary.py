@@ -34,12 +34,12 @@ def test_a_run_without_layers_says_nothing_of_them():
     assert not any(word in summary for word in ("passenger", "park", "slot", "charg", "kw", ":00"))
 
 
-@pytest.mark.parametrize(("pads", "at", "then", "shown"), [(1, 30, 4, "3.85"), (5, 0, 1, "1")])
+@pytest.mark.parametrize(("pads", "at", "then", "shown"), [(1, 30, 4, "3.85"), (5, 0, 1, "1.00")])
 def test_use_stands_against_the_pads_that_were_open(pads, at, then, shown):
     content = shuttle(start={"A": 20}) | {"events": [{"at": at, "vertiport": "A", "pads": then}]}
     content["network"]["pads"], content["run"]["duration"] = pads, 600
     row = printed(content).partition("longest queues first")[2].partition(" A ")[2].split()
-    assert row[0] == shown and float(row[1]) <= float(shown)
+    assert row[:2] == [str(pads), shown] and float(row[2]) <= float(shown)
 
 
 def test_a_grounded_fleet_is_said():

@@ -232,7 +232,7 @@ def test_zero_weights_are_no_way_to_hold_and_the_warning_points_to_slots():
         "    return network.normalize(best & (state.queued.sum(axis=0) == 0)[network.target])"
     )
     outcome = twin_cli("check", idea)
-    assert outcome.status == 0 and "spread those vehicles evenly" in " ".join(outcome.out.split())
+    assert outcome.status == 0 and "were spread evenly" in " ".join(outcome.out.split())
     assert "control.slots" in outcome.out and "twin_landing_rates" in outcome.out
     assert "passed, but with warnings" in outcome.out
 

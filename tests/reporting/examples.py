@@ -43,7 +43,7 @@ def markup(page):
 def readable(page):
     """A report's text, without its data, styles and tags."""
     body = re.sub(r"<(script|style).*?</\1>", "", markup(page), flags=re.S)
-    return " ".join(re.sub(r"<[^>]*>", " ", body.replace("<wbr>", "")).split())
+    return " ".join(re.sub(r"<[^>]*>", " ", re.sub("<wbr>|</?code>", "", body)).split())
 
 
 def embedded(page, name):
@@ -67,7 +67,7 @@ def headline(page):
 
 def table(page, name):
     """A table's rows by their first cell, each with its cells by heading."""
-    text = re.search(f'<table id="{name}">(.*?)</table>', markup(page), flags=re.S)[1]
+    text = re.search(f'<table id="{name}"[^>]*>(.*?)</table>', markup(page), flags=re.S)[1]
     header, *rows = (
         [
             html.unescape(re.sub("<[^>]*>", "", cell)).strip()

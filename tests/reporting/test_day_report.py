@@ -5,6 +5,7 @@ import pytest
 from reporting.examples import commute, embedded, frame, headline, readable, table, triangle
 
 import twin
+from twin.reporting.cautions import in_plain_words
 
 BATTERY = {"capacity": 100, "per_leg": 5, "flight_power": 100}
 SHUT = {"at": "15:00", "until": "15:05", "vertiport": "C", "closed": True}
@@ -29,18 +30,20 @@ def test_the_page_leads_with_who_was_served_and_then_safety(day):
     share = f"{100 * day.served_share:.1f}".removesuffix(".0")
     assert headline(page).startswith(f"{share}% of {day.passengers} passengers were served")
     text = readable(page)
-    assert f"{day.lost_passengers} were lost" in text and "Predicted load" not in text
+    assert f"{day.served_passengers} were served and {day.lost_passengers} lost" in text
+    assert "Predicted load" not in text
     assert text.index("Mean wait to board") < text.index("Safety violations")
     assert text.index("Demand, and those served") < text.index("Queue in the whole network")
 
 
 def test_the_charts_add_up_to_the_summary(day):
     figures = twin.figures(day)
-    demand, hours = by_name(figures["demand"]), 6 / len(figures["demand"].data[0].x)
-    assert demand["Asked to fly"].sum() * hours == pytest.approx(day.passengers)
-    assert demand["Lost"].sum() * hours == pytest.approx(day.lost_passengers)
-    assert demand["Served"].sum() * hours == pytest.approx(day.served_share * day.passengers)
-    lost = np.sum(figures["lost_by_vertiport"].data[0].z, axis=1) * hours
+    demand = by_name(figures["demand"])
+    assert figures["demand"].layout.yaxis.title.text == "Passengers in 10 min"
+    assert demand["Asked to fly"].sum() == pytest.approx(day.passengers)
+    assert demand["Lost"].sum() == pytest.approx(day.lost_passengers)
+    assert demand["Served"].sum() == pytest.approx(day.served_share * day.passengers)
+    lost = np.sum(figures["lost_by_vertiport"].data[0].z, axis=1)
     assert lost[0] == pytest.approx(day.vertiports["A"]["lost_passengers"])
     assert sum(by_name(figures["fleet"]).values()) == pytest.approx(6, abs=1e-4)
     (waits,) = figures["passenger_waits"].data
@@ -142,7 +145,7 @@ def test_the_event_that_cost_the_passengers_is_named():
     shut = {"name": "Fog", "at": 0, "closed": True}
     page = page_of(commute([shut]))
     assert headline(page).startswith("None of ")
-    assert "100% of the losses came during “Fog”" in readable(page)
+    assert "100% of the losses came during “Fog (curfew)”" in readable(page)
     player = embedded(page, "moments")
     waiting = [moment["counts"]["to-board"] for moment in player["moments"]]
     assert waiting[player["opening"]] == max(waiting)
@@ -151,7 +154,7 @@ def test_the_event_that_cost_the_passengers_is_named():
     harmless = {"at": "6:00", "until": "7:50", "flight_time_factor": 0.1}
     fleet = {"size": 12, "start": {"A": 12}}
     page = page_of(commute([harmless], fleet=fleet), overrides={"control.rebalancing": "none"})
-    assert "were lost" in readable(page) and "losses came" not in readable(page)
+    assert "were served and " in readable(page) and "losses came" not in readable(page)
 
 
 def test_many_days_are_drawn_as_their_mean_day():
@@ -160,8 +163,8 @@ def test_many_days_are_drawn_as_their_mean_day():
     page = twin.report(result)
     demand = embedded(page, "figures")["demand"]
     asked = dict(zip(demand["data"][-1]["x"], demand["data"][-1]["y"]))
-    assert asked[7.25] == pytest.approx(60 + 80 / 24, rel=0.15)
-    assert sum(asked.values()) / 2 == pytest.approx(result.passengers / 20)
+    assert asked[7.25] == pytest.approx((60 + 80 / 24) / 2, rel=0.15)
+    assert sum(asked.values()) == pytest.approx(result.passengers / 20)
     assert {(s["x0"], s["x1"]) for s in demand["layout"]["shapes"]} == {(0, 6), (22, 24)}
     assert "C closed day 1, 15:00–15:05" in readable(page)
     assert "daily 22:00–6:00" in readable(page) and "held" not in headline(page)
@@ -245,3 +248,45 @@ def test_odd_days_give_valid_figures(overrides):
     page = twin.report(result)
     assert embedded(page, "figures").keys() == twin.figures(result).keys()
     assert " nan" not in readable(page) and "–%" not in readable(page)
+
+
+def test_the_worst_hour_is_one_hour_of_one_day():
+    """Four give up at 7:10 on each of three days, and seven at 10:10 on the second alone."""
+    counts = {7 * 60: 4, 31 * 60: 4, 55 * 60: 4, 34 * 60: 7}
+    requests = [{"from": "A", "to": "B", "at": at, "count": n} for at, n in counts.items()]
+    scenario = commute(passengers={"requests": requests, "patience": 10})
+    scenario["fleet"] = {"size": 1, "start": {"C": 1}}
+    page = page_of(scenario, overrides={"run.duration": "72 h", "control.rebalancing": "none"})
+    assert table(page, "passengers")["A"]["Worst hour"] == "day 2, 10:00–11:00"
+
+
+def test_the_map_and_the_table_agree_on_the_pads():
+    repair = {"name": "Repairs", "at": "7:00", "until": "10:00", "vertiport": "A", "pads": 1}
+    page = page_of(commute([repair]))
+    row = table(page, "vertiports")["A"]
+    assert (row["Pads"], row["Open on average"]) == ("4", "2.50")
+    assert "1 pad (was 4)" in embedded(page, "figures")["map"]["data"][-1]["text"][0]
+    assert "Repairs (A has 1 pad) 7:00–10:00" in readable(page)
+
+
+def test_a_page_explains_the_terms_that_it_uses(day):
+    assert "FATO" not in readable(twin.report(day))
+    crowded = {"network.fatos": 1, "network.landing_time": 5, "network.take_off_time": 5}
+    page = page_of(commute(size=12), overrides=crowded)
+    assert "FATOs" in table(page, "passengers")["A"]["What binds"]
+    assert "FATO Final approach and take-off area" in readable(page)
+
+
+@pytest.mark.parametrize(
+    "given, shown",
+    [
+        ("raise run.warmup.", "raise the warm-up (run.warmup)."),
+        ('set control.slots = "auto".', 'set control.slots = "auto".'),
+        ("hold them (control.slots).", "hold them (control.slots)."),
+        ("a.toml: network.vertiports.A.pads: few.", "about the number of pads at A: few."),
+        ("in b: b: passengers.patience: long.", "in b: about the patience: long."),
+        ("run.h5 is kept.", "run.h5 is kept."),
+    ],
+)
+def test_a_warning_says_its_keys_in_words(given, shown):
+    assert in_plain_words(given, twin.load(commute())) == shown

@@ -1,8 +1,11 @@
 """The pages in headless Chromium. `visit` also fails on any console error or request."""
 
+import io
+import unicodedata
 from dataclasses import replace
 
 import pytest
+from pypdf import PdfReader
 from reporting.examples import MARKUP, TAGGED, closure, commute, triangle
 
 import twin
@@ -12,11 +15,19 @@ CONTROLLERS = ["shortest-path", "uniform"]
 
 FLAWS = """() => {
   const flaws = [];
-  if (document.documentElement.scrollWidth > innerWidth) flaws.push("the page is too wide");
+  if (document.body.scrollWidth > document.body.clientWidth) flaws.push("the page is too wide");
+  const right = document.body.getBoundingClientRect().right;
+  for (const cell of document.querySelectorAll("th, td")) {
+    const box = cell.closest(".scroll").getBoundingClientRect();
+    if (cell.getBoundingClientRect().right > Math.min(right, box.right) + 1) {
+      flaws.push(`the cell ${cell.textContent} is cut off`);
+    }
+  }
   for (const plot of document.querySelectorAll(".plot")) {
     const name = plot.dataset.figure ?? plot.id;
     const frame = plot.getBoundingClientRect();
     if (!plot.querySelector(".trace path, .hm image")) flaws.push(`${name} is empty`);
+    if (Math.abs(plot.layout.width - plot.clientWidth) > 1) flaws.push(`${name} does not fit`);
     const texts = [...plot.querySelectorAll("text")]
       .filter((text) => text.textContent && text.checkVisibility({ visibilityProperty: true }))
       .map((text) => [text.textContent, text.getBoundingClientRect()]);
@@ -33,6 +44,14 @@ FLAWS = """() => {
   }
   return flaws;
 }"""
+CELLS = """() => [...document.querySelectorAll("tbody :is(th, td)")]
+  .filter((cell) => cell.checkVisibility()).map((cell) => cell.textContent.trim())
+  .filter(Boolean)"""
+# Each section's heading, and words of the first thing below it.
+OPENINGS = """() => [...document.querySelectorAll("section:not(#player)")].map((card) => [
+  card.querySelector("h2").textContent,
+  card.querySelector("h3, tbody th, dt, .points li").textContent,
+])"""
 
 
 def settle(tab):
@@ -49,10 +68,31 @@ def labels(tab):
 
 
 def assert_tidy(visit, page):
-    for width in (1280, 390):
-        tab = visit(page, width)
-        assert tab.evaluate(FLAWS) == []
+    """On a desktop, on a phone, and printed from that phone. Each shows every cell."""
+    tab = visit(page)
+    assert tab.evaluate(FLAWS) == []
+    cells = set(tab.evaluate(CELLS))
+    tab.set_viewport_size({"width": 390, "height": 800})
+    settle(tab)
+    tab.wait_for_selector("body[data-drawn]")
+    assert tab.evaluate(FLAWS) == []
+    assert set(tab.evaluate(CELLS)) == cells
+
+    tab.evaluate(f"addEventListener('beforeprint', () => {{ onPaper = ({FLAWS})(); }})")
+    sheets = PdfReader(io.BytesIO(tab.pdf(prefer_css_page_size=True))).pages
+    assert tab.evaluate("onPaper") == []
+    assert {round(float(sheet.mediabox.width) / 72 * 25.4) for sheet in sheets} == {210}
+    texts = [squeezed(sheet.extract_text()) for sheet in sheets]
+    assert [cell for cell in cells if not any(squeezed(cell) in text for text in texts)] == []
+    for heading, opening in tab.evaluate(OPENINGS):
+        assert any(squeezed(opening) in text for text in texts if squeezed(heading) in text)
+    tab.wait_for_selector("body[data-drawn]")
     return tab
+
+
+def squeezed(text):
+    """Without what a line's end or a font may change."""
+    return "".join(unicodedata.normalize("NFKC", text).split())
 
 
 @pytest.mark.parametrize("at", [None, "16:40"])
@@ -165,3 +205,23 @@ def test_a_week_of_a_hundred_vertiports_is_small_and_tidy(visit, cases):
     assert tab.locator("tbody tr:visible").count() < 100
     tab.click("text=Show all 100 rows")
     assert tab.locator("tbody tr:visible").count() == 100
+
+
+def test_days_with_chargers_money_and_a_repair_are_tidy(visit):
+    repair = {"name": "Repairs", "at": "34 h", "until": "35 h", "vertiport": "SFO", "pads": 2}
+    changes = {"network.chargers": 3, "run.duration": "72 h", "run.sample_every": 30}
+    scenario = {"extends": "priced-day", "events": [repair]}
+    result = twin.run(scenario, "shortest-path", overrides=changes, engine="compiled", out="3.h5")
+    tab = assert_tidy(visit, twin.report(result))
+    assert "Repairs (SFO has 2 pads)" in tab.inner_text(".card:not(#player) .events")
+    ticks = tab.locator("[data-figure=demand] .xtick text").all_text_contents()
+    assert ticks == ["12:00day 1", "0:00day 2", "12:00", "0:00day 3", "12:00", "0:00day 4"]
+
+
+def test_a_table_that_is_parted_sorts_as_one(visit):
+    sweep = twin.sweep(commute(), {"fleet.size": [2, 12, 6]}, ["shortest-path"], **QUICK)
+    tab = visit(twin.report(sweep, "page.html"), width=390)
+    parts = tab.locator("section:has-text('Every point') table")
+    assert parts.count() > 2
+    parts.last.get_by_role("button", name="Passengers carried").click()
+    assert parts.locator("tbody th").all_text_contents() == ["12", "6", "2"] * parts.count()

@@ -196,7 +196,8 @@ def pair(pads, events, **fleet):
 def test_use_is_shown_against_the_pads_that_were_open(pads, change, open_pads):
     result = twin.run(pair(pads, [change | {"vertiport": "A"}], size=20), out="run.h5")
     page = twin.report(result)
-    assert table(page, "vertiports")["A"]["Open pads"] == str(open_pads)
+    row = table(page, "vertiports")["A"]
+    assert (row["Pads"], row["Open on average"]) == (str(pads), f"{open_pads:.2f}")
     share = 100 * result.vertiports["A"]["load"] / open_pads
     assert share < 100.001 and f"width: {share:.1f}%" in page.read_text(encoding="utf-8")
 
@@ -208,7 +209,7 @@ def test_the_first_format_has_its_open_pads_from_the_samples():
         pads = file["pads"][:][file["time"][:] >= warmup].mean(axis=0)
         expected = dict(zip(file["vertiport"].asstr()[:], pads))
     rows = table(twin.report(log, "a.html"), "vertiports")
-    shown = {name: float(row["Open pads"]) for name, row in rows.items()}
+    shown = {name: float(row["Open on average"]) for name, row in rows.items()}
     assert shown == pytest.approx(expected, abs=0.005)
 
 

@@ -250,7 +250,8 @@ def test_every_warning_stands_on_the_page():
     )
     text = html.unescape(readable(twin.report(sweep, "page.html")))
     assert any("fleet.size=400" in warning for warning in sweep.study.warnings)
-    assert all(" ".join(warning.split()) in text for warning in sweep.study.warnings)
+    assert all(" ".join(warning.text.split()) in text for warning in sweep.study.warnings)
+    assert "with 400 vehicles: " in text and "fleet.size=" not in text
 
 
 def test_scenarios_side_by_side_say_what_differs_and_what_it_changes():
@@ -366,3 +367,53 @@ def test_lists_without_a_name_are_spelt_out_once():
     sweep = twin.sweep(commute(), {"passengers.profile": [[1, 2], [2, 1]]}, runs=1, **QUICK)
     text = readable(twin.report(sweep, "page.html"))
     assert "Option 2: [2, 1]" in text and text.count("[2, 1]") == 1
+
+
+def contrast_with_ink(colour):
+    """The ratio of the Web Content Accessibility Guidelines, which ask for 4.5."""
+
+    def brightness(code):
+        parts = np.frombuffer(bytes.fromhex(code[1:]), np.uint8) / 255
+        linear = np.where(parts <= 0.04045, parts / 12.92, ((parts + 0.055) / 1.055) ** 2.4)
+        return linear @ [0.2126, 0.7152, 0.0722] + 0.05
+
+    return brightness(colour) / brightness("#1c2733")
+
+
+def test_heat_maps_say_which_way_is_better_and_their_digits_can_be_read():
+    varied = {"fleet.size": [5, 20], "network.service_time": [2, 8]}
+    sweep = twin.sweep(triangle(), varied, ["shortest-path"], runs=6, **QUICK)
+    page = twin.report(sweep, "page.html")
+    assert "Trips completed Higher is better, and darker is worse." in readable(page)
+    assert "Mean queue Lower is better, and darker is worse." in readable(page)
+    maps = {name: spec["data"][0] for name, spec in embedded(page, "figures").items()}
+    assert maps["trips: shortest-path"]["reversescale"]
+    assert not maps["mean_queue: shortest-path"]["reversescale"]
+    for cells in maps.values():
+        assert cells["textfont"]["color"] == "#1c2733"
+        assert min(contrast_with_ink(colour) for _, colour in cells["colorscale"]) > 4.5
+
+
+def test_the_scatter_accounts_for_every_run():
+    steady = {"network.flight_distribution": "fixed", "network.service_distribution": "fixed"}
+    result = twin.compare(triangle(), CONTROLLERS, overrides=steady, runs=12, **QUICK)
+    twice = replace(result.study, values=np.repeat(result.study.values[:, :, :6], 2, axis=2))
+    scatter = twin.figures(twice)["trade_off"]
+    runs = [each for each in scatter.data if str(each.marker.symbol).endswith("-open")]
+    assert [sum(int(text.split()[0]) for text in each.hovertext) for each in runs] == [12, 12]
+    for axis in "xy":
+        low, high = scatter.layout[f"{axis}axis"].range
+        assert all(low <= value <= high for each in runs for value in each[axis])
+
+
+def test_a_fleet_size_has_a_close_up_and_lists_every_fleet_tried():
+    sizing = twin.size(commute(), served=0.6, runs=8, **QUICK)
+    rows = table(twin.report(sizing, "page.html"), "fleets")
+    assert list(rows) == [str(row["fleet"]) for row in sizing.tried]
+    assert (rows[str(sizing.fleet)]["Target"], next(iter(rows.values()))["Target"]) == (
+        "met",
+        "missed",
+    )
+    figures = twin.figures(sizing)
+    near, every = (figures[name].data[0].x for name in ("served_share_near", "served_share"))
+    assert {sizing.fleet - 1, sizing.fleet} <= set(near) and np.ptp(near) < np.ptp(every) / 2

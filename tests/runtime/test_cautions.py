@@ -6,9 +6,11 @@ import re
 from pathlib import Path
 
 from commands import twin_cli
+from reporting.examples import readable
 
 import twin
 from twin.model.cautions import WORDS
+from twin.reporting.cautions import in_plain_words
 
 # With no margin and no reserve, any flight that is longer than usual drains the battery.
 DRAINED = """
@@ -34,7 +36,8 @@ def test_the_terminal_the_page_and_the_log_have_the_same_words_and_figure():
     printed = twin_cli("run", "drained.toml", "--report")
     assert warning in printed.err
     assert f"a battery ran flat {result.depletions} times" in " ".join(printed.out.split())
-    assert warning in html.unescape(Path("drained.html").read_text(encoding="utf-8"))
+    on_the_page = html.unescape(readable(Path("drained.html")))
+    assert in_plain_words(warning, result.run.scenario) in on_the_page
 
 
 def test_a_study_says_it_once_and_names_its_points():

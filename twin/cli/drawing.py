@@ -40,7 +40,7 @@ def _has_more(exhibit: Exhibit) -> bool:
     table = exhibit.table
     if table is None or not exhibit.brief:
         return not exhibit.brief
-    return bool({*table.minor} & {*table.header}) or table.rows[: table.brief_rows] != table.rows
+    return bool({*table.minor} & {*table.header}) or len(table.brief) < len(table.rows)
 
 
 def _draw_exhibit(exhibit: Exhibit, everything: bool) -> None:
@@ -68,7 +68,7 @@ def _means(scorecard: Scorecard) -> TextTable:
 
 
 def _draw_table(table: TextTable, everything: bool, note: str = "") -> None:
-    rows = table.rows if everything else table.rows[: table.brief_rows]
+    rows = table.rows if everything else table.brief
     labels = [", ".join(map(str, row[: table.labels])) for row in rows]
     columns: list[Column] = []
     for heading, *cells in list(zip(table.header, *rows))[table.labels :]:

@@ -10,6 +10,7 @@ from ..model.arrays import Bools
 from ..studies import Estimate, Study
 from ..studies.evidence import Evidence
 from ..studies.forecasting.result import CHANCES, Band, chance_of, whole_network
+from ..studies.statistics import estimate
 from .csv_files import ABOUT, CsvTable, about_table, cells, of_rows
 
 
@@ -69,12 +70,30 @@ def study_tables(study: Study) -> dict[str, CsvTable]:
             if np.isfinite(values).any()
         )
         tables["vertiports.csv"] = of_rows(header, list(rows))
+    if study.lost_time.size:
+        tables["lost.csv"] = _lost_table(study, keys)
     if len(study.points) > 1:
         tables["changes.csv"] = intervals(study.changes(), (1, 0), significant=evidence.changes)
     if study.kind == "forecast":
         del tables["differences.csv"], tables["queues.csv"]
         tables |= _forecast_tables(study)
     return tables
+
+
+def _lost_table(study: Study, keys: tuple[str, ...]) -> CsvTable:
+    """The passengers lost in each period at each origin, as a mean over the runs."""
+    lost = estimate(np.diff(study.lost_so_far, axis=3), axis=2)
+    rows = [
+        (
+            *study.points[p].values(),
+            study.controllers[c],
+            *study.lost_time[p, period : period + 2],
+            study.vertiports[site],
+            *vars(lost[p, c, period, site]).values(),
+        )
+        for p, c, period, site in np.argwhere(lost.runs).tolist()
+    ]
+    return of_rows((*keys, "start", "end", "vertiport", *vars(lost)), rows)
 
 
 def _forecast_tables(study: Study) -> dict[str, CsvTable]:

@@ -5,13 +5,14 @@ from typing import Any
 from ..errors import Caution
 
 WORDS = {
-    "empty_rows": "normalize got no weight for any link out of a vertiport, and spread those "
-    "vehicles evenly over its links: a policy cannot hold them. To keep vehicles on the ground, "
-    "use slots: control.slots or twin_landing_rates. If an even spread is meant, pass spread=True.",
+    "empty_rows": "the controller gave no weight for any link out of a vertiport, so those "
+    "vehicles were spread evenly over its links: a policy cannot hold them. To keep vehicles on "
+    "the ground, use slots (control.slots, or the hook twin_landing_rates). If an even spread is "
+    "meant, pass spread=True to normalize.",
     "failed_decision": "{instead}, because {error}",
     "flat_batteries": "batteries ran flat in the air on {count} of the legs. Those vehicles flew "
     "on and then charged from below 0, so the figures after that describe no real operation. If "
-    'they waited in the air, set control.slots = "auto".',
+    'they waited in the air, hold them on the ground instead: set control.slots = "auto".',
     "log_had_plugins": "{log} was made with the plugins {plugins}, and a log may not name code to "
     "run. To repeat the run exactly, pass them again with --plugin.",
     "long_aboard": "{count} of the passengers spent hours aboard before they arrived, and count as "
@@ -19,7 +20,7 @@ WORDS = {
     "no_first_policy": "{controller!r} gave no policy at minute 0, so vehicles split evenly until "
     "it does. If it remembers an earlier run, pass its class, not an object.",
     "no_parking": "there is no parking, so a vehicle that is held for a slot keeps its pad, which "
-    "can lengthen the queue in the air. Set network.parking.",
+    "can lengthen the queue in the air. Give the vertiports places to park (network.parking).",
     "no_passengers_to_keep": "{scenario} has no [passengers], so the log keeps none.",
     "not_copied": "{plugin} cannot be copied ({error}), so the fork builds it afresh{how}. It "
     "remembers nothing of the run so far, and the fork may go on differently.",
@@ -33,14 +34,15 @@ WORDS = {
     "never called: {scenario} has no [passengers].",
     "rebalancing_unused": "control.rebalancing changes nothing here: {controller!r} sends empty "
     "vehicles itself, through twin_rebalance. Try it with -c shortest-path.",
-    "slots_outranked": "control.slots holds only until twin_landing_rates has given rates of its "
-    "own.",
+    "slots_outranked": "control.slots holds only until the controller has given landing rates of "
+    "its own, through the hook twin_landing_rates.",
     "stranded_passengers": "{count} of the passengers had not arrived three hours after the "
     "measured time, and count as stranded. Look for a closure, a curfew or a low landing rate, "
     "full pads, a fleet that is too small, or a route that never arrives or is beyond the battery.",
     "stranded_vehicles": "{count} of the vehicles ended up stranded at {places}, with no "
-    "charger there and too little charge to reach one. Give the vertiport a `charger`. If waiting "
-    "in the air used the charge up, raise battery.margin or set control.slots.",
+    "charger there and too little charge to reach one. Give the vertiport a charger. If waiting "
+    "in the air used the charge up, raise battery.margin, or hold vehicles on the ground instead "
+    "(control.slots).",
     "time_not_given": "{hook} is not given the time, because its argument `time` has a default. "
     "Drop the default, or give the argument another name.",
     "unsent": "{count} of the vehicles that events were to send never left: none was idle there "

@@ -55,6 +55,14 @@ class Event(_Values):
     """An event with an order does nothing else: it is no change to the network."""
     max_on_duty: int | None = None
     wind: Wind | None = None
+    effect: str = ""
+    """What it does and where, in words. That is also the label of an event without a name."""
+
+    @property
+    def in_full(self) -> str:
+        """Its label, with its effect if the label does not tell that: "Repairs (A has 1 pad)"."""
+        is_told = self.effect.lower() in self.label.lower()
+        return self.label if is_told else f"{self.label} ({self.effect})"
 
     def began(self, time: float) -> float | None:
         """When the occurrence began that is in force at `time`, if one is."""

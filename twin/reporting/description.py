@@ -68,13 +68,19 @@ class TextTable:
     """How many columns say what a row is."""
     prose: Collection[str] = ()
     """The headings of columns that hold words, which may wrap."""
-    optional: Collection[str] = ()
-    """Those of columns that a phone leaves out."""
     minor: Collection[str] = ()
     """Those of columns that a brief summary leaves out."""
     brief_rows: int | None = None
     """How many rows a brief summary has, if not all."""
+    minor_rows: Collection[int] = ()
+    """The numbers of further rows that it leaves out."""
     sortable: bool = True
+
+    @property
+    def brief(self) -> list[Sequence[str | Score | Gauge]]:
+        """The rows of a brief summary."""
+        first = self.rows[: self.brief_rows]
+        return [row for number, row in enumerate(first) if number not in self.minor_rows]
 
 
 @dataclass(frozen=True)

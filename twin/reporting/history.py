@@ -65,7 +65,11 @@ class History:
         return slice(int(self.time.searchsorted(first)), int(self.time.searchsorted(last, "right")))
 
     def telling_step(self) -> int:
-        """The most waiting while measured, counted again for each one-off event then in force."""
+        """The step at which the map opens: the most crowded one, with a preference for mishaps.
+
+        A step scores one more than those who wait, times one more than the one-off events in
+        force. So 30 who wait during a closure score 62, and beat 50 who wait without one.
+        """
         time, waiting = self.steps.time, self.waiting[self.steps.sample]
         events = self.scenario.events
         score = (1 + waiting) * (

@@ -41,7 +41,10 @@ WAITING_SCALE = [
     [1, "#7a2e00"],
 ]
 LOST_SCALE = [[0, "#f7f8fa"], [0.001, "#f9e9ee"], [0.5, "#d07a96"], [1, "#8c1d40"]]
-NEUTRAL_SCALE = [[0, "#f1f4f7"], [0.5, "#9aa8b7"], [1, "#2b3a4a"]]
+MORE_OR_FEWER_SCALE = [[0, "#0072b2"], [0.5, "#f7f8fa"], [0.75, "#d07a96"], [1, "#8c1d40"]]
+# Light throughout, so that digits in ink can be read on any cell.
+LIGHT_WAITING_SCALE = [[0, "#fdf8f3"], [1, "#ee8c42"]]
+LIGHT_NEUTRAL_SCALE = [[0, "#f5f7f9"], [1, "#8b9db1"]]
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
 _CONTROLLER_COLOURS = ("#332288", "#3a9e8d", "#c79f1c", "#cc6677", "#5fb4e0", "#6b6b1f", "#777777")

@@ -19,6 +19,7 @@ _LANE_PIXELS = 17
 _MOST_LANES = 4
 _MOST_REPEATS = 15  # An event that comes more often is listed, but would only stripe a chart.
 _HOURS = (1, 2, 3, 6, 12, 24, 48)  # Between ticks, so that they fall on whole days.
+_TICKS, _TICKS_IF_WIDE = 6, 18  # The most steps between the ticks of a clock.
 _CLOCK_TICKS = (1, 5, 15, 30, 60, 120, 180, 240, 360, 720)  # Minutes.
 
 
@@ -70,7 +71,7 @@ class Timeline:
         events = sorted(scenario.events, key=lambda event: event.at)
         shown = [(event, spans) for event in events if (spans := bare._spans(event))]
         marks = tuple(
-            EventMark(number, event.label, bare.when(event, scenario.duration), spans)
+            EventMark(number, event.in_full, bare.when(event, scenario.duration), spans)
             for number, (event, spans) in enumerate(shown, 1)
         )
         return replace(bare, marks=marks)
@@ -127,10 +128,10 @@ class Timeline:
 
     def figure(self, traces: list[Spec], yaxis: Spec, *, left: int = 8, **layout: object) -> Spec:
         """A chart over time. `left` is the least margin, by which charts line their times up."""
-        legend = 36 if layout.get("showlegend") else 0
-        margin = {"l": left, "r": 20, "t": self.headroom, "b": 48 + legend}
+        below = self.footroom + (36 if layout.get("showlegend") else 0)
+        margin = {"l": left, "r": 20, "t": self.headroom, "b": 48 + below}
         settings = {"yaxis": yaxis, "margin": margin, "hovermode": "closest", "hoverdistance": 60}
-        return figure(traces, 230 + legend + self.headroom, **settings | self.layout() | layout)
+        return figure(traces, 230 + below + self.headroom, **settings | self.layout() | layout)
 
     def layout(self, *, shaded: bool = True) -> Spec:
         """The axis and its marks. Unshaded, they are outlines that leave colours readable."""
@@ -147,10 +148,15 @@ class Timeline:
             text = text if self.begin is None else "so far"
             corner = annotation(text, x=0, xref="paper", xanchor="left", yanchor="top")
             notes.append(corner | {"font": {"size": 11}, "visible": shaded})
-        xaxis = self._elapsed_axis() if self.clock is None else self._clock_axis(self.clock)
+        xaxis = self._elapsed_axis()
+        if self.clock is not None:
+            xaxis = axis("Time of day", **self._clock_ticks(self.clock, _TICKS))
         xaxis |= {"range": self.place([self._first, self.end]), "showgrid": False}
         xaxis |= {"ticks": "outside", "tickcolor": PALETTE["grid"], "hoverformat": ",.2~f"}
-        return {"xaxis": xaxis, "shapes": shapes, "annotations": notes}
+        layout: Spec = {"xaxis": xaxis, "shapes": shapes, "annotations": notes}
+        if self.clock is not None:  # The page takes these where the chart is wide.
+            layout["meta"] = {"wide_xaxis": self._clock_ticks(self.clock, _TICKS_IF_WIDE)}
+        return layout
 
     def disturbed(self) -> list[tuple[float, float]]:
         """The stretches in which any event is in force."""
@@ -172,17 +178,22 @@ class Timeline:
         fitting = [hours for hours in _HOURS if self.end <= 60 * 8 * hours]
         return axis("Time (h)", **({"dtick": fitting[0]} if fitting else {}))
 
-    def _clock_axis(self, clock: float) -> Spec:
+    def _clock_ticks(self, clock: float, most: int) -> Spec:
+        """Over several days, the first tick of each day has the day's number below it."""
         length, first = self.end - self._first, clock + self._first
-        days = DAY * math.ceil(length / (6 * DAY))
-        step = next((minutes for minutes in _CLOCK_TICKS if length < 6 * minutes), days)
+        days = DAY * math.ceil(length / (most * DAY))
+        step = next((minutes for minutes in _CLOCK_TICKS if length <= most * minutes), days)
         ticks = np.arange(math.ceil(first / step), (clock + self.end) // step + 1) * step
-        texts = [
-            f"day {tick // DAY + 1:.0f}" if self.end > DAY and not tick % DAY else time_of_day(tick)
-            for tick in ticks.tolist()
-        ]
-        title = "Time of day" if step < DAY else "Day"
-        return axis(title, tickvals=self.place(ticks - clock), ticktext=texts)
+        texts = [time_of_day(tick) for tick in ticks.tolist()]
+        if self.end > DAY:
+            for day, tick in zip(*np.unique(ticks // DAY, return_index=True)):
+                texts[tick] += f"<br>day {day + 1:.0f}"
+        return {"tickvals": self.place(ticks - clock), "ticktext": texts}
+
+    @property
+    def footroom(self) -> int:
+        """The pixels that the days' numbers take below a plot."""
+        return 16 * (self.clock is not None and self.end > DAY)
 
     def _occurrences(self) -> list[_Occurrence]:
         drawn = (
@@ -224,7 +235,7 @@ class Timeline:
         badge = annotation(str(each.mark.number), x=x, xanchor="left", yshift=lift)
         badge |= {"width": 15, "height": 15, "borderpad": 0, "borderwidth": 0}
         return badge | {
-            "hovertext": f"{each.mark.when}: {literal(each.mark.label, 60)}",
+            "hovertext": f"{each.mark.when}: {literal(each.mark.label, 90)}",
             "bgcolor": PALETTE["event"],
             "font": {"color": "white", "size": 11, "weight": 600},
         }

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import Caution, listing
 from ..model.arrays import Floats
 from ..model.metrics import METRICS
-from .study import BINS, Failure, Outline, RunIndex, RunRecord, Study
+from .study import BINS, PERIODS, Failure, Outline, RunIndex, RunRecord, Study
 
 _POINTS_NAMED = 6
 
@@ -27,7 +27,12 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
         name: np.full((*outline.shape, *shape), np.nan, np.float32)
         for name, shape in course_shapes(ordered.values()).items()
     }
+    edges = (PERIODS + 1) * any(record.lost for record in ordered.values())
+    lost_time = np.full((len(outline.points), edges), np.nan)
+    lost = np.full((*outline.shape, edges, len(sites)), np.nan, np.float32)
     for index, record in ordered.items():
+        if record.lost:
+            lost_time[index.point], lost[index] = record.lost.time, lost_by_origin(record, sites)
         by_site[index] = vertiport_values(record, sites, outline.by_vertiport)
         for name, series in record.course.items():
             course[name][index] = series
@@ -51,6 +56,8 @@ def assemble(outline: Outline, records: Mapping[RunIndex, RunRecord]) -> Study:
         queue_peak=peak[..., :bins],
         vertiports=sites,
         vertiport_values=by_site,
+        lost_time=lost_time,
+        lost_so_far=lost,
         course=course,
         failures=_failures(outline, ordered),
         warnings=_warnings(outline, ordered),
@@ -74,6 +81,12 @@ def vertiport_values(record: RunRecord, names: Sequence[str], metrics: Sequence[
     sites = (record.vertiports.get(name, {}) for name in names)
     rows = [[site.get(metric, np.nan) for metric in metrics] for site in sites]
     return np.reshape(rows, (len(names), len(metrics)))
+
+
+def lost_by_origin(record: RunRecord, names: Sequence[str]) -> Floats:
+    """`[edge, vertiport]`; NaN for a vertiport that the run did not have."""
+    known, blank = record.lost.by_origin if record.lost else {}, np.full(PERIODS + 1, np.nan)
+    return np.column_stack([known.get(name, blank) for name in names])
 
 
 def _warnings(outline: Outline, ordered: Mapping[RunIndex, RunRecord]) -> tuple[Caution, ...]:

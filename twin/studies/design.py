@@ -4,7 +4,7 @@ import itertools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -120,8 +120,11 @@ def _design(
                 if all(isinstance(spec, PluginSpec) for spec in specs):
                     check_unused_options(sound[n], specs)
         for c, spec in enumerate(specs):
-            refused = isinstance(spec, InputError)
-            cells[n, c] = spec if refused else Job(sound[n], spec, plugins, engine, windows[n])
+            if isinstance(spec, InputError):
+                cells[n, c] = spec
+            else:
+                job = Job(sound[n], spec, plugins, engine, windows[n])
+                cells[n, c] = replace(job, counts_losses=kind == "compare")
 
     first_seeds = [sound.get(n, base).seed for n in range(len(points))]
     require_seeds(max(first_seeds), runs)

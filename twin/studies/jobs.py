@@ -19,6 +19,7 @@ from ..runtime import PluginSet, PluginSpec, Samples, run
 from ..runtime.loading import resolve
 from ..version import VERSION
 from .engine_choice import working_engine
+from .losses import LossCounter
 from .study import BINS, BY_VERTIPORT_KEPT, RunRecord
 
 
@@ -30,6 +31,8 @@ class Job:
     engine: str
     window: tuple[float, float] | None = None
     by_vertiport: bool = False
+    counts_losses: bool = False
+    """Whether to keep where and when passengers are lost."""
 
     @property
     def built_in(self) -> bool:
@@ -59,11 +62,15 @@ class Job:
 
     def _record(self, seed: int) -> RunRecord:
         curve = _QueueCurve(self.scenario)
+        losses = None
+        if self.counts_losses and self.scenario.passengers:
+            losses = LossCounter(self.scenario)
+        observers = [resolve("plugin", each, Path()) for each in (curve, losses) if each]
         result = run(
             self.scenario,
             self.controller,
             seed=seed,
-            plugins=PluginSet([*self.plugins, resolve("plugin", curve, Path())]),
+            plugins=PluginSet([*self.plugins, *observers]),
             engine=working_engine(self.engine),
             window=self.window,
         )
@@ -73,7 +80,8 @@ class Job:
                 name: {metric: figures[metric] for metric in BY_VERTIPORT_KEPT}
                 for name, figures in vertiports.items()
             }
-        return RunRecord(result.metrics, result.decision_time, curve.rows(), vertiports=vertiports)
+        record = RunRecord(result.metrics, result.decision_time, curve.rows())
+        return replace(record, vertiports=vertiports, lost=losses.so_far() if losses else None)
 
     @functools.cached_property
     def _settings(self) -> str:

@@ -14,8 +14,15 @@ from .. import limits
 from ..errors import InputError
 from ..logs import open_log, reading, replace_atomically, storable
 from ..runtime import file_stamp
-from .assembling import assemble, course_shapes, metric_names, vertiport_names, vertiport_values
-from .study import BINS, COURSE, Outline, RunIndex, RunRecord, Study
+from .assembling import (
+    assemble,
+    course_shapes,
+    lost_by_origin,
+    metric_names,
+    vertiport_names,
+    vertiport_values,
+)
+from .study import BINS, COURSE, PERIODS, LostSoFar, Outline, RunIndex, RunRecord, Study
 
 _CURVES = ("queue_time", "queue_mean", "queue_peak")
 
@@ -75,6 +82,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
     places = {storable(label): place for place, label in enumerate(outline.controllers)}
     rows, vertiports = [], _read_vertiports(file, len(keys))
     course = {name: file[name][:] for name in COURSE if name in file}
+    lost = _read_lost(file, len(keys))
     for i, key in enumerate(keys):
         run = seed[i] - int(outline.seeds[point[i], 0])
         if point[i] < 0 or not 0 <= run < outline.runs:
@@ -90,6 +98,7 @@ def _read_rows(file: h5py.File, outline: Outline) -> list[SavedRun]:
                 heard,
                 vertiports=vertiports[i],
                 course={name: series[i] for name, series in course.items()},
+                lost=lost[i],
             )
         )
         rows.append(SavedRun(RunIndex(point[i], places[labels[i]], run), key, record))
@@ -105,6 +114,18 @@ def _read_vertiports(file: h5py.File, runs: int) -> list[dict[str, dict[str, flo
     return [
         {name: dict(zip(metrics, row)) for name, row in zip(names, rows) if np.isfinite(row).any()}
         for rows in values.tolist()
+    ]
+
+
+def _read_lost(file: h5py.File, runs: int) -> list[LostSoFar | None]:
+    if "lost_so_far" not in file:
+        return [None] * runs
+    names = file["vertiport"].asstr()[:].tolist()
+    times = file["lost_time"][:].reshape(runs, PERIODS + 1)
+    counts = file["lost_so_far"][:].reshape(runs, PERIODS + 1, len(names))
+    return [
+        LostSoFar(time, dict(zip(names, lost.T))) if np.isfinite(time).any() else None
+        for time, lost in zip(times, counts)
     ]
 
 
@@ -133,6 +154,7 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
         "vertiport": _text(sites),
         "vertiport_metric": _text(outline.by_vertiport),
         **({"time": np.array(outline.times)} if outline.times else {}),
+        **({"edge": np.arange(PERIODS + 1)} if any(each.lost for each in records) else {}),
     }
     for name, labels in coordinates.items():
         file.create_dataset(name, data=labels).make_scale(name)
@@ -160,6 +182,11 @@ def _fill(file: h5py.File, outline: Outline, rows: list[SavedRun]) -> None:
     for i, name in enumerate(_CURVES):
         curves = [(blank if each.curve is None else each.curve)[i] for each in records]
         add(name, curves, "bin", dtype=np.float32, compression="gzip", compression_opts=1)
+    if "edge" in coordinates:
+        times = [each.lost.time if each.lost else np.full(PERIODS + 1, np.nan) for each in records]
+        add("lost_time", times, "edge")
+        lost = [lost_by_origin(each, sites) for each in records]
+        add("lost_so_far", lost, "edge", "vertiport", dtype=np.float32)
     for name, shape in course_shapes(records).items():
         series = [each.course.get(name, np.full(shape, np.nan)) for each in records]
         add(name, series, *("time", "vertiport")[: len(shape)], dtype=np.float32)

@@ -20,7 +20,9 @@ from .windows import during_in
 
 BINS = 160
 """The most points on a run's queue curve."""
-BY_VERTIPORT_KEPT = ("passengers", "served_share")
+PERIODS = 49
+"""The most periods in which a comparison counts the lost passengers."""
+BY_VERTIPORT_KEPT = ("passengers", "served_share", "lost_passengers")
 """The metrics that a comparison or a sweep keeps for each vertiport, in runs that have them."""
 COURSE = (
     *("waiting_passengers", "lost_passengers", "queue_length", "violations"),
@@ -39,6 +41,13 @@ class RunIndex(NamedTuple):
     run: int
 
 
+class LostSoFar(NamedTuple):
+    """The passengers lost by the edge of each period. NaN fills the arrays up to `PERIODS` + 1."""
+
+    time: Floats
+    by_origin: dict[str, Floats]
+
+
 @dataclass(frozen=True, eq=False)
 class RunRecord:
     """What is kept of one run."""
@@ -54,6 +63,8 @@ class RunRecord:
     """Those of `Outline.by_vertiport`; on request all the metrics, which are not saved."""
     course: dict[str, Floats] = field(default_factory=dict)
     """Of a future: those of `COURSE` that it has, as `[time]` or `[time, vertiport]`."""
+    lost: LostSoFar | None = None
+    """Of a comparison with passengers."""
 
     def repeats(self, other: "RunRecord") -> bool:
         """Whether the two are the same run, up to the rounding in which the engines differ."""
@@ -220,6 +231,10 @@ class Study(Outline):
     """Those of any point. Empty without passengers, and in a file of version 1 or 2."""
     vertiport_values: Floats
     """`[point, controller, run, vertiport, metric]`, for the metrics `by_vertiport`."""
+    lost_time: Floats
+    """Of a comparison: the minutes `[point, edge]` at which the lost are counted; then NaN."""
+    lost_so_far: Floats
+    """Those lost by then, `[point, controller, run, edge, vertiport]`. Others have no edges."""
     course: dict[str, Floats]
     """Of a forecast: series `[point, controller, run, time]`, some with `vertiport` after that."""
     failures: tuple[Failure, ...]

@@ -266,8 +266,8 @@ class _Writer:
         """Words for the best point and its close rivals; empty if it may not be named."""
         if (close := self._stands_out(metric, cells)) is None:
             return ""
-        rivals = series([self._points[cell.point] for cell in close], "or", most=2)
-        return self._points[cells[0].point] + (f" (too close to call: {rivals})" if close else "")
+        rivals = _too_close([self._points[cell.point] for cell in close])
+        return self._points[cells[0].point] + rivals
 
     def _stands_out(self, metric: str, cells: Sequence[Cell]) -> list[Cell] | None:
         """The rivals of the best cell, which is the first: those that are not clearly behind it.
@@ -306,10 +306,7 @@ class _Writer:
         cells = self.evidence.contenders(metric)
         if (close := self._stands_out(metric, cells)) is None:
             return None
-        leader, note = cells[0], self._name(cells[0])
-        if close:
-            rivals = f"{len(close):,} others" if close[1:] else self._name(close[0])
-            note += f", not clearly ahead of {rivals}"
+        leader, note = cells[0], self._name(cells[0]) + _too_close([*map(self._name, close)], 1)
         if metric.startswith("served") and (worst := self._study.worst_served(*leader)):
             note += f"; {worst.clause}"
         if (cause := SURVIVOR_EFFECTS.get(metric, [""])[0]) in self.judged:
@@ -345,3 +342,9 @@ class _Writer:
         """Of cells that differ only in their point, or only in their controller."""
         names = self._points if self._study.varied else self._study.controllers
         return series([names[c.point if self._study.varied else c.controller] for c in cells])
+
+
+def _too_close(rivals: Sequence[str], most: int = 2) -> str:
+    """Words to follow the name of a best, if any are not clearly behind it."""
+    named = series(rivals, "or") if len(rivals) <= most else f"{len(rivals):,} of the others"
+    return f" (the runs cannot tell it from {named})" if rivals else ""

@@ -14,7 +14,7 @@ def figure(of: Estimate, scale: float = 1, signed: bool = False) -> tuple[str, s
     if not margin > 1e-9 * abs(mean):
         return sign + readable(mean, 4), "± 0" if margin >= 0 else ""
     decimals = 1 - math.floor(math.log10(margin))
-    if decimals > 4 and abs(mean) < 1e-3:
+    if decimals > 5 and abs(mean) < 1e-3:
         return f"{sign}{mean:.1e}", f"± {margin:.0e}"
     decimals = min(max(decimals, 0), 4)
     return f"{sign}{mean:z,.{decimals}f}", f"± {max(margin, 10**-decimals):,.{decimals}f}"

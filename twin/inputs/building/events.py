@@ -103,11 +103,15 @@ def _event(
         demand = build_demand(document, row.demand, network, (*key, "demand"))
     at, until = span(document, row, key, file)
     scales_demand = file.passengers is not None and row.demand_factor is not None
+    effect = _label(row, pads)
+    if row.vertiport and row.vertiport in (row.name or ""):
+        effect = effect.removeprefix(row.vertiport).strip()
     return Event(
         at=at,
         until=until,
         every=DAY if row.every else None,
-        label=row.name or _label(row, pads),
+        label=row.name or effect,
+        effect=effect,
         vertiport=vertiport,
         links=_links(document, row, (*key, "link"), network),
         closed=row.closed if row.link else None,

@@ -12,7 +12,7 @@ from ...studies.statistics import Estimate, estimate
 from ...studies.wording import with_margin
 from ..description import Description, Exhibit, TextTable, Tile, Verdict
 from ..study.comparison_tables import comparison_tables, scorecard
-from ..study.describing import missing_runs
+from ..study.describing import missing_runs, study_warnings
 from ..study.what_differs import what_differs
 from ..words import UNDEFINED, count, percent
 from .view import ForecastView
@@ -48,7 +48,7 @@ def describe_forecast(view: ForecastView) -> Description:
         kind="forecast",
         facts=facts,
         notices=missing_runs(view),
-        warnings=study.warnings,
+        warnings=study_warnings(view),
         verdict=_verdict(view) if has_futures else Verdict("No future was made."),
         exhibits={
             n: exhibits[n] for n in ("vertiports", "changes", "all figures") if n in exhibits
@@ -210,7 +210,5 @@ def _vertiports(view: ForecastView) -> dict[str, Exhibit]:
         note += (
             f" {count(calm, 'other vertiport has', 'other vertiports have')} none in any future."
         )
-    table = TextTable(
-        "vertiports", header, rows, optional=under_actions, brief_rows=_BRIEF_ROWS, sortable=False
-    )
+    table = TextTable("vertiports", header, rows, brief_rows=_BRIEF_ROWS, sortable=False)
     return {"vertiports": Exhibit("Where trouble is likely, if nothing is done", note, table)}

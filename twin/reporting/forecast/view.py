@@ -39,14 +39,14 @@ class ForecastView(StudyView):
     def timeline(self) -> Timeline:
         """The past that leads up to the forecast, and its horizon, with the events of all cases."""
         first = self.scenarios[0]
-        events = {(e.label, e.at, e.until): e for each in self.scenarios for e in each.events}
+        events = {(e.in_full, e.at, e.until): e for each in self.scenarios for e in each.events}
         merged = replace(first, events=tuple(events.values()), duration=np.finfo(float).max)
         begin = [*self.study.past.get("time", ()), self.window[0]][0]
         return Timeline.of(merged, self.window[1], self.window, begin)
 
     def horizon_of(self, point: int) -> Timeline:
         """The time ahead, with the events of that case alone."""
-        labels = {event.label for event in self.scenarios[point].events}
+        labels = {event.in_full for event in self.scenarios[point].events}
         marks = tuple(
             replace(mark, spans=tuple(span for span in mark.spans if span[1] >= self.window[0]))
             for mark in self.timeline.marks

@@ -74,7 +74,7 @@ class MapTraces:
 
     def site_styles(self) -> dict[str, Spec]:
         hover = "<b>%{hovertext}</b><br>%{customdata[0]} waiting to land"
-        hover += "<br>%{customdata[1]} of %{customdata[2]} pads in use"
+        hover += "<br>%{customdata[1]} on pads, with %{customdata[2]} open now"
         hover += "<br>%{customdata[3]} parked" * ("parking" in self.layers)
         hover += "<br>%{customdata[4]} waiting to board" * ("passengers" in self.layers)
         styles = {
@@ -138,7 +138,7 @@ class MapTraces:
     def _label(self, name: str, queue: float, passengers: float, pads: float, usual: int) -> str:
         news = {}
         if pads != usual:
-            news["event"] = count(pads, "pad") if pads else "closed"
+            news["event"] = f"{count(pads, 'pad')} (was {usual})" if pads else "closed"
         if passengers:
             news["passengers-text"] = f"{passengers:,.0f}" + ("" if self.crowded else " to board")
         if queue:

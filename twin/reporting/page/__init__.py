@@ -11,6 +11,9 @@ from markupsafe import Markup
 from ...version import VERSION
 from ..content import Content
 from ..theme import FONT, PALETTE
+from .plain_words import terms_in, with_code
+
+_SCRIPTS = "labels", "charts", "tables", "player", "fitting"
 
 
 def render(content: Content) -> str:
@@ -32,7 +35,8 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    scripts = [get_plotlyjs(), *map(_own_file, ["labels.js", "charts.js", "player.js"])]
+    environment.filters["with_code"] = with_code
+    scripts = [get_plotlyjs(), *(_own_file(f"{name}.js") for name in _SCRIPTS)]
     environment.globals.update(
         scripts=[Markup(script) for script in scripts],
         script_hashes=" ".join(map(_hash, scripts)),
@@ -40,6 +44,7 @@ def _templates() -> jinja2.Environment:
         palette=PALETTE,
         font=Markup(FONT),
         version=VERSION,
+        terms_in=terms_in,
     )
     return environment
 

@@ -1,37 +1,25 @@
-// Draws the figures and makes the tables sortable.
+// Draws the figures, each as wide as its place on the page.
 "use strict";
 
 const figures = JSON.parse(document.getElementById("figures").textContent);
-const CONFIG = { responsive: true, displayModeBar: false, displaylogo: false, showTips: false };
+const CONFIG = { displayModeBar: false, displaylogo: false, showTips: false };
+const WIDE_PIXELS = 800; // From here on, a time axis has room for its finer ticks.
+const plots = document.querySelectorAll("[data-figure]");
 
-async function drawCharts() {
-  for (const plot of document.querySelectorAll("[data-figure]")) {
+function fitChart(plot) {
+  const width = plot.clientWidth;
+  const isNew = !plot.layout;
+  if (plot.layout?.width === width) return;
+  const { data, layout } = structuredClone(figures[plot.dataset.figure]);
+  if (width >= WIDE_PIXELS) Object.assign(layout.xaxis, layout.meta?.wide_xaxis);
+  Plotly.react(plot, data, { ...layout, width }, CONFIG);
+  if (isNew) keepLabelsApart(plot);
+}
+
+async function fitCharts() {
+  for (const plot of plots) {
     await new Promise(setTimeout); // Lets the page be read and scrolled meanwhile.
-    const { data, layout } = figures[plot.dataset.figure];
-    const fluid = { ...layout, height: undefined, autosize: true };
-    keepLabelsApart(await Plotly.newPlot(plot, data, fluid, CONFIG));
+    fitChart(plot);
   }
   document.body.dataset.drawn = "";
 }
-
-function sortBy(header) {
-  const table = header.closest("table");
-  const column = header.cellIndex;
-  const byName = table.tBodies[0].rows[0].cells[column].matches("th, .prose");
-  const before = header.getAttribute("aria-sort");
-  const ascending = before ? before === "descending" : byName;
-  const text = (row) => row.cells[column].textContent;
-  const value = (row) => parseFloat(text(row).replaceAll(",", "").replace("−", "-")) || 0;
-  const order = byName
-    ? (a, b) => text(a).localeCompare(text(b), undefined, { numeric: true })
-    : (a, b) => value(a) - value(b);
-  const body = table.tBodies[0];
-  body.append(...[...body.rows].sort((a, b) => (ascending ? order(a, b) : order(b, a))));
-  for (const other of header.parentElement.cells) other.removeAttribute("aria-sort");
-  header.setAttribute("aria-sort", ascending ? "ascending" : "descending");
-}
-
-for (const button of document.querySelectorAll("thead button")) {
-  button.addEventListener("click", () => sortBy(button.parentElement));
-}
-addEventListener("load", drawCharts);

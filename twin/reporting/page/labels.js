@@ -35,6 +35,7 @@ function placeLabels(plot, lastSide) {
   for (const text of texts) text.style.cssText = "";
   const markers = [...trace.querySelectorAll(".point")].map((dot) => dot.getBoundingClientRect());
   const frame = plot.querySelector(".nsewdrag").getBoundingClientRect();
+  const inside = shrunk(frame, 0.015); // On paper, text can come out a little wider.
   const labels = texts.map((text, index) => ({
     text, index, box: text.getBoundingClientRect(), urgent: text.querySelector("tspan") !== null,
   }));
@@ -43,7 +44,9 @@ function placeLabels(plot, lastSide) {
   const cores = markers.map((marker) => shrunk(marker, 0.08));
   const inView = markers.filter((marker) => overlaps(frame, marker)).length;
   const crowded = frame.width * frame.height < PIXELS_PER_NAME * inView;
-  const taken = [];
+  // In a chart, a label must hide no other point. The map's lie within their own markers.
+  const others = plot.dataset.figure ? plot.querySelectorAll(".trace:not(.tracelabels) .point") : [];
+  const taken = [...others].map((point) => point.getBoundingClientRect());
   for (const [rank, { text, index, box, urgent }] of labels.entries()) {
     text.style.visibility = "hidden";
     if ((crowded && !urgent) || !overlaps(frame, markers[index])) continue;
@@ -51,7 +54,7 @@ function placeLabels(plot, lastSide) {
     const halos = markers.filter((_, n) => n !== index).map((marker) => shrunk(marker, -0.25));
     const freeOf = (obstacles) => sides.find((side) => {
       const place = beside(markers[index], box, side);
-      return contains(frame, place) && !obstacles.some((other) => overlaps(place, other));
+      return contains(inside, place) && !obstacles.some((other) => overlaps(place, other));
     });
     // The worst queues are named even where that covers a neighbour.
     const side = freeOf([...taken, ...halos]) ?? freeOf([...taken, ...cores])

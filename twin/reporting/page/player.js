@@ -28,6 +28,7 @@ function scaled(trace, scale) {
   return { ...trace, marker: { ...marker, ...sizing }, line: line && { ...line, width: line.width * scale } };
 }
 
+// Returns the function that draws the map again.
 function startPlayer({ moments, destinations, names, events, longestQueue }) {
   const byId = (id) => document.getElementById(id);
   const [map, slider, button, choice] = ["map", "time", "play", "destination"].map(byId);
@@ -35,7 +36,6 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
   const canHover = matchMedia("(hover: hover)").matches;
   const config = {
     ...CONFIG,
-    responsive: false,
     displayModeBar: canHover ? "hover" : names.length > CROWDED,
     modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
   };
@@ -114,8 +114,8 @@ function startPlayer({ moments, destinations, names, events, longestQueue }) {
     drawSoon();
   });
   choice?.addEventListener("change", drawSoon);
-  new ResizeObserver(drawSoon).observe(map);
   draw().then(keepLabelsApart);
+  return draw;
 }
 
-if (figures.map) startPlayer(JSON.parse(document.getElementById("moments").textContent));
+const drawMap = figures.map && startPlayer(JSON.parse(document.getElementById("moments").textContent));

@@ -56,8 +56,7 @@ def charger_table(measured: RunMetrics, history: History) -> Exhibit | None:
         "The limits are those before any event. A charger is also in use while it tops up a "
         "vehicle that is ready, so it is the wait that shows a shortage."
     )
-    optional = ["Chargers", "Peak power (kW)"]
-    table = TextTable("chargers", list(columns), rows, optional=optional, brief_rows=_BRIEF_ROWS)
+    table = TextTable("chargers", list(columns), rows, brief_rows=_BRIEF_ROWS)
     return Exhibit("Chargers, the longest waits first", note, table)
 
 

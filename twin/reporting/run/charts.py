@@ -83,21 +83,22 @@ def by_vertiport(
     colours: object,
 ) -> tuple[Spec, str]:
     """A heat map of `[time, vertiport]`, the largest row first, and a note on any rows merged."""
-    order = np.argsort(-np.nansum(values, axis=0), kind="stable")
+    order = np.argsort(-np.nansum(np.abs(values), axis=0), kind="stable")
     rows, labels, note = values.T[order], [names[vertiport] for vertiport in order], ""
     if len(order) > _MOST_ROWS:
         kept = _MOST_ROWS - 1
         rows = np.vstack([rows[:kept], rows[kept:].max(axis=0)])
         labels[kept:] = [f"{len(order) - kept} others"]
         note = " The last row is the worst of the others."
-    top = float(np.nan_to_num(rows).max(initial=1))
-    height = _ROW_PIXELS * max(len(labels), 4)
+    top = float(np.nan_to_num(np.abs(rows)).max(initial=1))
+    height, below = _ROW_PIXELS * max(len(labels), 4), 112 + timeline.footroom
     times = [timeline.say(start) for start in edges[:-1].tolist()]
     heat_map = trace("heatmap", x=timeline.place(edges), z=compact(rows), zmin=0, zmax=top, ygap=2)
     heat_map |= {
         "colorscale": colours,
         "hoverongaps": False,
-        "colorbar": colour_bar(title, height) | ({"dtick": 1} if top < 5 else {}),
+        "colorbar": colour_bar(title, height, 54 + timeline.footroom)
+        | ({"dtick": 1} if top < 5 else {}),
         "text": [[f"<b>{name}</b>, {at}" for at in times] for name in distinct_labels(labels, 40)],
         "hovertemplate": f"%{{text}}<br>{title}: %{{z:,}}<extra></extra>",
     }
@@ -109,9 +110,9 @@ def by_vertiport(
     )
     spec = figure(
         [heat_map],
-        timeline.headroom + 112 + height,
+        timeline.headroom + height + below,
         yaxis=yaxis,
-        margin={"l": NAMES_PIXELS, "r": 20, "t": timeline.headroom, "b": 112},
+        margin={"l": NAMES_PIXELS, "r": 20, "t": timeline.headroom, "b": below},
         **timeline.layout(shaded=False),
     )
     return spec, note

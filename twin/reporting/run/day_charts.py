@@ -42,14 +42,14 @@ def demand_chart(history: History, periods: Periods) -> Chart:
     totals, edges = history.totals, periods.timeline.place(periods.edges)
     bars = [
         trace("bar", marker={"color": PALETTE[fate]}, width=compact(0.9 * np.diff(edges)))
-        | points(periods, fate.capitalize(), periods.per_hour(totals[f"{fate}_passengers"]))
+        | points(periods, fate.capitalize(), periods.growth(totals[f"{fate}_passengers"]))
         for fate in ("served", "lost")
         if fate == "served" or totals["lost_passengers"].any()
     ]
-    asked = points(periods, "Asked to fly", periods.per_hour(totals["requests"]))
+    asked = points(periods, "Asked to fly", periods.growth(totals["requests"]))
     spec = periods.timeline.figure(
         [*bars, asked | line("ink", shape="hvh", width=1.5)],
-        axis("Passengers an hour", rangemode="tozero"),
+        axis(f"Passengers in {periods.length}", rangemode="tozero"),
         left=NAMES_PIXELS,
         barmode="relative",
         showlegend=True,
@@ -62,12 +62,13 @@ def lost_chart(history: History, periods: Periods, losses: Losses) -> Chart:
     spec, note = by_vertiport(
         periods.timeline,
         periods.edges,
-        losses.per_hour.round(1),
+        losses.by_period.round(1),
         history.scenario.network.names,
-        "Passengers lost an hour",
+        f"Lost in {periods.length}",
         LOST_SCALE,
     )
-    return Chart("Where and when passengers were lost", f"By origin.{periods.note}{note}", spec)
+    note = f"Each cell has those lost in {periods.length}, by origin.{periods.note}{note}"
+    return Chart("Where and when passengers were lost", note, spec)
 
 
 def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Chart:

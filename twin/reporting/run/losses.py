@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...logs import RunLog
-from ...model.arrays import Bools, Floats, Ints, ratio
-from ...model.clock import DAY, time_of_day
+from ...model.arrays import Bools, Floats, Ints
+from ...model.clock import DAY
 from ...model.events import change_times
 from ...model.scenario import Scenario
 from ...model.stages import ACTIVITIES
 from ..history import History, count_in_force, read_samples
+from ..timeline import Timeline
 from .periods import Periods
 
 LIMIT = "limit"
@@ -37,17 +38,19 @@ _SERIES = "lost_passengers waiting_passengers pads queue_length parked awaiting_
 class Losses:
     """Passengers are counted at their origin, when they are lost."""
 
-    per_hour: Floats
+    by_period: Floats
     """`[period, vertiport]`."""
     by_hour: Floats
-    """`[hour of the day, vertiport]`, while measured. All 0 where every hour is like the next."""
+    """`[hour, vertiport]`, while measured. All 0 where every hour is like the next."""
+    timeline: Timeline
+    """The hours count from its first midnight."""
     by_cause: Floats
     """`[cause, vertiport]`. Where nobody gives up, it counts those who wait with no vehicle."""
 
     def worst_hour(self, vertiport: int) -> str:
         hours = self.by_hour[:, vertiport]
-        start = 60 * int(hours.argmax())
-        return f"{time_of_day(start)}–{time_of_day(start + 60)}" if hours.max() > 0 else ""
+        start = 60 * int(hours.argmax()) - (self.timeline.clock or 0)
+        return self.timeline.between(start, start + 60) if hours.max() > 0 else ""
 
     def cause(self, vertiport: int) -> str:
         causes = self.by_cause[:, vertiport]
@@ -57,22 +60,21 @@ class Losses:
 def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
     scenario, size = history.scenario, len(log.vertiports)
     assert scenario.passengers is not None
-    by_period, by_hour = np.zeros((len(periods.edges), size)), np.zeros((24, size))
+    hours = ((history.time + (scenario.clock or 0)) // 60).astype(int)
+    by_period, by_hour = np.zeros((len(periods.edges), size)), np.zeros((hours[-1] + 1, size))
     by_cause = np.zeros((len(CAUSES), size))
     cut_off = _cut_off(log, history)
     for rows, block, lost in _losses_after_samples(log):
         np.add.at(by_period, periods.of_sample[rows], lost)
-        time = history.time[rows]
-        measured = history.timeline.is_measured(time)[:, None]
-        hours = ((time + (scenario.clock or 0)) % DAY // 60).astype(int)
-        np.add.at(by_hour, hours, lost * measured)
+        measured = history.timeline.is_measured(history.time[rows])[:, None]
+        np.add.at(by_hour, hours[rows], lost * measured)
         causes = _causes(history, rows, block, cut_off[rows])
         if np.isinf(scenario.passengers.patience):
             cannot_leave = causes < CAUSES.index(LIMIT)
             lost = block["waiting_passengers"] * (cannot_leave | (block["parked"] == 0))
         np.add.at(by_cause, (causes, np.arange(size)), lost * measured)
-    per_hour = ratio(60 * by_period[:-1], periods.minutes[:, None], np.nan)
-    return Losses(per_hour, by_hour * _has_peaks(scenario), by_cause)
+    by_period = by_period[:-1] * periods.per_period[:, None]
+    return Losses(by_period, by_hour * _has_peaks(scenario), history.timeline, by_cause)
 
 
 def _has_peaks(scenario: Scenario) -> bool:

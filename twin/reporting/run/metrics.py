@@ -25,6 +25,11 @@ class RunMetrics:
     """False if they were estimated from the samples."""
 
     @property
+    def served(self) -> int:
+        """From the share, since an incomplete or an old log has no count."""
+        return round(np.nan_to_num(self.network["passengers"] * self.network["served_share"]))
+
+    @property
     def worst_served(self) -> WorstServed | None:
         of = self.vertiports
         if "served_share" not in of:

@@ -58,9 +58,7 @@ def cost_table(measured: RunMetrics, history: History) -> Exhibit | None:
     ]
     header = ["Item", "Amount", f"Price{unit}", f"Cost{unit}", "Share"]
     note = f"The costs {history.timeline.scope}. Nothing is counted that has no price."
-    return Exhibit(
-        "Where the money goes", note, TextTable("costs", header, rows, optional=["Share"])
-    )
+    return Exhibit("Where the money goes", note, TextTable("costs", header, rows))
 
 
 def money_chart(measured: RunMetrics, history: History) -> Chart | None:

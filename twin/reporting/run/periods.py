@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model.arrays import Floats, Ints, ratio
-from ...model.clock import DAY
+from ...model.clock import DAY, period_edges
 from ..history import History
 from ..timeline import Timeline
+from ..words import span
 
 BARS, POINTS = 48, 144  # The most periods of a chart. Over a day: half hours, and ten minutes.
 _MOST_DAYS = 3  # A longer run with a clock is drawn as its mean day.
-_LENGTHS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)  # Minutes that divide a day.
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +32,23 @@ class Periods:
         timeline, time, clock = history.timeline, history.time, history.timeline.clock or 0.0
         mean_day = timeline.clock is not None and np.ptp(timeline.measured) > _MOST_DAYS * DAY
         least = max((DAY if mean_day else timeline.end) / most, history.scenario.sample_every)
-        length = next((n for n in _LENGTHS if n >= least), DAY * np.ceil(least / DAY))
+        edges, place = np.array(period_edges(timeline.end, clock, least)), time
         if mean_day:
-            edges, place = np.append(np.arange(0, DAY, length), DAY), (time + clock) % DAY
+            edges, place = np.array(period_edges(DAY, 0, least)), (time + clock) % DAY
             place[~timeline.is_measured(time)] = DAY
             timeline = _one_day(history)
-        else:
-            inner = np.arange(length - clock % length, timeline.end, length)
-            edges, place = np.concatenate([[0], inner, [timeline.end]]), time
         of_sample = edges.searchsorted(place + 1e-9, "right") - 1
         minutes = np.bincount(of_sample[:-1], np.diff(time), len(edges))[:-1]
         return cls(timeline, edges, of_sample, minutes.astype(float), bool(mean_day))
 
     @property
     def note(self) -> str:
-        return " All days are drawn as one." if self.mean_day else ""
+        return " The mean of all days is drawn." if self.mean_day else ""
+
+    @property
+    def length(self) -> str:
+        """In words. The first and the last period may be shorter."""
+        return span(float(np.diff(self.edges).max()))
 
     @property
     def middles(self) -> list[float]:
@@ -65,9 +67,17 @@ class Periods:
         combine.at(found, self.of_sample, sampled)
         return found[:-1]
 
-    def per_hour(self, so_far: Floats) -> Floats:
-        """How fast a running count grew."""
-        return ratio(60 * self._sum(np.diff(so_far)), self.minutes, np.nan)
+    def growth(self, so_far: Floats) -> Floats:
+        """How much a running count grew in each period."""
+        return self._sum(np.diff(so_far)) * self.per_period
+
+    @property
+    def per_period(self) -> Floats:
+        """What turns a sum over a period's samples into a count for that period.
+
+        That is 1, but for a mean day and for samples that do not fall on the periods' edges.
+        """
+        return ratio(np.diff(self.edges), self.minutes, np.nan)
 
     def _sum(self, values: Floats) -> Floats:
         sums = np.bincount(self.of_sample[: len(values)], values, len(self.edges))

@@ -48,14 +48,15 @@ def passenger_table(measured: RunMetrics, history: History, losses: Losses) -> E
     note = (
         f"What binds is what most often stood in the way when passengers {moments}, and any limit "
         "that kept one landing in four waiting. It is a lead from the samples, not proof."
-    )
+    ) + _fatos_explained(columns)
     order = worst_first(of["served_share"], of["passengers"]).tolist()
-    table = _table("passengers", columns, order, ["Passengers", "Mean wait (min)"], ["Worst hour"])
+    table = _table("passengers", columns, order, ["Worst hour"])
     return Exhibit("Passengers by vertiport, the worst served first", note, table)
 
 
 def vertiport_table(measured: RunMetrics, history: History, predicted: PredictedLoad) -> Exhibit:
-    of = measured.vertiports
+    of, pads = measured.vertiports, history.scenario.network.pads
+    changed = not np.allclose(of["open_pads"], pads)
 
     def shares(load: Floats) -> Floats:
         return np.minimum(ratio(100 * load, of["open_pads"], 0.0), _OFF_THE_GAUGE).round(1)
@@ -63,7 +64,8 @@ def vertiport_table(measured: RunMetrics, history: History, predicted: Predicted
     ticks = [None] * len(measured.names) if predicted.load is None else shares(predicted.load)
     columns: Columns = {
         "Vertiport": measured.names,
-        "Open pads": [*map(number, of["open_pads"])],
+        "Pads": [*map(number, pads)],
+        "Open on average": _fixed(of["open_pads"], 2) if changed else [],
         "Pads in use": _fixed(of["load"], 2),
         "Predicted load": [] if predicted.load is None else _fixed(predicted.load, 2),
         "Share in use": [*map(Gauge, shares(of["load"]), ticks)],
@@ -78,10 +80,12 @@ def vertiport_table(measured: RunMetrics, history: History, predicted: Predicted
         columns["What binds"] = [
             each or "Nothing" for each in _reached(measured, _limits(measured, history))
         ]
-    note = f"Pads are the mean numbers open and in use {history.timeline.scope}. {predicted.note}"
-    optional = ["Share in use", "Longest queue", "Longest sampled queue"]
+    note = f"Pads in use are a mean {history.timeline.scope}. "
+    if changed:
+        note += "Events change how many are open, and the map shows those of each moment. "
+    note += predicted.note + _fatos_explained(columns)
     minor = ["Most parked (vehicles)", "Peak charging power (kW)"]
-    table = _table("vertiports", columns, measured.order, optional, minor)
+    table = _table("vertiports", columns, measured.order, minor)
     return Exhibit("Vertiports, the longest queues first", note.strip(), table)
 
 
@@ -119,14 +123,17 @@ def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
     return Exhibit("All figures", note, numbers=list(groups.values()))
 
 
-def _table(
-    name: str, columns: Columns, order: list[int], optional: list[str], minor: list[str]
-) -> TextTable:
+def _table(name: str, columns: Columns, order: list[int], minor: list[str]) -> TextTable:
     """Without the columns that say nothing."""
     columns = {head: cells for head, cells in columns.items() if set(cells) - {UNDEFINED}}
     rows = [[cells[v] for cells in columns.values()] for v in order]
     prose = ["Worst hour", "What binds"]
-    return TextTable(name, list(columns), rows, 1, prose, optional, minor, _BRIEF_ROWS)
+    return TextTable(name, list(columns), rows, 1, prose, minor, _BRIEF_ROWS)
+
+
+def _fatos_explained(columns: Columns) -> str:
+    is_named = any("FATO" in str(cell) for cell in columns.get("What binds", ()))
+    return " A FATO is the spot where vehicles touch down and lift off, one at a time." * is_named
 
 
 def _fixed(values: Floats, decimals: int) -> list[str]:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ...model.metrics import describe
 from ..description import Tile
 from ..history import History
@@ -22,14 +24,14 @@ def run_tiles(measured: RunMetrics, history: History) -> list[Tile]:
 
 def _passenger_tiles(measured: RunMetrics) -> list[Tile]:
     metrics = measured.network
-    lost = f"{number(metrics['lost_passengers'])} of {number(metrics['passengers'])} lost"
+    served = f"{number(measured.served)} of {number(metrics['passengers'])}"
     if (worst := measured.worst_served) and worst.served_share < 1:
-        lost += f"; at worst {worst}"
-    tiles = [Tile("Passengers served", percent(metrics["served_share"], 3), lost)]
+        served += f"; at worst {worst}"
+    tiles = [Tile("Passengers served", percent(metrics["served_share"], 3), served)]
     if math.isfinite(wait := measured.wait_to_board):
         note = f"95% within {span(metrics['p95_passenger_wait'])}"
-        if metrics.get("mean_ground_delay", 0) > 0:
-            note += f"; slots add {span(metrics['mean_ground_delay'])} a leg"
+        if delay := round(np.nan_to_num(metrics.get("mean_ground_delay", 0)), 1):
+            note += f"; slots add {span(delay)} a leg"
         tiles.append(Tile("Mean wait to board", number(wait), note, "min"))
     if math.isfinite(journey := metrics.get("mean_journey_time", math.nan)):
         tiles.append(Tile("Mean journey", number(journey), "from request to delivery", "min"))

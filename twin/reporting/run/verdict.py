@@ -65,20 +65,22 @@ def _unserved(measured: RunMetrics, history: History, losses: Losses) -> str:
     metrics, lost = measured.network, measured.vertiports["lost_passengers"]
     if not metrics["passengers"]:
         return ""
-    clauses = ["nobody was lost"]
+    served = count(measured.served, "was", "were")
+    clauses = [f"{served} served, and nobody was lost"]
     if total := metrics["lost_passengers"]:
         worst = int(lost.argmax())
         when = f" (worst hour {hour})" if (hour := losses.worst_hour(worst)) else ""
         part = f", {number(lost[worst])} of them" if lost[worst] < total else ""
         where = f"{part} at {measured.names[worst]}{when}"
-        clauses = [f"in all, {count(total, 'was', 'were')} lost{where}", _costliest_event(history)]
+        fates = f"in all, {served} served and {number(total)} lost{where}"
+        clauses = [fates, _costliest_event(history)]
     if stranded := metrics.get("stranded_passengers"):
         clauses.append(
             f"{count(stranded, 'was', 'were')} stranded, with no arrival three hours after the "
             "end, and the mean wait holds their time so far"
         )
     # An incomplete log, or one of format 2, did not follow its passengers past the end.
-    elif left := round(metrics["passengers"] * (1 - metrics["served_share"]) - total):
+    elif left := round(metrics["passengers"] - measured.served - total):
         clauses.append(f"{count(left, 'was', 'were')} still waiting at the end")
     return _sentence(*clauses)
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,13 @@ from ...model.wording import capitalized
 from ...studies.sizing import FleetSizing
 from ...studies.statistics import Estimate
 from ...studies.wording import amount, with_margin
+from ..cautions import in_plain_words
 from ..description import Description, Exhibit, Score, TextTable, Tile, Verdict
 from ..study.hazards import HAZARDS, hazard_notices
 from ..words import UNDEFINED, axis_title, count, fixed, is_news, number, percent, span
 
 _MOST_VERTIPORTS = 20
-_FLEET_STEP = 1.1  # Of fleets nearer to each other than this, the table shows one.
+_FLEET_STEP = 1.1  # Of fleets nearer to each other than this, a brief summary shows one.
 _FAR_BEHIND = 0.05  # A vertiport this much below the target for all deserves a target of its own.
 # Where serving each vertiport takes this many times the fleet that serves the same share in all,
 # the summary suggests other means than more vehicles.
@@ -43,7 +45,7 @@ def describe_sizing(sizing: FleetSizing) -> Description:
             f"up to {count(sizing.runs, 'run')} of each fleet",
         ],
         notices=hazard_notices(hazards),
-        warnings=sizing.warnings,
+        warnings=[in_plain_words(warning, scenario) for warning in sizing.warnings],
         verdict=Verdict(answer, detail, _tiles(sizing), [point for point in points if point]),
         exhibits={"fleets": _fleets(sizing), "uses": _uses(sizing), "all": _all_figures(sizing)},
     )
@@ -82,7 +84,9 @@ def _tiles(sizing: FleetSizing) -> list[Tile]:
         note = "no target" if target is None else f"the target is {amount(metric, target)}"
         return Tile(metric.label, number(metric.scale * metrics[name]["mean"]), note, metric.unit)
 
-    tiles = [fleet, against("served_share", sizing.served)]
+    served = against("served_share", sizing.served)
+    carried, asked = (fixed(metrics[n]["mean"], 0) for n in ("served_passengers", "passengers"))
+    tiles = [fleet, replace(served, note=f"{carried} of {asked}; {served.note}")]
     if (worst := sizing.worst_served) and worst["served_share"] < 1:
         target = f"; the target is {percent(sizing.served_each, 4)}" if sizing.served_each else ""
         share = number(100 * worst["served_share"])
@@ -111,11 +115,12 @@ def money_by_fleet(sizing: FleetSizing) -> dict[str, Metric]:
 
 
 def _fleets(sizing: FleetSizing) -> Exhibit:
-    shown: list[dict[str, Any]] = []
-    for row in sizing.tried:
-        marked = row["fleet"] in (sizing.shown_fleet, *sizing.interval)
-        if marked or not shown or row["fleet"] >= _FLEET_STEP * shown[-1]["fleet"]:
-            shown.append(row)
+    brief: list[int] = []
+    for fleet in (row["fleet"] for row in sizing.tried):
+        marked = fleet in (sizing.shown_fleet, *sizing.interval)
+        if marked or not brief or fleet >= _FLEET_STEP * brief[-1]:
+            brief.append(fleet)
+    minor = [n for n, row in enumerate(sizing.tried) if row["fleet"] not in brief]
     served, wait = describe("served_share"), describe("p95_passenger_wait")
     money = money_by_fleet(sizing)
     rows = [
@@ -128,25 +133,25 @@ def _fleets(sizing: FleetSizing) -> Exhibit:
             _standing(sizing, row),
             *(_figure(row[name]) for name in money),
         ]
-        for row in shown
+        for row in sizing.tried
     ]
     header = ["Fleet", "Runs", axis_title(served), "Worst served", axis_title(wait), "Target"]
     header += map(axis_title, money.values())
     note = (
         f"Means {sizing.during}, with 95% intervals. A fleet far from the target gets fewer runs."
     )
-    if len(shown) < len(sizing.tried):
-        note += " Of fleets that are close together, one is shown."
     if "profit" in money:
         note += " To find the fleet that earns most, sweep fleet.size."
-    return Exhibit("Fleets tried", note, TextTable("fleets", header, rows))
+    return Exhibit("Fleets tried", note, TextTable("fleets", header, rows, minor_rows=minor))
 
 
 def _standing(sizing: FleetSizing, row: Mapping[str, Any]) -> str:
     if row["meets"] or row["jams"]:
         return "met" if row["meets"] else "jam"
     fewest, fleet = sizing.interval
-    return "unclear" if fewest and fewest <= row["fleet"] <= (fleet or fewest) else ""
+    if fewest is None or row["fleet"] < fewest:
+        return "missed"
+    return "unclear" if row["fleet"] <= (fleet or fewest) else UNDEFINED
 
 
 def _uses(sizing: FleetSizing) -> Exhibit:

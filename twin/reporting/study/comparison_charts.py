@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...model.arrays import Floats
 from ...studies.statistics import Estimate, estimate
 from ...studies.wording import with_margin
 from ..theme import (
@@ -76,40 +77,63 @@ def _trade_off(view: StudyView) -> Chart:
     across, up = (view.metrics[name] for name in pair)
     x, y = (stacked([view.means(name)[cell] for cell in view.cells]) for name in pair)
     labels = distinct_labels(list(view.cells.values()), 36)
+    runs = np.stack([view.runs(name)[:, :, :_MOST_DOTS] for name in pair], axis=-1)
     traces: list[Spec] = []
     for row, (cell, name) in enumerate(zip(view.cells, labels)):
         style = series_style(row)
         group = trace("scatter", mode="markers", name=name, legendgroup=str(row))
         traces += [
-            group
-            | {key: compact(view.runs(name)[cell][:_MOST_DOTS]) for key, name in zip("xy", pair)}
-            | {"marker": {"color": tint(style.colour, 0.3), "symbol": style.symbol, "size": 5}}
-            | {"hoverinfo": "skip", "showlegend": False},
+            group | _single_runs(runs[cell], row),
             group
             | {"x": compact([x.mean[row]]), "error_x": error_bars(x[row], style.colour)}
             | {"y": compact([y.mean[row]]), "error_y": error_bars(y[row], style.colour)}
-            | {"marker": {"color": style.colour, "symbol": style.symbol, "size": 12}}
+            | {"marker": {"color": style.colour, "symbol": style.symbol, "size": 10}}
             | {"cliponaxis": False}
             | {
                 "hovertemplate": f"<b>{name}</b><br>{with_margin(x[row])} {literal(across.unit)}"
                 f"<br>{with_margin(y[row])} vehicles waiting<extra></extra>"
             },
         ]
-    xaxis = axis(axis_title(across), nticks=7, range=extent(x))
+    xaxis = axis(axis_title(across), nticks=7, range=extent(x, *_ends(runs[..., 0])))
     low, high = np.nanmin(x.mean), np.nanmax(x.mean)
     if not served and 0 < _LOG_FROM * low < high:  # One that hardly arrives would squash the rest.
-        xaxis |= {"type": "log", "range": compact(np.log10([low / 2, high * 2])), "dtick": 1}
+        ends = np.log10(np.multiply(_ends(runs[..., 0][runs[..., 0] > 0]), [0.5, 2]))
+        xaxis |= {"type": "log", "range": compact(ends), "dtick": 1}
         xaxis["title"]["text"] += ", log scale"
     spec = figure(
         [*traces, _point_labels(x, y, labels)],
         380,
         xaxis=xaxis,
-        yaxis=axis(axis_title(up), range=extent(y, 0)),
+        yaxis=axis(axis_title(up), range=extent(y, 0, *_ends(runs[..., 1]))),
         showlegend=True,
     )
     title = f"Queue against {across.label.lower()}"
     best = "right" if served else "left"
-    return Chart(title, f"Lower {best} is best. Faint dots are single runs.", spec)
+    note = f"Lower {best} is best. Filled marks are means. Outlines are single runs"
+    note += f", the first {_MOST_DOTS} of each" * (view.study.runs > _MOST_DOTS)
+    return Chart(title, f"{note}, and are larger where several coincide.", spec)
+
+
+def _single_runs(runs: Floats, row: int) -> Spec:
+    """Of `[run, axis]`. They are outlines, and lie above the means, so that none is hidden."""
+    style, known = series_style(row), runs[np.isfinite(runs).all(axis=1)]
+    spots, counts = np.unique(known, axis=0, return_counts=True)
+    sizes = compact(np.minimum(6 * np.sqrt(counts), 24), 3)
+    marker = {"color": tint(style.colour, 0.7), "symbol": f"{style.symbol}-open", "size": sizes}
+    return {
+        "x": compact(spots[:, 0]),
+        "y": compact(spots[:, 1]),
+        "marker": marker | {"opacity": 1, "sizeref": 1},
+        "hovertext": [count(number, "run") for number in counts.tolist()],
+        "hoverinfo": "text+name",
+        "cliponaxis": False,
+        "showlegend": False,
+        "zorder": 1,
+    }
+
+
+def _ends(values: Floats) -> tuple[float, float]:
+    return float(np.nanmin(values)), float(np.nanmax(values))
 
 
 def _point_labels(x: Estimate, y: Estimate, labels: list[str]) -> Spec:

@@ -7,6 +7,7 @@ from ...studies.evidence import Cell
 from ...studies.wording import with_margin
 from ..description import Exhibit, Score, Scorecard, TextTable
 from ..words import UNDEFINED, number
+from .losses import lost_table
 from .view import WORST_SERVED, StudyView
 
 
@@ -15,11 +16,14 @@ def scorecard(view: StudyView) -> Scorecard:
 
     def score(name: str, cell: Cell) -> Score:
         contrast = view.contrast(cell, change=cell.point > 0)
-        if name in (WORST_SERVED, *_said_by_the_share(view, cell.point > 0)) or cell == Cell(0, 0):
+        if name == WORST_SERVED or cell == Cell(0, 0):
             return Score(view.figure(name, cell))
         gap = with_margin(contrast.gap(name), view.metrics[name].scale, signed=True)
-        shown = gap if contrast.is_clear(name) else ""
-        return Score(view.figure(name, cell), shown, contrast.judgement(name))
+        if name in _said_by_the_share(view, cell.point > 0):
+            return Score(view.figure(name, cell), gap * contrast.is_clear("served_share"))
+        return Score(
+            view.figure(name, cell), gap * contrast.is_clear(name), contrast.judgement(name)
+        )
 
     names = view.with_worst_served(view.key_metrics)
     rows = {label: [score(name, cell) for name in names] for cell, label in view.cells.items()}
@@ -38,6 +42,8 @@ def comparison_tables(view: StudyView) -> dict[str, Exhibit]:
     if study.runs > 1 and study.controllers[1:]:
         title = f"Difference from {study.controllers[0]}"
         exhibits["differences"] = _contrasts(view, title, change=False)
+    if study.kind == "compare" and (lost := lost_table(view)):
+        exhibits["lost"] = lost
     return exhibits | {"all figures": _all_figures(view)}
 
 

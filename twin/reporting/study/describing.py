@@ -1,7 +1,9 @@
 """A comparison or a sweep in words and figures."""
 
+from ...model.wording import series
 from ...studies.assembling import placed
 from ...studies.verdicts import findings
+from ..cautions import in_plain_words
 from ..description import Description, Notice, Tile, Verdict
 from ..words import count, gist, number, span
 from .comparison_tables import comparison_tables, scorecard
@@ -11,6 +13,7 @@ from .sweep_tables import sweep_tables
 from .view import StudyView
 
 _MOST_FAILURES = 3
+_MOST_POINTS = 3  # That a warning names.
 
 
 def describe_study(view: StudyView) -> Description:
@@ -21,7 +24,7 @@ def describe_study(view: StudyView) -> Description:
         kind="sweep" if is_sweep else "comparison",
         facts=_facts(view),
         notices=[*missing_runs(view), *_hazards(view)],
-        warnings=_warnings(view),
+        warnings=study_warnings(view),
         verdict=_verdict(view),
         exhibits=tables(view) if view.charted else {},
     )
@@ -93,10 +96,15 @@ def _hazards(view: StudyView) -> list[Notice]:
     )
 
 
-def _warnings(view: StudyView) -> list[str]:
-    """A point that is named by a whole list gets the charts' words for it."""
-    study, keys = view.study, view.keys
-    by_lists = any(isinstance(value, list | dict) for key in keys for value in key.values)
-    if not by_lists:
-        return list(study.warnings)
-    return [placed(study, w.text, w.figures["points"], view.point_names) for w in study.warnings]
+def study_warnings(view: StudyView) -> list[str]:
+    """Each after the points that it concerns, in the charts' words for them."""
+    names, warnings = view.point_names, []
+    for warning in view.study.warnings:
+        points = warning.figures["points"]
+        text = str(placed(view.study, warning.text, points, names))
+        if view.keys and len(points) > _MOST_POINTS:
+            text = f"at {len(points):,} of the {len(names):,} points: {warning.text}"
+        elif view.keys and points:
+            text = f"with {series([names[point] for point in points], 'or')}: {warning.text}"
+        warnings.append(in_plain_words(text, view.scenarios[0]))
+    return warnings

@@ -10,6 +10,7 @@ from ..content import Card, Content
 from ..theme import Chart
 from .comparison_charts import comparison_charts
 from .describing import describe_study
+from .losses import loss_charts
 from .settings import typed
 from .sweep_charts import MOST_PANELS, panels, sweep_charts
 from .view import StudyView
@@ -23,10 +24,16 @@ def study_content(view: StudyView) -> Content:
     description = describe_study(view)
     charts = sweep_charts(view) if view.study.kind == "sweep" else comparison_charts(view)
     cards = _heat_map_cards(view, charts) if view.keys[1:] else _chart_cards(view, charts)
-    cards = [differences_card(view), _options(view), *cards]
-    cards += Card.of(description, *description.exhibits)
+    losses = loss_charts(view)
+    lost = Card("Where and when passengers were lost", charts=losses, marks=view.timeline.marks)
+    cards = [differences_card(view), _options(view), lost, *Card.of(description, "lost"), *cards]
+    cards += Card.of(description, *(name for name in description.exhibits if name != "lost"))
     return Content(
-        description, charts, cards, study_assumptions(view), view.timeline.clock is not None
+        description,
+        charts | losses,
+        cards,
+        study_assumptions(view),
+        view.timeline.clock is not None,
     )
 
 

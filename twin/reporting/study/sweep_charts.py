@@ -8,9 +8,9 @@ import numpy as np
 from ...studies.statistics import Estimate
 from ...studies.wording import with_margin
 from ..theme import (
-    NEUTRAL_SCALE,
+    LIGHT_NEUTRAL_SCALE,
+    LIGHT_WAITING_SCALE,
     PALETTE,
-    WAITING_SCALE,
     Chart,
     Spec,
     axis,
@@ -32,6 +32,11 @@ MOST_PANELS = 12
 _WAITING = ("mean_queue", "violations")
 _ONLY_AS_CURVES = ("wait_probability", "mean_wait", "mean_trip_time", "mean_journey_time")
 _MARGINS_PER_SCALE = 12  # At least, so that a gap of one margin is only a slight shade.
+_WHICH_WAY = {
+    1: "Higher is better, and darker is worse.",
+    -1: "Lower is better, and darker is worse.",
+    0: "Darker is higher, which is not called better or worse here.",
+}
 
 
 class Panel(NamedTuple):
@@ -122,11 +127,10 @@ def _along_key(view: StudyView, name: str, of: Estimate, first: int) -> Chart:
         hovermode="x unified" if key.ordered else "closest",
     )
     noise = not view.differences(name)[1].any() if first else view.is_noise(name)
-    return Chart(
-        metric.label + (": difference" if first else ""),
-        _no_difference(view, name) if noise else "",
-        spec,
-    )
+    better = metric.better if first else view.evidence.better(name)
+    hint = f"{'Higher' if better > 0 else 'Lower'} is better." if better else ""
+    note = _no_difference(view, name) if noise else hint
+    return Chart(metric.label + (": difference" if first else ""), note, spec)
 
 
 def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
@@ -150,13 +154,23 @@ def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
         "hoverongaps": False,
     }
     if columns <= 8 and rows <= 14:
-        texts = [[number(value, 3 if abs(value) >= 1 else 2) for value in row] for row in z]
+        texts = [[_digits(value, columns) for value in row] for row in z]
         cells |= {"text": texts, "texttemplate": "%{text}"}
-        cells |= {"textfont": {"size": 12 if columns <= 6 else 9}}
+        cells |= {"textfont": {"size": 12 if columns <= 6 else 10, "color": PALETTE["ink"]}}
     margin = {"l": 8, "r": 16, "t": 4, "b": 116 + wrapped}
     spec = figure([cells], height + 120 + wrapped, xaxis=xaxis, yaxis=yaxis, margin=margin)
-    note = f"{_no_difference(view, name)} So all have one colour." if view.is_noise(name) else ""
+    note = _WHICH_WAY[view.evidence.better(name)]
+    if view.is_noise(name):
+        note = f"{_no_difference(view, name)} So all have one colour."
     return Chart(f"{metric.label}: {panel.title}", note, spec)
+
+
+def _digits(value: float, columns: int) -> str:
+    """Few enough to fit a cell on a phone."""
+    if abs(value) >= (1e5 if columns <= 4 else 1e3):
+        size, letter = (1e6, "M") if abs(value) >= 1e6 else (1e3, "k")
+        return number(value / size, 3 if columns <= 6 else 2) + letter
+    return number(value, 3 if abs(value) >= 1 else 2)
 
 
 def _colours(view: StudyView, name: str) -> Spec:
@@ -164,9 +178,12 @@ def _colours(view: StudyView, name: str) -> Spec:
     means = view.means(name)
     low, high = 0 if name in _WAITING else np.nanmin(means.mean), np.nanmax(means.mean)
     margin = np.median(np.nan_to_num(means.high - means.mean))
+    if view.evidence.better(name) > 0:  # The best is lightest either way.
+        low = min(low, high - _MARGINS_PER_SCALE * margin)
     high = max(high, low + _MARGINS_PER_SCALE * margin)
     limits = {"zmin": float(low), "zmax": float(high if high > low else low + 1)}
     if view.is_noise(name):
         flat = [[end, PALETTE["grid"]] for end in (0, 1)]
         return limits | {"colorscale": flat, "showscale": False}
-    return limits | {"colorscale": WAITING_SCALE if name in _WAITING else NEUTRAL_SCALE}
+    scale = LIGHT_WAITING_SCALE if name in _WAITING else LIGHT_NEUTRAL_SCALE
+    return limits | {"colorscale": scale, "reversescale": view.evidence.better(name) > 0}

@@ -8,7 +8,6 @@ from ..description import Exhibit, Score, TextTable
 from .view import WORST_SERVED, StudyView
 
 _MOST_ROWS = 1000
-_ON_A_PHONE = 3  # Columns of figures.
 _STANDS = (
     "These pads and parking places were simulated, with chance and queues. “twin size” and "
     "“twin solve” calculate for the mean load alone, so their numbers can be lower."
@@ -20,6 +19,7 @@ def sweep_tables(view: StudyView) -> dict[str, Exhibit]:
     shown = min(len(study.points), max(1, _MOST_ROWS // len(study.controllers)))
     labels = [key.title for key in view.keys] + ["Controller"] * bool(study.controllers[1:])
     metrics = list(dict.fromkeys([*view.key_metrics, *view.charted]))
+    counts = [name for name in ("served_passengers",) if name in view.metrics.keys() - metrics]
 
     def table(
         name: str, first: int, names: list[str], score: Callable[[str, Cell], Score]
@@ -31,16 +31,7 @@ def sweep_tables(view: StudyView) -> dict[str, Exhibit]:
             rows.append([*setting, *(score(metric, cell) for metric in names)])
         titles = [view.title(metric, gap=first > 0) for metric in names]
         minor = [t for t, n in zip(titles, names) if n not in (*view.key_metrics, WORST_SERVED)]
-        optional = titles[_ON_A_PHONE:]
-        return TextTable(
-            name,
-            labels + titles,
-            rows,
-            len(labels),
-            optional=optional,
-            minor=minor,
-            sortable=not first,
-        )
+        return TextTable(name, labels + titles, rows, len(labels), minor=minor, sortable=not first)
 
     def mean(metric: str, cell: Cell) -> Score:
         return _marked(view, view.figure(metric, cell), metric, cell, change=False)
@@ -56,7 +47,7 @@ def sweep_tables(view: StudyView) -> dict[str, Exhibit]:
         notes.append(f"These are the first {shown:,} points; “twin export” writes them all.")
     if any(key.words.field in ("pads", "parking") for key in view.keys):
         notes.append(_STANDS)
-    means = table("all-figures", 0, view.with_worst_served(metrics), mean)
+    means = table("all-figures", 0, view.with_worst_served(metrics + counts), mean)
     exhibits = {"points": Exhibit("Every point", " ".join(notes), means)}
     if shown > 1 and view.evidence.change_gaps.runs.any():
         note = (

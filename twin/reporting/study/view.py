@@ -61,7 +61,7 @@ class StudyView:
     def timeline(self) -> Timeline:
         """One axis for all scenarios, with the events of each."""
         scenarios = self.scenarios
-        events = {(e.label, e.at, e.until): e for scenario in scenarios for e in scenario.events}
+        events = {(e.in_full, e.at, e.until): e for each in scenarios for e in each.events}
         clocks = {scenario.clock for scenario in scenarios} - {None}
         clock = clocks.pop() if len(clocks) == 1 else None
         merged = replace(scenarios[0], events=tuple(events.values()), clock=clock)
@@ -111,7 +111,7 @@ class StudyView:
         names = _CHARTED[self.study.modes[0].name].split()
         names = ["served_passengers", *names] if self.evidence.other_demand.any() else names
         names[1:1] = [name for name in self.study.headline_metrics if name in ("profit", "cost")]
-        names += [name for name in _CHARTED_IF_ANY if name in self.metrics and self._occurs(name)]
+        names += [name for name in _CHARTED_IF_ANY if self._occurs(name)]
         names += self._of_plugins
         return {name: self.metrics[name] for name in names if name in self.metrics}
 
@@ -123,6 +123,8 @@ class StudyView:
             names = ["served_passengers", "passengers", *names]
         elif self.study.kind != "sweep":
             names.insert(1, "served_passengers")
+        if self.study.kind == "compare" and self._occurs("lost_passengers"):
+            names.insert(2, "lost_passengers")
         return [name for name in names if name in self.metrics]
 
     def with_worst_served(self, names: list[str]) -> list[str]:
@@ -178,6 +180,10 @@ class StudyView:
         many = self.evidence.comparisons
         return "judged at 95%" + (f" for all {many:,} comparisons together" if many > 1 else "")
 
+    def baseline(self, cell: Cell) -> Cell:
+        """That of a what-if is the first scenario. In that one, it is the first controller."""
+        return self.contrast(cell, change=cell.point > 0).baseline
+
     def contrast(self, cell: Cell, *, change: bool) -> Contrast:
         return Contrast(self.evidence, cell, change=change)
 
@@ -196,4 +202,4 @@ class StudyView:
         return scaled(estimates[..., self.study.metrics.index(metric)], self.metrics[metric].scale)
 
     def _occurs(self, metric: str) -> bool:
-        return bool((self.study.samples(metric) > 0).any())
+        return metric in self.study.metrics and bool((self.study.samples(metric) > 0).any())
