@@ -30,14 +30,28 @@ class Baseline(Remembering, ABC):
 
 
 class Uniform(Baseline):
-    """Equal shares over the open links."""
+    """Equal shares over the open links.
+
+    This is the controller `uniform`. It ignores destinations, and has no options.
+
+    Example:
+        >>> twin.solve("symmetric", "uniform").policy["C"]["A"]  # Bound for C, at A.
+        {'B': 0.5, 'C': 0.5}
+    """
 
     def weights(self, scenario: twin.Scenario, network: twin.Network) -> NDArray[Any]:
         return network.open
 
 
 class Greedy(Baseline):
-    """The shortest open flight, whatever the destination."""
+    """The shortest open flight, whatever the destination.
+
+    This is the controller `greedy`. A tie goes to the vertiport listed first. It has no options.
+
+    Example:
+        >>> twin.solve("symmetric", "greedy").policy["C"]["A"]  # Bound for C, at A.
+        {'B': 1.0}
+    """
 
     def weights(self, scenario: twin.Scenario, network: twin.Network) -> NDArray[Any]:
         shortest = np.flatnonzero(
@@ -49,7 +63,15 @@ class Greedy(Baseline):
 
 
 class ShortestPath(Baseline):
-    """The least flight time and stops to the destination, blind to pads."""
+    """The least flight time and stops to the destination, blind to pads.
+
+    This is the controller `shortest-path`. Each leg costs its flight time plus the scenario's
+    `hop_penalty`, and ties are split equally. It has no options.
+
+    Example:
+        >>> twin.solve("symmetric", "shortest-path").policy["C"]["A"]  # Bound for C, at A.
+        {'C': 1.0}
+    """
 
     def weights(self, scenario: twin.Scenario, network: twin.Network) -> NDArray[Any]:
         return _least(network, twin.shortest_path_costs(network, scenario.hop_penalty))

@@ -17,12 +17,21 @@ if TYPE_CHECKING:
 class MeanFieldFeedback(CorrectedPlan):
     """The mean-field plan, corrected every period from where the vehicles are.
 
-    With passengers it looks ahead on the forecast instead, and none of the options applies. It
-    then also sets party sizes, and unless the scenario sets `control.slots` they are "auto".
+    This is the controller `mean-field-feedback`. It shifts vehicles away from the vertiports where
+    it expects a queue. With passengers it looks ahead on the forecast instead, and none of the
+    options applies. It then also sends empty vehicles, sets party sizes and, unless the scenario
+    sets `control.slots`, holds vehicles on the ground by the "auto" rule.
 
-    risk: the chance of waiting for a pad that sets the plan's limits.
-    slack: the share by which corrections may raise the objective. 0 leaves almost no room.
-    epsilon, max_detour, effort: as for mean-field.
+    Args:
+        risk: The chance of waiting for a pad that sets the plan's limits.
+        slack: The share by which corrections may raise the objective. 0 leaves almost no room.
+        epsilon, max_detour, effort: As for `MeanField`.
+
+    Example:
+        >>> from twin.controllers import MeanFieldFeedback
+        >>> controller = MeanFieldFeedback(slack=0.05)
+        >>> twin.run("symmetric", controller, overrides={"fleet.size": 3}).decisions
+        40
     """
 
     auto_slots = True

@@ -18,12 +18,25 @@ from .remembering import Remembering
 class MeanField(Remembering):
     """The least objective with every vertiport's load within its limit.
 
-    With passengers it plans routes and empty trips for the demand of each hour.
+    This is the controller `mean-field`. It flies the plan of `twin.optimize`, and plans again when
+    the network changes. With passengers it plans routes and empty trips for each hour's demand.
 
-    risk: the chance of waiting that sets the limits; by default they are the pads and FATOs.
-    epsilon: the least probability of every open link.
-    max_detour: the most that trips may cost, in multiples of the shortest paths.
-    effort: scales the work that the optimizer may do.
+    Args:
+        risk: Lowers each limit on busy pads to where a landing has this chance of waiting. By
+            default the limit is where pads, FATOs or chargers are full.
+        epsilon: The least probability of every open link.
+        max_detour: The most that trips may cost, in multiples of the shortest paths.
+        effort: Scales the work that the optimizer may do.
+
+    Attributes:
+        plan: The `twin.Plan` in force; None before the first decision.
+
+    Example:
+        >>> from twin.controllers import MeanField
+        >>> controller = MeanField(risk=0.3)
+        >>> state = twin.Simulation("symmetric", controller).advance(1)
+        >>> controller.plan.feasible, controller.plan.limits.round(1)
+        (True, array([34.8, 34.8, 34.8]))
     """
 
     def __init__(
@@ -41,7 +54,6 @@ class MeanField(Remembering):
         require("effort", effort, "above 0, such as 10", lambda x: x > 0)
         self.risk, self.epsilon, self.max_detour, self.effort = risk, epsilon, max_detour, effort
         self.plan: twin.Plan | None = None
-        """The plan in force."""
         self._forget()
 
     def _forget(self) -> None:

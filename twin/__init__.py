@@ -1,5 +1,13 @@
 """A discrete-event digital twin of an urban air mobility network.
 
+`run` simulates a scenario under a controller, and `Simulation` does so a step at a time. `compare`,
+`sweep`, `size` and `forecast` make many runs; `solve` and `predict` calculate without any. `list`
+names the bundled scenarios and controllers. To write a controller, see `help(twin.hooks)` after
+`import twin.hooks`, which also explains `hookimpl`.
+
+Times are minutes unless a docstring says otherwise. `[destination, link]` gives an array's axes:
+links and vertiports go by their numbers in the `Network`, and a destination is a vertiport.
+
 Every name is imported when first used, so that `twin --help` and small controllers start quickly.
 """
 

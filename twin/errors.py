@@ -10,23 +10,57 @@ from typing import Any, Self
 
 
 class TwinError(Exception):
-    """Base of every error whose message is written for the user."""
+    """The base of `InputError` and `RunError`, whose messages are written for the user.
+
+    Example:
+        >>> try:
+        ...     twin.run("symmetric", seed=-1)
+        ... except twin.TwinError as error:
+        ...     print(error)
+        the seed is -1. Give a whole number from 0 to 2⁶³ − 1.
+    """
 
 
 class InputError(TwinError, ValueError):
-    """A scenario, table, option or log is wrong. The command exits with status 2."""
+    """A scenario, table, option or log is wrong. The command exits with status 2.
+
+    Example:
+        >>> twin.load("symmetric").network.link("A", "Z")
+        Traceback (most recent call last):
+        twin.errors.InputError: there is no vertiport 'Z'. Choose from: A, B, C.
+    """
 
 
 class RunError(TwinError, RuntimeError):
-    """A run could not go on. The command exits with status 1."""
+    """A run could not go on, as when a controller raises. The command exits with status 1.
+
+    Example:
+        >>> twin.run("symmetric", lambda network: 1 / 0)
+        Traceback (most recent call last):
+        twin.errors.RunError: ...ZeroDivisionError: division by zero...
+    """
 
 
 class PolicyError(RunError):
-    """A routing policy breaks the rules."""
+    """A controller's answer is invalid: its policy, orders, landing rates or party sizes.
+
+    Example:
+        >>> twin.run("symmetric", lambda network: [0.5, 0.5])
+        Traceback (most recent call last):
+        twin.errors.PolicyError: ...its shape is (2,), not [destination, link] = (3, 6)...
+    """
 
 
 class TwinWarning(UserWarning):
-    """Something that the user should know, but that stops nothing."""
+    """Something that the user should know, but that stops nothing.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="error", category=twin.TwinWarning):
+        ...     twin.warn("the demand is a guess")
+        Traceback (most recent call last):
+        twin.errors.TwinWarning: the demand is a guess
+    """
 
 
 class Caution(str):
@@ -54,7 +88,18 @@ _listener: ContextVar[Callable[[Caution], None] | None] = ContextVar("listener",
 
 
 def warn(message: str) -> None:
-    """Tell the user something. A study shows each distinct message once, not once per run."""
+    """Give a `TwinWarning`. From a hook, it is also kept in the run's result and log.
+
+    Args:
+        message: What to tell the user. A run or a study shows each distinct message once.
+
+    Example:
+        >>> def wary(network):
+        ...     twin.warn("the weights are a guess")
+        ...     return network.normalize(1)
+        >>> twin.run("symmetric", wary, overrides={"fleet.size": 3}).warnings
+        ('the weights are a guess',)
+    """
     listener = _listener.get()
     if listener is None:
         warnings.warn(message, TwinWarning, stacklevel=2)

@@ -19,17 +19,13 @@ _PAIRS = 10
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    """What `twin.inspect` returns. Passengers are those of the mean day, after `scale`."""
+    """What `twin.inspect` returns, and describes."""
 
     scenario: Scenario = field(repr=False)
     tables: list[dict[str, Any]]
-    """For each file, what became of its columns and rows."""
     passengers_per_day: float | None
-    """None without [passengers]."""
     passengers_by_hour: list[float] | None
-    """From 0:00–1:00 on."""
     largest_pairs: list[dict[str, Any]]
-    """Each with `from`, `to`, its `trips` and those `back`. For `fleet.demand` they are weights."""
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"scenario": self.scenario.name}
@@ -38,8 +34,22 @@ class Inspection:
 def inspect(scenario: ScenarioLike, *, overrides: Mapping[str, Any] | None = None) -> Inspection:
     """Show how each file of a scenario was understood. Nothing is simulated.
 
-    `scenario` and `overrides` are as for `twin.load`. For example,
-    `twin.inspect("city.toml").tables[0]["columns"]` has the field and unit of each column.
+    Args:
+        scenario, overrides: As for `twin.load`.
+
+    Returns:
+        An `Inspection`. Its `tables` has a dict for each file: the `file`, its scenario `key`, its
+        `rows` and `rows_used`, the rows `left_out` and why, the `assumptions` made, and the
+        `columns`, each with its `header`, `field` and `unit`.
+
+        `passengers_per_day`, and the 24 `passengers_by_hour` from midnight on, are those of the
+        mean day after `scale`; None without passengers. `largest_pairs` has up to ten dicts of
+        `from`, `to`, the `trips` and those `back`. For `fleet.demand` those are weights.
+
+    Example:
+        >>> sites = twin.inspect("bay-area").tables[0]
+        >>> sites["file"], sites["rows_used"], sites["columns"][1]
+        ('bay-area-sites.csv', 12, {'header': 'lat', 'field': 'lat', 'unit': 'degrees'})
     """
     heard: list[Caution] = []
     try:

@@ -47,12 +47,13 @@ class Steady:
 
 @dataclass(frozen=True)
 class QueuePrediction:
+    """What `twin.predict` returns, and describes."""
+
     scenario: Scenario
     controller: str
     fluid: FluidPath
     steady: Steady
     not_modelled: dict[str, str]
-    """The parts of the scenario that are left out, and what is assumed in their place."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin predict --json` prints. Of the fluid path it holds the peaks only."""
@@ -79,7 +80,29 @@ def predict(
     *,
     overrides: Mapping[str, Any] | None = None,
 ) -> QueuePrediction:
-    """The fluid path from the start through the events, and the real fleet's steady state."""
+    """Calculate the queues in the air that a run will have, without simulating it.
+
+    Passengers, slots and curfews are left out.
+
+    Args:
+        scenario, controller, overrides: As for `twin.run`.
+
+    Returns:
+        Two answers, and in `not_modelled` what they assume in place of each part left out.
+
+        `fluid` is the path through the events without chance, as if fleet and pads were very many.
+        It has `times` in minutes, `vehicles` and `queued` `[time, vertiport]`, and `queue_free`;
+        or else the minute `first_queue_at` and the `first_queue_vertiport`.
+
+        `steady` is the long run of the real fleet, on the network at minute 0. It has `mean_queue`,
+        `wait_probability`, `legs_per_minute`, figures for the `vertiports`, and `exact`; or else
+        the `caveats` that say why not.
+
+    Example:
+        >>> prediction = twin.predict("symmetric", "uniform")
+        >>> prediction.fluid.queue_free, round(prediction.steady.mean_queue, 2)
+        (True, 1.74)
+    """
     loaded = load(scenario, overrides)
     spec, plugins = resolve_controller(controller, loaded), resolve_plugins(())
     known = replace(loaded, believed=None)

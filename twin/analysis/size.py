@@ -35,10 +35,36 @@ def size(
 ) -> sizing.Sizing | FleetSizing:
     """Find the least fleet that meets a service target, or without one the pads for this fleet.
 
-    The target is any of: the share `served` in all, the share `served_each` at every vertiport, and
-    the `wait` in minutes within which 95% board. Each fleet gets at most `runs` runs, 128 by
-    default; the later arguments are those of `compare`.
-    Without a target the pads are calculated for a chance `risk` of waiting, or for load = pads.
+    A target is any of `served`, `served_each` and `wait`. It needs passengers, and is searched for
+    by simulation. The pads are calculated instead, from `scenario`, `overrides` and `risk` alone.
+
+    Args:
+        scenario, overrides: As for `twin.load`.
+        risk: Without a target, the chance that a landing may have to wait for a pad. By default
+            the pads only have to hold the mean load.
+        served: The least share of all passengers to serve, such as 0.95.
+        served_each: The least share to serve of those who leave from each vertiport.
+        wait: The minutes within which 95% must board. It is required if nobody ever gives up,
+            and one of the shares is required otherwise.
+        controller: As for `twin.run`.
+        runs: The most runs that any one fleet gets; by default 128.
+        seed, plugins, window, jobs, scheduler, engine, progress: As for `twin.compare`.
+
+    Returns:
+        With a target, a `FleetSizing`: the `fleet`, or None if none meets it; the answer in words
+        as `headline`; that fleet's `metrics`; and the fleets that were `tried`.
+        Without one, a `Sizing`: the `pads` needed and the mean `load` on them, by vertiport's name,
+        and the `max_fleet` that the present pads can hold.
+
+    Example:
+        >>> sizing = twin.size("symmetric")
+        >>> sizing.pads, sizing.max_fleet
+        ({'A': 34, 'B': 34, 'C': 34}, 360)
+        >>> demand = [{"from": "A", "to": "B", "trips": 2000}]
+        >>> busy = {"passengers.demand": demand, "passengers.patience": 10, "run.duration": 60}
+        >>> twin.size("symmetric", overrides=busy, served=0.8, controller="shortest-path",
+        ...           runs=2, jobs=1).fleet
+        7
     """
     target = ServiceTarget(served, wait, served_each)
     if not target.limits:

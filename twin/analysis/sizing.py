@@ -26,34 +26,37 @@ _STEADY_PERIODS = "each period is steady, with no chance and no line left over; 
 
 @dataclass(frozen=True)
 class Sizing:
-    """Kappas are busy pads per vehicle of the fleet, the same at every vertiport.
+    """The pads that a fleet needs, and the fleet that the pads can hold. Dicts are by vertiport.
 
-    With passengers a vehicle may be idle, so no fleet is too large, and the thresholds are None.
+    With passengers a vehicle may be idle, so no fleet is too large: the kappas and the largest
+    fleets are then None.
+
+    Attributes:
+        pads: The pads with which the best routes fit, at that `risk` of waiting.
+        fatos, chargers: Likewise, wherever they are limited. The grid must feed those chargers.
+        load: The mean busy pads on those routes.
+        binds: The limit that each vertiport, as it is built, reaches first.
+        not_modelled: The parts of the scenario that are left out, and what is assumed instead.
+        kappa_min, kappa_star: Limits on busy pads, per vehicle of the fleet and the same at every
+            vertiport. Below the first no policy fits, and above the second they cost nothing.
+        max_fleet: The most vehicles that some policy fits on the present vertiports, at that risk.
+        max_fleet_on_best_routes: The same without detours.
+        busy_fleet: With passengers, the vehicles that carrying them all keeps busy at the peak.
     """
 
     scenario: Scenario
     risk: float | None
     pads: dict[str, int]
-    """The pads with which the best routes fit, at that risk."""
     fatos: dict[str, int]
-    """Likewise, wherever they are limited."""
     load: dict[str, float]
-    """Busy pads on those routes."""
     binds: dict[str, str | None]
-    """The limit that each vertiport reaches first, as it is built."""
     not_modelled: dict[str, str]
     kappa_min: float | None = None
-    """Below it no policy fits."""
     kappa_star: float | None = None
-    """Above it the limits cost nothing."""
     max_fleet: int | None = None
-    """The most vehicles that some policy fits on the present vertiports, at that risk."""
     max_fleet_on_best_routes: int | None = None
-    """The same without detours."""
     busy_fleet: float | None = None
-    """With passengers, the vehicles that carrying them all keeps busy at the peak."""
     chargers: dict[str, int] = field(default_factory=dict)
-    """As `pads`, wherever they or the grid are limited. The grid must feed as many."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `twin size --json` prints."""

@@ -35,12 +35,33 @@ _WITH_PASSENGERS = ("most_served", "vehicle_worth", "pad_worth", "fato_worth", "
 
 @dataclass(frozen=True)
 class Solution:
-    """Figures are by vertiport name. Those that only a plan can give are otherwise None."""
+    """A controller's policy and its steady state. Dicts are by vertiport's name.
+
+    Attributes:
+        feasible: Whether every load is within its limit.
+        objective, flight_part, reach_part, legs_per_minute, trips_per_minute, settles_slowly: As in
+            `twin.SteadyState`, which is kept whole as `steady`.
+        lower_bound, gap, stopped_early: As in `twin.Plan`, which is kept whole as `plan`. The first
+            two are None if nothing is proven, as for a controller without a plan.
+        bound_covers: The policies that `lower_bound` holds for, in words.
+        load, limits: The mean busy pads, and the most that are allowed.
+        shortfall: The load above the limit, only where there is any.
+        binds: What sets each limit: "pads", "power", "fatos", "chargers" or "grid"; None if closed.
+        prices: The objective saved per pad added to the limit; None without a plan that fits.
+        reach: The share of each destination's legs that land there, if it has any.
+        abandoned: The destinations that their vehicles all but never reach.
+        not_modelled: The parts of the scenario that are left out, and what is assumed instead.
+        policy: The probabilities `policy[destination][from][to]`, wherever they are above 0.
+        load_without_waits: Where FATOs are limited, `load` counts the pads kept while waiting for
+            one. This load does not, and the limits apply to it.
+        most_served: With passengers, the share served that no controller beats in the long run.
+        vehicle_worth, pad_worth, fato_worth: The passengers an hour that one more adds to that.
+        periods: With passengers, such figures for each stretch of steady demand.
+    """
 
     scenario: Scenario
     controller: str
     feasible: bool
-    """Whether every load is within its limit."""
     objective: float
     flight_part: float
     reach_part: float
@@ -49,34 +70,22 @@ class Solution:
     stopped_early: bool
     settles_slowly: bool
     abandoned: tuple[str, ...]
-    """Destinations that their vehicles all but never reach."""
     legs_per_minute: float
     trips_per_minute: float
     load: dict[str, float]
-    """Busy pads."""
     limits: dict[str, float]
     shortfall: dict[str, float]
-    """Load above the limit, only where there is any."""
     prices: dict[str, float] | None
-    """Objective saved per pad added to the limit."""
     reach: dict[str, float]
-    """The share of each destination's legs that land there, if it has any."""
     bound_covers: str | None
-    """The policies that `lower_bound` holds for."""
     binds: dict[str, str | None]
-    """What sets each limit: "pads", "power", "fatos", "chargers" or "grid"; None if closed."""
     not_modelled: dict[str, str]
-    """The parts of the scenario that are left out, and what is assumed in their place."""
     policy: dict[str, dict[str, dict[str, float]]] = field(repr=False)
-    """`policy[destination][from][to]`, wherever that is above 0."""
     steady: SteadyState = field(repr=False)
     plan: Plan | None = field(repr=False)
     load_without_waits: dict[str, float] | None = None
-    """Where FATOs are limited, `load` counts the waits for one, and the limits apply to this."""
     most_served: float | None = None
-    """With passengers, as are the rest: the share that no controller beats in the long run."""
     vehicle_worth: float | None = None
-    """The passengers an hour that one more adds to that bound."""
     pad_worth: dict[str, float] | None = None
     fato_worth: dict[str, float] | None = None
     periods: tuple[PeriodFigures, ...] = field(default=(), repr=False)
@@ -97,10 +106,25 @@ def solve(
     overrides: Mapping[str, Any] | None = None,
     kappa: float | None = None,
 ) -> Solution:
-    """The controller's policy on the network at time 0, and where it leads if nobody queues.
+    """Calculate a controller's policy at minute 0, and where it leads if nobody ever queues.
 
-    With passengers, its plan for the busiest period, and the most that any controller can serve.
-    `kappa` sets every vertiport's limit to kappa × the fleet's size.
+    With passengers it gives the plan for the busiest period, and the most that can be served.
+
+    Args:
+        scenario, controller, overrides: As for `twin.run`.
+        kappa: Sets every vertiport's limit on busy pads to kappa × the fleet's size.
+
+    Returns:
+        A `Solution`, with the `objective` in minutes, the `policy[destination][from][to]`, each
+        vertiport's `load` and `limits` in busy pads, and whether all loads fit, as `feasible`.
+        With passengers, `most_served` is the share that no controller beats in the long run.
+
+    Example:
+        >>> solution = twin.solve("symmetric", "uniform")
+        >>> solution.feasible, round(solution.load["A"], 1), solution.limits["A"]
+        (True, 33.3, 40.0)
+        >>> solution.policy["C"]["A"]  # Bound for C, at A.
+        {'B': 0.5, 'C': 0.5}
     """
     loaded = load(scenario, overrides)
     spec = resolve_controller(controller, loaded)

@@ -50,10 +50,39 @@ def calibrate(
     header: bool | None = None,
     ignore: str | Sequence[str] | None = None,
 ) -> Calibration:
-    """Fit a scenario to a table of legs, and write it to `out` if that is given.
+    """Fit a scenario with trips to a log of flights, and check it against that log.
 
-    Only legs that depart from `since` and `before` that time are fitted. With `at`, the scenario
-    starts with each vehicle where it was at that time.
+    Args:
+        flights: A table with a row per leg: its vehicle, from, to, departure and arrival.
+        out: The TOML file to write the scenario to. By default none is written.
+        at: A moment of the log, such as "2030-05-13 08:30". The scenario then starts with each
+            vehicle where it was at that moment.
+        since, before: Moments of the log. Only the legs that depart between them are fitted.
+        parked_after: Minutes, or text such as "2 h". A longer stay is parking, not a turnaround.
+        date_order: "dmy" or "mdy", where the log does not show what 05/01/2030 means.
+        time_unit: What bare numbers count: "hhmm", "ms", "seconds", "minutes", "hours" or "days".
+        columns: The header or number (from 1) of a field's column: `{"vehicle": "Tail"}`.
+        where: For a column, the values of the rows to keep: `{"Carrier": ["HA", "AQ"]}`.
+        sheet: The workbook's sheet to read.
+        encoding: That of a text file, such as "cp1250". This and the next two are usually guessed.
+        decimal: The decimal mark, "." or ",".
+        header: Whether the table has a header row.
+        ignore: The headers of columns to leave unread without a warning, or "*" for any.
+
+    Returns:
+        A `Calibration`, with the `scenario` for `twin.run`, its `fleet_size` and `pads`, the rows
+        `left_out`, and the `fit`: figures of the log beside those of a run of the scenario.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("flights.csv").write_text('''vehicle,from,to,departure,arrival
+        ... V1,Harbour,Airport,08:00,08:14
+        ... V1,Airport,Harbour,08:20,08:36
+        ... V1,Harbour,Airport,08:42,08:56
+        ... V1,Airport,Harbour,09:02,09:18''')
+        >>> network = twin.calibrate("flights.csv").scenario.network
+        >>> network.names, network.flight_time
+        (('Airport', 'Harbour'), array([16., 14.]))
     """
     path = Path(flights)
     if out is not None:

@@ -13,27 +13,32 @@ from .distributions import Shape
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A scenario fitted to a flight log, with an account of the fit."""
+    """A scenario fitted to a flight log, with an account of the fit.
+
+    Attributes:
+        scenario: It is ready for `twin.run` or `twin.compare`, and was written to `out`, if given.
+        rows, legs, left_out: The log's rows, those that were used, and the others by reason.
+        notes: How the log was read, and what else of it the scenario does not hold.
+        vehicles, fleet_size: All that flew, and those in the scenario.
+        pads: By vertiport, the most seen in use at once: a lower bound.
+        flight, service: The `distribution` and `cv` that fit those times best.
+        fit: The `legs_per_vehicle_hour`, the `link_shares` and the vehicles `on_ground`. Each
+            figure has the value in the `log`, that in a run of the `twin`, and their `error`.
+    """
 
     scenario: Scenario = field(repr=False)
-    """Ready for `twin.run` or `twin.compare`."""
     out: Path | None
     rows: int
     legs: int
-    """The rows that were used. The others stand in `left_out`."""
     left_out: tuple[Omission, ...]
     notes: tuple[str, ...]
-    """How the log was read, and what else of it the scenario does not hold."""
     vehicles: int
-    """All that flew."""
     fleet_size: int
     operating_hours: str
     pads: dict[str, int]
-    """The most seen in use at once: a lower bound."""
     flight: Shape
     service: Shape
     fit: Fit
-    """The log against a run of the scenario with the fleet in use."""
 
     def to_dict(self) -> dict[str, Any]:
         nested = {name: asdict(getattr(self, name)) for name in ("flight", "service", "fit")}

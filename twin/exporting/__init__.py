@@ -14,13 +14,11 @@ from .run_tables import run_tables
 
 @dataclass(frozen=True)
 class Export:
-    """What `twin.export` wrote."""
+    """What `twin.export` returns, and describes."""
 
     folder: Path
     complete: bool
-    """False if the run or study had not reached its end."""
     tables: dict[str, int]
-    """Rows by file name."""
 
     def to_dict(self) -> dict[str, Any]:
         return plain(vars(self))
@@ -29,7 +27,23 @@ class Export:
 def export(
     log: str | os.PathLike[str] | HasLog, out: str | os.PathLike[str] | None = None
 ) -> Export:
-    """Write the tables of a run or a study into the folder `out`: by default NAME-csv."""
+    """Write the log of a run or a study as CSV tables.
+
+    Args:
+        log: The path of a log, or a result that was made with `out`.
+        out: The folder to write into; by default NAME-csv beside the log. An earlier export there
+            is replaced.
+
+    Returns:
+        An `Export`, with the `folder`, the `tables` as numbers of rows by file name, and whether
+        the run or study was `complete`.
+
+    Example:
+        >>> result = twin.run("symmetric", "uniform", overrides={"fleet.size": 3}, out="few.h5")
+        >>> written = twin.export(result)
+        >>> written.folder.name, written.tables["vertiport_summary.csv"]
+        ('few-csv', 3)
+    """
     source = log if isinstance(log, str | os.PathLike) else getattr(log, "log", None)
     if source is None:
         raise InputError("that result has no log to export. Run it again with out='NAME.h5'.")

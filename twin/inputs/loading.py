@@ -27,9 +27,27 @@ ScenarioLike = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 
 def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and check a scenario: a TOML file, a bundled name, a log, a dict or a `Scenario`.
+    """Read and check a scenario, with the tables that it names.
 
-    `overrides` maps dotted keys to values, as in `{"network.vertiports.A.pads": 6}`.
+    Args:
+        scenario: A TOML file, a bundled name (see `twin.list`), a run's log, a dict with the keys
+            of such a file, or a `Scenario`. docs/scenarios.md lists the keys.
+        overrides: Values by dotted key that replace the scenario's, such as `{"fleet.size": 80}`.
+            A table's row goes by its name, and `*` is every row. None removes a key.
+
+    Returns:
+        The `Scenario`. Any function that takes a scenario takes it, and need not read it again.
+
+    Raises:
+        InputError: The scenario cannot be found, or has a mistake. The message names the fix.
+
+    Example:
+        >>> twin.load("symmetric", {"network.vertiports.A.pads": 6}).network.pads
+        array([ 6, 40, 40])
+        >>> links = [{"from": "A", "to": "B", "flight_time": 10}]
+        >>> network = {"links": links, "two_way": True, "pads": 2, "service_time": 5}
+        >>> twin.load({"name": "shuttle", "network": network, "fleet": {"size": 4}})
+        <Scenario 'shuttle': 4 vehicles on <Network of 2 vertiports and 2 links>>
     """
     if overrides and not isinstance(overrides, Mapping):
         raise InputError(f"overrides is {overrides!r}. Give a dict, such as {{'fleet.size': 80}}.")

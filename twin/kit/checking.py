@@ -28,10 +28,28 @@ def check(
     *,
     overrides: Mapping[str, Any] | None = None,
 ) -> CheckReport:
-    """Try a controller on made-up networks, or on the one scenario that it is written for.
+    """Try a controller in short runs and awkward situations, and say what is wrong with it.
 
-    Whatever is wrong with its code becomes a finding. Only a controller that cannot be found, or a
-    bad scenario, raises `InputError`.
+    Args:
+        controller: As for `twin.run`.
+        scenario: The one scenario that it is written for, as for `twin.load`. By default it is
+            tried on made-up networks of 3 to 20 vertiports, in every mode.
+        overrides: Keys to change in that scenario.
+
+    Returns:
+        A `CheckReport`, which is true if the controller `passed`. Each of its `findings` has a
+        `level` ("failure" or "warning"), a `message` and a `fix`.
+
+    Raises:
+        InputError: The controller cannot be found, or the scenario is wrong. Whatever is wrong with
+            the controller's code becomes a finding instead.
+
+    Example:
+        >>> twin.check("uniform", "symmetric", overrides={"fleet.size": 3})
+        uniform passed.
+        >>> report = twin.check(lambda network: network.flight_time, "symmetric")
+        >>> report.passed, report.findings[0].fix
+        (False, 'Return network.normalize(weights).')
     """
     if scenario is None and overrides:
         raise InputError("there is no scenario to set values in. Name one with --scenario.")

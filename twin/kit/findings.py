@@ -19,16 +19,21 @@ class Finding:
 
 @dataclass(frozen=True, repr=False)
 class CheckReport:
-    """The verdict on one controller. It is true if it passed, so a test may assert it."""
+    """The verdict on one controller. It is true if it passed, so a test may assert it.
+
+    Attributes:
+        findings: Each with its `level`, `message` and `fix`; the failures come first.
+        networks, decisions: The names of the scenarios tried, and the decisions asked for in all.
+        decision_time: The median seconds per decision while a network does not change, on the
+            network where that is longest.
+        slowest_decision: The seconds of the longest decision in an awkward situation.
+    """
 
     controller: str
     findings: tuple[Finding, ...]
-    """Failures first."""
     networks: tuple[str, ...]
-    """What it was tried on."""
     decisions: int
     decision_time: float
-    """Median seconds per decision on an unchanged network, on the network where that is longest."""
     slowest_decision: float
 
     @property

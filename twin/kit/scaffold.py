@@ -58,10 +58,22 @@ def new(
     package: bool = False,
     folder: str | os.PathLike[str] = ".",
 ) -> Created:
-    """Write a commented "controller" or "scenario" into `folder`. Nothing is ever overwritten.
+    """Write a working, commented controller or scenario to start from. Nothing is overwritten.
 
-    A controller's `template` is "routing", "rebalancing", "holding" or "pooling". With `package`,
-    it becomes an installable project with an entry point and a test.
+    Args:
+        kind: "controller" or "scenario".
+        name: What to call it, and its file.
+        template: What a controller decides: "routing", "rebalancing", "holding" or "pooling".
+        package: Whether to make the controller an installable project, with entry point and test.
+        folder: Where to write it.
+
+    Returns:
+        An object with the paths of the `files`, and as `next_steps` the commands that try them.
+
+    Example:
+        >>> created = twin.new("controller", "mine")
+        >>> created.files[0].name, created.next_steps[0]
+        ('mine.py', 'twin check mine.py')
     """
     if kind in _TEMPLATES:
         raise InputError(

@@ -17,7 +17,18 @@ FOLLOWED_FOR = 180.0
 
 
 class Outcome(IntEnum):
-    """How far a passenger has got."""
+    """How far a passenger has got, as in the `outcome` of the rows that `twin_passengers` gets.
+
+    Attributes:
+        WAITING, ABOARD: Still in line, or in a vehicle. In a final row, that is a stranded one.
+        DELIVERED: Landed at the destination.
+        GAVE_UP: Left the line after waiting for `passengers.patience`.
+        CANCELLED: Had boarded, but the destination closed, or every way to it did for good.
+
+    Example:
+        >>> twin.Outcome(3).name
+        'GAVE_UP'
+    """
 
     WAITING = 0
     ABOARD = 1

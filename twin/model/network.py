@@ -24,10 +24,40 @@ def _optional(usual: float, layer: str = "") -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network(Frozen):
-    """Vertiports and the directed links between them. Times are means, in minutes.
+    """Vertiports and the directed links between them, at one moment. Its arrays are read-only.
 
-    Links are sorted by source and then by target, and keep their numbers when they close.
-    An event makes a new object, so `network is last_network` tells that nothing has changed.
+    Hooks get it as `network`, and `Scenario.network_at` gives it for any minute. An event makes a
+    new object, so `network is last_network` tells that nothing has changed. Links are sorted by
+    source and then by target, and keep their numbers when they close.
+
+    Attributes:
+        names: The vertiports' names. A vertiport's number is its position here.
+        pads: Places to land and be serviced, `[vertiport]`; 0 where it is closed.
+        service_time: The mean minutes of a service on a pad, `[vertiport]`.
+        source, target: The numbers of the vertiports where each `[link]` begins and ends.
+        flight_time: The mean minutes of each `[link]`.
+        open: Whether each `[link]` may be flown.
+        demand: Relative trips, or passengers a day, `[origin, destination]`. It is None with fixed
+            destinations.
+        parking: Places for vehicles off the pads, `[vertiport]`; infinite without a limit.
+        charger: The kW of one charger, `[vertiport]`; 0 for none.
+        fatos: Final approach and take-off areas, `[vertiport]`; infinite without a limit.
+        landing_time, take_off_time: The minutes for which each keeps a FATO, `[vertiport]`.
+        curfew: Whether nobody may board or take off. The links still count as open.
+        chargers: How many vehicles can charge at once, `[vertiport]`; infinite without a limit.
+        grid: The kW that each `[vertiport]` can draw in all; infinite without a limit.
+        max_on_duty: The most vehicles that the shift in force keeps on duty.
+        wind: Its `direction` and `speed` in km/h. `flight_time` and `open` already allow for it.
+        airways: What it takes to time the links in any wind; None if there never is one.
+
+    Example:
+        >>> network = twin.load("symmetric").network
+        >>> network.names, network.source, network.target
+        (('A', 'B', 'C'), array([0, 0, 1, 1, 2, 2]), array([1, 2, 0, 2, 0, 1]))
+        >>> network.link("B", "C")
+        3
+        >>> network.sum_out(network.flight_time)
+        array([2., 2., 2.])
     """
 
     names: tuple[str, ...]
@@ -38,26 +68,17 @@ class Network(Frozen):
     flight_time: Floats
     open: Bools
     demand: Floats | None = None
-    """`[origin, destination]`: relative trips, or passengers a day; None in fixed mode."""
     parking: Floats = _optional(0.0, layer="parking")
-    """Places by vertiport, as are the next four. Infinite where there is no limit."""
     charger: Floats = _optional(0.0)
-    """The kW of each charger; 0 for none."""
     fatos: Floats = _optional(np.inf, layer="fatos")
     landing_time: Floats = _optional(0.0, layer="fatos")
     take_off_time: Floats = _optional(0.0, layer="fatos")
     curfew: bool = False
-    """Nobody boards or takes off, although the links count as open."""
     chargers: Floats = _optional(np.inf, layer="chargers")
-    """How many vehicles can charge at once, by vertiport."""
     grid: Floats = _optional(np.inf, layer="chargers")
-    """The kW that each vertiport can draw in all."""
     max_on_duty: float = np.inf
-    """The most vehicles that the shift in force keeps on duty."""
     wind: Wind = Wind()
-    """`flight_time` and `open` already allow for it."""
     airways: Airways | None = None
-    """None if the scenario never has a wind."""
 
     def __post_init__(self) -> None:
         for name, about in OPTIONAL.items():
@@ -69,7 +90,17 @@ class Network(Frozen):
         return f"<Network of {len(self.names)} vertiports and {len(self.source)} links>"
 
     def link(self, source: str, target: str) -> int:
-        """The number of the link between two named vertiports."""
+        """Find the link from one vertiport to another.
+
+        Args:
+            source, target: The names of the vertiports where it begins and ends.
+
+        Returns:
+            The link's number, which indexes any array `[link]`.
+
+        Raises:
+            InputError: There is no such vertiport or link.
+        """
         for name in (source, target):
             if name not in self.names:
                 raise InputError(f"there is no vertiport {name!r}. {suggest(name, self.names)}")
@@ -79,7 +110,12 @@ class Network(Frozen):
         return int(ends.argmax())
 
     def graph(self) -> "nx.DiGraph":
-        """The open links as a new NetworkX graph whose nodes are the vertiports' names."""
+        """Build a NetworkX graph of the open links.
+
+        Returns:
+            A new `DiGraph`. Its nodes are the vertiports' names, with `pads` and `service_time`.
+            Its edges have `flight_time`, and their number as `link`.
+        """
         import networkx as nx
 
         graph = nx.DiGraph()
@@ -91,10 +127,23 @@ class Network(Frozen):
         return graph
 
     def normalize(self, weights: ArrayLike, *, spread: bool = False) -> Floats:
-        """Turn weights `[link]` or `[destination, link]` into a policy `[destination, link]`.
+        """Turn weights on links into a policy, so that those out of each vertiport sum to 1.
 
-        Closed links get nothing, and a row without weight is spread over its open links.
-        That is seldom meant, so it gets a warning unless `spread` asks for it.
+        Args:
+            weights: Numbers from 0 up, or booleans: `[destination, link]`, `[link]` or one for all.
+                Closed links get nothing. Where all links out of a vertiport have no weight, the
+                open ones get equal shares; that is seldom meant, so it gives a warning.
+            spread: Whether those equal shares are meant, and need no warning.
+
+        Returns:
+            Probabilities `[destination, link]`, which `twin_routing_policy` can return.
+
+        Raises:
+            PolicyError: The shape is wrong, or an open link's weight is negative or not finite.
+
+        Example:
+            >>> twin.load("symmetric").network.normalize([3, 1, 1, 1, 0, 2])[0]
+            array([0.75, 0.25, 0.5 , 0.5 , 0.  , 1.  ])
         """
         given = np.asarray(weights, dtype=float)
         shape = len(self.names), len(self.source)
@@ -127,16 +176,37 @@ class Network(Frozen):
             warn(caution("empty_rows"))
 
     def sum_out(self, per_link: Floats) -> Floats:
-        """Sum the last axis over the links out of each vertiport."""
+        """Sum over the links out of each vertiport.
+
+        Args:
+            per_link: Values `[..., link]`. Those of closed links count too.
+
+        Returns:
+            The sums `[..., vertiport]`.
+        """
         return np.add.reduceat(per_link, self.first_link[:-1], axis=-1)
 
     def sum_in(self, per_link: Floats) -> Floats:
-        """Sum the last axis over the links into each vertiport."""
+        """Sum over the links into each vertiport.
+
+        Args:
+            per_link: Values `[..., link]`. Those of closed links count too.
+
+        Returns:
+            The sums `[..., vertiport]`.
+        """
         order, starts = self._by_target
         return np.add.reduceat(per_link[..., order], starts, axis=-1)
 
     def min_out(self, per_link: Floats) -> Floats:
-        """The least value of the last axis over the links out of each vertiport."""
+        """Take the least value among the links out of each vertiport.
+
+        Args:
+            per_link: Values `[..., link]`. Those of closed links count too.
+
+        Returns:
+            The least values `[..., vertiport]`.
+        """
         return np.minimum.reduceat(per_link, self.first_link[:-1], axis=-1)
 
     @cached_property

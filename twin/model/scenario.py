@@ -71,14 +71,63 @@ class Start(Frozen):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario(Frozen):
-    """Everything that defines a run but its controller's code. Made by `twin.load`."""
+    """Everything that defines a run but its controller's code. `twin.load` makes one.
+
+    It cannot be changed: give `overrides` instead. The one that a deciding hook gets has a seed of
+    its own, and hides the coming requests and any coming event that does not repeat.
+
+    Attributes:
+        name: What results call it.
+        network: The `Network` before any event.
+        fleet_size, seats: The number of vehicles, and the seats in each.
+        class_sizes: Vehicles `[destination]` with fixed destinations; None in the other modes.
+        start: Where each vehicle is at minute 0.
+        flight, service: How those times vary about their means: each has a `kind` and a `cv`.
+        events: The timed changes to the network and the demand.
+        passengers, battery, money: Those optional parts, or None. Money is costs and fares.
+        controller, controller_options: The default controller, and options by controller's name.
+        period: The minutes between two decisions of the controller.
+        hop_penalty, lost_penalty: The minutes that the objective counts for a stop on the way, and
+            for a passenger who is not served.
+        rebalancing: The rule that sends idle vehicles, for a controller that does not.
+        slots: Likewise for holding vehicles: "auto", a share of the landing capacity, or None.
+        slots_unstated: Whether `control.slots` was left out, so the controller's default holds.
+        delay: The minutes until a controller's answer takes effect.
+        timeout: The seconds that a call to the controller may take; None for any.
+        on_error: Whether a controller's failure is to "stop" the run, or "keep" its last answer.
+        believed: What the controller is shown in place of this scenario, if anything.
+        max_wait: The minutes of waiting in the air beyond which it is a safety violation.
+        duration, warmup: The minutes of the whole run, and of its start that metrics leave out.
+        sample_every: The minutes between two samples.
+        seed: What the run's random numbers follow from.
+        clock: The minutes after midnight at minute 0; None if it has no times of day.
+        positions: East and north `[vertiport, 2]`, on one scale, for maps; None if unknown.
+        left_out_demand: The share of the demand that was dropped with the sites not chosen.
+        warnings: What was said while it was read.
+        overridden: The keys that were set from outside the file, as by --set.
+        tables: How each of its files was read. `twin.inspect` shows them.
+        resolved: The scenario as JSON with every table inline, as logs keep it.
+        folder: Where a controller file that it names is looked for. None if it came from a log.
+        written: What it was loaded from, if it names files, so an override can read them again.
+        imagined: Whether it was shown to a controller. Its runs then have luck of their own.
+        unlisted_events: The events in force as it was shown, if `events` leaves them out. They
+            hold in its runs.
+
+    Example:
+        >>> day = twin.load("hub-closed")
+        >>> day.fleet_size, day.seats, day.moment(660)
+        (64, 4, '17:00')
+        >>> hub = day.network.names.index("Palo Alto")
+        >>> print(day.network.pads[hub], day.network_at(660).pads[hub])
+        6 0
+        >>> day.forecast([0, 60, 120]).sum(axis=(1, 2)).round()  # From 6:00, and from 7:00.
+        array([200., 338.])
+    """
 
     name: str
     network: Network
-    """The network before any event."""
     fleet_size: int
     class_sizes: Ints | None
-    """Vehicles per fixed destination; None in the other modes."""
     start: Start
     flight: Distribution
     service: Distribution
@@ -93,12 +142,9 @@ class Scenario(Frozen):
     seed: int
     events: tuple[Event, ...]
     positions: Floats | None
-    """East and north `[vertiport, 2]`, on one scale, for maps."""
     controller_options: dict[str, dict[str, Any]]
     resolved: str
-    """The scenario as JSON with every table inline, as logs keep it."""
     folder: Path | None
-    """Where a controller file that it names is looked for. None if it came from a log."""
     passengers: Passengers | None = None
     seats: int = 1
     battery: Battery | None = None
@@ -108,27 +154,16 @@ class Scenario(Frozen):
     delay: float = 0.0
     timeout: float | None = None
     believed: "Scenario | None" = None
-    """What the controller is shown in place of this one."""
     clock: float | None = None
-    """The time of day at minute 0, in minutes; None if the scenario has no times of day."""
     left_out_demand: float = 0.0
-    """The share of the demand that was dropped with the sites that were not chosen."""
     warnings: tuple[str, ...] = ()
-    """What was said while it was read."""
     overridden: tuple[str, ...] = ()
-    """The keys that were set from outside the file, as by --set."""
     tables: tuple[TableRecord, ...] = ()
-    """How each of its files was read. `twin.inspect` shows them."""
     written: Any = None
-    """What it was loaded from, if it names files, for an override that has them read again."""
     imagined: bool = False
-    """Whether it was shown to a controller. Its runs then meet other luck than any real one."""
     unlisted_events: tuple[Event, ...] = ()
-    """Those in force as it was shown, if `events` leaves them out. They hold in its runs."""
     money: Money | None = None
-    """None without `[costs]` and without a fare."""
     slots_unstated: bool = False
-    """Whether it has no `control.slots`, so that the controller's default holds."""
     loaded: bool = field(default=False, init=False)
     """Whether `resolved` is known to match the rest. `dataclasses.replace` resets it."""
 
@@ -174,14 +209,28 @@ class Scenario(Frozen):
         return frozenset(filter(None, [*unusual, *(name for name in used if used[name])]))
 
     def network_at(self, time: float) -> Network:
-        """The network with the events in force at that minute."""
+        """Apply the events that are in force at some moment.
+
+        Args:
+            time: The minute of the run.
+
+        Returns:
+            The `Network` as it is then.
+        """
         network = apply_events(self.network, self.events, time)
         if self.battery is None or network is self.network:
             return network
         return self.battery.within_range(network)
 
     def forecast(self, times: ArrayLike) -> Floats:
-        """The passengers `[step, origin, destination]` expected between consecutive `times`."""
+        """Give the number of passengers expected to ask for each trip, bookings included.
+
+        Args:
+            times: Rising minutes of the run. Each two neighbours bound one step.
+
+        Returns:
+            Mean passengers `[step, origin, destination]`; all 0 in a scenario without passengers.
+        """
         edges, size = np.asarray(times, dtype=float), len(self.network.names)
         expected = np.zeros((len(edges) - 1, size, size))
         if self.passengers is None:

@@ -10,32 +10,42 @@ NOWHERE = -1
 
 
 class Stage(IntEnum):
-    """What a vehicle is doing. Its number says nothing about it, but these attributes do:
+    """What a vehicle is doing, as in `state.vehicles["stage"]`. The numbers' order means nothing.
 
-    on_link: its `place` is a link, and not a vertiport.
-    in_air: it has left the ground, and has no pad yet where it is going.
-    on_pad: it needs a pad, and cannot be parked.
-    may_park: it leaves its pad for a parking place if there is one, and so may be on either.
-    ready: it has been serviced and charged, and has yet to leave.
+    A vehicle is `TAKING_OFF` or `IN_FLIGHT` on a link. At a vertiport it is one of these:
+
+        QUEUED: Waits in the air for a pad or a FATO.
+        LANDING, IN_SERVICE: Lands on its pad, and is then serviced there.
+        CHARGING: Is serviced, but lacks the charge to leave. It parks only without a charger.
+        IDLE: Is ready, and has no trip.
+        GROUNDED: Has a trip, but there is a curfew or no open way.
+        HELD: Waits on the ground for its landing slot.
+        AWAITING_FATO: Stays where it is, on a pad or parked, until it can take off.
+        OFF_DUTY: Would be idle, but a shift leaves it without a crew.
+
+    Attributes:
+        on_link: Whether the vehicle's `place` is a link, and not a vertiport.
+        in_air: Whether it has left the ground, and has no pad yet where it is going.
+        on_pad: Whether it needs a pad, and cannot be parked.
+        may_park: Whether it leaves its pad for a parking place if there is one.
+        ready: Whether it has been serviced and charged, and has yet to leave.
+
+    Example:
+        >>> [stage.name for stage in twin.Stage if stage.in_air]
+        ['TAKING_OFF', 'IN_FLIGHT', 'QUEUED']
     """
 
     TAKING_OFF = 0, "on_link in_air"
     IN_FLIGHT = 1, "on_link in_air"
     QUEUED = 2, "in_air"
-    """Waits in the air for a pad or a FATO."""
     LANDING = 3, "on_pad"
     IN_SERVICE = 4, "on_pad"
     CHARGING = 5, "may_park"
-    """Serviced, but short of the charge that it needs to leave. It parks only without a charger."""
     IDLE = 6, "may_park ready"
     GROUNDED = 7, "may_park ready"
-    """Has a trip, but there is a curfew or no open way."""
     HELD = 8, "may_park ready"
-    """Waits on the ground for its landing slot."""
     AWAITING_FATO = 9, "may_park ready"
-    """Stays where it is, on a pad or parked, until it can take off."""
     OFF_DUTY = 10, "may_park ready"
-    """Would be idle, but a shift leaves it without a crew."""
 
     _value_: int
     on_link: bool

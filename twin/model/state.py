@@ -20,7 +20,26 @@ _AS_THEY_ARE = "stage", "place", "parked", "destination", "passengers", "charge"
 
 
 class State:
-    """Counts of vehicles and passengers, and a row per vehicle. Each is built when first read."""
+    """Where the fleet and the passengers are at one moment.
+
+    Hooks get it as `state`, and `Simulation.advance` returns one. Its properties count vehicles and
+    passengers, and `vehicles` has a row for each vehicle. They are read-only, and built when first
+    read. To make one for a test, `State.build` is easier than these arguments.
+
+    Args:
+        time: The minute of the run, which is kept as the attribute `time`.
+        network: The `Network` that the fleet is on.
+        destination: The number of the vertiport that each `[vehicle]` is bound for.
+        place: Where each `[vehicle]` is. With V vertiports, i is the queue at vertiport i, V + i a
+            pad there, and 2V + k link k.
+
+    Example:
+        >>> state = twin.Simulation("symmetric", "uniform").advance(2)
+        >>> state
+        <State at 2 min: 6 queued, 110 on pads, 184 flying>
+        >>> state.in_service.sum(axis=0)  # On the pads of A, B and C, whatever their destination.
+        array([40, 37, 33])
+    """
 
     def __init__(self, time: float, network: Network, destination: Ints, place: Ints) -> None:
         """From one number per vehicle; `State.build` is easier.
@@ -66,11 +85,29 @@ class State:
         charge: float = np.nan,
         scenario: Scenario | None = None,
     ) -> Self:
-        """A state to test a controller on, from counts in the shapes of the attributes.
+        """Make a state from counts, to test a controller on. Whatever is left out is 0.
 
-        `held` is `[destination, vertiport]`. `idle` and `off_duty` may be `{"A": 2}`, and `lines`
-        `{("A", "B"): 3}`. Whoever can park has, and every stage has just begun. Give the
-        `scenario` for a `ready_in` that counts the time to charge.
+        Every vehicle has just begun its stage, and those that may park are parked.
+
+        Args:
+            network: The `Network` that the fleet is on.
+            time: The minute of the run.
+            queued, in_service, held: Vehicles `[destination, vertiport]` that wait in the air, are
+                being serviced, and wait on the ground for a landing slot.
+            in_flight: Vehicles `[destination, link]`.
+            idle, off_duty: Vehicles `[vertiport]`, or by name: `{"A": 2}`.
+            lines: Waiting passengers `[origin, destination]`, or by names: `{("A", "B"): 3}`.
+            waited: The minutes that the first in each line has waited.
+            charge: Every vehicle's, as a share of a full battery.
+            scenario: Needed only for the `ready_in` of `vehicles` to count the time to charge.
+
+        Returns:
+            The `State`.
+
+        Example:
+            >>> network = twin.load("symmetric").network
+            >>> twin.State.build(network, 30, idle={"A": 2}, lines={("B", "C"): 3})
+            <State at 30 min: 0 queued, 0 on pads, 0 flying, 2 parked, 3 passengers waiting>
         """
         size = len(network.names)
         square, parts = (size, size), []
@@ -171,17 +208,21 @@ class State:
 
     @cached_property
     def vehicles(self) -> NDArray[Any]:
-        """A row per vehicle, with these fields.
+        """A NumPy structured array with a row per vehicle, and these fields.
 
-        label, stage, parked, destination, passengers, off_duty: as they say.
-        place: a link while it takes off or flies, and else a vertiport.
-        vertiport: where it is, or where that link leads.
-        charge: a share of the capacity; NaN without batteries.
-        elapsed: the minutes in its stage.
-        ready_in: the minutes until it is expected to be serviced and charged at `vertiport`,
+        label: Its name in `fleet.start`, or else its number as text.
+        stage: What it is doing, as the number of a `twin.Stage`.
+        place: A link while it takes off or flies, and else a vertiport.
+        vertiport: Where it is, or where that link leads.
+        destination: The vertiport that it is bound for; where it is, if it is idle.
+        passengers: How many are aboard.
+        parked, off_duty: Whether it is in parking, and whether a shift has taken it out of use.
+        charge: A share of a full battery; NaN without batteries.
+        elapsed: The minutes that it has been in its stage.
+        ready_in: The minutes until it is expected to be serviced and charged at `vertiport`,
             with its waits for a pad and a charger. 0 if it is, and infinite if it cannot be.
-        link: the one that it flies, or has drawn while it is held or awaits a FATO; else -1.
-        booked: the minute of the run for which it has booked a landing; else NaN.
+        link: The one that it flies, or has drawn while it is held or awaits a FATO; else -1.
+        booked: The minute of the run for which it has booked a landing; else NaN.
         """
         rows, ready_in = self._rows, np.zeros(len(self._rows))
         link = np.where(LEAVING[self._stage], rows["link"], NOWHERE)

@@ -12,40 +12,52 @@ _ROUNDING = 1e-6  # A load can equal its limit, and be evaluated as a little mor
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Frozen):
-    """A policy, what it does in the long run, and how far from the best it can be."""
+    """A policy, what it does in the long run, and how far from the best it can be.
+
+    `twin.optimize` makes one. A load is a mean number of busy pads.
+
+    Attributes:
+        policy: Probabilities `[destination, link]`, at least `epsilon` on every open link.
+        steady: The `SteadyState` of this policy, with its `objective` and `load`.
+        feasible: Whether every load is within its limit. If not, the policy is one with the least
+            worst load ÷ limit.
+        lower_bound, bound_epsilon: No constant policy that fits, and gives each open link at least
+            `bound_epsilon`, has an objective below `lower_bound`. The bound is NaN if none fits,
+            the network is cut, charging lengthens stays, or there are passengers.
+        gap: (objective − lower_bound) ÷ |objective|.
+        stopped_early: Whether `effort` ran out before the gap had closed to 0.1%.
+        limits: The most load `[vertiport]` that pads, FATOs and chargers allow.
+        binds: By vertiport's name, what sets its limit: "pads", "power", "fatos", "chargers" or
+            "grid"; None if it is closed.
+        shortfall: The load above the limit `[vertiport]`.
+        prices: The objective saved per pad added to the limit `[vertiport]`; 0 if nothing fits.
+        regret: The minutes lost `[destination, link]` by taking that link, counting the prices of
+            the pads on the way. 0 on the best link out of a vertiport, and infinite on closed ones.
+        served: With passengers, those carried a minute `[origin, destination]`; else None.
+        empty: With passengers, the empty trips a minute `[from, to]`; else None.
+        digest: A hash that is equal for plans made from equal inputs.
+
+    Example:
+        >>> plan = twin.optimize(twin.load("symmetric"), limits=30)  # The fleet needs 100 in all.
+        >>> plan.feasible, plan.shortfall.round(1)
+        (False, array([3.3, 3.3, 3.3]))
+    """
 
     policy: Floats
-    """Probabilities `[destination, link]`, at least ε on every open link."""
     steady: SteadyState
-    """The steady state of this very policy."""
     feasible: bool
-    """Whether every load is within its limit. If not, the worst load ÷ limit is the least."""
     lower_bound: float
-    """No constant policy that fits, and gives each open link `bound_epsilon`, has a smaller
-    objective. NaN if none fits, the network is cut, charging lengthens stays, or there are
-    passengers."""
     gap: float
-    """(objective − lower_bound) ÷ |objective|."""
     limits: Floats
-    """The most busy pads `[vertiport]` that the pads and the FATOs allow."""
     prices: Floats
-    """Objective saved per pad added to the limit `[vertiport]`. 0 where nothing fits."""
     shortfall: Floats
-    """Load above the limit `[vertiport]`, in pads."""
     stopped_early: bool
-    """Whether `effort` ran out before the gap had closed to 0.1%."""
     regret: Floats
-    """Minutes lost `[destination, link]` by taking that link, counting the prices of the pads on
-    the way. 0 on the best link out of each vertiport, and infinite on closed links."""
     digest: bytes = b""
-    """Equal for plans made from equal inputs."""
     bound_epsilon: float = 0.0
     binds: dict[str, str | None] = field(default_factory=dict)
-    """What sets each limit, by name, as in `Solution.binds`."""
     served: Floats | None = None
-    """With passengers, those carried a minute `[origin, destination]`."""
     empty: Floats | None = None
-    """With passengers, the empty trips a minute `[from, to]`."""
 
     def __repr__(self) -> str:
         verdict = f"gap {self.gap:.2%}" if self.feasible else "nothing fits"

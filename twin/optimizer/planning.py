@@ -40,17 +40,29 @@ def optimize(
     limits: ArrayLike | None = None,
     start: Plan | None = None,
 ) -> Plan:
-    """The policy of least objective whose mean-field loads are all within their limits.
+    """Find the policy of least objective that keeps each vertiport's mean busy pads within a limit.
 
-    With passengers it plans routes and empty flights for `network.demand`, spread over the day.
+    This is the plan of `mean-field`, which assumes that nobody waits. With passengers it plans
+    routes and empty flights for `network.demand`, spread evenly over the day.
 
-    network: by default the scenario's at time 0.
-    risk: lowers each limit from the pads or FATOs to the load that gives this chance of waiting.
-    epsilon: the least probability of every open link.
-    max_detour: the most that trips may cost, in multiples of the shortest paths.
-    effort: scales the work allowed. It is counted in steps, so results repeat on any machine.
-    limits: busy pads allowed, for all vertiports or for each, in place of the pads' limits.
-    start: the plan to start from, after a change to the network.
+    Args:
+        scenario: A `Scenario` from `twin.load`, or a hook's.
+        network: The `Network` to plan for; by default the scenario's at minute 0.
+        risk: Lowers each limit to the load at which a landing has this chance of waiting. By
+            default the limit is where pads, FATOs or chargers are full.
+        epsilon: The least probability of every open link.
+        max_detour: The most that trips may cost, in multiples of the shortest paths.
+        effort: Scales the work allowed. It is counted in steps, so results repeat on any machine.
+        limits: Busy pads allowed, as one number or `[vertiport]`, in place of the pads' limits.
+        start: An earlier `Plan` to start the search from, after a change to the network.
+
+    Returns:
+        The `Plan`. If no policy keeps the limits, its `feasible` is false.
+
+    Example:
+        >>> plan = twin.optimize(twin.load("symmetric"))
+        >>> plan.feasible, round(plan.steady.objective, 3), plan.policy.shape
+        (True, 0.5, (3, 6))
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"optimize got {scenario!r}, not a Scenario. Read it with twin.load.")

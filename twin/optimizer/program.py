@@ -30,7 +30,18 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
 def highs_solver() -> highspy.Highs:
-    """A silent `highspy.Highs` that works whatever else has used HiGHS in this process."""
+    """Make a HiGHS solver for a controller's own linear programs.
+
+    Returns:
+        An empty, silent `highspy.Highs`. HiGHS fixes its number of threads at the first solve of a
+        process; this one works whatever that number was.
+
+    Example:
+        >>> highs = twin.highs_solver()
+        >>> _ = highs.maximize(2 * highs.addVariable(ub=3))
+        >>> highs.getObjectiveValue()
+        6.0
+    """
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     # The first solve fixes the number of threads, and HiGHS then refuses any other. So ask for

@@ -27,7 +27,21 @@ Source = str | os.PathLike[str] | HasLog | Study
 
 
 def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:
-    """Write one HTML file that works offline, by default beside the log, and return its path."""
+    """Write a run, a study, a forecast or a fleet size as one HTML page that works offline.
+
+    Args:
+        log: The path of a log, or what `run`, `compare`, `sweep`, `forecast` or `size` with a
+            target returned. A run must have been made with `out`.
+        out: The page to write; by default NAME.html beside the log. Without a log it is required.
+
+    Returns:
+        The page's path.
+
+    Example:
+        >>> result = twin.run("symmetric", "uniform", overrides={"fleet.size": 3}, out="few.h5")
+        >>> twin.report(result).name
+        'few.html'
+    """
     path = _path(log)
     if out is not None:
         target = Path(out)
@@ -46,7 +60,19 @@ def report(log: Source, out: str | os.PathLike[str] | None = None) -> Path:
 
 
 def figures(log: Source) -> dict[str, "Figure"]:
-    """The report's charts as Plotly figures, by name."""
+    """Give the charts of a report as Plotly figures, to show in a notebook or to change.
+
+    Args:
+        log: The path of a log, or a result, as for `twin.report`.
+
+    Returns:
+        The figures by name. Which there are depends on the kind of result and on its scenario.
+
+    Example:
+        >>> result = twin.run("symmetric", "uniform", overrides={"run.duration": 21}, out="a.h5")
+        >>> sorted(twin.figures(result))
+        ['map', 'objective', 'queue', 'queue_by_vertiport', 'violations']
+    """
     from plotly.graph_objects import Figure
 
     charts = _content(log, for_page=False).charts

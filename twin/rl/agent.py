@@ -32,9 +32,18 @@ class ActionController:
 
 
 class AgentController(ActionController):
-    """Runs an agent, which sees and does exactly what it would in that version of the environment.
+    """A controller that asks a trained agent. Its run equals the agent's episode on the same seed.
 
-    `agent` is a function from an observation to an action, or has Stable-Baselines3's `predict`.
+    Args:
+        agent: A function from an observation to an action, or a model with Stable-Baselines3's
+            `predict`. It is asked once each control period.
+        version: That of the `UamTwinEnv` whose observations and actions the agent knows: 0 or 1.
+
+    Example:
+        >>> from twin.rl import AgentController
+        >>> toll_on_queues = AgentController(lambda observation: observation[:, [0]], version=1)
+        >>> twin.run("symmetric", toll_on_queues, overrides={"fleet.size": 3}).trips
+        185
     """
 
     def __init__(self, agent: Any, version: int = 0) -> None:

@@ -17,7 +17,33 @@ from .encodings import Array
 
 
 class UamTwinEnv(gymnasium.Env[Array, Array]):
-    """One episode is one run, and one step is one control period."""
+    """The twin as a Gymnasium environment. An episode is one run, and a step one control period.
+
+    `gymnasium.make("twin.rl:UamTwin-v1", ...)` makes it too. Observations lie between 0 and 1;
+    docs/plugins.md lists their columns.
+
+    Args:
+        scenario, overrides, plugins, engine: As for `twin.run`.
+        version: With 0, the observation is the whole state as one vector, and the action is weights
+            `[destination, link]` from 0 to 1. With 1, both have a row per vertiport. That action,
+            from −1 to 1, is a toll for landing there and, with passengers, more vehicles wanted
+            there. All zeros is `shortest-path`. Version 1 is the easier to train.
+        wait_penalty: What the reward loses for each minute that a vehicle waits in the air.
+        render_mode: Unused: nothing is drawn.
+
+    Attributes:
+        simulation: The `twin.Simulation` of the episode under way; None before `reset`.
+
+    Example:
+        >>> from twin.rl import UamTwinEnv
+        >>> env = UamTwinEnv("symmetric", version=1, overrides={"fleet.size": 6})
+        >>> observation, info = env.reset(seed=3)
+        >>> observation.shape, env.action_space.shape
+        ((3, 4), (3, 1))
+        >>> observation, reward, terminated, truncated, info = env.step([0, 0, 0])
+        >>> reward, info
+        (10.0, {'time': 5.0, 'trips': 10, 'minutes_waited': 0.0})
+    """
 
     def __init__(
         self,
@@ -34,7 +60,6 @@ class UamTwinEnv(gymnasium.Env[Array, Array]):
             raise InputError(f"wait_penalty is {wait_penalty}. Give a number, 0 or more.")
         self.scenario, self.wait_penalty = load(scenario, overrides), wait_penalty
         self.simulation: Simulation | None = None
-        """The episode under way."""
         self._plugins, self._engine = resolve_plugins(plugins).isolated(), engine
         self._controller = ActionController(version)
         self._encoding = encoding = self._controller.encoding
@@ -47,7 +72,15 @@ class UamTwinEnv(gymnasium.Env[Array, Array]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
-        """Start the run that `twin run --seed` would, or without a seed a new one each time."""
+        """Begin a new episode.
+
+        Args:
+            seed: Gives the run that `twin.run` has with that seed. By default a new one is drawn.
+            options: Unused.
+
+        Returns:
+            The first observation, and a dict with the run's `seed`.
+        """
         super().reset(seed=seed)
         self.close()
         seed = int(self.np_random.integers(2**31)) if seed is None else seed
@@ -58,6 +91,17 @@ class UamTwinEnv(gymnasium.Env[Array, Array]):
         return self._encoding.observe(*simulation.shown, simulation.state), {"seed": seed}
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        """Carry out an action for one control period.
+
+        Args:
+            action: An array in the shape of `action_space`, or the same flat.
+
+        Returns:
+            The observation, the reward, False, whether the run has ended, and a dict with the parts
+            of the reward and at the end the run's `metrics`. The reward is the trips completed,
+            less `wait_penalty` × the minutes waited in the air. With passengers, minus the hours
+            that the objective counts takes the place of the trips.
+        """
         simulation = self.simulation
         if simulation is None or simulation.time >= self.scenario.duration:
             raise gymnasium.error.ResetNeeded("no episode is under way. Call reset().")

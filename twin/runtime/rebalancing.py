@@ -14,10 +14,24 @@ from ..model.state import State
 def nearest_orders(
     scenario: Scenario, network: Network, state: State, wanted: ArrayLike = 0
 ) -> Ints:
-    """Orders `[from, to]` that send spare vehicles to shortages, the shortest way first.
+    """Send spare idle vehicles to the vertiports that are short of them, the shortest way first.
 
-    `wanted` is vehicles `[vertiport]` to add to those that the lines need. Those who wait come
-    first: a vertiport keeps no vehicle for later while a line elsewhere is short of one.
+    This is the rule `nearest`. With four seats, five people for one place and one for another need
+    three vehicles. If one is idle there and one is on its way, the vertiport is one short.
+
+    Args:
+        scenario, network, state: As the hook `twin_rebalance` gets them.
+        wanted: Vehicles `[vertiport]`, or one number for all, to add to those that the lines need.
+            Lines come first: no vertiport keeps a vehicle for later while one elsewhere is short.
+
+    Returns:
+        Whole numbers `[from, to]` of vehicles to send empty, which `twin_rebalance` can return.
+
+    Example:
+        >>> scenario = twin.load("symmetric", {"fleet.size": 3})
+        >>> state = twin.State.build(scenario.network, idle={"A": 3}, lines={("B", "C"): 1})
+        >>> twin.nearest_orders(scenario, scenario.network, state, wanted=[0, 0, 1])[0]  # From A.
+        array([0, 1, 1])
     """
     lines = zip(state.lines.tolist(), network.minutes.tolist(), network.pads.tolist())
     for_lines = np.array([boarding.vehicles_needed(*line, scenario.seats) for line in lines])

@@ -26,25 +26,34 @@ RESULT_KEYS = (*_SETTING, *_DETAILS, "window", "report")
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What is being run."""
+    """What is being run. Observers' hooks get it as `run`, and a `RunResult` keeps it.
+
+    Attributes:
+        scenario: The true `Scenario`, with all its events and the run's seed.
+        controller, plugins: Their names as they were typed, with any options.
+        engine: "simpy" or "compiled".
+        out: Where the log is to end up; None without one.
+        legs, passengers: Whether the log is to keep every leg, and every passenger.
+        layers: The scenario's `layers`, and "slots" if a controller or plugin holds vehicles.
+        window: The first and last minute of the metrics; None for all after the warm-up.
+        began: The minute at which it was forked, or that of the state from which it started.
+
+    Example:
+        >>> run = twin.run("symmetric", "uniform", overrides={"fleet.size": 3}, seed=7).run
+        >>> run.controller, run.engine, run.scenario.seed
+        ('uniform', 'simpy', 7)
+    """
 
     scenario: Scenario
     controller: str
-    """The controller as it was typed."""
     plugins: tuple[str, ...]
     engine: str
     out: Path | None
-    """Where the log is to end up."""
     legs: bool
-    """Whether the log is to keep every leg."""
     passengers: bool = False
-    """Whether the log is to keep every passenger."""
     layers: frozenset[str] = frozenset()
-    """The scenario's layers, and slots if a plugin gives landing rates."""
     window: tuple[float, float] | None = None
-    """The minutes that the summary covers, if not those from the warm-up to the end."""
     began: float = 0.0
-    """The minute at which it was forked, or that of the state from which it started."""
 
     @property
     def provenance(self) -> dict[str, str | int]:
@@ -76,19 +85,42 @@ def file_stamp(kind: str) -> dict[str, str | int]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Samples(Frozen):
-    """A batch of consecutive samples. The first axis of every array is time."""
+    """A batch of consecutive samples, as `twin_samples` gets it. Every array's first axis is time.
+
+    Attributes:
+        time: The minute of each sample. They are `run.sample_every` apart.
+        queue_length: Vehicles waiting in the air, `[time, vertiport]`.
+        in_service: Vehicles on pads or landing, `[time, vertiport]`.
+        pads: Open pads, `[time, vertiport]`.
+        violations: Waits in the air over `safety.max_wait` since minute 0, `[time, vertiport]`.
+        in_flight: Vehicles flying or taking off, `[time, link]`.
+        objective: As measured since the warm-up, `[time]`; NaN while it is undefined.
+        activity: Vehicles `[time, activity]` that are carrying, empty, queued, on pads, held, idle
+            and, with shifts, off duty. This and the rest are None in a run without their layers.
+        parked, held: Vehicles in parking, and waiting for a landing slot, `[time, vertiport]`.
+        empty_flights: Vehicles flying without passengers, `[time, link]`.
+        waiting_passengers: Those in line, `[time, origin]`.
+        requests, served_passengers, lost_passengers: Those who have asked, boarded and been lost
+            since minute 0, `[time, origin]`.
+        mean_charge, lowest_charge: Over the fleet, as shares of a full battery, `[time]`.
+        charging_power: The kW being drawn, `[time, vertiport]`.
+        awaiting_charger: Vehicles that need a charger and have none, `[time, vertiport]`.
+
+    Example:
+        >>> @twin.hookimpl
+        ... def twin_samples(samples):
+        ...     print(samples.time, samples.in_flight.shape, samples.mean_charge)
+        >>> state = twin.Simulation("symmetric", "uniform", plugins=[twin_samples]).advance(3)
+        [0. 1. 2.] (3, 6) None
+    """
 
     time: Floats
     queue_length: Ints
-    """`[time, vertiport]`, as are the next three."""
     in_service: Ints
     pads: Ints
     violations: Ints
-    """Counted from time 0."""
     in_flight: Ints
-    """`[time, link]`."""
     objective: Floats
-    """Measured so far, since the warm-up; NaN while undefined."""
     # The rest is None without its layer. twin/model/series.py gives their axes.
     activity: Ints | None = None
     parked: Ints | None = None
@@ -111,30 +143,43 @@ class Samples(Frozen):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResult:
-    """The summary of a run. Each metric is also an attribute: `result.mean_queue`."""
+    """The summary of a run. Each metric is also an attribute: `result.mean_queue`.
+
+    Attributes:
+        run: The `Run`: its scenario, controller, engine and so on.
+        metrics: Numbers by name, over the window or else all after the warm-up; NaN if undefined.
+            Every run has `objective` (minutes; less is better), `legs`, `trips`, `mean_queue`
+            (vehicles waiting in the air) and `violations` (such waits over `safety.max_wait`).
+            Passengers add `served_share` and `mean_passenger_wait`. docs/model.md lists them all.
+        vertiports: The metrics of each vertiport, by its name.
+        decisions: How often the controller was asked.
+        decision_time: The mean seconds per decision, on the wall clock.
+        controller_failures: Failures that `control.on_error = "keep"` let pass.
+        warnings: What the run warned of, including the first of those failures.
+        unfinished_legs: If legs were kept, each vehicle's leg at the end, with the `vertiport` that
+            it starts from. Times that have not come are NaN, and a `link` not yet taken is -1.
+        passenger_waits: With passengers, rows of a wait in minutes (to within 0.4%) and how many
+            waited that long.
+
+    Example:
+        >>> result = twin.run("symmetric", "uniform", overrides={"fleet.size": 6})
+        >>> result.legs, result.metrics["trips"], result.vertiports["A"]["landings"]
+        (734, 234, 249)
+    """
 
     run: Run
     metrics: dict[str, float]
-    """After the warm-up: the built-in metrics, then the plugins'. NaN where undefined."""
     vertiports: dict[str, dict[str, float]]
-    """The metrics of each vertiport, by its name."""
     decisions: int
-    """How often the controller was asked."""
     decision_time: float
-    """Mean seconds per decision, on the wall clock."""
     controller_failures: int
-    """Failures that `on_error = "keep"` let pass. The first ones stand in `warnings`."""
     warnings: tuple[str, ...]
     unfinished_legs: NDArray[Any] | None = None
-    """If legs were kept: each vehicle's leg at the end, with `vertiport`, where it starts from.
-
-    Times that have not come are NaN, and a `link` that has not been taken is -1.
-    """
     passenger_waits: Floats | None = None
-    """With passengers: rows of a wait in minutes, and how many waited that long to within 0.4%."""
 
     @property
     def log(self) -> Path | None:
+        """The path of the run's log; None if it wrote none."""
         return self.run.out
 
     @property
@@ -157,6 +202,11 @@ class RunResult:
         return f"<{self.run.scenario.name} under {self.run.controller}: {figures}>"
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the result as `twin run --json` prints it.
+
+        Returns:
+            The settings, each metric and the details in built-in types, with None where undefined.
+        """
         run = self.run
         setting = run.scenario.name, run.controller, run.plugins, run.scenario.seed, run.engine
         details = {key: getattr(self, key) for key in _DETAILS}
@@ -165,7 +215,11 @@ class RunResult:
         return plain({**dict(zip(_SETTING, setting)), **window, **worst, **self.metrics, **details})
 
     def to_frame(self) -> "pd.DataFrame":
-        """The metrics of each vertiport as a pandas table. The network's are in its `attrs`."""
+        """Give the metrics of each vertiport as a table. It needs pandas.
+
+        Returns:
+            A `DataFrame` with a row per vertiport. The whole network's metrics are in its `attrs`.
+        """
         frame = data_frame(list(self.vertiports.values()), index=list(self.vertiports))
         frame.attrs.update(self.metrics)
         return frame.rename_axis("vertiport")

@@ -59,13 +59,37 @@ def run(
     window: tuple[float, float] | None = None,
     start: State | None = None,
 ) -> RunResult:
-    """Run a scenario in closed loop, under its own controller unless one is given.
+    """Simulate one run of a scenario under a controller.
 
-    A log is written only if `out` names one; with `legs` it keeps every leg, and with
-    `passengers` every passenger. `window` is the minutes that the summary is to cover.
+    Args:
+        scenario: A TOML file, a bundled name, a log, a dict or a `Scenario`; see `twin.load`.
+        controller: An installed name, a `.py` file or `module:object`, with any options after
+            commas: "mean-field,risk=0.3". Or a class, an object or a function with hooks.
+            By default, the scenario's `control.controller`.
+        overrides: Scenario keys to change, such as `{"fleet.size": 80}`.
+        seed: Replaces the scenario's. The same seed gives the same run.
+        plugins: Observers and wrappers, each given as a controller is.
+        engine: "simpy", or the faster "compiled", which needs Numba. Both give the same run.
+        out: The HDF5 log to write, such as "day.h5". By default there is none.
+        legs: Whether the log keeps every leg.
+        progress: Whether to show a progress bar on the terminal.
+        passengers: Whether the log keeps every passenger.
+        window: The first and last minute that the metrics cover. By default, from the end of the
+            warm-up to the end of the run.
+        start: A `State` to begin from, at its time; the metrics count from then. With a hook's
+            `scenario` and `state`, it lets a controller try something out. It rules out `out`.
 
-    With `start`, the run begins from that `State` and at its time, and is measured from then on.
-    Given a hook's `scenario` and `state`, that lets a controller try something out.
+    Returns:
+        A `RunResult`, which has each metric as an attribute.
+
+    Raises:
+        InputError: The scenario, the controller or an argument is wrong.
+        RunError: A controller or plugin failed. For an invalid answer it is a `PolicyError`.
+
+    Example:
+        >>> result = twin.run("symmetric", "shortest-path", overrides={"fleet.size": 6}, seed=1)
+        >>> result.legs, result.violations
+        (723, 0)
     """
     return Simulation(
         scenario,
@@ -102,7 +126,24 @@ def checked_seed(seed: Any) -> int:
 
 
 class Simulation:
-    """A run that can be taken a step at a time. It takes the same arguments as `twin.run`."""
+    """A run that can be taken a step at a time, steered by hand, and forked.
+
+    It stands at minute 0, or at the time of `start`, until `advance` or `finish` is called.
+    Leaving a `with` block closes it.
+
+    Args:
+        scenario, controller, overrides, seed, plugins, engine: As for `twin.run`.
+        out, legs, progress, passengers, window, start: As for `twin.run`.
+
+    Example:
+        >>> simulation = twin.Simulation("symmetric", "shortest-path", overrides={"fleet.size": 6})
+        >>> simulation.advance(100)
+        <State at 100 min: 0 queued, 2 on pads, 4 flying>
+        >>> wandering = simulation.fork()
+        >>> wandering.set_policy(simulation.network.normalize(1))  # Equal shares from now on.
+        >>> simulation.finish().trips, wandering.finish().trips
+        (365, 292)
+    """
 
     _result: RunResult | None = None
     _ended = _in_step = False
@@ -176,7 +217,7 @@ class Simulation:
 
     @property
     def time(self) -> float:
-        """The simulated minutes so far."""
+        """The minute that the run has reached."""
         return self._loop.time
 
     @property
@@ -195,20 +236,32 @@ class Simulation:
         return self._loop.engine.policy
 
     def set_policy(self, policy: ArrayLike | None) -> None:
-        """Route by this policy in place of the controller's, until None hands control back."""
+        """Route by this policy from now on, in place of the controller's.
+
+        Args:
+            policy: Probabilities `[destination, link]`, as `Network.normalize` makes them, or
+                `[destination, from, to]`. None hands control back.
+        """
         self._override(ROUTING, policy)
 
     def set_orders(self, orders: ArrayLike | None) -> None:
-        """Give these orders at each decision in place of the controller's, until None."""
+        """Give these orders now and at each later decision, in place of the controller's.
+
+        Args:
+            orders: Whole numbers `[from, to]` of idle vehicles to send empty. None hands control
+                back. They apply only with passengers.
+        """
         self._override(REBALANCING, orders)
         if orders is not None and not self.scenario.passengers:
             with warnings_to(_listener(self._loop.memory.warnings)):
                 warn(caution("orders_unused", scenario=self.scenario.name))
 
     def set_party_sizes(self, sizes: ArrayLike | None) -> None:
-        """Make lines due at these lengths in place of the controller's, until None.
+        """Say how many passengers a vehicle waits for from now on, in place of the controller.
 
-        `sizes` is whole numbers `[origin, destination]` from 1 to the seats, or one for all.
+        Args:
+            sizes: Whole numbers `[origin, destination]` from 1 to the seats, or one for all lines.
+                None hands control back. Nobody waits for others beyond `passengers.pooling`.
         """
         self._override(POOLING, sizes)
         if sizes is not None and not self.scenario.parties_gather:
@@ -222,18 +275,35 @@ class Simulation:
         return view.scenario, view.network
 
     def journeys(self) -> Journeys:
-        """The passengers since time 0, those lost, and the minutes that all have spent.
+        """Count the passengers since minute 0, the warm-up included.
 
-        After `finish` it holds what became of those under way, with the stranded among the lost.
+        Returns:
+            A named tuple of the `passengers` who have asked, those `lost`, and the `minutes` that
+            all have spent waiting and travelling. After `finish` it includes what became of those
+            who were still under way, with the stranded among the lost.
         """
         return self._loop.meter.journeys_so_far(self._engine())
 
     def totals(self) -> Totals:
-        """The sums since time 0."""
+        """Sum up what the fleet has done since minute 0, the warm-up included.
+
+        Returns:
+            Counters as attributes, such as `landings`, `violations` and `minutes_queued`, each
+            `[vertiport]`. Its `tallies` has the columns legs, minutes flown and arrivals. It has a
+            row per fixed destination, one row with trips, and with passengers row k for the legs
+            with k aboard. Subtract two totals for the time between them.
+        """
         return self._engine().totals()
 
     def advance(self, minutes: float | None = None) -> State:
-        """Go on for that long, or to the next control period, but never past the run's end."""
+        """Simulate some more of the run, but never past its end.
+
+        Args:
+            minutes: How long to go on. By default, up to the start of the next control period.
+
+        Returns:
+            The `State` that it has reached.
+        """
         if minutes is None:
             end = self._loop.next_period
         elif isinstance(minutes, int | float | np.number) and minutes >= 0:
@@ -257,21 +327,23 @@ class Simulation:
         engine: str | None = None,
         window: tuple[float, float] | None = None,
     ) -> "Simulation":
-        """A copy of this run as it is now. It goes on exactly as this one will, unless told not to.
+        """Copy this run as it is now, to try something out. Nothing done to the copy changes it.
 
         The controller and the plugins are copied with all that they remember; one that cannot be
-        copied is built afresh, with a warning. The fork writes no log. Nothing that is done with
-        it changes this run.
+        copied is built afresh, with a warning.
 
-        seed: gives other luck from now on. Later requests are drawn anew, as is the rest of each
-            flight and service under way. Two forks with one seed meet the same luck.
-        controller: takes over at once.
-        overrides: keys to change from now on, such as `{"passengers.scale": 1.2}`. They must keep
-            the vertiports, the links, the mode and the fleet size.
-        engine: "simpy" or "compiled"; by default this run's.
-        window: the minutes that its metrics are to cover, from now on. By default, this run's.
+        Args:
+            seed: Gives other luck from now on. Later requests are drawn anew, as is the rest of
+                each flight and service under way. Two forks with one seed meet the same luck.
+            controller: Takes over at once. It is given as for `twin.run`.
+            overrides: Keys to change from now on, such as `{"passengers.scale": 1.2}`. They must
+                keep the vertiports, the links, the mode and the fleet size.
+            engine: "simpy" or "compiled"; by default this run's.
+            window: The first and last minute that its metrics cover, beginning now or later.
+                By default they cover what this run's do.
 
-        For example, `now.fork(seed=7, window=(600, 720)).finish().lost_passengers`.
+        Returns:
+            A `Simulation` that writes no log. Without arguments it goes on as this one will.
         """
         engine_class(engine := engine or self._run.engine)  # Refused before anything is built.
         heard = dict(self._loop.memory.warnings)
@@ -293,7 +365,11 @@ class Simulation:
         return resumed(branch)
 
     def finish(self) -> RunResult:
-        """Run to the end, close the log, and sum up."""
+        """Simulate the rest of the run, and close its log.
+
+        Returns:
+            The `RunResult`; the same one if it is called again.
+        """
         if self._result is None:
             with self._running():
                 self._loop.run_out()
@@ -306,7 +382,7 @@ class Simulation:
         return self._result
 
     def close(self) -> None:
-        """Stop here. A log that was not finished keeps its partial name."""
+        """End the run here, without a result. An unfinished log stays as NAME.partial.h5."""
         if not self._ended:
             self._end(None, None)
 

@@ -29,15 +29,41 @@ def compare(
     window: WindowLike | None = None,
     fresh: bool = False,
 ) -> Comparison | Sweep:
-    """Run each controller on the same seeds, and measure each against the first.
+    """Run several controllers, or scenarios, on the same seeds, and measure each against the first.
 
-    Given a list of scenarios, it sets them side by side as the `points` of a sweep, by default each
-    under its own controller. `window` limits the figures to minutes or times of day, as in
-    `("17:00", "19:00")`.
+    Args:
+        scenario: A scenario as for `twin.load`, or a list of them to set side by side.
+        controllers: A list of them, each as for `twin.run`. With several scenarios it may be left
+            out, and each then runs under its own.
+        runs: The runs of each controller in each scenario. Run r has the seed `seed + r`.
+        overrides: Keys to change in every scenario, such as `{"fleet.size": 80}`.
+        seed: Replaces the scenario's.
+        plugins: Observers and wrappers to add to every run.
+        jobs: How many worker processes to use, by default one per core; 1 is this process.
+            The numbers are the same for any.
+        scheduler: The address of a Dask scheduler, whose workers make the runs instead.
+        engine: "simpy", "compiled", or "auto", which compiles for a large study if Numba is there.
+        out: An HDF5 file in which runs are saved as they end. A later call reuses those that hold.
+        progress: A function to call with the number of runs that have ended, and the number in all.
+        window: The start and end of the time to measure, as minutes or as times of day:
+            `("17:00", "19:00")`. By default, all after the warm-up.
+        fresh: Whether to make every run again, although `out` holds it.
 
-    The runs use every core, or `jobs` of them (1 is this process), or the workers of the Dask
-    `scheduler`; the numbers are the same. With `out` they are saved as they end, and a later call
-    takes over those that still hold, unless `fresh`. A failed run is reported, and costs no other.
+    Returns:
+        For one scenario, a `Comparison`. Its `controllers[name][metric]` has the `mean`, and the
+        `low` and `high` of the 95% interval. `differences` has the same for each later controller
+        minus the first, and `significant[name]` lists the metrics whose difference is clear.
+        For several scenarios, a `Sweep` with one of its `points` for each; see `twin.sweep`.
+        Runs that fail are left out, and listed in `failures`.
+
+    Raises:
+        RunError: Every run failed.
+
+    Example:
+        >>> rivals, few = ["uniform", "shortest-path"], {"fleet.size": 3}
+        >>> result = twin.compare("symmetric", rivals, runs=2, jobs=1, overrides=few)
+        >>> result.differences["shortest-path"]["trips"]["mean"]
+        71.0
     """
     sources: list[Any] = list(scenario) if isinstance(scenario, list | tuple) else [scenario]
     if not sources or (len(sources) == 1 and controllers is None):
@@ -68,10 +94,28 @@ def sweep(
     window: WindowLike | None = None,
     fresh: bool = False,
 ) -> Sweep:
-    """`compare` at every combination of values, by default of the scenario's own controller.
+    """Compare controllers at every combination of some scenario keys' values, on the same seeds.
 
-    The keys are those of `overrides`: `{"fleet.size": [40, 60], "controllers.mean-field.risk":
-    [0.1, 0.3]}`. A point that fails is reported, and costs no other.
+    Args:
+        scenario: A scenario as for `twin.load`.
+        vary: The values to try for each key, which is any that `overrides` takes:
+            `{"fleet.size": [40, 60], "controllers.mean-field.risk": [0.1, 0.3]}`.
+        controllers: A list of them, each as for `twin.run`. By default, the scenario's own.
+        runs: The runs of each controller at each combination.
+        overrides, seed, plugins, jobs, scheduler, engine, out, progress, window, fresh: As for
+            `twin.compare`.
+
+    Returns:
+        A `Sweep`. Its `points` has a dict for each combination, the last key changing fastest, with
+        the `values`, the tables of a comparison, and the `change` from the first point. One that
+        fails has an `error`, and does not stop the others.
+
+    Example:
+        >>> result = twin.sweep("symmetric", {"fleet.size": [3, 6]}, ["uniform"], runs=2, jobs=1)
+        >>> for point in result.points:
+        ...     print(point["values"], point["controllers"]["uniform"]["legs"]["mean"])
+        {'fleet.size': 3} 367.0
+        {'fleet.size': 6} 728.5
     """
     if not isinstance(vary, Mapping) or not vary:
         raise InputError("a sweep needs a key to vary and its values, such as fleet.size=40,60.")

@@ -18,20 +18,28 @@ Intervals = dict[str, dict[str, dict[str, float]]]
 
 @dataclass(frozen=True, eq=False)
 class StudyResult:
+    """What the results of `compare`, `sweep` and `forecast` have in common.
+
+    Attributes:
+        scenario: The name of the scenario, or of the first of several.
+        runs, seed: The runs of each controller at each point. Run r has the seed `seed + r`.
+        window: The first and last minute that the figures cover; None for all after the warm-up.
+        reused: How many runs were in the file already.
+        failures: For each controller and point with failed runs, their number and first `message`.
+        log: The study's file; None without `out`.
+        study: Every run's numbers, such as `study.values[point, controller, run, metric]`.
+    """
+
     scenario: str
     runs: int
-    """Of each controller at each point. Run r has the seed `seed + r`."""
     seed: int
     engine: str
     window: tuple[float, float] | None
-    """The minutes to which the figures are limited."""
     warnings: tuple[str, ...]
     reused: int
-    """Runs that were in the file already."""
     failures: tuple[Failure, ...]
     log: Path | None
     study: Study = field(repr=False)
-    """Every run's numbers, as arrays."""
 
     def to_dict(self) -> dict[str, Any]:
         keys = {key: value for key, value in vars(self).items() if key != "study"}
@@ -44,28 +52,37 @@ class StudyResult:
 
 @dataclass(frozen=True, eq=False)
 class Comparison(StudyResult):
-    """Controllers on the same random numbers."""
+    """Controllers on the same random numbers. `StudyResult` describes its other attributes.
+
+    Attributes:
+        controllers: By controller and metric, the `mean` and its 95% interval, `low` to `high`.
+        differences: The same for each later controller minus the first, paired by seed.
+        significant: By controller, the metrics whose difference is clear, after allowing for the
+            number of comparisons.
+        decision_seconds: By controller, the mean time of a call.
+        worst_served: By controller, the `vertiport` with the lowest mean `served_share`, and that
+            share; None without passengers.
+    """
 
     controllers: Intervals
     differences: Intervals
-    """Each later controller minus the first, paired by seed."""
     significant: dict[str, list[str]]
-    """The metrics whose difference is clear, after allowing for the number of comparisons."""
     decision_seconds: dict[str, float]
-    """The mean time of a call to each controller."""
     worst_served: dict[str, dict[str, Any] | None]
-    """Under each controller, the `vertiport` with the lowest mean `served_share`, and that share.
-    None without passengers."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep(StudyResult):
-    """A comparison at each point of a grid, or in each of several scenarios."""
+    """A comparison at each point of a grid, or in each of several scenarios.
+
+    Attributes:
+        points: A dict for each. It has its `name`, its `values`, the five tables of a `Comparison`,
+            its `change` from the first point, the metrics whose change is `significant_change`,
+            whether it meets `other_demand` than the first point, and its first `error` or None.
+            `StudyResult` describes the other attributes.
+    """
 
     points: list[dict[str, Any]]
-    """Each has its `name`, its `values`, the five tables of a `Comparison`, its `change` from the
-    first point, the metrics whose change is `significant_change`, whether it meets `other_demand`
-    than the first point, and its first `error` or None."""
 
 
 def as_comparison(study: Study, log: Path | None, reused: int) -> Comparison:

@@ -132,10 +132,19 @@ def _everywhere(scenario: Scenario, network: Network, flow: Floats | None) -> Fl
 
 
 def landing_capacity(scenario: Scenario, network: Network | None = None) -> Floats:
-    """The landings an hour `[vertiport]` that pads, FATOs, chargers and the grid allow for long.
+    """Give the most landings that each vertiport's pads, FATOs, chargers and grid can keep up.
 
-    Charging is that of a fleet that flies shortest paths and is never idle. The network is by
-    default the scenario's at time 0.
+    Args:
+        scenario: A `Scenario` from `twin.load`, or a hook's. With batteries, each landing needs the
+            charging of a fleet that flies shortest paths and is never idle.
+        network: The `Network`; by default the scenario's at minute 0.
+
+    Returns:
+        Landings an hour `[vertiport]`, in the form that `twin_landing_rates` returns.
+
+    Example:
+        >>> twin.landing_capacity(twin.load("symmetric"))  # 40 pads, each kept for half a minute.
+        array([4800., 4800., 4800.])
     """
     times = turnaround(scenario, scenario.network_at(0) if network is None else network)
     by_fatos = ratio(60 * times.network.fatos, times.on_fato, np.inf)

@@ -22,12 +22,24 @@ def erlang_c(pads: int, load: float) -> float:
 
 
 def load_limits(network: Network, risk: float | None = None) -> Floats:
-    """The load at which each vertiport's chance of waiting is `risk`; its pads if that is None."""
+    """Give the mean busy pads at which a landing has a given chance of waiting, by Erlang C.
+
+    Args:
+        network: The `Network`. Only its pads count.
+        risk: The chance of waiting, above 0 and at most 1. None gives the pads themselves.
+
+    Returns:
+        Mean busy pads `[vertiport]`.
+
+    Example:
+        >>> twin.load_limits(twin.load("symmetric").network, risk=0.1).round(1)  # Of 40 pads.
+        array([31.5, 31.5, 31.5])
+    """
     return loads_at_risk(network.pads.astype(float), risk)
 
 
 def loads_at_risk(servers: Floats, risk: float | None) -> Floats:
-    """The same for any numbers of pads or FATOs, which may be infinite."""
+    """`load_limits` for any numbers of pads or FATOs, which may be infinite."""
     if risk is None:
         return servers
     if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) <= 1:

@@ -10,10 +10,22 @@ from ..model.network import Network
 def shortest_path_costs(
     network: Network, hop_penalty: float = 0.0, link_cost: Floats | None = None
 ) -> Floats:
-    """The least cost `[destination, link]` of reaching the destination by taking that link first.
+    """Give the least cost of reaching each destination by taking each link first.
 
-    Each leg costs `hop_penalty` plus its `link_cost`, which is by default its flight time. From
-    the destination itself it is the cost of coming back. It is infinite where there is no way.
+    Args:
+        network: The `Network`. Its closed links are not used.
+        hop_penalty: What to add to the cost of every leg, in minutes.
+        link_cost: The cost of each `[link]`; by default its flight time.
+
+    Returns:
+        Costs `[destination, link]`; infinite where there is no way. For a link out of the
+        destination itself, it is the cost of leaving and coming back.
+
+    Example:
+        >>> network = twin.load("symmetric").network  # Every flight takes a minute.
+        >>> to_c = twin.shortest_path_costs(network)[network.names.index("C")]
+        >>> print(to_c[network.link("A", "C")], to_c[network.link("A", "B")])
+        1.0 2.0
     """
     cost = network.flight_time if link_cost is None else link_cost
     cost = np.where(network.open, cost + hop_penalty, np.inf)

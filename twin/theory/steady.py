@@ -31,30 +31,59 @@ _ABANDONED_REACH = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class SteadyState(Frozen):
-    """The long run of a policy, with as many pads as it asks for."""
+    """The long run of a policy if nobody ever waits for a pad. `twin.steady_state` makes one.
+
+    In a `Plan` for passengers the objective is per passenger instead: `flight_part` is the minutes
+    flown, aboard or empty, and `reach_part` those at stops plus the penalty for the lost.
+
+    Attributes:
+        objective: `flight_part + reach_part`. NaN if no trip is ever completed, or nothing flies.
+        flight_part: The minutes flown per trip; with fixed destinations, per leg.
+        reach_part: `hop_penalty` × the stops per trip; with fixed destinations, −`hop_penalty` ×
+            the share of legs that land at the vehicle's destination.
+        load: The mean busy pads `[vertiport]`. Vehicles with no open way out count as on pads.
+        flow: Legs per minute `[destination, link]`.
+        reach: The share of the legs toward each `[destination]` that land there.
+        legs_per_minute, trips_per_minute: Those of the whole fleet.
+        settles_slowly: Whether the fleet is slow to get there: over its first thousand legs each
+            or so, more than a tenth of it, or of one fixed destination's vehicles, is elsewhere.
+        abandoned: The destinations whose vehicles land there on less than one leg in a thousand.
+
+    Example:
+        >>> scenario = twin.load("symmetric")
+        >>> steady = twin.steady_state(scenario, scenario.network.normalize(1))
+        >>> steady.reach.round(2), round(steady.objective, 2)
+        (array([0.33, 0.33, 0.33]), 0.67)
+    """
 
     objective: float
-    """`flight_part + reach_part`. NaN if no trip is ever completed, or nothing flies."""
     flight_part: float
-    """Minutes flown per trip; with fixed destinations, per leg."""
     reach_part: float
-    """h × stops per trip; with fixed destinations, −h × the share of legs that arrive."""
     load: Floats
-    """Busy pads `[vertiport]`. Vehicles that no open link lets out count as on pads."""
     flow: Floats
-    """Legs per minute `[destination, link]`."""
     reach: Floats
-    """The share of each destination's legs that land there."""
     legs_per_minute: float
     trips_per_minute: float
     settles_slowly: bool
-    """Whether over a tenth of some class is elsewhere during its first thousand legs or so."""
     abandoned: tuple[int, ...]
-    """Destinations whose vehicles land there on less than one leg in a thousand."""
 
 
 def steady_state(scenario: Scenario, policy: Floats, network: Network | None = None) -> SteadyState:
-    """Evaluate a policy `[destination, link]`, by default on the network at time 0."""
+    """Calculate where a constant policy leads in the long run, if nobody ever waits for a pad.
+
+    Args:
+        scenario: A `Scenario` from `twin.load`, or a hook's. It gives the fleet and its start.
+        policy: Probabilities `[destination, link]`.
+        network: The `Network` to fly on; by default the scenario's at minute 0.
+
+    Returns:
+        The `SteadyState`, with the `objective` and each vertiport's `load` in busy pads.
+
+    Example:
+        >>> scenario = twin.load("symmetric")  # 300 vehicles, on a pad for a third of the time.
+        >>> twin.steady_state(scenario, scenario.network.normalize(1)).load.round(1)
+        array([33.3, 33.3, 33.3])
+    """
     network = scenario.network_at(0) if network is None else network
     times, rates, vehicles = long_run(scenario, network, policy)
     flow = vehicles[:, network.source] * rates

@@ -12,7 +12,7 @@ from .installed import Role, entry_points
 
 @dataclass(frozen=True)
 class Listing:
-    """Each is a one-line description by name."""
+    """What `twin.list` returns, and describes."""
 
     controllers: dict[str, str]
     plugins: dict[str, str]
@@ -23,7 +23,16 @@ class Listing:
 
 
 def list_installed() -> Listing:
-    """The installed controllers and plugins, and the bundled scenarios."""
+    """List the installed controllers and plugins, and the bundled scenarios.
+
+    Returns:
+        An object with `controllers`, `plugins` and `scenarios`. Each is a dict from a name that
+        `twin.run` takes to a one-line description.
+
+    Example:
+        >>> twin.list().controllers["uniform"]
+        'Equal shares over the open links.'
+    """
     return Listing(_descriptions("controller"), _descriptions("plugin"), bundled())
 
 

@@ -38,21 +38,30 @@ def forecast(
     progress: Progress | None = None,
     fresh: bool = False,
 ) -> Forecast:
-    """Say what may happen next, and whether some actions would help.
+    """Simulate many futures from one moment: what may happen next, and would an action help?
 
-    source: a scenario, a log, or a running `Simulation`, which is left as it was.
-    actions: what-ifs of the source, as files or dicts. One that has no `extends` extends the
-        source. Each meets the same luck, and takes effect only from the forecast's start on.
-    at: a minute or a time of day, to which a scenario or a log is first played. By default the
-        futures begin at the scenario's start state, or where the simulation is now.
-    horizon: the minutes that are measured, with the passengers who wait as they begin.
-    runs: the futures of each action, and of doing nothing.
+    Args:
+        source: A scenario, a log, or a running `Simulation`, which is left as it was.
+        actions: What-ifs of the source, as files, bundled names or dicts. One that has no `extends`
+            extends the source. Each meets the same luck, and holds only from the forecast's start.
+        controller, overrides, seed: As for `twin.run`. But what a log or a simulation has done
+            stays done, so there they hold from the forecast's start on.
+        at: A minute or a time of day, up to which the source is first played. By default the
+            futures begin at the scenario's start state, or where the simulation is now.
+        horizon: The minutes to measure, or text such as "2 h". Those who wait as it begins count.
+        runs: The futures of each action, and of doing nothing. Under 19 cannot fill a 90% band.
+        plugins, jobs, scheduler, engine, out, progress, fresh: As for `twin.compare`.
 
-    The rest is as for `compare`. But what a log or a simulation has done stays done, so there
-    `controller`, `overrides` and `seed` hold from the forecast's start on.
+    Returns:
+        A `Forecast`. Its `points` has a dict for doing nothing, and then one for each action. There
+        `metrics[name]` has the `mean` and the percentiles `p5`, `p50` and `p95` over the futures,
+        and `change[name]` has the action's `mean` effect with its 95% interval, `low` to `high`.
 
-    The result has `points`: doing nothing, then each action. For example,
-    `twin.forecast("bay-area-now").points[0]["metrics"]["lost_passengers"]["p95"]`.
+    Example:
+        >>> result = twin.forecast("bay-area-now", ["send-three"], horizon=20, runs=2, jobs=1)
+        >>> do_nothing, send_three = result.points
+        >>> do_nothing["metrics"]["lost_passengers"]
+        {'mean': 5.5, 'p5': 4.0, 'p50': 5.5, 'p95': 7.0}
     """
     if isinstance(actions, str | os.PathLike | Mapping) or not isinstance(actions, Iterable):
         actions = [actions]

@@ -71,18 +71,23 @@ def whole_network(study: Study, series: str) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Forecast(StudyResult):
-    """What may happen from one moment on, if nothing is done and under each action."""
+    """What may happen from one moment on. `StudyResult` describes its other attributes.
+
+    Attributes:
+        at, horizon: The minute of the run at which it begins, and the minutes that it covers.
+        demand_known: Whether its bands take the level of demand as known, for want of
+            `passengers.uncertainty`.
+        points: Doing nothing, then each action. Each has its `name`; its `metrics`, and those of
+            its `vertiports`, as `mean`, `p5`, `p50` and `p95`; its `chances` of `any_lost`,
+            `any_violation` and `any_reserve_violation`; its paired `change` from doing nothing; the
+            metrics whose change is `significant_change`; and its first `error` or None.
+    """
 
     at: float
-    """The minute of the run at which it begins."""
     horizon: float
     controller: str
     demand_known: bool
-    """Whether its bands take the level of demand as known, for want of `passengers.uncertainty`."""
     points: list[dict[str, Any]]
-    """Doing nothing, then each action. Each has its `name`; its `metrics`, and those of its
-    `vertiports`, as `mean`, `p5`, `p50` and `p95`; its `chances`; its paired `change` from doing
-    nothing; the metrics whose change is `significant_change`; and its first `error` or None."""
 
 
 def as_forecast(study: Study, log: Path | None, reused: int) -> Forecast:

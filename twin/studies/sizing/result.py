@@ -16,51 +16,56 @@ BY_FLEET = "served_share", "p95_passenger_wait", "cost", "cost_per_passenger", "
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FleetSizing:
-    """Each estimate is a `mean` with the `low` and `high` of its 95% interval."""
+    """The least fleet that meets the target `served`, `served_each` and `wait`, and what it uses.
+
+    Attributes:
+        fleet: The least that is shown to meet the target; None if none is.
+        interval: The least fleet that the runs cannot rule out, and `fleet`.
+        shown_fleet: `fleet`, or else the one that came closest. `scenario` has so many vehicles,
+            and the figures from `metrics` to `binds` are measured with them.
+        window: The minutes whose passengers the target concerns, if not all after the warm-up.
+        runs: The runs of each fleet that is close to the target. Run r has the seed `seed + r`.
+        metrics: By name, the `mean` with the `low` and `high` of its 95% interval.
+        worst_served: The `vertiport` with the lowest mean share served, and that `served_share`.
+        parking: By vertiport, the peak of parked vehicles that 95% of the runs stayed within. It is
+            what was used and not what is needed, since idle vehicles park although pads are free.
+        power, quarter_hour_power: Likewise, the peak kW of charging at any instant, and as a mean
+            over a quarter-hour. Empty without batteries.
+        parking_verdict: What happens with no parking at all, in words.
+        pads: For each `vertiport`, the change in `pad_metric` from one more pad, and whether that
+            is `clear`.
+        chargers: As `pads`, where chargers are limited. `grid` is the kW needed, if that is more.
+        binds: What keeps every fleet from the target, the strongest first.
+        tried: Each `fleet`, its `runs`, whether it `meets` the target or `jams`, how it serves and,
+            with costs, what it costs and earns.
+    """
 
     scenario: Scenario
-    """With `shown_fleet` vehicles."""
     controller: str
     served: float | None
     wait: float | None
     served_each: float | None
     window: tuple[float, float] | None
-    """The minutes whose passengers the target concerns, if not all after the warm-up."""
     runs: int
-    """Of each fleet that is close to the target. Run r has the seed `seed + r`."""
     seed: int
     engine: str
     fleet: int | None
-    """The least that is shown to meet the target; None if none is."""
     interval: tuple[int | None, int | None]
-    """The least fleet that the runs cannot rule out, and `fleet`."""
     shown_fleet: int
-    """`fleet`, or else the one that came closest. All that follows is measured with it."""
     metrics: dict[str, dict[str, float]]
     worst_served: dict[str, Any] | None
-    """The `vertiport` with the lowest mean share served, and that `served_share`."""
     parking: dict[str, int]
-    """The most vehicles parked at once at each vertiport, or fewer in 95% of the runs. It is what
-    was used and not what is needed, since idle vehicles park although pads are free."""
     parking_verdict: str
-    """What happens with no parking at all."""
     power: dict[str, float]
-    """Likewise, the highest charging power at any instant, in kW. Empty without batteries."""
     quarter_hour_power: dict[str, float]
-    """Likewise, the highest mean over a quarter-hour."""
     pad_metric: str
     pads: list[dict[str, Any]]
-    """Each `vertiport`, the change that one more pad there makes, and whether that is `clear`."""
     pad_verdict: str
     binds: list[str]
-    """What keeps every fleet from the target, the strongest first."""
     binds_verdict: str
     tried: list[dict[str, Any]]
-    """Each `fleet`, its `runs`, whether it `meets` the target or `jams`, how it serves and,
-    with costs, what it costs and earns."""
     warnings: tuple[str, ...]
     chargers: list[dict[str, Any]] = field(default_factory=list)
-    """As `pads`, where chargers are limited. `grid` is the kW that it takes, if that is more."""
     charger_verdict: str = ""
     log = None
 
