@@ -101,7 +101,10 @@ class Corrector(ABC):
     def _settled(
         self, pressure: Floats, take_offs: Floats, policy: Floats, unplanned: Floats
     ) -> Floats:
-        """The policy at the prices that it brings about."""
+        """The corrected policy, after a few rounds in which it and the links' prices adjust.
+
+        Vehicles shift to cheap links, and that makes those links dearer in the next round.
+        """
         source, waiting = self._network.source, self._crowding.waiting
         level = self._trust * self._budget.level
         worth = level * _WAITING_COST / self._temperature
@@ -124,7 +127,7 @@ class Corrector(ABC):
 
 
 def planned_flows(plan: twin.Plan) -> Floats:
-    """As weights, such that an average over a class that does not fly is not 0/0."""
+    """The plan's flow `[destination, link]` plus a trace, so an average by it is never 0/0."""
     return plan.steady.flow + 1e-300
 
 

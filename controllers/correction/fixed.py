@@ -34,7 +34,11 @@ class FixedCorrector(Corrector):
         return split_classes(self._network, self._plan.steady.flow)
 
     def _charges(self, slack: float) -> Floats:
-        """The objective may be near 0 here, so `slack` is a share of the flight time."""
+        """What each leg `[destination, link]` takes from the budget, in mean legs.
+
+        A leg pays what it costs above its class's planned mean, and earns `slack`. That is a share
+        of the flight time, because the objective may be near 0 with fixed destinations.
+        """
         network, plan = self._network, self._plan
         flow, home = planned_flows(plan), np.arange(len(network.names))[:, None]
         # Half of the reward for an arrival is booked on the way out, to keep the budget calm.

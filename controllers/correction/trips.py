@@ -12,7 +12,11 @@ from .corrector import Corrector, planned_flows
 
 class TripCorrector(Corrector):
     def _charges(self, slack: float) -> Floats:
-        """A trip costs its shortest path plus detours."""
+        """What each leg `[destination, link]` takes from the budget, in mean legs.
+
+        A leg pays for its detour from the shortest path. It earns the share of its own cost that
+        the plan, with `slack` added, spends on detours.
+        """
         network, hop_penalty = self._network, self._scenario.hop_penalty
         flow, cost = planned_flows(self._plan), network.flight_time + hop_penalty
         to_go = twin.shortest_path_costs(network, hop_penalty)
@@ -23,7 +27,11 @@ class TripCorrector(Corrector):
         return (detour - (1 - useful / (1 + slack)) * cost) / mean_leg
 
     def _regret(self) -> Floats:
-        """At least the detour: a plan short of pads prizes time in the air, and regrets none."""
+        """The plan's regret `[destination, link]`, raised to at least the detour by that link.
+
+        A plan that is short of pads gains by keeping vehicles in the air, so its own regret can be
+        0 for a long way round.
+        """
         network = self._network
         to_go = twin.shortest_path_costs(network, self._scenario.hop_penalty)
         planned = network.sum_out(np.nan_to_num(to_go, posinf=0) * self._planned)

@@ -1,4 +1,4 @@
-"""The hooks with passengers. All three ask, and one decision answers them."""
+"""The hooks with passengers. Routing, orders and party sizes all come from one decision."""
 
 from __future__ import annotations
 

@@ -42,7 +42,11 @@ class Durations:
 
 
 def whole_steps(minutes: Floats, step: float) -> tuple[Ints, Floats]:
-    """Times `[..., outcome]` as whole steps and their chances, keeping the mean."""
+    """Split each time `[..., outcome]` between the two nearest whole steps, keeping its mean.
+
+    With steps of 4 minutes, 5 minutes is one step three times in four, and else two steps.
+    Returns those numbers of steps, and their chances.
+    """
     whole, part = np.divmod(minutes / step, 1)
     lags = np.concatenate([whole, whole + 1], axis=-1).astype(int)
     return lags, np.concatenate([1 - part, part], axis=-1) / OUTCOMES

@@ -28,8 +28,11 @@ class Limits:
             self._needed = _LEGS_AHEAD * battery.leg_energy(network).mean() + 1e-9
 
     def ahead(self, state: twin.State, steps: int) -> tuple[Floats, Floats, Floats, Floats]:
-        """The landings, the pads and parking, and 1 or in a curfew 0, each `[step, vertiport]`;
-        and the most vehicles on duty `[step]`."""
+        """Four limits for each of the coming steps.
+
+        The first three are `[step, vertiport]`: the most landings, the places on pads and in
+        parking, and 1 while vehicles may fly or else 0. The last is the most on duty `[step]`.
+        """
         middles = (state.time + self._step * (number + 0.5) for number in range(steps))
         landings, lasting, room, flying, on_duty = np.array([*map(self._at, middles)]).swapaxes(
             0, 1
@@ -39,7 +42,11 @@ class Limits:
         return landings, room, flying, on_duty[:, 0]
 
     def _at(self, time: float) -> Floats:
-        """As `ahead` gives them, but the landings both without charging and in the long run."""
+        """The limits at one minute, as five rows `[vertiport]`.
+
+        They are the landings in a step if nobody charges, the same if all energy is put back, and
+        then the last three limits of `ahead`.
+        """
         scenario = self._scenario
         in_force = tuple(event.began(time) is not None for event in scenario.events)
         if in_force not in self._timetable:

@@ -49,7 +49,10 @@ class OrderBook:
 
 
 def whole_flights(flights: Floats) -> Ints:
-    """Rounded so that each origin's total is, with the largest remainders going up."""
+    """Round `flights[from, to]` to whole vehicles, each origin's largest fractions going up.
+
+    An origin's fractions are pooled: 0.5 and 0.3 reach `_ROUND_UP_FROM`, and become 1 and 0.
+    """
     whole = np.floor(flights + 1e-6)
     missing = np.floor((flights - whole).sum(axis=1, keepdims=True) + 1 - _ROUND_UP_FROM)
     rank = (whole - flights).argsort(axis=1, kind="stable").argsort(axis=1)

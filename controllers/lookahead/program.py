@@ -135,14 +135,18 @@ class LookAheadProgram:
         return values[:, empty] - outlook.ordered
 
     def _learn_prices(self, duals: Floats) -> None:
-        """A flight takes a vehicle from its origin, and gives one back later and elsewhere."""
+        """Move `prices` toward what these duals say that one more flight costs.
+
+        That is the worth of the vehicle that it takes from its origin, less the worth of that
+        vehicle where and when it lands.
+        """
         at_origin = -duals.reshape(len(duals), len(BALANCES), -1)[:, GROUND, :, None]
         self._at_origin += self._newest * (at_origin - self._at_origin)
         self.prices = (self._at_origin + self._onward.worth) / self._weights[..., None]
         self._newest = _NEWEST_PRICE
 
     def _shortages(self, due: Floats, flying: Floats) -> tuple[Shortages, Floats]:
-        """With the flights `[step, tier, vertiport]` that a spare vehicle helps to find one."""
+        """The `Shortages`, and the flights `[step, tier, vertiport]` saved a wait by each spare."""
         # Spare vehicles are kept for the demand that follows, which has no known lines in it.
         coming = np.concatenate([due[2:3], due[2:], due[-1:]])
         short = shortages(coming / self._step, self._routes.usual_trip, self._grace)

@@ -26,7 +26,10 @@ _INSTEAD = {
 def not_modelled(
     scenario: Scenario, host: PluginHost | None = None, own: Mapping[str, str | None] = {}
 ) -> dict[str, str]:
-    """What is assumed in place of each part. `own` rewords that, or with None models the part."""
+    """For each part of the scenario that a calculation leaves out, what it assumes instead.
+
+    `own` has the caller's own words for some parts, and None for those that it does model.
+    """
     others = {
         "events": scenario.events,
         "waiting": scenario.passengers and scenario.passengers.waiting,

@@ -122,8 +122,11 @@ def predict(
 
 
 def _may_vary(host: PluginHost, scenario: Scenario) -> bool:
-    """Whether the policy can change while the network does not. No trial rules that out for a
-    controller that takes the state, the time or random numbers; another can but count its calls."""
+    """Whether the controller's policy can change while the network stays the same.
+
+    It is taken to if the controller reads the state, the time or random numbers. Any other could
+    still count its calls, so it is asked as often as in a run, and its answers are compared.
+    """
     if host.questions[ROUTING].arguments & {"state", "time", "rng"}:
         return True
     network = scenario.network_at(0)

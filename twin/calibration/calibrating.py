@@ -165,7 +165,7 @@ def _within(log: FlightLog, since: Moment | None, before: Moment | None) -> Legs
 
 
 def _moment(log: FlightLog, flag: str, given: Moment) -> float:
-    """A time of day needs no date if the log has only one."""
+    """The minute on the log's axis that the user means. In a log of one day, a time will do."""
     days = np.unique(log.legs.departure // DAY)
     day = 0 if not log.axis.dated else days[0] if len(days) == 1 else None
     moment = log.axis.read(str(given).strip(), day)

@@ -24,7 +24,7 @@ class Shape:
 
 
 def group_means(minutes: Floats, group: Ints, groups: int) -> Floats:
-    """NaN for a group without times."""
+    """The mean of the minutes in each group; NaN for a group that has none."""
     return ratio(np.bincount(group, minutes, groups), np.bincount(group, minlength=groups), np.nan)
 
 

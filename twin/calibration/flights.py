@@ -128,7 +128,7 @@ def read_flights(
 
 
 def _with_flags(message: str) -> str:
-    """The table reader words its fixes for scenario files."""
+    """The table reader's message, with this command's flags in place of a scenario's options."""
     for option, flag in _AS_FLAGS.items():
         message = re.sub(option, flag, message)
     return message
@@ -185,7 +185,11 @@ def _names(column: Column) -> NDArray[np.str_]:
 def _drop_unreadable(
     rows: RowFilter, legs: Legs, moments: Moments, column: Column, dates: list[str] | None
 ) -> Legs:
-    """A slip of the pen costs its row. A spelling that is not understood stops everything."""
+    """The legs whose time in `column` could be read.
+
+    A few unreadable times are typing errors, and are left out with a warning. More than one, and
+    over a tenth, point to a spelling that is not understood, and are an error.
+    """
     unreadable = np.isnan(moments.minutes[legs.row])
     if unreadable.any():
         row = int(legs.row[unreadable].min())

@@ -13,7 +13,10 @@ Row = dict[str, Any]
 
 
 def fleet_at(log: FlightLog, model: FittedNetwork, moment: float, parked_after: float) -> list[Row]:
-    """Vehicles that are idle for `parked_after` minutes both before and after are left out."""
+    """A row of `fleet.start` for each vehicle that is in service at that moment of the log.
+
+    A vehicle that is idle for `parked_after` minutes both before and after it is left out.
+    """
     both = zip(vars(log.legs).values(), vars(log.unlanded).values())
     legs = Legs(*map(np.concatenate, both)).sorted()
     vehicles, first = np.unique(legs.vehicle, return_index=True)
@@ -45,7 +48,7 @@ def fleet_at(log: FlightLog, model: FittedNetwork, moment: float, parked_after: 
 
 
 def _whereabouts(legs: Legs, moment: float, parked_after: float) -> Row | None:
-    """From one vehicle's legs."""
+    """Where the vehicle that flew these legs is at that moment; None if it is parked."""
     upcoming = int(np.searchsorted(legs.departure, moment, side="right"))
     last = legs[upcoming - 1] if upcoming else None
     following = legs[upcoming] if upcoming < len(legs) else None

@@ -57,7 +57,11 @@ def on_one_clock(legs: Legs, rows: RowFilter, dated: Bools) -> tuple[Legs, str |
 
 
 def _elapsed(table: Table) -> Floats:
-    """NaN where the log does not say. The column is only a witness, so its faults stop nothing."""
+    """Each row's minutes in the column `elapsed`; NaN where the log does not say.
+
+    The column only helps to find time zones. So if it cannot be read it is ignored, unless the user
+    named it.
+    """
     if column := table.column("elapsed"):
         try:
             cells = [cell if cell[:1].isdigit() else "" for cell in column.cells]

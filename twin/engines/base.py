@@ -235,7 +235,7 @@ class Engine(ABC):
 
     @abstractmethod
     def sends(self) -> Ints:
-        """A new array of what is left of those given to `set_sends`."""
+        """The orders `[from, to]` from `set_sends` that are still unfilled, as a new array."""
 
     @abstractmethod
     def nearest_orders(self) -> Ints | None:
@@ -251,7 +251,7 @@ class Engine(ABC):
 
     @abstractmethod
     def extremes(self, restart: bool = False) -> Extremes:
-        """Since the last restart. The lowest charge is that of the landings."""
+        """The peaks since the last `restart`, and the lowest charge that a vehicle landed with."""
 
     @abstractmethod
     def take_legs(self) -> NDArray[Any]:
@@ -324,6 +324,6 @@ class Engine(ABC):
 
 
 def _who_asked(passengers: NDArray[Any]) -> NDArray[Any]:
-    """Without those who were aboard from the start."""
+    """Those passengers who made a request, which leaves out any aboard from the start."""
     from_the_start = np.isnan(passengers["requested"])
     return passengers[~from_the_start] if from_the_start.any() else passengers

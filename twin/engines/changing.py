@@ -38,14 +38,14 @@ def with_other_luck(traffic: Traffic, scenario: Scenario, luck: Luck) -> Traffic
 
 
 def with_other_first_trips(traffic: Traffic, scenario: Scenario) -> Traffic:
-    """At minute 0 with trips: the destinations that the start leaves open, by the present luck."""
+    """The traffic at minute 0, with a new draw of each destination that the start leaves open."""
     vehicles, network = traffic.parts["vehicles"].copy(), traffic.conditions.network
     vehicles["destination"] = first_destinations(scenario, scenario.start, network, vehicles)
     return replace(traffic, parts=traffic.parts | {"vehicles": vehicles})
 
 
 def with_slots_booked(traffic: Traffic) -> Traffic:
-    """For a run that had no slots so far: those who are on their way count as booked."""
+    """The traffic with a slot booked for each vehicle on its way, for a fork that gains slots."""
     bookings = likely_bookings(traffic.parts["vehicles"], traffic.conditions.network)
     return replace(traffic, bookings=bookings)
 

@@ -22,7 +22,7 @@ class Luck(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        """That of a run from its start."""
+        """The luck with which a run of that scenario starts."""
         seed = other_seed(scenario.seed, "imagined") if scenario.imagined else scenario.seed
         return cls(seed).given(scenario, seen=0, expected=0)
 
@@ -44,7 +44,7 @@ class Luck(NamedTuple):
         return self._keys(0, count)
 
     def _keys(self, stream: int, count: int) -> NDArray[Any]:
-        """Streams 1 and 2 are the controller's and the requests'."""
+        """Random keys from a stream of the seed. Stream 1 is the controller's, 2 the requests'."""
         seeds = np.random.SeedSequence(self.seed, spawn_key=(stream,))
         return seeds.generate_state(count, np.uint64)
 

@@ -62,10 +62,10 @@ class Fleet:
         return np.full(len(self.vehicles), otherwise) if column is None else column
 
     def _skip_fatos(self) -> Floats:
-        """Move on whoever is taking off or landing but needs no FATO. Gives the minutes elapsed.
+        """Move vehicles that need no FATO from taking off to flying, and from landing to service.
 
-        So it is where that takes no time, or where `remaining` reaches beyond it, to the end of
-        the flight or the service that follows.
+        A vehicle needs none where that step takes no time, or where its `remaining` is longer than
+        the step. Returns each vehicle's minutes in its stage, which is 0 for those that were moved.
         """
         stage, here, elapsed = self.vehicles["stage"], self.vehicles["here"], self._start.elapsed
         for on_fato, following, minutes in (
@@ -77,8 +77,10 @@ class Fleet:
         return elapsed
 
     def _take_places(self, elapsed: Floats) -> None:
-        """Those that can only be in one place come first, and then those of a stated stage, the
-        longest there first. The rest follow as they are listed, and wait in the air without room.
+        """Give each vehicle on the ground a pad or a parking place, and a stage if it has none.
+
+        Vehicles that must be on a pad, or must be parked, choose first. Then come those with a
+        stated stage, the longest there first. The rest follow as listed, and queue if all is full.
         """
         vehicles, network = self.vehicles, self._network
         stage, here, parked = vehicles["stage"], vehicles["here"], vehicles["parked"]
@@ -174,7 +176,7 @@ class Fleet:
 def first_destinations(
     scenario: Scenario, start: Start, network: Network, vehicles: NDArray[Any]
 ) -> Ints:
-    """Without passengers: those of the start, and with trips a draw for whoever has none."""
+    """Each vehicle's destination as the start states it, or with trips drawn if it has none."""
     destination, undecided = start.destination.copy(), start.destination == ANY_DESTINATION
     if scenario.mode is TRIPS:
         table = tables.destination_table(network)

@@ -114,7 +114,7 @@ def _charge(value: Any) -> float | str:
 
 
 def _places(value: Any) -> int | str:
-    """JSON has no infinity, so a word stands for it."""
+    """A whole number of places, or "unlimited", which stands for infinity since JSON has none."""
     if value in (UNLIMITED, "inf", math.inf):
         return UNLIMITED
     if type(value) not in (int, float) or not 0 <= value <= limits.PADS or value % 1:
@@ -126,7 +126,7 @@ def _places(value: Any) -> int | str:
 
 
 def stage_named(text: str) -> Stage | None:
-    """In any case and spacing."""
+    """The stage that a text such as "In Flight" names, in any case and spacing; else None."""
 
     def plain(words: str) -> str:
         return re.sub(r"^stage\.|[\s_-]", "", words.lower())
@@ -160,12 +160,12 @@ def _power_limit(value: Any) -> float | str:
 
 
 def absent_if(*words: object) -> BeforeValidator:
-    """For a key whose default a sweep must be able to name."""
+    """A validator that reads these words as a key left out, so a sweep can list its default."""
     return BeforeValidator(lambda value: None if value in words else value)
 
 
 def amount(value: Any) -> Any:
-    """A limit as the model holds it."""
+    """The value, with "unlimited" as infinity."""
     return math.inf if value == UNLIMITED else value
 
 

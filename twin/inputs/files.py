@@ -98,7 +98,10 @@ def _utf8_or_windows(data: bytes, label: str) -> str:
 
 
 def _is_japanese(data: bytes) -> bool:
-    """Text that begins as UTF-8 has such bytes too, and is only damaged."""
+    """Whether the bytes are Japanese text in code page 932.
+
+    A file that is valid UTF-8 up to its first Japanese-looking bytes is taken for damaged UTF-8.
+    """
     with suppress(UnicodeDecodeError):
         if found := _JAPANESE.search(data):
             data.decode("cp932")

@@ -207,8 +207,11 @@ def _change_imagined(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenar
 
 
 def _imagined_anew(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
-    """Of a log of requests, a controller is shown hourly counts only, and no key can hold those.
-    So a mean day stands in for them while the keys are checked."""
+    """Build the scenario that a controller was shown once more, with these overrides.
+
+    Of a log of requests, a controller is shown only hourly counts, which no key can hold. So a
+    made-up demand stands in while the keys are checked, and the counts are then put back.
+    """
     document = open_resolved(scenario.resolved, scenario.name, scenario.folder)
     document.content["run"]["seed"], passengers = scenario.seed, scenario.passengers
     document.content.pop(MARK, None)

@@ -12,7 +12,7 @@ DateOrder = Literal["dmy", "mdy"]
 
 @BeforeValidator
 def _one_or_more(given: Any) -> list[Any]:
-    """TOML reads a date that has no quotes as one."""
+    """One value or several, as a list. A date becomes text: TOML parses one that has no quotes."""
     values = given if isinstance(given, list | tuple) else [given]
     return [str(value) if isinstance(value, datetime.date) else value for value in values]
 

@@ -53,7 +53,10 @@ def _unreached(trials: list[Trial]) -> Finding | None:
 
 
 def _zero_weights(trials: list[Trial]) -> Finding | None:
-    """The one warning that is passed on. That nothing fits a network cut in two is no news."""
+    """Finds a controller that gave `normalize` no weight on any link out of a vertiport.
+
+    No other warning of a trial becomes a finding: on the made-up networks, most are to be expected.
+    """
     for trial in trials:
         for warning, situation in trial.warnings.items():
             if warning.kind == "empty_rows":
@@ -125,7 +128,7 @@ def _orders_with_no_way(trials: list[Trial]) -> Finding | None:
 
 
 def _orders_repeated(trials: list[Trial]) -> Finding | None:
-    """It sends more where there is a shortage, and no fewer when help is on its way."""
+    """Finds a controller that sends no fewer to a shortage when vehicles are on their way."""
     for trial in trials:
         sent = _sent_to_the_needy(trial)
         cases = zip(sent[Placement.SUPPLIED], sent[Placement.SHORT], sent[Placement.HELP_COMING])
@@ -167,7 +170,7 @@ def _no_rates(trials: list[Trial]) -> Finding | None:
 
 
 def _held_for_ever(trials: list[Trial]) -> Finding | None:
-    """With the whole fleet held, only the time changes: a rate that is 0 all day stays 0."""
+    """Finds a controller whose landing rate stays 0 all day while the whole fleet is held."""
     for trial in trials:
         held = [each for each in _rates(trial) if each[0].placement is Placement.HELD]
         if held and (shut := np.all([(r == 0) & (s.state.inbound > 0) for s, r in held], 0)).any():
@@ -231,7 +234,7 @@ def _orders(trials: list[Trial]) -> Iterator[tuple[str, Situation, Ints]]:
 
 
 def _sent_to_the_needy(trial: Trial) -> dict[Placement, list[int]]:
-    """On each network on which there is a way to it."""
+    """By placement, the vehicles ordered to `NEEDY` on each network where all can reach it."""
     sent: dict[Placement, list[int]] = {placement: [] for placement in Placement}
     for _, situation, orders in _orders([trial]):
         if np.isfinite(situation.network.minutes[:, NEEDY]).all():

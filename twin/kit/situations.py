@@ -147,7 +147,10 @@ def _counts(placement: Placement, scenario: Scenario, network: Network) -> dict[
 
 
 def _shortage(placement: Placement, scenario: Scenario, network: Network) -> dict[str, Any]:
-    """A third of the fleet is spare. The rest is bound elsewhere, is on its way, or has come."""
+    """The counts for a state in which up to a third of the fleet is idle at `SPARE`.
+
+    By `placement`, the rest is flying to `NEEDY`, is idle there, or is flying elsewhere.
+    """
     size, third = len(network.names), math.ceil(scenario.fleet_size / 3)
     idle, lines = np.zeros(size), np.zeros((size, size))
     idle[SPARE] = min(third, max(network.parking[SPARE], 1))

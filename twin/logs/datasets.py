@@ -39,12 +39,12 @@ class LogContents(NamedTuple):
 
 
 def stored_name(column: str) -> str:
-    """xarray would hide a dataset `legs/link` behind the root's coordinate of that name."""
+    """A column's name in the file. xarray would hide `legs/link` behind the coordinate `link`."""
     return f"{column}_index" if column in ("link", "vertiport") else column
 
 
 def storable(text: str) -> str:
-    """HDF5 refuses NUL, and the surrogates that stand for a file name's undecodable bytes."""
+    """The text with "?" for what HDF5 refuses: NUL, and a file name's undecodable bytes."""
     return text.replace("\0", "?").encode(errors="replace").decode()
 
 

@@ -132,7 +132,7 @@ def _check_format(file: h5py.File, path: PathLike) -> None:
 
 
 def _check_self_contained(file: h5py.File, path: PathLike) -> None:
-    """Logs are passed around, and HDF5 would let one read other files on the receiver's disk."""
+    """Refuse a log that points to other files, which HDF5 would read from the receiver's disk."""
     names: list[str] = []
     file.visit_links(names.append)
     for name in names:

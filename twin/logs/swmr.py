@@ -46,16 +46,16 @@ def _is_unfinished(head: bytes) -> bool:
 
 
 def open_for_reading(path: Path, head: bytes) -> h5py.File:
-    """`head` is the file's first bytes."""
+    """Open a log, in SWMR mode if its first bytes, `head`, show that it is unfinished."""
     if _is_unfinished(head):
         return _open(path, h5f.ACC_RDONLY | h5f.ACC_SWMR_READ, _access())
     return _open(path, h5f.ACC_RDONLY, h5p.create(h5p.FILE_ACCESS))
 
 
 def _open(path: Path, flags: int, access: h5p.PropFAID) -> h5py.File:
-    """With HDF5's lock where the file system has locks, which some network mounts do not.
+    """Open a file with HDF5's lock, or without it on a file system that has no locks.
 
-    It is not simply left off, as one process cannot have a file open both with and without it.
+    The lock is tried first, because one process cannot have a file open both with and without it.
     """
     try:
         return h5py.File(h5f.open(bytes(path), flags, access))
@@ -84,7 +84,7 @@ def _scratch_file() -> IO[bytes]:
 
 
 def _access() -> h5p.PropFAID:
-    """By default HDF5 would wait for ever for a damaged file's checksum to come right."""
+    """Settings that limit HDF5's retries of a bad checksum, which on a damaged file never end."""
     access = h5p.create(h5p.FILE_ACCESS)
     with suppress(OSError, AttributeError):  # h5py does not wrap this setting.
         library = ctypes.PyDLL("hdf5.dll" if sys.platform == "win32" else h5p.__file__)

@@ -48,7 +48,10 @@ class Battery:
         return _charge_to_be_ready(self, network)
 
     def minutes_to_charge(self, charge: Floats, target: Floats, power: Floats) -> Floats:
-        """On a charger of that power. They are below 0 above the target, and 0 without power."""
+        """The minutes from `charge` to `target` kWh at `power` kW.
+
+        They are negative if the charge is above the target, and 0 without power.
+        """
         return ratio(60 * (self.effort(target) - self.effort(charge)), power)
 
     def effort(self, charge: Floats) -> Floats:

@@ -43,7 +43,7 @@ def worst_first(shares: ArrayLike, passengers: ArrayLike) -> Ints:
 def worst_served(
     names: Sequence[str], shares: ArrayLike, passengers: ArrayLike
 ) -> WorstServed | None:
-    """None if nobody asked to fly."""
+    """The vertiport with the lowest share served, and that share; None if nobody asked to fly."""
     if not np.isfinite(shares := np.asarray(shares, float)).any():
         return None
     worst = worst_first(shares, passengers)[0]

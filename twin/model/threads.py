@@ -13,5 +13,5 @@ def one_thread() -> AbstractContextManager[object]:
 
 @lru_cache(maxsize=1)
 def _libraries(_modules: int) -> ThreadpoolController:
-    """Finding them takes as long as a small run, so it is repeated only after an import."""
+    """The loaded linear algebra libraries. The search is slow, so only an import repeats it."""
     return ThreadpoolController()

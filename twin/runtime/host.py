@@ -197,7 +197,7 @@ class PluginHost:
 
 
 def _with_auto_slots(scenario: Scenario) -> Scenario:
-    """For a controller whose default they are, where there are passengers."""
+    """The scenario with `slots = "auto"`, if it has passengers and does not state its slots."""
     if not (scenario.passengers and scenario.slots_unstated) or scenario.slots is not None:
         return scenario
     believed = scenario.believed and _with_auto_slots(scenario.believed)

@@ -94,7 +94,7 @@ class Meter:
             self._read_totals(engine)
 
     def _plan_reading(self, now: float) -> None:
-        """Quarter-hours go by the clock, as an electricity meter's do."""
+        """Set `next_reading`: the window's end, or with batteries the clock's next quarter-hour."""
         clock = self._scenario.clock or 0.0
         quarter = (math.floor((clock + now) / _QUARTER_HOUR + 1e-9) + 1) * _QUARTER_HOUR - clock
         self.next_reading = min(quarter, self.end) if self._scenario.battery else self.end

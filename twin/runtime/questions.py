@@ -29,10 +29,13 @@ class DecidingHook:
     usual: Callable[[View, Any], Any]
     """The answer without the hook, from the view and the state."""
     instead_of_none: Callable[[View], Any] | None
-    """What an answer of None means. Without this it means the last answer, or the usual one."""
+    """Gives the answer that a hook's None stands for, such as orders that send nobody.
+
+    A hook without one has answers that last: None repeats its last answer, or else the `usual` one.
+    """
     give: Callable[[Engine, Any], None]
     invalid: str
-    """This and the next are for messages."""
+    """What a message calls a bad answer. `after_failure` is what it says was done instead."""
     after_failure: str
 
 
@@ -140,7 +143,7 @@ class Question:
         return answer if is_checked else self.hook.check(answer, view)
 
     def standing(self, state: State | None) -> Any:
-        """What holds if nothing is said."""
+        """The answer that holds when the controller gives None, or does not have the hook."""
         if self._repeats and self.memory.last is not None:
             return self.memory.last
         if self.hook.instead_of_none and self.is_answered:

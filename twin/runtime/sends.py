@@ -21,7 +21,7 @@ class StandingSends:
     """An engine knows only how many are left to send on each way. This knows of which order."""
 
     def __init__(self, scenario: Scenario, now: float) -> None:
-        """A state does not tell what is left of an earlier order, so that counts as filled."""
+        """Orders given before `now` count as filled, since a state does not tell what is left."""
         self._ordered = _orders_at(scenario, now * (1 - SAME_MOMENT)) if now else {}
         self._left = dict.fromkeys(self._ordered, 0)
         self._expired = 0
@@ -44,7 +44,7 @@ class StandingSends:
         return self._expired + sum(self._left_in(engine).values())
 
     def _left_in(self, engine: Engine) -> dict[_Order, int]:
-        """Of several orders for one way, the earliest is filled first."""
+        """The vehicles yet to be sent for each order. On one way, the earliest is filled first."""
         sends, left = engine.sends(), {}
         for order in sorted(self._left, reverse=True):
             left[order] = min(self._left[order], int(sends[order.origin, order.destination]))

@@ -55,7 +55,10 @@ class View(Frozen):
 
 
 def view_of(scenario: Scenario, network: Network, time: float, last: View | None) -> View:
-    """The last view for as long as it holds, since controllers tell a change by a new object."""
+    """What the controller is shown now.
+
+    It is the `last` view itself if that still holds: controllers tell a change by a new object.
+    """
     moment = time * (1 + SAME_MOMENT)  # An event may have been moved onto this tick.
     believed = scenario.believed
     events = in_force(believed.events, moment) if believed else []

@@ -50,7 +50,7 @@ def other_hours(scenario: Scenario, window: Window, first: Scenario, its: Window
 
 
 def shared_seeds(first_seeds: Sequence[int], runs: int) -> list[str]:
-    """Points should share all their seeds or none."""
+    """A warning if two points share only some seeds, as 8 runs from 0 and 8 runs from 5 do."""
     for low, high in itertools.pairwise(sorted(set(first_seeds))):
         if high - low < runs:
             return [
@@ -61,7 +61,7 @@ def shared_seeds(first_seeds: Sequence[int], runs: int) -> list[str]:
 
 
 def no_effect_notes(study: Study) -> list[Note]:
-    """A key or a what-if that leaves every figure of every run as it was may not be in use."""
+    """A warning for each varied key or what-if that leaves every figure of every run the same."""
     finished = np.flatnonzero(np.isfinite(study.values).any(axis=(1, 2, 3))).tolist()
 
     def same(one: int, other: int) -> bool:

@@ -154,7 +154,7 @@ def _listed(controllers: Iterable[PluginLike] | PluginLike) -> list[PluginLike]:
 
 
 def load_quietly(source: ScenarioLike, overrides: Mapping[str, Any]) -> Scenario:
-    """For one of many, whose `warnings` are given later with its name, or not at all."""
+    """Load a scenario without warning. The caller may give its `warnings` later, with its name."""
     with warnings_to(lambda _: None):
         return load(source, overrides)
 
@@ -169,7 +169,7 @@ def _load(source: ScenarioLike, overrides: Mapping[str, Any], values: dict[str, 
 
 
 def scenario_names(sources: Sequence[object], scenarios: Sequence[Scenario]) -> tuple[str, ...]:
-    """Their own. Where two share one, as copies of a file do: the files' names, or their paths."""
+    """A distinct name for each scenario: its own, or if two share one, its file's or its path."""
     names = [scenario.name for scenario in scenarios]
     files = {n: Path(s) for n, s in enumerate(sources) if isinstance(s, str | os.PathLike)}
     for whole in (False, True):
@@ -215,7 +215,7 @@ def _column_name(column: Sequence[PluginSpec | InputError], kind: str) -> str:
 
 
 def _first_sound(items: Sequence[T | InputError]) -> T:
-    """What fails at some points is those points' failure. What fails at all is bad input."""
+    """The first item that is no error. If all are, the input is bad, and the first is raised."""
     for item in items:
         if not isinstance(item, InputError):
             return item
@@ -239,7 +239,7 @@ def _require_effect(
 
 
 def _distinct(names: Sequence[str]) -> tuple[str, ...]:
-    """As typed, but distinct. A repeated baseline gives way, so that its rival keeps its name."""
+    """The names made distinct: a, a, b, b become "a (baseline)", "a", "b" and "b (2)"."""
     labels = [f"{names[0]} (baseline)" if names[0] in names[1:] else names[0]]
     for name in names[1:]:
         numbered = itertools.chain([name], (f"{name} ({n})" for n in itertools.count(2)))

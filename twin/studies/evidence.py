@@ -169,7 +169,10 @@ def _differs(study: Study, key: str) -> Bools:
 
 
 def _other_demand(study: Study) -> Bools:
-    """Unless the demand differs, one seed gives the same passengers, in all and at each origin."""
+    """Whether each `[point]` has other passengers than the first point with the same seeds.
+
+    With the same demand, a seed gives the same number of them, in all and at each origin.
+    """
     if "passengers" not in study.metrics:
         return np.zeros(len(study.points), bool)
     in_all = study.samples("passengers")[..., None]

@@ -50,7 +50,7 @@ def _sized(key: str, values: Iterable[Any]) -> Any:
 
 
 def _length(values: Any) -> int:
-    """At least 1, so that a key without values does not hide the size of the others."""
+    """The number of values, but at least 1, so that an empty key does not hide the others' size."""
     return max(len(values[: 2**62] if isinstance(values, range) else values), 1)
 
 

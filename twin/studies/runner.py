@@ -118,8 +118,11 @@ class Runner:
 
 @contextmanager
 def _rare_collections() -> Iterator[None]:
-    """As in a worker. By default a run's objects outlive a few searches for garbage, and Python
-    then looks for them among those of every library. That takes a sixth of a short run's time."""
+    """Have Python collect garbage less often within this block, as it does in a worker.
+
+    By default a run's objects outlive a few collections, and Python then searches the objects of
+    every library too. That takes a sixth of a short run's time.
+    """
     usual = gc.get_threshold()
     gc.set_threshold(usual[0] and max(usual[0], GC_THRESHOLD))
     try:

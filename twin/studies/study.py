@@ -279,7 +279,7 @@ class Study(Outline):
         return bool(np.isfinite(self.vertiport_samples(metric)).any())
 
     def worst_served(self, point: int, controller: int) -> WorstServed | None:
-        """By its mean share over the runs. None where that is not known."""
+        """The vertiport with the lowest mean share served over the runs; None if not known."""
         shares, passengers = (
             estimate(self.vertiport_samples(metric)[point, controller]).mean
             for metric in ("served_share", "passengers")
@@ -301,7 +301,7 @@ class Study(Outline):
 
     @property
     def has_revenue(self) -> bool:
-        """Without it, profit is only the cost again."""
+        """Whether any run earned a fare. If none did, profit only repeats the cost."""
         return "revenue" in self.built_in and bool((self.samples("revenue") > 0).any())
 
     @property

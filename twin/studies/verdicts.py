@@ -339,7 +339,7 @@ class _Writer:
         return self._points[cell.point] + under
 
     def _names(self, cells: Sequence[Cell]) -> str:
-        """Of cells that differ only in their point, or only in their controller."""
+        """The cells' names as a list in words: their points' if those vary, else controllers'."""
         names = self._points if self._study.varied else self._study.controllers
         return series([names[c.point if self._study.varied else c.controller] for c in cells])
 

@@ -100,9 +100,10 @@ def turnaround(
     flow: Floats | None = None,
     idle: tuple[Floats, float] | None = None,
 ) -> Turnaround:
-    """With batteries it depends on the `flow[link]`, by default that of shortest paths.
+    """The mean minutes for which a landing keeps a pad and a charger, if nobody waits.
 
-    `idle` is the chance `[vertiport]` that a vehicle goes on charging while idle, and how long.
+    With batteries they depend on the `flow[link]`, by default that of shortest paths. `idle` is the
+    chance `[vertiport]` that a vehicle goes on charging while idle, and for how many minutes.
     """
     plain = network.landing_time + network.service_time
     if scenario.battery is None:

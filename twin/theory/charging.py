@@ -84,7 +84,11 @@ class ChargeChain:
 
     @cached_property
     def steps_without_topping_up(self) -> Floats:
-        """The grid begins at the charge of a ready vehicle, and so raises any less to that."""
+        """The chain's `steps` if each vehicle charges only until it is ready.
+
+        The grid's lowest level is a ready vehicle's charge, so putting the charge at landing on the
+        grid raises it to just that.
+        """
         return _on_grid(self._battery.charge_after(self._landed), self.levels[self._target])
 
     def idling(self, chance: Floats, minutes: float) -> Floats:

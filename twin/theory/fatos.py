@@ -47,7 +47,10 @@ def load_with_waits(scenario: Scenario, times: Turnaround, flow: Floats) -> Floa
 
 
 def _has_chance(scenario: Scenario, times: Turnaround, flow: Floats) -> bool:
-    """Without chance the vehicles fall into step, and wait only where the FATOs are saturated."""
+    """Whether any time, destination or route is random.
+
+    If none is, the vehicles fall into step, and wait only where the FATOs are saturated.
+    """
     network, used = times.network, flow > 1e-4 * flow.max()
     draws = scenario.trips and (network.next_destination[used.any(axis=1)] % 1).any()
     timed = scenario.flight.kind == scenario.service.kind == "fixed"

@@ -36,7 +36,7 @@ class BatteryPack:
         return charging.minutes_to_charge(self.charge_now(), self.wanted, self.power, self.figures)
 
     def ask_for(self, target: float) -> None:
-        """Until it holds that charge it is not ready, and goes ahead of those who top up."""
+        """Set the kWh that it needs to be ready. Until it has them, it goes before top-ups."""
         self.wanted, chargers = target, self.vehicle.port.chargers
         if chargers.limit < math.inf:
             chargers.share()
@@ -45,7 +45,7 @@ class BatteryPack:
         return float(self._charges().to_be_ready[self.vehicle.port.number])
 
     def to_leave(self) -> float:
-        """The charge for the link that it has drawn, where that is more than being ready."""
+        """The kWh that the vehicle needs if its link ends at a stop without a charger; else 0."""
         vehicle, trip = self.vehicle, self.vehicle.trip
         goal = trip.destination if trip.refuge == NOWHERE else trip.refuge
         last_leg = self.engine.target[vehicle.link] == goal

@@ -16,7 +16,11 @@ _FIRST_BLOCK = 32  # Drawn for all vehicles at once, so that a short run needs n
 
 
 def leg_draws(scenario: Scenario, vehicles: NDArray[Any]) -> list[Iterator[tuple[float, ...]]]:
-    """For this leg and each later one: the service and the flight in means, and the turn."""
+    """An iterator for each vehicle, which gives three draws for this leg and each later one.
+
+    They are the service time and the flight time, as multiples of their means, and the number
+    between 0 and 1 that picks the link.
+    """
     service, flight = shape(scenario.service), shape(scenario.flight)
 
     def block(key: Any, legs: Any) -> Any:
@@ -28,7 +32,7 @@ def leg_draws(scenario: Scenario, vehicles: NDArray[Any]) -> list[Iterator[tuple
 
 
 def trip_draws(vehicles: NDArray[Any]) -> list[Iterator[float]]:
-    """For the destination of each trip after this one."""
+    """An iterator for each vehicle, with the draw that picks each later trip's destination."""
 
     def block(key: Any, trips: Any) -> Any:
         return draws.uniform(key, trips, draws.DESTINATION)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def tallies_so_far(engine: "SimpyEngine") -> list[list[float]]:
-    """With passengers a flight counts as far as it has got."""
+    """The tallies of a run with passengers, with the minutes so far of the flights under way."""
     tallies = [tally.copy() for tally in engine.tallies]
     for vehicle in engine.fleet:
         if vehicle.stage is Stage.IN_FLIGHT:

@@ -37,7 +37,10 @@ class FixedTrip:
         return True
 
     def minutes_to_go(self) -> float:
-        """Infinite if it has to wait for a way to open."""
+        """The flight time still needed to the destination; infinite while no way is open.
+
+        Only trips with passengers wait for a way, so for the others it is 0.
+        """
         return 0.0
 
     def review(self) -> None:
@@ -47,14 +50,17 @@ class FixedTrip:
             self.bind(NOWHERE)
 
     def renew(self) -> None:
-        """Just before a link is drawn."""
+        """Replace a trip that cannot be flown, in the mode that does so. A link is drawn next."""
 
     def on_departure(self, target: int) -> None:
         if self.refuge == NOWHERE:
             self.bind(target)
 
     def on_arrival(self, minutes_flown: float) -> None:
-        """Over a vertiport. A closed destination counts only if the vehicle gets a pad there."""
+        """Count the leg that has ended over a vertiport, and the trip if that is its destination.
+
+        At a closed destination the trip counts only if the vehicle later gets a pad there.
+        """
         tally, port = self.tally(), self.vehicle.port
         tally[LEGS] += 1
         tally[MINUTES_FLOWN] += minutes_flown
@@ -174,10 +180,10 @@ class PassengerTrip(FixedTrip):
             self._end(Outcome.CANCELLED)
 
     def on_departure(self, target: int) -> None:
-        """It is bound for its destination, whatever the next stop."""
+        """Nothing changes: the vehicle stays inbound to its destination, not to the next stop."""
 
     def reach_destination(self) -> None:
-        """Passengers are delivered only once it has a pad."""
+        """Nothing happens yet: passengers are delivered only once the vehicle has a pad."""
 
     def on_landing(self) -> None:
         if self.destination == self.vehicle.port.number:

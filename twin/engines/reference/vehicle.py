@@ -117,7 +117,10 @@ class Vehicle:
         yield self.env.timeout(self.work * self.mean_time)
 
     def get_ready(self) -> Steps[None]:
-        """All that can keep it on the ground. A change of the network may start it over."""
+        """Wait for all that a take-off needs: charge, a trip, an open link, a slot and a FATO.
+
+        A change of the network may interrupt the vehicle, which then starts these steps over.
+        """
         while True:
             try:
                 if self.battery and self.battery.is_short_of(target := self.battery.to_be_ready()):

@@ -91,7 +91,10 @@ class Vertiport:
         )
 
     def react(self) -> None:
-        """A vehicle that is woken moves at once, and so has left its list on the next line."""
+        """Hand out what is free: pads, then FATOs, then trips, then parking. Last, push off.
+
+        A vehicle that is woken moves at once and leaves its list, which is why the loops end.
+        """
         self._alerted = False
         self.admit()
         while self.awaiting_fato and self.fatos.has_room():
@@ -143,7 +146,10 @@ class Vertiport:
         return parking.room(int(self.pads.capacity), self.parking.capacity, on_ground, self.inbound)
 
     def surplus(self, off_duty: int) -> int:
-        """So many of the `inbound` are off duty, and will be of no use."""
+        """The vehicles that this vertiport has to spare, or below 0 those that it is short of.
+
+        `off_duty` is how many of the `inbound` are off duty, and so do not count.
+        """
         lengths, seats = self.lines.lengths, self.engine.seats
         needed = boarding.vehicles_needed(lengths, self.minutes, self.pads.capacity, seats)
         idle = 0 if self.curfew else len(self.idle)

@@ -39,7 +39,7 @@ def shortest_order(orders: Any, minutes: Any) -> int:
 
 
 def gives_up_at(requested: float, patience: float) -> float:
-    """A moment after patience ends, so that boarding comes first however the times round."""
+    """When a passenger gives up: just after patience ends, so that boarding then comes first."""
     return requested + patience + INSTANT
 
 

@@ -58,12 +58,16 @@ def falls_short(charge: Any, needed: Any) -> Any:
 
 
 def link_within_charge(link: int, charge: float, needed: Any, to_charger: int) -> int:
-    """That link, or if the charge is short of it the way to the nearest charger."""
+    """The link to fly: `link` if the charge is enough for it, and else `to_charger`."""
     return to_charger if falls_short(charge, needed[link]) else link
 
 
 def charge_to_leave(to_pass: float, power: float, last_leg: bool, pushed_off: bool) -> float:
-    """Before a stop without a charger it tops up, or it could be turned back there for ever."""
+    """The kWh to top up to before a leg: `to_pass`, which also covers the way on from its end.
+
+    Without that, a stop that has no charger could turn the vehicle back for ever. It is 0 where the
+    vehicle cannot charge, on a trip's last leg, and after a push-off.
+    """
     return to_pass if power > 0 and not (last_leg or pushed_off) else 0.0
 
 

@@ -14,7 +14,7 @@ def overdue(arrived: Any, now: float, limit: float) -> Any:
 
 
 def observe(peak: Any, now: float, level: float) -> None:
-    """Note a new level. The last one becomes the `highest` only if it lasted."""
+    """Note a new level. The one before it counts as a peak only if it lasted over an instant."""
     if peak.level > peak.highest and now - peak.since > INSTANT:
         peak.highest = peak.level
     peak.level, peak.since = level, now

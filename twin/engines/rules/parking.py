@@ -12,7 +12,7 @@ def pad_wanted(queued: int, on_pads: int, leaving: int, pads: int) -> bool:
 
 
 def can_be_pushed(stage: int, curfew: bool, aboard: int, refuge: int) -> bool:
-    """In a curfew an empty vehicle counts as idle, whatever trip it had in view."""
+    """Whether a vehicle may be pushed off its pad: it is idle, off duty, or empty in a curfew."""
     if stage == Stage.GROUNDED:
         return curfew and aboard == 0 and refuge == NOWHERE
     return stage in (Stage.IDLE.value, Stage.OFF_DUTY.value)

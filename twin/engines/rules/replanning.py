@@ -37,7 +37,7 @@ def affected_by_network(
 
 
 def affected_by_rates(rows: Any, network: Network, toggled: Bools) -> Bools:
-    """`toggled` is the vertiports whose landing rate has moved to or from 0."""
+    """Which vehicles are held for a vertiport whose landing rate has `toggled` to or from 0."""
     return (rows["stage"] == Stage.HELD) & toggled[network.target[rows["link"]]]
 
 

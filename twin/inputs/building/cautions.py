@@ -46,7 +46,7 @@ def warn_of_surprises(document: Document, file: ScenarioFile, scenario: Scenario
 
 
 def refuse_unclear(document: Document, scenario: Scenario) -> None:
-    """A column that could not be read stops only a scenario that has a use for it."""
+    """Raise the error of a column that could not be read, if this scenario has a use for it."""
     holds_vehicles = scenario.passengers or scenario.battery or scenario.slots
     for field, problem in (each for record in document.tables for each in record.unclear.items()):
         if scenario.battery if field in _OF_BATTERIES else holds_vehicles:
@@ -247,7 +247,7 @@ def _of_events(scenario: Scenario) -> Cautions:
 
 
 def _of_winds(scenario: Scenario) -> Cautions:
-    """Only the first that closes links, since a table of weather may have many."""
+    """A warning of the first event whose wind closes links. A table of weather may have many."""
     for number, event in enumerate(scenario.events):
         if event.wind and event.at < scenario.duration:
             alone = replace(scenario, events=(Event(0, 1, "", wind=event.wind),))
@@ -257,8 +257,11 @@ def _of_winds(scenario: Scenario) -> Cautions:
 
 
 def _repeats_what_holds(scenario: Scenario, event: Event) -> bool:
-    """Among several events, one may well put back what another has changed, or be a
-    calm hour in a table of weather."""
+    """Whether an event changes nothing, because it only sets what the network has anyway.
+
+    One that begins during another event, or adjoins one, is not counted: it may undo the other, or
+    be a calm hour in a table of weather.
+    """
     if event.send:
         return not event.send.vehicles
     before, during = scenario.network, apply_events(scenario.network, [event], event.at)

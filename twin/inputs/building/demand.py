@@ -68,7 +68,11 @@ def _check_circulates(document: Document, network: Network, demand: Floats, key:
 
 
 def _check_mix(document: Document, network: Network, asked: Floats, key: Key) -> None:
-    """As many trips leave a vertiport as reach it, whatever the demand asks for."""
+    """Warn if the trips that will be flown are far from the demand.
+
+    A vehicle's next trip begins where its last one ended. So a demand of 9 from A to B and 1 back
+    is flown as 5 each way.
+    """
     size = len(asked)
     balance = network.next_destination.T - np.eye(size)
     balance[0] = 1

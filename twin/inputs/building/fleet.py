@@ -64,7 +64,7 @@ def _size(document: Document, fleet: FleetSection, rows: list[StartRow] | None) 
 
 
 def can_be_scaled(rows: list[StartRow]) -> bool:
-    """Counts can be brought to another size of fleet. A list of single vehicles cannot."""
+    """Whether these rows are counts, which fit any size of fleet, and not single vehicles."""
     singles = any(row.vehicle for row in rows) or all(row.count is None for row in rows)
     return not singles and any(map(vehicles_in, rows))
 
@@ -117,6 +117,6 @@ def _weights(document: Document, fleet: FleetSection, network: Network) -> Float
 
 
 def _interleave(counts: Ints) -> Ints:
-    """Each number `counts` times, in an order whose every stretch has about the same mix."""
+    """Each index as often as its count says, evenly mixed: [4, 2] gives [0, 1, 0, 0, 1, 0]."""
     turns = np.concatenate([(np.arange(count) + 0.5) / count for count in counts if count])
     return np.repeat(np.arange(len(counts)), counts)[np.argsort(turns, kind="stable")]

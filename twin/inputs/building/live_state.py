@@ -133,7 +133,10 @@ def _misfit(
 def _check_room(
     document: Document, start: Start, row_of: list[int], base: Network, network: Network
 ) -> None:
-    """An event may have taken places from under those who still stand on them."""
+    """Refuse a start with more vehicles on a vertiport's pads or parking than it has places.
+
+    Places that an event has taken away by minute 0 still count: a vehicle may not have left yet.
+    """
     assert start.stage is not None and start.parked is not None
     pads, parking = np.maximum(base.pads, network.pads), np.maximum(base.parking, network.parking)
     standing = (start.stage != UNSTATED) & ~IN_AIR[start.stage]

@@ -104,9 +104,10 @@ def _per_vertiport(document: Document, section: NetworkSection, field: str, usua
 
 
 def _check_chargers(document: Document, file: ScenarioFile) -> None:
-    """`chargers` is easily typed for `charger`, and alone it would leave the fleet without power.
+    """Refuse `chargers`, a count, without a `charger`, a power: one is easily typed for the other.
 
-    A list of sites may well have such a column in a scenario that has no batteries.
+    Single vertiports and events are checked only with batteries, since a list of sites may well
+    have such a column in a scenario that does not use it.
     """
     section, rows = file.network, file.network.vertiports
     everywhere = section.charger is not None or any(row.charger for row in file.events)

@@ -25,7 +25,7 @@ def with_wind(
     geography: Geography,
     battery: Battery | None,
 ) -> Network:
-    """`network` is in still air, in which its links were chosen."""
+    """The still-air `network` in the scenario's wind, with what it takes to time any other wind."""
     section = file.network
     keys = [_WIND] if section.wind else []
     keys += [(*EVENTS, number, "wind") for number, row in enumerate(file.events) if row.wind]

@@ -23,7 +23,7 @@ _SHARED: dict[str, Callable[[Scenario], object]] = {
 
 
 def structure_changed(one: Scenario, other: Scenario) -> list[str]:
-    """In words, what differs that gives policies and states their shape."""
+    """The parts that differ between two scenarios, of those that shape policies and states."""
     return [what for what, part in _SHARED.items() if part(one) != part(other)]
 
 

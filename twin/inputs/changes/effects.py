@@ -62,7 +62,7 @@ def warn_if_without_effect(document: Document, settings: list[Setting], scenario
 
 
 def warn_if_demand_is_resized(document: Document, settings: list[Setting]) -> None:
-    """Trips are relative weights, so a what-if of more demand would show nothing."""
+    """Warn of a setting that changes the total of `fleet.demand`, of which only the mix counts."""
     for setting in settings:
         if not _TRIPS.fullmatch(setting.key):
             continue

@@ -59,7 +59,10 @@ def _as_list(events: Any, child: Document) -> list[Any]:
 
 
 def _own_keys(content: dict[str, Any]) -> dict[str, Any]:
-    """A section is merged key by key. A table or a list under a key replaces the other whole."""
+    """A what-if's own settings by dotted key, such as "fleet.size", to be set on its parent.
+
+    So a section is merged key by key, while a table or a list under a key replaces the parent's.
+    """
     settings = {}
     for section, table in content.items():
         if not isinstance(table, dict):

@@ -166,7 +166,7 @@ def bears_on_files(key: str, value: Any) -> bool:
 
 
 def _changes_a_row(key: str) -> bool:
-    """And not an option of the table's file. A vertiport may share an option's name."""
+    """Whether a key names a row of a table, and not an option of its file such as `sheet`."""
     found = _ROW_KEY.match(key)
     return bool(
         found and found[1] not in _FILE_OPTIONS and not found[1].startswith(("columns.", "where."))
@@ -174,7 +174,7 @@ def _changes_a_row(key: str) -> bool:
 
 
 def _given(key: str, value: Any) -> Any:
-    """TOML has no word for nothing, so JSON's stands for it where it cannot be meant as text."""
+    """The value, with "null" read as None unless the key takes text. TOML has no such word."""
     removes = isinstance(value, str) and value == "null"
     return None if removes and not _TAKES_TEXT.fullmatch(key) else value
 

@@ -37,7 +37,7 @@ def parts_replaced(scenario: Scenario, original: Scenario) -> dict[str, Any]:
 
 
 def brought_up_to_date(scenario: Scenario, original: Scenario) -> Scenario:
-    """`original` is what the scenario's `resolved` builds."""
+    """The scenario with a `resolved` that matches it. `original` is what the old one builds."""
     stored = json.loads(original.resolved)
     for name in _KEYS.keys() & differences(scenario, original):
         *section, key = _KEYS[name]

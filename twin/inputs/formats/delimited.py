@@ -31,7 +31,11 @@ def read_delimited(text: str, label: str, vocabulary: Vocabulary, most: int) -> 
 
 @contextmanager
 def _long_cells() -> Iterator[None]:
-    """An unused column may hold an outline of 200,000 characters. The limit is the process's."""
+    """Raise the `csv` module's limit on a cell's length within this block.
+
+    An unused column may hold a map outline of 200,000 characters. The limit is shared by the whole
+    process, so it is put back afterwards.
+    """
     before = csv.field_size_limit(limits.FILE_BYTES)
     try:
         yield

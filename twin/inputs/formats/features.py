@@ -86,7 +86,7 @@ def _flat(record: Record) -> Record:
 
 
 def _feature(feature: Any, where: str) -> Record:
-    """Without `lon` and `lat` for a line or an area."""
+    """A GeoJSON feature's properties, with `lon` and `lat` added if it is a point."""
     try:
         # The geometry outranks properties that repeat it.
         properties = dict(feature.get("properties") or {}).items()

@@ -74,7 +74,10 @@ def units_above(grid: Grid, start: int) -> list[str]:
 
 
 def with_second_line(header: list[str], units: list[str], vocabulary: Vocabulary) -> list[str]:
-    """What looks like a row of units may go on with the header, as lat and lon under Position."""
+    """The header, with each unknown cell replaced by the one below it if that names a field.
+
+    So "lat" and "lon" under "Position" are read as headers, although they look like a row of units.
+    """
     return [
         below if below.lower() in vocabulary.headings and not vocabulary.count([above]) else above
         for above, below in zip_longest(header, units, fillvalue="")

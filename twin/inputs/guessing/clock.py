@@ -123,7 +123,11 @@ def _like_hhmm(numbers: Floats) -> Bools:
 
 
 def _without_zone_name(columns: Sequence[Column]) -> list[Column]:
-    """A name such as CST has no one offset, but times that all bear it are on one clock."""
+    """The columns with a zone's name, such as CST, taken off each time.
+
+    Such a name has no single offset. That does no harm if all times bear the same one; several
+    names are an error.
+    """
     cells = (cell for column in columns for cell in column.cells if cell.endswith("T"))
     names = {name for cell in cells for name in _ZONE_NAME.findall(cell)}
     if not names:

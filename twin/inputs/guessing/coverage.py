@@ -70,11 +70,14 @@ def _spills(days: Floats, counts: Ints, earliest: Floats, latest: Floats) -> Boo
 
 
 def _ends_make_one_day(days: Floats, earliest: Floats, latest: Floats) -> bool:
-    """As in a log from one noon to another. One trip each morning, at 8:10 and 8:05, does not."""
+    """Whether the first and the last date are two parts of one day, as from noon to noon.
+
+    The log must also span over two hours of the day: trips at 8:10 and next day 8:05 are two days.
+    """
     fit_together = latest[-1] < earliest[0] and np.ptp(days) == len(days) - 1
     return fit_together and latest.max() - earliest.min() > 120
 
 
 def _usual(counts: Ints) -> float:
-    """The rows on the day of a typical row, which stray dates do not move."""
+    """The usual rows in a day: a median weighted by rows, so that [1, 1, 50] gives 50."""
     return float(np.median(np.repeat(counts, counts)))

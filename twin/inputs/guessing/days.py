@@ -74,7 +74,7 @@ def has_days(table: Table) -> bool:
 
 
 def refuse_unread_days(table: Table) -> None:
-    """For times of day without dates. Requests of several days must not be piled on one."""
+    """Refuse an unread column that looks like dates, or several days would be piled on one."""
     if has_days(table) or "date" in table.options.columns:
         return
     for column in table.unknown():

@@ -169,7 +169,11 @@ def _position_within(counts: Column) -> Column | None:
 
 
 def _check_uncounted(trips: Trips, is_log: bool) -> None:
-    """Rows for round times, or one for each pair, are no single passengers if they have numbers."""
+    """For a table without a column `trips`: refuse it if an unread column may well be that.
+
+    That is so if its rows look like sums, with round times or one row for each pair, and an unread
+    column holds numbers. Otherwise each row counts as one trip.
+    """
     table = trips.table
     are_sums = are_round(trips.start) if is_log else trips.pairs.max() + 1 == len(table)
     may_lack_counts = are_sums and "at" in table.headings and not table.has("from_lat")
@@ -213,7 +217,7 @@ def _leave_out_totals(trips: Trips) -> None:
 
 
 def _check_unread_times(trips: Trips) -> None:
-    """Rows for different times must not be added up as if they were for one."""
+    """Refuse an unread column of times or dates, or rows for different times would be added up."""
     table = trips.table
     if "" in map(table.options.columns.get, ("at", "date")):
         return

@@ -60,7 +60,10 @@ def are_degrees(column: Column) -> bool | None:
 
 
 def are_times(column: Column) -> bool | None:
-    """A date is no time of day. Nor is a duration: under "trip time", 0:25 is one, but not 8:25."""
+    """Whether a column holds times of day, and not bare dates or durations.
+
+    Under "trip time", 0:25 is taken for a duration, and 8:25 for a time of day.
+    """
     said = set(words(column.header))
     if "date" in said and are_no_times(column) is not False:
         return False
@@ -74,7 +77,7 @@ def are_times(column: Column) -> bool | None:
 
 
 def are_no_times(column: Column) -> bool | None:
-    """Exports often put 00:00 after a date."""
+    """Rules out a column that is empty or has times of day. The 00:00 after a date is none."""
     if column.has_times and any(spell(cell).minute for cell in column.sample):
         return False
     return None if column.sample else False
@@ -86,7 +89,7 @@ def are_weekdays(column: Column) -> bool | None:
 
 
 def are_stages(column: Column) -> bool | None:
-    """A column that is only called "status" may as well hold OK and AOG, or codes."""
+    """Whether a column called "status" or the like holds stages, and not codes such as AOG."""
     if "stage" in words(column.header):
         return None
     words_fit = any(stage_named(cell) is not None and not cell.isdigit() for cell in column.sample)
@@ -94,7 +97,10 @@ def are_stages(column: Column) -> bool | None:
 
 
 def in_a_live_state(column: Column) -> bool | None:
-    """A plain list of vehicles may have such a column too, and need not mean it of minute 0."""
+    """Rules out a column such as "ETA" unless the table also has another field of a live state.
+
+    In a plain list of vehicles, that column need not be about minute 0.
+    """
     return None if any(map(column.table.has, ("passengers", "remaining", "stage"))) else False
 
 
@@ -107,12 +113,12 @@ def follow_hours(column: Column) -> bool:
 
 
 def are_no_counts(column: Column) -> bool | None:
-    """Under "cancelled", a 1 marks the row, but a 3 counts flights."""
+    """Rules out counts as a flag: under "cancelled", a 1 marks the row, but a 3 counts flights."""
     return None if all(map(_NO_COUNT.fullmatch, column.sample)) else False
 
 
 def are_no_charger_counts(column: Column) -> bool | None:
-    """Under "chargers" alone, 4 counts them, but 250 is their power."""
+    """Rules out counts as a power: under "chargers" alone, 250 is kW, but 4 is how many."""
     if "chargers" not in words(column.header) or not KW_PER.keys().isdisjoint(words(column.header)):
         return None
     numbers = [float(cell) for cell in column.cells if _WHOLE.fullmatch(cell)]
@@ -121,7 +127,7 @@ def are_no_charger_counts(column: Column) -> bool | None:
 
 
 def are_on_duty(column: Column) -> bool | None:
-    """In a row about an order or one place, a bare "vehicles" is no shift of the whole fleet."""
+    """Rules out a column "vehicles" as a shift if its rows are about an order, a site or a link."""
     if squeezed(column.header) != "vehicles":
         return None
     table, others = column.table, ("send", "vertiport", "link")
@@ -133,7 +139,7 @@ def are_on_duty(column: Column) -> bool | None:
 
 
 def are_of_a_wind(column: Column) -> bool | None:
-    """A speed is of no use without a direction, and nor is a direction without a speed."""
+    """Rules out a wind's speed in a table without its direction, and the other way round."""
     table = column.table
     other = "wind_speed" if column.field == "wind_from" else "wind_from"
     has_header = any(table.headings[other].rank(header) for header in table.header)
@@ -141,7 +147,7 @@ def are_of_a_wind(column: Column) -> bool | None:
 
 
 def are_no_labels(column: Column) -> bool | None:
-    """A column that is only called "grid" may as well hold squares of a map, such as B4."""
+    """Rules out a column "grid" as a power if it holds squares of a map, such as B4."""
     are_labels = all(_LABEL.match(cell) for cell in column.sample)
     return False if are_labels and squeezed(column.header) == "grid" else None
 

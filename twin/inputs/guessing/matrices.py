@@ -165,7 +165,10 @@ def is_link(cell: str) -> bool:
 
 
 def _mention_odd_names(side: Column, columns: list[Column]) -> None:
-    """A misspelt name would be one more vertiport, and one without links one fewer."""
+    """Warn of names that stand on only one side of a matrix, and of places that have no link.
+
+    The first may be one place spelt in two ways, and the second would drop out of the network.
+    """
     record, across = side.table.record, [column.header for column in columns]
     only_down = [repr(name) for name in side.cells if name not in across]
     only_across = [repr(name) for name in across if name not in side.cells]

@@ -78,7 +78,7 @@ def lacks_names(grid: Grid, start: int | None) -> bool:
 
 
 def is_square(rows: list[list[str]]) -> bool:
-    """The last column of a triangle is empty."""
+    """Whether the rows are a square of values. A triangle may be one column short of that."""
     fits = len(rows) > 1 and 0 <= len(rows) - max(map(len, rows)) <= 1
     return fits and all(_is_value(cell) for row in rows[:SEARCHED_ROWS] for cell in row)
 

@@ -106,7 +106,7 @@ def _split_ranges(column: Column) -> tuple[Column, Column | None]:
 
 
 def _ends_of(found: re.Match[str]) -> tuple[str, str]:
-    """In 7-9am both are in the morning, and in 11-1pm only the first."""
+    """The two ends of a range of hours: 7-9am gives 7am and 9am, and 11-1pm gives 11am and 1pm."""
     first, first_half, last, half = (part.lower() for part in found.groups(""))
     if half and not first_half:
         hours = [int(re.split(r"\D", end)[0]) % 12 for end in (first, last)]

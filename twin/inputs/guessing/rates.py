@@ -44,7 +44,10 @@ class Rate:
 
 
 def guess_rate(table: Table, header: str, unit: str = "", *, is_timed: bool) -> Rate:
-    """By the option `per`, else by the header of the numbers or their unit, else by the title."""
+    """What a table's numbers count, such as passengers an hour, or thousands of them a year.
+
+    The option `per` decides; else the header of the numbers or their unit; else the table's title.
+    """
     unit, title = unit or _in_a_column_of_units(table), " ".join([*table.title, table.grid.sheet])
     stating = f"{header} {unit}".replace("/", " per ").replace("p.a.", "per year")
     said = table.headings["trips"].words_in(stating)
@@ -70,7 +73,7 @@ def guess_rate(table: Table, header: str, unit: str = "", *, is_timed: bool) -> 
 
 
 def _is_a_rate(found: re.Match[str]) -> bool:
-    """Unlike "trips 7 h" and "000 s"."""
+    """Whether a unit of time in a header means "per" that time. In "trips 7 h" it does not."""
     minutes = _MINUTES_IN[found["unit"]]
     is_name = found["unit"].endswith("ly") or minutes >= DAY
     return bool(found["per"] or is_name or (minutes >= 1 and not found["count"]))
@@ -84,7 +87,7 @@ def _minutes(table: Table, found: re.Match[str], is_timed: bool) -> float:
 
 
 def _mention_a_likely_rate(table: Table, is_timed: bool) -> None:
-    """Statistics come by the month or the year, and TNTP's trips by the hour."""
+    """Warn that numbers are read as daily, where the table hints at a month, a year or an hour."""
     named = [header for header in ("month", "year") if header in map(squeezed, table.header)]
     if re.search(r"\bin (19|20)\d\d\b", " ".join(table.title)):  # Such as "Trips in 2023".
         named.append("year")

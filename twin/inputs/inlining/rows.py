@@ -53,7 +53,7 @@ def link_rows(table: Table) -> list[FileRow]:
 
 
 def start_rows(table: Table, begins: float) -> list[FileRow]:
-    """For a run that `begins` at that time of day."""
+    """The rows of `fleet.start`. An ETA becomes the minutes `remaining` after the run `begins`."""
     more = {}
     if eta := table.column("eta"):
         ahead = (times_of_day(eta) - begins + DAY / 2) % DAY - DAY / 2

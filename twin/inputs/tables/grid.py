@@ -67,8 +67,13 @@ class Grid:
 
 
 def make_grid(label: str, rows: Iterable[list[str]], most: int, **details: Any) -> Grid:
-    """A grid of the rows that are not empty. So that a file far too large is not parsed in full,
-    it stops after `most` rows, or where they are wider than a matrix of vertiports may be."""
+    """Collect a file's rows into a `Grid`, without empty rows or the empty cells that end a row.
+
+    Reading stops early, so that a file far too large is not parsed in full, and the grid's
+    `is_whole` is then false. That happens at the first row beyond `most`. Where `most` is below the
+    general limit on rows, it also happens at a row too wide for any matrix of vertiports, once the
+    first hundred rows, which may be titles, are past. `details` are other fields of the `Grid`.
+    """
     widest = limits.VERTIPORTS + _BESIDE_A_MATRIX if most < limits.TABLE_ROWS else MOST_CELLS
     kept: list[list[str]] = []
     numbers: list[int] = []

@@ -119,7 +119,10 @@ class Vocabulary:
         self._named = set(map(squeezed, self.named))
 
     def count(self, row: list[str]) -> int:
-        """A field's own name counts twice, so that `name` outranks a place called Airport."""
+        """Score a row as a header: a point for each field that one of its cells could head.
+
+        A field's own name scores twice, so a row with "name" beats one with a place called Airport.
+        """
         cells = [cell for cell in row[:_SEARCHED_COLUMNS] if 0 < len(cell) < 1000]
         texts = [cell for cell in cells if not cell[0].isdigit()]
         known = sum(any(map(heading.rank, texts)) for heading in self.headings.values())

@@ -86,5 +86,5 @@ def _offset(zone: str | None) -> float:
 
 
 def date_part(text: str) -> str:
-    """Exports often put 00:00 after a date."""
+    """The date in a cell, without a time such as the 00:00 that exports often put after it."""
     return (spell(text).date if ":" in text else "") or text

@@ -50,7 +50,10 @@ def _bridge(problem: Problem, roots: Ints, elsewhere: Ints) -> Floats:
 
 
 def stray_cycles(pool: CyclePool, solution: MasterSolution, share: float) -> Bools:
-    """Of `by_cycle()`, those that touch no vertiport where their class lands that often."""
+    """Which cycles of `by_cycle()` lie apart from where their class mostly flies.
+
+    Each vertiport on such a cycle has under `share` of the landings at the class's busiest one.
+    """
     owners, cycles, legs = solution.by_cycle()
     landings = pool.priced.landings[cycles]
     totals = np.zeros((len(solution.times), landings.shape[1]))

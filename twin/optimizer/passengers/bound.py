@@ -108,9 +108,10 @@ class _BoundLimits:
             self._rows.append(program.add_row(columns, energy))
 
     def count_on_chargers(self) -> None:
-        """Call it at a solution without their limits, whose use of energy drains the batteries.
+        """Work out the energy a minute that the fleet can take from its batteries, beyond charging.
 
-        A whole run has what the warm-up leaves in them. A period that is to last has nothing.
+        Over a whole run, that is what the warm-up leaves in them; for a period that is to last, 0.
+        Call it at a solution without limits on chargers, which gives the warm-up's use of energy.
         """
         scenario, flows, minutes = self._scenario, self._flows, self._minutes.sum()
         used = flows.program.values[np.r_[flows.landings, flows.flying]] @ self._energy
@@ -147,7 +148,7 @@ class _BoundLimits:
         self._flows.program.set_row_limits(self._rows, most)
 
     def scarce(self) -> Floats:
-        """Not 0 for each resource of which more may help, at the last solution."""
+        """Flags `[pads..., FATOs..., vehicles]` for what the last solution could use more of."""
         program = self._flows.program
         priced = program.duals[self._rows] < -1e-6
         full = program.losses()[self._flows.landings] < -1e-6

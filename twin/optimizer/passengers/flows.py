@@ -69,7 +69,7 @@ class FlightFlows:
         self._add_paths(np.arange(count))
 
     def allow_more_landings(self, cost: Floats) -> None:
-        """Beyond the bounds of `landings`, at a cost `[vertiport]` for each."""
+        """Let landings exceed the bounds of `landings`, at a cost `[vertiport]` for each."""
         vertiports = np.arange(len(cost))
         self.program.add_entries(cost, (vertiports, vertiports, -1))
 

@@ -25,7 +25,7 @@ _CHARGING_MATTERS = 1.02  # A turnaround less stretched by charging gets no such
 def plan_passengers(
     scenario: Scenario, network: Network, pads: Floats, options: PlanOptions
 ) -> Plan:
-    """`pads` are the limits on the pads alone."""
+    """The plan for the network's demand. `pads` limits the busy pads; FATOs or chargers may too."""
     program = PassengerProgram(scenario, network, options.max_detour)
     times = turnaround(scenario, network)
     program.solve(times, times.limits(options.risk, pads))
@@ -120,7 +120,7 @@ class PassengerProgram:
         return served
 
     def turnaround(self, last: Turnaround) -> Turnaround:
-        """At the last solution, whose spare vehicles charge where their trips end."""
+        """The times on the ground at the last solution, with spare vehicles charging while idle."""
         network, full = self._network, self.flows.full
         flow = full.sum(axis=0) + self.flows.empty
         landings, ends = network.sum_in(flow), np.diagonal(network.sum_in(full))
@@ -129,7 +129,11 @@ class PassengerProgram:
         return turnaround(self._scenario, network, flow, idle)
 
     def steady(self, times: Turnaround, flow: Floats) -> SteadyState:
-        """Its objective counts the minutes on the way, the empty ones and the lost, but no wait."""
+        """The steady state of the last solution.
+
+        Its objective counts the passengers' minutes on the way, the minutes flown empty and the
+        penalty for the lost, but no waiting.
+        """
         network, served, full = self._network, self.served, self.flows.full
         arrivals, trips = np.diagonal(network.sum_in(flow)), np.diagonal(network.sum_in(full))
         aboard = ratio(served.sum(axis=0), trips) @ full

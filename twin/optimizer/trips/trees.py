@@ -60,7 +60,7 @@ class Trees:
         return link_costs + self._routes.ahead(self.values, self._homes)
 
     def least_cost(self, link_costs: Floats, values: Floats) -> float:
-        """A bound on the plain cost of the mean trip, for plans that these prices only flatter.
+        """A lower bound on the plain cost of the mean trip, in plans no dearer at these prices.
 
         It is true for any `values`: if no leg gains more on them than `slack` times its plain
         cost, then neither does a trip.

@@ -138,7 +138,7 @@ def last_line(error: BaseException) -> str:
 
 
 def _answers_to(spec: PluginSpec, name: str) -> bool:
-    """A file's options may stand under its own name or under that of its class."""
+    """Whether `[controllers.NAME]` is for this one. A file also goes by the name of its class."""
     if isinstance(spec.origin, File) and name != spec.name:
         if spec.origin.attribute:
             return name == spec.origin.attribute

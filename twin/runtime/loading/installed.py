@@ -20,7 +20,7 @@ def is_ours(module: str) -> bool:
 
 @lru_cache(maxsize=2)
 def _scan(role: Role, _folders: object) -> dict[str, metadata.EntryPoint]:
-    """Scanning takes longer than a short run, so it is repeated only when a folder changes."""
+    """The entry points of that role, by name. They are cached until `_folders` changes."""
     found = metadata.entry_points(group=f"twin.{role}s")
     ours_last = sorted(found, key=lambda point: is_ours(point.module))  # They win a clash.
     return {point.name: point for point in ours_last}

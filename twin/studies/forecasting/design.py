@@ -32,7 +32,7 @@ _FEWEST_FOR_A_BAND = 19  # Nine in ten of further futures lie between the extrem
 
 
 def design_forecast(inquiry: Inquiry, alone: bool) -> tuple[Design, bool]:
-    """The design, and whether workers can be sent its jobs. `alone`, none will be."""
+    """The design, and whether its jobs can be sent to workers. `alone` says that none will be."""
     runs, overall = inquiry.runs, list[Caution]()
     limit_runs(1 + len(inquiry.actions), runs)
     try:
@@ -110,7 +110,11 @@ def _load_actions(inquiry: Inquiry, present: Present) -> tuple[list[Scenario], l
 
 
 def _do_nothing(now: Branch, inquiry: Inquiry, present: Present) -> None:
-    """The future ends with the horizon. Whatever a log or a simulation is given begins here."""
+    """Make `now` the future without any action, which ends with the horizon.
+
+    If the source is a log or a simulation, the scenario's overrides and the controller that were
+    asked for take effect here.
+    """
     now.stop_at(present.window[1], present.scenario)
     for event in present.scenario.events:
         is_late = not event.every and event.at >= present.window[1]
@@ -138,7 +142,7 @@ def _act(branch: Branch, action: Scenario, base: Scenario) -> None:
 
 
 def _is_just_before_the_start(event: Event, scenario: Scenario) -> bool:
-    """By its time of day, which makes it the next day's."""
+    """Whether an event's time of day is a little before `run.start`, and so means the next day."""
     return DAY - min(RECENT, scenario.clock or 0.0) <= event.at < DAY
 
 
@@ -150,8 +154,11 @@ def _too_late(event: Event, scenario: Scenario) -> str:
 
 
 def _without_idle_events(action: Scenario, own: list[Event], now: float, end: float) -> Scenario:
-    """Even an event that sets what holds anyway has the controller decide once more. That would
-    shift what follows, and pass for the effect of the action."""
+    """The action without those of its `own` events that change nothing in the network.
+
+    Even such an event makes the controller decide once more. That would shift all that follows, and
+    pass for the effect of the action.
+    """
     times = [now, *(t for t in change_times(action.events, end + FOLLOWED_FOR) if t > now)]
     for event in (event for event in own if not event.send):
         rest = replace(action, events=tuple(each for each in action.events if each is not event))
@@ -184,7 +191,10 @@ def _can_travel(job: Futures) -> bool:
 
 
 def _notes(overall: list[Caution], heard: list[list[Caution]]) -> Iterator[Note]:
-    """An action repeats what was said of the source. The run's own end does not bind a forecast."""
+    """The warnings to keep: the source's, and each action's that do not repeat those.
+
+    Warnings that something comes after the run's end are dropped, since a forecast may go past it.
+    """
     said = {each.text for each in overall}
     for point, cautions in ((None, overall), *enumerate(heard, 1)):
         for caution in dict.fromkeys(cautions):

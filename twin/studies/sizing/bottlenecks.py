@@ -70,7 +70,10 @@ def _waits_stop_at_pooling(search: FleetSearch) -> bool:
 
 
 def _reasons(search: FleetSearch, closest: int, runs: int) -> dict[str, str]:
-    """For each part of the target that is missed, the furthest first."""
+    """By limit, words for what lifting it gains, if that clearly helps toward the target.
+
+    Each part of the target that is missed is looked at, beginning with the one missed by most.
+    """
     base, shortfalls = search.tried[closest], search.shortfalls(closest)
     furthest, *others = sorted(shortfalls, key=shortfalls.__getitem__, reverse=True)
     ample = max([closest, *(fleet for fleet in search.tried if not search.jams(fleet))])
@@ -95,7 +98,11 @@ def _helpful(base: Variant, variants: Sequence[Variant], metric: str, target: fl
 
 
 def _lifted(base: Variant, ample: int) -> Iterator[tuple[str, Variant]]:
-    """Some gains take more vehicles too, so also with `ample`, which alone does no better."""
+    """Each limit, with the variants of the scenario in which it is lifted.
+
+    Some limits hide their gain until there are more vehicles too. So each is tried with the base's
+    fleet and with a larger one: `ample`, or for parking twice the base's.
+    """
     size = base.job.scenario.fleet_size
     has_slots = "mean_held" in base.records[0].metrics  # They may be the controller's default.
     for limit, words, overrides in _remedies(base.job.scenario, has_slots):
@@ -112,7 +119,10 @@ def _outcome(variant: Variant, metric: str) -> str:
 
 
 def _remedies(scenario: Scenario, has_slots: bool) -> Iterator[_Remedy]:
-    """For each limit that this scenario has. Those that could make up for another come later."""
+    """The overrides that lift each of this scenario's limits.
+
+    Those that could make up for another limit, as more pads can, come later.
+    """
     network, passengers = scenario.network, scenario.passengers
     assert passengers is not None
     events = json.loads(scenario.resolved).get("events", [])

@@ -54,7 +54,11 @@ def _rank(
     changes: dict[str, dict[str, Any]],
     waits: str,
 ) -> Ranking:
-    """`changes` are keys for each vertiport. If they are many, the longest `waits` are tried."""
+    """Try one more of `what` at each vertiport, and rank the vertiports by the gain.
+
+    `changes` has the keys that add it, by vertiport. Of many vertiports, only those with the
+    highest value of the metric `waits` are tried.
+    """
     waited = base.by_vertiport(waits)
     sites = sorted(changes, key=lambda name: -np.nan_to_num(waited[name]).mean())
     variants = [_changed_at(name, changes[name], base) for name in sites[:_MOST_TRIED]]
@@ -80,7 +84,10 @@ def _rank(
 
 
 def _changed_at(name: str, keys: dict[str, Any], base: Variant) -> Variant:
-    """All the rows are set, since not every name can stand in a key."""
+    """The base with these keys set at one vertiport.
+
+    The whole table is replaced, since not every name can stand in a dotted key.
+    """
     rows = json.loads(base.job.scenario.resolved)["network"]["vertiports"]
     rows = [row | keys if row["name"] == name else row for row in rows]
     return base.changed(name, {"network.vertiports": rows})

@@ -44,7 +44,10 @@ def free_trip_minutes(scenario: Scenario) -> float:
 
 
 def leg_minutes(variant: Variant) -> float:
-    """At least this long, with its waits. A roundabout route does not add to it."""
+    """A low estimate of the minutes that a leg takes with its waits, by which a jam is told.
+
+    It is by leg and not by trip, so that a roundabout route does not look like a jam.
+    """
     mean, has_slots = variant.mean, "mean_ground_delay" in variant.records[0].metrics
     waits = mean("mean_wait") + (mean("mean_ground_delay") if has_slots else 0)
     # A trip's time has the wait for a FATO too, but leaves out those who are stuck for good.
@@ -182,7 +185,7 @@ class FleetSearch:
             fleet = min(math.ceil(fleet * _GROWTH), self._largest)
 
     def _around_the_peak(self) -> Iterator[int]:
-        """The climb may have stepped over the only fleets that are good enough."""
+        """Fleets ever nearer to the best so far, in case the climb stepped over the good ones."""
         while True:
             fleets = sorted(self.tried)
             place = fleets.index(best := self.closest())
@@ -201,11 +204,11 @@ class FleetSearch:
         }
 
     def _distance(self, fleet: int, runs: int | None = None) -> float:
-        """All that is missing; or if nothing is, the narrowest margin, below 0."""
+        """The sum of a fleet's shortfalls; if it has none, its narrowest margin, below 0."""
         shortfalls = self.shortfalls(fleet, runs).values()
         return sum(max(each, 0) for each in shortfalls) or max(shortfalls)
 
     def _mean(self, fleet: int, metric: str, runs: int | None = None) -> float:
-        """Infinitely bad where it is undefined, as a wait is when nobody boards."""
+        """A fleet's mean of a metric; infinitely bad if undefined, as when nobody boards."""
         mean = float(estimate(self.tried[fleet].samples(metric, runs)).mean)
         return -better(metric) * math.inf if math.isnan(mean) else mean

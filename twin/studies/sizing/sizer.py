@@ -186,7 +186,7 @@ def _room(scenario: Scenario) -> int:
 
 
 def _bar(progress: Progress | None, expected: int) -> Callable[[int], None]:
-    """How many runs a search takes is known only at its end."""
+    """A callback that tells `progress` of the runs so far, and of a guess at their total."""
     return lambda ended: (
         progress(ended, max(expected, ended + expected // 10)) if progress else None
     )
