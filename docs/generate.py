@@ -1,4 +1,4 @@
-"""Rewrites the manual's table of keys from their declarations. `make docs` runs it."""
+"""Rewrites the manual's tables of keys and metrics from their declarations. `make docs` runs it."""
 
 import json
 import math
@@ -7,11 +7,24 @@ from pathlib import Path
 
 from twin.inputs.keys import REQUIRED, About
 from twin.inputs.schema import KEYS
+from twin.model.metrics import METRICS, VERTIPORT_METRICS, Metric
 from twin.model.network import BY_VERTIPORT
 
-PAGE = Path(__file__).with_name("scenarios.md")
+PAGES = [Path(__file__).parent / "reference" / name for name in ("scenarios.md", "metrics.md")]
 _TABLE = re.compile(r"(<!-- make docs: (\w+) -->\n).*?(?=\n<!-- end -->)", re.DOTALL)
 _SUBJECTS = {"vertiport": "A vertiport", "link": "A link", None: "The whole network"}
+_NEEDS = {
+    "": "",
+    "passengers": "Passengers",
+    "trips": "Trips mode",
+    "slots": "Slots",
+    "parking": "Parking",
+    "battery": "A battery",
+    "chargers": "Limited chargers or grid",
+    "duty": "Shifts or money",
+    "money": "Money",
+    "fares": "Money and passengers",
+}
 
 
 def default(about: About) -> str:
@@ -53,10 +66,27 @@ def events() -> list[str]:
     return lines
 
 
+def metrics() -> list[str]:
+    return _metrics({f"`{n}`{' †' * (n in VERTIPORT_METRICS)}": m for n, m in METRICS.items()})
+
+
+def vertiport_metrics() -> list[str]:
+    return _metrics({f"`{n}`": m for n, m in VERTIPORT_METRICS.items() if n not in METRICS})
+
+
+def _metrics(by_name: dict[str, Metric]) -> list[str]:
+    lines = ["| Metric | Shown as | Needs | Meaning |", "|---|---|---|---|"]
+    for name, metric in by_name.items():
+        shown = metric.label + (f" ({metric.unit})" if metric.unit else "")
+        lines.append(f"| {name} | {shown} | {_NEEDS[metric.applies]} | {metric.meaning} |")
+    return [line.replace("|  ", "| ") for line in lines]
+
+
 def up_to_date(page: str) -> str:
-    tables = {"keys": keys, "events": events}
+    tables = {table.__name__: table for table in (keys, events, metrics, vertiport_metrics)}
     return _TABLE.sub(lambda found: found[1] + "\n" + "\n".join(tables[found[2]]()) + "\n", page)
 
 
 if __name__ == "__main__":
-    PAGE.write_text(up_to_date(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
+    for page in PAGES:
+        page.write_text(up_to_date(page.read_text(encoding="utf-8")), encoding="utf-8")

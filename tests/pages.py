@@ -16,6 +16,14 @@ def read(page):
     return (ROOT / page).read_text(encoding="utf-8")
 
 
+def save_files(*pages):
+    """Only the files of those pages, on which a later one builds."""
+    for page in pages:
+        for above, _, code, inside in _BLOCK.findall(read(page)):
+            if above or inside:
+                Path(above or inside).write_text(code, encoding="utf-8")
+
+
 def follow(page, shell=None):
     """Save the files, run the rest, and give what was printed. `shell` runs other commands."""
     printed = []
@@ -47,7 +55,7 @@ def _assert_shown(shown, printed):
     """Each line that the page shows was printed. Only the wall clock may differ."""
     lines = printed.splitlines()
     for line in shown:
-        if line != "…" and not line.startswith(("Time per decision", "─")):
+        if line not in ("", "…") and not line.startswith(("Time per decision", "─")):
             assert any(same_line(line, other) for other in lines), f"{line}\nis not in\n{printed}"
 
 

@@ -67,7 +67,7 @@ def test_built_in_plugins_use_only_what_a_stranger_could(folder):
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    manual = "".join(page.read_text() for page in (ROOT / "docs").rglob("*.md"))
     for name in twin.__all__:
         assert getattr(twin, name) is not None
         assert f"twin.{name}" in manual

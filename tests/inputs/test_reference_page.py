@@ -9,7 +9,7 @@ from twin import limits
 from twin.inputs import load, parse_value, schema
 from twin.inputs.fields import Section
 
-PAGE = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/scenarios.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(autouse=True)

@@ -11,24 +11,24 @@ from twin import hooks
 
 def test_the_guide_to_controllers_works(monkeypatch):
     monkeypatch.syspath_prepend(".")
-    assert "mine.py passed" in follow("docs/controllers.md")
+    assert "mine.py passed" in follow("docs/reference/controllers.md")
     assert twin.check("wary.py").findings == ()
 
 
 def test_the_guide_to_controllers_fits_on_two_screens():
-    assert len(read("docs/controllers.md").splitlines()) <= 100
+    assert len(read("docs/reference/controllers.md").splitlines()) <= 100
 
 
 def test_the_reference_for_plugins_works():
     pytest.importorskip("gymnasium")
-    printed = follow("docs/plugins.md")
+    printed = follow("docs/reference/plugins.md")
     assert "night_noise_db" in printed
 
 
 @pytest.mark.parametrize("hook", [name for name in vars(hooks) if name.startswith("twin_")])
 def test_every_hook_is_documented_with_its_arguments(hook):
     arguments = ", ".join(inspect.signature(getattr(hooks, hook)).parameters)
-    assert f"`{hook}({arguments})`" in read("docs/plugins.md")
+    assert f"`{hook}({arguments})`" in read("docs/reference/plugins.md")
 
 
 def test_the_wrapper_that_is_named_last_has_the_last_word():

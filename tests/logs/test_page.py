@@ -10,7 +10,7 @@ from twin.model.series import SERIES
 
 
 def test_the_page_works_and_names_all_that_the_files_hold():
-    follow("docs/logs.md")
+    follow("docs/reference/logs.md")
     study = twin.sweep(
         scenario(), {"fleet.size": [20, 30]}, ["uniform"], runs=2, jobs=1, out="s.h5"
     )
@@ -19,4 +19,4 @@ def test_the_page_works_and_names_all_that_the_files_hold():
     with h5py.File("day.h5") as file:
         names |= {*file, *file.attrs, *SERIES}
     assert {"legs.csv", "passengers.csv", "changes.csv"} <= names
-    assert names <= set(re.findall(r"`([\w.]+)`", read("docs/logs.md")))
+    assert names <= set(re.findall(r"`([\w.]+)`", read("docs/reference/logs.md")))

@@ -74,7 +74,7 @@ def test_those_that_the_runs_cannot_tell_from_the_best_share_its_place(made_up):
     values[0, 0, :, made_up.metrics.index("mean_queue")] += 5
     found = findings(made_up(values))
     assert re.search(", (b and c|c and b) keep clearly shorter queues than a.$", found.headline)
-    assert "50% less waiting" in found.lines[0] and "cannot tell it from b" in found.bests[0].note
+    assert "50% less waiting" in found.lines[0] and "cannot tell from b" in found.bests[0].note
 
 
 def test_a_sweeps_shortest_queue_is_set_beside_what_is_delivered(made_up):

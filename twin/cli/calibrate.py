@@ -53,7 +53,7 @@ def command(
     date_order: Annotated[str | None, _reading(metavar="dmy|mdy", help="For 05/01/2030.")] = None,
     time_unit: Annotated[
         str | None,
-        _reading(metavar="UNIT", help="For bare numbers: hhmm, seconds, minutes, hours or days."),
+        _reading(metavar="UNIT", help="For bare numbers: hhmm, ms, seconds, minutes, hours, days."),
     ] = None,
     sheet: Annotated[str | None, _reading(metavar="NAME", help="A workbook's sheet.")] = None,
     encoding: Annotated[str | None, _reading(metavar="NAME", help="Such as cp1250.")] = None,

@@ -31,7 +31,7 @@ def load(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> 
 
     Args:
         scenario: A TOML file, a bundled name (see `twin.list`), a run's log, a dict with the keys
-            of such a file, or a `Scenario`. docs/scenarios.md lists the keys.
+            of such a file, or a `Scenario`. docs/reference/scenarios.md lists the keys.
         overrides: Values by dotted key that replace the scenario's, such as `{"fleet.size": 80}`.
             A table's row goes by its name, and `*` is every row. None removes a key.
 

@@ -107,7 +107,7 @@ class Facilities(Section):
         in_event="chargers at {:g} kW",
     )
     chargers: Places | None = facility(
-        "How many vehicles can [charge at once](limits.md#chargers-and-the-grid)",
+        "How many vehicles can [charge at once](../model/limits.md#chargers-and-the-grid)",
         needs="battery",
         noun="number of chargers",
         counts="charger",
@@ -181,7 +181,7 @@ class NetworkSection(Facilities):
     )
     leg_overhead: Minutes = key("Added to each flight that `cruise_speed` times", 0.0)
     wind: WindRow | None = key(
-        'The [wind](limits.md#wind), as `{ from = 270, speed = "25 kt" }`',
+        'The [wind](../model/limits.md#wind), as `{ from = 270, speed = "25 kt" }`',
         default_in_words='`"calm"`',
     )
     range: Km | None = key("The longest link to make. Listed links are always kept")
@@ -269,8 +269,8 @@ class PassengersSection(Section):
         "How long a line may wait for seats to fill; at most `patience`", 0.0, noun="pooling time"
     )
     fare: FareForms | None = key(
-        "What each passenger who is served [pays](limits.md#money), or a table of `from`, `to`, "
-        "`fare`"
+        "What each passenger who is served [pays](../model/limits.md#money), or a table of "
+        "`from`, `to`, `fare`"
     )
 
 
@@ -319,7 +319,7 @@ class ControlSection(Section):
         'Or `"none"`; for a controller without `twin_rebalance`', "nearest", needs="passengers"
     )
     slots: Slots | None = key(
-        '[Hold vehicles on the ground](model.md#slots): `"auto"`, `"none"`, or how much of each '
+        '[Hold vehicles on the ground](../model/slots.md): `"auto"`, `"none"`, or how much of each '
         "vertiport's capacity to book. For a controller without `twin_landing_rates`",
         default_in_words='`"none"`, but `"auto"` under `mean-field-feedback` with passengers',
         noun="slot rate",
@@ -345,8 +345,8 @@ class ControlSection(Section):
 
 class SafetySection(Section):
     max_wait: Minutes = key(
-        "A longer wait in the air is a violation. [Automatic slots](model.md#automatic-slots) "
-        "allow for it",
+        "A longer wait in the air is a violation. "
+        "[Automatic slots](../model/slots.md#automatic-slots) allow for it",
         0.0,
         noun="longest safe wait",
     )
@@ -393,7 +393,7 @@ class EventRow(Facilities):
     )
     wind: WindRow | None = key("Replaces `network.wind`", events=(EVERYWHERE,), in_event="{}")
     vehicles: Count | None = key(
-        "A [shift](limits.md#shifts): at most this many are on duty",
+        "A [shift](../model/limits.md#shifts): at most this many are on duty",
         needs="passengers",
         noun="shift",
         counts="vehicle",

@@ -1,4 +1,4 @@
-"""The groups, datasets and attributes of a run's log, as docs/logs.md describes them."""
+"""The groups, datasets and attributes of a run's log, as docs/reference/logs.md describes them."""
 
 import json
 import math

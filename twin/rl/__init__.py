@@ -1,6 +1,6 @@
 """The twin as a Gymnasium environment, and a trained agent as a controller.
 
-Importing this package registers `UamTwin-v0` and `UamTwin-v1`, which docs/plugins.md describes.
+Importing this package registers `UamTwin-v0` and `UamTwin-v1`. See docs/reference/plugins.md.
 """
 
 from ..errors import missing_extra

@@ -20,7 +20,7 @@ class UamTwinEnv(gymnasium.Env[Array, Array]):
     """The twin as a Gymnasium environment. An episode is one run, and a step one control period.
 
     `gymnasium.make("twin.rl:UamTwin-v1", ...)` makes it too. Observations lie between 0 and 1;
-    docs/plugins.md lists their columns.
+    docs/reference/plugins.md lists their columns.
 
     Args:
         scenario, overrides, plugins, engine: As for `twin.run`.

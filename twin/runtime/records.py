@@ -150,7 +150,7 @@ class RunResult:
         metrics: Numbers by name, over the window or else all after the warm-up; NaN if undefined.
             Every run has `objective` (minutes; less is better), `legs`, `trips`, `mean_queue`
             (vehicles waiting in the air) and `violations` (such waits over `safety.max_wait`).
-            Passengers add `served_share` and `mean_passenger_wait`. docs/model.md lists them all.
+            Passengers add `served_share` and `mean_passenger_wait`. The manual lists them all.
         vertiports: The metrics of each vertiport, by its name.
         decisions: How often the controller was asked.
         decision_time: The mean seconds per decision, on the wall clock.

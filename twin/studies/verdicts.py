@@ -267,7 +267,7 @@ class _Writer:
         if (close := self._stands_out(metric, cells)) is None:
             return ""
         rivals = _too_close([self._points[cell.point] for cell in close])
-        return self._points[cells[0].point] + rivals
+        return self._points[cells[0].point] + (f" ({rivals})" if close else "")
 
     def _stands_out(self, metric: str, cells: Sequence[Cell]) -> list[Cell] | None:
         """The rivals of the best cell, which is the first: those that are not clearly behind it.
@@ -306,7 +306,9 @@ class _Writer:
         cells = self.evidence.contenders(metric)
         if (close := self._stands_out(metric, cells)) is None:
             return None
-        leader, note = cells[0], self._name(cells[0]) + _too_close([*map(self._name, close)], 1)
+        leader, note = cells[0], self._name(cells[0])
+        if close:
+            note += f", {_too_close([*map(self._name, close)], 1)}"
         if metric.startswith("served") and (worst := self._study.worst_served(*leader)):
             note += f"; {worst.clause}"
         if (cause := SURVIVOR_EFFECTS.get(metric, [""])[0]) in self.judged:
@@ -345,6 +347,6 @@ class _Writer:
 
 
 def _too_close(rivals: Sequence[str], most: int = 2) -> str:
-    """Words to follow the name of a best, if any are not clearly behind it."""
+    """Words to follow the name of a best, about those that are not clearly behind it."""
     named = series(rivals, "or") if len(rivals) <= most else f"{len(rivals):,} of the others"
-    return f" (the runs cannot tell it from {named})" if rivals else ""
+    return f"which the runs cannot tell from {named}"

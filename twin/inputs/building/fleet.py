@@ -77,8 +77,8 @@ def _scaled(document: Document, rows: list[StartRow], size: int) -> list[StartRo
     if not can_be_scaled(rows):
         raise document.error(
             START,
-            f"{problem}. Make them agree, give counts by vertiport, which are scaled, or drop the "
-            "start with --set fleet.start=null.",
+            f"{problem}. Make them agree, or give counts by vertiport, which are scaled. Or drop "
+            "one of them, with --set fleet.size=null or --set fleet.start=null.",
         )
     document.warn(START, f"{problem}, so its counts were scaled.")
     counts = apportion(size, np.array([vehicles_in(row) for row in rows], dtype=float))

@@ -232,6 +232,8 @@ def _find_rows(rows: list[Any], parts: list[str]) -> tuple[list[Any], list[str]]
     wanted = ".".join(parts[:-1] or parts)
     known = [name or str(row) for row, name in enumerate(names)]
     fix = suggest(wanted, known) if known else "The list is empty."
+    if not parts[1:]:  # A whole row was given.
+        fix += " To add a row, put it in a copy of the table, and name that."
     raise InputError(f"there is no row {wanted!r}. {fix}")
 
 
