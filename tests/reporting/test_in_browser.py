@@ -45,12 +45,13 @@ FLAWS = """() => {
   return flaws;
 }"""
 CELLS = """() => [...document.querySelectorAll("tbody :is(th, td)")]
-  .filter((cell) => cell.checkVisibility()).map((cell) => cell.textContent.trim())
+  .filter((cell) => cell.checkVisibility())
+  .flatMap((cell) => cell.textContent.trim().split(cell.matches("th") ? ", " : "\\n"))
   .filter(Boolean)"""
 # Each section's heading, and words of the first thing below it.
 OPENINGS = """() => [...document.querySelectorAll("section:not(#player)")].map((card) => [
   card.querySelector("h2").textContent,
-  card.querySelector("h3, tbody th, dt, .points li").textContent,
+  card.querySelector("h3, tbody td, dt, .points li").textContent,
 ])"""
 
 
@@ -225,3 +226,11 @@ def test_a_table_that_is_parted_sorts_as_one(visit):
     assert parts.count() > 2
     parts.last.get_by_role("button", name="Passengers carried").click()
     assert parts.locator("tbody th").all_text_contents() == ["12", "6", "2"] * parts.count()
+
+
+def test_a_sweep_of_three_keys_fits_a_phone(visit):
+    varied = {"fleet.size": [5, 10], "network.service_time": [2, 4], "control.period": [30, 60]}
+    sweep = twin.sweep(triangle(), varied, CONTROLLERS, **QUICK | {"runs": 2})
+    tab = visit(twin.report(sweep, "page.html"), width=390)
+    assert tab.evaluate(FLAWS) == []
+    assert "10, 4, 60, uniform" in tab.locator("tbody th").all_text_contents()

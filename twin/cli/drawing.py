@@ -15,7 +15,7 @@ _NARROWEST_HEADING = 10
 
 
 def draw(description: Description, everything: bool) -> None:
-    """Without `everything`, what a description marks as minor is left out."""
+    """Print a description. Without `everything`, what it marks as minor is left out."""
     verdict = description.verdict
     output.say(Text.assemble((description.name, "bold"), f": {', '.join(description.facts)}\n"))
     for notice in description.notices:
@@ -105,7 +105,7 @@ def _figures(scores: Sequence[Score]) -> list[Text]:
 
 
 def _folded(heading: str, width: int) -> str:
-    """In lines about as wide as its column. A controller's options go below its name."""
+    """A heading in lines about as wide as its column. A controller's options go below its name."""
     width = max(width, _NARROWEST_HEADING)
     parts = re.split(r"(?<=,)", heading) if len(heading) > max(width, 20) else [heading]
     wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)

@@ -64,7 +64,7 @@ def command(
 
 
 def _summarize(result: "twin.RunResult", everything: bool) -> None:
-    """From the log, as the page is, so that the two say the same."""
+    """Print the summary. It is made from the log, as the page is, so the two say the same."""
     from ..logs import read_run
 
     assert result.log is not None

@@ -12,7 +12,10 @@ Statements = Iterator[tuple[str, str]]
 
 
 def assumptions(scenario: Scenario, varied: Collection[str] = ()) -> list[str]:
-    """Without those on keys that a sweep varies, which do not hold at all of its points."""
+    """Sentences on what the scenario takes for granted.
+
+    Those about a key that a sweep varies are left out, since they do not hold at every point.
+    """
     open_keys = {key.rpartition(".")[2].replace("_cv", "_distribution") for key in varied}
     parts = _demand, _times, _rules, _limits, _control
     statements = (statement for part in parts for statement in part(scenario))

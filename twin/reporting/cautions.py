@@ -15,7 +15,7 @@ _KEY = re.compile(rf"(?<![\w.(`])(?:{SECTIONS})\.\w+\b(?!\.\w| ?=)")
 
 
 def in_plain_words(warning: str, scenario: Scenario) -> str:
-    """For example, "raise run.warmup" becomes "raise the warm-up (run.warmup)"."""
+    """The warning with its keys in words: "run.warmup" becomes "the warm-up (run.warmup)"."""
 
     def subject(found: re.Match[str]) -> str:
         if f"{found[1].partition('.')[0]}.{found[1].rpartition('.')[2]}" not in KEYS:

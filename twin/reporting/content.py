@@ -23,7 +23,7 @@ class Card(Exhibit):
 
     @classmethod
     def of(cls, description: Description, *names: str) -> list[Self]:
-        """Those of its exhibits that the description has."""
+        """A card for each of the named exhibits that the description has."""
         exhibits = description.exhibits
         return [cls(**vars(exhibits[name])) for name in names if name in exhibits]
 

@@ -84,7 +84,7 @@ class History:
 
 
 def read_history(log: RunLog, scenario: Scenario) -> History:
-    """The log must hold a sample."""
+    """The samples of a log that has at least one, thinned for drawing."""
     time = log.samples["time"]
     totals = {name: _total(log, name) for name in SERIES if name in log.samples}
     end = scenario.duration if log.complete else float(time[-1])
@@ -119,7 +119,7 @@ def count_in_force(events: Iterable[Event], time: Floats) -> Ints:
 
 
 def read_samples(log: RunLog, name: str, rows: Iterable[int]) -> Floats:
-    """`[row, vertiport]` or `[row, link]`."""
+    """Those samples of one series, `[row, vertiport]` or `[row, link]`; 0 if the log lacks it."""
     if name not in log.samples:
         columns = log.links if SERIES[name].axis == "link" else log.vertiports
         return np.array([np.zeros(len(columns)) for _ in rows])

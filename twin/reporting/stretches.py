@@ -36,7 +36,7 @@ class PredictedLoad:
 
 
 def read_stretches(log: RunLog, scenario: Scenario, end: float) -> list[Stretch]:
-    """In the order of time. Of very many, or on a very large network, only the longest."""
+    """The stretches between events, in order. Of very many, only the longest are kept."""
     cuts = [0.0, *change_times(scenario.events, end), end]
     most = np.clip(_MOST_ROWS // len(log.vertiports) ** 2, 1, _MOST_STRETCHES)
     spans = sorted(sorted(itertools.pairwise(cuts), key=lambda span: span[0] - span[1])[:most])

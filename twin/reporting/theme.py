@@ -117,7 +117,7 @@ def trace(kind: str, **settings: Any) -> Spec:
 
 
 def shape(kind: str, **settings: Any) -> Spec:
-    """From the bottom of the plot to its top, unless it is told otherwise."""
+    """A Plotly shape, by default from the bottom of the plot to its top."""
     return {"type": kind, "y0": 0, "y1": 1, "yref": "paper", **settings}
 
 
@@ -126,7 +126,7 @@ def rule(**place: Any) -> Spec:
 
 
 def annotation(text: str, **settings: Any) -> Spec:
-    """Just above the plot, unless it is told otherwise."""
+    """A Plotly annotation, by default just above the plot."""
     place = {"y": 1, "yref": "paper", "yanchor": "bottom"}
     return {"text": text, "showarrow": False, **place, **settings}
 

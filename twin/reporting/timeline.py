@@ -77,7 +77,7 @@ class Timeline:
         return replace(bare, marks=marks)
 
     def _spans(self, event: Event) -> tuple[tuple[float, float], ...]:
-        """An order is marked at the moment when it is given."""
+        """The start and end of each occurrence that shows. An order takes no time."""
         spans = (span for span in event.occurrences(self.end) if span[1] >= self._first)
         return tuple((at, max(at, self._first) if event.send else until) for at, until in spans)
 
@@ -179,7 +179,7 @@ class Timeline:
         return axis("Time (h)", **({"dtick": fitting[0]} if fitting else {}))
 
     def _clock_ticks(self, clock: float, most: int) -> Spec:
-        """Over several days, the first tick of each day has the day's number below it."""
+        """Ticks at round times, at most `most` steps. Each day's first has its number below it."""
         length, first = self.end - self._first, clock + self._first
         days = DAY * math.ceil(length / (most * DAY))
         step = next((minutes for minutes in _CLOCK_TICKS if length <= most * minutes), days)

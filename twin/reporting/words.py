@@ -18,14 +18,14 @@ OF_FARES = "revenue", "profit"
 
 
 def is_news(name: str, values: Mapping[str, float]) -> bool:
-    """Whether to show that metric, among those."""
+    """Whether a metric is worth showing. Some are only above 0, such as the diversions."""
     if name in OF_FARES and name in built_in(values):
         return values["revenue"] > 0
     return name not in ONLY_IF_ANY or values[name] > 0
 
 
 def in_order(metrics: Collection[str]) -> list[str]:
-    """As the table of metrics has them, and then those of plugins."""
+    """The metrics in the order in which they are declared, and then those of plugins."""
     return list(dict.fromkeys([*built_in(metrics), *metrics]))
 
 
@@ -66,13 +66,13 @@ def span(minutes: float) -> str:
 
 
 def fixed(value: float | None, decimals: int) -> str:
-    """For a column of a table, whose points should line up."""
+    """A number with so many decimals, so that a column's points line up."""
     if value is None or not math.isfinite(value):
         return UNDEFINED
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def gist(failure: str) -> str:
-    """Its first and last lines. The traceback between them is for the log, not for a reader."""
+    """A failure's first and last lines, without the traceback between them."""
     first, *rest = failure.strip().splitlines() or [""]
     return " ".join([first, *rest[-1:]])

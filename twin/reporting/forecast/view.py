@@ -69,7 +69,7 @@ class ForecastView(StudyView):
         return [name for name in dict.fromkeys([*names, *self._of_plugins]) if name in self.metrics]
 
     def futures(self, metric: str, point: int = 0) -> Floats:
-        """Its value in each future that has one."""
+        """The metric's value in each future that has one."""
         samples = self.study.samples(metric)[point, 0]
         return samples[np.isfinite(samples)]
 
@@ -79,7 +79,7 @@ class ForecastView(StudyView):
         return self.likely(name, self.study.samples(name)[cell])
 
     def likely(self, metric: str, samples: Floats) -> str:
-        """From p5 to p95, in the metric's unit."""
+        """The band from the 5th to the 95th percentile as text, such as "22 to 53"."""
         about = self.study.describe(metric)
         band = Band.of(about.scale * samples)
         if not np.isfinite(band.p50):
@@ -100,7 +100,7 @@ class ForecastView(StudyView):
         return counts[0] + np.nansum(counts[1:], axis=0)
 
     def trouble_so_far(self, *kinds: str) -> Floats:
-        """Of doing nothing, `[future, time, vertiport]`. It has the lost and the violations."""
+        """The lost and the violations so far if nothing is done, `[future, time, vertiport]`."""
         course = self.study.course
         return np.sum([course[name][0, 0] for name in kinds or TROUBLES if name in course], axis=0)
 

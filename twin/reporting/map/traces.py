@@ -157,7 +157,7 @@ class MapTraces:
         return [self._segments(busiest[(nearest == n) & flown]) for n in range(len(widths))]
 
     def _closed_lines(self, step: int) -> Ints:
-        """Links shut by name. Those into a closed vertiport would only bury its cross."""
+        """The lines to draw as closed. Those into a closed vertiport would only bury its cross."""
         now = self.scenario.network_at(self.time[step])
         return np.flatnonzero(self._per_line(1.0 * (~now.open & (now.pads[now.target] > 0))))
 
@@ -173,7 +173,7 @@ class MapTraces:
         return float(min(usual, _LARGEST_CIRCLE**2 / max(1, most)))
 
     def _in_use(self, traces: dict[str, Spec]) -> dict[str, Spec]:
-        """Without those of a layer that the run lacks."""
+        """The traces, less those of a layer that the run lacks."""
         needs = {"parked": "parking"} | dict.fromkeys(["passengers", *_EMPTY], "passengers")
         return {n: t for n, t in traces.items() if n not in needs or needs[n] in self.layers}
 

@@ -47,7 +47,7 @@ def terms_in(text: str) -> list[tuple[str, str]]:
 
 
 def with_code(text: str) -> Markup:
-    """The text as HTML, in which whatever is to be typed looks so."""
+    """The text as HTML, with keys, flags and hooks set as code."""
     parts = _CODE.split(text)
     return Markup().join(
         Markup("<code>{}</code>").format(part.strip("`")) if number % 2 else part

@@ -6,12 +6,30 @@ const wholeTables = new Map(
   [...document.querySelectorAll(".scroll")].map((box) => [box, box.querySelector("table")]),
 );
 
+function labelsOf(table) {
+  return [...table.tBodies[0].rows[0].querySelectorAll("th")];
+}
+
+// A copy in which the columns that say what a row is are one, as in "60, 3, greedy".
+function withOneLabel(table) {
+  const copy = table.cloneNode(true);
+  const count = labelsOf(copy).length;
+  for (const row of copy.rows) {
+    const [first, ...others] = [...row.cells].slice(0, count);
+    for (const other of others) {
+      first.append(", ", ...other.childNodes);
+      other.remove();
+    }
+  }
+  return copy;
+}
+
 // The columns of each part. Those that say what a row is stand in every part.
 function columnsThatFit(table, room) {
   table.style.width = "min-content";
   const widths = [...table.rows[0].cells].map((cell) => cell.getBoundingClientRect().width);
   table.style.width = "";
-  const labels = [...table.tBodies[0].rows[0].querySelectorAll("th")].map((th) => th.cellIndex);
+  const labels = labelsOf(table).map((th) => th.cellIndex);
   const widthOf = (columns) => columns.reduce((sum, column) => sum + widths[column], 0);
   const fill = (limit) => {
     const parts = [];
@@ -35,9 +53,11 @@ function partOf(table, columns) {
 }
 
 function fitTable(box) {
-  const table = wholeTables.get(box);
+  let table = wholeTables.get(box);
   if (!table.isConnected) box.replaceChildren(table);
   if (box.scrollWidth <= box.clientWidth) return;
+  const forLabels = labelsOf(table).reduce((sum, label) => sum + label.offsetWidth, 0);
+  if (forLabels > box.clientWidth / 2) box.replaceChildren((table = withOneLabel(table)));
   const parts = columnsThatFit(table, box.clientWidth - 1);
   box.replaceChildren(...parts.map((columns) => partOf(table, columns)));
 }

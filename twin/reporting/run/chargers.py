@@ -23,7 +23,7 @@ _WORTH_SAYING = 0.05  # Minutes of waiting per landing.
 
 
 def waits_for_chargers(measured: RunMetrics) -> str:
-    """A sentence, if there were any to speak of."""
+    """A sentence on the waits for a charger; empty if they were negligible."""
     if not (wait := measured.network.get("mean_charger_wait", 0)) >= _WORTH_SAYING:
         return ""
     waits = np.nan_to_num(measured.vertiports["mean_charger_wait"])
@@ -95,7 +95,7 @@ def charger_charts(log: RunLog, history: History, periods: Periods) -> dict[str,
 
 
 def _waiting_chart(waiting: Floats, periods: Periods, names: Sequence[str]) -> Chart:
-    """`waiting` is the sum `[period, vertiport]` of the samples."""
+    """A heat map of those waiting for a charger, from the samples' sums `[period, vertiport]`."""
     samples = np.bincount(periods.of_sample, minlength=len(waiting))
     mean = ratio(waiting, samples[:, None], np.nan)[:-1].round(2)
     spec, note = by_vertiport(

@@ -119,7 +119,7 @@ def by_vertiport(
 
 
 def _violations(history: History) -> Chart:
-    """The count starts again when measuring does, so that it ends at the summary's figure."""
+    """The violations so far. The count restarts with measuring, to end at the summary's figure."""
     first, counted = history.measured.start, history.totals["violations"]
     sample = np.arange(len(counted))
     early = np.where(sample <= first, counted, np.nan)

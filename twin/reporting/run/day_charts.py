@@ -72,7 +72,7 @@ def lost_chart(history: History, periods: Periods, losses: Losses) -> Chart:
 
 
 def waits_chart(wait: Floats, people: Floats, p95: float, pooling: float) -> Chart:
-    """So many `people` had each `wait`."""
+    """A histogram of the waits to board, where so many `people` had each `wait`."""
     longest = float(wait.max())
     width = next(
         (minutes for minutes in _ROUND_MINUTES if longest <= _WAIT_BINS * minutes),
@@ -155,7 +155,7 @@ def power_chart(history: History, periods: Periods) -> Chart:
 
 
 def power_figure(periods: Periods, power: Floats, limits: Sequence[Spec] = ()) -> Spec:
-    """`power` is by sample, and `limits` are lines to draw over it."""
+    """The mean and the peak of the sampled `power` in each period, under the lines `limits`."""
     area = {"fill": "tozeroy", "fillcolor": tint(PALETTE["energy"], 0.15)}
     mean = points(periods, "Mean", periods.mean(power)) | line("energy") | area
     highest = points(periods, "Highest sample", periods.extreme(np.fmax, power))

@@ -44,7 +44,7 @@ class RunView(NamedTuple):
 def describe_run(
     log: RunLog, scenario: Scenario, view: RunView, predicted: PredictedLoad = _NO_PREDICTION
 ) -> Description:
-    """The `predicted` load is slow to work out, so only a page has it."""
+    """The run in words and tables. Only a page has the `predicted` load, which is slow to find."""
     history, measured, losses = view
     verdict = Verdict("This run stopped before its first sample was saved.")
     exhibits: dict[str, Exhibit] = {}

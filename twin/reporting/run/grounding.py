@@ -64,7 +64,7 @@ def _no_way_out(network: Network) -> Bools:
 
 
 def _stopped_flying(history: History) -> str:
-    """For any other cause, such as flat batteries or slots that never come."""
+    """A clause that says from when nothing flew, as with flat batteries; else empty."""
     rows = history.measured
     flying, time = history.totals["in_flight"][rows], history.time[rows]
     if len(time) < _FEWEST_SAMPLES or history.scenario.passengers:

@@ -78,7 +78,7 @@ def read_losses(log: RunLog, history: History, periods: Periods) -> Losses:
 
 
 def _has_peaks(scenario: Scenario) -> bool:
-    """Under steady demand and no events, the worst hour is the one that chance picks."""
+    """Whether any hour is unlike the next. If none is, the worst is only the one chance picks."""
     expected = scenario.forecast(np.linspace(0, min(scenario.duration, DAY), 25))
     return scenario.duration > 60 and (
         bool(scenario.events) or not np.allclose(expected, expected[0])
@@ -97,7 +97,7 @@ def _losses_after_samples(log: RunLog) -> Iterator[tuple[slice, dict[str, Ints],
 
 
 def _cut_off(log: RunLog, history: History) -> Bools:
-    """Where those bound for a closed vertiport are half of the lost, `[sample, origin]`."""
+    """Whether a closed destination explains half of an origin's losses, `[sample, origin]`."""
     scenario, last = history.scenario, len(history.time) - 1
     cut_off = np.zeros((last + 1, len(log.vertiports)), bool)
     end = history.timeline.end

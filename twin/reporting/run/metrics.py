@@ -26,7 +26,7 @@ class RunMetrics:
 
     @property
     def served(self) -> int:
-        """From the share, since an incomplete or an old log has no count."""
+        """The number served. It comes from the share, as an incomplete or old log has no count."""
         return round(np.nan_to_num(self.network["passengers"] * self.network["served_share"]))
 
     @property
@@ -55,7 +55,7 @@ class RunMetrics:
 
 
 def read_metrics(log: RunLog, history: History) -> RunMetrics | None:
-    """None if the run was cut short before anything was measured."""
+    """The run's metrics; None if it was cut short before anything was measured."""
     rows, size = history.measured, len(log.vertiports)
     sampled = rows.stop > rows.start
     if not (sampled or log.complete):

@@ -86,7 +86,7 @@ def money_chart(measured: RunMetrics, history: History) -> Chart | None:
 
 
 def _items(measured: RunMetrics, history: History) -> list[_Item]:
-    """Those that cost anything, the dearest first."""
+    """The items that cost anything, the dearest first."""
     metrics, scenario = measured.network, history.scenario
     if scenario.money is None or "cost" not in metrics:
         return []

@@ -28,7 +28,7 @@ class Periods:
 
     @classmethod
     def of(cls, history: History, most: int) -> "Periods":
-        """At most so many, beginning at round times and no shorter than a sample."""
+        """At most `most` periods, which begin at round times and are no shorter than a sample."""
         timeline, time, clock = history.timeline, history.time, history.timeline.clock or 0.0
         mean_day = timeline.clock is not None and np.ptp(timeline.measured) > _MOST_DAYS * DAY
         least = max((DAY if mean_day else timeline.end) / most, history.scenario.sample_every)
@@ -47,7 +47,7 @@ class Periods:
 
     @property
     def length(self) -> str:
-        """In words. The first and the last period may be shorter."""
+        """A period's length in words. The first and the last may be shorter."""
         return span(float(np.diff(self.edges).max()))
 
     @property
@@ -62,7 +62,7 @@ class Periods:
         return ratio(self._sum(sampled), self._sum(np.ones(len(sampled))), np.nan)
 
     def extreme(self, combine: np.ufunc, sampled: Floats) -> Floats:
-        """With `np.fmin` or `np.fmax`."""
+        """Each period's lowest sample with `np.fmin`, or its highest with `np.fmax`."""
         found = np.full(len(self.edges), np.nan)
         combine.at(found, self.of_sample, sampled)
         return found[:-1]
@@ -85,7 +85,7 @@ class Periods:
 
 
 def _one_day(history: History) -> Timeline:
-    """From midnight to midnight, with the events that every day has."""
+    """A timeline from midnight to midnight, with the events that every day has."""
     clock, marks = history.timeline.clock or 0.0, []
     for mark in history.timeline.marks:
         if len(mark.spans) > 1:

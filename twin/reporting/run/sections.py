@@ -30,7 +30,7 @@ _POWER_NOTE = "Power is drawn for up to four vertiports: those where most waited
 
 
 def run_content(log: RunLog, scenario: Scenario, *, for_page: bool) -> Content:
-    """Outside the page, the map brings its own controls."""
+    """A run's page. If it is not `for_page`, the map gets Plotly's own slider and menus."""
     network = scenario.network
     if log.vertiports != network.names or not np.array_equal(log.target, network.target):
         raise damaged(log.path, "its samples are not of the network that its scenario describes")
@@ -134,7 +134,7 @@ def _blank(history: History) -> set[str]:
 
 
 def _predicted(history: History, stretches: list[Stretch]) -> PredictedLoad:
-    """The steady state is that of a fleet that always flies on."""
+    """The steady state's load. There is none unless the fleet always flies on."""
     if history.layers & {"passengers", "slots", "curfew"} or grounding(history):
         return PredictedLoad(None, "")
     return predict_load(history.scenario, stretches, history.timeline.measured)

@@ -90,7 +90,7 @@ def vertiport_table(measured: RunMetrics, history: History, predicted: Predicted
 
 
 def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
-    """In the order of the table of metrics. With layers, each topic is a group."""
+    """Every metric, in the order in which they are declared; with layers, grouped by topic."""
     scenario = history.scenario
     units = {
         "violations": f"waits over {span(scenario.max_wait)}",
@@ -124,7 +124,7 @@ def all_figures(log: RunLog, history: History, measured: RunMetrics) -> Exhibit:
 
 
 def _table(name: str, columns: Columns, order: list[int], minor: list[str]) -> TextTable:
-    """Without the columns that say nothing."""
+    """A table with its rows in that order, and without the columns that are empty."""
     columns = {head: cells for head, cells in columns.items() if set(cells) - {UNDEFINED}}
     rows = [[cells[v] for cells in columns.values()] for v in order]
     prose = ["Worst hour", "What binds"]

@@ -86,7 +86,10 @@ def _unserved(measured: RunMetrics, history: History, losses: Losses) -> str:
 
 
 def _costliest_event(history: History) -> str:
-    """One with many of the losses, and no fewer than its share of the passengers would explain."""
+    """A clause that names the event during which over a third of the losses came, if any did.
+
+    It is not named if as large a share of the passengers asked then, since that would explain them.
+    """
     time = history.time[history.measured][:-1]
     asked, lost = (
         np.diff(history.totals[name][history.measured]) for name in ("requests", "lost_passengers")

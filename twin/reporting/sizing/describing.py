@@ -155,7 +155,7 @@ def _standing(sizing: FleetSizing, row: Mapping[str, Any]) -> str:
 
 
 def _uses(sizing: FleetSizing) -> Exhibit:
-    """What is used is not what is needed: only a trial without it could show that."""
+    """The table of the parking and power that the fleet used, and of what one more would gain."""
     network, pads = sizing.scenario.network, {row["vertiport"]: row for row in sizing.pads}
     names = [*pads, *(name for name in network.names if name not in pads)]
     order = [network.names.index(name) for name in names]

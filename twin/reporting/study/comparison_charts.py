@@ -69,7 +69,7 @@ def _paired(view: StudyView, word: str) -> dict[str, Chart]:
 
 
 def _trade_off(view: StudyView) -> Chart:
-    """Safety against what is delivered."""
+    """A scatter of the queue in the air against what is delivered, for each case and run."""
     served = "served_share" in view.metrics and bool((view.runs("served_share") < 100).any())
     pair = "served_share" if served else "objective", "mean_queue"
     if view.evidence.other_demand.any() and "served_passengers" in view.metrics:
@@ -115,7 +115,7 @@ def _trade_off(view: StudyView) -> Chart:
 
 
 def _single_runs(runs: Floats, row: int) -> Spec:
-    """Of `[run, axis]`. They are outlines, and lie above the means, so that none is hidden."""
+    """A trace of `runs[run, axis]` as outlines above the means, so that none is hidden."""
     style, known = series_style(row), runs[np.isfinite(runs).all(axis=1)]
     spots, counts = np.unique(known, axis=0, return_counts=True)
     sizes = compact(np.minimum(6 * np.sqrt(counts), 24), 3)

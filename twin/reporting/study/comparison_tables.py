@@ -12,7 +12,7 @@ from .view import WORST_SERVED, StudyView
 
 
 def scorecard(view: StudyView) -> Scorecard:
-    """A what-if stands against the first scenario; in that one, against the first controller."""
+    """The key figures of each case, with each clear change from the case's baseline."""
 
     def score(name: str, cell: Cell) -> Score:
         contrast = view.contrast(cell, change=cell.point > 0)
@@ -48,7 +48,7 @@ def comparison_tables(view: StudyView) -> dict[str, Exhibit]:
 
 
 def _contrasts(view: StudyView, title: str, *, change: bool) -> Exhibit:
-    """The key figures first, then whatever else is clear, and then the rest."""
+    """A table of differences: the key figures, then whatever else is clear, then the rest."""
     cells = [cell for cell in view.cells if (cell.point if change else cell.controller)]
     contrasts = [view.contrast(cell, change=change) for cell in cells]
     names = [name for name in view.metrics if name not in _said_by_the_share(view, change)]

@@ -97,7 +97,7 @@ def _hazards(view: StudyView) -> list[Notice]:
 
 
 def study_warnings(view: StudyView) -> list[str]:
-    """Each after the points that it concerns, in the charts' words for them."""
+    """The study's warnings, each after the points that it concerns, in the charts' words."""
     names, warnings = view.point_names, []
     for warning in view.study.warnings:
         points = warning.figures["points"]

@@ -16,7 +16,7 @@ _MOST_NAMED = 3
 
 
 def hazard_notices(means: Mapping[str, Mapping[str, float]]) -> list[Notice]:
-    """`means` has each of `HAZARDS` that was measured, by the name of each case."""
+    """A notice for each of `HAZARDS` that occurred. `means` has them by metric and by case."""
     notices = []
     for metric, by_case in means.items():
         cases = sorted(((mean, name) for name, mean in by_case.items() if mean > 0), reverse=True)

@@ -18,7 +18,7 @@ _BRIEF_ROWS = 3
 
 
 def lost_table(view: StudyView) -> Exhibit | None:
-    """The vertiports whose losses differ most from the first case's come first."""
+    """The lost by origin in each case, the largest changes first; None if nobody was lost."""
     study = view.study
     lost = study.vertiport_samples("lost_passengers")
     if not (lost > 0).any():
@@ -48,7 +48,7 @@ def loss_charts(view: StudyView) -> dict[str, Chart]:
 
 
 def _figures(values: Floats, signed: bool = False) -> list[str]:
-    """Of `[run, vertiport]`. A case may lack a vertiport that another has."""
+    """Each vertiport's mean of `[run, vertiport]` as text, or a dash if the case lacks it."""
     of = estimate(values)
     return [with_margin(of[n], 1, signed) if runs else UNDEFINED for n, runs in enumerate(of.runs)]
 
@@ -86,7 +86,8 @@ def _heat_map(view: StudyView, cell: Cell) -> Chart:
     each = f"in {span(float(np.diff(edges).max()))}"
     title, key, colours = f"Where and when, with {name}", f"Lost {each}", LOST_SCALE
     note = f"Each cell has the passengers lost {each}, by origin, as a mean over the runs."
-    if is_change := cell != baseline and np.array_equal(edges, base_edges):
+    has_baseline = cell != baseline and np.isfinite(base).any()
+    if is_change := has_baseline and np.array_equal(edges, base_edges):
         lost = _in_every_vertiport(lost) - _in_every_vertiport(base)
         key, colours = f"More lost {each}", MORE_OR_FEWER_SCALE
         note = (
@@ -102,6 +103,6 @@ def _heat_map(view: StudyView, cell: Cell) -> Chart:
 
 
 def _in_every_vertiport(lost: Floats) -> Floats:
-    """Nobody is lost at a vertiport that a case lacks. A run that failed stays NaN."""
+    """The lost, with 0 at a vertiport that the case lacks. A run that failed stays NaN."""
     has_run = np.isfinite(lost).any(axis=(1, 2), keepdims=True)
     return np.where(has_run, np.nan_to_num(lost), np.nan)

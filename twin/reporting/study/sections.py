@@ -38,7 +38,7 @@ def study_content(view: StudyView) -> Content:
 
 
 def study_assumptions(view: StudyView) -> list[str]:
-    """Those of only some of the scenarios say which."""
+    """What the scenarios assume. A sentence that holds for only some of them names those."""
     holds: dict[str, list[str]] = {}
     for name, scenario in zip(view.point_names, view.scenarios):
         for sentence in assumptions(scenario, view.study.varied):
@@ -59,7 +59,7 @@ def differences_card(view: StudyView) -> Card:
 
 
 def _options(view: StudyView) -> Card:
-    """The lists that the charts have no better word for."""
+    """A card that spells out the values which the charts only call "option 1" and so on."""
     lists = {
         key.title: [
             f"{capitalized(label)}: {textwrap.shorten(typed(value), 400)}"

@@ -55,7 +55,7 @@ class KeyWords:
         return f"the {self.noun}{self.subject}"
 
     def value(self, value: Any) -> str:
-        """With its unit, where it is a number."""
+        """A value as text, with its unit if it is a number."""
         if isinstance(value, bool):
             return ("open", "closed")[value] if self.field == "closed" else ("off", "on")[value]
         if value is None or value == "null":

@@ -89,7 +89,7 @@ def _number_axis(key: VariedKey) -> Spec:
 
 
 def _even_axis(key: VariedKey) -> Spec:
-    """The values stand at 0, 1, 2 and so on."""
+    """An axis on which the key's values stand evenly spaced, at 0, 1, 2 and so on."""
     size = len(key.values)
     shown = range(0, size, -(-size // (8 if key.numeric else 16)))
     lines = (textwrap.wrap(key.labels[n], 14, break_long_words=False) for n in shown)
@@ -166,7 +166,7 @@ def _heat_map(view: StudyView, name: str, panel: Panel) -> Chart:
 
 
 def _digits(value: float, columns: int) -> str:
-    """Few enough to fit a cell on a phone."""
+    """A cell's value as text that is short enough for a phone: 172,458 becomes 172k."""
     if abs(value) >= (1e5 if columns <= 4 else 1e3):
         size, letter = (1e6, "M") if abs(value) >= 1e6 else (1e3, "k")
         return number(value / size, 3 if columns <= 6 else 2) + letter

@@ -69,7 +69,7 @@ class StudyView:
 
     @cached_property
     def keys(self) -> list[VariedKey]:
-        """Those of a sweep that take more than one value, or failing that its first."""
+        """The keys of a sweep that take more than one value, or failing that its first key."""
         if self.study.kind != "sweep":
             return []
         keys = varied_keys(self.study.points, self.scenarios[0])
@@ -94,7 +94,7 @@ class StudyView:
 
     @cached_property
     def metrics(self) -> dict[str, Metric]:
-        """Those that any run gave a number for."""
+        """The metrics to show: those that any run gave a number for."""
         names = [
             n for n in in_order(self.study.metrics) if np.isfinite(self.study.samples(n)).any()
         ]
@@ -157,11 +157,11 @@ class StudyView:
         return f"Means {self.study.during}, with 95% intervals."
 
     def runs(self, metric: str) -> Floats:
-        """`[point, controller, run]`."""
+        """Each run's value in the unit shown, `[point, controller, run]`."""
         return self.study.samples(metric) * self.metrics[metric].scale
 
     def means(self, metric: str) -> Estimate:
-        """`[point, controller]`, as are the next two."""
+        """The means in the unit shown, `[point, controller]`, as are differences and changes."""
         return self._scaled(self.evidence.means, metric)
 
     def differences(self, metric: str) -> tuple[Estimate, Bools]:
@@ -181,7 +181,7 @@ class StudyView:
         return "judged at 95%" + (f" for all {many:,} comparisons together" if many > 1 else "")
 
     def baseline(self, cell: Cell) -> Cell:
-        """That of a what-if is the first scenario. In that one, it is the first controller."""
+        """What a case is measured against: the first scenario, or in that the first controller."""
         return self.contrast(cell, change=cell.point > 0).baseline
 
     def contrast(self, cell: Cell, *, change: bool) -> Contrast:

@@ -23,7 +23,10 @@ _DEMAND = {"fixed": "fixed destinations", "trips": "endless trips", "passengers"
 
 
 def what_differs(base: Scenario, other: Scenario, *, own_controllers: bool = False) -> list[str]:
-    """A scenario's controller matters only with `own_controllers`: if the study named none."""
+    """Sentences on how `other` differs from `base`.
+
+    Their controllers count only with `own_controllers`, which is for a study that named none.
+    """
     parts = (_vertiports(base, other), _links(base.network, other.network), _keys(base, other))
     found = [*_fleet(base, other), *(part for each in parts for part in each)]
     if own_controllers and other.controller != base.controller:
