@@ -7,7 +7,8 @@ from pathlib import Path
 
 from twin.inputs.keys import REQUIRED, About
 from twin.inputs.schema import KEYS
-from twin.model.metrics import METRICS, VERTIPORT_METRICS, Metric
+from twin.model.metrics import METRICS, VERTIPORT_METRICS, Metric, describe
+from twin.model.modes import PASSENGERS
 from twin.model.network import BY_VERTIPORT
 
 PAGES = [Path(__file__).parent / "reference" / name for name in ("scenarios.md", "metrics.md")]
@@ -67,7 +68,8 @@ def events() -> list[str]:
 
 
 def metrics() -> list[str]:
-    return _metrics({f"`{n}`{' †' * (n in VERTIPORT_METRICS)}": m for n, m in METRICS.items()})
+    names = {name: f"`{name}`" + " †" * (name in VERTIPORT_METRICS) for name in METRICS}
+    return _metrics({shown: describe(name, PASSENGERS) for name, shown in names.items()})
 
 
 def vertiport_metrics() -> list[str]:

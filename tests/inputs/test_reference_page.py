@@ -19,7 +19,7 @@ def _examples(_scratch_folder):
 
 
 def test_the_examples_load():
-    assert load("city.toml").forecast([0, 1440]).sum() == pytest.approx(390)
+    assert load("bay.toml").forecast([0, 1440]).sum() == pytest.approx(390)
     repairs = load("repairs.toml")
     assert [repairs.network_at(t).pads.tolist() for t in (0, 400)] == [[1, 5], [6, 5]]
     assert repairs.warnings == ()

@@ -1,5 +1,7 @@
 """The page of a run with passengers, a clock, or other layers."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from reporting.examples import commute, embedded, frame, headline, readable, table, triangle
@@ -290,3 +292,10 @@ def test_a_page_explains_the_terms_that_it_uses(day):
 )
 def test_a_warning_says_its_keys_in_words(given, shown):
     assert in_plain_words(given, twin.load(commute())) == shown
+
+
+def test_a_warning_about_the_run_stands_above_those_about_its_files():
+    Path("demand.csv").write_text("from,to,trips,notes\nA,B,40,none\n")
+    unsent = {"at": 0, "send": {"from": "C", "to": "A", "vehicles": 50}, "until": 1}
+    text = readable(page_of(commute([unsent], passengers={"demand": "demand.csv"})))
+    assert text.index("never left") < text.index("not read:")

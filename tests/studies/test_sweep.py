@@ -104,7 +104,8 @@ def test_a_warning_names_its_points_and_stays_in_the_file():
     result, heard = heard_during(lambda: sweep(vary, [grumble], out="sweep.h5"))
     [crowded] = [text for text in heard if "crowded" in text]
     assert "size=20" in crowded and "size=30" in crowded and "size=10" not in crowded
-    assert any("size=10" in text and "flight_cv" in text and "not used" in text for text in heard)
+    [unused] = [text for text in heard if "flight_cv" in text and "not used" in text]
+    assert unused.startswith("at every point: ")
     assert read_study("sweep.h5").warnings == result.warnings == tuple(heard)
 
 

@@ -13,6 +13,10 @@ from . import options, output
 if TYPE_CHECKING:
     from ..analysis.inspecting import Inspection
 
+_WHERE_OPTIONS_GO = (
+    "Options such as `columns`, `ignore` and `sheet` go beside the file's name, as in\n"
+    'vertiports = { file = "sites.xlsx", sheet = "2030", ignore = ["Notes"] }\n'
+)
 _BAR = 40
 
 
@@ -31,6 +35,9 @@ def command(
         return
     for table in inspection.tables:
         _print_table(table, f"{table['rows_used']:,} of {table['rows']:,} rows used")
+    columns = (column for table in inspection.tables for column in table["columns"])
+    if not all(column["field"] for column in columns):
+        output.say(_WHERE_OPTIONS_GO)
     if not inspection.tables:
         output.say(f"{inspection.scenario.name} reads no files.\n")
     _print_totals(inspection)

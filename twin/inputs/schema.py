@@ -243,7 +243,7 @@ class PassengersSection(Section):
     )
     requests: RequestForms | None = key(
         "In place of `demand`, a table of `from`, `to`, `at`, `count`, replayed as it is. "
-        "A file is stored by column, with its `places` numbered",
+        "Only a log stores it otherwise: by column, with its `places` numbered",
         noun="request log",
     )
     bookings: RequestForms | None = key(

@@ -12,7 +12,8 @@ WORDS = {
     "failed_decision": "{instead}, because {error}",
     "flat_batteries": "batteries ran flat in the air on {count} of the legs. Those vehicles flew "
     "on and then charged from below 0, so the figures after that describe no real operation. If "
-    'they waited in the air, hold them on the ground instead: set control.slots = "auto".',
+    'they waited in the air, hold them on the ground instead: set control.slots = "auto". '
+    "If they did not, have them leave with more charge: raise battery.margin.",
     "log_had_plugins": "{log} was made with the plugins {plugins}, and a log may not name code to "
     "run. To repeat the run exactly, pass them again with --plugin.",
     "long_aboard": "{count} of the passengers spent hours aboard before they arrived, and count as "

@@ -1,9 +1,11 @@
 """A warning as a page gives it: each key of the scenario that it names is said in words too."""
 
 import re
+from collections.abc import Iterable
 
 from ..inputs.schema import KEYS
 from ..model.scenario import Scenario
+from ..model.table_record import SEE_INSPECT
 from .study.settings import KeyWords
 
 SECTIONS = "|".join({key.partition(".")[0] for key in KEYS if "." in key})
@@ -12,6 +14,12 @@ SECTIONS = "|".join({key.partition(".")[0] for key in KEYS if "." in key})
 _SUBJECT = re.compile(rf"(?:^|(?<=: ))[^:]+: ((?:{SECTIONS})\.[^:()]*?)( \([^:]*\))?: ")
 # Not where it is in brackets after its explanation already, or is given a value.
 _KEY = re.compile(rf"(?<![\w.(`])(?:{SECTIONS})\.\w+\b(?!\.\w| ?=)")
+
+
+def for_a_page(warnings: Iterable[str], scenario: Scenario) -> list[str]:
+    """The warnings in plain words. Those on how a file was read come last: few show at first."""
+    in_order = sorted(warnings, key=lambda warning: warning.endswith(SEE_INSPECT))
+    return [in_plain_words(warning, scenario) for warning in in_order]
 
 
 def in_plain_words(warning: str, scenario: Scenario) -> str:

@@ -106,7 +106,7 @@ def placed(outline: Outline, text: str, points: list[int], labels: Sequence[str]
     named, where = [labels[point] for point in points], ""
     if outline.kind == "forecast" and len(points) == len(labels):
         named = []
-    if len(named) == len(labels) > _POINTS_NAMED:
+    if len(named) == len(labels) > (2 if outline.kind == "sweep" else _POINTS_NAMED):
         where = "at every point"
     elif named and outline.varied:
         names_itself = not named[1:] and text.startswith((f"{named[0]}:", f"{named[0]}.toml:"))

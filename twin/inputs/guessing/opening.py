@@ -106,7 +106,7 @@ def _choose_sheet(grids: list[Grid], vocabulary: Vocabulary, record: TableRecord
     if marks.count(max(marks)) > 1:
         raise InputError(f"{record.file} has the sheets {sheets}. Choose one with `sheet`.")
     best = named[marks.index(max(marks))]
-    record.assume(f"of the sheets {sheets}, {best.sheet!r} was read. `sheet` chooses another.")
+    record.assume(f"this sheet was read, out of {sheets}. `sheet` chooses another.")
     return best
 
 

@@ -36,7 +36,7 @@ def describe_forecast(view: ForecastView) -> Description:
     has_futures = "violations" in study.metrics and len(view.futures("violations")) > 0
     if has_futures and scenario.passengers:
         waiting = np.nanmax(whole_network(study, "waiting_passengers")[0, :, 0])
-        facts.append(f"{waiting:,.0f} in line")
+        facts.append(f"{waiting:,.0f} in line who cannot board at once")
     exhibits = comparison_tables(view) | _vertiports(view) if has_futures else {}
     if (
         changes := exhibits.get("changes")
@@ -127,7 +127,7 @@ def _effect(view: ForecastView, point: int) -> str:
         return f"makes no clear difference to that ({with_margin(gap, signed=True)}{unit})"
     size = with_margin(gap if gap.mean > 0 else Estimate(-gap.mean, -gap.high, -gap.low, gap.runs))
     worse, better = {
-        "lost_passengers": ("makes that {} more", "saves {}"),
+        "lost_passengers": ("loses {} more", "saves {}"),
         "mean_passenger_wait": ("lengthens it by {} min", "shortens it by {} min"),
         "violations": ("adds {}", "avoids {}"),
     }[metric]
@@ -205,7 +205,7 @@ def _vertiports(view: ForecastView) -> dict[str, Exhibit]:
         "a safety violation"
     ]
     kinds += ["a landing below the reserve"] * ("reserve_violations" in view.metrics)
-    note = f"Trouble is {series(kinds, 'or')}. Only a tenth of it comes before “From”."
+    note = f"Trouble is {series(kinds, 'or')}. Nine tenths of it come after the time under “From”."
     if calm := len(shares) - len(order):
         note += (
             f" {count(calm, 'other vertiport has', 'other vertiports have')} none in any future."

@@ -25,6 +25,16 @@ _TERMS = {
         "in the air, and its passengers sit through that aboard. Some controllers book slots "
         "unless they are told not to.",
     ),
+    r"what binds": ("What binds", "What stood in the way most often: where to look first."),
+    r"same random numbers": (
+        "Paired, on the same random numbers",
+        "Every case meets the same passengers and the same luck, so luck cancels out.",
+    ),
+    r"(un)?clear\b": (
+        "Clear, unclear",
+        "A difference is clear if it is too large to be chance, even among so many comparisons. "
+        "Unclear means that these runs cannot tell.",
+    ),
     r"pushed off": ("Pushed off", "Sent away empty, because another vehicle needed its pad."),
     r"diversion": ("Diversion", "A flight that found its vertiport closed, and flew on."),
     r"controller": ("Controller", "The program that chooses the routes, and sends empty vehicles."),

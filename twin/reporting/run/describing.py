@@ -7,7 +7,7 @@ from ...logs import RunLog
 from ...model.clock import during, time_of_day
 from ...model.scenario import Scenario
 from ...model.wording import series
-from ..cautions import in_plain_words
+from ..cautions import for_a_page
 from ..description import Description, Exhibit, Notice, Verdict
 from ..history import History, read_history
 from ..stretches import PredictedLoad
@@ -59,7 +59,7 @@ def describe_run(
     elif history:
         verdict = Verdict("This run stopped during its warm-up, before anything was measured.")
     facts, notices = _facts(log, scenario), _notices(log, scenario, history)
-    warnings = [in_plain_words(warning, scenario) for warning in log.warnings]
+    warnings = for_a_page(log.warnings, scenario)
     return Description(scenario.name, "run", facts, notices, warnings, verdict, exhibits)
 
 

@@ -14,7 +14,7 @@ from ...model.wording import capitalized
 from ...studies.sizing import FleetSizing
 from ...studies.statistics import Estimate
 from ...studies.wording import amount, with_margin
-from ..cautions import in_plain_words
+from ..cautions import for_a_page
 from ..description import Description, Exhibit, Score, TextTable, Tile, Verdict
 from ..study.hazards import HAZARDS, hazard_notices
 from ..words import UNDEFINED, axis_title, count, fixed, is_news, number, percent, span
@@ -45,7 +45,7 @@ def describe_sizing(sizing: FleetSizing) -> Description:
             f"up to {count(sizing.runs, 'run')} of each fleet",
         ],
         notices=hazard_notices(hazards),
-        warnings=[in_plain_words(warning, scenario) for warning in sizing.warnings],
+        warnings=for_a_page(sizing.warnings, scenario),
         verdict=Verdict(answer, detail, _tiles(sizing), [point for point in points if point]),
         exhibits={"fleets": _fleets(sizing), "uses": _uses(sizing), "all": _all_figures(sizing)},
     )

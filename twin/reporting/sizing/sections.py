@@ -109,7 +109,9 @@ def _one_more(sizing: FleetSizing, tried: list[dict[str, Any]]) -> Chart:
     rows = [IntervalRow(r["vertiport"], _estimate(r, metric.scale), 0, r["clear"]) for r in shown]
     note = "A filled dot is clear, allowing for the number of vertiports."
     if len(shown) < len(tried):
-        note += f" At {len(tried) - len(shown)} more, the change is not clear."
+        note += (
+            f" This leaves out {count(len(tried) - len(shown), 'vertiport')} with no clear change."
+        )
     return difference_rows(metric, rows, "change", note)
 
 

@@ -3,7 +3,7 @@
 from ...model.wording import series
 from ...studies.assembling import placed
 from ...studies.verdicts import findings
-from ..cautions import in_plain_words
+from ..cautions import for_a_page
 from ..description import Description, Notice, Tile, Verdict
 from ..words import count, gist, number, span
 from .comparison_tables import comparison_tables, scorecard
@@ -102,9 +102,11 @@ def study_warnings(view: StudyView) -> list[str]:
     for warning in view.study.warnings:
         points = warning.figures["points"]
         text = str(placed(view.study, warning.text, points, names))
-        if view.keys and len(points) > _MOST_POINTS:
+        if view.keys and len(points) == len(names):
+            text = warning.text
+        elif view.keys and len(points) > _MOST_POINTS:
             text = f"at {len(points):,} of the {len(names):,} points: {warning.text}"
         elif view.keys and points:
             text = f"with {series([names[point] for point in points], 'or')}: {warning.text}"
-        warnings.append(in_plain_words(text, view.scenarios[0]))
-    return warnings
+        warnings.append(text)
+    return for_a_page(warnings, view.scenarios[0])

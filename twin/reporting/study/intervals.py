@@ -56,6 +56,8 @@ def difference_rows(metric: Metric, rows: Sequence[IntervalRow], word: str, cave
     reach = np.nan_to_num(np.abs([of.mean, of.low, of.high])).max() or 1
     xaxis = axis(difference_title(metric, word), range=compact([-1.1 * reach, 1.1 * reach]))
     xaxis |= {"zeroline": True, "zerolinecolor": PALETTE["muted"]}
+    if reach < 1:  # Or 0.0005 would be written 500µ.
+        xaxis["exponentformat"] = "none"
     hint = {-1: "Left of zero is better.", 1: "Right of zero is better.", 0: ""}[metric.better]
     return Chart(
         f"{metric.label}: {word}", f"{hint} {caveat}".strip(), _rows(rows, [], texts, xaxis)

@@ -73,7 +73,7 @@ def design_forecast(inquiry: Inquiry, alone: bool) -> tuple[Design, bool]:
     with warnings_to(overall.append):
         can_travel = alone or all(map(_can_travel, jobs))
         if runs < _FEWEST_FOR_A_BAND:
-            warn(f"with only {runs} futures the bands are too narrow. Give 20 or more, better 100.")
+            warn(f"with only {runs} futures the bands are too narrow. Give 19 or more, better 100.")
 
     names = scenario_names([inquiry.source, *inquiry.actions], [base, *actions])
     outline = Outline(
