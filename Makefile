@@ -2,7 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP = $(BIN)/python -m pip --disable-pip-version-check
-INSTALL := install --quiet --no-compile
+# INSTALLER=uv is several times as quick, but reads none of pip's settings, such as a mirror.
+INSTALLER := pip
+install-by-pip = $(PIP) --python $1 install --quiet --no-compile
+install-by-uv = $(PIP) install --quiet uv && $(BIN)/uv pip install --quiet --python $1
 RECENT := import sys; sys.version_info >= (3, 11) or sys.exit("uam-twin needs Python 3.11 or \
 later, not " + sys.version.split()[0] + ". Name another: make run PYTHON=python3.13")
 
@@ -44,12 +47,12 @@ lowest: .venv/lowest/ready
 .venv/lowest/ready: pyproject.toml | .venv/with-core
 	$(BIN)/python -m venv --clear --without-pip $(@D)
 	$(BIN)/python .ci/lowest.py --pins > $(@D)/pins.txt
-	$(PIP) --python $(@D) $(INSTALL) --requirement $(@D)/pins.txt --editable .
+	$(call install-by-$(INSTALLER),$(@D)) --requirement $(@D)/pins.txt --editable .
 	touch $@
 
 # An environment that an earlier try left unusable, as with too old a Python, is made again.
 .venv/with-%: pyproject.toml
 	@$(BIN)/python -c '$(RECENT); import pip' 2>/dev/null \
 		|| { $(PYTHON) -c '$(RECENT)' && $(PYTHON) -m venv --clear .venv; }
-	$(PIP) $(INSTALL) --editable ".$(if $(filter-out core,$*),[$*])"
+	$(call install-by-$(INSTALLER),.venv) --editable ".$(if $(filter-out core,$*),[$*])"
 	touch $@ .venv/with-core
