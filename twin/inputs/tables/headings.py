@@ -108,6 +108,12 @@ class Heading:
         return []
 
 
+@lru_cache(maxsize=4096)
+def _fitting(text: str, headings: tuple[Heading, ...]) -> tuple[int, ...]:
+    """Their places. A table repeats its cells, and is searched once for each separator."""
+    return tuple(place for place, heading in enumerate(headings) if heading.rank(text))
+
+
 class Vocabulary:
     """The headers that one table may have: those of its fields, and those that the user named."""
 
@@ -116,7 +122,7 @@ class Vocabulary:
     ) -> None:
         self.headings, self.sheets = headings, sheets
         self.named = [header for header in named if isinstance(header, str) and squeezed(header)]
-        self._named = set(map(squeezed, self.named))
+        self._named, self._each = set(map(squeezed, self.named)), tuple(headings.values())
 
     def count(self, row: list[str]) -> int:
         """Score a row as a header: a point for each field that one of its cells could head.
@@ -125,7 +131,7 @@ class Vocabulary:
         """
         cells = [cell for cell in row[:_SEARCHED_COLUMNS] if 0 < len(cell) < 1000]
         texts = [cell for cell in cells if not cell[0].isdigit()]
-        known = sum(any(map(heading.rank, texts)) for heading in self.headings.values())
+        known = len(set().union(*(_fitting(text, self._each) for text in texts)))
         own = self._named.union(map(squeezed, self.headings))
         return known + len(own.intersection(map(squeezed, cells if self.named else texts)))
 
