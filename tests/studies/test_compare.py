@@ -170,6 +170,23 @@ def test_the_compiled_engine_is_chosen_when_the_work_pays_for_it():
     np.testing.assert_allclose(one.values, other.values, rtol=1e-9)
 
 
+def test_a_plugin_gets_every_series_and_the_study_the_same_queue_without_it():
+    class Last:
+        @twin.hookimpl
+        def twin_samples(self, samples):
+            self.last = {"flying": samples.in_flight[-1].sum(), "so_far": samples.objective[-1]}
+
+        @twin.hookimpl
+        def twin_metrics(self):
+            return self.last
+
+    plain, watched = (compare(["uniform"], engine="simpy", plugins=p).study for p in ([], [Last]))
+    assert watched.samples("flying").all()
+    np.testing.assert_allclose(watched.samples("so_far"), plain.samples("objective"))
+    assert plain.queue_peak[np.isfinite(plain.queue_peak)].any()
+    np.testing.assert_array_equal(plain.queue_mean, watched.queue_mean)
+
+
 def test_without_numba_simpy_is_chosen_and_the_other_says_what_to_install(monkeypatch):
     monkeypatch.setattr(engine_choice, "installed", lambda _: False)
     monkeypatch.setattr(engine_choice, "_LEGS_WORTH_COMPILING", 0)

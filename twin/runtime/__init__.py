@@ -13,6 +13,7 @@ from .loading import (
 from .questions import HOLDING, POOLING, REBALANCING, ROUTING
 from .rebalancing import nearest_orders
 from .records import Run, RunResult, Samples, file_stamp
+from .sampler import SeriesReader
 from .simulation import Simulation, branch_of, load_seeded, resumed, run
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Run",
     "RunResult",
     "Samples",
+    "SeriesReader",
     "Simulation",
     "branch_of",
     "file_stamp",

@@ -27,6 +27,7 @@ from .questions import (
     Question,
 )
 from .records import Run
+from .sampler import SeriesReader
 from .time_limit import TimedOut, call_within
 from .view import View, view_of
 
@@ -166,6 +167,15 @@ class PluginHost:
 
     def listens(self, hook: str) -> bool:
         return bool(getattr(self.hook, hook).get_hookimpls())
+
+    def series_read(self) -> tuple[str, ...] | None:
+        """The sampled series that observers read, or None if they may read any."""
+        names: list[str] = []
+        for each in self.hook.twin_samples.get_hookimpls():
+            if not isinstance(each.plugin, SeriesReader):
+                return None
+            names += each.plugin.series
+        return tuple(names) or None
 
     def members_listen(self, hook: str) -> bool:
         """Whether a plugin implements the hook, not counting the recorder and the progress bar."""

@@ -55,7 +55,8 @@ class ControlLoop:
         self.network = traffic.conditions.network
         self._keep_legs = run.legs or host.members_listen("twin_legs")
         self._keep_passengers = run.passengers or host.members_listen("twin_passengers")
-        self._sampler = Sampler(run, host.listens("twin_samples"), self.time, snapshot.sampling)
+        plan = snapshot.sampling._replace(only=snapshot.sampling.only or host.series_read())
+        self._sampler = Sampler(run, host.listens("twin_samples"), self.time, plan)
         self.engine = engine or self.engine
         self.dispatcher = Dispatcher(run, host, snapshot.decisions, self.catch_up)
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,12 @@ class SamplingPlan(NamedTuple):
     """Samples are taken at multiples of `run.sample_every` after this minute."""
     only: tuple[str, ...] | None = None
     """The series that are read, if not all. The others then hold no real values."""
+
+
+class SeriesReader:
+    """An observer of our own that reads only some series, which spares sampling the others."""
+
+    series: ClassVar[tuple[str, ...]]
 
 
 class Sampler:
@@ -69,10 +75,11 @@ class Sampler:
         if rows.start == rows.stop:
             return None
         time = buffer.time[rows].copy()
+        is_read = buffer.only is None or "objective" in buffer.only
         samples = Samples(
             time=time,
             pads=np.broadcast_to(network.pads.astype(np.int32), (len(time), len(network.pads))),
-            objective=objective(time, buffer.tallies[rows]),
+            objective=objective(time, buffer.tallies[rows]) if is_read else np.zeros(len(time)),
             **{name: series[rows].copy() for name, series in buffer.series.items()},
         )
         self._handed = self.filled

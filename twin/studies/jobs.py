@@ -15,7 +15,7 @@ from ..hooks import hookimpl
 from ..model.arrays import Floats, ratio
 from ..model.cautions import of_any_run
 from ..model.scenario import Scenario
-from ..runtime import PluginSet, PluginSpec, Samples, run
+from ..runtime import PluginSet, PluginSpec, Samples, SeriesReader, run
 from ..runtime.loading import resolve
 from ..version import VERSION
 from .engine_choice import working_engine
@@ -97,8 +97,10 @@ class Job:
         return hashlib.sha256(settings.encode()).hexdigest()
 
 
-class _QueueCurve:
+class _QueueCurve(SeriesReader):
     """Thins the whole network's queue into bins of consecutive samples, as they come."""
+
+    series = ("queue_length",)
 
     def __init__(self, scenario: Scenario) -> None:
         self._stride = math.ceil((scenario.duration / scenario.sample_every + 1) / BINS)
