@@ -214,6 +214,14 @@ def _with_auto_slots(scenario: Scenario) -> Scenario:
     return replace(scenario, slots="auto", believed=believed)
 
 
+# Read once, since every run has a manager of its own.
+_SPEC_OPTIONS = {
+    name: pluggy.PluginManager("twin").parse_hookspec_opts(hooks, name)
+    for name in vars(hooks)
+    if name.startswith("twin_")
+}
+
+
 class _Manager(pluggy.PluginManager):
     def __init__(self) -> None:
         super().__init__("twin")
@@ -225,8 +233,7 @@ class _Manager(pluggy.PluginManager):
         return str(id(plugin))  # Two files may share a name.
 
     def parse_hookspec_opts(self, module_or_class: Any, name: str) -> Any:
-        is_hook = name.startswith("twin_")
-        return super().parse_hookspec_opts(module_or_class, name) if is_hook else None
+        return _SPEC_OPTIONS.get(name)
 
     def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
         # Inspecting every special method took a third of a short compiled run.

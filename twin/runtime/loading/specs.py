@@ -124,7 +124,10 @@ class PluginSpec:
         return self._around(found) if inspect.isroutine(found) else found
 
     def _check_options(self, plugin_class: type) -> None:
-        parameters = inspect.signature(plugin_class).parameters.values()
+        # Python finds the signature of a class with no constructor by parsing text, which is slow.
+        bases = plugin_class.__mro__[:-1]
+        is_plain = not any("__init__" in vars(base) or "__new__" in vars(base) for base in bases)
+        parameters = () if is_plain else inspect.signature(plugin_class).parameters.values()
         named = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
         if not any(p.kind is p.VAR_KEYWORD for p in parameters):
             for key in self.options.keys() - named.keys():
