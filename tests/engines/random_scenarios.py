@@ -1,5 +1,7 @@
 """Small random scenarios. Whole minutes and fixed times make many moves fall together."""
 
+from functools import cache
+
 from hypothesis import strategies as st
 
 DURATION = 60
@@ -9,12 +11,12 @@ moments = st.one_of(st.integers(0, DURATION - 1), st.floats(0, DURATION - 1))
 
 @st.composite
 def demands(draw, names):
-    pairs = {*zip(names, names[1:] + names[:1]), *draw(st.lists(_pairs(names), max_size=4))}
+    pairs = {*zip(names, names[1:] + names[:1]), *draw(_pairs(tuple(names), 4))}
     return [{"from": a, "to": b, "trips": draw(st.integers(1, 9))} for a, b in sorted(pairs)]
 
 
-@st.composite
-def events(draw, names, links, trips):
+@cache  # Hypothesis takes longer to check a new strategy than to draw from it.
+def _changes(names, links, trips):
     vertiport, link = st.sampled_from(names), st.sampled_from(links).map(list)
     kinds = [
         {"vertiport": vertiport, "pads": st.just(0)},
@@ -25,7 +27,12 @@ def events(draw, names, links, trips):
         {"flight_time_factor": st.sampled_from([0.5, 1.3, 2])},
         *([{"demand": demands(names)}] if trips else []),
     ]
-    event = draw(st.one_of(*map(st.fixed_dictionaries, kinds))) | {"at": draw(moments)}
+    return st.one_of(*map(st.fixed_dictionaries, kinds))
+
+
+@st.composite
+def events(draw, names, links, trips):
+    event = draw(_changes(tuple(names), tuple(links), trips)) | {"at": draw(moments)}
     if draw(st.integers(0, 3)):
         event["until"] = event["at"] + draw(st.integers(1, 25))
     return event
@@ -34,7 +41,7 @@ def events(draw, names, links, trips):
 @st.composite
 def scenarios(draw, most_events=6):
     names = list("ABCDE"[: draw(st.integers(2, 5))])
-    links = sorted({*zip(names, names[1:] + names[:1]), *draw(st.lists(_pairs(names), max_size=9))})
+    links = sorted({*zip(names, names[1:] + names[:1]), *draw(_pairs(tuple(names), 9))})
     network = {
         "vertiports": [
             {"name": name, "pads": draw(st.integers(1, 3)), "service_time": draw(minutes)}
@@ -67,5 +74,6 @@ def scenarios(draw, most_events=6):
     }
 
 
-def _pairs(names):
-    return st.permutations(names).map(lambda order: (order[0], order[1]))
+@cache
+def _pairs(names, most):
+    return st.lists(st.permutations(names).map(lambda order: (order[0], order[1])), max_size=most)
