@@ -49,6 +49,12 @@ def _scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def compiled_studies(monkeypatch):
+    """Engine "auto" allows for Numba's start, which a test process pays for once in any case."""
+    monkeypatch.setattr("twin.studies.engine_choice._LEGS_WORTH_COMPILING", 0)
+
+
 class Clock:
     """Stands still, but for what a test adds to `now`."""
 

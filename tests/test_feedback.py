@@ -16,7 +16,8 @@ DAY = {"run": {"duration": 1440, "warmup": 240}, "control": {"hop_penalty": 5}}
 
 def means(scenario, controller, runs=2, **overrides):
     """Mean queue, objective and loads."""
-    results = [twin.run(scenario, controller, seed=k, overrides=overrides) for k in range(runs)]
+    options = {"overrides": overrides, "engine": "compiled"}
+    results = [twin.run(scenario, controller, seed=k, **options) for k in range(runs)]
     loads = [[v["load"] for v in result.vertiports.values()] for result in results]
     queue, objective = np.mean([(result.mean_queue, result.objective) for result in results], 0)
     return queue, objective, np.mean(loads, axis=0)

@@ -12,6 +12,8 @@ from reporting.examples import headline, readable, table
 import twin
 from twin.studies import read_study
 
+pytestmark = pytest.mark.usefixtures("compiled_studies")
+
 CASES = Path(__file__).parent / "cases"
 SITES = [CASES / "new-site-called-worse" / f"{n}.toml" for n in ("two-sites", "open-c", "open-d")]
 QUICK = ["--runs", "6", "--jobs", "1"]

@@ -9,6 +9,8 @@ from studies.samples import shuttle
 
 import twin
 
+pytestmark = pytest.mark.usefixtures("compiled_studies")
+
 CASES = Path(__file__).parent / "cases"
 PARKING = CASES / "parking-needed-is-not-needed" / "city.toml"
 QUICK = {"jobs": 1, "engine": "compiled"}

@@ -68,7 +68,7 @@ def test_loads_with_charging_are_those_of_a_long_run(trips, charger, binds):
     solution = twin.solve(loaded, "shortest-path")
     assert set(solution.binds.values()) == {binds}
     assert solution.load == pytest.approx(
-        measured_load(twin.run(loaded, "shortest-path")), rel=0.05
+        measured_load(twin.run(loaded, "shortest-path", engine="compiled")), rel=0.05
     )
 
 
@@ -97,7 +97,7 @@ def test_the_plan_routes_around_the_limit_that_binds(binds, overrides):
     assert planned.binds["H"] == binds
     assert blind.steady.load[2] > 1.1 * planned.limits["H"]
     assert planned.steady.load[2] == pytest.approx(planned.limits["H"], rel=0.03)
-    run = twin.run(loaded, "mean-field,risk=0.1")
+    run = twin.run(loaded, "mean-field,risk=0.1", engine="compiled")
     assert planned.load == pytest.approx(measured_load(run), rel=0.05)
 
 

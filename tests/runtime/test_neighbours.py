@@ -54,7 +54,8 @@ def lay_out(folder, value, top="import helper", inside="found = helper.VALUE"):
 
 
 def start(controller):
-    return twin.Simulation("symmetric", controller, overrides={"run.duration": 21})
+    brief = {"run.duration": 21}
+    return twin.Simulation("symmetric", controller, overrides=brief, engine="compiled")
 
 
 @pytest.mark.parametrize("way", IMPORTS)

@@ -13,7 +13,9 @@ from twin.model.metrics import METRICS
 from twin.studies.jobs import Job
 from twin.studies.study import RunRecord
 
-QUICK = {"jobs": 1, "engine": "simpy"}
+pytestmark = pytest.mark.usefixtures("compiled_studies")
+
+QUICK = {"jobs": 1}
 FEW = QUICK | {"runs": 8}
 
 

@@ -3,6 +3,8 @@ from studies.samples import THREE, heard_during
 
 import twin
 
+pytestmark = pytest.mark.usefixtures("compiled_studies")
+
 OUTAGE = [{"at": 400, "until": 500, "vertiport": "A", "pads": 1}]
 CROWDED_START = {"fleet.start": {"A": 30}}
 

@@ -111,7 +111,8 @@ def test_a_run_with_pads_to_spare_and_a_closure_measures_the_steady_state(trips)
     events, run = [{"at": 0, "vertiport": "V2", "pads": 0}], {"duration": 3000, "warmup": 200}
     scenario = scattered(1, 6, 300, trips, pads=300, events=events, run=run)
     policy = random_policy(scenario, 1)
-    steady, result = twin.steady_state(scenario, policy), twin.run(scenario, holding(policy))
+    steady = twin.steady_state(scenario, policy)
+    result = twin.run(scenario, holding(policy), engine="compiled")
     assert result.objective == pytest.approx(steady.objective, rel=0.03)
     assert [v["load"] for v in result.vertiports.values()] == pytest.approx(steady.load, rel=0.04)
 
