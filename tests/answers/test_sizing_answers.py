@@ -8,6 +8,7 @@ from commands import twin_cli
 from studies.samples import shuttle
 
 import twin
+from twin.studies.jobs import Job
 
 pytestmark = pytest.mark.usefixtures("compiled_studies")
 
@@ -38,6 +39,20 @@ def far_and_thin():
     }
 
 
+@pytest.fixture
+def runs_made_once(monkeypatch):
+    """Searches for several targets try many of the same fleets, on the same seeds."""
+    made, run = {}, Job.run
+
+    def run_once(job, seed):
+        if (key := (job.key(seed), job.by_vertiport)) not in made:
+            made[key] = run(job, seed)
+        return made[key]
+
+    monkeypatch.setattr(Job, "run", run_once)
+
+
+@pytest.mark.usefixtures("runs_made_once")
 def test_sizing_for_each_vertiport_names_a_larger_fleet_that_holds_on_fresh_seeds():
     in_all = twin.size(far_and_thin(), served=0.9, runs=32, **QUICK)
     each = twin.size(far_and_thin(), served_each=0.9, runs=32, **QUICK)
