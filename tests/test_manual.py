@@ -30,10 +30,7 @@ GUIDES = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _studies_compile(monkeypatch):
-    """Here the compiled engine is loaded anyway. It makes the same runs as SimPy, and sooner."""
-    monkeypatch.setattr("twin.studies.engine_choice._LEGS_WORTH_COMPILING", 0)
+pytestmark = pytest.mark.usefixtures("compiled_studies")
 
 
 def outside_twin(program, *arguments):

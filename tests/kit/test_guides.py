@@ -8,6 +8,8 @@ from pages import follow, read
 import twin
 from twin import hooks
 
+pytestmark = pytest.mark.usefixtures("compiled_studies")
+
 
 def test_the_guide_to_controllers_works(monkeypatch):
     monkeypatch.syspath_prepend(".")

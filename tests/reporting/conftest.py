@@ -17,7 +17,7 @@ QUIET = [
 def tab():
     """One for all the pages, since a new one takes longer than most do to draw."""
     playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if not (chromium := shutil.which("chromium")):
+    if not (chromium := shutil.which("chromium-headless-shell") or shutil.which("chromium")):
         pytest.skip("there is no chromium on the PATH")
     with playwright.sync_playwright() as driver:
         launched = driver.chromium.launch(executable_path=chromium, args=QUIET)

@@ -10,7 +10,7 @@ from reporting.examples import MARKUP, TAGGED, closure, commute, triangle
 
 import twin
 
-QUICK = {"jobs": 1, "engine": "simpy", "runs": 3}
+QUICK = {"jobs": 1, "engine": "compiled", "runs": 3}
 CONTROLLERS = ["shortest-path", "uniform"]
 
 FLAWS = """() => {
@@ -199,7 +199,9 @@ def test_a_sweep_is_tidy(visit, more):
 
 def test_a_week_of_a_hundred_vertiports_is_small_and_tidy(visit, cases):
     week = {"run.duration": 7 * 1440, "control.period": 1440, "fleet.size": 400}
-    result = twin.run(cases / "metro-100.toml", "shortest-path", overrides=week, out="week.h5")
+    result = twin.run(
+        cases / "metro-100.toml", "shortest-path", overrides=week, engine="compiled", out="week.h5"
+    )
     page = twin.report(result)
     assert page.stat().st_size < 15e6
     tab = assert_tidy(visit, page)

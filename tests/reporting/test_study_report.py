@@ -19,7 +19,7 @@ from twin.reporting.study.settings import varied_keys
 from twin.reporting.study.what_differs import what_differs
 
 CONTROLLERS = ["shortest-path", "uniform"]
-QUICK = {"jobs": 1, "engine": "simpy"}
+QUICK = {"jobs": 1, "engine": "compiled"}
 
 
 @pytest.fixture(scope="module")

@@ -5,12 +5,14 @@ import numpy as np
 from ..hooks import hookimpl
 from ..model.clock import period_edges
 from ..model.scenario import Scenario
-from ..runtime import Samples
+from ..runtime import Samples, SeriesReader
 from .study import PERIODS, LostSoFar
 
 
-class LossCounter:
+class LossCounter(SeriesReader):
     """Notes how many each origin has lost so far, at the edges of round periods."""
+
+    series = ("lost_passengers",)
 
     def __init__(self, scenario: Scenario) -> None:
         self._names = scenario.network.names
