@@ -299,3 +299,15 @@ def test_a_warning_about_the_run_stands_above_those_about_its_files():
     unsent = {"at": 0, "send": {"from": "C", "to": "A", "vehicles": 50}, "until": 1}
     text = readable(page_of(commute([unsent], passengers={"demand": "demand.csv"})))
     assert text.index("never left") < text.index("not read:")
+
+
+def test_a_command_in_a_warning_is_set_as_code():
+    Path("demand.csv").write_text("from,to,trips,notes\nA,B,40,none\n")
+    page = page_of(commute(passengers={"demand": "demand.csv"}))
+    assert "See <code>twin inspect</code>." in page.read_text(encoding="utf-8")
+
+
+def test_a_warning_about_unused_fatos_names_both_times_in_words():
+    text = readable(page_of(commute(), overrides={"network.fatos": 1}))
+    assert "the landing time (network.landing_time)" in text
+    assert "the take-off time (network.take_off_time)" in text

@@ -86,7 +86,7 @@ def _unused(file: ScenarioFile, scenario: Scenario) -> Iterator[tuple[str, str]]
     if not any(map(any, times)):
         closing = any(event.fatos == 0 for event in scenario.events)
         for site in sites[:2] if closing else sites:
-            yield f"{site}.fatos", "network.landing_time and take_off_time are 0"
+            yield f"{site}.fatos", "network.landing_time and network.take_off_time are 0"
 
 
 def _given(document: Document, pattern: str) -> list[Key]:

@@ -48,7 +48,7 @@ _TERMS = {
     ),
 }
 _KEY_WITH_VALUE = rf'\b(?:{SECTIONS})(?:\.[\w*]+)+(?: = (?:"\w+"|[\d.]*\d))?'
-_CODE = re.compile(rf"(`\w+`|{_KEY_WITH_VALUE}|\[\w+\]|\btwin_\w+|(?<!\S)--[\w-]+)")
+_CODE = re.compile(rf"(`(?:twin )?\w+`|{_KEY_WITH_VALUE}|\[\w+\]|\btwin_\w+|(?<!\S)--[\w-]+)")
 
 
 def terms_in(text: str) -> list[tuple[str, str]]:
@@ -57,7 +57,7 @@ def terms_in(text: str) -> list[tuple[str, str]]:
 
 
 def with_code(text: str) -> Markup:
-    """The text as HTML, with keys, flags and hooks set as code."""
+    """The text as HTML, with keys, commands, flags and hooks set as code."""
     parts = _CODE.split(text)
     return Markup().join(
         Markup("<code>{}</code>").format(part.strip("`")) if number % 2 else part

@@ -92,7 +92,8 @@ def _heat_map(view: StudyView, cell: Cell) -> Chart:
         key, colours = f"More lost {each}", MORE_OR_FEWER_SCALE
         note = (
             f"Each cell is the mean change from {view.cells[baseline]} in the passengers lost "
-            f"{each}, by origin. Red is more, and blue is fewer. A faint cell may be chance."
+            f"{each}, by origin. Red is more, and blue is fewer. No cell is tested against chance, "
+            "so trust a pattern more than one cell."
         )
     means = estimate(lost).mean.round(1)
     spec, merged = by_vertiport(view.timeline, edges, means, view.study.vertiports, key, colours)
