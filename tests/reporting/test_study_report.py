@@ -204,6 +204,11 @@ def test_a_point_that_drops_demand_is_not_crowned_without_a_word(scenario, vary,
             [f"the closure at B ending at {minute} min" for minute in (80, 99)],
         ),
         ("run.start", ["6:00", 420], [f"a start time of {h}:00" for h in (6, 7)]),
+        (
+            "events.0.at",
+            ["09:30:00", "16:30:00", "16:30:20"],
+            [f"the closure at B starting at {time}" for time in ("9:30", "16:30", "16:30:20")],
+        ),
         ("events", [[], [{"name": "Fog", "at": 9}]], ["no events", "events with Fog"]),
         (
             "events",
@@ -221,6 +226,11 @@ def test_points_are_said_in_words(key, values, words):
     points = [{key: value} for value in values]
     (varied,) = varied_keys(points, twin.load(triangle(events=[closure()])))
     assert [varied.say(point) for point in points] == words
+
+
+def test_start_times_that_are_given_as_numbers_have_a_unit():
+    (varied,) = varied_keys([{"run.start": 360}, {"run.start": 420}], twin.load(triangle()))
+    assert (varied.title, varied.labels) == ("Start time (min after midnight)", ["360", "420"])
 
 
 def test_scenarios_of_two_modes_do_not_share_an_objective():

@@ -18,6 +18,8 @@ from ...studies.study import as_text
 from ..words import count, percent, span
 
 _WHEN_AND_WHERE = ("name", "at", "until", "every", "vertiport", "link", "two_way")
+# TOML reads 16:30 as a time, which a study keeps as "16:30:00".
+_WHOLE_MINUTE = re.compile(r"^0?(\d+:\d\d):00$")
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class KeyWords:
         if self.field == "wind":
             with suppress(ValueError):  # A sweep keeps the value of a point that was refused.
                 return str(WindRow.model_validate(value)).removeprefix("wind ")
+        if isinstance(value, str) and self.unit in (CLOCK.symbol, "min"):
+            return _WHOLE_MINUTE.sub(r"\1", value)
         if not isinstance(value, int | float):
             return as_text(value)
         if self.unit == CLOCK.symbol:
@@ -119,7 +123,7 @@ class VariedKey:
     def title(self) -> str:
         unit = "vehicles" if self.words.field == "size" else self.words.unit
         name = capitalized(self.words.noun + self.words.subject)
-        unit = "" if unit in (CLOCK.symbol, SHARE.symbol) else unit
+        unit = {CLOCK.symbol: "min after midnight", SHARE.symbol: ""}.get(unit, unit)
         return f"{name} ({unit})" if unit and self.numeric else name
 
     def index(self, point: dict[str, Any]) -> int:
