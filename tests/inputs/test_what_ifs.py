@@ -1,6 +1,7 @@
 import json
 import pickle
 from dataclasses import replace
+from datetime import time
 from pathlib import Path
 
 import pytest
@@ -153,6 +154,12 @@ def test_a_child_that_changes_nothing_says_so():
 )
 def test_the_value_that_was_in_force_may_be_a_point_of_a_sweep(overrides):
     assert notices(overrides) == ""
+
+
+@pytest.mark.parametrize("key, value", [("at", time(16, 30)), ("at", 630), ("until", "18:30:00")])
+def test_an_event_s_own_time_may_be_given_in_another_spelling(key, value):
+    closed = load("hub-closed")
+    assert load(closed, {f"events.1.{key}": value}).warnings == closed.warnings
 
 
 def spokes(out, back):

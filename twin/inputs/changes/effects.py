@@ -21,7 +21,9 @@ from ..validation import is_a_key
 from .overrides import Setting, split_key
 
 # These go into a Scenario as they are, or only label it.
-_ALWAYS_COUNT = re.compile(r"(run|control|controllers|safety)\..*|fleet\.size|(.*\.)?name")
+_ALWAYS_COUNT = re.compile(
+    r"(run|control|controllers|safety)\..*|fleet\.size|events\..*\.(at|until)|(.*\.)?name"
+)
 _TRIPS = re.compile(r"(fleet|events\..+)\.demand(\..+\.trips)?")
 BOOKKEEPING = {
     *("resolved", "folder", "warnings", "loaded", "believed", "tables", "written", "imagined")
